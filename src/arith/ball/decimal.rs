@@ -1,0 +1,33 @@
+//! Scientific notation.
+
+use std::f64::consts::{LOG2_10, LOG10_2};
+
+use rug::Integer;
+
+use super::Ball;
+
+impl Ball {
+    /// The value to `digits` significant digits, right to one unit in the last place.
+    /// `None` means that the ball is too wide to promise that.
+    pub fn to_scientific(&self, digits: usize) -> Option<String> {
+        let bits = (digits as f64 * LOG2_10) as usize + 16;
+        if self.accuracy() < bits as i64 {
+            return None;
+        }
+        let value = self.with_precision(bits + 128);
+        // Starting low means that the estimate only ever has to rise.
+        let lowest = (self.log2() * LOG10_2 - 0.01).floor() as i64;
+        (lowest..).find_map(|power| {
+            let shift = digits as i64 - 1 - power;
+            let scale = Self::new(10, value.precision).pow(shift.unsigned_abs());
+            let scaled = if shift < 0 { &value / scale } else { &value * scale };
+            let nearest: Integer = (scaled.to_fixed(8).0.abs() + 128) >> 8;
+            let text = nearest.to_string();
+            (text.len() == digits).then(|| {
+                let sign = if self.mid.is_negative() { "-" } else { "" };
+                let point = if digits > 1 { "." } else { "" };
+                format!("{sign}{}{point}{}e{power}", &text[..1], &text[1..])
+            })
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! Roots of equations by the interval Newton method.
+
+use super::Ball;
+use crate::arith::control::{Cancelled, Control};
+
+/// Steps at this precision are free, so a rough enclosure is simply stepped several times.
+const BASECASE_BITS: usize = 160;
+
+impl Ball {
+    /// Narrows this ball, which must hold a root of `value`, to about `precision` bits.
+    ///
+    /// By the mean value theorem the root lies in `m − value(m) / slope(ball)` for any `m` in the ball.
+    pub fn refine_root(
+        &self,
+        precision: usize,
+        value: &impl Fn(&Self) -> Self,
+        slope: &impl Fn(&Self) -> Self,
+        control: &Control,
+    ) -> Result<Self, Cancelled> {
+        let step = |enclosure: Self| {
+            let gradient = slope(&enclosure);
+            let middle = Self { precision, ..enclosure.midpoint() };
+            &middle - value(&middle) / gradient
+        };
+        if precision <= BASECASE_BITS {
+            return Ok((0..5).fold(self.with_precision(precision), |enclosure, _| step(enclosure)));
+        }
+        let enclosure = self.refine_root(precision / 2 + 32, value, slope, control)?;
+        control.check()?;
+        Ok(step(enclosure))
+    }
+}

@@ -1,0 +1,93 @@
+//! Each result must contain what exact rational arithmetic gives at the operands' ends.
+
+use proptest::prelude::*;
+use rug::Rational;
+
+use super::*;
+use crate::arith::testing::{config, integer};
+
+impl Ball {
+    pub fn radius(&self) -> Magnitude {
+        self.radius
+    }
+
+    pub fn ends(&self) -> [Rational; 2] {
+        let mid = Rational::from(&self.mid) << self.exponent as isize;
+        [&mid - self.radius.exact(), mid + self.radius.exact()]
+    }
+
+    pub fn contains(&self, value: &Rational) -> bool {
+        let [low, high] = self.ends();
+        low <= *value && *value <= high
+    }
+}
+
+fn ball() -> impl Strategy<Value = Ball> {
+    let mid = prop_oneof![integer(0..3), integer(0..3000)];
+    let accuracy = proptest::option::of(-5..3000i64);
+    (mid, any::<bool>(), -2000..2000i64, accuracy, 64..3000usize).prop_map(
+        |(mid, negative, exponent, accuracy, precision)| {
+            let top = exponent + bit_length(&mid) as i64;
+            let radius = accuracy.map_or(Magnitude::ZERO, |bits| Magnitude::new(1.3, top - bits));
+            Ball::from_parts(if negative { -mid } else { mid }, exponent, radius, precision)
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(config(1500))]
+
+    #[test]
+    fn arithmetic_contains_the_truth(a in ball(), b in ball()) {
+        for x in a.ends() {
+            prop_assert!(a.square().contains(&x.clone().square()));
+            prop_assert!(a.with_precision(64).contains(&x));
+            for y in b.ends() {
+                prop_assert!((&a + &b).contains(&(x.clone() + &y)));
+                prop_assert!((&a - &b).contains(&(x.clone() - &y)));
+                prop_assert!((&a * &b).contains(&(x.clone() * &y)));
+                prop_assert!(Multiplier::new(&a, &b).mul(&b).contains(&(x.clone() * &y)));
+                prop_assert!(b.accuracy() < 1 || b.mid == 0 || (&a / &b).contains(&(x.clone() / &y)));
+            }
+            if a.accuracy() >= 1 && a.mid > 0 {
+                let [low, high] = a.sqrt().ends();
+                prop_assert!((low <= 0 || low.square() <= x) && x <= high.square());
+            }
+        }
+    }
+
+    #[test]
+    fn results_are_tight(a in ball(), b in ball()) {
+        prop_assume!(a.mid != 0 && b.mid != 0 && a.accuracy() > 8 && b.accuracy() > 8);
+        let expected = a.accuracy().min(b.accuracy()).min(a.precision.max(b.precision) as i64);
+        prop_assert!((&a * &b).accuracy() >= expected - 5);
+        prop_assert!((&a / &b).accuracy() >= expected - 5);
+        prop_assert!((a.square() + b.square()).accuracy() >= expected.min(a.precision.min(b.precision) as i64) - 8);
+    }
+}
+
+#[test]
+fn overlap_tells_near_values_apart() {
+    let third = Ball::new(1, 500) / 3;
+    assert!((&third * 3).overlaps(&Ball::new(1, 500)));
+    assert!(!third.overlaps(&(&third + Ball::new(1, 500).scaled(-480))));
+}
+
+#[test]
+fn scientific_notation_rounds_and_refuses_vague_values() {
+    let text = |ball: Ball, digits| ball.to_scientific(digits);
+    assert_eq!(text(Ball::new(-512, 200) / 1000, 5).unwrap(), "-5.1200e-1");
+    assert_eq!(text(Ball::new(2, 200) / 3, 1).unwrap(), "7e-1");
+    assert_eq!(text(Ball::new(99_999, 200), 3).unwrap(), "1.00e5");
+    assert_eq!(text(Ball::new(1, 200) / 1000, 2).unwrap(), "1.0e-3");
+    // PARI/GP: 2.^-(10^11)
+    assert_eq!(text(Ball::new(1, 200).scaled(-100_000_000_000), 6).unwrap(), "3.99835e-30102999567");
+    assert_eq!(text(Ball::new(1, 64) / 3, 50), None);
+}
+
+#[test]
+fn exponential_is_accurate() {
+    // PARI/GP: exp(-100/3)
+    let value = (Ball::new(-100, 200) / 3).exp();
+    assert_eq!(value.to_scientific(20).unwrap(), "3.3382377953650061878e-15");
+}

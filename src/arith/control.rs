@@ -1,0 +1,120 @@
+//! The handle through which a long computation reports progress and is cancelled.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+/// The computation stopped because [`Control::cancel`] was called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the computation was cancelled")]
+pub struct Cancelled;
+
+/// Watches and cancels one computation from any thread.
+#[derive(Debug, Default)]
+pub struct Control {
+    cancelled: AtomicBool,
+    state: Mutex<State>,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    phase: Option<(&'static str, Instant)>,
+    span: Range<f64>,
+    phase_done: f64,
+    fraction: f64,
+    seconds: Vec<(&'static str, f64)>,
+}
+
+impl State {
+    fn close_phase(&mut self) {
+        let Some((name, began)) = self.phase.take() else {
+            return;
+        };
+        let elapsed = began.elapsed().as_secs_f64();
+        match self.seconds.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, total)) => *total += elapsed,
+            None => self.seconds.push((name, elapsed)),
+        }
+    }
+
+    /// Never moves back, even when a retry starts a phase again.
+    fn advance(&mut self, share: f64) {
+        self.phase_done = (self.phase_done + share).min(1.0);
+        let reached = self.span.start + self.phase_done * (self.span.end - self.span.start);
+        self.fraction = self.fraction.max(reached);
+    }
+}
+
+impl Control {
+    /// Asks the computation to stop at its next check.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// The share of the work that is done, from 0 to 1.
+    pub fn fraction(&self) -> f64 {
+        self.state().fraction
+    }
+
+    /// The name of the phase under way.
+    pub fn phase(&self) -> Option<&'static str> {
+        self.state().phase.map(|(name, _)| name)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Cancelled> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Err(Cancelled);
+        }
+        Ok(())
+    }
+
+    /// Starts a phase that takes the overall fraction across `span`.
+    pub(crate) fn begin(&self, name: &'static str, span: Range<f64>) -> Result<(), Cancelled> {
+        let mut state = self.state();
+        state.close_phase();
+        state.phase = Some((name, Instant::now()));
+        state.span = span;
+        state.phase_done = 0.0;
+        state.advance(0.0);
+        self.check()
+    }
+
+    /// Records that another `share` of the current phase is done.
+    pub(crate) fn advance(&self, share: f64) -> Result<(), Cancelled> {
+        self.state().advance(share);
+        self.check()
+    }
+
+    /// Ends the last phase and returns the seconds that each one took.
+    pub(crate) fn finish(&self) -> Vec<(&'static str, f64)> {
+        let mut state = self.state();
+        state.advance(1.0);
+        state.close_phase();
+        std::mem::take(&mut state.seconds)
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn progress_spans_phases_and_never_moves_back() {
+        let control = Control::default();
+        control.begin("first", 0.0..0.5).unwrap();
+        control.advance(0.5).unwrap();
+        assert_eq!((control.phase(), control.fraction()), (Some("first"), 0.25));
+        control.begin("second", 0.5..1.0).unwrap();
+        control.begin("first", 0.0..0.5).unwrap();
+        assert_eq!(control.fraction(), 0.5);
+        let names: Vec<_> = control.finish().iter().map(|(name, _)| *name).collect();
+        assert_eq!(names, ["first", "second"]);
+        control.cancel();
+        assert_eq!(control.advance(0.1), Err(Cancelled));
+    }
+}

@@ -1,0 +1,39 @@
+//! Big-number arithmetic with error bounds. Nothing here knows about π.
+//!
+//! `docs/error-analysis.md` proves the bounds that these files state.
+
+#![allow(unsafe_code)]
+
+#[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
+compile_error!("piserve reads limbs as bytes, which needs a 64-bit little-endian target");
+
+mod ball;
+mod control;
+pub(crate) mod horner;
+mod kernel;
+mod limbs;
+mod magnitude;
+mod newton;
+#[cfg(target_arch = "x86_64")]
+mod ntt;
+#[cfg(not(target_arch = "x86_64"))]
+#[path = "ntt/absent.rs"]
+mod ntt;
+mod product;
+pub(crate) mod radix;
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub(crate) use ball::{Ball, Multiplier};
+pub use control::{Cancelled, Control};
+pub(crate) use kernel::Kernel;
+pub(crate) use magnitude::Magnitude;
+pub(crate) use product::Factor;
+pub use product::mul;
+pub use radix::Radix;
+
+/// Hands the multiplier's spare buffers and tables back to the system.
+pub(crate) fn release_memory() {
+    ntt::release_memory();
+    limbs::trim_heap();
+}

@@ -1,0 +1,163 @@
+//! Quotients and square roots by Newton's method.
+//!
+//! An operand's bits are read as a fraction, and a result of `n` bits is a multiple of `2⁻ⁿ`.
+//! Each step starts from `h = n/2 + GUARD` bits. The symbols match `docs/error-analysis.md`.
+
+use rug::Integer;
+
+use super::kernel::Kernel;
+use super::limbs::{bit_length, keep_low_bits, shifted};
+use super::product::Factor;
+
+/// Every result is within this many units of the truth.
+pub const ERROR: f64 = 4.0;
+
+const GUARD: usize = 16;
+
+/// Up to this many bits, GMP's own division and root are faster.
+fn basecase_bits() -> usize {
+    match Kernel::active() {
+        Kernel::Ifma | Kernel::Avx2 => 20_000,
+        Kernel::Gmp => usize::MAX,
+    }
+}
+
+/// A positive number below 1: `digits / 2^point`.
+#[derive(Clone, Copy)]
+pub struct Fraction<'a> {
+    pub digits: &'a Integer,
+    pub point: usize,
+}
+
+impl<'a> Fraction<'a> {
+    /// `digits` scaled into [1/2, 1).
+    pub fn leading(digits: &'a Integer) -> Self {
+        Self { digits, point: bit_length(digits) }
+    }
+
+    /// `⌊self · 2ⁿ⌋`.
+    fn at(self, n: usize) -> Integer {
+        shifted(self.digits, n as i64 - self.point as i64)
+    }
+}
+
+/// `target − a·b / 2^from` to within 2, given that it is below `2^(bits − 1)` in size.
+fn residual(target: Integer, a: &Factor, b: &Integer, from: usize, bits: usize) -> Integer {
+    let half = Integer::from(1) << (bits - 1);
+    let mut difference = target;
+    keep_low_bits(&mut difference, bits);
+    difference -= a.window(b, from, from + bits);
+    difference += &half;
+    keep_low_bits(&mut difference, bits);
+    difference - half
+}
+
+/// `2ⁿ / d` for `d` in [1/2, 1).
+pub fn reciprocal(d: Fraction, n: usize) -> Integer {
+    if n <= basecase_bits() {
+        return (Integer::from(1) << (2 * n + GUARD)) / d.at(n + GUARD);
+    }
+    let h = n / 2 + GUARD;
+    let x = reciprocal(d, h);
+    refine_reciprocal(d, &x, &Factor::repeated(&x, n + 4 * GUARD), h, n)
+}
+
+/// `x + x(1 − d·x)`, where `x` is within 32 units of `1/d` at `h` bits.
+fn refine_reciprocal(d: Fraction, x: &Integer, x_factor: &Factor, h: usize, n: usize) -> Integer {
+    let m = n + GUARD;
+    // The target 2ᵐ vanishes modulo the window.
+    let e = residual(Integer::new(), x_factor, &d.at(m), h, m - h + 8);
+    shifted(x, (n - h) as i64) + x_factor.mul_high(&e, h + GUARD)
+}
+
+/// `2ⁿ · a / d` for `a` and `d` in [1/2, 1). The last step takes in `a`, after Karp and Markstein.
+pub fn quotient(a: Fraction, d: Fraction, n: usize) -> Integer {
+    let m = n + GUARD;
+    if n <= basecase_bits() {
+        return (a.at(m) << n) / d.at(m);
+    }
+    let h = n / 2 + GUARD;
+    let x = reciprocal(d, h);
+    let x = Factor::repeated(&x, n + 4 * GUARD);
+    let q = x.mul_high(&a.at(h), h);
+    let e = residual(a.at(m), &Factor::once(&q), &d.at(m), h, m - h + 8);
+    shifted(&q, (n - h) as i64) + x.mul_high(&e, h + GUARD)
+}
+
+/// `2ⁿ · √d` for `d` in [1/4, 1).
+pub fn root(d: Fraction, n: usize) -> Integer {
+    if n <= basecase_bits() {
+        return d.at(2 * n).sqrt();
+    }
+    let h = n / 2 + GUARD;
+    let (s, x) = root_and_reciprocal(d, h);
+    refine_root(d, &s, &Factor::once(&x), h, n)
+}
+
+/// `2ⁿ · √d`, and `2ⁿ / √d` to within 32 units.
+fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
+    if n <= basecase_bits() {
+        let s = d.at(2 * n).sqrt();
+        let x = (Integer::from(1) << (2 * n)) / &s;
+        return (s, x);
+    }
+    let h = n / 2 + GUARD;
+    let (s, x) = root_and_reciprocal(d, h);
+    let x_factor = Factor::repeated(&x, n + 4 * GUARD);
+    let s = refine_root(d, &s, &x_factor, h, n);
+    let x = refine_reciprocal(Fraction { digits: &s, point: n }, &x, &x_factor, h, n);
+    (s, x)
+}
+
+/// `s + x(d − s²)/2`, where `s` and `x` are `√d` and its reciprocal at `h` bits.
+fn refine_root(d: Fraction, s: &Integer, x: &Factor, h: usize, n: usize) -> Integer {
+    let e = residual(d.at(2 * h), &Factor::once(s), s, 0, h + 8);
+    shifted(s, (n - h) as i64) + x.mul_high(&e, 3 * h - n + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::arith::testing::{all_ones, config, integer};
+
+    /// GMP's floor is itself up to one unit low.
+    fn assert_near(found: Integer, floor: Integer) {
+        let error = found - floor;
+        assert!(error > -ERROR && error <= ERROR, "off by {error}");
+    }
+
+    fn assert_all_near(a: &Integer, d: &Integer, n: usize) {
+        let (a_bits, d_bits) = (bit_length(a), bit_length(d));
+        let divisor = Fraction::leading(d);
+        assert_near(reciprocal(divisor, n), (Integer::from(1) << (n + d_bits)) / d);
+        let floor = Integer::from(a << (n + d_bits)) / Integer::from(d << a_bits);
+        assert_near(quotient(Fraction::leading(a), divisor, n), floor);
+        for point in [d_bits, d_bits + 1] {
+            let square = Fraction { digits: d, point };
+            assert_near(root(square, n), square.at(2 * n).sqrt());
+        }
+    }
+
+    #[test]
+    fn the_ends_of_the_range_and_the_threshold() {
+        let edges = [Integer::from(1), all_ones(300_000), all_ones(300_000) + 2];
+        for n in [1, 19_999, 20_000, 20_001, 40_001, 170_003] {
+            for a in &edges {
+                edges.iter().for_each(|d| assert_all_near(a, d, n));
+            }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(config(60))]
+
+        #[test]
+        fn results_are_within_the_stated_error(
+            a in integer(1..400_000), d in integer(1..400_000), n in 1..400_000usize,
+        ) {
+            assert_all_near(&a, &d, n);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The order of the passes modulo one prime.
+//!
+//! The recursion is depth first, and both forward transforms, the product and the inverse are done
+//! on each small block while it is in cache.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::buffer::Buffer;
+use super::butterflies::{Columns, pass};
+use super::lanes::Lanes;
+use super::pack::Source;
+use super::plan::Plan;
+use super::primes::{PRIMES, Prime};
+use super::twiddles::{self, Table};
+
+/// Two blocks of this many coefficients fit in the first-level cache.
+const LEAF: usize = 1 << 11;
+/// Blocks of more coefficients than this are shared among threads.
+const SERIAL: usize = 1 << 16;
+/// Columns are packed this many at a time, just before the first pass reads them.
+const TILE: usize = 32;
+
+/// What a block is multiplied by.
+pub enum Partner<'a, V> {
+    /// Nothing: the block is left transformed.
+    None,
+    Itself,
+    Spectrum(&'a [V]),
+    /// A block yet to be transformed, and at the top the operand to fill it from.
+    Fresh(&'a mut [V], Option<Source<'a>>),
+}
+
+impl<'a, V> Partner<'a, V> {
+    /// Takes the partner of the next `length` vectors off the front.
+    fn take(&mut self, length: usize) -> Self {
+        const EQUAL: &str = "partners are equally long";
+        match self {
+            Self::None => Self::None,
+            Self::Itself => Self::Itself,
+            Self::Spectrum(rest) => Self::Spectrum(rest.split_off(..length).expect(EQUAL)),
+            Self::Fresh(rest, _) => Self::Fresh(rest.split_off_mut(..length).expect(EQUAL), None),
+        }
+    }
+}
+
+pub struct Transform<L> {
+    lanes: L,
+    prime: Prime,
+    table: Arc<Table>,
+}
+
+impl<L: Lanes> Transform<L> {
+    pub fn new(lanes: L, plan: Plan, prime: usize) -> Self {
+        Self { lanes, prime: PRIMES[prime], table: twiddles::table::<L>(prime, plan.length / L::WIDTH) }
+    }
+
+    pub fn spectrum(&self, buffer: &mut Buffer, source: Source) {
+        self.convolve(buffer, source, Partner::None);
+    }
+
+    pub fn convolve(&self, buffer: &mut Buffer, source: Source, partner: Partner<L::Vector>) {
+        self.split(buffer.vectors_mut::<L>(), Some(source), partner, 0);
+    }
+
+    fn split(
+        &self,
+        data: &mut [L::Vector],
+        source: Option<Source>,
+        mut partner: Partner<L::Vector>,
+        block: usize,
+    ) {
+        let coefficients = data.len() * L::WIDTH;
+        if coefficients <= LEAF && source.is_none() {
+            return self.leaf(data, partner, block);
+        }
+        self.wide_pass::<false>(Columns::new(data), source, block);
+        if let Partner::Fresh(other, source) = &mut partner {
+            self.wide_pass::<false>(Columns::new(other), *source, block);
+        }
+
+        let length = data.len() / 8;
+        let parts = data.chunks_mut(length).zip(8 * block..).map(|part| (part, partner.take(length)));
+        let descend = |((data, block), partner)| self.split(data, None, partner, block);
+        if coefficients > SERIAL {
+            parts.collect::<Vec<_>>().into_par_iter().with_max_len(1).for_each(descend);
+        } else {
+            parts.for_each(descend);
+        }
+
+        if !matches!(partner, Partner::None) {
+            self.wide_pass::<true>(Columns::new(data), None, block);
+        }
+    }
+
+    fn wide_pass<const INVERSE: bool>(
+        &self,
+        mut columns: Columns<L::Vector, 8>,
+        source: Option<Source>,
+        block: usize,
+    ) {
+        if 8 * columns.count() * L::WIDTH > SERIAL {
+            let front = columns.take(columns.count() / 2);
+            let half = |columns| self.wide_pass::<INVERSE>(columns, source, block);
+            rayon::join(|| half(front), || half(columns));
+            return;
+        }
+        let (lanes, table) = (self.lanes, &*self.table);
+        lanes.enter(
+            #[inline(always)]
+            || {
+                let field = lanes.field(self.prime);
+                let Some(source) = source.filter(|_| !INVERSE) else {
+                    return pass::<L, 8, INVERSE>(lanes, field, table, columns, block);
+                };
+                while columns.count() > 0 {
+                    let mut tile = columns.take(TILE);
+                    for row in 0..8 {
+                        let (first, out) = tile.row(row);
+                        source.pack(lanes, field, &table.chunk_weights, first, out);
+                    }
+                    pass::<L, 8, false>(lanes, field, table, tile, block);
+                }
+            },
+        );
+    }
+
+    fn leaf(&self, data: &mut [L::Vector], partner: Partner<L::Vector>, block: usize) {
+        self.leaf_passes::<false>(data, block);
+        match partner {
+            Partner::None => return self.settle(data),
+            Partner::Itself => {
+                self.settle(data);
+                self.multiply(data, None, block);
+            }
+            Partner::Spectrum(other) => self.multiply(data, Some(other), block),
+            Partner::Fresh(other, _) => {
+                self.leaf_passes::<false>(other, block);
+                self.settle(other);
+                self.multiply(data, Some(other), block);
+            }
+        }
+        self.leaf_passes::<true>(data, block);
+    }
+
+    /// Every remaining layer. A pass of radix 2 or 4 at the wide end leaves whole radix-8 passes.
+    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [L::Vector], block: usize) {
+        let (lanes, table) = (self.lanes, &*self.table);
+        let layers = data.len().ilog2();
+        let passes = layers.div_ceil(3);
+        lanes.enter(
+            #[inline(always)]
+            || {
+                let field = lanes.field(self.prime);
+                for step in 0..passes {
+                    let below = 3 * if INVERSE { step } else { passes - 1 - step };
+                    match layers - below {
+                        1 => pass::<L, 2, INVERSE>(lanes, field, table, Columns::new(data), block),
+                        2 => pass::<L, 4, INVERSE>(lanes, field, table, Columns::new(data), block),
+                        above => {
+                            let first = block << (above - 3);
+                            for (part, block) in data.chunks_exact_mut(8 << below).zip(first..) {
+                                pass::<L, 8, INVERSE>(lanes, field, table, Columns::new(part), block);
+                            }
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    fn settle(&self, data: &mut [L::Vector]) {
+        self.lanes.enter(
+            #[inline(always)]
+            || {
+                let field = self.lanes.field(self.prime);
+                for vector in data {
+                    *vector = self.lanes.settle(field, *vector);
+                }
+            },
+        );
+    }
+
+    /// Multiplies `data` by `other`, or else by itself.
+    fn multiply(&self, data: &mut [L::Vector], other: Option<&[L::Vector]>, block: usize) {
+        let (lanes, roots) = (self.lanes, &self.table.roots[..]);
+        let first = block * data.len();
+        lanes.enter(
+            #[inline(always)]
+            || {
+                let field = lanes.field(self.prime);
+                for i in 0..data.len() {
+                    let left = other.map_or(&data[i], |other| &other[i]);
+                    data[i] =
+                        lanes.product(field, left, data[i], &roots[(first + i) / 2], (first + i) % 2 == 1);
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,93 @@
+//! Tables of constants for each prime, built on first use and grown on demand.
+//!
+//! Block `j` of any layer is split by root `j`, so one table serves every length. It has one
+//! entry for every two vectors.
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+use super::lanes::{CHUNK_BYTES, Lanes, Twiddle};
+use super::primes::{PRIMES, Prime};
+
+pub struct Table {
+    /// `roots[2j]² = roots[j]` and `roots[2j + 1]² = −roots[j]`.
+    pub roots: Vec<Twiddle>,
+    /// `−1 / roots[j]` for the first four. Later ones are `roots` in mirror order.
+    pub first_inverses: [Twiddle; 4],
+    /// The weights of a coefficient's second and third chunk.
+    pub chunk_weights: [Twiddle; 2],
+    /// Garner's factors of the mixed-radix digits before this prime's.
+    pub earlier_digits: Vec<Twiddle>,
+    /// Garner's factor of this prime's residue, undoing a transform of `2^index` vectors too.
+    pub own_digit: Vec<Twiddle>,
+}
+
+pub struct Cache([RwLock<Option<Arc<Table>>>; 6]);
+
+impl Cache {
+    pub const fn new() -> Self {
+        Self([const { RwLock::new(None) }; 6])
+    }
+}
+
+/// The table of prime number `index`, for transforms of up to `vectors` vectors.
+pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
+    let slot = &L::cache().0[index];
+    let long_enough = |table: &Arc<Table>| 2 * table.roots.len() >= vectors;
+    let cached = slot.read().unwrap_or_else(PoisonError::into_inner).clone();
+    if let Some(table) = cached.clone().filter(long_enough) {
+        return table;
+    }
+    // Built outside the lock, so that a short product never waits for a long table.
+    let known = cached.as_ref().map_or(&[][..], |table| &table.roots);
+    let table = Arc::new(Table::new::<L>(index, known, (vectors / 2).max(256)));
+    let mut slot = slot.write().unwrap_or_else(PoisonError::into_inner);
+    if !slot.as_ref().is_some_and(long_enough) {
+        *slot = Some(Arc::clone(&table));
+    }
+    table
+}
+
+pub fn release<L: Lanes>() {
+    for slot in &L::cache().0 {
+        slot.write().unwrap_or_else(PoisonError::into_inner).take_if(|table| table.roots.len() > 1 << 13);
+    }
+}
+
+impl Table {
+    fn new<L: Lanes>(index: usize, known: &[Twiddle], length: usize) -> Self {
+        let prime = PRIMES[index];
+        let twiddle = |value| L::twiddle(value, prime);
+        let negated = |value| prime.value - value;
+
+        // Root j is a product with one factor for each set bit of j.
+        let split = length.ilog2() / 2 + 1;
+        let (low, high) = (products(prime, 0..split), products(prime, split..length.ilog2()));
+        let root = |j: usize| prime.mul(low[j % low.len()], high[j >> split]);
+        let mut roots = Vec::with_capacity(length);
+        roots.extend_from_slice(known);
+        roots.extend((known.len()..length).map(|j| twiddle(root(j))));
+
+        let weight = |digit: usize| PRIMES[..digit].iter().fold(1, |w, p| prime.mul(w, p.value));
+        let unweight = prime.inverse(weight(index));
+        let unscaled = prime.mul(unweight, prime.pow(2, L::PRODUCT_SHIFT));
+        let halved = |value: &u64| Some(prime.mul(*value, prime.value.div_ceil(2)));
+        Self {
+            roots,
+            first_inverses: [0, 1, 2, 3].map(|j| twiddle(negated(prime.inverse(root(j))))),
+            chunk_weights: [1, 2].map(|chunk| twiddle(prime.pow(256, chunk * CHUNK_BYTES as u64))),
+            earlier_digits: (0..index).map(|j| twiddle(negated(prime.mul(weight(j), unweight)))).collect(),
+            own_digit: std::iter::successors(Some(unscaled), halved).take(32).map(twiddle).collect(),
+        }
+    }
+}
+
+/// The roots whose indices use only the bits in `bits`, in order.
+fn products(prime: Prime, bits: std::ops::Range<u32>) -> Vec<u64> {
+    let mut roots = vec![1];
+    for bit in bits {
+        let factor = prime.root_of_unity(bit + 2);
+        let scaled: Vec<_> = roots.iter().map(|root| prime.mul(*root, factor)).collect();
+        roots.extend(scaled);
+    }
+    roots
+}
