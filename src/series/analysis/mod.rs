@@ -1,0 +1,59 @@
+//! Facts about a series, as text: its constants, its terms and how it converges.
+
+mod constants;
+mod convergence;
+#[cfg(test)]
+mod paper_tests;
+mod script;
+mod tail;
+mod terms;
+
+use std::f64::consts::LOG2_10;
+
+pub use self::constants::{Constants, constants};
+pub use self::convergence::{PartialSum, check_terms, most_terms, partial_sums};
+pub use self::script::script;
+pub use self::tail::terms_needed;
+pub use self::terms::{Term, TermRange, terms};
+use super::error::Error;
+use crate::arith::Cancelled;
+
+/// A number of significant digits that is within the limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Precision(usize);
+
+impl Precision {
+    pub const MOST: u64 = 100_000;
+
+    pub fn new(digits: u64) -> Result<Self, Error> {
+        Error::at_most("precision", digits, Self::MOST, "")?;
+        if digits == 0 {
+            return Err(Error::Impossible(
+                "precision is 0, but a number needs at least 1 significant digit".into(),
+            ));
+        }
+        Ok(Self(digits as usize))
+    }
+
+    pub fn digits(self) -> u64 {
+        self.0 as u64
+    }
+
+    fn bits(self) -> usize {
+        (self.0 as f64 * LOG2_10) as usize
+    }
+}
+
+/// Runs `attempt` with more and more bits beyond `bits`, until its balls are narrow enough to print.
+fn with_enough_bits<T>(
+    bits: usize,
+    attempt: impl Fn(usize) -> Result<Option<T>, Cancelled>,
+) -> Result<T, Cancelled> {
+    let mut guard = 128;
+    loop {
+        if let Some(result) = attempt(bits + guard)? {
+            return Ok(result);
+        }
+        guard *= 2;
+    }
+}

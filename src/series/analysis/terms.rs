@@ -1,0 +1,59 @@
+//! A table of terms with their exact coefficients.
+
+use rug::Rational;
+
+use super::{Precision, with_enough_bits};
+use crate::arith::{Cancelled, Control};
+use crate::series::error::Error;
+use crate::series::identity::Series;
+use crate::series::sum::{ratio, term_by_term};
+
+const LAST_START: u64 = 10_000;
+const MOST_TERMS: u64 = 1000;
+const MOST_CHARACTERS: u64 = 10_000_000;
+
+/// A table whose size is within the limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TermRange {
+    from: u32,
+    count: usize,
+    precision: Precision,
+}
+
+impl TermRange {
+    pub fn new(from: u64, count: u64, precision: Precision) -> Result<Self, Error> {
+        Error::at_most("from", from, LAST_START, "")?;
+        // The fraction c(n) has under five characters for each unit of n.
+        let row = precision.digits() + 5 * (from + MOST_TERMS);
+        let context = format!(" from term {from} at precision {}", precision.digits());
+        Error::at_most("count", count, MOST_TERMS.min(MOST_CHARACTERS / row), &context)?;
+        Ok(Self { from: from as u32, count: count as usize, precision })
+    }
+}
+
+pub struct Term {
+    pub n: u64,
+    /// `c(n)` in lowest terms.
+    pub coefficient: String,
+    /// `c(n) zⁿ (a + b n)`.
+    pub value: String,
+}
+
+pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, Cancelled> {
+    with_enough_bits(range.precision.bits(), |bits| {
+        let coefficients = series.coefficients(bits, control)?;
+        let mut coefficient = term_by_term::coefficient(range.from);
+        let mut table = Vec::new();
+        for (n, value) in
+            (range.from.into()..).zip(term_by_term::terms(&coefficients, range.from, 0).take(range.count))
+        {
+            control.check()?;
+            let Some(value) = value.to_scientific(range.precision.0) else {
+                return Ok(None);
+            };
+            table.push(Term { n, coefficient: coefficient.to_string(), value });
+            coefficient *= Rational::from((ratio(n).numerator, ratio(n).denominator));
+        }
+        Ok(Some(table))
+    })
+}

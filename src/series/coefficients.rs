@@ -1,0 +1,120 @@
+//! The constants z, a and b of a series: one pipeline for every seed and both branches.
+
+use super::identity::{Branch, Series};
+use super::ladder;
+use super::modulus::Modulus;
+use super::seeds;
+use super::trace::Trace;
+use crate::arith::{Ball, Cancelled, Control};
+
+/// About how many steps a derivation reports, besides its quadruplings.
+const STEPS: u32 = 12;
+
+#[derive(Clone)]
+pub struct Coefficients {
+    pub z: Ball,
+    pub a: Ball,
+    pub b: Ball,
+}
+
+impl Series {
+    /// The modulus by the stable forms, to a relative precision of about `precision` bits.
+    pub(super) fn modulus(self, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
+        let Some((seed, quadruplings)) = self.radicals() else {
+            return seeds::modular(self.r(), precision, trace);
+        };
+        (0..quadruplings).try_fold((seed.derive)(precision, trace)?, |modulus, _| modulus.quadrupled(trace))
+    }
+
+    /// z, a and b, each to a relative precision of about `precision` bits.
+    pub(super) fn coefficients(self, precision: usize, control: &Control) -> Result<Coefficients, Cancelled> {
+        let trace = &mut Trace::counting(control, STEPS + self.radicals().map_or(0, |(_, n)| 2 * n));
+        Coefficients::new(self.modulus(precision, trace)?, self.branch(), trace)
+    }
+
+    /// z, a and b to about `precision` bits after the point, by the cheapest route.
+    pub(super) fn coefficients_for_sum(
+        self,
+        precision: usize,
+        control: &Control,
+    ) -> Result<Coefficients, Cancelled> {
+        let Some((seed, steps @ 2..)) = self.radicals() else {
+            return self.coefficients(precision, control);
+        };
+        let trace = &mut Trace::counting(control, STEPS + steps);
+        let modulus = ladder::climb((seed.derive)(precision, trace)?, steps, trace)?;
+        Coefficients::new(modulus, self.branch(), trace)
+    }
+
+    /// `−log₂|z|`.
+    pub(super) fn bits_per_term(self) -> f64 {
+        let coefficients = self.coefficients(192, &Control::default());
+        -coefficients.expect("nobody holds this control").z.log2()
+    }
+
+    pub(crate) fn digits_per_term(self) -> f64 {
+        self.bits_per_term() * std::f64::consts::LOG10_2
+    }
+}
+
+impl Coefficients {
+    pub fn new(modulus: Modulus, branch: Branch, trace: &mut Trace) -> Result<Self, Cancelled> {
+        let Modulus { r, k_squared, sigma } = &modulus;
+        let [k, alpha] = ["lambda_star", "alpha"].map(|name| format!("{name}_{r}"));
+        let x = (k_squared - k_squared.square()).scaled(2);
+        trace.step("x", format!("4*{k}^2*(1 - {k}^2)"), || x.clone())?;
+        let w = 1 - k_squared * 2;
+        trace.step("w", format!("1 - 2*{k}^2"), || w.clone())?;
+
+        // Each of z, a and b is one of these over a power of y, and a and b have a factor √r.
+        let (y, z_top, a_top, b_top, formulas);
+        match branch {
+            Branch::Negative => {
+                y = 1 - &x * 4;
+                z_top = &x * -27;
+                (a_top, b_top) = rayon::join(|| &y * sigma + (&w - &y).scaled(-1), || &w * (&x * 8 + 1));
+                formulas = [
+                    "1 - 4*x".to_owned(),
+                    "-27*x / y^3".to_owned(),
+                    format!("(y*{alpha} + sqrt({r})*(w - y)/2) / y^(3/2)"),
+                    format!("sqrt({r})*w*(1 + 8*x) / y^(3/2)"),
+                ];
+            }
+            Branch::Positive => {
+                y = 1 - x.clone().scaled(-2);
+                z_top = (x.square() * 27).scaled(-6);
+                let eighth = (&w * &x).scaled(-3);
+                a_top = (sigma - k_squared) * &y + &eighth;
+                b_top = (&w + eighth).scaled(1);
+                formulas = [
+                    "1 - x/4".to_owned(),
+                    "27*x^2 / (64*y^3)".to_owned(),
+                    format!("({alpha} - sqrt({r})*{k}^2) / sqrt(y) + sqrt({r})*w*x / (8*y^(3/2))"),
+                    format!("2*sqrt({r})*w*(1 + x/8) / y^(3/2)"),
+                ];
+            }
+        }
+        let r = *r;
+        drop((modulus, x, w));
+        let [y_formula, z_formula, a_formula, b_formula] = formulas;
+        trace.step("y", y_formula, || y.clone())?;
+
+        let inverse_cube = 1 / (y.square() * y);
+        let z = z_top * &inverse_cube;
+        trace.step("z", z_formula, || z.clone())?;
+        let scale = (Ball::new(r, 64) * inverse_cube).sqrt();
+        let (a, b) = rayon::join(|| a_top * &scale, || b_top * &scale);
+        trace.step("a", a_formula, || a.clone())?;
+        trace.step("b", b_formula, || b.clone())?;
+        Ok(Self { z, a, b })
+    }
+
+    pub fn precision(&self) -> usize {
+        self.b.precision()
+    }
+
+    pub fn with_precision(&self, precision: usize) -> Self {
+        let [z, a, b] = [&self.z, &self.a, &self.b].map(|ball| ball.with_precision(precision));
+        Self { z, a, b }
+    }
+}

@@ -1,0 +1,75 @@
+//! What a run will take, known before it starts: its limit, its height on the ladder and its memory.
+
+use super::catalog::Method;
+use super::error::Error;
+use super::identity::{Derivation, Series};
+use super::sum::rectangular::{self, MOST_TERMS};
+use crate::arith::Radix;
+
+/// No run goes further than this. The sizes of the transform's primes would allow four times more.
+const MOST_DIGITS: u64 = 1 << 31;
+
+/// A climbing series stays at its own r for this many digits.
+const UNCLIMBED_DIGITS: u64 = 1 << 20;
+
+/// Room kept under the limit on terms for the guard bits of retries.
+const RETRY_BITS: f64 = 16_384.0;
+
+impl Series {
+    /// The most digits that this series can give, or why it can give none.
+    pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, Error> {
+        if self.derivation() == Derivation::Modular {
+            return Err(Error::Impossible(format!(
+                "the constants at r = {} come by the modular route, which takes π as an input, so they cannot give its digits; \
+                 use a named series, or r = 3315·4ⁿ on the negative branch",
+                self.r()
+            )));
+        }
+        if self.method() != Method::Fixed {
+            return Ok(MOST_DIGITS);
+        }
+        let bits = MOST_TERMS as f64 * self.bits_per_term() - RETRY_BITS;
+        let digits = (bits / f64::from(radix.base()).log2()) as u64;
+        Ok((digits / 10_000 * 10_000).min(MOST_DIGITS))
+    }
+
+    pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), Error> {
+        let context = format!(" for the series {self}");
+        let advice = if self.method() == Method::Fixed { "; campbell and chudnovsky go further" } else { "" };
+        Error::at_most("digits", digits, self.most_digits(radix)?, &(context + advice))
+    }
+
+    /// The digits that come from this series' own r, where it climbs beyond them.
+    pub(crate) fn unclimbed_digits(self) -> Option<u64> {
+        (self.method() == Method::Climbing).then_some(UNCLIMBED_DIGITS)
+    }
+
+    /// The series that is really summed for `digits` digits.
+    pub(super) fn rung_for(self, digits: u64, radix: Radix) -> Self {
+        if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
+            return self;
+        }
+        // A step costs three products and halves the terms. It stops paying at about 100 terms,
+        // but the longest runs go further because fewer terms need fewer powers in memory.
+        let terms = if digits <= 50_000_000 { 100.0 } else { 24.0 };
+        let steps = radix.bits_for(digits as usize) as f64 / self.bits_per_term() / terms;
+        self.higher(steps.log2().ceil() as u32)
+    }
+
+    /// An upper estimate of the memory that a witnessed run adds to the process.
+    pub(crate) fn peak_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
+        let precision = radix.bits_for(digits as usize);
+        // In numbers of the full precision, fitted to measured peaks.
+        let numbers = match self.method() {
+            Method::BinarySplitting => 36,
+            Method::Fixed | Method::Climbing => {
+                let terms = rectangular::terms_for(precision, self.rung_for(digits, radix).bits_per_term());
+                let m = rectangular::block_length(terms);
+                40 + m + 3 * terms.div_ceil(m).min(16)
+            }
+        };
+        let numbers = numbers + 6 * (threads.clamp(2, 8) as u64 - 2);
+        let spares = (precision as u64 * 8).min(48 << 20);
+        (4 << 20) + spares + numbers * precision as u64 / 8
+    }
+}

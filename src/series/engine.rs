@@ -1,0 +1,188 @@
+//! From a series to proven digits: constants, sum, witness, conversion and its check.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::catalog::Method;
+use super::coefficients::Coefficients;
+use super::error::Error;
+use super::identity::Series;
+use super::sum::{chudnovsky, rectangular};
+use super::witness::Witness;
+use crate::arith::radix::{self, Fixed};
+use crate::arith::{Ball, Cancelled, Control, Radix};
+
+/// Bits beyond the last digit on the first try. The error bound uses up to about 40 of them.
+const GUARD_BITS: usize = 128;
+
+/// Constants are kept up to this precision, which is past the first million digits in hex.
+const KEPT_BITS: usize = 5_000_000;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    pub series: Series,
+    /// Digits after the point.
+    pub digits: u64,
+    pub radix: Radix,
+    pub witness: bool,
+}
+
+pub struct Run {
+    /// The whole digit and then the fraction, in ASCII with no point.
+    pub digits: Vec<u8>,
+    /// Where the ladder stopped.
+    pub r: u64,
+    pub terms: u64,
+    pub witness: Option<&'static str>,
+    pub seconds: Vec<(&'static str, f64)>,
+}
+
+impl Run {
+    /// The digits with a point after the first, unless that is the only one.
+    pub fn into_text(mut self) -> String {
+        if self.digits.len() > 1 {
+            self.digits.insert(1, b'.');
+        }
+        String::from_utf8(self.digits).expect("digits are ASCII")
+    }
+}
+
+/// Computes digits, and keeps each series' constants for the next run.
+#[derive(Default)]
+pub struct Engine {
+    constants: Mutex<HashMap<Series, Arc<Coefficients>>>,
+}
+
+impl Engine {
+    /// Derives the constants that a run of `digits` digits would need.
+    pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), Cancelled> {
+        let precision = Radix::Decimal.bits_for(digits as usize) + GUARD_BITS;
+        if series.method() != Method::BinarySplitting {
+            self.coefficients(series, precision.min(KEPT_BITS), control)?;
+        }
+        Ok(())
+    }
+
+    pub fn compute(&self, request: Request, control: &Control) -> Result<Run, Error> {
+        request.series.check_digits(request.digits, request.radix)?;
+        self.compute_from(GUARD_BITS, request, control).map(|(run, _)| run)
+    }
+
+    /// Doubles the guard until every digit is certain, and returns the guard that sufficed too.
+    fn compute_from(
+        &self,
+        mut guard: usize,
+        request: Request,
+        control: &Control,
+    ) -> Result<(Run, usize), Error> {
+        loop {
+            if let Some(run) = self.attempt(request, guard, control)? {
+                return Ok((run, guard));
+            }
+            guard *= 2;
+        }
+    }
+
+    fn attempt(&self, request: Request, guard: usize, control: &Control) -> Result<Option<Run>, Error> {
+        let Request { digits: count, radix, .. } = request;
+        let method = request.series.method();
+        let series = request.series.rung_for(count, radix);
+        let precision = radix.bits_for(count as usize) + guard;
+        let witness = request.witness.then(|| Witness::against(method));
+        let [constants, sum, quotient, witnessing, conversion] = spans(request, series != request.series);
+
+        let (pi, terms) = if method == Method::BinarySplitting {
+            control.begin("sum", sum)?;
+            let sum = chudnovsky::Sum::new(precision, control)?;
+            control.begin("quotient", quotient)?;
+            (sum.pi(control)?, chudnovsky::terms_for(precision))
+        } else {
+            control.begin("constants", constants)?;
+            let coefficients = self.coefficients(series, precision, control)?;
+            control.begin("sum", sum)?;
+            let terms = rectangular::terms_for(precision, series.bits_per_term());
+            let inverse = rectangular::sum(&coefficients, terms, control)?;
+            drop(coefficients);
+            control.begin("quotient", quotient)?;
+            (1 / inverse, terms)
+        };
+
+        if let Some(witness) = witness {
+            control.begin("witness", witnessing)?;
+            if !witness.agrees(&pi, precision, control)? {
+                return Err(self.disagreement(format!(
+                    "the witness {} contradicts the series {series}",
+                    witness.name()
+                )));
+            }
+        }
+
+        control.begin("conversion", conversion)?;
+        let Some(digits) = self.convert(pi, precision, request, control)? else {
+            return Ok(None);
+        };
+        let witness = witness.map(Witness::name);
+        Ok(Some(Run { digits, r: series.r(), terms, witness, seconds: control.finish() }))
+    }
+
+    fn convert(
+        &self,
+        pi: Ball,
+        precision: usize,
+        request: Request,
+        control: &Control,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let number = Fixed::new(&pi, precision);
+        drop(pi);
+        match radix::digits(&number, request.radix, request.digits as usize, control)? {
+            Some(digits) if !radix::agrees(&number, request.radix, &digits) => {
+                Err(self.disagreement("the converted digits contradict the binary value".into()))
+            }
+            digits => Ok(digits),
+        }
+    }
+
+    fn coefficients(
+        &self,
+        series: Series,
+        precision: usize,
+        control: &Control,
+    ) -> Result<Arc<Coefficients>, Cancelled> {
+        let constants = || self.constants.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = constants().get(&series).cloned();
+        if let Some(kept) = kept.filter(|kept| kept.precision() >= precision) {
+            return Ok(Arc::new(kept.with_precision(precision)));
+        }
+        let derived = Arc::new(series.coefficients_for_sum(precision, control)?);
+        if precision <= KEPT_BITS {
+            constants().insert(series, Arc::clone(&derived));
+        }
+        Ok(derived)
+    }
+
+    /// Forgets the kept constants, since they may be what went wrong.
+    fn disagreement(&self, reason: String) -> Error {
+        self.constants.lock().unwrap_or_else(PoisonError::into_inner).clear();
+        Error::Disagreement(reason)
+    }
+}
+
+/// Each phase's part of the progress bar, from its measured share of the time.
+fn spans(request: Request, climbs: bool) -> [Range<f64>; 5] {
+    let [constants, sum, quotient, witness, conversion] = match (request.series.method(), climbs) {
+        (Method::BinarySplitting, _) => [0.0, 72.0, 14.0, 60.0, 14.0],
+        (_, true) => [72.0, 18.0, 2.0, 40.0, 8.0],
+        (_, false) => [20.0, 75.0, 1.0, 15.0, 4.0],
+    };
+    let shares = [constants, sum, quotient, if request.witness { witness } else { 0.0 }, conversion];
+    let total: f64 = shares.iter().sum();
+    let mut reached = 0.0;
+    shares.map(|share| {
+        reached += share;
+        (reached - share) / total..reached / total
+    })
+}
+
+#[cfg(test)]
+mod tests;

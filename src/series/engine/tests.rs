@@ -1,0 +1,100 @@
+//! Expected digits come from MPFR's π.
+
+use proptest::prelude::*;
+use rug::float::{Constant, Round};
+use rug::ops::Pow;
+use rug::{Float, Integer};
+
+use super::*;
+use crate::arith::testing::{config, with_threads};
+
+impl Engine {
+    /// Keeps constants that are wrong from about the 300th digit on, as a memory fault might.
+    pub fn corrupt_constants(&self, series: Series) {
+        let mut coefficients = series.coefficients(1_000_000, &Control::default()).unwrap();
+        coefficients.a = coefficients.a + Ball::new(1, 64).scaled(-1000);
+        self.constants.lock().unwrap().insert(series, Arc::new(coefficients));
+    }
+}
+
+fn mpfr_digits(count: u64, radix: Radix) -> Vec<u8> {
+    let pi = Float::with_val(radix.bits_for(count as usize) as u32 + 200, Constant::Pi);
+    let scaled = pi * Integer::from(radix.base()).pow(count as u32);
+    scaled.to_integer_round(Round::Down).unwrap().0.to_string_radix(radix.base() as i32).into_bytes()
+}
+
+fn request(series: &str, digits: u64) -> Request {
+    Request { series: series.parse().unwrap(), digits, radix: Radix::Decimal, witness: true }
+}
+
+proptest! {
+    #![proptest_config(config(80))]
+
+    #[test]
+    fn every_series_gives_mpfr_digits(
+        id in prop::sample::select(&["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell", "53040", "212160", "889863536640"]),
+        digits in prop_oneof![0..400u64, 0..60_000u64], hex in any::<bool>(), threads in 1..5usize,
+    ) {
+        let radix = if hex { Radix::Hex } else { Radix::Decimal };
+        let request = Request { radix, ..request(id, digits) };
+        let run = with_threads(threads, || Engine::default().compute(request, &Control::default())).unwrap();
+        prop_assert!(run.digits == mpfr_digits(digits, radix));
+    }
+}
+
+#[test]
+fn a_narrow_guard_is_widened_before_six_nines_and_five_zeros() {
+    for (series, digits) in [("campbell", 761), ("chudnovsky", 761), ("campbell", 17_533)] {
+        let (run, guard) =
+            Engine::default().compute_from(8, request(series, digits), &Control::default()).unwrap();
+        assert!(guard > 8, "{series} needed no retry at {digits}");
+        assert_eq!(run.digits, mpfr_digits(digits, Radix::Decimal));
+    }
+}
+
+#[test]
+fn wrong_constants_are_caught_and_then_forgotten() {
+    let (engine, request) = (Engine::default(), request("campbell", 1000));
+    engine.corrupt_constants(request.series);
+    let compute = |request| engine.compute(request, &Control::default());
+    let right = mpfr_digits(1000, Radix::Decimal);
+    assert_ne!(compute(Request { witness: false, ..request }).unwrap().digits, right);
+    assert!(matches!(compute(request), Err(Error::Disagreement(_))));
+    assert_eq!(compute(request).unwrap().digits, right);
+}
+
+#[test]
+fn constants_are_reused_until_a_run_needs_more() {
+    let (engine, control, series) = (Engine::default(), Control::default(), "campbell".parse().unwrap());
+    let kept = || Arc::clone(&engine.constants.lock().unwrap()[&series]);
+    engine.prepare(series, 5000, &control).unwrap();
+    let prepared = kept();
+    engine.compute(request("campbell", 5000), &control).unwrap();
+    assert!(Arc::ptr_eq(&prepared, &kept()));
+    engine.compute(request("campbell", 6000), &control).unwrap();
+    assert!(kept().precision() > prepared.precision());
+}
+
+#[test]
+fn campbell_climbs_only_past_its_first_million_and_a_number_never_does() {
+    let r = |id: &str, digits| id.parse::<Series>().unwrap().rung_for(digits, Radix::Hex).r();
+    assert_eq!(r("campbell", 1 << 20), 13_260);
+    assert!(r("campbell", (1 << 20) + 1) > 13_260);
+    assert_eq!(r("13260", 3_000_000), 13_260);
+}
+
+#[test]
+fn a_fixed_series_reaches_its_limit_and_refuses_more() {
+    let limit = "borwein".parse::<Series>().unwrap().most_digits(Radix::Decimal).unwrap();
+    let compute = |digits| Engine::default().compute(request("borwein", digits), &Control::default());
+    assert!(compute(limit).unwrap().digits == mpfr_digits(limit, Radix::Decimal));
+    assert!(matches!(compute(limit + 1), Err(Error::TooLarge { limit: stated, .. }) if stated == limit));
+}
+
+#[test]
+fn modular_series_and_cancelled_runs_give_no_digits() {
+    let control = Control::default();
+    assert!(matches!(Engine::default().compute(request("58", 10), &control), Err(Error::Impossible(_))));
+    control.cancel();
+    assert!(matches!(Engine::default().compute(request("campbell", 10), &control), Err(Error::Cancelled(_))));
+}

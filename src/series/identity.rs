@@ -1,0 +1,172 @@
+//! Which series a name or a number means.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::catalog::{CATALOG, Method, Named};
+use super::error::Error;
+use super::seeds::{R3315, Seed};
+
+const LARGEST_R: u64 = 1_000_000_000_000;
+
+/// The sign of z.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Branch {
+    Negative,
+    Positive,
+}
+
+impl Branch {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Negative => "negative",
+            Self::Positive => "positive",
+        }
+    }
+}
+
+/// Where a series' constants come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Derivation {
+    Radicals,
+    /// From theta functions, with π as an input.
+    Modular,
+}
+
+impl Derivation {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Radicals => "radicals",
+            Self::Modular => "modular",
+        }
+    }
+}
+
+/// A series for 1/π. Parse one from a name such as `campbell`, or from its number r.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Series {
+    name: Option<&'static str>,
+    r: u64,
+    branch: Branch,
+    derivation: Derivation,
+}
+
+impl Series {
+    pub(crate) fn catalog() -> impl Iterator<Item = Self> {
+        CATALOG.iter().map(|named| Self {
+            name: Some(named.id),
+            r: named.r(),
+            branch: named.branch,
+            derivation: Derivation::Radicals,
+        })
+    }
+
+    pub(crate) fn named(name: &str) -> Result<Self, Error> {
+        let wanted = name.trim().to_lowercase();
+        Self::catalog().find(|series| series.name == Some(&wanted)).ok_or_else(|| {
+            let names: Vec<_> = CATALOG.iter().map(|named| named.id).collect();
+            let shown: String = name.chars().take(40).collect();
+            Error::Unknown(format!(
+                "no series is called {shown:?}; use one of {}, or a whole number r",
+                names.join(", ")
+            ))
+        })
+    }
+
+    pub(crate) fn numbered(r: u64, branch: Branch) -> Result<Self, Error> {
+        Error::at_most("r", r, LARGEST_R, "")?;
+        let (bound, least) = match branch {
+            Branch::Negative => ("6.13357", 7),
+            Branch::Positive => ("1", 2),
+        };
+        if r < least {
+            return Err(Error::Impossible(format!(
+                "the series diverges at r = {r}: on the {} branch it converges only for r > {bound}, so use {least} or more",
+                branch.name()
+            )));
+        }
+        let series = Self { name: None, r, branch, derivation: Derivation::Radicals };
+        Ok(if series.radicals().is_some() {
+            series
+        } else {
+            Self { derivation: Derivation::Modular, ..series }
+        })
+    }
+
+    /// The same series by a chosen route.
+    pub(crate) fn derived_by(self, derivation: Derivation) -> Result<Self, Error> {
+        if derivation == Derivation::Radicals && self.derivation == Derivation::Modular {
+            return Err(Error::Impossible(format!(
+                "no radicals are known here for r = {}; use derivation=modular",
+                self.r
+            )));
+        }
+        Ok(Self { derivation, ..self })
+    }
+
+    pub(crate) fn r(self) -> u64 {
+        self.r
+    }
+
+    pub(crate) fn branch(self) -> Branch {
+        self.branch
+    }
+
+    pub(crate) fn derivation(self) -> Derivation {
+        self.derivation
+    }
+
+    /// The authors and year of a published series.
+    pub(crate) fn credit(self) -> Option<(&'static str, u16)> {
+        self.entry().map(|named| (named.authors, named.year))
+    }
+
+    fn entry(self) -> Option<&'static Named> {
+        CATALOG.iter().find(|named| (named.r(), named.branch) == (self.r, self.branch))
+    }
+
+    /// The seed and the number of quadruplings that reach this r without π.
+    pub(super) fn radicals(self) -> Option<(&'static Seed, u32)> {
+        if self.derivation == Derivation::Modular {
+            return None;
+        }
+        let rung = || (0..24).find(|n| self.branch == Branch::Negative && R3315.r << (2 * n) == self.r);
+        match self.entry() {
+            Some(named) => Some((named.seed, named.quadruplings)),
+            None => rung().map(|quadruplings| (&R3315, quadruplings)),
+        }
+    }
+
+    pub(super) fn method(self) -> Method {
+        match self.entry().map(|named| named.method) {
+            // Asked for by number, a series stays at that number.
+            Some(Method::Climbing) if self.name.is_none() => Method::Fixed,
+            method => method.unwrap_or(Method::Fixed),
+        }
+    }
+
+    /// The series at `4^steps · r`.
+    pub(super) fn higher(self, steps: u32) -> Self {
+        Self { name: None, r: self.r << (2 * steps), ..self }
+    }
+}
+
+impl FromStr for Series {
+    type Err = Error;
+
+    fn from_str(id: &str) -> Result<Self, Error> {
+        match id.trim().parse() {
+            Ok(r) => Self::numbered(r, Branch::Negative),
+            Err(_) => Self::named(id),
+        }
+    }
+}
+
+impl fmt::Display for Series {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.name {
+            Some(name) => out.write_str(name),
+            None => write!(out, "{}", self.r),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! The singular modulus k = λ*(r) and α(r), from which a series' constants follow.
+
+use super::trace::Trace;
+use crate::arith::{Ball, Cancelled};
+
+pub struct Modulus {
+    pub r: u64,
+    pub k_squared: Ball,
+    /// `α / √r`. The root is needed only at the very end.
+    pub sigma: Ball,
+}
+
+impl Modulus {
+    /// `k² = x / (2(1 + w))` with `w = √(1 − x)`, which unlike `(1 − w)/2` does not cancel.
+    pub fn k_squared_from(r: u64, x: &Ball, w: &Ball, trace: &mut Trace) -> Result<Ball, Cancelled> {
+        let k_squared = (x / (w + 1)).scaled(-1);
+        let formula = format!("sqrt(x_{r} / (2*(1 + sqrt(1 - x_{r}))))");
+        trace.step(format!("lambda_star_{r}"), formula, || k_squared.sqrt())?;
+        Ok(k_squared)
+    }
+
+    pub fn root_r(&self) -> Ball {
+        Ball::new(self.r, self.sigma.precision()).sqrt()
+    }
+
+    pub fn alpha(&self) -> Ball {
+        &self.sigma * self.root_r()
+    }
+
+    /// The modulus at 4r, keeping the relative precision of k.
+    pub fn quadrupled(self, trace: &mut Trace) -> Result<Self, Cancelled> {
+        let Self { r, k_squared, sigma } = self;
+        let shrink = 1 / ((1 - &k_squared).sqrt() + 1).square();
+        trace.control.check()?;
+        let (k, sigma) = rayon::join(|| &k_squared * &shrink, || (sigma.scaled(1) - &k_squared) * &shrink);
+        let next = Self { r: 4 * r, k_squared: k.square(), sigma };
+
+        let (old_k, divisor) = (format!("lambda_star_{r}"), format!("(1 + sqrt(1 - lambda_star_{r}^2))^2"));
+        trace.step(format!("lambda_star_{}", next.r), format!("{old_k}^2 / {divisor}"), || k)?;
+        let formula = format!("(4*alpha_{r} - 2*sqrt({r})*{old_k}^2) / {divisor}");
+        trace.step(format!("alpha_{}", next.r), formula, || next.alpha())?;
+        Ok(next)
+    }
+}

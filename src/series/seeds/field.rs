@@ -1,0 +1,93 @@
+//! Exact arithmetic in Q(√5, √13, √17).
+
+use std::ops::{Mul, Sub};
+
+use rayon::prelude::*;
+use rug::{Integer, Rational};
+
+use crate::arith::{Ball, Cancelled, Control};
+
+/// The basis is the roots of these. Each bit of an index stands for one of the three primes.
+const RADICANDS: [u32; 8] = [1, 5, 13, 65, 17, 85, 221, 1105];
+
+#[derive(Clone, Default)]
+pub struct Element([Rational; 8]);
+
+impl Element {
+    /// The sum of `coefficient · √radicand`, with coefficients such as `-3/2`.
+    pub fn new(terms: &[(&str, u32)]) -> Self {
+        let mut element = Self::default();
+        for (coefficient, radicand) in terms {
+            let index = RADICANDS.iter().position(|known| known == radicand);
+            element.0[index.expect("a radicand of the field")] = coefficient.parse().expect("a fraction");
+        }
+        element
+    }
+
+    pub fn pow(&self, power: u32) -> Self {
+        (1..power).fold(self.clone(), |product, _| &product * self)
+    }
+
+    /// Multiplying by a conjugate removes one root from the denominator.
+    pub fn inverse(&self) -> Self {
+        let (mut numerator, mut denominator) = (Self::new(&[("1", 1)]), self.clone());
+        for bit in [1, 2, 4] {
+            let sign = |index: usize| if index & bit == 0 { 1 } else { -1 };
+            let conjugate = Self(std::array::from_fn(|index| denominator.0[index].clone() * sign(index)));
+            numerator = &numerator * &conjugate;
+            denominator = &denominator * &conjugate;
+        }
+        Self(numerator.0.map(|coefficient| coefficient / &denominator.0[0]))
+    }
+
+    pub fn evaluate(&self, basis: &Basis) -> Ball {
+        let precision = basis.0[0].precision();
+        let denominator = self.0.iter().fold(Integer::from(1), |common, c| common.lcm(c.denom()));
+        let terms = self.0.iter().zip(&basis.0).map(|(coefficient, root)| {
+            let whole = (coefficient.clone() * &denominator).into_numer_denom().0;
+            Ball::new(whole, precision) * root
+        });
+        terms.reduce(|sum, term| sum + term).expect("eight terms") / Ball::new(denominator, precision)
+    }
+}
+
+impl Mul for &Element {
+    type Output = Element;
+
+    fn mul(self, other: Self) -> Element {
+        let mut product = Element::default();
+        for (i, left) in self.0.iter().enumerate() {
+            for (j, right) in other.0.iter().enumerate() {
+                product.0[i ^ j] += Rational::from(left * right) * RADICANDS[i & j];
+            }
+        }
+        product
+    }
+}
+
+impl Sub<i32> for Element {
+    type Output = Self;
+
+    fn sub(mut self, whole: i32) -> Self {
+        self.0[0] -= whole;
+        self
+    }
+}
+
+/// The values of the eight basis elements.
+pub struct Basis(Vec<Ball>);
+
+impl Basis {
+    pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
+        let root = |radicand| control.check().map(|()| Ball::new(radicand, precision).sqrt());
+        let primes: Vec<_> = [5, 13, 17].into_par_iter().map(root).collect::<Result<_, _>>()?;
+        let mut basis = vec![Ball::new(1, precision)];
+        for root in primes {
+            let product = |earlier| control.check().map(|()| earlier * &root);
+            let products: Vec<_> = basis[1..].par_iter().map(product).collect::<Result<_, _>>()?;
+            basis.push(root);
+            basis.extend(products);
+        }
+        Ok(Self(basis))
+    }
+}

@@ -1,0 +1,219 @@
+//! Chudnovsky's series by parallel binary splitting.
+//!
+//! `426880·√10005 / π = A + Σ (A + Bk) Π p(j)/q(j)` over `1 ≤ j ≤ k`, with
+//! `p(j) = −(6j − 5)(2j − 1)(6j − 1)` and `q(j) = j³C³/24`. A run of terms is `T/Q`, and `P/Q` leads on
+//! to the next run. Short runs are exact. Near the root only the bits that reach the result are kept.
+
+use std::ops::Range;
+
+use rug::Integer;
+use rug::ops::NegAssign;
+
+use crate::arith::{Ball, Cancelled, Control, Factor, Magnitude, Multiplier, mul};
+
+pub const A: u64 = 13_591_409;
+pub const B: u64 = 545_140_134;
+pub const C: u64 = 640_320;
+
+/// `C³/24` without its factor `2^TWOS`.
+const ODD_PART: u64 = (C.pow(3) / 24) >> TWOS;
+const TWOS: usize = 15;
+
+/// `|p/q| < 1728/C³ < 2^−BITS_PER_TERM`.
+const BITS_PER_TERM: f64 = 47.11;
+
+const LEAF_TERMS: u64 = 16;
+/// Shorter runs are neither shared among threads nor reported.
+const SERIAL_TERMS: u64 = 1024;
+
+pub fn terms_for(precision: usize) -> u64 {
+    ((precision + 64) as f64 / BITS_PER_TERM) as u64 + 2
+}
+
+/// π = `scale · √radicand · numerator / denominator`.
+pub struct Sum {
+    pub numerator: Ball,
+    pub denominator: Ball,
+}
+
+impl Sum {
+    const SCALE: i64 = 426_880;
+    const RADICAND: i64 = 10_005;
+
+    pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
+        let terms = terms_for(precision);
+        let levels = (terms as f64 / SERIAL_TERMS as f64).log2().ceil().max(0.0) + BASE_LEVELS;
+        let splitting = Splitting { control, share_per_term: 1.0 / (terms as f64 * levels) };
+        let Rounded { q, t, .. } = splitting.rounded(1..terms, precision + 32, false)?;
+        // The terms alternate and shrink, so the first one left out bounds the tail.
+        let tail = Magnitude::new((2 * B) as f64 * terms as f64, -((terms as f64 * BITS_PER_TERM) as i64));
+        let denominator = (&q * A as i64 + t).widened(tail * q.upper_bound());
+        Ok(Self { numerator: q, denominator })
+    }
+
+    pub fn pi(self, control: &Control) -> Result<Ball, Cancelled> {
+        let precision = self.denominator.precision();
+        let root = || Ball::new(Self::SCALE.pow(2) * Self::RADICAND, precision).sqrt();
+        let (quotient, root) = rayon::join(|| self.numerator / self.denominator, root);
+        control.advance(0.8)?;
+        Ok(quotient * root)
+    }
+
+    /// Whether `pi`, which is positive, could be this value. Squaring spares the root and the quotient.
+    pub fn admits(&self, pi: &Ball) -> bool {
+        let exact_side = || self.numerator.square() * (Self::SCALE.pow(2) * Self::RADICAND);
+        let (left, right) = rayon::join(|| (pi * &self.denominator).square(), exact_side);
+        let sharp =
+            left.accuracy().min(right.accuracy()) >= pi.accuracy().min(self.denominator.accuracy()) - 8;
+        sharp && left.overlaps(&right)
+    }
+}
+
+pub fn pi(precision: usize, control: &Control) -> Result<Ball, Cancelled> {
+    Ok(Sum::new(precision, control)?.pi(control)?.with_precision(precision))
+}
+
+/// The serial runs take about as long as this many levels above them.
+const BASE_LEVELS: f64 = 6.0;
+
+/// An exact run, with `Q = q·2^twos`. The last run needs no `P`.
+struct Exact {
+    p: Option<Integer>,
+    q: Integer,
+    twos: usize,
+    t: Integer,
+}
+
+/// A run in which `q` is some exact number, and `p/q` and `t/q` hold the true quotients.
+struct Rounded {
+    p: Option<Ball>,
+    q: Ball,
+    t: Ball,
+}
+
+struct Splitting<'a> {
+    control: &'a Control,
+    share_per_term: f64,
+}
+
+impl Splitting<'_> {
+    fn rounded(&self, terms: Range<u64>, precision: usize, with_p: bool) -> Result<Rounded, Cancelled> {
+        let length = terms.end - terms.start;
+        let q_bits = length as f64 * (3.0 * (terms.end as f64).log2() + 35.0);
+        if q_bits <= precision as f64 || length <= LEAF_TERMS {
+            let Exact { p, q, twos, t } = self.exact(terms, with_p)?;
+            let ball = |value| Ball::new(value, precision);
+            return Ok(Rounded { p: p.map(ball), q: ball(q).scaled(twos as i64), t: ball(t) }.with_exact_q());
+        }
+        let middle = terms.start + length / 2;
+        let later_precision =
+            precision.saturating_sub(((length / 2) as f64 * BITS_PER_TERM) as usize).max(64);
+        let (left, right) = rayon::join(
+            || self.rounded(terms.start..middle, precision, true),
+            || self.rounded(middle..terms.end, later_precision, with_p),
+        );
+        let (left, right) = (left?, right?);
+        let left_p = left.p.expect("asked for").with_precision(later_precision);
+        let (q, t) = {
+            let right_q = Multiplier::new(&right.q, &left.t);
+            (right_q.mul(&left.q), right_q.mul(&left.t))
+        };
+        drop((left.q, left.t, right.q));
+        self.control.advance(length as f64 * self.share_per_term)?;
+        let t = t + right.t * &left_p;
+        Ok(Rounded { p: right.p.map(|p| p * left_p), q, t }.with_exact_q())
+    }
+
+    fn exact(&self, terms: Range<u64>, with_p: bool) -> Result<Exact, Cancelled> {
+        let length = terms.end - terms.start;
+        if length <= SERIAL_TERMS {
+            self.control.advance(length as f64 * BASE_LEVELS * self.share_per_term)?;
+            return Ok(Exact::serial(terms, with_p));
+        }
+        let middle = terms.start + length / 2;
+        let (left, right) =
+            rayon::join(|| self.exact(terms.start..middle, true), || self.exact(middle..terms.end, with_p));
+        self.control.advance(length as f64 * self.share_per_term)?;
+        Ok(left?.followed_by(right?))
+    }
+}
+
+impl Rounded {
+    /// Only the quotients matter, so the error of `q` moves into `p` and `t`.
+    fn with_exact_q(self) -> Self {
+        let relative = self.q.relative_error();
+        let widen = |ball: Ball| {
+            let error = ball.upper_bound() * relative;
+            ball.widened(error)
+        };
+        Self { p: self.p.map(widen), q: self.q.midpoint(), t: widen(self.t) }
+    }
+}
+
+impl Exact {
+    fn serial(terms: Range<u64>, with_p: bool) -> Self {
+        let length = terms.end - terms.start;
+        if length <= LEAF_TERMS {
+            return Self::leaf(terms);
+        }
+        let middle = terms.start + length / 2;
+        let mut right = Self::serial(middle..terms.end, with_p);
+        right.p.take_if(|_| !with_p);
+        Self::serial(terms.start..middle, true).followed_by(right)
+    }
+
+    fn leaf(terms: Range<u64>) -> Self {
+        let room = || Integer::with_capacity(160 * LEAF_TERMS as usize);
+        let (mut p, mut q, mut t) = (room() + 1u32, room() + 1u32, room());
+        for k in terms.rev() {
+            let own_p = u128::from((6 * k - 5) * (2 * k - 1)) * u128::from(6 * k - 1);
+            t += &q * (A + B * k);
+            t *= own_p;
+            t.neg_assign();
+            p *= own_p;
+            p.neg_assign();
+            q *= u128::from(k * k) * u128::from(k) * u128::from(ODD_PART);
+            q <<= TWOS;
+        }
+        let twos = q.find_one(0).unwrap_or(0) as usize;
+        Self { p: Some(p), q: q >> twos, twos, t }
+    }
+
+    fn followed_by(self, right: Self) -> Self {
+        let left_p = self.p.expect("only the last run lacks it");
+        let (q, t) = {
+            let right_q = Factor::for_products_with(&right.q, &self.t);
+            (right_q.mul(&self.q), right_q.mul(&self.t) << right.twos)
+        };
+        drop((self.q, self.t, right.q));
+        let t = t + mul(&left_p, &right.t);
+        Self { p: right.p.map(|p| mul(&left_p, &p)), q, twos: self.twos + right.twos, t }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use rug::Float;
+    use rug::float::Constant;
+
+    use super::*;
+    use crate::arith::testing::{config, with_threads};
+
+    proptest! {
+        #![proptest_config(config(40))]
+
+        #[test]
+        fn holds_mpfr_pi_tightly(precision in prop_oneof![64..2000usize, 64..500_000usize], threads in 1..5usize) {
+            let control = Control::default();
+            let found = with_threads(threads, || pi(precision, &control)).unwrap();
+            let expected = Float::with_val(precision as u32 + 400, Constant::Pi).to_rational().unwrap();
+            prop_assert!(found.contains(&expected));
+            prop_assert!(found.accuracy() >= precision as i64 - 4);
+
+            let sum = Sum::new(precision, &control).unwrap();
+            prop_assert!(sum.admits(&found));
+            prop_assert!(!sum.admits(&(found + Ball::new(1, 64).scaled(12 - precision as i64))));
+        }
+    }
+}
