@@ -3,6 +3,8 @@
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
+use super::system::prefer_huge_pages;
+
 /// The number of bits in `|value|`.
 pub fn bit_length(value: &Integer) -> usize {
     let limbs = value.as_limbs();
@@ -40,30 +42,6 @@ pub fn with_room(limbs: usize) -> Integer {
     let start = unsafe { (*value.as_raw()).d };
     prefer_huge_pages(start.as_ptr().cast(), 8 * limbs);
     value
-}
-
-pub const HUGE_PAGE: usize = 2 << 20;
-
-/// Asks for huge pages where whole ones fit in the allocation at `start`.
-pub fn prefer_huge_pages(start: *mut u8, bytes: usize) {
-    let skipped = start.align_offset(HUGE_PAGE);
-    let whole = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if whole > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the advice changes no contents, and a refusal does no harm.
-        unsafe {
-            libc::madvise(start.add(skipped).cast(), whole, libc::MADV_HUGEPAGE)
-        };
-    }
-}
-
-/// glibc keeps freed memory, which a container's limit would count against us.
-pub fn trim_heap() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it has no preconditions.
-    unsafe {
-        libc::malloc_trim(0)
-    };
 }
 
 #[cfg(test)]

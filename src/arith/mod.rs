@@ -21,6 +21,7 @@ mod ntt;
 mod ntt;
 mod product;
 pub(crate) mod radix;
+mod system;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -31,9 +32,10 @@ pub(crate) use magnitude::Magnitude;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub use radix::Radix;
+pub(crate) use system::{lower_thread_priority, raise_open_file_limit};
 
 /// Hands the multiplier's spare buffers and tables back to the system.
 pub(crate) fn release_memory() {
     ntt::release_memory();
-    limbs::trim_heap();
+    system::trim_heap();
 }

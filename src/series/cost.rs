@@ -56,8 +56,14 @@ impl Series {
         self.higher(steps.log2().ceil() as u32)
     }
 
-    /// An upper estimate of the memory that a witnessed run adds to the process.
+    /// An upper estimate of the memory that a witnessed run of up to `digits` digits adds to the process.
     pub(crate) fn peak_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
+        // The last run before the ladder keeps more powers than the first ones on it.
+        let unclimbed = digits.min(self.unclimbed_digits().unwrap_or(digits));
+        self.run_bytes(digits, radix, threads).max(self.run_bytes(unclimbed, radix, threads))
+    }
+
+    fn run_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         let precision = radix.bits_for(digits as usize);
         // In numbers of the full precision, fitted to measured peaks.
         let numbers = match self.method() {

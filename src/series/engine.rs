@@ -39,6 +39,10 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn total_seconds(&self) -> f64 {
+        self.seconds.iter().map(|(_, seconds)| seconds).sum()
+    }
+
     /// The digits with a point after the first, unless that is the only one.
     pub fn into_text(mut self) -> String {
         if self.digits.len() > 1 {

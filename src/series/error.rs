@@ -34,6 +34,8 @@ impl Error {
         if value <= limit {
             return Ok(());
         }
+        // Counts too large to hold arrive as the largest that can be.
+        let value = if value < 1 << 62 { value.to_string() } else { "huge".into() };
         Err(Self::TooLarge {
             reason: format!("{name} is {value}, but at most {limit} is allowed{context}"),
             limit,

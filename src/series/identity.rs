@@ -17,11 +17,10 @@ pub enum Branch {
 }
 
 impl Branch {
+    pub const NAMES: [(&str, Self); 2] = [("negative", Self::Negative), ("positive", Self::Positive)];
+
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Negative => "negative",
-            Self::Positive => "positive",
-        }
+        Self::NAMES[self as usize].0
     }
 }
 
@@ -34,11 +33,10 @@ pub enum Derivation {
 }
 
 impl Derivation {
+    pub const NAMES: [(&str, Self); 2] = [("radicals", Self::Radicals), ("modular", Self::Modular)];
+
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Radicals => "radicals",
-            Self::Modular => "modular",
-        }
+        Self::NAMES[self as usize].0
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use memmap2::MmapMut;
 
 use super::lanes::Lanes;
-use crate::arith::limbs::prefer_huge_pages;
+use crate::arith::system::prefer_huge_pages;
 
 /// Spare buffers of other sizes are kept up to this many bytes when a new one is needed.
 const SPARE_BYTES: usize = 32 << 20;

@@ -12,10 +12,11 @@ use super::limbs::low_bits;
 use super::magnitude::Magnitude;
 
 /// The base in which digits are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
 pub enum Radix {
     /// Base 10.
+    #[default]
     Decimal,
     /// Base 16, in lower case.
     Hex,
@@ -23,6 +24,8 @@ pub enum Radix {
 
 impl Radix {
     pub(crate) const ALL: [Self; 2] = [Self::Decimal, Self::Hex];
+
+    pub(crate) const NAMES: [(&str, Self); 2] = [("10", Self::Decimal), ("16", Self::Hex)];
 
     pub(crate) fn from_base(base: u64) -> Option<Self> {
         Self::ALL.into_iter().find(|radix| u64::from(radix.base()) == base)

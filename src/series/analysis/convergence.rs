@@ -12,6 +12,8 @@ use crate::series::sum::{chudnovsky, rectangular, term_by_term};
 const MOST_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.
 const MOST_DIGITS: f64 = 1_500_000.0;
+const MOST_SERIES: u64 = 8;
+const MOST_TARGET_DIGITS: u64 = 1_000_000_000;
 const ERROR_DIGITS: usize = 8;
 
 pub struct PartialSum {
@@ -23,16 +25,34 @@ pub struct PartialSum {
     pub gained: i64,
 }
 
-/// How many partial sums of `series` may be measured.
-pub fn most_terms(series: Series) -> u64 {
-    MOST_TERMS.min((MOST_DIGITS / series.digits_per_term()) as u64)
+/// What to measure, within the limits.
+#[derive(Debug)]
+pub struct Measurement {
+    pub series: Vec<Series>,
+    pub terms: u64,
+    /// The digits to find the terms needed for.
+    pub digits: Option<u64>,
+    digits_per_term: f64,
 }
 
-pub fn check_terms(series: Series, terms: u64) -> Result<(), Error> {
-    let context = format!(
-        " for the series {series}: errors are measured for {MOST_TERMS} terms or {MOST_DIGITS} digits at most"
-    );
-    Error::at_most("terms", terms, most_terms(series), &context)
+impl Measurement {
+    /// Without `terms`, it takes ten, or as many as the limit allows.
+    pub fn new(series: Vec<Series>, terms: Option<u64>, digits: Option<u64>) -> Result<Self, Error> {
+        Error::at_most("the number of series", series.len() as u64, MOST_SERIES, "")?;
+        Error::at_most("digits", digits.unwrap_or(0), MOST_TARGET_DIGITS, "")?;
+        let digits_per_term: f64 = series.iter().map(|series| series.digits_per_term()).sum();
+        let most = MOST_TERMS.min((MOST_DIGITS / digits_per_term) as u64);
+        let terms = terms.unwrap_or(most.clamp(1, 10));
+        let context =
+            format!(" here: errors are measured to {MOST_TERMS} terms and to {MOST_DIGITS} digits in all");
+        Error::at_most("terms", terms, most, &context)?;
+        Ok(Self { series, terms, digits, digits_per_term })
+    }
+
+    /// About how many digits the work handles.
+    pub fn size(&self) -> u64 {
+        (self.terms as f64 * self.digits_per_term * (10.0 + self.terms as f64 / 10.0)) as u64
+    }
 }
 
 pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, Cancelled> {

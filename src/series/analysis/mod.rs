@@ -11,10 +11,10 @@ mod terms;
 use std::f64::consts::LOG2_10;
 
 pub use self::constants::{Constants, constants};
-pub use self::convergence::{PartialSum, check_terms, most_terms, partial_sums};
+pub use self::convergence::{Measurement, partial_sums};
 pub use self::script::script;
 pub use self::tail::terms_needed;
-pub use self::terms::{Term, TermRange, terms};
+pub use self::terms::{TermRange, terms};
 use super::error::Error;
 use crate::arith::Cancelled;
 

@@ -29,6 +29,12 @@ impl TermRange {
         Error::at_most("count", count, MOST_TERMS.min(MOST_CHARACTERS / row), &context)?;
         Ok(Self { from: from as u32, count: count as usize, precision })
     }
+
+    /// About how many digits the work handles.
+    pub fn size(self) -> u64 {
+        let count = self.count as u64;
+        (count + 30) * (self.precision.digits() + 5 * (u64::from(self.from) + count))
+    }
 }
 
 pub struct Term {
