@@ -1,0 +1,128 @@
+//! Blocks of digits. `docs/architecture.md` describes the format.
+
+use std::collections::BTreeMap;
+
+use sha2::{Digest, Sha256};
+
+use super::{Error, Lease, Store, run};
+
+/// Block `n` holds positions `n·BLOCK_DIGITS` to `(n + 1)·BLOCK_DIGITS`, both included. The overlap
+/// gives the whole digit a place in block 0.
+pub const BLOCK_DIGITS: u64 = 1 << 16;
+
+const SYMBOLS: &[u8; 16] = b"0123456789abcdef";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Block {
+    pub radix: u32,
+    pub number: u64,
+    /// `BLOCK_DIGITS + 1` digits in ASCII.
+    pub digits: Vec<u8>,
+    /// Statistics of the digits before this block. The store does not look inside.
+    pub summary: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Damage {
+    #[error("is missing")]
+    Missing,
+    #[error("fails its checksum")]
+    Altered,
+    #[error("cannot be read")]
+    Unreadable,
+}
+
+impl Store {
+    /// The number of blocks reported as stored, by radix.
+    pub async fn prefixes(&self) -> Result<BTreeMap<u32, u64>, Error> {
+        let rows: Vec<(i64, i64)> =
+            run!(self, |db| sqlx::query_as("SELECT radix, blocks FROM prefixes").fetch_all(db))?;
+        Ok(rows.into_iter().map(|(radix, blocks)| (radix as u32, blocks.max(0) as u64)).collect())
+    }
+
+    /// Reports the first `blocks` blocks as stored. A prefix never shrinks.
+    pub async fn extend_prefix(&self, radix: u32, blocks: u64) -> Result<(), Error> {
+        const SQL: &str = "INSERT INTO prefixes (radix, blocks) VALUES ($1, $2)
+            ON CONFLICT (radix) DO UPDATE SET blocks = excluded.blocks WHERE excluded.blocks > prefixes.blocks";
+        run!(self, |db| sqlx::query(SQL).bind(i64::from(radix)).bind(blocks as i64).execute(db), drop)
+    }
+
+    /// A block that has passed its checksum, or what is wrong with it.
+    pub async fn block(&self, radix: u32, number: u64) -> Result<Result<Block, Damage>, Error> {
+        const SQL: &str = "SELECT checksum, summary, digits FROM blocks WHERE radix = $1 AND number = $2";
+        let row = run!(self, |db| sqlx::query_as(SQL)
+            .bind(i64::from(radix))
+            .bind(number as i64)
+            .fetch_optional(db));
+        let (expected, summary, packed): (Vec<u8>, Vec<u8>, Vec<u8>) = match row {
+            Ok(Some(row)) => row,
+            Ok(None) => return Ok(Err(Damage::Missing)),
+            Err(Error::Corrupt(_)) => return Ok(Err(Damage::Unreadable)),
+            Err(error) => return Err(error),
+        };
+        if expected != checksum(radix, number, &summary, &packed) {
+            return Ok(Err(Damage::Altered));
+        }
+        Ok(Ok(Block { radix, number, digits: unpack(&packed), summary }))
+    }
+
+    /// Writes or replaces `blocks`, all or none. It writes none, and says so, if the lease is lost.
+    pub async fn put_blocks(&self, lease: Lease, blocks: &[Block]) -> Result<bool, Error> {
+        let row =
+            |index| format!("(${}, ${}, ${}, ${}, ${})", index, index + 1, index + 2, index + 3, index + 4);
+        let rows: Vec<_> = (0..blocks.len()).map(|block| row(3 + 5 * block)).collect();
+        let sql = format!(
+            "INSERT INTO blocks (radix, number, checksum, summary, digits) SELECT * FROM (VALUES {}) AS fresh
+             WHERE EXISTS (SELECT 1 FROM jobs WHERE id = $1 AND attempt = $2 AND state = 'running')
+             ON CONFLICT (radix, number) DO UPDATE
+             SET checksum = excluded.checksum, summary = excluded.summary, digits = excluded.digits
+             RETURNING number",
+            rows.join(", ")
+        );
+        run!(
+            self,
+            |db| {
+                let query = sqlx::query(sqlx::AssertSqlSafe(sql)).bind(lease.job).bind(lease.attempt);
+                let query = blocks.iter().fold(query, |query, Block { radix, number, digits, summary }| {
+                    let packed = pack(digits);
+                    let checksum = checksum(*radix, *number, summary, &packed);
+                    query
+                        .bind(i64::from(*radix))
+                        .bind(*number as i64)
+                        .bind(checksum)
+                        .bind(summary)
+                        .bind(packed)
+                });
+                query.fetch_all(db)
+            },
+            |written: Vec<_>| !written.is_empty()
+        )
+    }
+}
+
+/// It covers the block's place too, so a block that has moved fails as well.
+fn checksum(radix: u32, number: u64, summary: &[u8], packed: &[u8]) -> Vec<u8> {
+    let header = [radix.into(), number, summary.len() as u64].map(u64::to_le_bytes);
+    Sha256::new()
+        .chain_update(header.as_flattened())
+        .chain_update(summary)
+        .chain_update(packed)
+        .finalize()
+        .to_vec()
+}
+
+/// Two digits a byte, the first in the high half.
+fn pack(digits: &[u8]) -> Vec<u8> {
+    let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
+    let (pairs, last) = digits.as_chunks();
+    let pairs = pairs.iter().map(|[high, low]| value(*high) << 4 | value(*low));
+    pairs.chain(last.iter().map(|high| value(*high) << 4)).collect()
+}
+
+fn unpack(packed: &[u8]) -> Vec<u8> {
+    let pairs: Vec<_> =
+        packed.iter().map(|byte| [byte >> 4, byte & 15].map(|value| SYMBOLS[usize::from(value)])).collect();
+    let mut digits = pairs.into_flattened();
+    digits.truncate(BLOCK_DIGITS as usize + 1);
+    digits
+}

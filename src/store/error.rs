@@ -1,0 +1,85 @@
+//! What went wrong in the store, sorted by what an operator would do about it.
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the database is unavailable: {0}")]
+    Unavailable(String),
+    #[error("the store cannot be written, because its disk is full or failing: {0}")]
+    Full(String),
+    #[error("the store is read-only: {0}")]
+    ReadOnly(String),
+    #[error("the database file is damaged: {0}")]
+    Corrupt(String),
+    #[error("the store cannot be used: {0}")]
+    Unusable(String),
+}
+
+impl Error {
+    /// The cause without the database's own words, which are for the log.
+    pub fn summary(&self) -> String {
+        let text = self.to_string();
+        text.split(':').next().unwrap_or_default().to_owned()
+    }
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        let kind = match &error {
+            sqlx::Error::PoolTimedOut => {
+                return Self::Unavailable("no connection could be made in time".into());
+            }
+            sqlx::Error::Io(_) | sqlx::Error::PoolClosed | sqlx::Error::Protocol(_) => Self::Unavailable,
+            sqlx::Error::ColumnDecode { .. } => Self::Corrupt,
+            sqlx::Error::Database(cause) => {
+                let code = cause.code().unwrap_or_default();
+                match cause.try_downcast_ref::<sqlx::sqlite::SqliteError>() {
+                    Some(_) => sqlite_kind(code.parse().unwrap_or(0)),
+                    None => postgres_kind(&code),
+                }
+            }
+            _ => Self::Unusable,
+        };
+        kind(error.as_database_error().map_or_else(|| error.to_string(), |cause| cause.message().to_owned()))
+    }
+}
+
+impl From<sqlx::migrate::MigrateError> for Error {
+    fn from(error: sqlx::migrate::MigrateError) -> Self {
+        use sqlx::migrate::MigrateError::{Execute, ExecuteMigration};
+        match error {
+            Execute(cause) | ExecuteMigration(cause, _) => cause.into(),
+            other => Self::Unusable(other.to_string()),
+        }
+    }
+}
+
+/// By the primary result code, which is the low byte.
+fn sqlite_kind(code: u32) -> fn(String) -> Error {
+    const BUSY: u32 = 5;
+    const LOCKED: u32 = 6;
+    const READONLY: u32 = 8;
+    const IOERR: u32 = 10;
+    const CORRUPT: u32 = 11;
+    const FULL: u32 = 13;
+    const NOTADB: u32 = 26;
+    match code & 0xff {
+        BUSY | LOCKED => Error::Unavailable,
+        READONLY => Error::ReadOnly,
+        IOERR | FULL => Error::Full,
+        CORRUPT | NOTADB => Error::Corrupt,
+        _ => Error::Unusable,
+    }
+}
+
+/// By SQLSTATE.
+fn postgres_kind(code: &str) -> fn(String) -> Error {
+    // Lost connections, rolled-back transactions, exhausted resources and shutdowns all pass.
+    const PASSING: [&str; 4] = ["08", "40", "53", "57"];
+    match code {
+        "53100" => Error::Full,
+        "25006" => Error::ReadOnly,
+        "XX001" | "XX002" => Error::Corrupt,
+        _ if PASSING.iter().any(|class| code.starts_with(class)) => Error::Unavailable,
+        _ => Error::Unusable,
+    }
+}

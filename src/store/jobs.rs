@@ -1,0 +1,172 @@
+//! The job queue. The database decides who runs a job, by a lease that its holder keeps renewing.
+
+use std::time::Duration;
+
+use super::{Error, Store, run};
+
+/// How many ended jobs stay on record.
+const KEPT_JOBS: i64 = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JobState {
+    Queued,
+    Running,
+    Done,
+    Failed,
+    Cancelled,
+}
+
+impl JobState {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Done => "done",
+            Self::Failed => "failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+
+    pub fn is_active(self) -> bool {
+        matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+impl From<String> for JobState {
+    fn from(name: String) -> Self {
+        let known = [Self::Queued, Self::Running, Self::Done, Self::Cancelled];
+        known.into_iter().find(|state| state.name() == name).unwrap_or(Self::Failed)
+    }
+}
+
+/// The task of making the first `blocks` blocks whole.
+#[derive(Clone, Debug, PartialEq, sqlx::FromRow)]
+pub struct Job {
+    pub id: i64,
+    #[sqlx(try_from = "i64")]
+    pub radix: u32,
+    #[sqlx(try_from = "i64")]
+    pub blocks: u64,
+    #[sqlx(try_from = "String")]
+    pub state: JobState,
+    pub phase: Option<String>,
+    pub progress: f64,
+    pub error: Option<String>,
+    /// How often it has been started.
+    pub attempt: i64,
+    /// Milliseconds since 1970.
+    pub created_at: i64,
+}
+
+/// The right to run a job and to write its results.
+#[derive(Clone, Copy, Debug)]
+pub struct Lease {
+    pub job: i64,
+    pub attempt: i64,
+}
+
+impl Store {
+    pub async fn job(&self, id: i64) -> Result<Option<Job>, Error> {
+        run!(self, |db| sqlx::query_as("SELECT * FROM jobs WHERE id = $1").bind(id).fetch_optional(db))
+    }
+
+    /// Up to `count` jobs: the active ones, then the newest.
+    pub async fn jobs(&self, count: i64) -> Result<Vec<Job>, Error> {
+        const SQL: &str = "SELECT * FROM jobs ORDER BY state IN ('queued', 'running') DESC, id DESC LIMIT $1";
+        run!(self, |db| sqlx::query_as(SQL).bind(count).fetch_all(db))
+    }
+
+    /// Takes a hold on the smallest active job of `least..=most` blocks, if there is one.
+    pub async fn join_job(&self, radix: u32, least: u64, most: u64) -> Result<Option<Job>, Error> {
+        const SQL: &str = "UPDATE jobs SET holds = holds + 1 WHERE state IN ('queued', 'running') AND id = (
+            SELECT id FROM jobs WHERE state IN ('queued', 'running') AND radix = $1 AND blocks BETWEEN $2 AND $3
+            ORDER BY blocks LIMIT 1) RETURNING *";
+        let [radix, least, most] = [radix.into(), least as i64, most as i64];
+        Ok(run!(self, |db| sqlx::query_as(SQL).bind(radix).bind(least).bind(most).fetch_all(db))?.pop())
+    }
+
+    /// Queues a job with one hold, or joins its twin. `None` means that `capacity` jobs are active.
+    pub async fn submit_job(&self, radix: u32, blocks: u64, capacity: i64) -> Result<Option<Job>, Error> {
+        const PRUNE: &str = "DELETE FROM jobs WHERE state NOT IN ('queued', 'running') AND id <= (SELECT max(id) FROM jobs) - $1";
+        const SQL: &str = "INSERT INTO jobs (radix, blocks, created_at) SELECT $1, $2, now FROM clock
+            WHERE (SELECT count(*) FROM jobs WHERE state IN ('queued', 'running')) < $3
+            ON CONFLICT (radix, blocks) WHERE state IN ('queued', 'running') DO UPDATE SET holds = jobs.holds + 1
+            RETURNING *";
+        run!(self, |db| sqlx::query(PRUNE).bind(KEPT_JOBS).execute(db), drop)?;
+        let [radix, blocks] = [radix.into(), blocks as i64];
+        Ok(run!(self, |db| sqlx::query_as(SQL).bind(radix).bind(blocks).bind(capacity).fetch_all(db))?.pop())
+    }
+
+    /// Gives a hold back. The last one cancels the job.
+    pub async fn release_job(&self, id: i64) -> Result<(), Error> {
+        const SQL: &str =
+            "UPDATE jobs SET holds = holds - 1, state = CASE WHEN holds <= 1 THEN 'cancelled' ELSE state END
+            WHERE id = $1 AND state IN ('queued', 'running')";
+        run!(self, |db| sqlx::query(SQL).bind(id).execute(db), drop)
+    }
+
+    pub async fn cancel_job(&self, id: i64) -> Result<(), Error> {
+        const SQL: &str =
+            "UPDATE jobs SET state = 'cancelled' WHERE id = $1 AND state IN ('queued', 'running')";
+        run!(self, |db| sqlx::query(SQL).bind(id).execute(db), drop)
+    }
+
+    /// The active jobs that nobody holds a live lease on, smallest first.
+    pub async fn unclaimed_jobs(&self) -> Result<Vec<Job>, Error> {
+        const SQL: &str = "SELECT jobs.* FROM jobs, clock WHERE state IN ('queued', 'running') AND lease_until < now ORDER BY blocks";
+        run!(self, |db| sqlx::query_as(SQL).fetch_all(db))
+    }
+
+    pub async fn claim_job(&self, id: i64, term: Duration) -> Result<Option<Lease>, Error> {
+        const SQL: &str = "UPDATE jobs
+            SET state = 'running', phase = NULL, progress = 0, attempt = attempt + 1, lease_until = (SELECT now FROM clock) + $2
+            WHERE id = $1 AND state IN ('queued', 'running') AND lease_until < (SELECT now FROM clock) RETURNING attempt";
+        let term = term.as_millis() as i64;
+        let attempt = run!(self, |db| sqlx::query_scalar(SQL).bind(id).bind(term).fetch_all(db))?.pop();
+        Ok(attempt.map(|attempt| Lease { job: id, attempt }))
+    }
+
+    /// Reports progress and extends the lease. `false` means that the job was cancelled or taken over.
+    pub async fn renew_lease(
+        &self,
+        lease: Lease,
+        term: Duration,
+        phase: &str,
+        progress: f64,
+    ) -> Result<bool, Error> {
+        const SQL: &str =
+            "UPDATE jobs SET lease_until = (SELECT now FROM clock) + $3, phase = $4, progress = $5
+            WHERE id = $1 AND attempt = $2 AND state = 'running' RETURNING id";
+        let term = term.as_millis() as i64;
+        run!(
+            self,
+            |db| sqlx::query(SQL)
+                .bind(lease.job)
+                .bind(lease.attempt)
+                .bind(term)
+                .bind(phase)
+                .bind(progress)
+                .fetch_all(db),
+            |renewed: Vec<_>| !renewed.is_empty()
+        )
+    }
+
+    /// Leaves the job in `state`. `Queued` hands it to the next worker.
+    pub async fn end_lease(&self, lease: Lease, state: JobState, error: Option<&str>) -> Result<(), Error> {
+        const SQL: &str = "UPDATE jobs SET state = $3, error = $4, phase = NULL, lease_until = 0,
+            progress = CASE $3 WHEN 'done' THEN 1 WHEN 'queued' THEN 0 ELSE progress END
+            WHERE id = $1 AND attempt = $2 AND state = 'running'";
+        let Lease { job, attempt } = lease;
+        run!(
+            self,
+            |db| sqlx::query(SQL).bind(job).bind(attempt).bind(state.name()).bind(error).execute(db),
+            drop
+        )
+    }
+
+    /// For the only process using the store, which knows that any holder is dead.
+    pub(super) async fn expire_leases(&self) -> Result<(), Error> {
+        const SQL: &str = "UPDATE jobs SET state = 'queued', phase = NULL, progress = 0, lease_until = 0 WHERE state = 'running'";
+        run!(self, |db| sqlx::query(SQL).execute(db), drop)
+    }
+}

@@ -1,0 +1,167 @@
+//! The same tests on both engines. The PostgreSQL ones need `PISERVE_TEST_POSTGRES`, the URL of a
+//! server on which they may create databases.
+
+use std::time::Duration;
+
+use futures_util::future::join_all;
+use sqlx::Connection;
+
+use super::*;
+
+const LONG: Duration = Duration::from_secs(60);
+
+macro_rules! on_both_engines {
+    ($($test:ident),* $(,)?) => {
+        mod on_sqlite {
+            $(#[tokio::test]
+            async fn $test() {
+                let folder = tempfile::tempdir().unwrap();
+                super::$test(&format!("sqlite://{}/new/test.db", folder.path().display())).await;
+            })*
+        }
+        mod on_postgres {
+            $(#[tokio::test]
+            #[ignore = "needs PostgreSQL"]
+            async fn $test() {
+                super::$test(&super::new_postgres_database().await).await;
+            })*
+        }
+    };
+}
+
+on_both_engines!(
+    blocks_survive_reopening,
+    damage_is_named,
+    racing_starts_share_one_job_and_one_lease,
+    a_late_holder_writes_nothing,
+    the_last_hold_cancels,
+    the_queue_is_bounded,
+    a_newer_migration_does_not_stop_this_version,
+);
+
+async fn new_postgres_database() -> String {
+    let server = std::env::var("PISERVE_TEST_POSTGRES").expect("PISERVE_TEST_POSTGRES names a server");
+    let name = format!("test_{}", fastrand::u64(..));
+    let mut admin = sqlx::PgConnection::connect(&format!("{server}/postgres")).await.unwrap();
+    sqlx::query(sqlx::AssertSqlSafe(format!("CREATE DATABASE {name}"))).execute(&mut admin).await.unwrap();
+    format!("{server}/{name}")
+}
+
+async fn open(url: &str) -> Store {
+    Store::open(url, Access::Create).await.unwrap()
+}
+
+async fn execute(store: &Store, sql: &'static str) -> Result<(), Error> {
+    run!(store, |db| sqlx::query(sql).execute(db), drop)
+}
+
+async fn claimed(store: &Store, term: Duration) -> Lease {
+    let job = store.submit_job(16, 3, 10).await.unwrap().unwrap();
+    store.claim_job(job.id, term).await.unwrap().unwrap()
+}
+
+fn block(number: u64) -> Block {
+    let mut random = fastrand::Rng::with_seed(number);
+    let digits = (0..=BLOCK_DIGITS).map(|_| random.digit(16) as u8).collect();
+    Block { radix: 16, number, digits, summary: vec![1, 2, number as u8] }
+}
+
+fn computation() -> Computation {
+    let (series, witness) = ("campbell".into(), "chudnovsky".into());
+    Computation { series, r: 13260, terms: 7, digits: 1000, radix: 16, witness, seconds: 0.25 }
+}
+
+async fn blocks_survive_reopening(url: &str) {
+    let store = open(url).await;
+    let lease = claimed(&store, LONG).await;
+    assert!(store.put_blocks(lease, &[block(0), block(1)]).await.unwrap());
+    store.record_computation(lease, &computation()).await.unwrap();
+    store.extend_prefix(16, 2).await.unwrap();
+    store.extend_prefix(16, 1).await.unwrap();
+    store.end_lease(lease, JobState::Done, None).await.unwrap();
+    store.close().await;
+
+    let store = Store::open(url, Access::Inspect).await.unwrap();
+    assert_eq!(store.prefixes().await.unwrap(), [(16, 2)].into());
+    assert!(store.block(16, 1).await.unwrap() == Ok(block(1)));
+    assert_eq!(store.computations(5).await.unwrap(), [computation()]);
+    let job = store.job(lease.job).await.unwrap().unwrap();
+    assert_eq!((job.state, job.progress), (JobState::Done, 1.0));
+}
+
+async fn damage_is_named(url: &str) {
+    let store = open(url).await;
+    let lease = claimed(&store, LONG).await;
+    store.put_blocks(lease, &[block(0), block(1), block(2)]).await.unwrap();
+    execute(
+        &store,
+        "UPDATE blocks SET digits = (SELECT digits FROM blocks WHERE number = 1) WHERE number = 0",
+    )
+    .await
+    .unwrap();
+    execute(&store, "UPDATE blocks SET summary = checksum WHERE number = 1").await.unwrap();
+    execute(&store, "UPDATE blocks SET number = 3 WHERE number = 2").await.unwrap();
+    for (number, damage) in
+        [Damage::Altered, Damage::Altered, Damage::Missing, Damage::Altered].into_iter().enumerate()
+    {
+        assert_eq!(store.block(16, number as u64).await.unwrap().err(), Some(damage));
+    }
+    store.put_blocks(lease, &[block(0)]).await.unwrap();
+    assert!(store.block(16, 0).await.unwrap() == Ok(block(0)));
+}
+
+async fn racing_starts_share_one_job_and_one_lease(url: &str) {
+    let stores = join_all((0..4).map(|_| open(url))).await;
+    let jobs = join_all(stores.iter().map(|store| store.submit_job(10, 8, 10))).await;
+    let ids: Vec<_> = jobs.into_iter().map(|job| job.unwrap().unwrap().id).collect();
+    assert_eq!(ids, [ids[0]; 4]);
+    let leases = join_all(stores.iter().map(|store| store.claim_job(ids[0], LONG))).await;
+    assert_eq!(leases.into_iter().filter_map(Result::unwrap).count(), 1);
+    assert_eq!(open(url).await.unclaimed_jobs().await.unwrap(), []);
+}
+
+async fn a_late_holder_writes_nothing(url: &str) {
+    let store = open(url).await;
+    let late = claimed(&store, Duration::ZERO).await;
+    tokio::time::sleep(Duration::from_millis(20)).await;
+    assert_eq!(store.unclaimed_jobs().await.unwrap().len(), 1);
+    let current = store.claim_job(late.job, LONG).await.unwrap().unwrap();
+
+    assert!(!store.put_blocks(late, &[block(0)]).await.unwrap());
+    assert!(!store.renew_lease(late, LONG, "sum", 0.9).await.unwrap());
+    store.record_computation(late, &computation()).await.unwrap();
+    store.end_lease(late, JobState::Failed, Some("late")).await.unwrap();
+    assert_eq!(store.block(16, 0).await.unwrap().err(), Some(Damage::Missing));
+    assert_eq!(store.computations(5).await.unwrap(), []);
+    assert!(store.renew_lease(current, LONG, "sum", 0.5).await.unwrap());
+}
+
+async fn the_last_hold_cancels(url: &str) {
+    let store = open(url).await;
+    let lease = claimed(&store, LONG).await;
+    assert_eq!(store.join_job(16, 4, 8).await.unwrap(), None);
+    assert_eq!(store.join_job(16, 2, 4).await.unwrap().unwrap().id, lease.job);
+    store.release_job(lease.job).await.unwrap();
+    assert!(store.renew_lease(lease, LONG, "sum", 0.5).await.unwrap());
+    store.release_job(lease.job).await.unwrap();
+    assert!(!store.renew_lease(lease, LONG, "sum", 0.6).await.unwrap());
+    assert_eq!(store.job(lease.job).await.unwrap().unwrap().state, JobState::Cancelled);
+}
+
+async fn the_queue_is_bounded(url: &str) {
+    let store = open(url).await;
+    let first = store.submit_job(10, 1, 2).await.unwrap().unwrap();
+    store.submit_job(10, 2, 2).await.unwrap().unwrap();
+    assert_eq!(store.submit_job(10, 3, 2).await.unwrap(), None);
+    store.cancel_job(first.id).await.unwrap();
+    assert!(store.submit_job(10, 3, 2).await.unwrap().is_some());
+    let sizes: Vec<_> = store.jobs(10).await.unwrap().iter().map(|job| job.blocks).collect();
+    assert_eq!(sizes, [3, 2, 1]);
+}
+
+async fn a_newer_migration_does_not_stop_this_version(url: &str) {
+    const SQL: &str = "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)
+        SELECT 9999, 'later', success, checksum, 0 FROM _sqlx_migrations WHERE version = 1";
+    execute(&open(url).await, SQL).await.unwrap();
+    assert!(open(url).await.prefixes().await.unwrap().is_empty());
+}
