@@ -1,0 +1,90 @@
+//! One size-bounded memory cache for blocks and for answers.
+
+use std::sync::Arc;
+
+use prometheus_client::metrics::counter::Counter;
+
+use super::Answer;
+use crate::arith::Radix;
+use crate::store::Block;
+
+/// What an entry costs beyond its bytes.
+const OVERHEAD: usize = 512;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Key {
+    Block(Radix, u64),
+    Answer(String),
+}
+
+#[derive(Clone)]
+enum Entry {
+    Block(Arc<Block>),
+    Answer(Answer),
+}
+
+pub struct Cache {
+    entries: moka::sync::Cache<Key, Entry>,
+    pub hits: Counter,
+    pub misses: Counter,
+}
+
+pub struct CacheFigures {
+    pub bytes: u64,
+    pub entries: u64,
+    pub hits: u64,
+    pub misses: u64,
+}
+
+impl Cache {
+    pub fn new(bytes: u64) -> Self {
+        let weight = |_: &Key, entry: &Entry| {
+            let bytes = match entry {
+                Entry::Block(block) => block.digits.len(),
+                Entry::Answer(answer) => answer.body.len(),
+            };
+            u32::try_from(bytes + OVERHEAD).unwrap_or(u32::MAX)
+        };
+        let entries = moka::sync::Cache::builder().max_capacity(bytes).weigher(weight).build();
+        Self { entries, hits: Counter::default(), misses: Counter::default() }
+    }
+
+    pub fn block(&self, radix: Radix, number: u64) -> Option<Arc<Block>> {
+        match self.get(&Key::Block(radix, number))? {
+            Entry::Block(block) => Some(block),
+            Entry::Answer(_) => None,
+        }
+    }
+
+    pub fn answer(&self, key: &str) -> Option<Answer> {
+        match self.get(&Key::Answer(key.to_owned()))? {
+            Entry::Answer(answer) => Some(answer),
+            Entry::Block(_) => None,
+        }
+    }
+
+    pub fn keep_block(&self, radix: Radix, block: Arc<Block>) {
+        self.keep(Key::Block(radix, block.number), Entry::Block(block));
+    }
+
+    pub fn keep_answer(&self, key: String, answer: Answer) {
+        self.keep(Key::Answer(key), Entry::Answer(answer));
+    }
+
+    pub fn figures(&self) -> CacheFigures {
+        let (bytes, entries) = (self.entries.weighted_size(), self.entries.entry_count());
+        CacheFigures { bytes, entries, hits: self.hits.get(), misses: self.misses.get() }
+    }
+
+    fn get(&self, key: &Key) -> Option<Entry> {
+        let entry = self.entries.get(key);
+        if entry.is_some() { &self.hits } else { &self.misses }.inc();
+        entry
+    }
+
+    fn keep(&self, key: Key, entry: Entry) {
+        self.entries.insert(key, entry);
+        // Left to itself moka evicts in batches, and overshoots its bound in between.
+        self.entries.run_pending_tasks();
+    }
+}

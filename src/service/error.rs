@@ -1,0 +1,49 @@
+//! Why the service gave no answer.
+
+use std::time::Duration;
+
+use crate::arith::Cancelled;
+use crate::series;
+use crate::store::{self, Job};
+use crate::text::digit_file::Unreadable;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Malformed(String),
+    #[error("{0}")]
+    NotFound(String),
+    #[error(transparent)]
+    Unreadable(#[from] Unreadable),
+    #[error(transparent)]
+    Series(#[from] series::Error),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    /// The work goes on, and the caller should come back.
+    #[error("these digits are still being computed by job {}", job.id)]
+    Pending { job: Box<Job>, retry_after: Duration },
+    #[error("job {} {}", .0.id, .0.error.as_ref().map_or("was cancelled".into(), |error| format!("failed: {error}")))]
+    JobEnded(Box<Job>),
+    #[error("{0}")]
+    Busy(&'static str),
+    #[error("the computation panicked")]
+    Panicked,
+}
+
+impl Error {
+    pub const STOPPING: Self = Self::Busy("the service is shutting down");
+
+    /// The message for people outside, without the database's own words.
+    pub fn public_message(&self) -> String {
+        match self {
+            Self::Store(error) => error.summary(),
+            other => other.to_string(),
+        }
+    }
+}
+
+impl From<Cancelled> for Error {
+    fn from(cancelled: Cancelled) -> Self {
+        Self::Series(cancelled.into())
+    }
+}

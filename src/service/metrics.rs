@@ -1,0 +1,96 @@
+//! The service's Prometheus metrics. Every label comes from a fixed set.
+
+use std::sync::atomic::AtomicU64;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::registry::Registry;
+
+use super::{Lane, Service};
+use crate::arith::Radix;
+use crate::series::Run;
+
+type Label = [(&'static str, &'static str); 1];
+
+#[derive(Default)]
+pub struct Metrics {
+    stored_digits: Family<[(&'static str, u32); 1], Gauge>,
+    cache_bytes: Gauge,
+    reserved_bytes: Gauge,
+    running: Family<Label, Gauge>,
+    waiting: Family<Label, Gauge>,
+    phase_seconds: Family<Label, Counter<f64, AtomicU64>>,
+    pub(super) unclaimed_jobs: Gauge,
+    pub(super) computations: Counter,
+    pub(super) ended_jobs: Family<Label, Counter>,
+    pub(super) damaged_blocks: Counter,
+}
+
+impl Metrics {
+    pub(super) fn record_phases(&self, run: &Run) {
+        for (phase, seconds) in &run.seconds {
+            self.phase_seconds.get_or_create(&[("phase", phase)]).inc_by(*seconds);
+        }
+    }
+}
+
+impl Service {
+    pub fn register_metrics(&self, registry: &mut Registry) {
+        let metrics = &self.metrics;
+        registry.register(
+            "stored_digits",
+            "Digits after the point in the store",
+            metrics.stored_digits.clone(),
+        );
+        registry.register("cache_hits", "Lookups that the memory cache answered", self.cache.hits.clone());
+        registry.register("cache_misses", "Lookups that it did not", self.cache.misses.clone());
+        registry.register("cache_bytes", "The memory cache's size", metrics.cache_bytes.clone());
+        registry.register(
+            "reserved_bytes",
+            "Memory reserved for running work",
+            metrics.reserved_bytes.clone(),
+        );
+        registry.register("running_tasks", "Tasks on the blocking pool", metrics.running.clone());
+        registry.register(
+            "queued_requests",
+            "Requests waiting for the blocking pool",
+            metrics.waiting.clone(),
+        );
+        registry.register("queued_jobs", "Jobs that no replica is running", metrics.unclaimed_jobs.clone());
+        registry.register("ended_jobs", "Jobs that this process ended", metrics.ended_jobs.clone());
+        registry.register(
+            "computations",
+            "Computations that this process stored",
+            metrics.computations.clone(),
+        );
+        registry.register("phase_seconds", "Time spent computing digits", metrics.phase_seconds.clone());
+        registry.register(
+            "damaged_blocks",
+            "Reads that found a block missing or altered",
+            metrics.damaged_blocks.clone(),
+        );
+    }
+
+    /// Brings the gauges up to date, without touching the database.
+    pub fn sample_metrics(&self) {
+        let metrics = &self.metrics;
+        for radix in Radix::ALL {
+            metrics
+                .stored_digits
+                .get_or_create(&[("radix", radix.base())])
+                .set(self.stored_digits(radix) as i64);
+        }
+        for lane in Lane::ALL {
+            let (running, waiting) = self.pool.load(lane);
+            metrics.running.get_or_create(&[("lane", lane.name())]).set(running as i64);
+            metrics.waiting.get_or_create(&[("lane", lane.name())]).set(waiting as i64);
+        }
+        metrics.cache_bytes.set(self.cache.figures().bytes as i64);
+        metrics.reserved_bytes.set(self.pool.reserved_bytes() as i64);
+    }
+
+    pub fn cache_figures(&self) -> super::CacheFigures {
+        self.cache.figures()
+    }
+}

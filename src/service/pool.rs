@@ -1,0 +1,224 @@
+//! The bounded pool for blocking work, and admission to it by estimated memory.
+//!
+//! Each lane has its own threads and queue, so short work never waits behind long work.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::{Notify, Semaphore, oneshot};
+
+use super::Error;
+use crate::arith::{self, Control};
+
+/// Requests that may wait for each lane.
+const QUEUE_LENGTH: usize = 256;
+
+/// After work of this size, spare buffers go back to the system.
+const RELEASE_BYTES: u64 = 16 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lane {
+    /// Passes over digits that are already stored.
+    Scan,
+    /// Mathematics that takes milliseconds.
+    Light,
+    /// Mathematics that takes seconds.
+    Medium,
+    /// Jobs that take longer still.
+    Heavy,
+}
+
+impl Lane {
+    pub const ALL: [Self; 4] = [Self::Scan, Self::Light, Self::Medium, Self::Heavy];
+
+    pub fn for_digits(digits: u64) -> Self {
+        match digits {
+            ..=300_000 => Self::Light,
+            300_001..=20_000_000 => Self::Medium,
+            _ => Self::Heavy,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        ["scan", "light", "medium", "heavy"][self as usize]
+    }
+
+    fn slots(self) -> usize {
+        [4, 2, 2, 1][self as usize]
+    }
+
+    /// Longer work yields the processor to shorter work, and all of it to the HTTP threads.
+    fn niceness(self) -> i32 {
+        [2, 2, 10, 19][self as usize]
+    }
+}
+
+pub struct Pool {
+    threads: usize,
+    bytes: u64,
+    state: Mutex<State>,
+    freed: Notify,
+    queues: [Semaphore; 4],
+}
+
+#[derive(Default)]
+struct State {
+    reserved: u64,
+    busy: [usize; 4],
+    /// Each slot has threads of its own, or rayon could bury one task under another.
+    idle: [Vec<ThreadPool>; 4],
+}
+
+impl Pool {
+    pub fn new(threads: usize, bytes: u64) -> Self {
+        let queues = Lane::ALL.map(|_| Semaphore::new(QUEUE_LENGTH));
+        Self { threads, bytes, state: Mutex::default(), freed: Notify::new(), queues }
+    }
+
+    /// The most that one task may take. The rest keeps small requests moving beside it.
+    pub fn most_bytes(&self) -> u64 {
+        self.bytes - (self.bytes / 8).min(512 << 20)
+    }
+
+    pub fn reserved_bytes(&self) -> u64 {
+        self.state().reserved
+    }
+
+    /// The tasks that are running and the requests that are waiting.
+    pub fn load(&self, lane: Lane) -> (usize, usize) {
+        (self.state().busy[lane as usize], QUEUE_LENGTH - self.queues[lane as usize].available_permits())
+    }
+
+    /// Waits in the lane's queue, or refuses at once when that is full.
+    pub async fn queue(self: &Arc<Self>, lane: Lane, bytes: u64) -> Result<Permit, Error> {
+        let place = self.queues[lane as usize].try_acquire();
+        let _place = place.map_err(|_| Error::Busy("too many requests are waiting for the processor"))?;
+        Ok(self.admit(lane, bytes).await)
+    }
+
+    /// Waits for a slot and for `bytes`. Whatever fits goes first, so the large never blocks the small.
+    pub async fn admit(self: &Arc<Self>, lane: Lane, bytes: u64) -> Permit {
+        let bytes = bytes.min(self.most_bytes());
+        loop {
+            let freed = self.freed.notified();
+            if let Some(threads) = self.take(lane, bytes) {
+                let threads = Some(threads.unwrap_or_else(|| self.start_threads(lane)));
+                return Permit(Arc::new(Slot { pool: Arc::clone(self), lane, bytes, threads }));
+            }
+            freed.await;
+        }
+    }
+
+    fn take(&self, lane: Lane, bytes: u64) -> Option<Option<ThreadPool>> {
+        let mut state = self.state();
+        if state.busy[lane as usize] == lane.slots() || state.reserved + bytes > self.bytes {
+            return None;
+        }
+        state.busy[lane as usize] += 1;
+        state.reserved += bytes;
+        Some(state.idle[lane as usize].pop())
+    }
+
+    fn start_threads(&self, lane: Lane) -> ThreadPool {
+        ThreadPoolBuilder::new()
+            .num_threads(if lane == Lane::Scan { 1 } else { self.threads })
+            .thread_name(move |_| lane.name().to_owned())
+            .start_handler(move |_| arith::lower_thread_priority(lane.niceness()))
+            .build()
+            .expect("the system has threads to spare")
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The right to use one slot. Running work keeps it even after its caller has gone.
+pub struct Permit(Arc<Slot>);
+
+struct Slot {
+    pool: Arc<Pool>,
+    lane: Lane,
+    bytes: u64,
+    threads: Option<ThreadPool>,
+}
+
+impl Permit {
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        let (sender, receiver) = oneshot::channel();
+        let slot = Arc::clone(&self.0);
+        self.0.threads.as_ref().expect("held until the slot is dropped").spawn(move || {
+            let result = catch_unwind(AssertUnwindSafe(work));
+            if slot.bytes >= RELEASE_BYTES {
+                arith::release_memory();
+            }
+            drop(slot);
+            sender.send(result).ok();
+        });
+        receiver.await.ok().and_then(Result::ok).ok_or(Error::Panicked)
+    }
+
+    /// As [`Permit::run`], and dropping the future cancels `control`.
+    pub async fn run_with<T: Send + 'static>(
+        &self,
+        control: Arc<Control>,
+        work: impl FnOnce(&Control) -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        struct CancelOnDrop(Arc<Control>);
+        impl Drop for CancelOnDrop {
+            fn drop(&mut self) {
+                self.0.cancel();
+            }
+        }
+        let _guard = CancelOnDrop(Arc::clone(&control));
+        self.run(move || work(&control)).await
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        let mut state = self.pool.state();
+        state.busy[self.lane as usize] -= 1;
+        state.reserved -= self.bytes;
+        state.idle[self.lane as usize].extend(self.threads.take());
+        self.pool.freed.notify_waiters();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn small_work_passes_large_work_that_waits_for_memory() {
+        let pool = Arc::new(Pool::new(1, 800));
+        let heavy = pool.admit(Lane::Heavy, 700).await;
+        let mut medium = Box::pin(pool.admit(Lane::Medium, 300));
+        assert!((&mut medium).now_or_never().is_none());
+        assert!(pool.admit(Lane::Light, 100).now_or_never().is_some());
+        drop(heavy);
+        assert!(medium.now_or_never().is_some());
+    }
+
+    #[tokio::test]
+    async fn a_full_queue_refuses_at_once() {
+        let pool = Arc::new(Pool::new(1, 800));
+        let _running = pool.admit(Lane::Heavy, 1).await;
+        let mut waiting: Vec<_> = (0..QUEUE_LENGTH).map(|_| Box::pin(pool.queue(Lane::Heavy, 1))).collect();
+        assert!(waiting.iter_mut().all(|request| request.now_or_never().is_none()));
+        assert!(matches!(pool.queue(Lane::Heavy, 1).now_or_never(), Some(Err(Error::Busy(_)))));
+    }
+
+    #[tokio::test]
+    async fn a_panic_is_an_error_and_the_slot_lives_on() {
+        let permit = Arc::new(Pool::new(1, 800)).admit(Lane::Light, 1).await;
+        assert!(matches!(permit.run(|| panic!("on purpose")).await, Err::<(), _>(Error::Panicked)));
+        assert_eq!(permit.run(|| 7).await.unwrap(), 7);
+    }
+}

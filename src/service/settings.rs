@@ -1,0 +1,81 @@
+//! The service's limits, and how its memory is shared out.
+
+use std::time::Duration;
+
+use crate::series::Series;
+use crate::text::show_size;
+
+/// For the program itself, its connections and the database's pages.
+const RESERVED_BYTES: u64 = 32 << 20;
+const LEAST_WORKING_BYTES: u64 = 8 << 20;
+const DEFAULT_CACHE_BYTES: u64 = 256 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Answers requests and runs jobs.
+    Compute,
+    /// Answers requests and leaves jobs to others.
+    Serve,
+}
+
+impl Role {
+    pub const NAMES: [(&str, Self); 2] = [("compute", Self::Compute), ("serve", Self::Serve)];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub series: Series,
+    pub role: Role,
+    pub threads: usize,
+    pub warm_digits: u64,
+    pub on_demand_digits: u64,
+    pub max_digits: u64,
+    pub wait: Duration,
+    pub cache_bytes: u64,
+    pub memory_bytes: u64,
+}
+
+impl Settings {
+    /// The container's limit, or else the host's memory.
+    pub fn detected_memory() -> u64 {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        let host = system.total_memory();
+        let root = system.cgroup_limits().map(|limits| limits.total_memory);
+        root.into_iter().chain(own_cgroup_limits()).fold(host, u64::min)
+    }
+
+    pub fn default_cache(memory_bytes: u64) -> u64 {
+        DEFAULT_CACHE_BYTES.min(memory_bytes / 4)
+    }
+
+    /// What is left for computations, or why that is too little.
+    pub(super) fn working_bytes(&self) -> Result<u64, String> {
+        let left = self.memory_bytes.saturating_sub(self.cache_bytes).saturating_sub(RESERVED_BYTES);
+        if left >= LEAST_WORKING_BYTES {
+            return Ok(left);
+        }
+        Err(format!(
+            "a memory limit of {} is too small: it must exceed the cache's {} by {}; raise --memory-limit or lower --cache-size",
+            show_size(self.memory_bytes),
+            show_size(self.cache_bytes),
+            show_size(RESERVED_BYTES + LEAST_WORKING_BYTES)
+        ))
+    }
+}
+
+/// The limits of this process's cgroup and its parents, as systemd sets them outside a container.
+fn own_cgroup_limits() -> Vec<u64> {
+    let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let Some(group) = membership.lines().find_map(|line| line.strip_prefix("0::/")) else {
+        return Vec::new();
+    };
+    let limit = |folder: &std::path::Path| {
+        std::fs::read_to_string(folder.join("memory.max")).ok()?.trim().parse().ok()
+    };
+    std::path::Path::new("/sys/fs/cgroup").join(group).ancestors().filter_map(limit).collect()
+}

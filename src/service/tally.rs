@@ -1,0 +1,122 @@
+//! Running statistics of the digits. Each block stores the tally of those before it, so the tally
+//! at any position takes one block.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::store::BLOCK_DIGITS;
+
+/// SHA-256's initial state, from FIPS 180-4.
+const SHA256_START: [u32; 8] =
+    [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
+
+/// Equal digits in a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Streak {
+    pub position: u64,
+    pub length: u64,
+    /// In ASCII.
+    pub digit: u64,
+}
+
+/// Its bytes are a stored format, so fields can be neither moved nor changed.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Tally {
+    /// Digits after the point so far.
+    pub digits: u64,
+    pub counts: [u64; 16],
+    /// The first of the longest.
+    pub longest: Streak,
+    current: Streak,
+    /// The sha2 crate has no stable way to save a hash in progress, so its two parts are kept here.
+    hash_state: [u32; 8],
+    unhashed: [u8; 64],
+}
+
+impl Tally {
+    /// The stored summary of each block of `digits`, which start with the whole digit.
+    pub fn before_each_block(digits: &[u8]) -> Vec<Vec<u8>> {
+        let mut tally = Self { hash_state: SHA256_START, ..Self::zeroed() };
+        tally.unhashed[..2].copy_from_slice(&[digits[0], b'.']);
+        let summarise = |block| {
+            let summary = bytemuck::bytes_of(&tally).to_vec();
+            tally.add(block);
+            summary
+        };
+        digits[1..].chunks(BLOCK_DIGITS as usize).map(summarise).collect()
+    }
+
+    /// A later version may have appended to the summary.
+    pub fn from_summary(summary: &[u8]) -> Option<Self> {
+        summary.get(..size_of::<Self>()).map(bytemuck::pod_read_unaligned)
+    }
+
+    pub fn add(&mut self, digits: &[u8]) {
+        self.hash(digits);
+        let mut counts = [0u64; 256];
+        let (mut digit, mut length) = (self.current.digit as u8, self.current.length);
+        for (position, &next) in (self.digits + 1..).zip(digits) {
+            counts[usize::from(next)] += 1;
+            // Without a branch, which one digit in ten would mispredict.
+            length = length * u64::from(next == digit) + 1;
+            digit = next;
+            if length > self.longest.length {
+                self.longest = Streak { position: position + 1 - length, length, digit: digit.into() };
+            }
+        }
+        self.digits += digits.len() as u64;
+        self.current = Streak { position: self.digits + 1 - length, length, digit: digit.into() };
+        for (count, symbol) in self.counts.iter_mut().zip(b"0123456789abcdef") {
+            *count += counts[usize::from(*symbol)];
+        }
+    }
+
+    /// The SHA-256 of the whole digit, the point and the digits so far.
+    pub fn sha256(mut self) -> String {
+        let length = self.digits + 2;
+        let mut padding = vec![0; 63 - (length as usize + 8) % 64 + 1];
+        padding[0] = 0x80;
+        padding.extend((8 * length).to_be_bytes());
+        self.hash(&padding);
+        self.hash_state.iter().map(|word| format!("{word:08x}")).collect()
+    }
+
+    fn hash(&mut self, bytes: &[u8]) {
+        let text = [&self.unhashed[..(self.digits as usize + 2) % 64], bytes].concat();
+        let (blocks, rest) = text.as_chunks::<64>();
+        for block in blocks {
+            sha2::compress256(&mut self.hash_state, &[(*block).into()]);
+        }
+        self.unhashed[..rest.len()].copy_from_slice(rest);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use sha2::{Digest, Sha256};
+
+    use super::*;
+    use crate::arith::testing::config;
+
+    proptest! {
+        #![proptest_config(config(400))]
+
+        #[test]
+        fn a_resumed_tally_equals_one_pass(first in "[07f]{0,150}", second in "[07f]{1,150}") {
+            let mut tally = Tally::from_summary(&Tally::before_each_block(b"20")[0]).unwrap();
+            tally.add(first.as_bytes());
+            tally.add(second.as_bytes());
+
+            let all = first + &second;
+            prop_assert_eq!(tally.sha256(), format!("{:x}", Sha256::digest(format!("2.{all}"))));
+            prop_assert_eq!(tally.counts[15], all.matches('f').count() as u64);
+            let runs = || all.as_bytes().chunk_by(|a, b| a == b);
+            let length = runs().map(<[u8]>::len).max().unwrap();
+            let position = runs().map(<[u8]>::len).take_while(|run| *run < length).sum::<usize>();
+            let expected = Streak { position: position as u64 + 1, length: length as u64, digit: all.as_bytes()[position].into() };
+            prop_assert_eq!(tally.longest, expected);
+        }
+    }
+}

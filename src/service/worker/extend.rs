@@ -1,0 +1,156 @@
+//! The work of a job: find the blocks that are missing or damaged, compute them and store them.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use crate::arith::{Control, Radix};
+use crate::series::{Request, Run};
+use crate::service::pool::Permit;
+use crate::service::tally::Tally;
+use crate::service::{Error, Service};
+use crate::store::{self, BLOCK_DIGITS, Block, Computation, Lease};
+
+const BLOCKS_PER_WRITE: usize = 16;
+
+/// The share of a stage that storing takes.
+const STORING_SHARE: f64 = 0.04;
+
+/// The step under way, and the part of the whole job that it covers.
+#[derive(Default)]
+pub struct Progress(Mutex<(Arc<Control>, Range<f64>)>);
+
+impl Progress {
+    pub fn read(&self) -> (&'static str, f64) {
+        let (control, span) = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let phase = control.phase().unwrap_or(if control.fraction() > 0.0 { "storing" } else { "verifying" });
+        (phase, span.start + control.fraction() * (span.end - span.start))
+    }
+
+    fn next(&self, span: Range<f64>) -> Arc<Control> {
+        let control = Arc::<Control>::default();
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = (Arc::clone(&control), span);
+        control
+    }
+}
+
+impl Service {
+    /// Makes the first `blocks` blocks whole. `false` means that the lease was lost on the way.
+    pub(super) async fn extend(
+        &self,
+        radix: Radix,
+        blocks: u64,
+        lease: Lease,
+        permit: &Permit,
+        progress: &Progress,
+    ) -> Result<bool, Error> {
+        // The first blocks come from the series' own r, even when the rest climb the ladder.
+        let unclimbed = self.settings.series.unclimbed_digits().map_or(0, |digits| digits / BLOCK_DIGITS);
+        let stages = [0..unclimbed.min(blocks), unclimbed..blocks];
+        let total = (stages[0].end * 2 + if stages[1].is_empty() { 0 } else { blocks }) as f64;
+        let boundary = (stages[0].end * 2) as f64 / total;
+
+        for (stage, span) in
+            stages.into_iter().zip([0.0..boundary, boundary..1.0]).filter(|(stage, _)| !stage.is_empty())
+        {
+            let wanted = patiently(|| self.unsound_blocks(radix, stage.clone())).await?;
+            if !wanted.is_empty()
+                && !self.compute_blocks(radix, wanted, lease, permit, progress, span).await?
+            {
+                return Ok(false);
+            }
+            patiently(|| self.store.extend_prefix(radix.base(), stage.end)).await?;
+            self.jobs_changed.notify_waiters();
+        }
+        Ok(true)
+    }
+
+    /// Blocks past the prefix may be there too, from a job that was interrupted while storing.
+    async fn unsound_blocks(&self, radix: Radix, blocks: Range<u64>) -> Result<Vec<u64>, store::Error> {
+        let stored = *self.store.prefixes().await?.get(&radix.base()).unwrap_or(&0);
+        let mut unsound = Vec::new();
+        for number in blocks.clone() {
+            match self.store.block(radix.base(), number).await? {
+                Ok(_) => {}
+                Err(_) if number >= stored => {
+                    unsound.extend(number..blocks.end);
+                    break;
+                }
+                Err(damage) => {
+                    self.report_damage(radix, number, damage);
+                    unsound.push(number);
+                }
+            }
+        }
+        Ok(unsound)
+    }
+
+    async fn compute_blocks(
+        &self,
+        radix: Radix,
+        wanted: Vec<u64>,
+        lease: Lease,
+        permit: &Permit,
+        progress: &Progress,
+        span: Range<f64>,
+    ) -> Result<bool, Error> {
+        let digits = (wanted[wanted.len() - 1] + 1) * BLOCK_DIGITS;
+        let request = Request { series: self.settings.series, digits, radix, witness: true };
+        let computed = span.end - STORING_SHARE * (span.end - span.start);
+        let engine = Arc::clone(&self.engine);
+        let work = move |control: &Control| {
+            let run = engine.compute(request, control)?;
+            let summaries = Tally::before_each_block(&run.digits);
+            Ok::<_, Error>((run, summaries))
+        };
+        let (run, summaries) = permit.run_with(progress.next(span.start..computed), work).await??;
+        self.metrics.record_phases(&run);
+
+        let storing = progress.next(computed..span.end);
+        storing.begin("storing", 0.0..1.0)?;
+        for numbers in wanted.chunks(BLOCKS_PER_WRITE) {
+            let block = |&number: &u64| Block {
+                radix: radix.base(),
+                number,
+                digits: run.digits[(number * BLOCK_DIGITS) as usize..][..=BLOCK_DIGITS as usize].to_vec(),
+                summary: summaries[number as usize].clone(),
+            };
+            let blocks: Vec<_> = numbers.iter().map(block).collect();
+            if !patiently(|| self.store.put_blocks(lease, &blocks)).await? {
+                return Ok(false);
+            }
+            storing.advance(numbers.len() as f64 / wanted.len() as f64)?;
+        }
+        let computation = computation(request, &run);
+        patiently(|| self.store.record_computation(lease, &computation)).await?;
+        self.metrics.computations.inc();
+        Ok(true)
+    }
+}
+
+fn computation(request: Request, run: &Run) -> Computation {
+    Computation {
+        series: request.series.to_string(),
+        r: run.r as i64,
+        terms: run.terms as i64,
+        digits: request.digits as i64,
+        radix: request.radix.base().into(),
+        witness: run.witness.unwrap_or_default().into(),
+        seconds: run.total_seconds(),
+    }
+}
+
+/// Outlasts an outage, so that minutes of computing are not thrown away.
+async fn patiently<T, F: Future<Output = Result<T, store::Error>>>(
+    operation: impl Fn() -> F,
+) -> Result<T, store::Error> {
+    loop {
+        match operation().await {
+            Err(error @ store::Error::Unavailable(_)) => {
+                tracing::warn!(%error, "a job waits for the database")
+            }
+            result => return result,
+        }
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    }
+}
