@@ -1,0 +1,1744 @@
+openapi: 3.1.0
+info:
+  title: piserve
+  description: |-
+    Proven digits of π from Campbell's series, and the mathematics behind them.
+
+    Position 0 is the 3, and digits are truncated, never rounded. Any count may be typed as `5000`, `5,000`, `5k` or `5e3`. Real numbers are strings, right to one unit in the last place.
+  license:
+    name: MIT
+    identifier: MIT
+  version: 0.1.0
+paths:
+  /pi:
+    get:
+      tags:
+      - Digits
+      summary: Read digits of π
+      description: |-
+        Stored digits are always served, and others are computed on demand. If they are not ready in
+        time the reply is 503 and the work goes on. With `Prefer: respond-async` it is 202 at once.
+      operationId: get_digits
+      parameters:
+      - name: digits
+        in: query
+        description: How many digits. Without `start`, these follow the point.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 100
+          minimum: 0
+        example: 50
+      - name: start
+        in: query
+        description: The first position. With it, the reply has no point.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: radix
+        in: query
+        description: 10, 16 or 2.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          default: 10
+          minimum: 0
+        example: 10
+      - name: format
+        in: query
+        description: '`json` or `text`.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The digits
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Digits'
+            text/plain:
+              schema:
+                type: string
+              example: |
+                3.14
+        '202':
+          description: The job that computes them
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '304':
+          description: The client's copy is right
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /pi/search:
+    get:
+      tags:
+      - Digits
+      summary: Find digits in π
+      description: Matches may overlap. No match is 200 with an empty list.
+      operationId: search_digits
+      parameters:
+      - name: q
+        in: query
+        description: The digits to find. The separators of a date or a phone number are dropped.
+        required: true
+        schema:
+          type: string
+        example: '999999'
+      - name: from
+        in: query
+        description: The first position at which a match may start.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 1
+          minimum: 0
+      - name: limit
+        in: query
+        description: How many matches, up to 1,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 1
+          minimum: 0
+      - name: radix
+        in: query
+        description: 10 or 16.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          default: 10
+          minimum: 0
+        example: 10
+      - name: within
+        in: query
+        description: Search this many digits, computing them if need be, instead of those stored.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      responses:
+        '200':
+          description: The matches, in order
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Findings'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /pi/stats:
+    get:
+      tags:
+      - Digits
+      summary: Count the digits of π
+      operationId: get_stats
+      parameters:
+      - name: digits
+        in: query
+        description: Count positions 1 to this.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 1000000
+          minimum: 0
+        example: 10000
+      - name: radix
+        in: query
+        description: 10 or 16.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          default: 10
+          minimum: 0
+        example: 10
+      responses:
+        '200':
+          description: The statistics
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stats'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /pi/check:
+    post:
+      tags:
+      - Digits
+      summary: Find the first wrong digit in a file
+      description: |-
+        The body may have any content type. It is read as people and programs save digits: grouped,
+        wrapped, titled, labelled, in UTF-8 or UTF-16. What would need a guess is refused with its
+        line and column.
+      operationId: check_digits
+      parameters:
+      - name: start
+        in: query
+        description: The position of the body's first digit. Without it, the digits start at the beginning.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: radix
+        in: query
+        description: 10 or 16.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          default: 10
+          minimum: 0
+        example: 10
+      requestBody:
+        content:
+          text/plain:
+            schema:
+              type: string
+            example: '3.17'
+        required: true
+      responses:
+        '200':
+          description: The verdict
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Verdict'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/pi:
+    get:
+      tags:
+      - Digits
+      summary: Read digits as from pi.delivery
+      description: |-
+        An empty value means the default, unknown parameters are ignored, and a range that runs past the
+        last position on offer is cut short.
+      operationId: get_digits_v1
+      parameters:
+      - name: start
+        in: query
+        description: The first position; 0 by default
+        required: false
+        schema:
+          type: integer
+          format: int64
+        example: 0
+      - name: numberOfDigits
+        in: query
+        description: Up to 1,000,000; 100 by default
+        required: false
+        schema:
+          type: integer
+          format: int64
+        example: 50
+      - name: radix
+        in: query
+        description: 10 or 16
+        required: false
+        schema:
+          type: integer
+          format: int64
+        example: 10
+      responses:
+        '200':
+          description: The digits, with no point
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Content'
+        '400':
+          description: Why the request is refused
+          content:
+            text/plain:
+              schema:
+                type: string
+              example: start is negative
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series:
+    get:
+      tags:
+      - Series
+      summary: List the named series
+      operationId: list_series
+      responses:
+        '200':
+          description: The series, slowest first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesList'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/{id}:
+    get:
+      tags:
+      - Series
+      summary: Derive a series' constants
+      operationId: get_series
+      parameters:
+      - name: id
+        in: path
+        description: A name from `/series`, or a whole number r up to 10¹².
+        required: true
+        schema:
+          type: string
+        example: campbell
+      - name: precision
+        in: query
+        description: Significant digits, up to 100,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 50
+          minimum: 0
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for a series given by number.'
+        required: false
+        schema:
+          type: string
+        example: negative
+      - name: derivation
+        in: query
+        description: '`modular` takes that route even where radicals are known, as a check on them.'
+        required: false
+        schema:
+          type: string
+        example: radicals
+      - name: format
+        in: query
+        description: '`json`, or `gp` for a PARI/GP script that derives and sums the series.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The constants, or the script
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Constants'
+            text/plain:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/{id}/terms:
+    get:
+      tags:
+      - Series
+      summary: List a series' terms
+      operationId: get_terms
+      parameters:
+      - name: id
+        in: path
+        description: A name from `/series`, or a whole number r up to 10¹².
+        required: true
+        schema:
+          type: string
+        example: campbell
+      - name: from
+        in: query
+        description: The first n, up to 10,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 0
+          minimum: 0
+      - name: count
+        in: query
+        description: 'How many terms: up to 1,000, and fewer where the reply would pass 10 MB.'
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 10
+          minimum: 0
+      - name: precision
+        in: query
+        description: Significant digits of each value, up to 100,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 50
+          minimum: 0
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for a series given by number.'
+        required: false
+        schema:
+          type: string
+        example: negative
+      - name: format
+        in: query
+        description: '`json` or `csv`.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The terms
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Terms'
+            text/csv:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/{id}/convergence:
+    get:
+      tags:
+      - Series
+      summary: Measure how a series converges
+      operationId: get_convergence
+      parameters:
+      - name: id
+        in: path
+        description: A name from `/series`, or a whole number r up to 10¹².
+        required: true
+        schema:
+          type: string
+        example: campbell
+      - name: terms
+        in: query
+        description: 'How many partial sums: up to 1,000, and up to 1,500,000 digits'' worth.'
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 10
+          minimum: 0
+      - name: digits
+        in: query
+        description: Also find `terms_needed` for this many correct digits, up to 10⁹.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+        example: 1000000
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for a series given by number.'
+        required: false
+        schema:
+          type: string
+        example: negative
+      - name: format
+        in: query
+        description: '`json`, `csv` or `svg`.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The errors of the partial sums
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Convergence'
+            text/csv:
+              schema:
+                type: string
+            image/svg+xml:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/{id}/pi:
+    get:
+      tags:
+      - Series
+      summary: Compute π afresh with one series
+      description: Nothing is cached, not even the constants. A series whose derivation is `modular` gets 422.
+      operationId: run_series
+      parameters:
+      - name: id
+        in: path
+        description: A name from `/series`, or a whole number r up to 10¹².
+        required: true
+        schema:
+          type: string
+        example: campbell
+      - name: digits
+        in: query
+        description: Digits after the point, up to the on-demand limit and the series' own.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 100
+          minimum: 0
+        example: 1000
+      - name: radix
+        in: query
+        description: 10 or 16.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          default: 10
+          minimum: 0
+        example: 10
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for a series given by number.'
+        required: false
+        schema:
+          type: string
+        example: negative
+      - name: format
+        in: query
+        description: '`json`, or `text` for the digits alone.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The digits and what they took
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FreshRun'
+            text/plain:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /convergence:
+    get:
+      tags:
+      - Series
+      summary: Compare how several series converge
+      operationId: compare_convergence
+      parameters:
+      - name: series
+        in: query
+        description: Up to eight names or numbers, with commas between. By default, every named series.
+        required: false
+        schema:
+          type: string
+        example: chudnovsky,campbell
+      - name: terms
+        in: query
+        description: 'How many partial sums of each: up to 1,000, and up to 1,500,000 digits'' worth in all.'
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 10
+          minimum: 0
+      - name: digits
+        in: query
+        description: Also find each one's `terms_needed` for this many correct digits, up to 10⁹.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for the series given by number.'
+        required: false
+        schema:
+          type: string
+        example: negative
+      - name: format
+        in: query
+        description: '`json`, `csv` or `svg`.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The errors of each series' partial sums
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+            text/csv:
+              schema:
+                type: string
+            image/svg+xml:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /healthz:
+    get:
+      tags:
+      - Operations
+      summary: Say that the process is alive
+      operationId: is_alive
+      responses:
+        '200':
+          description: It is
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /readyz:
+    get:
+      tags:
+      - Operations
+      summary: Say whether the constants are checked and the first blocks are ready
+      operationId: is_ready
+      responses:
+        '200':
+          description: They are
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /status:
+    get:
+      tags:
+      - Operations
+      summary: Read what is stored, the limits and where the digits came from
+      operationId: get_status
+      responses:
+        '200':
+          description: The status
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Status'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /metrics:
+    get:
+      tags:
+      - Operations
+      summary: Read the Prometheus metrics
+      operationId: get_metrics
+      responses:
+        '200':
+          description: OpenMetrics text
+          content:
+            application/openmetrics-text:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /jobs:
+    get:
+      tags:
+      - Operations
+      summary: List the active jobs, then the latest
+      operationId: list_jobs
+      responses:
+        '200':
+          description: Up to 100 jobs
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobList'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Operations
+      summary: Start a long computation
+      operationId: start_job
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Order'
+        required: true
+      responses:
+        '202':
+          description: The new job, or an active one that covers it
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+      security:
+      - admin: []
+  /jobs/{id}:
+    get:
+      tags:
+      - Operations
+      summary: Read a job
+      operationId: get_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+        example: 1
+      responses:
+        '200':
+          description: The job
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Operations
+      summary: Cancel a job
+      description: A job that has ended stays as it is.
+      operationId: cancel_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+        example: 1
+      responses:
+        '200':
+          description: The job as it is now
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+      security:
+      - admin: []
+  /jobs/{id}/events:
+    get:
+      tags:
+      - Operations
+      summary: Follow a job
+      description: Each server-sent event holds the job as JSON. The stream ends when the job does.
+      operationId: follow_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+        example: 1
+      responses:
+        '200':
+          description: The events
+          content:
+            text/event-stream:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /openapi.yaml:
+    get:
+      tags:
+      - Operations
+      summary: Read this document
+      operationId: get_openapi
+      responses:
+        '200':
+          description: OpenAPI 3.1
+          content:
+            application/yaml:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+components:
+  schemas:
+    Cache:
+      type: object
+      required:
+      - capacity_bytes
+      - bytes
+      - entries
+      - hits
+      - misses
+      properties:
+        capacity_bytes:
+          type: integer
+          format: int64
+          minimum: 0
+        bytes:
+          type: integer
+          format: int64
+          minimum: 0
+        entries:
+          type: integer
+          format: int64
+          minimum: 0
+        hits:
+          type: integer
+          format: int64
+          minimum: 0
+        misses:
+          type: integer
+          format: int64
+          minimum: 0
+    Comparison:
+      type: object
+      required:
+      - series
+      properties:
+        series:
+          type: array
+          items:
+            $ref: '#/components/schemas/Convergence'
+    Computation:
+      type: object
+      required:
+      - series
+      - r
+      - terms
+      - digits
+      - radix
+      - witness
+      - seconds
+      properties:
+        series:
+          type: string
+        r:
+          type: integer
+          format: int64
+        terms:
+          type: integer
+          format: int64
+        digits:
+          type: integer
+          format: int64
+        radix:
+          type: integer
+          format: int64
+        witness:
+          type: string
+        seconds:
+          type: number
+          format: double
+      example:
+        digits: 131072
+        r: 13260
+        radix: 10
+        seconds: 0.03
+        series: campbell
+        terms: 853
+        witness: chudnovsky
+    Constants:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        required:
+        - derivation
+        - precision
+        - z
+        - a
+        - b
+        - x
+        - lambda_star
+        - alpha
+        - j
+        - t
+        - K
+        - E
+        - steps
+        properties:
+          derivation:
+            type: string
+            description: '`radicals`, or `modular` where π was an input.'
+          precision:
+            type: integer
+            format: int64
+            minimum: 0
+          z:
+            type: string
+            example: '-1.3390e-154'
+          a:
+            type: string
+          b:
+            type: string
+            example: '1.1515e2'
+          x:
+            type: string
+            description: 4k²(1 − k²)
+          lambda_star:
+            type: string
+            description: The singular modulus k.
+          alpha:
+            type: string
+            description: The elliptic alpha function at r.
+          j:
+            type: string
+            description: The j-invariant, 1728/z.
+          t:
+            type: string
+            description: Berndt and Chan's t, 1 − 6a/b.
+          K:
+            type: string
+            description: The complete elliptic integral of the first kind at k.
+          E:
+            type: string
+            description: The complete elliptic integral of the second kind at k.
+          steps:
+            type: array
+            items:
+              $ref: '#/components/schemas/Step'
+      description: The series 1/π = Σ c(n) zⁿ (a + b n).
+    Content:
+      type: object
+      required:
+      - content
+      properties:
+        content:
+          type: string
+      example:
+        content: '314'
+    Convergence:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        required:
+        - partial_sums
+        properties:
+          partial_sums:
+            type: array
+            items:
+              $ref: '#/components/schemas/PartialSum'
+          terms_needed:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: The fewest terms with at least `digits` correct digits.
+            minimum: 0
+    Difference:
+      type: object
+      required:
+      - position
+      - expected
+      - found
+      properties:
+        position:
+          type: integer
+          format: int64
+          minimum: 0
+        expected:
+          type: string
+        found:
+          type: string
+    Digits:
+      type: object
+      required:
+      - radix
+      - digits
+      - value
+      properties:
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        start:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+        digits:
+          type: integer
+          format: int64
+          minimum: 0
+        value:
+          type: string
+      example:
+        digits: 2
+        radix: 10
+        value: '3.14'
+    Findings:
+      type: object
+      required:
+      - query
+      - searched
+      - matches
+      properties:
+        query:
+          type: string
+          description: The digits that were searched for.
+        searched:
+          type: integer
+          format: int64
+          description: The last position of the range that was searched.
+          minimum: 0
+        matches:
+          type: array
+          items:
+            $ref: '#/components/schemas/Match'
+        next:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The `from` of the next page, or null when the range has no more.
+          minimum: 0
+      example:
+        matches: []
+        next: null
+        query: '1414'
+        searched: 100
+    FreshRun:
+      type: object
+      required:
+      - id
+      - r
+      - radix
+      - digits
+      - terms
+      - witness
+      - seconds
+      - value
+      properties:
+        id:
+          type: string
+        r:
+          type: integer
+          format: int64
+          description: Where the ladder stopped.
+          minimum: 0
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        digits:
+          type: integer
+          format: int64
+          minimum: 0
+        terms:
+          type: integer
+          format: int64
+          minimum: 0
+        witness:
+          type: string
+          description: 'The formula that confirmed the digits: `chudnovsky` or `bbp`.'
+        seconds:
+          type: object
+          description: By phase, and their `total`.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        value:
+          type: string
+      example:
+        digits: 2
+        id: campbell
+        r: 13260
+        radix: 10
+        seconds:
+          constants: 0.0002
+          sum: 0.00003
+          total: 0.0003
+        terms: 1
+        value: '3.14'
+        witness: chudnovsky
+    Heading:
+      type: object
+      description: Which series a reply is about.
+      required:
+      - id
+      - r
+      - branch
+      - digits_per_term
+      properties:
+        id:
+          type: string
+        r:
+          type: integer
+          format: int64
+          minimum: 0
+        branch:
+          type: string
+          description: '`negative` or `positive`: the sign of z.'
+        digits_per_term:
+          type: number
+          format: double
+          description: −log₁₀|z|
+        authors:
+          type:
+          - string
+          - 'null'
+        year:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+      example:
+        branch: negative
+        digits_per_term: 153.873222
+        id: campbell
+        r: 13260
+    Health:
+      type: object
+      required:
+      - status
+      properties:
+        status:
+          type: string
+      example:
+        status: ok
+    Job:
+      type: object
+      description: A computation that extends or repairs the store.
+      required:
+      - id
+      - radix
+      - digits
+      - state
+      - progress
+      - attempts
+      - created_at
+      properties:
+        id:
+          type: integer
+          format: int64
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        digits:
+          type: integer
+          format: int64
+          description: 'What will be stored: the request, rounded up to whole blocks.'
+          minimum: 0
+        state:
+          type: string
+          description: '`queued`, `running`, `done`, `failed` or `cancelled`.'
+        phase:
+          type:
+          - string
+          - 'null'
+          description: 'While it runs: `verifying`, `constants`, `sum`, `quotient`, `witness`, `conversion` or `storing`.'
+        progress:
+          type: number
+          format: double
+          description: The share of the work that is done, from 0 to 1.
+        error:
+          type:
+          - string
+          - 'null'
+        attempts:
+          type: integer
+          format: int64
+          description: How often it has been started.
+        created_at:
+          type: string
+      example:
+        attempts: 1
+        created_at: 2026-03-14T15:09:26Z
+        digits: 100007936
+        error: null
+        id: 7
+        phase: sum
+        progress: 0.62
+        radix: 10
+        state: running
+    JobList:
+      type: object
+      required:
+      - jobs
+      properties:
+        jobs:
+          type: array
+          items:
+            $ref: '#/components/schemas/Job'
+    Limits:
+      type: object
+      description: The limits on digits are for radix 10, and are lowered to what memory allows.
+      required:
+      - on_demand_digits
+      - max_digits
+      - precision
+      - wait_seconds
+      - memory_bytes
+      - body_bytes
+      properties:
+        on_demand_digits:
+          type: integer
+          format: int64
+          minimum: 0
+        max_digits:
+          type: integer
+          format: int64
+          minimum: 0
+        precision:
+          type: integer
+          format: int64
+          minimum: 0
+        wait_seconds:
+          type: number
+          format: double
+        memory_bytes:
+          type: integer
+          format: int64
+          minimum: 0
+        body_bytes:
+          type: integer
+          format: int64
+          minimum: 0
+        rate_limit:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Requests a second for each client, or null.
+          minimum: 0
+    LongestRun:
+      type: object
+      description: The first of the longest runs of one digit.
+      required:
+      - digit
+      - length
+      - position
+      properties:
+        digit:
+          type: string
+        length:
+          type: integer
+          format: int64
+          minimum: 0
+        position:
+          type: integer
+          format: int64
+          minimum: 0
+      example:
+        digit: '9'
+        length: 6
+        position: 762
+    Match:
+      type: object
+      required:
+      - position
+      - before
+      - after
+      properties:
+        position:
+          type: integer
+          format: int64
+          minimum: 0
+        before:
+          type: string
+          description: Up to 20 digits on either side.
+        after:
+          type: string
+    Order:
+      type: object
+      required:
+      - digits
+      properties:
+        digits:
+          type: integer
+          format: int64
+          description: Digits after the point. A string such as "100M" works too.
+          minimum: 0
+        radix:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 10 or 16.
+          minimum: 0
+      additionalProperties: false
+      example:
+        digits: 100000
+        radix: 10
+    PartialSum:
+      type: object
+      required:
+      - terms
+      - error
+      - correct_digits
+      - gained
+      properties:
+        terms:
+          type: integer
+          format: int64
+          minimum: 0
+        error:
+          type: string
+          description: The sum minus 1/π, measured against a different series.
+        correct_digits:
+          type: integer
+          format: int64
+          description: ⌊−log₁₀|error|⌋
+        gained:
+          type: integer
+          format: int64
+          description: Since the sum before.
+      example:
+        correct_digits: 306
+        error: '-1.1515534e-307'
+        gained: 154
+        terms: 2
+    Problem:
+      type: object
+      description: Why a request was refused or failed.
+      required:
+      - type
+      - title
+      - status
+      - detail
+      properties:
+        type:
+          type: string
+        title:
+          type: string
+        status:
+          type: integer
+          format: int32
+          minimum: 0
+        detail:
+          type: string
+          description: What is wrong, and what would work.
+        limit:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The largest value allowed.
+          minimum: 0
+        job:
+          type:
+          - string
+          - 'null'
+          description: The path of the job that is computing the answer, or that failed to.
+        line:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Where an uploaded file could not be read.
+          minimum: 0
+        column:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+      example:
+        detail: unknown parameter "digit"; did you mean "digits"?
+        status: 400
+        title: Bad Request
+        type: about:blank
+    SeriesList:
+      type: object
+      required:
+      - series
+      properties:
+        series:
+          type: array
+          items:
+            $ref: '#/components/schemas/Heading'
+    Stats:
+      type: object
+      required:
+      - radix
+      - digits
+      - counts
+      - chi_square
+      - p_value
+      - longest_run
+      - sha256
+      properties:
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        digits:
+          type: integer
+          format: int64
+          minimum: 0
+        counts:
+          type: array
+          items:
+            type: integer
+            format: int64
+            minimum: 0
+          description: How often each digit occurs, by its value.
+          example:
+          - 968
+          - 1026
+          - 1021
+          - 974
+          - 1012
+          - 1046
+          - 1021
+          - 970
+          - 948
+          - 1014
+        chi_square:
+          type: number
+          format: double
+          description: Pearson's statistic against equal frequencies.
+        p_value:
+          type: number
+          format: double
+          description: The chance that random digits would be at least this uneven.
+        longest_run:
+          $ref: '#/components/schemas/LongestRun'
+        sha256:
+          type: string
+          description: Of the text `3.14…`, with no newline.
+    Status:
+      type: object
+      required:
+      - version
+      - ready
+      - role
+      - series
+      - kernel
+      - threads
+      - database
+      - stored
+      - limits
+      - cache
+      - computations
+      properties:
+        version:
+          type: string
+        ready:
+          type: boolean
+        role:
+          type: string
+          description: '`compute` or `serve`.'
+        series:
+          type: string
+          description: The source of new digits.
+        kernel:
+          type: string
+          description: '`ifma`, `avx2` or `gmp`.'
+        threads:
+          type: integer
+          minimum: 0
+        database:
+          type: string
+          description: '`sqlite` or `postgres`.'
+        stored:
+          type: object
+          description: Digits after the point, by radix.
+          additionalProperties:
+            type: integer
+            format: int64
+            minimum: 0
+          propertyNames:
+            type: string
+          example:
+            '10': 131072
+            '16': 0
+        limits:
+          $ref: '#/components/schemas/Limits'
+        cache:
+          $ref: '#/components/schemas/Cache'
+        computations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Computation'
+          description: The last hundred, oldest first.
+    Step:
+      type: object
+      required:
+      - name
+      - formula
+      - value
+      properties:
+        name:
+          type: string
+        formula:
+          type: string
+          description: In PARI/GP's notation, from the earlier steps.
+        value:
+          type: string
+      example:
+        formula: -27*x / y^3
+        name: z
+        value: '-1.3390e-154'
+    Term:
+      type: object
+      required:
+      - n
+      - coefficient
+      - value
+      properties:
+        n:
+          type: integer
+          format: int64
+          minimum: 0
+        coefficient:
+          type: string
+          description: c(n), exactly.
+        value:
+          type: string
+          description: The whole term, c(n) zⁿ (a + b n).
+      example:
+        coefficient: 5/72
+        n: 1
+        value: '-1.0737e-153'
+    Terms:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        required:
+        - terms
+        properties:
+          terms:
+            type: array
+            items:
+              $ref: '#/components/schemas/Term'
+    Verdict:
+      type: object
+      required:
+      - match
+      - compared
+      - rounded
+      properties:
+        match:
+          type: boolean
+        compared:
+          type: integer
+          format: int64
+          description: The body's digits after the point.
+          minimum: 0
+        rounded:
+          type: boolean
+          description: The digits match once π is rounded, rather than truncated, at the last one.
+        first_difference:
+          oneOf:
+          - $ref: '#/components/schemas/Difference'
+          - type: 'null'
+      example:
+        compared: 2
+        first_difference:
+          expected: '4'
+          found: '7'
+          position: 2
+        match: false
+        rounded: false
+  responses:
+    Malformed:
+      description: A parameter or the body is malformed, unknown or repeated.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    NotYet:
+      description: The digits are still being computed, or the service is busy or lacks its database. See `Retry-After`.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    PastLimit:
+      description: The request is past a limit, given as `limit`, or is mathematically impossible.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem:
+      description: Any other refusal or failure.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    RateLimited:
+      description: The client is past the rate limit. See `Retry-After`.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+  securitySchemes:
+    admin:
+      type: http
+      scheme: bearer
+tags:
+- name: Digits
+  description: Read, search, count and check digits
+- name: Series
+  description: Constants, terms and convergence
+- name: Operations
+  description: Health, metrics and jobs

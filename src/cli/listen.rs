@@ -1,0 +1,60 @@
+//! The address that the server listens on, and that the health check asks.
+
+use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
+
+use crate::text::quoted;
+
+const DEFAULT_PORT: u16 = 3141;
+
+#[derive(clap::Args)]
+pub struct Listen {
+    /// HOST:PORT, HOST, PORT, or :PORT for all interfaces. A missing port is $PORT, or else 3141
+    #[arg(long, env = "PISERVE_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1")]
+    listen: String,
+}
+
+impl Listen {
+    pub fn address(&self) -> Result<SocketAddr, String> {
+        resolve(&self.listen, std::env::var("PORT").ok().as_deref().filter(|port| !port.trim().is_empty()))
+    }
+}
+
+fn resolve(listen: &str, port_variable: Option<&str>) -> Result<SocketAddr, String> {
+    let listen = listen.trim().trim_start_matches("http://").trim_end_matches('/');
+    let unbracketed = |host: &str| host.trim_matches(['[', ']']).to_owned();
+    let (host, port) = match listen.rsplit_once(':') {
+        _ if unbracketed(listen).parse::<IpAddr>().is_ok() => (listen, port_variable),
+        Some(("", port)) => ("0.0.0.0", Some(port)),
+        Some((host, port)) => (host, Some(port)),
+        None if listen.bytes().all(|byte| byte.is_ascii_digit()) => ("127.0.0.1", Some(listen)),
+        None => (listen, port_variable),
+    };
+    let bad_port =
+        |port| format!("the port {} in --listen or PORT is not a number from 0 to 65535", quoted(port));
+    let port = port.map_or(Ok(DEFAULT_PORT), |port| port.trim().parse().map_err(|_| bad_port(port)))?;
+    // IPv4 first, since that is where most clients look for "localhost".
+    let address =
+        (unbracketed(host), port).to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    address.ok_or_else(|| format!("--listen: the host {} is not an address or a known name", quoted(host)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_port_variable_fills_in_only_a_missing_port() {
+        for (listen, variable, expected) in [
+            ("127.0.0.1", None, "127.0.0.1:3141"),
+            ("0.0.0.0", Some("8080"), "0.0.0.0:8080"),
+            ("localhost:81", Some("8080"), "127.0.0.1:81"),
+            (":81", None, "0.0.0.0:81"),
+            ("81", None, "127.0.0.1:81"),
+            ("::", Some("8080"), "[::]:8080"),
+            ("[::1]:81", None, "[::1]:81"),
+        ] {
+            assert_eq!(resolve(listen, variable).unwrap().to_string(), expected);
+        }
+        assert!(resolve("127.0.0.1", Some("70000")).unwrap_err().contains("70000"));
+    }
+}

@@ -1,0 +1,68 @@
+//! The command line: one file a command.
+
+mod check;
+mod digits;
+mod healthcheck;
+mod listen;
+mod logging;
+mod options;
+mod output;
+mod precompute;
+mod progress;
+mod serve;
+mod signals;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::arith::Kernel;
+
+type Outcome = Result<ExitCode, Box<dyn std::error::Error>>;
+
+/// Proven digits of π, from Campbell's series of 153 digits a term.
+///
+/// Counts may be typed as 5000, 5,000, 5k or 5e3.
+#[derive(Parser)]
+#[command(name = "piserve", version)]
+enum Command {
+    /// Serve digits over HTTP
+    Serve(Box<serve::Options>),
+    /// Print digits, without a store
+    Digits(digits::Options),
+    /// Fill the store, even while a server uses it
+    Precompute(precompute::Options),
+    /// Find the first wrong digit in a file: exit 0 on a match, 1 on a difference, 2 on an error
+    Check(check::Options),
+    /// Check every stored block: exit 0 if all are sound, 1 on damage, 2 on an error
+    Verify(verify::Options),
+    /// Exit 0 if the server is ready, and 1 if not
+    Healthcheck(healthcheck::Options),
+}
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    let command = Command::parse();
+    let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
+        Command::Serve(options) => serve::run(*options),
+        Command::Digits(options) => digits::run(options),
+        Command::Precompute(options) => precompute::run(options),
+        Command::Check(options) => check::run(options),
+        Command::Verify(options) => verify::run(options),
+        Command::Healthcheck(options) => healthcheck::run(&options),
+    });
+    outcome.unwrap_or_else(|error| {
+        writeln!(std::io::stderr(), "error: {error}").ok();
+        ExitCode::from(2)
+    })
+}
+
+/// Runs `work` to its end, and does not wait for threads that are still computing.
+fn block_on(work: impl Future<Output = Outcome>) -> Outcome {
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+    let outcome = runtime.block_on(work);
+    runtime.shutdown_background();
+    outcome
+}

@@ -1,0 +1,79 @@
+//! Flags that several commands share.
+
+use clap::Args;
+
+use crate::arith::{Control, Radix};
+use crate::series::{self, Branch, Engine, Request, Run, Series};
+use crate::service::Settings;
+use crate::text::{parse_count, parse_size, parse_word, show_size};
+
+const MOST_THREADS: u64 = 1024;
+
+#[derive(Args)]
+pub struct Database {
+    /// sqlite://FILE or postgres://USER:PASSWORD@HOST/DATABASE
+    #[arg(
+        long = "database-url",
+        env = "PISERVE_DATABASE_URL",
+        default_value = "sqlite://piserve.db",
+        hide_env_values = true
+    )]
+    pub url: String,
+}
+
+#[derive(Args)]
+pub struct Computing {
+    /// The source of digits: campbell, chudnovsky, borwein, berndt-chan, bagis-glasser, or r = 3315·4ⁿ
+    #[arg(long, env = "PISERVE_SERIES", default_value = "campbell", value_parser = parse_series)]
+    pub series: Series,
+    /// Threads for one computation [default: all cores]
+    #[arg(long, env = "PISERVE_THREADS", value_name = "N", value_parser = parse_threads)]
+    threads: Option<usize>,
+    /// Refuse work that would take the process past this size [default: the container's or host's memory]
+    #[arg(long, env = "PISERVE_MEMORY_LIMIT", value_name = "SIZE", value_parser = parse_size)]
+    memory_limit: Option<u64>,
+}
+
+impl Computing {
+    pub fn threads(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub fn memory_bytes(&self) -> u64 {
+        self.memory_limit.unwrap_or_else(Settings::detected_memory)
+    }
+
+    /// Computes in this process, with a progress bar.
+    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
+        let (series, threads) = (self.series, self.threads());
+        series.check_digits(digits, radix)?;
+        let (needed, allowed) = (series.peak_bytes(digits, radix, threads), self.memory_bytes());
+        if needed > allowed {
+            let [needed, allowed] = [needed, allowed].map(show_size);
+            return Err(format!("{digits} digits need about {needed} of memory, but the limit is {allowed}; see --memory-limit").into());
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        let request = Request { series, digits, radix, witness };
+        Ok(super::progress::shown(|control: &Control| {
+            pool.install(|| Engine::default().compute(request, control))
+        })?)
+    }
+}
+
+pub fn parse_radix(text: &str) -> Result<Radix, String> {
+    parse_word(text, &Radix::NAMES)
+}
+
+fn parse_series(text: &str) -> Result<Series, series::Error> {
+    parse_count(text).map_or_else(|_| Series::named(text), |r| Series::numbered(r, Branch::Negative))
+}
+
+fn parse_threads(text: &str) -> Result<usize, String> {
+    parse_within(text, 1..=MOST_THREADS).map(|threads| threads as usize)
+}
+
+pub fn parse_within(text: &str, range: std::ops::RangeInclusive<u64>) -> Result<u64, String> {
+    Some(parse_count(text)?)
+        .filter(|count| range.contains(count))
+        .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+}

@@ -1,0 +1,173 @@
+//! `piserve serve`
+
+use std::net::IpAddr;
+use std::num::NonZeroU32;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::http::HeaderValue;
+use ipnet::IpNet;
+use tokio::net::TcpListener;
+
+use super::listen::Listen;
+use super::logging::{self, LogFormat};
+use super::options::{Computing, Database, parse_within};
+use super::{Outcome, block_on, signals};
+use crate::arith::{self, Kernel};
+use crate::http;
+use crate::service::{self, Role, Service};
+use crate::text::{parse_count, parse_duration, parse_size, parse_word};
+
+/// Orchestrators commonly kill a process ten seconds after asking it to stop.
+const DRAIN: Duration = Duration::from_secs(8);
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    listen: Listen,
+    #[command(flatten)]
+    database: Database,
+    /// Digits to have ready at start-up
+    #[arg(long, env = "PISERVE_WARM_DIGITS", value_name = "N", default_value = "100k", value_parser = parse_count)]
+    warm_digits: u64,
+    /// The most digits that anybody's request may have computed
+    #[arg(long, env = "PISERVE_ON_DEMAND_DIGITS", value_name = "N", default_value = "10M", value_parser = parse_count)]
+    on_demand_digits: u64,
+    /// The most digits that any job may compute
+    #[arg(long, env = "PISERVE_MAX_DIGITS", value_name = "N", default_value = "1e9", value_parser = parse_count)]
+    max_digits: u64,
+    /// How long a request waits for digits before it is told to come back
+    #[arg(long, env = "PISERVE_WAIT", value_name = "TIME", default_value = "30s", value_parser = parse_duration)]
+    wait: Duration,
+    #[command(flatten)]
+    computing: Computing,
+    /// The memory cache's bound [default: 256MiB, or a quarter of the memory limit if that is less]
+    #[arg(long, env = "PISERVE_CACHE_SIZE", value_name = "SIZE", value_parser = parse_size)]
+    cache_size: Option<u64>,
+    /// compute: answer requests and run jobs. serve: leave jobs to other replicas
+    #[arg(long, env = "PISERVE_ROLE", default_value = "compute", value_parser = |text: &str| parse_word(text, &Role::NAMES))]
+    role: Role,
+    /// Requests a second for each client; 0 is no limit
+    #[arg(long, env = "PISERVE_RATE_LIMIT", value_name = "N", default_value = "0", value_parser = |text: &str| parse_within(text, 0..=1_000_000))]
+    rate_limit: u64,
+    /// Addresses or networks whose X-Forwarded-For counts, with commas between
+    #[arg(long, env = "PISERVE_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',', value_parser = parse_network)]
+    trusted_proxy: Vec<IpNet>,
+    /// Origins that browsers may call from, with commas between [default: any]
+    #[arg(long, env = "PISERVE_CORS_ORIGIN", value_name = "ORIGIN", value_delimiter = ',', value_parser = |text: &str| HeaderValue::from_str(text.trim().trim_end_matches('/')))]
+    cors_origin: Vec<HeaderValue>,
+    /// Turns on POST /jobs and DELETE /jobs/{id}
+    #[arg(
+        long,
+        env = "PISERVE_ADMIN_TOKEN",
+        value_name = "TOKEN",
+        hide_env_values = true,
+        allow_hyphen_values = true
+    )]
+    admin_token: Option<String>,
+    /// How long a client may stall while it sends or reads
+    #[arg(long, env = "PISERVE_CLIENT_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
+    client_timeout: Duration,
+    /// The largest body for POST /pi/check
+    #[arg(long, env = "PISERVE_MAX_BODY_SIZE", value_name = "SIZE", default_value = "128MiB", value_parser = parse_size)]
+    max_body_size: u64,
+    /// Connections beyond this many wait to be accepted
+    #[arg(long, env = "PISERVE_MAX_CONNECTIONS", value_name = "N", default_value = "4096", value_parser = |text: &str| parse_within(text, 1..=1_000_000))]
+    max_connections: u64,
+    /// The format of the log on standard error
+    #[arg(
+        long,
+        env = "PISERVE_LOG_FORMAT",
+        value_name = "FORMAT",
+        default_value = "text",
+        ignore_case = true
+    )]
+    log_format: LogFormat,
+}
+
+pub fn run(options: Options) -> Outcome {
+    let address = options.listen.address()?;
+    let _log = logging::start(options.log_format);
+    arith::raise_open_file_limit();
+    block_on(async {
+        let mut termination = std::pin::pin!(signals::termination()?);
+        let unusable =
+            |error| format!("cannot listen on {address}: {error}; choose another address with --listen");
+        let listener = TcpListener::bind(address).await.map_err(unusable)?;
+        let service = tokio::select! {
+            service = Service::open(options.service_settings(), &options.database.url) => service?,
+            () = &mut termination => return Ok(ExitCode::SUCCESS),
+        };
+        service.start()?;
+        let (series, role) = (service.settings.series.to_string(), service.settings.role.name());
+        tracing::info!(
+            series,
+            role,
+            kernel = Kernel::active().name(),
+            "listening on http://{}",
+            listener.local_addr()?
+        );
+
+        let server = tokio::spawn(http::serve(listener, Arc::clone(&service), options.http_settings()));
+        termination.await;
+        tracing::info!("draining");
+        service.stopping.cancel();
+        let drain = async {
+            server.await.ok();
+            service.stop().await;
+        };
+        if tokio::time::timeout(DRAIN, drain).await.is_err() {
+            tracing::warn!("stopping without waiting any longer for slow clients or the database");
+        }
+        Ok(ExitCode::SUCCESS)
+    })
+}
+
+impl Options {
+    fn service_settings(&self) -> service::Settings {
+        let memory_bytes = self.computing.memory_bytes();
+        service::Settings {
+            series: self.computing.series,
+            role: self.role,
+            threads: self.computing.threads(),
+            warm_digits: self.warm_digits,
+            on_demand_digits: self.on_demand_digits,
+            max_digits: self.max_digits,
+            wait: self.wait,
+            cache_bytes: self.cache_size.unwrap_or(service::Settings::default_cache(memory_bytes)),
+            memory_bytes,
+        }
+    }
+
+    fn http_settings(&self) -> http::Settings {
+        http::Settings {
+            // A secret read from a file often ends in a newline, and an empty one must admit nobody.
+            admin_token: self
+                .admin_token
+                .as_deref()
+                .map(str::trim)
+                .filter(|token| !token.is_empty())
+                .map(str::to_owned),
+            rate_limit: NonZeroU32::new(self.rate_limit as u32),
+            trusted_proxies: self.trusted_proxy.clone(),
+            cors_origins: self.cors_origin.iter().filter(|origin| !origin.is_empty()).cloned().collect(),
+            client_timeout: self.client_timeout,
+            max_body_bytes: self.max_body_size,
+            max_connections: self.max_connections as usize,
+        }
+    }
+}
+
+fn parse_network(text: &str) -> Result<IpNet, &'static str> {
+    let text = text.trim();
+    text.parse()
+        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
+        .map_err(|_| "write it like 192.0.2.1 or 192.0.2.0/24")
+}
+
+fn parse_timeout(text: &str) -> Result<Duration, String> {
+    Some(parse_duration(text)?)
+        .filter(|timeout| !timeout.is_zero())
+        .ok_or("no client could meet a timeout of zero".into())
+}

@@ -1,0 +1,54 @@
+//! `piserve verify`
+
+use std::process::ExitCode;
+
+use super::options::Database;
+use super::output::print_line;
+use super::progress::Bar;
+use super::{Outcome, block_on};
+use crate::store::{Access, BLOCK_DIGITS, Store};
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    database: Database,
+}
+
+pub fn run(options: Options) -> Outcome {
+    block_on(async {
+        let store = Store::open(&options.database.url, Access::Inspect).await?;
+        let (prefixes, mut any_damage) = (store.prefixes().await?, false);
+        if prefixes.is_empty() {
+            print_line("the store holds no digits")?;
+        }
+        for (radix, blocks) in prefixes {
+            let damaged = damaged_blocks(&store, radix, blocks).await?;
+            damaged.iter().try_for_each(|line| print_line(line))?;
+            let digits = blocks * BLOCK_DIGITS;
+            print_line(&format!(
+                "radix {radix}: {digits} digits in {blocks} blocks, {} damaged",
+                damaged.len()
+            ))?;
+            if !damaged.is_empty() {
+                print_line(&format!(
+                    "a server mends them when they are read, and so does `piserve precompute {digits} --radix {radix}`"
+                ))?;
+                any_damage = true;
+            }
+        }
+        store.close().await;
+        Ok(ExitCode::from(u8::from(any_damage)))
+    })
+}
+
+async fn damaged_blocks(store: &Store, radix: u32, blocks: u64) -> Result<Vec<String>, crate::store::Error> {
+    let (bar, mut damaged) = (Bar::new(), Vec::new());
+    for number in 0..blocks {
+        bar.show("verifying", number as f64 / blocks as f64);
+        if let Err(damage) = store.block(radix, number).await? {
+            let (first, last) = (number * BLOCK_DIGITS + 1, (number + 1) * BLOCK_DIGITS);
+            damaged.push(format!("radix {radix}: block {number} (positions {first} to {last}) {damage}"));
+        }
+    }
+    Ok(damaged)
+}

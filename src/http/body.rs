@@ -1,0 +1,59 @@
+//! Reads a request's body in pieces, within limits on its size and its pace.
+
+use std::time::Duration;
+
+use axum::body::{Body, BodyDataStream, HttpBody};
+use axum::http::StatusCode;
+use bytes::Bytes;
+use futures_util::StreamExt;
+use tokio::time::{Instant, timeout};
+
+use super::problem::Problem;
+
+/// A sender earns a second of waiting for each this many bytes, so a trickle still runs out.
+const SLOWEST_BYTES_A_SECOND: f64 = 4096.0;
+
+pub struct Upload {
+    pieces: BodyDataStream,
+    limit: u64,
+    received: u64,
+    longest_pause: Duration,
+    credit: Duration,
+}
+
+impl Upload {
+    pub fn new(body: Body, limit: u64, longest_pause: Duration) -> Result<Self, Problem> {
+        if body.size_hint().lower() > limit {
+            return Err(too_large(limit));
+        }
+        Ok(Self { pieces: body.into_data_stream(), limit, received: 0, longest_pause, credit: longest_pause })
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Problem> {
+        let began = Instant::now();
+        let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body stalled or came too slowly");
+        let broken = |_| Problem::malformed("the body was cut short or badly framed");
+        let Some(piece) =
+            timeout(self.credit, self.pieces.next()).await.map_err(stalled)?.transpose().map_err(broken)?
+        else {
+            return Ok(None);
+        };
+        let earned = Duration::from_secs_f64(piece.len() as f64 / SLOWEST_BYTES_A_SECOND);
+        self.credit = (self.credit.saturating_sub(began.elapsed()) + earned).min(self.longest_pause);
+        self.received += piece.len() as u64;
+        if self.received > self.limit { Err(too_large(self.limit)) } else { Ok(Some(piece)) }
+    }
+
+    pub async fn whole(mut self) -> Result<Vec<u8>, Problem> {
+        let mut bytes = Vec::new();
+        while let Some(piece) = self.next().await? {
+            bytes.extend_from_slice(&piece);
+        }
+        Ok(bytes)
+    }
+}
+
+fn too_large(limit: u64) -> Problem {
+    Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body may have at most {limit} bytes"))
+        .with_limit(limit)
+}

@@ -1,0 +1,103 @@
+//! Choosing a reply's format from `format=` or `Accept`.
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, header};
+
+use super::problem::Problem;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Text,
+    Csv,
+    Svg,
+    Gp,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Text => "text",
+            Self::Csv => "csv",
+            Self::Svg => "svg",
+            Self::Gp => "gp",
+        }
+    }
+
+    pub fn content_type(self) -> &'static str {
+        match self {
+            Self::Json => "application/json",
+            Self::Text | Self::Gp => "text/plain; charset=utf-8",
+            Self::Csv => "text/csv; charset=utf-8",
+            Self::Svg => "image/svg+xml",
+        }
+    }
+}
+
+pub struct Accept(Option<HeaderValue>);
+
+impl<S: Sync> FromRequestParts<S> for Accept {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        Ok(Self(parts.headers.get(header::ACCEPT).cloned()))
+    }
+}
+
+impl Accept {
+    /// The `asked` format, or else the best of JSON and `others`. A client that accepts none gets JSON.
+    pub fn choose(&self, asked: Option<&str>, others: &[Format]) -> Result<Format, Problem> {
+        let offered = || std::iter::once(Format::Json).chain(others.iter().copied());
+        if let Some(asked) = asked {
+            let choices: Vec<_> = offered().map(|format| (format.name(), format)).collect();
+            return crate::text::parse_word(asked, &choices)
+                .map_err(|reason| Problem::malformed(format!("format: {reason}")));
+        }
+        let accept = self.0.as_ref().and_then(|accept| accept.to_str().ok()).unwrap_or_default();
+        let best = offered()
+            .rev()
+            .filter_map(|format| Some((liking(accept, format)?, format)))
+            .max_by_key(|(liking, _)| *liking);
+        Ok(best.map_or(Format::Json, |(_, format)| format))
+    }
+}
+
+/// The quality of the most specific range that covers `format`, and how specific that is.
+fn liking(accept: &str, format: Format) -> Option<(u32, usize)> {
+    let media = format.content_type().split(';').next()?;
+    let ranges = accept.split(',').filter_map(|range| {
+        let mut fields = range.split(';').map(str::trim);
+        let pattern = fields.next()?;
+        let stem = pattern.trim_end_matches("*/*").trim_end_matches('*');
+        let covers = if stem.len() < pattern.len() { media.get(..stem.len())? } else { media };
+        let quality = fields.find_map(|field| field.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+        covers
+            .eq_ignore_ascii_case(stem)
+            .then(|| (2 - pattern.matches('*').count().min(2), (quality * 1000.0) as u32))
+    });
+    ranges.max().map(|(specificity, quality)| (quality, specificity)).filter(|(quality, _)| *quality > 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn accept_is_weighed_by_quality_and_then_by_specificity() {
+        for (accept, expected) in [
+            ("*/*", Format::Json),
+            ("text/html,application/xml;q=0.9,*/*;q=0.8", Format::Json),
+            ("application/json, text/csv, */*", Format::Json),
+            ("text/CSV, */*", Format::Csv),
+            ("text/*", Format::Csv),
+            ("application/json;q=0.5, image/svg+xml", Format::Svg),
+            ("text/csv;q=0", Format::Json),
+            ("audio/ogg", Format::Json),
+        ] {
+            let chosen = Accept(accept.parse().ok()).choose(None, &[Format::Csv, Format::Svg]);
+            assert_eq!(chosen.ok(), Some(expected), "{accept}");
+        }
+    }
+}

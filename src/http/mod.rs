@@ -1,0 +1,73 @@
+//! The HTTP interface: parse, call the service, format.
+
+mod admin;
+mod body;
+mod door;
+mod format;
+mod parameters;
+mod plot;
+mod problem;
+mod rate_limit;
+mod reply;
+mod routes;
+mod server;
+mod spec;
+mod telemetry;
+#[cfg(test)]
+mod tests;
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use ipnet::IpNet;
+use tokio::sync::Semaphore;
+
+pub use self::server::serve;
+use crate::service::Service;
+
+/// Each open event stream polls the store.
+const MOST_EVENT_STREAMS: usize = 256;
+
+/// How the service treats its clients. It has no `Debug`, so the token cannot reach a log.
+pub struct Settings {
+    pub admin_token: Option<String>,
+    /// Requests a second for each client.
+    pub rate_limit: Option<NonZeroU32>,
+    pub trusted_proxies: Vec<IpNet>,
+    /// Empty allows any.
+    pub cors_origins: Vec<axum::http::HeaderValue>,
+    pub client_timeout: Duration,
+    pub max_body_bytes: u64,
+    pub max_connections: usize,
+}
+
+struct App {
+    service: Arc<Service>,
+    settings: Settings,
+    limiter: Option<rate_limit::Limiter>,
+    telemetry: telemetry::Telemetry,
+    event_streams: Arc<Semaphore>,
+}
+
+type Shared = Arc<App>;
+
+impl App {
+    fn new(service: Arc<Service>, settings: Settings) -> Shared {
+        Arc::new(Self {
+            limiter: settings.rate_limit.map(rate_limit::Limiter::new),
+            telemetry: telemetry::Telemetry::new(&service),
+            event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
+            service,
+            settings,
+        })
+    }
+
+    /// Puts the door in front of `routes`.
+    fn router(self: &Shared, routes: Router<Shared>) -> Router {
+        routes
+            .layer(axum::middleware::from_fn_with_state(Arc::clone(self), door::pass))
+            .with_state(Arc::clone(self))
+    }
+}

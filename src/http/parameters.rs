@@ -1,0 +1,167 @@
+//! Query and path parameters. A name that is unknown or repeated is refused, never ignored.
+
+use axum::extract::{FromRequestParts, Path};
+use axum::http::request::Parts;
+
+use super::Shared;
+use super::problem::Problem;
+use super::routes::jobs::prefers_async;
+use crate::arith::Radix;
+use crate::series::{Branch, Derivation};
+use crate::service::{Base, Patience};
+use crate::text::{parse_count, parse_word, quoted};
+
+/// A parameter's type.
+pub trait FromText: Sized {
+    /// Whether an empty value, as a form sends for a blank field, counts as no value.
+    const BLANK_IS_ABSENT: bool = true;
+
+    fn from_text(text: &str) -> Result<Self, String>;
+}
+
+impl FromText for u64 {
+    fn from_text(text: &str) -> Result<Self, String> {
+        parse_count(text)
+    }
+}
+
+/// A count that a blank must not turn into the default: `digits=$UNSET` is a mistake.
+#[derive(Clone, Copy)]
+pub struct Stated(pub u64);
+
+impl FromText for Stated {
+    const BLANK_IS_ABSENT: bool = false;
+
+    fn from_text(text: &str) -> Result<Self, String> {
+        parse_count(text).map(Self)
+    }
+}
+
+impl FromText for String {
+    fn from_text(text: &str) -> Result<Self, String> {
+        Ok(text.to_owned())
+    }
+}
+
+macro_rules! words {
+    ($($type:ty),*) => {$(
+        impl FromText for $type {
+            fn from_text(text: &str) -> Result<Self, String> {
+                parse_word(text, &Self::NAMES)
+            }
+        }
+    )*};
+}
+words!(Base, Radix, Branch, Derivation);
+
+/// Declares a route's parameters once, for its extractor and for the OpenAPI document.
+macro_rules! parameters {
+    (struct $name:ident { $($(#[$($attribute:tt)*])* $field:ident: $type:ident,)* }) => {
+        #[derive(Default, utoipa::IntoParams)]
+        #[into_params(parameter_in = Query)]
+        pub struct $name {
+            $($(#[$($attribute)*])* $field: Option<$type>,)*
+        }
+
+        impl<S: Sync> axum::extract::FromRequestParts<S> for $name {
+            type Rejection = $crate::http::problem::Problem;
+
+            async fn from_request_parts(parts: &mut axum::http::request::Parts, _: &S) -> Result<Self, Self::Rejection> {
+                let mut query = Self::default();
+                $crate::http::parameters::each_pair(parts, &[$(stringify!($field)),*], |name, value| {
+                    match name {
+                        $(stringify!($field) => query.$field = $crate::http::parameters::value(value)?,)*
+                        _ => unreachable!("only known names are passed"),
+                    }
+                    Ok(())
+                })?;
+                Ok(query)
+            }
+        }
+    };
+}
+pub(super) use parameters;
+
+pub fn value<T: FromText>(text: &str) -> Result<Option<T>, String> {
+    if T::BLANK_IS_ABSENT && text.trim().is_empty() { Ok(None) } else { T::from_text(text).map(Some) }
+}
+
+/// Hands each parameter to `set` under its name in `known`.
+pub fn each_pair(
+    parts: &Parts,
+    known: &[&str],
+    mut set: impl FnMut(&str, &str) -> Result<(), String>,
+) -> Result<(), Problem> {
+    let mut seen = 0u32;
+    for (name, value) in form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()) {
+        let Some(index) = known.iter().position(|known| known.eq_ignore_ascii_case(name.trim())) else {
+            // `_` defeats caches, and a route without formats may still be asked for JSON.
+            if name == "_" || (name == "format" && value.eq_ignore_ascii_case("json")) {
+                continue;
+            }
+            return Err(Problem::malformed(unknown(&name, known)));
+        };
+        let name = known[index];
+        if seen & 1 << index != 0 {
+            return Err(Problem::malformed(format!("the parameter \"{name}\" is repeated; give it once")));
+        }
+        seen |= 1 << index;
+        set(name, &value).map_err(|reason| Problem::malformed(format!("{name}: {reason}")))?;
+    }
+    Ok(())
+}
+
+fn unknown(name: &str, known: &[&str]) -> String {
+    match nearest(name, known.iter().copied()) {
+        Some(nearest) => {
+            format!(
+                "unknown parameter {}; did you mean \"{nearest}\"? This route takes {}",
+                quoted(name),
+                known.join(", ")
+            )
+        }
+        None => format!("unknown parameter {}; this route takes none", quoted(name)),
+    }
+}
+
+pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let name: String = name.chars().take(40).collect::<String>().to_lowercase();
+    let likeness = |known: &str| {
+        strsim::normalized_damerau_levenshtein(&name, known) + strsim::jaro_winkler(&name, known)
+    };
+    known.min_by(|a, b| likeness(b).total_cmp(&likeness(a)))
+}
+
+pub struct NoParameters;
+
+impl<S: Sync> FromRequestParts<S> for NoParameters {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        each_pair(parts, &[], |_, _| Ok(())).map(|()| Self)
+    }
+}
+
+/// The one variable part of a path.
+pub struct Id(pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for Id {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let path = Path::from_request_parts(parts, state).await;
+        path.map(|Path(id)| Self(id)).map_err(|_| Problem::malformed("the path is not valid UTF-8"))
+    }
+}
+
+impl FromRequestParts<Shared> for Patience {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
+        Ok(Self::of(if prefers_async(&parts.headers) {
+            Default::default()
+        } else {
+            app.service.settings.wait
+        }))
+    }
+}

@@ -1,0 +1,70 @@
+//! The convergence plot as SVG.
+
+use plotters::prelude::*;
+
+/// Okabe and Ito's palette, which stays distinct under colour blindness.
+const COLOURS: [RGBColor; 8] = [
+    RGBColor(0, 114, 178),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(213, 94, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(60, 60, 60),
+    RGBColor(170, 160, 30),
+];
+
+/// Beyond this many points, markers would hide the line.
+const MOST_MARKERS: usize = 40;
+
+pub struct Curve {
+    pub label: String,
+    /// Correct digits by the number of terms.
+    pub points: Vec<(i64, i64)>,
+}
+
+pub fn convergence(curves: &[Curve]) -> String {
+    let mut svg = String::new();
+    draw(&mut svg, curves).expect("drawing into a string succeeds");
+    svg
+}
+
+fn draw(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::error::Error>> {
+    let points = || curves.iter().flat_map(|curve| &curve.points);
+    let terms = points().map(|point| point.0).max().unwrap_or(0).max(1);
+    let digits = points().map(|point| point.1).max().unwrap_or(0).max(1);
+    let font = |size: u32| ("sans-serif", size).into_font().color(&RGBColor(40, 40, 40));
+
+    let canvas = SVGBackend::with_string(svg, (800, 500)).into_drawing_area();
+    canvas.fill(&WHITE)?;
+    let mut chart = ChartBuilder::on(&canvas)
+        .caption("Convergence to 1/π", font(24))
+        .margin(20)
+        .x_label_area_size(48)
+        .y_label_area_size(48 + 8 * digits.ilog10())
+        .build_cartesian_2d(0..terms, 0..digits + digits / 20 + 1)?;
+    chart
+        .configure_mesh()
+        .x_desc("Terms summed")
+        .y_desc("Correct digits")
+        .label_style(font(16))
+        .axis_desc_style(font(18))
+        .max_light_lines(0)
+        .bold_line_style(RGBColor(228, 228, 228))
+        .draw()?;
+    for (curve, colour) in curves.iter().zip(COLOURS.into_iter().cycle()) {
+        let marker = if curve.points.len() <= MOST_MARKERS { 3 } else { 0 };
+        let line =
+            LineSeries::new(curve.points.iter().copied(), colour.filled().stroke_width(2)).point_size(marker);
+        let key = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3));
+        chart.draw_series(line)?.label(&curve.label).legend(key);
+    }
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperLeft)
+        .margin(12)
+        .label_font(font(16))
+        .background_style(WHITE.mix(0.9))
+        .draw()?;
+    Ok(canvas.present()?)
+}

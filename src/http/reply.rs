@@ -1,0 +1,93 @@
+//! Building successful replies.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::http::{HeaderValue, header};
+use axum::response::Response;
+use bytes::Bytes;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use serde::Serialize;
+
+use super::format::Format;
+use super::problem::Problem;
+use crate::service::{Answer, Base, Service};
+
+/// This many digits are read before the head is sent, so that most failures still get a status.
+const EAGER_DIGITS: u64 = 1 << 17;
+
+pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
+    let mut response = Response::new(body.into());
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
+}
+
+/// The tag is weak, because compression changes the bytes and leaves the tag as it was.
+pub fn tagged(mut response: Response, tag: impl Display, cache_control: &'static str) -> Response {
+    let headers = response.headers_mut();
+    headers.insert(header::ETAG, format!("W/\"{tag}\"").try_into().expect("tags are plain ASCII"));
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static(cache_control));
+    headers.insert(header::VARY, HeaderValue::from_static("accept, accept-encoding"));
+    response
+}
+
+pub fn immutable(response: Response, tag: impl Display) -> Response {
+    tagged(response, tag, "public, max-age=31536000, immutable")
+}
+
+pub fn answer(format: Format, answer: Answer) -> Response {
+    immutable(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag))
+}
+
+/// For what may change with the next release or the next stored block: keep it, but ask first.
+pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
+    tagged(typed(content_type, answer.body), format_args!("{:016x}", answer.tag), "no-cache")
+}
+
+pub fn json_bytes(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("replies have plain keys")
+}
+
+/// No cell holds a user's text, a comma or a quote, so none needs escaping.
+pub fn csv_bytes(heading: &str, rows: impl Iterator<Item = String>) -> Vec<u8> {
+    std::iter::once(heading.to_owned()).chain(rows).flat_map(|row| (row + "\n").into_bytes()).collect()
+}
+
+/// Stored digits between an opening and a closing. Long ranges stream from the blocks.
+pub async fn digits(
+    service: &Arc<Service>,
+    format: Format,
+    mut opening: Vec<u8>,
+    (base, positions): (Base, Range<u64>),
+    closing: &'static str,
+) -> Result<Response, Problem> {
+    let length = opening.len() as u64 + (positions.end - positions.start) + closing.len() as u64;
+    let rest = positions.end.min(positions.start + EAGER_DIGITS)..positions.end;
+    opening.reserve((rest.start - positions.start) as usize + closing.len());
+    service.read_into(base, positions.start..rest.start, &mut opening).await?;
+    if rest.is_empty() {
+        opening.extend_from_slice(closing.as_bytes());
+        return Ok(typed(format.content_type(), opening));
+    }
+
+    // An error breaks the connection short of its length, so no client takes the reply for whole.
+    let rest = Arc::clone(service)
+        .pieces(base, rest)
+        .inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
+    let pieces =
+        stream::iter([Ok(Bytes::from(opening))]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
+    let mut response = typed(format.content_type(), Body::from_stream(pieces));
+    response.headers_mut().insert(header::CONTENT_LENGTH, length.into());
+    Ok(response)
+}
+
+/// The JSON of `value` up to the inside of its last field, which must be an empty string.
+pub fn json_opening(value: &impl Serialize) -> Vec<u8> {
+    let mut json = json_bytes(value);
+    json.truncate(json.len() - JSON_CLOSING.len());
+    json
+}
+
+pub const JSON_CLOSING: &str = "\"}";

@@ -1,0 +1,90 @@
+//! `GET /v1/pi`, which follows the habits of Google's pi.delivery instead of ours.
+
+use axum::extract::{RawQuery, State};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::arith::Radix;
+use crate::http::format::Format;
+use crate::http::problem::Problem;
+use crate::http::{Shared, reply};
+use crate::service::{Base, Patience};
+
+const MOST_DIGITS: u64 = 1_000_000;
+
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"content": "314"}))]
+struct Content {
+    content: &'static str,
+}
+
+/// Read digits as from pi.delivery
+///
+/// An empty value means the default, unknown parameters are ignored, and a range that runs past the
+/// last position on offer is cut short.
+#[utoipa::path(get, path = "/v1/pi", tag = "Digits",
+    params(
+        ("start" = Option<i64>, Query, description = "The first position; 0 by default", example = 0),
+        ("numberOfDigits" = Option<i64>, Query, description = "Up to 1,000,000; 100 by default", example = 50),
+        ("radix" = Option<i64>, Query, description = "10 or 16", example = 10),
+    ),
+    responses(
+        (status = 200, description = "The digits, with no point", body = Content),
+        (status = 400, description = "Why the request is refused", body = String, example = "start is negative"),
+    ),
+)]
+pub async fn get_digits_v1(
+    State(app): State<Shared>,
+    patience: Patience,
+    RawQuery(query): RawQuery,
+) -> Result<Response, Problem> {
+    let (service, query) = (&app.service, query.unwrap_or_default());
+    let integer = |name: &str, default: i64| {
+        let value =
+            form_urlencoded::parse(query.as_bytes()).find(|(key, _)| key == name).map(|(_, value)| value);
+        value
+            .filter(|value| !value.is_empty())
+            .map_or(Ok(default), |value| value.parse().map_err(|_| format!("invalid request: {name}")))
+    };
+    let natural =
+        |name, default| u64::try_from(integer(name, default)?).map_err(|_| format!("{name} is negative"));
+    let read = || -> Result<_, String> {
+        let radix = u64::try_from(integer("radix", 10)?).ok().and_then(Radix::from_base);
+        Ok((radix.ok_or("radix must be either 10 or 16")?, natural("start", 0)?))
+    };
+    let refuse = |reason: String| Ok((StatusCode::BAD_REQUEST, reason).into_response());
+
+    let (radix, start) = match read() {
+        Ok(values) => values,
+        Err(reason) => return refuse(reason),
+    };
+    let count = natural("numberOfDigits", 100);
+    // Another process may have stored more, which matters only at the edge.
+    if start + count.as_ref().unwrap_or(&1) > service.offer(radix).digits {
+        service.refresh_stored().await?;
+    }
+    let last = service.offer(radix).digits;
+    let count = match count {
+        _ if start > last => return refuse("start out of range".into()),
+        Err(reason) => return refuse(reason),
+        Ok(count) if count > MOST_DIGITS => return refuse("numberOfDigits is too big".into()),
+        Ok(count) => count,
+    };
+
+    let positions = start..(start + count).min(last + 1);
+    if !positions.is_empty() {
+        service.ensure(radix, positions.end - 1, "the last position", patience).await?;
+    }
+    let opening = reply::json_opening(&Content { content: "" });
+    let response =
+        reply::digits(service, Format::Json, opening, (Base::Stored(radix), positions), reply::JSON_CLOSING)
+            .await?;
+    // A reply that was cut short will grow with the store.
+    Ok(if start + count > last + 1 {
+        response
+    } else {
+        reply::immutable(response, format_args!("v1-{}-{start}-{count}", radix.base()))
+    })
+}

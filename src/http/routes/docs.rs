@@ -1,0 +1,36 @@
+//! `GET /openapi.yaml`, and Swagger UI from the binary at `/docs`.
+
+use std::sync::{Arc, LazyLock};
+
+use axum::response::Response;
+
+use super::{not_found, page};
+use crate::http::parameters::{Id, NoParameters};
+use crate::http::problem::Problem;
+use crate::http::{reply, spec};
+use crate::service::Answer;
+
+/// Read this document
+#[utoipa::path(get, path = "/openapi.yaml", tag = "Operations", responses(
+    (status = 200, description = "OpenAPI 3.1", body = String, content_type = "application/yaml"),
+))]
+pub async fn get_openapi(_: NoParameters) -> Response {
+    static YAML: LazyLock<Answer> = LazyLock::new(|| Answer::new(spec::yaml()));
+    reply::revalidated("application/yaml", YAML.clone())
+}
+
+pub async fn index() -> Response {
+    page::html(include_str!("../page/docs.html"))
+}
+
+pub async fn asset(Id(name): Id) -> Result<Response, Problem> {
+    static FILES: LazyLock<[(&str, Answer); 2]> = LazyLock::new(|| {
+        ["swagger-ui.css", "swagger-ui-bundle.js"].map(|name| {
+            let file = utoipa_swagger_ui::serve(name, Arc::default()).ok().flatten();
+            (name, Answer::new(file.expect("Swagger UI is vendored").bytes.into_owned()))
+        })
+    });
+    let (_, file) =
+        FILES.iter().find(|(known, _)| *known == name).ok_or_else(|| not_found(&format!("/docs/{name}")))?;
+    Ok(reply::revalidated(page::content_type(&name), file.clone()))
+}

@@ -1,0 +1,190 @@
+//! `/jobs`
+
+use std::sync::Arc;
+use std::time::{Duration, UNIX_EPOCH};
+
+use axum::Json;
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::sse::{Event, KeepAlive, Sse};
+use axum::response::{IntoResponse, Response};
+use futures_util::StreamExt;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::{IntoParams, ToSchema};
+
+use crate::arith::Radix;
+use crate::http::Shared;
+use crate::http::admin::Admin;
+use crate::http::body::Upload;
+use crate::http::parameters::{FromText, Id, NoParameters};
+use crate::http::problem::Problem;
+use crate::store::{BLOCK_DIGITS, Job, JobState};
+use crate::text::quoted;
+
+const MOST_ORDER_BYTES: u64 = 4096;
+
+/// A computation that extends or repairs the store.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Job, example = json!({
+    "id": 7, "radix": 10, "digits": 100007936, "state": "running", "phase": "sum", "progress": 0.62,
+    "error": null, "attempts": 1, "created_at": "2026-03-14T15:09:26Z",
+}))]
+pub struct JobView {
+    id: i64,
+    radix: u32,
+    /// What will be stored: the request, rounded up to whole blocks.
+    digits: u64,
+    /// `queued`, `running`, `done`, `failed` or `cancelled`.
+    state: &'static str,
+    /// While it runs: `verifying`, `constants`, `sum`, `quotient`, `witness`, `conversion` or `storing`.
+    phase: Option<String>,
+    /// The share of the work that is done, from 0 to 1.
+    progress: f64,
+    error: Option<String>,
+    /// How often it has been started.
+    attempts: i64,
+    created_at: String,
+}
+
+impl From<Job> for JobView {
+    fn from(job: Job) -> Self {
+        let created = UNIX_EPOCH + Duration::from_millis(job.created_at as u64);
+        Self {
+            id: job.id,
+            radix: job.radix,
+            digits: job.blocks.saturating_mul(BLOCK_DIGITS),
+            state: job.state.name(),
+            phase: job.phase.filter(|_| job.state == JobState::Running),
+            progress: (job.progress * 1e4).floor() / 1e4,
+            error: job.error,
+            attempts: job.attempt,
+            created_at: humantime::format_rfc3339_seconds(created).to_string(),
+        }
+    }
+}
+
+pub fn link_to(id: i64) -> String {
+    format!("/jobs/{id}")
+}
+
+pub fn prefers_async(headers: &HeaderMap) -> bool {
+    let lists = headers.get_all("prefer").into_iter().filter_map(|list| list.to_str().ok());
+    lists
+        .flat_map(|list| list.split([',', ';']))
+        .any(|preference| preference.trim().eq_ignore_ascii_case("respond-async"))
+}
+
+/// The 202 reply for a job that goes on.
+#[derive(Clone)]
+pub struct Accepted(pub Job);
+
+impl IntoResponse for Accepted {
+    fn into_response(self) -> Response {
+        (StatusCode::ACCEPTED, [(header::LOCATION, link_to(self.0.id))], Json(JobView::from(self.0)))
+            .into_response()
+    }
+}
+
+#[derive(IntoParams)]
+#[into_params(names("id"), parameter_in = Path)]
+pub struct JobId(#[param(example = 1)] i64);
+
+impl TryFrom<Id> for JobId {
+    type Error = Problem;
+
+    fn try_from(Id(id): Id) -> Result<Self, Problem> {
+        let unknown = |_| {
+            Problem::new(StatusCode::NOT_FOUND, format!("there is no job {}; /jobs lists them", quoted(&id)))
+        };
+        id.parse().map(Self).map_err(unknown)
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct JobList {
+    jobs: Vec<JobView>,
+}
+
+/// List the active jobs, then the latest
+#[utoipa::path(get, path = "/jobs", tag = "Operations", responses((status = 200, description = "Up to 100 jobs", body = JobList)))]
+pub async fn list_jobs(State(app): State<Shared>, _: NoParameters) -> Result<Json<JobList>, Problem> {
+    Ok(Json(JobList { jobs: app.service.jobs().await?.into_iter().map(JobView::from).collect() }))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"digits": 100_000, "radix": 10}))]
+struct Order {
+    /// Digits after the point. A string such as "100M" works too.
+    #[schema(value_type = u64)]
+    digits: Value,
+    /// 10 or 16.
+    #[schema(value_type = Option<u32>)]
+    radix: Option<Value>,
+}
+
+fn field<T: FromText>(name: &str, value: &Value) -> Result<T, Problem> {
+    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    T::from_text(&text).map_err(|reason| Problem::malformed(format!("{name}: {reason}")))
+}
+
+/// Start a long computation
+#[utoipa::path(post, path = "/jobs", tag = "Operations", security(("admin" = [])), request_body = Order, responses(
+    (status = 202, description = "The new job, or an active one that covers it", body = JobView),
+))]
+pub async fn start_job(
+    State(app): State<Shared>,
+    _: Admin,
+    _: NoParameters,
+    body: Body,
+) -> Result<Accepted, Problem> {
+    let body = Upload::new(body, MOST_ORDER_BYTES, app.settings.client_timeout)?.whole().await?;
+    let order: Order = serde_json::from_slice(&body).map_err(|error| {
+        Problem::malformed(format!("the body should look like {{\"digits\":\"100M\",\"radix\":10}}: {error}"))
+    })?;
+    let radix: Option<Radix> = order.radix.map(|radix| field("radix", &radix)).transpose()?;
+    Ok(Accepted(app.service.start_job(radix.unwrap_or_default(), field("digits", &order.digits)?).await?))
+}
+
+/// Read a job
+#[utoipa::path(get, path = "/jobs/{id}", tag = "Operations", params(JobId), responses((status = 200, description = "The job", body = JobView)))]
+pub async fn get_job(State(app): State<Shared>, id: Id, _: NoParameters) -> Result<Json<JobView>, Problem> {
+    Ok(Json(app.service.job(JobId::try_from(id)?.0).await?.into()))
+}
+
+/// Cancel a job
+///
+/// A job that has ended stays as it is.
+#[utoipa::path(delete, path = "/jobs/{id}", tag = "Operations", security(("admin" = [])), params(JobId), responses(
+    (status = 200, description = "The job as it is now", body = JobView),
+))]
+pub async fn cancel_job(
+    State(app): State<Shared>,
+    _: Admin,
+    id: Id,
+    _: NoParameters,
+) -> Result<Json<JobView>, Problem> {
+    Ok(Json(app.service.cancel_job(JobId::try_from(id)?.0).await?.into()))
+}
+
+/// Follow a job
+///
+/// Each server-sent event holds the job as JSON. The stream ends when the job does.
+#[utoipa::path(get, path = "/jobs/{id}/events", tag = "Operations", params(JobId), responses(
+    (status = 200, description = "The events", body = String, content_type = "text/event-stream"),
+))]
+pub async fn follow_job(State(app): State<Shared>, id: Id, _: NoParameters) -> Result<Response, Problem> {
+    let job = app.service.job(JobId::try_from(id)?.0).await?;
+    let place = Arc::clone(&app.event_streams).try_acquire_owned();
+    let place = place.map_err(|_| {
+        Problem::unavailable(format!("too many event streams are open; poll {} instead", link_to(job.id)), 5)
+    })?;
+    let events = Arc::clone(&app.service).job_changes(job).map(move |job| {
+        let _held_with_the_stream = &place;
+        Event::default().json_data(JobView::from(job))
+    });
+    // nginx would otherwise hold the events back.
+    Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())).into_response())
+}

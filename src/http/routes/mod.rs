@@ -1,0 +1,75 @@
+//! One file a resource. A route and its description are registered together.
+
+mod check;
+mod constants;
+mod convergence;
+mod delivery;
+mod docs;
+mod fresh_run;
+mod health;
+pub mod jobs;
+mod page;
+mod pi;
+mod search;
+mod series;
+mod stats;
+mod status;
+mod terms;
+
+use axum::Router;
+use axum::http::{Method, StatusCode, Uri};
+use axum::routing::get;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::parameters::nearest;
+use super::problem::Problem;
+use super::{Shared, spec};
+use crate::text::quoted;
+
+pub fn documented() -> OpenApiRouter<Shared> {
+    OpenApiRouter::new()
+        .routes(routes!(pi::get_digits))
+        .routes(routes!(search::search_digits))
+        .routes(routes!(stats::get_stats))
+        .routes(routes!(check::check_digits))
+        .routes(routes!(delivery::get_digits_v1))
+        .routes(routes!(series::list_series))
+        .routes(routes!(constants::get_series))
+        .routes(routes!(terms::get_terms))
+        .routes(routes!(convergence::get_convergence))
+        .routes(routes!(fresh_run::run_series))
+        .routes(routes!(convergence::compare_convergence))
+        .routes(routes!(health::is_alive))
+        .routes(routes!(health::is_ready))
+        .routes(routes!(status::get_status))
+        .routes(routes!(health::get_metrics))
+        .routes(routes!(jobs::list_jobs, jobs::start_job))
+        .routes(routes!(jobs::get_job, jobs::cancel_job))
+        .routes(routes!(jobs::follow_job))
+        .routes(routes!(docs::get_openapi))
+}
+
+pub fn all() -> Router<Shared> {
+    Router::from(documented())
+        .route("/", get(page::index))
+        .route("/assets/{name}", get(page::asset))
+        .route("/docs", get(docs::index))
+        .route("/docs/", get(async || axum::response::Redirect::permanent("../docs")))
+        .route("/docs/{name}", get(docs::asset))
+        .method_not_allowed_fallback(async |method: Method| {
+            let detail = format!(
+                "this route does not take {}; the Allow header lists what it does",
+                quoted(method.as_str())
+            );
+            Problem::new(StatusCode::METHOD_NOT_ALLOWED, detail)
+        })
+        .fallback(async |uri: Uri| not_found(uri.path()))
+}
+
+fn not_found(path: &str) -> Problem {
+    let nearest = nearest(path, spec::paths()).unwrap_or_default();
+    let detail =
+        format!("there is nothing at {}; did you mean {nearest}? /docs lists every route", quoted(path));
+    Problem::new(StatusCode::NOT_FOUND, detail)
+}

@@ -1,0 +1,116 @@
+//! `GET /status`
+
+use std::collections::BTreeMap;
+
+use axum::Json;
+use axum::extract::State;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::arith::{Kernel, Radix};
+use crate::http::Shared;
+use crate::http::parameters::NoParameters;
+use crate::http::problem::Problem;
+use crate::series::analysis::Precision;
+use crate::store;
+
+#[derive(Serialize, ToSchema)]
+pub struct Status {
+    version: &'static str,
+    ready: bool,
+    /// `compute` or `serve`.
+    role: &'static str,
+    /// The source of new digits.
+    series: String,
+    /// `ifma`, `avx2` or `gmp`.
+    kernel: &'static str,
+    threads: usize,
+    /// `sqlite` or `postgres`.
+    database: &'static str,
+    /// Digits after the point, by radix.
+    #[schema(example = json!({"10": 131072, "16": 0}))]
+    stored: BTreeMap<String, u64>,
+    limits: Limits,
+    cache: Cache,
+    /// The last hundred, oldest first.
+    computations: Vec<Computation>,
+}
+
+/// The limits on digits are for radix 10, and are lowered to what memory allows.
+#[derive(Serialize, ToSchema)]
+struct Limits {
+    on_demand_digits: u64,
+    max_digits: u64,
+    precision: u64,
+    wait_seconds: f64,
+    memory_bytes: u64,
+    body_bytes: u64,
+    /// Requests a second for each client, or null.
+    rate_limit: Option<u32>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Cache {
+    capacity_bytes: u64,
+    bytes: u64,
+    entries: u64,
+    hits: u64,
+    misses: u64,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({
+    "series": "campbell", "r": 13260, "terms": 853, "digits": 131072, "radix": 10, "witness": "chudnovsky", "seconds": 0.03,
+}))]
+struct Computation {
+    series: String,
+    r: i64,
+    terms: i64,
+    digits: i64,
+    radix: i64,
+    witness: String,
+    seconds: f64,
+}
+
+impl From<store::Computation> for Computation {
+    fn from(
+        store::Computation { series, r, terms, digits, radix, witness, seconds }: store::Computation,
+    ) -> Self {
+        Self { series, r, terms, digits, radix, witness, seconds }
+    }
+}
+
+/// Read what is stored, the limits and where the digits came from
+#[utoipa::path(get, path = "/status", tag = "Operations", responses((status = 200, description = "The status", body = Status)))]
+pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Json<Status>, Problem> {
+    let (service, settings) = (&app.service, &app.service.settings);
+    service.refresh_stored().await?;
+    let cache = service.cache_figures();
+    Ok(Json(Status {
+        version: env!("CARGO_PKG_VERSION"),
+        ready: service.is_ready(),
+        role: settings.role.name(),
+        series: settings.series.to_string(),
+        kernel: Kernel::active().name(),
+        threads: settings.threads,
+        database: service.database_engine(),
+        stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.stored_digits(radix))).into(),
+        limits: Limits {
+            on_demand_digits: service.on_demand_limit(Radix::Decimal).digits,
+            max_digits: service.job_limit(Radix::Decimal).digits,
+            precision: Precision::MOST,
+            wait_seconds: settings.wait.as_secs_f64(),
+            memory_bytes: settings.memory_bytes,
+            body_bytes: app.settings.max_body_bytes,
+            rate_limit: app.settings.rate_limit.map(u32::from),
+        },
+        cache: Cache {
+            capacity_bytes: settings.cache_bytes,
+            bytes: cache.bytes,
+            entries: cache.entries,
+            hits: cache.hits,
+            misses: cache.misses,
+        },
+        computations: service.computations().await?.into_iter().map(Computation::from).collect(),
+    }))
+}

@@ -1,0 +1,119 @@
+//! Accepts connections and bounds what each may cost. `axum::serve` has neither timeouts nor a drain.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::http::{HeaderName, Method, Request, header};
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio_io_timeout::TimeoutStream;
+use tokio_util::task::TaskTracker;
+use tower::ServiceExt;
+use tower_http::CompressionLevel;
+use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
+use tower_http::compression::{Compression, CompressionLayer};
+use tower_http::cors::{AllowHeaders, AllowOrigin, Cors, CorsLayer};
+
+use super::door::REQUEST_ID;
+use super::{App, Settings, Shared, routes};
+use crate::service::Service;
+
+/// The most bytes in a request's head, and the most that are buffered for a reply.
+const BUFFER_BYTES: usize = 64 << 10;
+const LEAST_COMPRESSED_BYTES: u16 = 256;
+
+/// The address at the other end of the connection.
+#[derive(Clone, Copy)]
+pub struct Peer(pub IpAddr);
+
+/// Serves until the service is stopping and the replies under way have been sent.
+pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Settings) {
+    let app = App::new(service, settings);
+    let predicate = DefaultPredicate::new().and(SizeAbove::new(LEAST_COMPRESSED_BYTES.into()));
+    // Digits do not repeat, so a harder search for matches gains nothing.
+    let compression = CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(predicate);
+    let stack = tower::ServiceBuilder::new()
+        .layer(cors(&app.settings))
+        .layer(compression)
+        .service(app.router(routes::all()));
+
+    let (connections, places) = (TaskTracker::new(), Arc::new(Semaphore::new(app.settings.max_connections)));
+    let accept = async {
+        loop {
+            let place = Arc::clone(&places).acquire_owned().await;
+            match listener.accept().await {
+                Ok((stream, peer)) => {
+                    let connection =
+                        converse(Arc::clone(&app), stack.clone(), stream, Peer(peer.ip().to_canonical()));
+                    connections.spawn(async move { (connection.await, drop(place)) });
+                }
+                Err(error) => {
+                    tracing::warn!(%error, "a connection could not be accepted");
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                }
+            }
+        }
+    };
+    app.service.stopping.run_until_cancelled(accept).await;
+    drop(listener);
+    connections.close();
+    connections.wait().await;
+}
+
+fn cors(settings: &Settings) -> CorsLayer {
+    let origins = match settings.cors_origins.as_slice() {
+        origins if origins.is_empty() || origins.iter().any(|origin| origin == "*") => AllowOrigin::any(),
+        origins => AllowOrigin::list(origins.iter().cloned()),
+    };
+    let preference_applied = HeaderName::from_static("preference-applied");
+    CorsLayer::new()
+        .allow_origin(origins)
+        .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::DELETE])
+        // A wildcard would not cover `Authorization`.
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([
+            header::ETAG,
+            header::RETRY_AFTER,
+            header::LOCATION,
+            header::LINK,
+            REQUEST_ID,
+            preference_applied,
+        ])
+        .max_age(Duration::from_secs(86_400))
+}
+
+async fn converse(
+    app: Shared,
+    stack: Cors<Compression<Router, impl Predicate + 'static>>,
+    stream: TcpStream,
+    peer: Peer,
+) {
+    let timeout = app.settings.client_timeout;
+    stream.set_nodelay(true).ok();
+    let mut stream = TimeoutStream::new(stream);
+    stream.set_write_timeout(Some(timeout));
+    let respond = hyper::service::service_fn(move |mut request: Request<_>| {
+        request.extensions_mut().insert(peer);
+        stack.clone().oneshot(request)
+    });
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(BUFFER_BYTES);
+    let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(Box::pin(stream)), respond));
+
+    // A child token has its own lock, so connections do not contend each time they are polled.
+    let stopping = app.service.stopping.child_token();
+    let result = match stopping.run_until_cancelled(connection.as_mut()).await {
+        Some(result) => result,
+        None => {
+            connection.as_mut().graceful_shutdown();
+            connection.await
+        }
+    };
+    if let Err(error) = result {
+        tracing::debug!(%error, "a connection ended early");
+    }
+}

@@ -1,0 +1,74 @@
+//! The OpenAPI document, generated from the handlers.
+
+use std::sync::LazyLock;
+
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
+use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder};
+
+use super::problem::{self, Details};
+use super::routes;
+
+#[derive(utoipa::OpenApi)]
+#[openapi(
+    info(
+        title = "piserve",
+        description = "Proven digits of π from Campbell's series, and the mathematics behind them.\n\n\
+            Position 0 is the 3, and digits are truncated, never rounded. Any count may be typed as \
+            `5000`, `5,000`, `5k` or `5e3`. Real numbers are strings, right to one unit in the last place.",
+        license(name = "MIT", identifier = "MIT"),
+    ),
+    tags(
+        (name = "Digits", description = "Read, search, count and check digits"),
+        (name = "Series", description = "Constants, terms and convergence"),
+        (name = "Operations", description = "Health, metrics and jobs"),
+    ),
+    components(schemas(Details)),
+)]
+struct Frame;
+
+/// The status, name and meaning of the problems that any route may answer with.
+const PROBLEMS: [(&str, &str, &str); 5] = [
+    ("400", "Malformed", "A parameter or the body is malformed, unknown or repeated."),
+    ("422", "PastLimit", "The request is past a limit, given as `limit`, or is mathematically impossible."),
+    ("429", "RateLimited", "The client is past the rate limit. See `Retry-After`."),
+    (
+        "503",
+        "NotYet",
+        "The digits are still being computed, or the service is busy or lacks its database. See `Retry-After`.",
+    ),
+    ("default", "Problem", "Any other refusal or failure."),
+];
+
+static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(|| {
+    let mut document = <Frame as utoipa::OpenApi>::openapi().merge_from(routes::documented().into_openapi());
+    let components = document.components.get_or_insert_default();
+    components.add_security_scheme("admin", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    for (_, name, meaning) in PROBLEMS {
+        let content = Content::new(Some(Ref::from_schema_name("Problem")));
+        let response = ResponseBuilder::new().description(meaning).content(problem::CONTENT_TYPE, content);
+        components.responses.insert(name.into(), response.build().into());
+    }
+    for item in document.paths.paths.values_mut() {
+        for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
+            let has_limits = operation.parameters.is_some() || operation.request_body.is_some();
+            for (status, name, _) in
+                PROBLEMS.into_iter().filter(|(status, ..)| has_limits || *status != "422")
+            {
+                operation
+                    .responses
+                    .responses
+                    .entry(status.into())
+                    .or_insert(RefOr::Ref(Ref::from_response_name(name)));
+            }
+        }
+    }
+    document
+});
+
+pub fn yaml() -> String {
+    DOCUMENT.to_yaml().expect("the document is plain data")
+}
+
+pub fn paths() -> impl Iterator<Item = &'static str> {
+    DOCUMENT.paths.paths.keys().map(String::as_str)
+}

@@ -1,0 +1,95 @@
+//! Faults that only code inside the crate can cause. `tests/` drives the real binary for the rest.
+
+use std::io::Write;
+use std::sync::Mutex;
+
+use axum::body::Body;
+use axum::http::{Request, StatusCode, header};
+use axum::routing::get;
+use serde_json::Value;
+use tower::ServiceExt;
+
+use super::*;
+use crate::service::{self, Role};
+
+async fn app() -> Shared {
+    let settings = service::Settings {
+        series: "campbell".parse().unwrap(),
+        role: Role::Compute,
+        threads: 2,
+        warm_digits: 0,
+        on_demand_digits: 1_000_000,
+        max_digits: 1_000_000,
+        wait: Duration::from_secs(60),
+        cache_bytes: 1 << 20,
+        memory_bytes: 1 << 30,
+    };
+    let service = Service::open(settings, "sqlite::memory:").await.unwrap();
+    service.start_worker(|_| true);
+    let settings = Settings {
+        admin_token: None,
+        rate_limit: None,
+        trusted_proxies: Vec::new(),
+        cors_origins: Vec::new(),
+        client_timeout: Duration::from_secs(60),
+        max_body_bytes: 0,
+        max_connections: 1,
+    };
+    App::new(service, settings)
+}
+
+async fn ask(router: &Router, path: &str) -> (StatusCode, String, Value) {
+    let (head, body) =
+        router.clone().oneshot(Request::get(path).body(Body::empty()).unwrap()).await.unwrap().into_parts();
+    let body = axum::body::to_bytes(body, usize::MAX).await.unwrap();
+    (
+        head.status,
+        head.headers[header::CONTENT_TYPE].to_str().unwrap().into(),
+        serde_json::from_slice(&body).unwrap(),
+    )
+}
+
+#[derive(Clone, Default)]
+struct Log(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Log {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+#[tokio::test]
+async fn a_disagreement_stores_nothing_serves_nothing_and_is_logged() {
+    let log = Log::default();
+    let writer = log.clone();
+    tracing_subscriber::fmt().with_ansi(false).with_writer(move || writer.clone()).init();
+    let app = app().await;
+    let router = app.router(routes::all());
+    app.service.corrupt_constants();
+
+    let (status, content_type, problem) = ask(&router, "/pi?digits=5").await;
+    assert_eq!((status, content_type.as_str()), (StatusCode::SERVICE_UNAVAILABLE, problem::CONTENT_TYPE));
+    assert!(problem["detail"].as_str().unwrap().contains("contradicts"), "{problem}");
+    let (_, _, status) = ask(&router, "/status").await;
+    assert_eq!((&status["stored"]["10"], &status["computations"]), (&0.into(), &serde_json::json!([])));
+    let log = String::from_utf8(log.0.lock().unwrap().clone()).unwrap();
+    assert!(log.lines().any(|line| line.contains("ERROR") && line.contains("contradicts")), "{log}");
+
+    assert_eq!(ask(&router, "/pi?start=762&digits=6").await.2["value"], "999999");
+}
+
+#[tokio::test]
+async fn a_panic_is_a_problem_that_keeps_its_message_inside() {
+    async fn broken() {
+        panic!("an inner secret");
+    }
+    let router = app().await.router(routes::all().route("/broken", get(broken)));
+    let (status, content_type, problem) = ask(&router, "/broken").await;
+    assert_eq!((status, content_type.as_str()), (StatusCode::INTERNAL_SERVER_ERROR, problem::CONTENT_TYPE));
+    assert!(!problem.to_string().contains("secret"));
+    assert_eq!(ask(&router, "/healthz").await.0, StatusCode::OK);
+}
