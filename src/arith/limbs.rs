@@ -27,12 +27,25 @@ pub fn keep_low_bits(value: &mut Integer, bits: usize) {
     unsafe { gmp::mpz_fdiv_r_2exp(raw, raw, bits as _) };
 }
 
-/// `⌊value · 2^shift⌋`.
-pub fn shifted(value: &Integer, shift: i64) -> Integer {
-    let length = (bit_length(value) as i64 + shift).max(0) as usize;
-    let mut result = with_room(length / 64 + 2);
-    rug::Assign::assign(&mut result, value << shift as isize);
-    result
+/// Replaces `value` with the number nearest zero that equals it modulo `2^bits`.
+pub fn keep_signed_low_bits(value: &mut Integer, bits: usize) {
+    let raw = value.as_raw_mut();
+    // SAFETY: the integer is live, and GMP allows an operand to be the result.
+    unsafe {
+        let rounding = if gmp::mpz_tstbit(raw, (bits - 1) as _) == 1 { gmp::mpz_cdiv_r_2exp } else { gmp::mpz_fdiv_r_2exp };
+        rounding(raw, raw, bits as _);
+    }
+}
+
+/// Adds `carry` into the little-endian number `bytes`. What does not fit is dropped.
+pub fn add_into(bytes: &mut [u8], carry: &[u8]) {
+    let mut overflow = false;
+    for (index, byte) in bytes.iter_mut().enumerate() {
+        if index >= carry.len() && !overflow {
+            return;
+        }
+        (*byte, overflow) = byte.carrying_add(*carry.get(index).unwrap_or(&0), overflow);
+    }
 }
 
 /// Zero, with room for `limbs` limbs. Large ones ask for huge pages, which fault far less.
@@ -50,15 +63,14 @@ mod tests {
 
     #[test]
     fn counts_go_past_32_bits() {
-        let bits = (1 << 32) + 70;
-        let huge = shifted(&Integer::from(5), bits as i64);
+        let bits: usize = (1 << 32) + 70;
+        let huge = Integer::from(5) << bits;
         assert_eq!(bit_length(&huge), bits + 3);
         assert_eq!(bit_length(&low_bits(&huge, bits + 1)), bits + 1);
     }
 
     #[test]
-    fn negative_values_round_down() {
-        assert_eq!(shifted(&Integer::from(-5), -1), -3);
+    fn low_bits_of_negative_values_are_twos_complement() {
         assert_eq!(low_bits(&Integer::from(-5), 4), 11);
     }
 }

@@ -12,6 +12,7 @@ mod control;
 pub(crate) mod horner;
 mod kernel;
 mod limbs;
+mod linear;
 mod magnitude;
 mod newton;
 #[cfg(target_arch = "x86_64")]

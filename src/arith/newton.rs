@@ -1,18 +1,24 @@
 //! Quotients and square roots by Newton's method.
 //!
 //! An operand's bits are read as a fraction, and a result of `n` bits is a multiple of `2⁻ⁿ`.
-//! Each step starts from `h = n/2 + GUARD` bits. The symbols match `docs/error-analysis.md`.
+//! Each step starts from `h ≥ n/2 + GUARD` bits. The symbols match `docs/error-analysis.md`.
 
 use rug::Integer;
 
 use super::kernel::Kernel;
-use super::limbs::{bit_length, keep_low_bits, shifted};
+use super::limbs::{bit_length, keep_signed_low_bits};
+use super::linear::{Shifted, shifted, shifted_low, sum};
 use super::product::Factor;
 
 /// Every result is within this many units of the truth.
 pub const ERROR: f64 = 4.0;
 
 const GUARD: usize = 16;
+
+/// The bits that a step to `n` bits starts from. Whole bytes spare the products a shift.
+fn half(n: usize) -> usize {
+    (n / 2 + GUARD).next_multiple_of(8)
+}
 
 /// Up to this many bits, GMP's own division and root are faster.
 fn basecase_bits() -> usize {
@@ -39,17 +45,23 @@ impl<'a> Fraction<'a> {
     fn at(self, n: usize) -> Integer {
         shifted(self.digits, n as i64 - self.point as i64)
     }
+
+    /// A number that ends in the same `bits` bits as `self.at(n)`.
+    fn low_at(self, n: usize, bits: usize) -> Integer {
+        shifted_low(self.digits, n as i64 - self.point as i64, bits)
+    }
 }
 
-/// `target − a·b / 2^from` to within 2, given that it is below `2^(bits − 1)` in size.
+/// `target − a·b / 2^from` to within 2, given that it is below `2^(bits − 2)` in size.
 fn residual(target: Integer, a: &Factor, b: &Integer, from: usize, bits: usize) -> Integer {
-    let half = Integer::from(1) << (bits - 1);
-    let mut difference = target;
-    keep_low_bits(&mut difference, bits);
-    difference -= a.window(b, from, from + bits);
-    difference += &half;
-    keep_low_bits(&mut difference, bits);
-    difference - half
+    let mut difference = sum(Shifted(&target, 0), Shifted(&a.window(b, from, from + bits), 0), true);
+    keep_signed_low_bits(&mut difference, bits);
+    difference
+}
+
+/// `x·2^shift + correction`.
+fn corrected(x: &Integer, shift: usize, correction: &Integer) -> Integer {
+    sum(Shifted(x, shift as i64), Shifted(correction, 0), false)
 }
 
 /// `2ⁿ / d` for `d` in [1/2, 1).
@@ -57,9 +69,9 @@ pub fn reciprocal(d: Fraction, n: usize) -> Integer {
     if n <= basecase_bits() {
         return (Integer::from(1) << (2 * n + GUARD)) / d.at(n + GUARD);
     }
-    let h = n / 2 + GUARD;
+    let h = half(n);
     let x = reciprocal(d, h);
-    refine_reciprocal(d, &x, &Factor::repeated(&x, n + 4 * GUARD), h, n)
+    refine_reciprocal(d, &x, &Factor::repeated(&x, 2 * h + 2 * GUARD), h, n)
 }
 
 /// `x + x(1 − d·x)`, where `x` is within 32 units of `1/d` at `h` bits.
@@ -67,7 +79,7 @@ fn refine_reciprocal(d: Fraction, x: &Integer, x_factor: &Factor, h: usize, n: u
     let m = n + GUARD;
     // The target 2ᵐ vanishes modulo the window.
     let e = residual(Integer::new(), x_factor, &d.at(m), h, m - h + 8);
-    shifted(x, (n - h) as i64) + x_factor.mul_high(&e, h + GUARD)
+    corrected(x, n - h, &x_factor.mul_high(&e, h + GUARD))
 }
 
 /// `2ⁿ · a / d` for `a` and `d` in [1/2, 1). The last step takes in `a`, after Karp and Markstein.
@@ -76,12 +88,12 @@ pub fn quotient(a: Fraction, d: Fraction, n: usize) -> Integer {
     if n <= basecase_bits() {
         return (a.at(m) << n) / d.at(m);
     }
-    let h = n / 2 + GUARD;
+    let h = half(n);
     let x = reciprocal(d, h);
-    let x = Factor::repeated(&x, n + 4 * GUARD);
+    let x = Factor::repeated(&x, 2 * h + 2 * GUARD);
     let q = x.mul_high(&a.at(h), h);
-    let e = residual(a.at(m), &Factor::once(&q), &d.at(m), h, m - h + 8);
-    shifted(&q, (n - h) as i64) + x.mul_high(&e, h + GUARD)
+    let e = residual(a.low_at(m, m - h + 8), &Factor::once(&q), &d.at(m), h, m - h + 8);
+    corrected(&q, n - h, &x.mul_high(&e, h + GUARD))
 }
 
 /// `2ⁿ · √d` for `d` in [1/4, 1).
@@ -89,7 +101,7 @@ pub fn root(d: Fraction, n: usize) -> Integer {
     if n <= basecase_bits() {
         return d.at(2 * n).sqrt();
     }
-    let h = n / 2 + GUARD;
+    let h = half(n);
     let (s, x) = root_and_reciprocal(d, h);
     refine_root(d, &s, &Factor::once(&x), h, n)
 }
@@ -101,9 +113,9 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
         let x = (Integer::from(1) << (2 * n)) / &s;
         return (s, x);
     }
-    let h = n / 2 + GUARD;
+    let h = half(n);
     let (s, x) = root_and_reciprocal(d, h);
-    let x_factor = Factor::repeated(&x, n + 4 * GUARD);
+    let x_factor = Factor::repeated(&x, 2 * h + 2 * GUARD);
     let s = refine_root(d, &s, &x_factor, h, n);
     let x = refine_reciprocal(Fraction { digits: &s, point: n }, &x, &x_factor, h, n);
     (s, x)
@@ -111,8 +123,10 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
 
 /// `s + x(d − s²)/2`, where `s` and `x` are `√d` and its reciprocal at `h` bits.
 fn refine_root(d: Fraction, s: &Integer, x: &Factor, h: usize, n: usize) -> Integer {
-    let e = residual(d.at(2 * h), &Factor::once(s), s, 0, h + 8);
-    shifted(s, (n - h) as i64) + x.mul_high(&e, 3 * h - n + 1)
+    let e = residual(d.low_at(2 * h, h + 8), &Factor::once(s), s, 0, h + 8);
+    let dropped = 3 * h - n + 1;
+    let correction = x.mul_high(&e, dropped / 8 * 8);
+    sum(Shifted(s, (n - h) as i64), Shifted(&correction, -((dropped % 8) as i64)), false)
 }
 
 #[cfg(test)]

@@ -15,11 +15,15 @@ use std::borrow::Cow;
 use rug::Integer;
 
 pub use self::product::Multiplier;
-use super::limbs::{bit_length, shifted};
+use super::limbs::{bit_length};
+use super::linear::shifted;
 use super::magnitude::Magnitude;
 
 /// Bits kept below the radius, so that rounding adds next to nothing to it.
 const SPARE_BITS: usize = 32;
+
+/// A midpoint may be longer than it needs to be by less than this.
+const SLACK_BITS: usize = 256;
 
 /// The interval `mid · 2^exponent ± radius`. The exponent is our own, so it has no practical limit.
 #[derive(Clone, Debug)]
@@ -38,11 +42,10 @@ impl Ball {
 
     pub fn from_parts(mid: Integer, exponent: i64, radius: Magnitude, precision: usize) -> Self {
         let mut ball = Self { mid, exponent, radius, precision };
-        // Dropping less than a limb would cost a pass and save nothing.
+        // Dropping a few limbs would cost a pass and save nothing.
         let excess = bit_length(&ball.mid).saturating_sub(ball.useful_bits());
-        if excess >= 64 {
-            ball.mid >>= excess;
-            ball.mid.shrink_to_fit();
+        if excess >= SLACK_BITS {
+            ball.mid = shifted(&ball.mid, -(excess as i64));
             ball.exponent += excess as i64;
             ball.radius = ball.radius + Magnitude::power_of_two(ball.exponent);
         }
@@ -54,7 +57,11 @@ impl Ball {
     }
 
     pub fn with_precision(&self, precision: usize) -> Self {
-        Self { precision, ..self.shortened(precision).into_owned() }
+        let shortened = match self.shortened(precision) {
+            Cow::Owned(shortened) => shortened,
+            Cow::Borrowed(whole) => Self { mid: shifted(&whole.mid, 0), ..*whole },
+        };
+        Self { precision, ..shortened }
     }
 
     /// The midpoint alone, as an exact number.
@@ -93,7 +100,7 @@ impl Ball {
         difference.mid_below() <= difference.radius
     }
 
-    /// `⌊mid · 2^bits⌋`, and its distance from any number in the ball in the same units.
+    /// `mid · 2^bits` cut to a whole number, and its distance from any number in the ball in the same units.
     pub fn to_fixed(&self, bits: usize) -> (Integer, Magnitude) {
         let error = self.radius.scaled(bits as i64) + Magnitude::power_of_two(0);
         (shifted(&self.mid, self.exponent + bits as i64), error)
@@ -134,7 +141,7 @@ impl Ball {
     /// The same ball with a midpoint of about `bits` bits, where that is worth a copy.
     fn shortened(&self, bits: usize) -> Cow<'_, Self> {
         let excess = bit_length(&self.mid).saturating_sub(bits);
-        if excess < 256 {
+        if excess < SLACK_BITS {
             return Cow::Borrowed(self);
         }
         let exponent = self.exponent + excess as i64;

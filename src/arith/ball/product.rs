@@ -16,7 +16,7 @@ impl<'a> Multiplier<'a> {
     pub fn new(ball: &'a Ball, longest: &Ball) -> Self {
         let own = bit_length(&ball.mid);
         let other = bit_length(&longest.mid).min(ball.joint_bits(longest));
-        Self { ball, factor: Factor::repeated(&ball.mid, own + other + 256) }
+        Self { ball, factor: Factor::repeated(&ball.mid, own + other + super::SLACK_BITS) }
     }
 
     pub fn mul(&self, other: &Ball) -> Ball {
@@ -38,7 +38,8 @@ impl Ball {
 
     /// `factor` holds our midpoint.
     fn times(&self, factor: &Factor, other: &Self, bits: usize) -> Self {
-        let dropped = (bit_length(&self.mid) + bit_length(&other.mid)).saturating_sub(bits + 4);
+        // Whole bytes are dropped, which the transform does for free.
+        let dropped = (bit_length(&self.mid) + bit_length(&other.mid)).saturating_sub(bits + 4) / 8 * 8;
         let exponent = self.exponent + other.exponent + dropped as i64;
         let rounding = Magnitude::new(if dropped > 0 { 2.0 } else { 0.0 }, exponent);
         let radius = self.mid_above() * other.radius + self.radius * other.upper_bound() + rounding;

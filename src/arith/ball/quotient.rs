@@ -3,7 +3,8 @@
 use rug::Integer;
 
 use super::Ball;
-use crate::arith::limbs::{bit_length, shifted};
+use crate::arith::limbs::{bit_length};
+use crate::arith::linear::shifted;
 use crate::arith::magnitude::Magnitude;
 use crate::arith::newton::{self, Fraction};
 

@@ -1,7 +1,7 @@
 //! Sums and differences of balls.
 
 use super::Ball;
-use crate::arith::limbs::shifted;
+use crate::arith::linear::{self, Shifted};
 use crate::arith::magnitude::Magnitude;
 
 impl Ball {
@@ -12,20 +12,12 @@ impl Ball {
         let top = nonzero().map(Self::top).max().unwrap_or(0);
         let finest = nonzero().map(|ball| ball.exponent).min().unwrap_or(0);
         let lowest_useful = (top - precision as i64).max(radius.bits() - super::SPARE_BITS as i64);
-        // An operand's own exponent saves a shift, so it is taken when it is near enough.
-        let exponent = if finest > lowest_useful - 64 { finest } else { lowest_useful };
+        let exponent = finest.max(lowest_useful);
 
         let truncated = nonzero().filter(|ball| ball.exponent < exponent).count();
         radius = radius + Magnitude::new(truncated as f64, exponent);
-        let aligned = |ball: &Self| shifted(&ball.mid, ball.exponent - exponent);
-        let mid = match (other.exponent == exponent, subtract) {
-            (true, false) => aligned(self) + &other.mid,
-            (true, true) => aligned(self) - &other.mid,
-            (false, false) if self.exponent == exponent => aligned(other) + &self.mid,
-            (false, true) if self.exponent == exponent => &self.mid - aligned(other),
-            (false, false) => aligned(self) + aligned(other),
-            (false, true) => aligned(self) - aligned(other),
-        };
+        let [a, b] = [self, other].map(|ball| Shifted(&ball.mid, ball.exponent - exponent));
+        let mid = linear::sum(a, b, subtract);
         Self::from_parts(mid, exponent, radius, precision)
     }
 }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::stage::{DIGIT_MASK, Digits, Divider};
-use super::{DIGIT_BITS, DIGIT_BYTES};
+use super::{DIGIT_BITS, DIGIT_BYTES, TILE};
 use crate::arith::Kernel;
 
 /// Each remainder waits on its last value, so several stages share the loop to fill the time.
@@ -45,9 +45,12 @@ fn stages<const COUNT: usize>(
             let dividend = _mm512_slli_epi64::<{ DIGIT_BITS as u32 }>(remainder);
             let dividend = _mm512_madd52lo_epu64(dividend, digit, load(divider.p));
             remainders[stage] = _mm512_madd52lo_epu64(dividend, quotient, load(divider.minus_q));
+            let address = addends[stage].as_ptr().wrapping_add(index * DIGIT_BYTES);
+            // Too many addends are read in turn for the processor to foresee the next tile's.
+            _mm_prefetch::<_MM_HINT_T1>(address.wrapping_sub(TILE * DIGIT_BYTES).cast());
             // SAFETY: the lengths were checked above.
             let added =
-                unsafe { addends[stage].as_ptr().add(index * DIGIT_BYTES).cast::<i64>().read_unaligned() };
+                unsafe { address.cast::<i64>().read_unaligned() };
             digit = _mm512_add_epi64(quotient, _mm512_and_si512(_mm512_set1_epi64(added), mask));
         }
         digits.0 = bytemuck::cast(digit);

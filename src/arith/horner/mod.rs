@@ -16,7 +16,7 @@ pub use self::stage::{LARGEST_DENOMINATOR, Ratio};
 use super::ball::Ball;
 use super::control::{Cancelled, Control};
 use super::kernel::Kernel;
-use super::limbs::keep_low_bits;
+use super::limbs::{add_into, keep_low_bits};
 use super::magnitude::Magnitude;
 
 pub const LANES: usize = 8;
@@ -108,8 +108,12 @@ fn fold_with(
     let rounding = Magnitude::new(5.0 * stages.len() as f64, -(point as i64));
     let radius =
         stages.iter().filter_map(|stage| stage.addend).fold(rounding, |sum, addend| sum + addend.error);
-    let results = fractions.into_iter().zip(wholes).map(|(fraction, whole)| {
-        let mid = (Integer::from(whole) << point) + Integer::from_digits(&fraction, Order::Lsf);
+    let results = fractions.into_iter().zip(wholes).map(|(mut fraction, whole)| {
+        add_into(&mut bytemuck::cast_slice_mut(&mut fraction)[point / 8..], &whole.max(0).to_le_bytes());
+        let mut mid = Integer::from_digits(&fraction, Order::Lsf);
+        if whole < 0 {
+            mid += Integer::from(whole) << point;
+        }
         Ball::from_parts(mid, -(point as i64), radius, point + 64)
     });
     Ok(results.collect())
@@ -124,14 +128,7 @@ fn write_tile(tile: &[Digits], lane: usize, out: &mut [u8]) {
         out.copy_from_slice(&carry.to_le_bytes()[..DIGIT_BYTES]);
         carry >>= DIGIT_BITS;
     }
-    for byte in above {
-        if carry == 0 {
-            break;
-        }
-        carry += u64::from(*byte);
-        *byte = carry as u8;
-        carry >>= 8;
-    }
+    add_into(above, &carry.to_le_bytes());
 }
 
 #[cfg(test)]

@@ -13,14 +13,18 @@ const SPARE_BYTES: usize = 32 << 20;
 static SPARES: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
 
 /// One prime's residues. The contents start out arbitrary.
-pub struct Buffer(Option<MmapMut>);
+pub struct Buffer {
+    memory: Option<MmapMut>,
+    bytes: usize,
+}
 
 impl Buffer {
     pub fn new(words: usize) -> Self {
         let bytes = 8 * words;
         let mut spares = spares();
-        if let Some(found) = spares.iter().rposition(|spare| spare.len() == bytes) {
-            return Self(Some(spares.remove(found)));
+        let fitting = (0..spares.len()).rev().filter(|index| (bytes..=4 * bytes).contains(&spares[*index].len()));
+        if let Some(found) = fitting.min_by_key(|index| spares[*index].len()) {
+            return Self { memory: Some(spares.remove(found)), bytes };
         }
         // Evicting as much as we map keeps the total at the most that was ever in use at once.
         let mut evicted = Vec::new();
@@ -30,21 +34,21 @@ impl Buffer {
         drop((spares, evicted));
         let mut memory = MmapMut::map_anon(bytes).expect("out of memory for a transform");
         prefer_huge_pages(memory.as_mut_ptr(), bytes);
-        Self(Some(memory))
+        Self { memory: Some(memory), bytes }
     }
 
     pub fn vectors<L: Lanes>(&self) -> &[L::Vector] {
-        bytemuck::cast_slice(self.0.as_deref().unwrap_or_default())
+        bytemuck::cast_slice(&self.memory.as_deref().unwrap_or_default()[..self.bytes])
     }
 
     pub fn vectors_mut<L: Lanes>(&mut self) -> &mut [L::Vector] {
-        bytemuck::cast_slice_mut(self.0.as_deref_mut().unwrap_or_default())
+        bytemuck::cast_slice_mut(&mut self.memory.as_deref_mut().unwrap_or_default()[..self.bytes])
     }
 }
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        spares().extend(self.0.take());
+        spares().extend(self.memory.take());
     }
 }
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
-use super::lanes::{Lanes, Twiddle};
+use super::lanes::{Lanes, Twiddle, prefetch};
 use super::twiddles::Table;
 
 /// Some columns of a block that is seen as `RADIX` equal rows.
@@ -51,6 +51,7 @@ impl<'a, V, const RADIX: usize> Columns<'a, V, RADIX> {
 }
 
 /// Splits block number `block` into `RADIX` blocks, or joins them again when `INVERSE`.
+/// Meanwhile it fetches what lies `fetch_ahead` bytes from each element.
 #[inline(always)]
 pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
     lanes: L,
@@ -58,6 +59,7 @@ pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
     table: &Table,
     columns: Columns<L::Vector, RADIX>,
     block: usize,
+    fetch_ahead: Option<isize>,
 ) {
     let twiddles = twiddles::<RADIX, INVERSE>(table, block);
     for column in columns.first..columns.first + columns.count {
@@ -65,6 +67,9 @@ pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
         for (row, value) in values.iter_mut().enumerate() {
             // SAFETY: the element lies in the columns that we hold.
             *value = unsafe { columns.start.add(row * columns.stride + column).read() };
+        }
+        if let Some(offset) = fetch_ahead {
+            (0..RADIX).for_each(|row| prefetch(columns.start.wrapping_add(row * columns.stride + column).wrapping_byte_offset(offset)));
         }
         layer::<L, RADIX, INVERSE, 0>(lanes, field, &twiddles, &mut values);
         layer::<L, RADIX, INVERSE, 1>(lanes, field, &twiddles, &mut values);

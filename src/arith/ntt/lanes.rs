@@ -83,3 +83,10 @@ pub trait Lanes: Copy + Send + Sync {
         column: usize,
     );
 }
+
+/// Starts fetching a cache line. One core reaches the memory's full speed only when asked early.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    // SAFETY: a prefetch reads nothing and never faults, whatever the address.
+    unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast()) };
+}

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use rug::Integer;
 
-use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes, Twiddle};
+use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes, Twiddle, prefetch};
 use super::plan::{Plan, coefficient_bytes};
 
 /// The bytes that one vector of coefficients may be read from.
@@ -53,6 +53,7 @@ impl<'a> Source<'a> {
         let mut out = out.iter_mut();
         while let Some(bytes) = rest.first_chunk() {
             let Some(vector) = out.next() else { return };
+            (0..step.div_ceil(64)).for_each(|line| prefetch(rest.as_ptr().wrapping_add(2048 + 64 * line)));
             *vector = residues::<L, PRIMES>(lanes, field, weights, bytes);
             rest = &rest[step..];
         }

@@ -31,6 +31,11 @@ impl Plan {
         255 << (50 * primes - 16 * coefficient_bytes(primes) - 8)
     }
 
+    /// Below this length, waking another thread costs more than it saves.
+    pub fn is_worth_sharing(self) -> bool {
+        self.length >= 1 << 12
+    }
+
     pub fn coefficient_bits(self) -> usize {
         8 * coefficient_bytes(self.primes)
     }

@@ -10,11 +10,12 @@ use rayon::prelude::*;
 use rug::Integer;
 
 use super::buffer::Buffer;
-use super::lanes::{BATCH, BatchLimbs, Lanes};
+use super::lanes::{BATCH, BatchLimbs, Lanes, prefetch};
 use super::plan::{Plan, coefficient_bytes};
 use super::primes;
 use super::twiddles::{self, Table};
-use crate::arith::limbs::with_room;
+use crate::arith::limbs::{add_into, with_room};
+use crate::arith::linear::shifted;
 
 /// One thread's share, in coefficients.
 const STRETCH: usize = 32 * BATCH;
@@ -28,38 +29,46 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
     // A coefficient is narrower than three places, so those left out are worth under one unit.
     let first = (bits.start / width).saturating_sub(2) / BATCH * BATCH;
     let end = bits.end.div_ceil(width).next_multiple_of(BATCH).max(first + BATCH);
-    let length = (end - first) * width / 64;
-    let stretch_limbs = STRETCH * width / 64;
+    let size = width / 8;
 
     let tables: Vec<_> = (0..plan.primes).map(|prime| twiddles::table::<L>(prime, 0)).collect();
-    let stretch = |(index, out): (usize, &mut [MaybeUninit<u8>])| {
-        let first = first + index * STRETCH;
-        match plan.primes {
-            3 => stretch::<L, 3>(lanes, &tables, residues, first, out),
-            4 => stretch::<L, 4>(lanes, &tables, residues, first, out),
-            5 => stretch::<L, 5>(lanes, &tables, residues, first, out),
-            _ => stretch::<L, 6>(lanes, &tables, residues, first, out),
-        }
+    let stretch = |first: usize, out: &mut [MaybeUninit<u8>]| match plan.primes {
+        3 => stretch::<L, 3>(lanes, &tables, residues, first, out),
+        4 => stretch::<L, 4>(lanes, &tables, residues, first, out),
+        5 => stretch::<L, 5>(lanes, &tables, residues, first, out),
+        _ => stretch::<L, 6>(lanes, &tables, residues, first, out),
     };
 
-    let mut product = with_room(length);
-    // SAFETY: GMP provides `length` limbs, and the stretches write every byte of them before any
-    // is read. Each stretch is at least a batch long, so it has room for a carry.
+    // The bytes below the window lie in the first two batches, which go through a side buffer.
+    let (skipped, body) = (bits.start / 8 - first * size, end.min(first + 2 * BATCH));
+    let mut head = [MaybeUninit::uninit(); 2 * BATCH * coefficient_bytes(6)];
+    let head = &mut head[..(body - first) * size];
+    let head_carry = stretch(first, head);
+    let head = &head[skipped..];
+
+    let length = head.len() + (end - body) * size;
+    let limb_count = length.div_ceil(8).max(1);
+    let mut product = with_room(limb_count);
+    // SAFETY: GMP provides the limbs, and every byte of them is written before any is read.
     unsafe {
-        let limbs = gmp::mpz_limbs_write(product.as_raw_mut(), length as _);
-        let bytes = std::slice::from_raw_parts_mut(limbs.cast(), 8 * length);
-        let carries: Vec<Carry> = if length > stretch_limbs {
-            bytes.par_chunks_mut(8 * stretch_limbs).enumerate().map(stretch).collect()
+        let limbs = gmp::mpz_limbs_write(product.as_raw_mut(), limb_count as _);
+        limbs.add(limb_count - 1).write(0);
+        let bytes: &mut [MaybeUninit<u8>] = std::slice::from_raw_parts_mut(limbs.cast(), length);
+        bytes[..head.len()].copy_from_slice(head);
+        let rest = &mut bytes[head.len()..];
+        let fill = |(index, out): (usize, &mut [MaybeUninit<u8>])| stretch(body + index * STRETCH, out);
+        let carries: Vec<Carry> = if plan.is_worth_sharing() {
+            rest.par_chunks_mut(STRETCH * size).enumerate().map(fill).collect()
         } else {
-            vec![stretch((0, bytes))]
+            rest.chunks_mut(STRETCH * size).enumerate().map(fill).collect()
         };
-        for (carry, start) in carries.iter().zip((stretch_limbs..length).step_by(stretch_limbs)) {
-            let rest = limbs.add(start);
-            gmp::mpn_add(rest, rest, (length - start) as _, carry.as_ptr(), carry.len() as _);
+        let bytes = bytes.assume_init_mut();
+        for (carry, start) in [head_carry].iter().chain(&carries).zip((head.len()..length).step_by(STRETCH * size)) {
+            add_into(&mut bytes[start..], bytemuck::bytes_of(carry));
         }
-        gmp::mpz_limbs_finish(product.as_raw_mut(), length as _);
+        gmp::mpz_limbs_finish(product.as_raw_mut(), limb_count as _);
     }
-    product >> (bits.start - first * width)
+    if bits.start.is_multiple_of(8) { product } else { shifted(&product, -((bits.start % 8) as i64)) }
 }
 
 fn stretch<L: Lanes, const PRIMES: usize>(
@@ -116,6 +125,7 @@ fn garner<L: Lanes, const PRIMES: usize, const DIGIT: usize>(
     };
     let field = lanes.field(primes::PRIMES[DIGIT]);
     for (residue, digits) in residues[start..][..digits.len()].iter().zip(digits) {
+        prefetch(std::ptr::from_ref(residue).wrapping_byte_add(4096));
         let mut sum = lanes.scale(field, *residue, &factors[DIGIT]);
         for earlier in 0..DIGIT {
             sum = lanes.add(sum, lanes.scale(field, digits[earlier], &factors[earlier]));

@@ -18,9 +18,11 @@ use super::twiddles::{self, Table};
 /// Two blocks of this many coefficients fit in the first-level cache.
 const LEAF: usize = 1 << 11;
 /// Blocks of more coefficients than this are shared among threads.
-const SERIAL: usize = 1 << 16;
+pub const SERIAL: usize = 1 << 16;
 /// Columns are packed this many at a time, just before the first pass reads them.
-const TILE: usize = 32;
+const TILE: usize = 8;
+/// How many bytes ahead each row of a wide pass is fetched.
+const FETCH_AHEAD: isize = 1024;
 
 /// What a block is multiplied by.
 pub enum Partner<'a, V> {
@@ -106,13 +108,13 @@ impl<L: Lanes> Transform<L> {
             rayon::join(|| half(front), || half(columns));
             return;
         }
-        let (lanes, table) = (self.lanes, &*self.table);
+        let (lanes, table, ahead) = (self.lanes, &*self.table, Some(FETCH_AHEAD));
         lanes.enter(
             #[inline(always)]
             || {
                 let field = lanes.field(self.prime);
                 let Some(source) = source.filter(|_| !INVERSE) else {
-                    return pass::<L, 8, INVERSE>(lanes, field, table, columns, block);
+                    return pass::<L, 8, INVERSE>(lanes, field, table, columns, block, ahead);
                 };
                 while columns.count() > 0 {
                     let mut tile = columns.take(TILE);
@@ -120,14 +122,21 @@ impl<L: Lanes> Transform<L> {
                         let (first, out) = tile.row(row);
                         source.pack(lanes, field, &table.chunk_weights, first, out);
                     }
-                    pass::<L, 8, false>(lanes, field, table, tile, block);
+                    pass::<L, 8, false>(lanes, field, table, tile, block, ahead);
                 }
             },
         );
     }
 
     fn leaf(&self, data: &mut [L::Vector], partner: Partner<L::Vector>, block: usize) {
-        self.leaf_passes::<false>(data, block);
+        // The partner is fetched from memory while our own passes keep the processor busy.
+        let partner_start = match &partner {
+            Partner::Spectrum(other) => Some(other.as_ptr()),
+            Partner::Fresh(other, _) => Some(other.as_ptr()),
+            Partner::None | Partner::Itself => None,
+        };
+        let ahead = partner_start.map(|start| start.addr().wrapping_sub(data.as_ptr().addr()) as isize);
+        self.leaf_passes::<false>(data, block, ahead);
         match partner {
             Partner::None => return self.settle(data),
             Partner::Itself => {
@@ -136,16 +145,16 @@ impl<L: Lanes> Transform<L> {
             }
             Partner::Spectrum(other) => self.multiply(data, Some(other), block),
             Partner::Fresh(other, _) => {
-                self.leaf_passes::<false>(other, block);
+                self.leaf_passes::<false>(other, block, None);
                 self.settle(other);
                 self.multiply(data, Some(other), block);
             }
         }
-        self.leaf_passes::<true>(data, block);
+        self.leaf_passes::<true>(data, block, Some(size_of_val(data) as isize));
     }
 
     /// Every remaining layer. A pass of radix 2 or 4 at the wide end leaves whole radix-8 passes.
-    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [L::Vector], block: usize) {
+    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [L::Vector], block: usize, mut ahead: Option<isize>) {
         let (lanes, table) = (self.lanes, &*self.table);
         let layers = data.len().ilog2();
         let passes = layers.div_ceil(3);
@@ -156,12 +165,12 @@ impl<L: Lanes> Transform<L> {
                 for step in 0..passes {
                     let below = 3 * if INVERSE { step } else { passes - 1 - step };
                     match layers - below {
-                        1 => pass::<L, 2, INVERSE>(lanes, field, table, Columns::new(data), block),
-                        2 => pass::<L, 4, INVERSE>(lanes, field, table, Columns::new(data), block),
+                        1 => pass::<L, 2, INVERSE>(lanes, field, table, Columns::new(data), block, None),
+                        2 => pass::<L, 4, INVERSE>(lanes, field, table, Columns::new(data), block, None),
                         above => {
-                            let first = block << (above - 3);
+                            let (first, ahead) = (block << (above - 3), ahead.take());
                             for (part, block) in data.chunks_exact_mut(8 << below).zip(first..) {
-                                pass::<L, 8, INVERSE>(lanes, field, table, Columns::new(part), block);
+                                pass::<L, 8, INVERSE>(lanes, field, table, Columns::new(part), block, ahead);
                             }
                         }
                     }
