@@ -1,3 +1,4 @@
 fn main() -> std::process::ExitCode {
-    piserve::main()
+    // SAFETY: this is the first thing that the process does.
+    unsafe { piserve::main() }
 }

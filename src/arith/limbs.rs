@@ -3,8 +3,6 @@
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
-use super::system::prefer_huge_pages;
-
 /// The number of bits in `|value|`.
 pub fn bit_length(value: &Integer) -> usize {
     let limbs = value.as_limbs();
@@ -32,7 +30,11 @@ pub fn keep_signed_low_bits(value: &mut Integer, bits: usize) {
     let raw = value.as_raw_mut();
     // SAFETY: the integer is live, and GMP allows an operand to be the result.
     unsafe {
-        let rounding = if gmp::mpz_tstbit(raw, (bits - 1) as _) == 1 { gmp::mpz_cdiv_r_2exp } else { gmp::mpz_fdiv_r_2exp };
+        let rounding = if gmp::mpz_tstbit(raw, (bits - 1) as _) == 1 {
+            gmp::mpz_cdiv_r_2exp
+        } else {
+            gmp::mpz_fdiv_r_2exp
+        };
         rounding(raw, raw, bits as _);
     }
 }
@@ -46,15 +48,6 @@ pub fn add_into(bytes: &mut [u8], carry: &[u8]) {
         }
         (*byte, overflow) = byte.carrying_add(*carry.get(index).unwrap_or(&0), overflow);
     }
-}
-
-/// Zero, with room for `limbs` limbs. Large ones ask for huge pages, which fault far less.
-pub fn with_room(limbs: usize) -> Integer {
-    let value = Integer::with_capacity(64 * limbs);
-    // SAFETY: the integer is live, and only its address is read.
-    let start = unsafe { (*value.as_raw()).d };
-    prefer_huge_pages(start.as_ptr().cast(), 8 * limbs);
-    value
 }
 
 #[cfg(test)]

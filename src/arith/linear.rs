@@ -6,7 +6,7 @@ use gmp_mpfr_sys::gmp;
 use rayon::prelude::*;
 use rug::Integer;
 
-use super::limbs::{bit_length, with_room};
+use super::limbs::bit_length;
 
 /// Limbs handled at a time, which stay in the first-level cache.
 const CHUNK: usize = 1024;
@@ -28,14 +28,17 @@ impl Shifted<'_> {
         let lowest_bit = 64 * first as i64 - self.1;
         let (start, offset) = (lowest_bit.div_euclid(64), lowest_bit.rem_euclid(64));
         let join = |low: u64, high: u64| low >> offset | high << 1 << (63 - offset);
-        let limb = |index: i64| usize::try_from(index).ok().and_then(|index| limbs.get(index)).copied().unwrap_or(0);
+        let limb =
+            |index: i64| usize::try_from(index).ok().and_then(|index| limbs.get(index)).copied().unwrap_or(0);
         match usize::try_from(start).ok().and_then(|start| limbs.get(start..start + out.len() + 1)) {
             Some(inside) => {
                 for ((out, low), high) in out.iter_mut().zip(inside).zip(&inside[1..]) {
                     out.write(join(*low, *high));
                 }
             }
-            None if start >= limbs.len() as i64 || start + (out.len() as i64) < 0 => out.fill(MaybeUninit::new(0)),
+            None if start >= limbs.len() as i64 || start + (out.len() as i64) < 0 => {
+                out.fill(MaybeUninit::new(0))
+            }
             None => {
                 for (out, index) in out.iter_mut().zip(start..) {
                     out.write(join(limb(index), limb(index + 1)));
@@ -66,7 +69,8 @@ pub fn sum(a: Shifted, b: Shifted, subtract: bool) -> Integer {
     let b_is_negative = b.0.is_negative() != subtract;
     let opposed = a.0.is_negative() != b_is_negative;
     // The longer goes first, so that a difference seldom has to be negated afterwards.
-    let (a, b, negative) = if a.limb_count() >= b.limb_count() { (a, b, a.0.is_negative()) } else { (b, a, b_is_negative) };
+    let (a, b, negative) =
+        if a.limb_count() >= b.limb_count() { (a, b, a.0.is_negative()) } else { (b, a, b_is_negative) };
     let fill = |first, out: &mut [MaybeUninit<u64>]| {
         let mut other = [MaybeUninit::uninit(); CHUNK];
         a.write(first, out);
@@ -85,8 +89,13 @@ pub fn sum(a: Shifted, b: Shifted, subtract: bool) -> Integer {
 ///
 /// # Safety
 /// `fill` must write every limb that it is given.
-unsafe fn build(length: usize, negative: bool, borrows: bool, fill: impl Fn(usize, &mut [MaybeUninit<u64>]) -> bool + Sync) -> Integer {
-    let mut result = with_room(length);
+unsafe fn build(
+    length: usize,
+    negative: bool,
+    borrows: bool,
+    fill: impl Fn(usize, &mut [MaybeUninit<u64>]) -> bool + Sync,
+) -> Integer {
+    let mut result = Integer::new();
     if length == 0 {
         return result;
     }
@@ -103,7 +112,8 @@ unsafe fn build(length: usize, negative: bool, borrows: bool, fill: impl Fn(usiz
         let ripple = if borrows { gmp::mpn_sub_1 } else { gmp::mpn_add_1 };
         let mut wrapped = false;
         for next in (1..=carries.len()).filter(|next| carries[next - 1]).map(|next| next * CHUNK) {
-            wrapped |= next >= length || ripple(limbs.add(next), limbs.add(next), (length - next) as _, 1) != 0;
+            wrapped |=
+                next >= length || ripple(limbs.add(next), limbs.add(next), (length - next) as _, 1) != 0;
         }
         if wrapped {
             gmp::mpn_neg(limbs, limbs, length as _);

@@ -20,6 +20,7 @@ mod ntt;
 #[cfg(not(target_arch = "x86_64"))]
 #[path = "ntt/absent.rs"]
 mod ntt;
+mod pages;
 mod product;
 pub(crate) mod radix;
 mod system;
@@ -30,6 +31,7 @@ pub(crate) use ball::{Ball, Multiplier};
 pub use control::{Cancelled, Control};
 pub(crate) use kernel::Kernel;
 pub(crate) use magnitude::Magnitude;
+pub(crate) use pages::serve_gmp;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub use radix::Radix;
@@ -38,5 +40,6 @@ pub(crate) use system::{lower_thread_priority, raise_open_file_limit};
 /// Hands the multiplier's spare buffers and tables back to the system.
 pub(crate) fn release_memory() {
     ntt::release_memory();
+    pages::release_spares();
     system::trim_heap();
 }

@@ -10,8 +10,8 @@ use super::ntt::{self, Spectrum};
 /// The measured sizes from which the transform beats GMP: the shorter operand, and both together.
 fn threshold_limbs(kernel: Kernel) -> (usize, usize) {
     match kernel {
-        Kernel::Ifma => (40, 200),
-        Kernel::Avx2 => (100, 500),
+        Kernel::Ifma => (60, 280),
+        Kernel::Avx2 => (130, 500),
         Kernel::Gmp => (usize::MAX, usize::MAX),
     }
 }

@@ -1,20 +1,5 @@
 //! Hints to the operating system. They change speed and footprint, never results.
 
-const HUGE_PAGE: usize = 2 << 20;
-
-/// Asks for huge pages where whole ones fit in the allocation at `start`.
-pub fn prefer_huge_pages(start: *mut u8, bytes: usize) {
-    let skipped = start.align_offset(HUGE_PAGE);
-    let whole = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if whole > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the advice changes no contents, and a refusal does no harm.
-        unsafe {
-            libc::madvise(start.add(skipped).cast(), whole, libc::MADV_HUGEPAGE)
-        };
-    }
-}
-
 /// glibc keeps freed memory, which a container's limit would count against us.
 pub fn trim_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

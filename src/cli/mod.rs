@@ -43,7 +43,13 @@ enum Command {
 }
 
 /// Runs the command that the process was given.
-pub fn main() -> ExitCode {
+///
+/// # Safety
+/// It must be the first thing that the process does.
+#[expect(unsafe_code, reason = "only the start of a process may change GMP's allocator")]
+pub unsafe fn main() -> ExitCode {
+    // SAFETY: nothing has used GMP yet.
+    unsafe { crate::arith::serve_gmp() };
     let command = Command::parse();
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
         Command::Serve(options) => serve::run(*options),

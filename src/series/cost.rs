@@ -51,7 +51,11 @@ impl Series {
         }
         // A step costs three products and halves the terms. It stops paying at about 100 terms,
         // but the longest runs go further because fewer terms need fewer powers in memory.
-        let terms = if digits <= 50_000_000 { 100.0 } else { 24.0 };
+        let terms = match digits {
+            ..=20_000_000 => 100.0,
+            20_000_001..=200_000_000 => 48.0,
+            _ => 10.0,
+        };
         let steps = radix.bits_for(digits as usize) as f64 / self.bits_per_term() / terms;
         self.higher(steps.log2().ceil() as u32)
     }

@@ -15,7 +15,7 @@ use std::borrow::Cow;
 use rug::Integer;
 
 pub use self::product::Multiplier;
-use super::limbs::{bit_length};
+use super::limbs::bit_length;
 use super::linear::shifted;
 use super::magnitude::Magnitude;
 

@@ -3,7 +3,7 @@
 use rug::Integer;
 
 use super::Ball;
-use crate::arith::limbs::{bit_length};
+use crate::arith::limbs::bit_length;
 use crate::arith::linear::shifted;
 use crate::arith::magnitude::Magnitude;
 use crate::arith::newton::{self, Fraction};

@@ -49,8 +49,7 @@ fn stages<const COUNT: usize>(
             // Too many addends are read in turn for the processor to foresee the next tile's.
             _mm_prefetch::<_MM_HINT_T1>(address.wrapping_sub(TILE * DIGIT_BYTES).cast());
             // SAFETY: the lengths were checked above.
-            let added =
-                unsafe { address.cast::<i64>().read_unaligned() };
+            let added = unsafe { address.cast::<i64>().read_unaligned() };
             digit = _mm512_add_epi64(quotient, _mm512_and_si512(_mm512_set1_epi64(added), mask));
         }
         digits.0 = bytemuck::cast(digit);

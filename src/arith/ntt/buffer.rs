@@ -1,66 +1,66 @@
 //! Aligned working memory. It is reused, because fresh pages cost as much as a pass over them.
 
+use std::arch::x86_64::__m512i;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use memmap2::MmapMut;
-
 use super::lanes::Lanes;
-use crate::arith::system::prefer_huge_pages;
+use crate::arith::pages::{self, HUGE_PAGE};
 
-/// Spare buffers of other sizes are kept up to this many bytes when a new one is needed.
-const SPARE_BYTES: usize = 32 << 20;
+type Lines = Vec<__m512i>;
 
-static SPARES: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
+/// The spare small buffers, by the logarithm of their size.
+static SPARES: [Mutex<Vec<Lines>>; HUGE_PAGE.ilog2() as usize] = [const { Mutex::new(Vec::new()) }; _];
 
 /// One prime's residues. The contents start out arbitrary.
-pub struct Buffer {
-    memory: Option<MmapMut>,
-    bytes: usize,
+pub enum Buffer {
+    Small(Lines),
+    Large(&'static mut [u8]),
 }
 
 impl Buffer {
+    /// `words` is a power of two.
     pub fn new(words: usize) -> Self {
         let bytes = 8 * words;
-        let mut spares = spares();
-        let fitting = (0..spares.len()).rev().filter(|index| (bytes..=4 * bytes).contains(&spares[*index].len()));
-        if let Some(found) = fitting.min_by_key(|index| spares[*index].len()) {
-            return Self { memory: Some(spares.remove(found)), bytes };
+        if bytes >= HUGE_PAGE {
+            // SAFETY: the pages are initialised, and ours alone until `drop` gives them back.
+            return Self::Large(unsafe { std::slice::from_raw_parts_mut(pages::take(bytes), bytes) });
         }
-        // Evicting as much as we map keeps the total at the most that was ever in use at once.
-        let mut evicted = Vec::new();
-        while size(&evicted) < bytes && size(&spares) > SPARE_BYTES {
-            evicted.push(spares.remove(0));
-        }
-        drop((spares, evicted));
-        let mut memory = MmapMut::map_anon(bytes).expect("out of memory for a transform");
-        prefer_huge_pages(memory.as_mut_ptr(), bytes);
-        Self { memory: Some(memory), bytes }
+        let spare = spares(bytes.ilog2()).pop();
+        Self::Small(spare.unwrap_or_else(|| vec![bytemuck::Zeroable::zeroed(); bytes / 64]))
     }
 
     pub fn vectors<L: Lanes>(&self) -> &[L::Vector] {
-        bytemuck::cast_slice(&self.memory.as_deref().unwrap_or_default()[..self.bytes])
+        match self {
+            Self::Small(lines) => bytemuck::cast_slice(lines),
+            Self::Large(bytes) => bytemuck::cast_slice(bytes),
+        }
     }
 
     pub fn vectors_mut<L: Lanes>(&mut self) -> &mut [L::Vector] {
-        bytemuck::cast_slice_mut(&mut self.memory.as_deref_mut().unwrap_or_default()[..self.bytes])
+        match self {
+            Self::Small(lines) => bytemuck::cast_slice_mut(lines),
+            Self::Large(bytes) => bytemuck::cast_slice_mut(bytes),
+        }
     }
 }
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        spares().extend(self.memory.take());
+        match self {
+            Self::Small(lines) => spares(size_of_val(&lines[..]).ilog2()).push(std::mem::take(lines)),
+            Self::Large(bytes) => {
+                let bytes = std::mem::take(bytes);
+                // SAFETY: the pages came from `take`, and this was the only reference to them.
+                unsafe { pages::give_back(bytes.as_mut_ptr(), bytes.len()) };
+            }
+        }
     }
 }
 
 pub fn release_spares() {
-    let released = std::mem::take(&mut *spares());
-    drop(released);
+    (0..HUGE_PAGE.ilog2()).for_each(|size| spares(size).clear());
 }
 
-fn spares() -> MutexGuard<'static, Vec<MmapMut>> {
-    SPARES.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn size(buffers: &[MmapMut]) -> usize {
-    buffers.iter().map(|buffer| buffer.len()).sum()
+fn spares(log_bytes: u32) -> MutexGuard<'static, Vec<Lines>> {
+    SPARES[log_bytes as usize].lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -69,7 +69,11 @@ pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
             *value = unsafe { columns.start.add(row * columns.stride + column).read() };
         }
         if let Some(offset) = fetch_ahead {
-            (0..RADIX).for_each(|row| prefetch(columns.start.wrapping_add(row * columns.stride + column).wrapping_byte_offset(offset)));
+            (0..RADIX).for_each(|row| {
+                prefetch(
+                    columns.start.wrapping_add(row * columns.stride + column).wrapping_byte_offset(offset),
+                )
+            });
         }
         layer::<L, RADIX, INVERSE, 0>(lanes, field, &twiddles, &mut values);
         layer::<L, RADIX, INVERSE, 1>(lanes, field, &twiddles, &mut values);

@@ -14,7 +14,7 @@ use super::lanes::{BATCH, BatchLimbs, Lanes, prefetch};
 use super::plan::{Plan, coefficient_bytes};
 use super::primes;
 use super::twiddles::{self, Table};
-use crate::arith::limbs::{add_into, with_room};
+use crate::arith::limbs::add_into;
 use crate::arith::linear::shifted;
 
 /// One thread's share, in coefficients.
@@ -48,7 +48,7 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
 
     let length = head.len() + (end - body) * size;
     let limb_count = length.div_ceil(8).max(1);
-    let mut product = with_room(limb_count);
+    let mut product = Integer::new();
     // SAFETY: GMP provides the limbs, and every byte of them is written before any is read.
     unsafe {
         let limbs = gmp::mpz_limbs_write(product.as_raw_mut(), limb_count as _);
@@ -63,7 +63,9 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
             rest.chunks_mut(STRETCH * size).enumerate().map(fill).collect()
         };
         let bytes = bytes.assume_init_mut();
-        for (carry, start) in [head_carry].iter().chain(&carries).zip((head.len()..length).step_by(STRETCH * size)) {
+        for (carry, start) in
+            [head_carry].iter().chain(&carries).zip((head.len()..length).step_by(STRETCH * size))
+        {
             add_into(&mut bytes[start..], bytemuck::bytes_of(carry));
         }
         gmp::mpz_limbs_finish(product.as_raw_mut(), limb_count as _);

@@ -154,7 +154,12 @@ impl<L: Lanes> Transform<L> {
     }
 
     /// Every remaining layer. A pass of radix 2 or 4 at the wide end leaves whole radix-8 passes.
-    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [L::Vector], block: usize, mut ahead: Option<isize>) {
+    fn leaf_passes<const INVERSE: bool>(
+        &self,
+        data: &mut [L::Vector],
+        block: usize,
+        mut ahead: Option<isize>,
+    ) {
         let (lanes, table) = (self.lanes, &*self.table);
         let layers = data.len().ilog2();
         let passes = layers.div_ceil(3);

@@ -8,7 +8,7 @@ use rug::Integer;
 
 use super::{Fixed, Radix, stays_inside};
 use crate::arith::control::{Cancelled, Control};
-use crate::arith::limbs::{keep_low_bits};
+use crate::arith::limbs::keep_low_bits;
 use crate::arith::linear::shifted;
 use crate::arith::magnitude::Magnitude;
 use crate::arith::product::{Factor, mul};
