@@ -15,6 +15,9 @@ const UNCLIMBED_DIGITS: u64 = 1 << 20;
 /// Room kept under the limit on terms for the guard bits of retries.
 const RETRY_BITS: f64 = 16_384.0;
 
+/// The work of a sum grows as its terms times its bits. This much takes a few seconds.
+const BRIEF_TERM_BITS: f64 = 2e11;
+
 impl Series {
     /// The most digits that this series can give, or why it can give none.
     pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, Error> {
@@ -37,6 +40,21 @@ impl Series {
         let context = format!(" for the series {self}");
         let advice = if self.method() == Method::Fixed { "; campbell and chudnovsky go further" } else { "" };
         Error::at_most("digits", digits, self.most_digits(radix)?, &(context + advice))
+    }
+
+    /// Refuses a sum at a fixed r that would take more than a few seconds.
+    pub(crate) fn check_brevity(self, digits: u64, radix: Radix) -> Result<(), Error> {
+        if self.method() != Method::Fixed {
+            return Ok(());
+        }
+        let brief = (BRIEF_TERM_BITS * self.bits_per_term()).sqrt() / f64::from(radix.base()).log2();
+        let limit = (brief as u64 / 10_000 * 10_000).min(self.most_digits(radix)?);
+        Error::at_most(
+            "digits",
+            digits,
+            limit,
+            &format!(" for the series {self} here; campbell and chudnovsky go further"),
+        )
     }
 
     /// The digits that come from this series' own r, where it climbs beyond them.
@@ -71,7 +89,7 @@ impl Series {
         let precision = radix.bits_for(digits as usize);
         // In numbers of the full precision, fitted to measured peaks.
         let numbers = match self.method() {
-            Method::BinarySplitting => 36,
+            Method::BinarySplitting => 28,
             Method::Fixed | Method::Climbing => {
                 let terms = rectangular::terms_for(precision, self.rung_for(digits, radix).bits_per_term());
                 let m = rectangular::block_length(terms);
@@ -80,6 +98,9 @@ impl Series {
         };
         let numbers = numbers + 6 * (threads.clamp(2, 8) as u64 - 2);
         let spares = (precision as u64 * 8).min(48 << 20);
-        (4 << 20) + spares + numbers * precision as u64 / 8
+        (4 << 20)
+            + (threads as u64 * (precision as u64).min(2 << 20))
+            + spares
+            + numbers * precision as u64 / 8
     }
 }

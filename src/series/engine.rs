@@ -11,9 +11,10 @@ use super::identity::Series;
 use super::sum::{chudnovsky, rectangular};
 use super::witness::Witness;
 use crate::arith::radix::{self, Fixed};
-use crate::arith::{Ball, Cancelled, Control, Radix};
+use crate::arith::{Cancelled, Control, Radix};
 
-/// Bits beyond the last digit on the first try. The error bound uses up to about 40 of them.
+/// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
+/// for each rung of the ladder.
 const GUARD_BITS: usize = 128;
 
 /// Constants are kept up to this precision, which is past the first million digits in hex.
@@ -112,9 +113,12 @@ impl Engine {
             (1 / inverse, terms)
         };
 
+        // Both checks see this one integer, so that no step falls between them.
+        let number = Fixed::new(&pi, precision);
+        drop(pi);
         if let Some(witness) = witness {
             control.begin("witness", witnessing)?;
-            if !witness.agrees(&pi, precision, control)? {
+            if !witness.agrees(&number, control)? {
                 return Err(self.disagreement(format!(
                     "the witness {} contradicts the series {series}",
                     witness.name()
@@ -123,24 +127,16 @@ impl Engine {
         }
 
         control.begin("conversion", conversion)?;
-        let Some(digits) = self.convert(pi, precision, request, control)? else {
+        let Some(digits) = self.convert(&number, request, control)? else {
             return Ok(None);
         };
         let witness = witness.map(Witness::name);
         Ok(Some(Run { digits, r: series.r(), terms, witness, seconds: control.finish() }))
     }
 
-    fn convert(
-        &self,
-        pi: Ball,
-        precision: usize,
-        request: Request,
-        control: &Control,
-    ) -> Result<Option<Vec<u8>>, Error> {
-        let number = Fixed::new(&pi, precision);
-        drop(pi);
-        match radix::digits(&number, request.radix, request.digits as usize, control)? {
-            Some(digits) if !radix::agrees(&number, request.radix, &digits) => {
+    fn convert(&self, number: &Fixed, request: Request, control: &Control) -> Result<Option<Vec<u8>>, Error> {
+        match radix::digits(number, request.radix, request.digits as usize, control)? {
+            Some(digits) if !radix::agrees(number, request.radix, &digits) => {
                 Err(self.disagreement("the converted digits contradict the binary value".into()))
             }
             digits => Ok(digits),

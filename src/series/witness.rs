@@ -2,7 +2,8 @@
 
 use super::catalog::Method;
 use super::sum::{bellard, chudnovsky};
-use crate::arith::{Ball, Cancelled, Control, Magnitude};
+use crate::arith::radix::Fixed;
+use crate::arith::{Cancelled, Control, Magnitude};
 
 #[derive(Clone, Copy)]
 pub enum Witness {
@@ -24,15 +25,14 @@ impl Witness {
         }
     }
 
-    /// Whether `pi` could be right to `precision` bits.
-    pub fn agrees(self, pi: &Ball, precision: usize, control: &Control) -> Result<bool, Cancelled> {
+    /// Whether `pi` could be right to its last bit, given its error.
+    pub fn agrees(self, pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
         match self {
-            Self::Chudnovsky => Ok(chudnovsky::Sum::new(precision, control)?.admits(pi)),
+            Self::Chudnovsky => Ok(chudnovsky::Sum::new(pi.point, control)?.admits(&pi.to_ball())),
             Self::Bbp => {
-                let (expected, slack) = bellard::bits_before(precision as u64, control)?;
-                let (found, error) = pi.to_fixed(precision);
-                let gap = (found.to_u128_wrapping().wrapping_sub(expected) as i128).unsigned_abs();
-                Ok(Magnitude::below(&gap.saturating_sub(slack).into()) <= error)
+                let (expected, slack) = bellard::bits_before(pi.point as u64, control)?;
+                let gap = (pi.value.to_u128_wrapping().wrapping_sub(expected) as i128).unsigned_abs();
+                Ok(Magnitude::below(&gap.saturating_sub(slack).into()) <= pi.error)
             }
         }
     }
@@ -45,11 +45,11 @@ mod tests {
     #[test]
     fn each_witness_accepts_pi_and_rejects_an_error_in_the_last_digit() {
         let (precision, control) = (10_000, Control::default());
-        let pi = chudnovsky::pi(precision, &control).unwrap();
-        let wrong = &pi + Ball::new(1, 64).scaled(64 - precision as i64);
+        let pi = Fixed::new(&chudnovsky::pi(precision, &control).unwrap(), precision);
+        let wrong = Fixed { value: pi.value.clone() + u64::MAX, ..pi };
         for witness in [Witness::Chudnovsky, Witness::Bbp] {
-            assert!(witness.agrees(&pi, precision, &control).unwrap());
-            assert!(!witness.agrees(&wrong, precision, &control).unwrap());
+            assert!(witness.agrees(&pi, &control).unwrap());
+            assert!(!witness.agrees(&wrong, &control).unwrap());
         }
     }
 }

@@ -69,6 +69,7 @@ impl Service {
             self.settings.on_demand_digits.min(self.settings.max_digits),
             " on demand",
         )?;
+        series.check_brevity(digits, radix)?;
         series.check_digits(digits, radix)?;
         let bytes = series.peak_bytes(digits, radix, threads);
         if bytes > self.pool.most_bytes() {

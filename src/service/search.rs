@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use memchr::memmem::Finder;
 
+use super::jobs::POLL;
 use super::{Base, Error, Lane, Patience, Service};
 use crate::arith::Radix;
 use crate::series;
@@ -66,6 +67,10 @@ impl Service {
         series::Error::at_most("limit", limit, MOST_MATCHES, "; page on with from=next")?;
         if limit == 0 {
             return Err(Error::Malformed("limit: 0 would find nothing; use 1 or more".into()));
+        }
+        // Another process may have stored more, but cached digits need not wait for a silent database.
+        if within.is_none() {
+            tokio::time::timeout(POLL, self.refresh_stored()).await.ok();
         }
         let first_digits = self.settings.warm_digits.min(self.on_demand_limit(radix).digits);
         let least = within.unwrap_or(if self.stored_blocks(radix) == 0 { first_digits } else { 0 });

@@ -28,6 +28,9 @@ impl From<sqlx::Error> for Error {
             sqlx::Error::PoolTimedOut => {
                 return Self::Unavailable("no connection could be made in time".into());
             }
+            sqlx::Error::Configuration(cause) => {
+                return Self::Unusable(format!("the database URL is not valid: {cause}"));
+            }
             sqlx::Error::Io(_) | sqlx::Error::PoolClosed | sqlx::Error::Protocol(_) => Self::Unavailable,
             sqlx::Error::ColumnDecode { .. } => Self::Corrupt,
             sqlx::Error::Database(cause) => {

@@ -56,6 +56,10 @@ impl Fixed {
         let (value, error) = ball.to_fixed(point);
         Self { value, point, error }
     }
+
+    pub fn to_ball(&self) -> Ball {
+        Ball::from_parts(self.value.clone(), 0, self.error, self.point).scaled(-(self.point as i64))
+    }
 }
 
 /// The whole digit and `count` more, truncated, or `None` where the error leaves one in doubt.

@@ -1,0 +1,88 @@
+// Calls to the service, their curl equivalents, and the progress of the jobs that they start.
+
+import { byId, grouped } from "./dom.js";
+
+/** @typedef {Record<string, string | number | null>} Query */
+/** @typedef {{id: number, digits: number, state: string, phase: string | null, progress: number, error: string | null}} Job */
+
+/**
+ * A relative URL without its empty parameters or the default radix.
+ * @param {string} path
+ * @param {Query} query
+ */
+export function link(path, query) {
+  const given = Object.entries(query).filter(([name, value]) => value !== null && value !== "" && `${name}=${value}` !== "radix=10");
+  const text = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString().replace(/%2C/g, ",");
+  return text ? `${path}?${text}` : path;
+}
+
+/**
+ * @param {string} url
+ * @param {string} [body] What curl is to post.
+ */
+export function showCurl(url, body) {
+  const quoted = (/** @type {string} */ text) => `'${text.replace(/'/g, "'\\''")}'`;
+  const data = body === undefined ? "" : `--data-binary ${quoted(body)} `;
+  byId("curl").textContent = `curl ${data}${quoted(new URL(url, location.href).href)}`;
+}
+
+/**
+ * The reply's JSON. If digits must be computed first, it shows that happening and asks again.
+ * @param {string} url
+ * @param {RequestInit} [options]
+ * @returns {Promise<any>}
+ */
+export async function ask(url, options = {}) {
+  for (;;) {
+    const response = await fetch(url, { ...options, headers: { Prefer: "respond-async" } });
+    const body = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
+    if (!response.ok) throw new Error(body.detail);
+    if (response.status !== 202) return body;
+    await follow(body);
+  }
+}
+
+/** @type {Map<number, Promise<void>>} */
+const followed = new Map();
+
+/** @param {Job} job */
+function follow(job) {
+  const ending = followed.get(job.id) || watch(job).finally(() => {
+    followed.delete(job.id);
+    byId("progress").hidden = followed.size === 0;
+  });
+  followed.set(job.id, ending);
+  return ending;
+}
+
+/**
+ * @param {Job} first
+ * @returns {Promise<void>}
+ */
+function watch(first) {
+  showProgress(first);
+  return new Promise((resolve, reject) => {
+    const events = new EventSource(`jobs/${first.id}/events`);
+    events.onmessage = (event) => {
+      /** @type {Job} */
+      const job = JSON.parse(event.data);
+      showProgress(job);
+      if (job.state === "queued" || job.state === "running") return;
+      events.close();
+      if (job.state === "done") resolve();
+      else reject(new Error(job.error || "The computation was cancelled."));
+    };
+    // Asking again finds either the digits or the job.
+    events.onerror = () => {
+      events.close();
+      setTimeout(resolve, 1000);
+    };
+  });
+}
+
+/** @param {Job} job */
+function showProgress(job) {
+  byId("progress").hidden = false;
+  byId("doing").textContent = `Computing ${grouped(job.digits)} digits: ${job.phase || job.state}`;
+  byId("bar").setAttribute("value", String(job.progress));
+}

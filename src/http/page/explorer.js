@@ -1,0 +1,139 @@
+// The digit explorer. Only the rows in sight exist, and their digits are fetched a page at a time.
+
+import { ask, link } from "./api.js";
+import { byId, element, grouped, showError } from "./dom.js";
+
+const ROW_HEIGHT = 34;
+const GROUP = 10;
+const PAGE = 10000;
+const MOST_PAGES = 200;
+// Browsers cap an element's height, so the scroll bar covers a window of rows that slides.
+const MOST_ROWS = 250000;
+// Dragging past digits should not have them computed.
+const SETTLE_MS = 90;
+
+const box = byId("explorer");
+/** @type {Map<string, string>} */
+const pages = new Map();
+/** @type {Set<string>} */
+const loading = new Set();
+const view = { radix: "10", last: 0, marked: [0, 0], width: 50, firstRow: 0, top: 1 };
+/** @type {(position: number) => void} */
+let onMove = () => {};
+let timer = 0;
+
+/**
+ * Shows `position`, with `length` digits marked from there.
+ * @param {string} radix
+ * @param {number} position
+ * @param {number} length
+ * @param {(position: number) => void} [moved] Told the first position in sight after the reader scrolls.
+ */
+export async function explore(radix, position, length, moved = () => {}) {
+  // Stored digits can still be shown while the database, and so the status, is away.
+  const status = await ask("status").catch(() => null);
+  const offered = status ? Math.max(status.stored[radix] || 0, status.limits.on_demand_digits) : PAGE;
+  Object.assign(view, { radix, last: Math.max(offered, position + length - 1), marked: [position, position + length] });
+  onMove = moved;
+  layOut(position, length > 0 ? 3 : 0);
+  await load();
+}
+
+const rowCount = () => Math.ceil(view.last / view.width);
+const rowOf = (/** @type {number} */ position) => Math.floor(Math.max(position - 1, 0) / view.width);
+const topRow = () => view.firstRow + Math.round(box.scrollTop / ROW_HEIGHT);
+
+/**
+ * @param {number} position
+ * @param {number} rowsAbove
+ */
+function layOut(position, rowsAbove) {
+  const labelWidth = grouped(view.last).length;
+  const character = 0.605 * parseFloat(getComputedStyle(box).fontSize);
+  const groups = Math.floor((box.clientWidth / character - 0.72 * labelWidth - 3) / (GROUP + 1));
+  view.width = GROUP * Math.max(1, Math.min(groups, 5));
+  box.style.setProperty("--label-width", `${labelWidth}ch`);
+  slideTo(Math.max(rowOf(position) - rowsAbove, 0));
+}
+
+/** @param {number} row */
+function slideTo(row) {
+  view.firstRow = Math.max(0, Math.min(row - MOST_ROWS / 2, rowCount() - MOST_ROWS));
+  byId("track").style.height = `${Math.min(rowCount(), MOST_ROWS) * ROW_HEIGHT}px`;
+  box.scrollTop = (row - view.firstRow) * ROW_HEIGHT;
+  view.top = topRow() * view.width + 1;
+  draw();
+}
+
+function rowsInSight() {
+  const first = Math.max(topRow() - 2, view.firstRow);
+  const end = Math.min(first + Math.ceil(box.clientHeight / ROW_HEIGHT) + 4, rowCount());
+  return Array.from({ length: Math.max(end - first, 0) }, (_, index) => first + index);
+}
+
+/** Page n holds positions n·PAGE to (n + 1)·PAGE, so that page 0 has the whole digit too. */
+const pageOf = (/** @type {number} */ position) => Math.floor(Math.max(position - 1, 0) / PAGE);
+
+/** @param {number} page */
+function pageUrl(page) {
+  return link("pi", { start: page * PAGE, digits: Math.min(PAGE, view.last - page * PAGE) + 1, radix: view.radix });
+}
+
+/**
+ * @param {number} start
+ * @param {number} length
+ */
+function digitsAt(start, length) {
+  const page = pages.get(pageUrl(pageOf(start)));
+  if (!page) return element("span", { class: "waiting" }, "·".repeat(length));
+  const text = page.slice(start - pageOf(start) * PAGE).slice(0, length).padEnd(length);
+  const [from, to] = view.marked.map((position) => Math.max(0, Math.min(position - start, length)));
+  if (from === to) return element("span", {}, text);
+  return element("span", {}, text.slice(0, from), element("mark", {}, text.slice(from, to)), text.slice(to));
+}
+
+function draw() {
+  const rows = rowsInSight();
+  byId("rows").style.top = `${((rows[0] || 0) - view.firstRow) * ROW_HEIGHT}px`;
+  byId("rows").replaceChildren(...rows.map((row) => {
+    const start = row * view.width + 1;
+    const starts = Array.from({ length: view.width / GROUP }, (_, group) => start + group * GROUP);
+    return element("div", { class: "row" },
+      element("span", { class: "position" }, grouped(start)),
+      element("span", { class: "whole" }, ...(row === 0 ? [digitsAt(0, 1), "."] : [])),
+      ...starts.map((position) => position > view.last ? element("span", {}, " ".repeat(GROUP)) : digitsAt(position, GROUP)));
+  }));
+}
+
+async function load() {
+  const ends = rowsInSight().flatMap((row) => [row * view.width + 1, Math.min((row + 1) * view.width, view.last)]);
+  const wanted = [...new Set(ends.map(pageOf))].map(pageUrl).filter((url) => !pages.has(url) && !loading.has(url));
+  await Promise.all(wanted.map(async (url) => {
+    loading.add(url);
+    const reply = await ask(url).finally(() => loading.delete(url));
+    pages.set(url, reply.value);
+    if (pages.size > MOST_PAGES) pages.delete(pages.keys().next().value);
+    draw();
+  }));
+}
+
+function settle() {
+  if (box.hidden) return;
+  const [row, before] = [topRow(), view.top];
+  view.top = row * view.width + 1;
+  if (view.top !== before) onMove(view.top);
+  if (rowCount() > MOST_ROWS && Math.abs(row - view.firstRow - MOST_ROWS / 2) > 0.45 * MOST_ROWS) slideTo(row);
+  load().catch(showError);
+}
+
+box.addEventListener("scroll", () => {
+  draw();
+  clearTimeout(timer);
+  timer = setTimeout(settle, SETTLE_MS);
+});
+
+addEventListener("resize", () => {
+  if (box.hidden) return;
+  layOut(view.top, 0);
+  load().catch(showError);
+});

@@ -1,0 +1,67 @@
+// Routing. The query string is the page's whole state, so every view can be shared.
+
+import { link } from "./api.js";
+import { LONGEST_SHARED, check } from "./check.js";
+import { digits } from "./digits.js";
+import { byId, showError } from "./dom.js";
+import { search } from "./search.js";
+import { series } from "./series.js";
+
+/** @typedef {(query: URLSearchParams, isCurrent: () => boolean) => Promise<void>} View */
+
+/** @type {Map<string, View>} */
+const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["check", check]]);
+let renderings = 0;
+
+/** @param {URLSearchParams} query */
+async function render(query) {
+  const asked = query.get("view") || "";
+  const name = VIEWS.has(asked) ? asked : "digits";
+  const rendering = ++renderings;
+  const isCurrent = () => rendering === renderings;
+
+  for (const other of VIEWS.keys()) byId(other).hidden = other !== name;
+  byId("explorer").hidden = name !== "digits" && name !== "search";
+  for (const tab of document.querySelectorAll("nav a")) {
+    if (tab.getAttribute("href") === `?view=${name}`) tab.setAttribute("aria-current", "page");
+    else tab.removeAttribute("aria-current");
+  }
+  for (const field of /** @type {NodeListOf<HTMLInputElement>} */ (byId(name).querySelectorAll("label [name]"))) {
+    field.value = query.get(field.name) || (field.name === "radix" ? "10" : "");
+  }
+  document.title = `piserve: ${name}`;
+  showError(null);
+  await (VIEWS.get(name) || digits)(query, isCurrent).catch((error) => isCurrent() && showError(error));
+}
+
+const renderLocation = () => render(new URLSearchParams(location.search));
+
+addEventListener("submit", (event) => {
+  event.preventDefault();
+  const fields = [...new FormData(/** @type {HTMLFormElement} */ (event.target))].map(([name, value]) => [name, String(value).trim()]);
+  history.pushState(null, "", link("./", Object.fromEntries(fields.filter(([, value]) => value.length <= LONGEST_SHARED))));
+  render(new URLSearchParams(fields));
+});
+
+addEventListener("click", (event) => {
+  const anchor = event.target instanceof Element ? event.target.closest("a") : null;
+  if (!anchor || anchor.pathname !== location.pathname || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  history.pushState(null, "", anchor.href);
+  // The link may be replaced by its successor, which should keep the keyboard's place.
+  const result = anchor.closest(".result");
+  renderLocation().then(() => {
+    const successor = result && result.querySelector("a");
+    if (successor) successor.focus();
+  });
+});
+
+byId("copy").addEventListener("click", async () => {
+  const selection = getSelection();
+  if (selection) selection.selectAllChildren(byId("curl"));
+  // Plain HTTP has no clipboard, and there the selection is the next best thing.
+  if (navigator.clipboard) await navigator.clipboard.writeText(byId("curl").textContent || "");
+});
+
+addEventListener("popstate", renderLocation);
+renderLocation();

@@ -1,0 +1,61 @@
+// The convergence plot, drawn at the page's own size and in its colours.
+
+import { fill, grouped } from "./dom.js";
+
+/** @typedef {{id: string, partial_sums: {terms: number, correct_digits: number}[]}} Curve */
+
+const COLOURS = ["#2f86c9", "#e0a010", "#12a37a", "#c977ad", "#e0602a", "#62bdf0", "#8a8a8a", "#9aa51e"];
+const MOST_MARKERS = 30;
+
+/** @param {number} index */
+export function colourStyle(index) {
+  return `--colour: ${COLOURS[index % COLOURS.length]}`;
+}
+
+/**
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ * @param {...(Node | string)} children
+ */
+function shape(tag, attributes, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/**
+ * Round numbers from 0 to at least `most`.
+ * @param {number} most
+ */
+function ticks(most) {
+  const power = 10 ** Math.floor(Math.log10(Math.max(most / 6, 1)));
+  const step = power * ([1, 2, 5].find((factor) => most / (power * factor) <= 8) || 10);
+  return Array.from({ length: Math.max(Math.ceil(most / step), 1) + 1 }, (_, index) => index * step);
+}
+
+/**
+ * @param {Curve[]} curves
+ * @param {number} width
+ */
+export function plot(curves, width) {
+  const sums = curves.flatMap((curve) => curve.partial_sums);
+  const across = ticks(Math.max(1, ...sums.map((sum) => sum.terms)));
+  const up = ticks(Math.max(1, ...sums.map((sum) => sum.correct_digits)));
+  const [mostTerms, mostDigits] = [across[across.length - 1], up[up.length - 1]];
+  const height = Math.min(380, width);
+  const [left, right, top, bottom] = [24 + 8 * grouped(mostDigits).length, width - 24, 44, height - 52];
+  const x = (/** @type {number} */ terms) => left + (right - left) * terms / mostTerms;
+  const y = (/** @type {number} */ digits) => bottom - (bottom - top) * digits / mostDigits;
+
+  const line = (/** @type {Curve} */ curve, /** @type {number} */ index) => shape("g", { style: colourStyle(index) },
+    shape("polyline", { points: curve.partial_sums.map((sum) => `${x(sum.terms)},${y(sum.correct_digits)}`).join(" ") }),
+    ...(curve.partial_sums.length > MOST_MARKERS ? [] : curve.partial_sums).map((sum) =>
+      shape("circle", { cx: x(sum.terms), cy: y(sum.correct_digits), r: 4 },
+        shape("title", {}, `${curve.id}: ${grouped(sum.correct_digits)} digits after term ${sum.terms}`))));
+
+  return shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Correct digits against terms summed, one line for each series below" },
+    ...up.map((digits) => shape("line", { class: "grid", x1: left, x2: right, y1: y(digits), y2: y(digits) })),
+    ...up.map((digits) => shape("text", { x: left - 8, y: y(digits) + 4, "text-anchor": "end" }, grouped(digits))),
+    ...across.map((terms) => shape("text", { x: x(terms), y: bottom + 20, "text-anchor": "middle" }, grouped(terms))),
+    shape("text", { x: 16, y: 24 }, "Correct digits"),
+    shape("text", { x: (left + right) / 2, y: height - 12, "text-anchor": "middle" }, "Terms summed"),
+    ...curves.map(line));
+}

@@ -20,6 +20,7 @@ macro_rules! embedded {
 const ASSETS: &[(&str, &str)] = embedded![
     "api.js",
     "check.js",
+    "digits.js",
     "docs.js",
     "dom.js",
     "explorer.js",

@@ -114,7 +114,8 @@ fn terms_needed_matches_the_measured_errors() {
         .map(|(r, branch)| Series::numbered(r, branch).unwrap());
     for series in Series::catalog().chain(slow) {
         let rows = partial_sums(series, 60, &control).unwrap();
-        for digits in rows[..50].iter().flat_map(|row| [row.correct_digits, row.correct_digits + 1]) {
+        assert_eq!(terms_needed(series, 0, &control), Ok(0));
+        for digits in rows[..50].iter().flat_map(|row| [row.correct_digits.max(1), row.correct_digits + 1]) {
             let measured = rows.iter().find(|row| row.correct_digits >= digits).unwrap().terms;
             assert_eq!(terms_needed(series, digits as u64, &control), Ok(measured), "{series} to {digits}");
         }

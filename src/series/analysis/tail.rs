@@ -15,6 +15,9 @@ const SUMMED_TERMS: u64 = 80;
 
 /// The least number of terms whose sum is within `10^−digits` of 1/π.
 pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, Cancelled> {
+    if digits == 0 {
+        return Ok(0);
+    }
     let coefficients = series.coefficients(192, control)?;
     let (log_z, [a, b]) =
         (coefficients.z.log2(), [&coefficients.a, &coefficients.b].map(|ball| ball.log2().exp2()));

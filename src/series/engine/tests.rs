@@ -6,6 +6,7 @@ use rug::ops::Pow;
 use rug::{Float, Integer};
 
 use super::*;
+use crate::arith::Ball;
 use crate::arith::testing::{config, with_threads};
 
 impl Engine {

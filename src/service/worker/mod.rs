@@ -45,7 +45,7 @@ impl Service {
             while !service.stopping.is_cancelled() {
                 let changed = service.jobs_changed.notified();
                 // Requests report an outage, and the next round tries again.
-                let unclaimed = service.stopping.run_until_cancelled(service.store.unclaimed_jobs()).await;
+                let unclaimed = service.stopping.run_until_cancelled(service.poll_store()).await;
                 let unclaimed = unclaimed.and_then(Result::ok).unwrap_or_default();
                 service.metrics.unclaimed_jobs.set(unclaimed.len() as i64);
                 for job in unclaimed.into_iter().filter(|job| wanted(job) && taken.insert(job.id)) {
@@ -60,6 +60,11 @@ impl Service {
             }
             attempts.join_all().await;
         });
+    }
+
+    async fn poll_store(&self) -> Result<Vec<Job>, Error> {
+        self.refresh_stored().await?;
+        Ok(self.store.unclaimed_jobs().await?)
     }
 
     async fn attempt(self: Arc<Self>, job: Job) -> i64 {

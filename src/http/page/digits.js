@@ -1,0 +1,19 @@
+// The view that jumps to a position.
+
+import { ask, link, showCurl } from "./api.js";
+import { explore } from "./explorer.js";
+
+/** @type {import("./main.js").View} */
+export async function digits(query, isCurrent) {
+  const [radix, at] = [query.get("radix") || "10", query.get("at")];
+  const curlFrom = (/** @type {string | number} */ start) => showCurl(link("pi", { start, digits: 1000, radix }));
+  const typed = at || query.get("top") || "1";
+  curlFrom(typed);
+  // The service reads the count, so the page takes the same forms and gives the same refusals.
+  const { start } = await ask(link("pi", { start: typed, digits: 1, radix }));
+  if (!isCurrent()) return;
+  await explore(radix, start, at ? 1 : 0, (top) => {
+    history.replaceState(null, "", link("./", { view: "digits", top, radix }));
+    curlFrom(top);
+  });
+}
