@@ -1,0 +1,125 @@
+use std::io::Read;
+use std::process::Stdio;
+
+use crate::support::*;
+
+#[test]
+fn digits_prints_pi_and_a_newline_and_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    for (arguments, expected) in [
+        ("digits 5k", mpfr_text(5000)),
+        ("digits 761 --series Bagis-Glasser --threads 1", mpfr_text(761)),
+        ("digits 1,000 --series 53040 --no-witness", mpfr_text(1000)),
+        ("digits 0", "3".into()),
+        ("digits 8 --radix 16", "3.243f6a88".into()),
+        ("digits 6 --radix 2", "11.001001".into()),
+    ] {
+        let done = run_in(folder.path(), arguments);
+        assert_eq!((done.code, done.out, done.error), (Some(0), expected + "\n", String::new()));
+    }
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn every_kernel_that_this_processor_has_gives_the_same_digits() {
+    let with = |kernel: &str, arguments: &str| {
+        finish(piserve(".".as_ref()).env("PISERVE_KERNEL", kernel).args(arguments.split(' ')), b"")
+    };
+    let refusal = with("abacus", "digits 5").error;
+    let truth = mpfr_text(150_000) + "\n";
+    for kernel in refusal.trim().split_once("offers: ").unwrap().1.split(", ") {
+        for series in ["campbell", "chudnovsky", "212160"] {
+            assert!(
+                with(kernel, &format!("digits 150k --series {series}")).out == truth,
+                "{series} on {kernel}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_output_file_is_replaced_only_by_a_finished_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let contents = || std::fs::read_to_string(folder.path().join("pi.txt")).unwrap();
+    assert_eq!(run_in(folder.path(), "digits 10 -o pi.txt").code, Some(0));
+    assert_eq!(run_in(folder.path(), "digits 20 --series 58 -o pi.txt").code, Some(2));
+    assert_eq!(contents(), mpfr_text(10) + "\n");
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let mut child = piserve(".".as_ref())
+        .args(["digits", "200k"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 4]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn bad_arguments_are_refused_with_the_cause() {
+    for (arguments, words) in [
+        ("digits 5.000", "ambiguous"),
+        ("digits -5", "negative"),
+        ("digits 1e12", "at most"),
+        ("digits 1e9 --memory-limit 1GiB", "memory"),
+        ("digits 1e9 -o missing/pi.txt", "missing/pi.txt"),
+        ("digits 5 --series ramanujan", "campbell"),
+        ("digits 5 --threads 0", "from 1"),
+        ("serve --listen 0 --series 58", "takes π as an input"),
+        ("serve --listen 0 --database-url mysql://x", "sqlite:// or postgres://"),
+        ("serve --listen 0 --memory-limit 100m --cache-size 90m", "--cache-size"),
+        ("serve --listen 0 --warm-digits 100M --memory-limit 256m", "--memory-limit"),
+        ("serve --listen 127.0.0.1:99999", "65535"),
+        ("verify", "no store"),
+    ] {
+        let done = run(arguments);
+        assert!(
+            done.code == Some(2) && done.error.contains(words) && done.out.is_empty(),
+            "{arguments}: {}",
+            done.error
+        );
+    }
+}
+
+#[test]
+fn every_flag_of_serve_has_its_variable_and_its_line_in_the_manual() {
+    let (help, manual) = (run("serve --help").out, include_str!("../../docs/operations.md"));
+    let flags: Vec<_> = help
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("--")?.split_once(" <"))
+        .map(|(flag, _)| flag)
+        .collect();
+    assert!(flags.len() >= 13);
+    for flag in flags {
+        assert!(help.contains(&format!("PISERVE_{}", flag.to_uppercase().replace('-', "_"))), "{flag}");
+        assert!(manual.contains(&format!("`--{flag}`")), "{flag}");
+    }
+}
+
+#[test]
+fn healthcheck_follows_the_server_and_a_taken_port_is_named() {
+    let server = Server::start("--warm-digits 0");
+    let (probe, second) =
+        (format!("healthcheck --listen {}", server.address), format!("serve --listen {}", server.address));
+    assert_eq!(run(&probe).code, Some(0));
+    assert!(run(&second).error.contains("cannot listen"));
+    server.stop();
+    assert_eq!(run(&probe).code, Some(1));
+}
+
+#[test]
+fn precompute_fills_the_store_of_a_running_server() {
+    let server = Server::start("--on-demand-digits 100k");
+    server.get("/pi?digits=300k").problem(422, "precompute");
+    assert_eq!(run_in(server.path(), "precompute 300k").out, "327680 digits are stored in radix 10\n");
+    assert_eq!(server.json("/pi/search?q=1")["searched"], 327_680);
+    assert!(server.value("/pi?digits=300k") == mpfr_text(300_000));
+    assert_eq!(run_in(server.path(), "precompute 300k").code, Some(0));
+    assert_eq!(server.computations().len(), 2);
+    assert_eq!(run_in(server.path(), "verify").out, "radix 10: 327680 digits in 5 blocks, 0 damaged\n");
+}

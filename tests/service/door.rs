@@ -1,0 +1,131 @@
+use std::io::Write;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::support::*;
+
+#[test]
+fn admin_routes_need_the_token_and_no_log_shows_it() {
+    let server = Server::spawn(&tempfile::tempdir().unwrap().into(), "", |command| {
+        command.env("RUST_LOG", "trace");
+    });
+    for credentials in
+        ["", "Bearer ", "Bearer wrong", TOKEN, &format!("Bearer {TOKEN}x"), &format!("Basic {TOKEN}")]
+    {
+        let reply = server.send("POST", "/jobs", &[("authorization", credentials)], br#"{"digits":1}"#);
+        reply.problem(401, "Bearer");
+        assert_eq!(reply.header("www-authenticate"), "Bearer");
+    }
+    server.send("DELETE", "/jobs/1", &[], b"").problem(401, "token");
+    assert_eq!(server.admin("POST", "/jobs", r#"{"digits":1}"#).status, 202);
+    server.logged("status=202");
+    assert!(!server.log().contains(TOKEN) && !server.get("/status").text().contains(TOKEN));
+
+    let unset = Server::spawn(&server.stop(), "", |command| {
+        command.env("PISERVE_ADMIN_TOKEN", "");
+    });
+    unset.send("POST", "/jobs", &[("authorization", "Bearer ")], b"{}").problem(403, "--admin-token");
+}
+
+#[test]
+fn a_database_password_is_never_shown() {
+    let closed_port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    for url in [
+        format!("postgres://user:hunter2@127.0.0.1:{closed_port}/pi?sslpassword=hunter2"),
+        "postgres://user:hunter2@127.0.0.1:port/pi".into(),
+        "postgress://user:hunter2@127.0.0.1/pi".into(),
+    ] {
+        for arguments in ["serve --listen 0", "serve --help", "verify", "precompute 5"] {
+            let variables = [
+                ("PISERVE_DATABASE_URL", url.as_str()),
+                ("PISERVE_ADMIN_TOKEN", "hunter2"),
+                ("RUST_LOG", "trace"),
+            ];
+            let done = finish(piserve(".".as_ref()).envs(variables).args(arguments.split(' ')), b"");
+            let shown = done.out + &done.error;
+            assert!(shown.contains("database") && !shown.contains("hunter2"), "{shown}");
+        }
+    }
+}
+
+#[test]
+fn the_rate_limit_heeds_forwarded_addresses_only_from_a_trusted_proxy() {
+    let refusals = |server: &Server, client: &dyn Fn(u32) -> String| {
+        let replies = (0..60).map(|index| server.get_with("/series", &[("x-forwarded-for", &client(index))]));
+        replies
+            .filter(|reply| reply.status != 200)
+            .inspect(|reply| drop(reply.problem(429, "a second")))
+            .count()
+    };
+    let direct = Server::start("--warm-digits 0 --rate-limit 1");
+    assert!(refusals(&direct, &|index| format!("203.0.113.{index}")) > 0);
+    assert_eq!(direct.get("/healthz").status, 200);
+
+    let proxied = Server::start("--warm-digits 0 --rate-limit 1 --trusted-proxy 127.0.0.1");
+    assert_eq!(refusals(&proxied, &|index| format!("203.0.113.{index}")), 0);
+    assert!(refusals(&proxied, &|index| format!("203.0.113.{index}, 198.51.100.1")) > 0);
+}
+
+#[test]
+fn stalled_and_oversized_requests_are_cut_off() {
+    let server = Server::start("--client-timeout 500ms");
+    assert!(!Server::rest_of(server.open("GET /pi HTTP/1.1\r\nHost:")).contains("200 OK"));
+    let upload = "POST /pi/check HTTP/1.1\r\nHost: test\r\nContent-Length: 1000\r\n\r\n3.14";
+    assert!(Server::rest_of(server.open(upload)).starts_with("HTTP/1.1 408"));
+
+    let mut trickle = server.open(upload);
+    let sent = (0..900).take_while(|_| {
+        std::thread::sleep(Duration::from_millis(100));
+        trickle.write_all(b"1").is_ok()
+    });
+    assert!(sent.count() < 900);
+
+    let huge = format!("GET /pi HTTP/1.1\r\nHost: test\r\nCookie: {}\r\n\r\n", "a".repeat(200_000));
+    assert!(!Server::rest_of(server.open(&huge)).contains("200 OK"));
+    assert_eq!(server.get("/healthz").status, 200);
+}
+
+#[test]
+fn a_reader_that_stalls_loses_its_connection() {
+    let server = Server::start("--client-timeout 500ms --max-connections 1");
+    // Together these replies are more than the sockets can buffer.
+    let stalled = server.open(&"GET /pi?digits=131072 HTTP/1.1\r\nHost: test\r\n\r\n".repeat(400));
+    assert_eq!(server.get("/healthz").status, 200);
+    assert!(Server::rest_of(stalled).matches("200 OK").count() < 400);
+}
+
+#[test]
+fn json_logs_carry_request_ids_and_keep_clients_text_as_text() {
+    let server = Server::start("--log-format JSON");
+    assert_eq!(server.get_with("/pi", &[("x-request-id", "trace-42")]).header("x-request-id"), "trace-42");
+    let replaced = server.get_with("/%0a%22x", &[("x-request-id", "\" level=ERROR")]).header("x-request-id");
+    assert!(replaced.len() == 16 && replaced.chars().all(|c| c.is_ascii_hexdigit()));
+    server.logged(&replaced);
+    let lines: Vec<Value> = server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(
+        lines
+            .iter()
+            .any(|line| line["request_id"] == "trace-42" && line["path"] == "/pi" && line["status"] == 200)
+    );
+}
+
+#[test]
+fn metrics_count_under_bounded_labels_and_are_all_in_the_manual() {
+    let server = Server::start("");
+    for index in 0..5 {
+        server.get(&format!("/invented/{index}"));
+        server.get(&format!("/series/{}", 100 + index));
+    }
+    assert_eq!(server.metric(r#"piserve_http_requests_total{route="other",status="404"}"#), 5.0);
+    assert_eq!(server.metric(r#"piserve_http_request_duration_seconds_count{route="/series/{id}"}"#), 5.0);
+    assert_eq!(server.metric(r#"piserve_stored_digits{radix="10"}"#), 131_072.0);
+    assert!(server.metric(r#"piserve_phase_seconds_total{phase="witness"}"#) > 0.0);
+    let metrics = server.get("/metrics");
+    assert!(!metrics.text().contains("invented"));
+    for name in
+        metrics.text().lines().filter_map(|line| line.strip_prefix("# TYPE piserve_")?.split(' ').next())
+    {
+        assert!(include_str!("../../docs/operations.md").contains(&format!("`{name}")), "{name}");
+    }
+}

@@ -1,0 +1,17 @@
+//! The real binary, driven as its users drive it.
+//!
+//! Expected values come from MPFR's π, or from `tests/fixtures`, whose files name their origin.
+
+mod checker;
+mod command_line;
+mod conventions;
+mod delivery;
+mod digits;
+mod door;
+mod faults;
+mod jobs;
+mod memory;
+mod released_store;
+mod search_and_stats;
+mod series;
+mod support;
