@@ -95,7 +95,9 @@ impl Service {
     async fn keep_watch(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
         let key = (radix, *blocks.end());
         let mut news = self.hold_job(radix, blocks).await;
-        while let Some(id) = news.as_ref().ok().filter(|job| job.state.is_active()).map(|job| job.id) {
+        while let Some((id, blocks)) =
+            news.as_ref().ok().filter(|job| job.state.is_active()).map(|job| (job.id, job.blocks))
+        {
             watch.news.send_replace(Some(news));
             tokio::select! {
                 () = watch.news.closed() => {}
@@ -107,7 +109,12 @@ impl Service {
                 watch.news.is_closed() && watches.remove(&key).is_some()
             };
             if deserted {
-                return self.leave_job(id, &watch).await;
+                // A job within the stored prefix is about to finish, or is a repair that should.
+                let is_wanted = watch.promised.load(Ordering::Relaxed) || self.stored_blocks(radix) >= blocks;
+                if !is_wanted && let Err(error) = self.withdraw_from_job(id).await {
+                    tracing::warn!(job = id, %error, "nobody waits for the job, but it could not be released");
+                }
+                return;
             }
             // The job is read first, so that a finished one is never seen before its blocks.
             news = match self.job(id).await {
@@ -117,14 +124,6 @@ impl Service {
         }
         self.watches.lock().remove(&key);
         watch.news.send_replace(Some(news));
-    }
-
-    async fn leave_job(&self, id: i64, watch: &Watch) {
-        if !watch.promised.load(Ordering::Relaxed)
-            && let Err(error) = self.withdraw_from_job(id).await
-        {
-            tracing::warn!(job = id, %error, "nobody waits for the job, but it could not be released");
-        }
     }
 }
 

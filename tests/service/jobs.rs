@@ -28,6 +28,16 @@ fn a_client_that_is_told_to_come_back_finds_its_digits() {
 }
 
 #[test]
+fn a_job_whose_waiter_leaves_with_its_digits_ends_as_done() {
+    for _ in 0..25 {
+        let server = Server::start("--warm-digits 1");
+        let job =
+            eventually("the end", || Some(server.json("/jobs/1")).filter(|job| job["state"] != "running"));
+        assert_eq!(job["state"], "done");
+    }
+}
+
+#[test]
 fn respond_async_gives_a_job_whose_events_climb_to_the_end() {
     let server = Server::start("");
     let prefer = [("prefer", "respond-async")];
