@@ -31,7 +31,8 @@ pub struct Options {
 
 pub fn run(options: Options) -> Outcome {
     let Options { file, start, radix, computing } = options;
-    let (found, point) = read(&file, radix).map_err(|error| format!("{file:?}: {error}"))?;
+    let (found, point) = read(&file, Reader::new(radix.base(), start.unwrap_or(0)))
+        .map_err(|error| format!("{file:?}: {error}"))?;
     // One digit more than theirs decides a rounding.
     let truth =
         computing.run(start.unwrap_or(0).max(1).saturating_add(found.len() as u64), radix, true)?.digits;
@@ -56,10 +57,10 @@ pub fn run(options: Options) -> Outcome {
     Ok(ExitCode::from(u8::from(first_difference.is_some())))
 }
 
-fn read(path: &Path, radix: Radix) -> Result<(Vec<u8>, Point), Box<dyn std::error::Error>> {
+fn read(path: &Path, mut reader: Reader) -> Result<(Vec<u8>, Point), Box<dyn std::error::Error>> {
     let mut input: Box<dyn Read> =
         if path.as_os_str() == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
-    let (mut reader, mut digits, mut piece) = (Reader::new(radix.base()), Vec::new(), Vec::new());
+    let (mut digits, mut piece) = (Vec::new(), Vec::new());
     loop {
         piece.clear();
         let last = input.by_ref().take(PIECE_BYTES).read_to_end(&mut piece)? == 0;

@@ -25,7 +25,7 @@ impl Service {
             service: self,
             radix,
             start,
-            reader: Some(Reader::new(radix.base())),
+            reader: Some(Reader::new(radix.base(), start.unwrap_or(0))),
             comparison: None,
             patience,
         }

@@ -8,7 +8,7 @@ use crate::arith::testing::config;
 const DIGITS: &str = "271828182845904523536";
 
 fn read_in_pieces(bytes: &[u8], base: u32, piece: usize) -> Result<(String, Point), Unreadable> {
-    let mut reader = Reader::new(base);
+    let mut reader = Reader::new(base, 0);
     let mut digits = Vec::new();
     for piece in bytes.chunks(piece) {
         digits.extend(reader.read(piece, false)?);
@@ -45,6 +45,13 @@ fn reads_the_ways_that_digits_are_saved() {
         "2.\n0001  7182818284\n0011  5904523536\n",
         "# made by a script\n2.7182818284\\\n5904523536 # the end\n",
         "   realprecision = 38 significant digits\n%1 = \u{1b}[0;35m2.71828182845904523536\u{1b}[0m\n",
+        "[1] 2.71828182845904523536",
+        "pi,2.71828182845904523536",
+        "Pi (2.72) to 20 places\n2.71828182845904523536\n20 digits computed in 0.5 s",
+        "2.71828 18284 [10] 59045 23536 [20]",
+        "2.71828 18284 10\n59045 235 18\n36",
+        "     1\t2.7182818\n     2\t28459045\n     3\t23536\n",
+        "--x1\r\nContent-Type: text/plain\r\n\r\n2.71828182845904523536\r\n--x1--\r\n",
         "mpf('2.71828182845904523536')",
         "Decimal('2.71828182845904523536')",
         "[2.71828182845904523536 +/- 4.1e-21]",
@@ -56,6 +63,20 @@ fn reads_the_ways_that_digits_are_saved() {
         "{\n  \"radix\": 10,\n  \"digits\": 20,\n  \"value\": \"2.71828182845904523536\"\n}\n",
     ] {
         assert_eq!(read(text).map(|(digits, _)| digits), Ok(DIGITS.into()), "{text:?}");
+    }
+}
+
+#[test]
+fn an_index_column_is_dropped_and_a_grid_of_digits_is_not() {
+    for (heading, first, gap) in
+        [("position,digit", 0, ","), (",0", 0, ";"), ("# b-file", 1, " "), ("n\tdigit", 1, "\t")]
+    {
+        let rows: String =
+            DIGITS.chars().zip(first..).map(|(digit, index)| format!("{index}{gap}{digit}\n")).collect();
+        assert_eq!(read(&format!("{heading}\n{rows}")).unwrap().0, DIGITS, "{heading}");
+    }
+    for grid in ["1\t8\t2\t8", "1 8 2 8 4\n2 0 4 5 2", "18\t28\t45\n90\t45\t23\n13\t60\t28\n19\t47\t24"] {
+        assert_eq!(read(grid).unwrap().0, grid.replace(char::is_whitespace, ""));
     }
 }
 
@@ -102,7 +123,14 @@ fn refuses_with_the_place_and_the_cause() {
         ("27.1828", 1, 4, "already ended"),
         ("0.271828e1", 1, 10, "exponent"),
         ("2.b7e151", 1, 3, "radix 16"),
-        ("2.71828 : 1828459045235360287", 1, 23, "position label"),
+        ("2.71828:18284590", 1, 10, "position label"),
+        ("2.71828 : 5 18284", 1, 13, "position label"),
+        ("2.71828#18284", 1, 8, "'#' is not a digit"),
+        ("2.71828+18284+59045", 1, 9, "URL-encoded"),
+        ("2.71828 # 1828459045235", 1, 21, "too many digits"),
+        ("2.71828\nRow 2: 18284 59045", 2, 1, "'R' is not a digit"),
+        ("2.71828\nll284 59045", 2, 1, "'l' is not a digit"),
+        ("First: 7182818284590452\n35360", 1, 1, "'F' is not a digit"),
         ("PK\u{3}\u{4}", 1, 1, "compressed"),
     ] {
         let error = read(text).expect_err(text);
@@ -129,6 +157,15 @@ proptest! {
             text += &format!("{}{label}{newline}", words.join(" "));
         }
         prop_assert_eq!(read_in_pieces(text.as_bytes(), 10, piece).map(|(digits, _)| digits), Ok(format!("2{fraction}")));
+    }
+
+    #[test]
+    fn one_stray_character_never_hides_the_digits_after_it(
+        before in "[0-9]{12,60}", stray in "[ -/:-~±…\u{1b}]", after in "[1-9][0-9]{11,60}",
+    ) {
+        let found = read(&format!("2.{before}{stray}{after}"));
+        let all = format!("2{before}{after}");
+        prop_assert!(found.is_err() || found.unwrap().0 == all);
     }
 
     #[test]
