@@ -890,9 +890,7 @@ paths:
         '200':
           description: The events
           content:
-            text/event-stream:
-              schema:
-                type: string
+            text/event-stream: {}
         '400':
           $ref: '#/components/responses/Malformed'
         '422':
@@ -915,7 +913,7 @@ paths:
           content:
             application/yaml:
               schema:
-                type: string
+                type: object
         '400':
           $ref: '#/components/responses/Malformed'
         '429':

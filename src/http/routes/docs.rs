@@ -12,7 +12,7 @@ use crate::service::Answer;
 
 /// Read this document
 #[utoipa::path(get, path = "/openapi.yaml", tag = "Operations", responses(
-    (status = 200, description = "OpenAPI 3.1", body = String, content_type = "application/yaml"),
+    (status = 200, description = "OpenAPI 3.1", body = Object, content_type = "application/yaml"),
 ))]
 pub async fn get_openapi(_: NoParameters) -> Response {
     static YAML: LazyLock<Answer> = LazyLock::new(|| Answer::new(spec::yaml()));

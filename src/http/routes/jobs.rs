@@ -173,7 +173,7 @@ pub async fn cancel_job(
 ///
 /// Each server-sent event holds the job as JSON. The stream ends when the job does.
 #[utoipa::path(get, path = "/jobs/{id}/events", tag = "Operations", params(JobId), responses(
-    (status = 200, description = "The events", body = String, content_type = "text/event-stream"),
+    (status = 200, description = "The events", content_type = "text/event-stream"),
 ))]
 pub async fn follow_job(State(app): State<Shared>, id: Id, _: NoParameters) -> Result<Response, Problem> {
     let job = app.service.job(JobId::try_from(id)?.0).await?;
