@@ -1,0 +1,8 @@
+apiVersion: v1
+kind: Service
+metadata:
+  name: piserve
+spec:
+  selector: { app: piserve, role: serve }
+  ports:
+    - { name: http, port: 80, targetPort: http }
