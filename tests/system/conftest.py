@@ -1,0 +1,21 @@
+import os
+
+import pytest
+
+from tests.system.harness import ROOT, Server, output_of
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def image():
+    """The Dockerfile, built on the images from scripts/stand-in-images."""
+    bases = ["--build-arg=BUILD_IMAGE=piserve-stand-in/rust", "--build-arg=RUNTIME_IMAGE=piserve-stand-in/debian"]
+    # The classic builder takes local bases without asking a registry about them.
+    classic = {**os.environ, "DOCKER_BUILDKIT": "0"}
+    output_of("docker", "build", "--network=host", "--force-rm", "--tag=piserve-test", *bases, ROOT, env=classic)
+    return "piserve-test"

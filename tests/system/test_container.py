@@ -1,0 +1,89 @@
+"""The image, really built and run."""
+
+import hashlib
+import json
+import uuid
+
+import pytest
+
+from tests.system.harness import REFERENCE, Client, eventually, free_port, output_of
+
+
+class Container(Client):
+    def __init__(self, image, *flags, inner_port=3141):
+        super().__init__(free_port())
+        self.id = output_of(
+            "docker", "run", "-d", f"--publish=127.0.0.1:{self.port}:{inner_port}", *flags, image
+        ).strip()
+
+    def state(self):
+        return json.loads(output_of("docker", "inspect", self.id))[0]["State"]
+
+    def sha256(self, digits):
+        return hashlib.sha256(self.json(f"/pi?digits={digits}")["value"].encode()).hexdigest()
+
+    def stop(self):
+        output_of("docker", "stop", self.id)
+        assert self.state()["ExitCode"] == 0
+
+
+@pytest.fixture
+def volume():
+    name = f"piserve-test-{uuid.uuid4().hex}"
+    yield name
+    output_of("docker", "volume", "rm", "--force", name)
+
+
+@pytest.fixture
+def run(image, volume):
+    started = []
+
+    def start(*flags, **options):
+        started.append(Container(image, *flags, **options))
+        return started[-1].ready()
+
+    yield start
+    output_of("docker", "rm", "--force", "--volumes", *[container.id for container in started])
+
+
+HASHES = REFERENCE["sha256_of_3_point_and_n_digits"]
+
+
+def test_it_serves_as_a_non_root_user_reports_health_and_carries_its_notices(run):
+    container = run("--env=PORT=8080", inner_port=8080)
+    assert container.sha256(5000) == HASHES["5000"]
+    eventually("health", lambda: container.state()["Health"]["Status"] == "healthy", pause=0.5)
+    assert output_of("docker", "exec", container.id, "id", "-u").strip() == "10001"
+    notices = (
+        "cd /usr/share/doc/piserve; cat NOTICE gmp-mpfr-sys/gmp-*/COPYING.LESSERv3 gmp-mpfr-sys/mpfr-*/COPYING.LESSER"
+    )
+    assert output_of("docker", "exec", container.id, "sh", "-c", notices).count("GNU LESSER GENERAL PUBLIC") == 2
+    container.stop()
+
+
+def test_the_volume_keeps_the_digits_and_can_be_served_read_only(run, volume):
+    first = run(f"--volume={volume}:/data")
+    assert first.sha256("1M") == HASHES["1000000"]
+    first.stop()
+    second = run(f"--volume={volume}:/data:ro", "--read-only")
+    assert second.sha256("1M") == HASHES["1000000"]
+    refusal = second.get("/pi?digits=2M")
+    assert refusal.status_code == 503 and "read-only" in refusal.json()["detail"]
+
+
+def test_a_full_disk_keeps_serving_and_names_the_cause(run):
+    container = run("--tmpfs=/data:size=512k,uid=10001")
+    for digits in ["1M", "2M"]:
+        refusal = container.get(f"/pi?digits={digits}")
+        assert refusal.status_code == 503 and "disk is full" in refusal.json()["detail"]
+    assert container.sha256("100k") == HASHES["100000"]
+
+
+def test_with_a_read_only_root_and_256_mb_it_serves_what_fits_and_refuses_the_rest(run):
+    container = run("--read-only", "--memory=256m", "--memory-swap=256m")
+    refusal = container.get("/pi?digits=10M")
+    assert refusal.status_code == 422 and "memory" in refusal.json()["detail"]
+    assert container.get(f"/pi?digits={refusal.json()['limit']}").ok
+    assert container.sha256("1M") == HASHES["1000000"]
+    assert container.get("/series/campbell?precision=100k").ok
+    assert container.state()["Running"] and not container.state()["OOMKilled"]

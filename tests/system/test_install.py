@@ -1,0 +1,37 @@
+"""`cargo install` from a git URL and from the package, then serving from another folder."""
+
+import os
+import tomllib
+
+import pytest
+
+from tests.system.harness import ROOT, Server, gp_digits, output_of
+
+# Sharing the build folder spares compiling every dependency twice more.
+SHARED = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
+
+
+def from_git(_):
+    return ["--git", ROOT.as_uri(), "piserve"]
+
+
+def from_package(folder):
+    output_of("cargo", "package", "--locked", "--no-verify", "--allow-dirty", cwd=ROOT)
+    name = "piserve-" + tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
+    output_of("tar", "-xf", ROOT / f"target/package/{name}.crate", cwd=folder)
+    return ["--path", folder / name]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def rebuild_the_checkouts_binary():
+    yield
+    output_of("cargo", "build", "--release", "--locked", cwd=ROOT)
+
+
+@pytest.mark.parametrize("source", [from_git, from_package])
+def test_an_installed_binary_needs_no_file_beside_it(source, tmp_path):
+    output_of("cargo", "install", "--locked", "--root", tmp_path, *source(tmp_path), env=SHARED)
+    (tmp_path / "elsewhere").mkdir()
+    with Server(tmp_path / "elsewhere", binary=tmp_path / "bin/piserve") as server:
+        assert server.json("/pi?digits=5000")["value"].replace(".", "") == gp_digits(5000)
+        assert all(server.get(path).ok for path in ["/", "/assets/main.js", "/docs", "/docs/swagger-ui-bundle.js"])

@@ -1,0 +1,142 @@
+"""The web page in real Chromium."""
+
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
+
+from tests.system.harness import eventually, gp_digits, output_of
+
+
+def start_browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["--headless", "--no-sandbox", "--disable-dev-shm-usage", "--disable-background-networking"]:
+        options.add_argument(flag)
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+
+
+class Page:
+    def __init__(self, browser, url):
+        self.browser, self.url = browser, url
+
+    def open(self, path, width=1100, height=800, scheme="light"):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 500}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        media = {"features": [{"name": "prefers-color-scheme", "value": scheme}]}
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", media)
+        self.browser.get(self.url + path)
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)"
+        return self.browser.execute_script(script, selector)
+
+    def shows(self, selector, words):
+        eventually(f"{words!r} in {selector}", lambda: words in "".join(self.texts(selector)), 60)
+
+    def rows(self):
+        """Each row's labelled position and its digits, once all have arrived."""
+        eventually("the digits", lambda: self.texts(".row") and not self.texts(".waiting"), 60)
+        script = """return [...document.querySelectorAll('.row')].map(row =>
+            [row.children[0].textContent, [...row.children].slice(2).map(group => group.textContent).join('')])"""
+        return [(int(label.replace(",", "")), digits.strip()) for label, digits in self.browser.execute_script(script)]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with start_browser() as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    yield Page(browser, server.url)
+    # Refusals are logged as network errors. Anything else is a fault of the page.
+    assert [entry for entry in browser.get_log("browser") if " status of 4" not in entry["message"]] == []
+
+
+def test_the_explorer_jumps_shows_progress_and_scrolls_by_keyboard(page):
+    truth = gp_digits(3_010_000)
+    page.open("/")
+    assert page.rows()[0] == (1, truth[1:51])
+    page.find("[name=at]").send_keys("3M", Keys.ENTER)
+    page.shows("#doing", "Computing")
+    page.shows("mark", truth[3_000_000])
+    assert not page.find("#progress").is_displayed()
+
+    first = page.rows()[0][0]
+    page.find("#explorer").send_keys(Keys.PAGE_DOWN)
+    eventually("the address to follow", lambda: "top=" in page.browser.current_url)
+    rows = page.rows()
+    assert rows[0][0] > first and all(digits == truth[start : start + 50] for start, digits in rows)
+    page.browser.refresh()
+    assert abs(page.rows()[0][0] - rows[0][0]) <= 500
+
+
+def test_search_marks_the_match_in_place_and_its_curl_command_works(page):
+    page.open("/?view=search")
+    page.find("[name=q]").send_keys("99-99-99", Keys.ENTER)
+    page.shows("#found", "position 762")
+    page.shows("mark", "999999")
+    assert '"position":762' in output_of("sh", "-c", page.texts("#curl")[0])
+    page.find("#found a").send_keys(Keys.ENTER)
+    page.shows("#found", "position 193,034")
+    page.browser.back()
+    page.shows("#found", "position 762")
+    page.open("/?view=search&q=14/03/1879/123&within=1000")
+    page.shows("#found", "does not occur in the first 1,000 digits")
+
+
+def test_markup_in_a_search_or_an_address_stays_text(page):
+    attack = "<script>window.x=1</script>'$(id)"
+    page.open("/?view=search")
+    page.find("[name=q]").send_keys(attack, Keys.ENTER)
+    for _ in ["as typed", "from the address"]:
+        page.shows("#error", attack)
+        assert page.browser.execute_script("return [window.x, document.scripts.length]") == [None, 1]
+        assert "$(id)" in output_of("sh", "-c", page.texts("#curl")[0])
+        page.browser.refresh()
+
+
+def test_series_are_plotted_side_by_side_with_their_constants(page):
+    page.open("/?view=series")
+    page.shows("#cards", "-1.33899126726485100e-154")
+    assert len(page.texts("#plot polyline")) == len(page.texts(".card")) == 5
+    page.open("/?view=series&series=campbell,58&terms=3")
+    page.shows("#cards", "r = 58")
+    assert len(page.texts("#plot circle")) == 6
+
+
+def test_the_checker_takes_text_and_files(page, tmp_path):
+    page.open("/?view=check&digits=3.1416")
+    page.shows("#verdict", "rounded up")
+    (tmp_path / "mine.txt").write_text("3.1417", encoding="utf-16")
+    page.find("#file").send_keys(str(tmp_path / "mine.txt"))
+    page.find("#check button").send_keys(Keys.ENTER)
+    page.shows("#verdict", "position 4: π has 5 where you have 7")
+    page.find("#verdict a").click()
+    page.shows("mark", "5")
+
+
+@pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "check&digits=3.15"])
+def test_each_view_fits_a_phone_in_light_and_dark(page, view):
+    backgrounds = set()
+    for scheme in ["light", "dark"]:
+        page.open(f"/?view={view}", 360, 740, scheme)
+        eventually("the view", lambda: page.texts(".row, .card, #verdict a"))
+        overflows = """return [document.documentElement, ...document.querySelectorAll('.row')]
+            .some(node => node.scrollWidth > Math.min(node.clientWidth, 360))"""
+        assert not page.browser.execute_script(overflows)
+        backgrounds.add(page.find("body").value_of_css_property("background-color"))
+    assert len(backgrounds) == 2
+
+
+def test_the_api_browser_lists_the_routes(page):
+    page.open("/docs")
+    page.shows(".opblock-summary-path", "/convergence")
