@@ -1,0 +1,107 @@
+"""The service under load, on loopback."""
+
+import http.client
+import random
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from benches.measure import Row, median_ms
+from tests.system.harness import BINARY, REFERENCE, Client, Server, eventually, free_port, output_of
+
+CACHED = "/pi?digits=5000"
+
+
+def requests_a_second(url: str) -> float:
+    report = output_of("wrk", "--threads", "1", "--connections", "64", "--duration", "5s", url)
+    if "Non-2xx" in report or "Socket errors" in report:
+        raise RuntimeError(report)
+    return float(re.findall(r"Requests/sec:\s+(\S+)", report)[0])
+
+
+def against_nginx(folder: Path, server: Server) -> Row:
+    peer = Client(free_port())
+    folder.chmod(0o755)
+    (folder / "pi.json").write_bytes(server.get(CACHED).content)
+    (folder / "nginx.conf").write_text(
+        f"daemon off; worker_processes auto; pid {folder}/nginx.pid; events {{}}"
+        "http { access_log off; open_file_cache max=10; keepalive_requests 1000000;"
+        f"server {{ listen 127.0.0.1:{peer.port}; root {folder}; }} }}"
+    )
+    with subprocess.Popen(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]) as nginx:
+        try:
+            eventually("nginx", lambda: peer.get("/pi.json").content == server.get(CACHED).content)
+            rounds = [
+                [requests_a_second(url) for url in (server.url + CACHED, f"{peer.url}/pi.json")] for _ in range(5)
+            ]
+        finally:
+            nginx.terminate()
+    ours, theirs = (statistics.median(rates) for rates in zip(*rounds, strict=True))
+    basis = f"{ours:,.0f} against {theirs:,.0f} a second"
+    return Row(f"Cached `{CACHED}` against nginx", ours / theirs, at_least=0.6, basis=basis)
+
+
+def beside_a_job(server: Server) -> Row:
+    """Latency counts from when each request was due, so a stall delays all that queue behind it."""
+    job = server.admin("POST", "/jobs", digits="100M")["id"]
+    server.job_where(job, state="running")
+    connection, latencies, start = http.client.HTTPConnection("127.0.0.1", server.port), [], time.perf_counter()
+    for index in range(30_000):
+        due = start + index / 1000
+        time.sleep(max(0, due - time.perf_counter()))
+        connection.request("GET", CACHED)
+        if len(connection.getresponse().read()) < 5000:
+            raise RuntimeError("a cached read failed")
+        latencies.append(time.perf_counter() - due)
+    server.job_where(job, seconds=1, state="running")
+    server.job_where(job, seconds=900, state="done")
+    p99 = 1000 * statistics.quantiles(latencies, n=100)[98]
+    return Row("p99 of cached reads beside a 100M-digit job", p99, "ms", 20, basis="1,000 a second for 30 s")
+
+
+def stream_everything(server: Server) -> None:
+    tail = output_of("sh", "-c", f"curl -sSf '{server.url}/pi?digits=100M&format=text' | tail -c 11")
+    if tail.strip() != REFERENCE["ten_digits_ending_at"]["100000000"]:
+        raise RuntimeError("the stream ended in wrong digits")
+
+
+def over_100m_digits(folder: Path) -> Iterator[Row]:
+    with Server(folder) as server:
+        stream_everything(server)
+        # Each of these is absent, so each scans everything.
+        patterns = ["0123456789", "1111111111", "8675309000", "1403187900", "2718281828"]
+        if any(server.json(f"/pi/search?q={pattern}")["matches"] for pattern in patterns):
+            raise RuntimeError("a search ended early")
+        scan = max(median_ms([partial(server.json, f"/pi/search?q={pattern}")] * 5) for pattern in patterns)
+        yield Row("A full search of 100M cached digits", scan, "ms", 100, basis="slowest of 5 strings")
+        yield Row("Statistics of 100M digits", median_ms([partial(server.json, "/pi/stats?digits=100M")] * 5), "ms")
+
+    cache = 10_000_000
+    with Server(folder, "--cache-size", str(cache)) as server:
+        before = server.memory("VmRSS")
+        stream_everything(server)
+        yield Row(
+            "Streaming 100M digits adds, beyond the cache", (server.memory("VmHWM") - before - cache) / 1e6, "MB", 32
+        )
+        positions, fullest = random.Random(13260), 0.0
+        for _ in range(2000):
+            server.json(f"/pi?start={positions.randrange(99_000_000)}&digits=5000")
+            fullest = max(fullest, server.metric("cache_bytes"))
+        basis = f"the process grew by {(server.memory('VmHWM') - before) / 1e6:.0f} MB"
+        yield Row("The fullest that a 10 MB cache gets under random ranges", fullest / 1e6, "MB", 10, basis=basis)
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with Server(folder) as server:
+            yield against_nginx(folder, server)
+            yield beside_a_job(server)
+        output_of(BINARY, "verify", cwd=folder)
+        yield Row("The store of 100M digits", sum(file.stat().st_size for file in folder.glob("*.db*")) / 1e6, "MB")
+        yield from over_100m_digits(folder)

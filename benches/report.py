@@ -1,0 +1,31 @@
+"""`make bench`: prints the tables of docs/performance.md, and draws its plot into target/bench."""
+
+import sys
+from collections.abc import Callable, Iterator
+
+from benches import latency, load, plot, products, programs
+from benches.measure import RESULTS, Row
+
+PARTS: dict[str, Callable[[], Iterator[Row]]] = {
+    "programs": programs.rows,
+    "product": products.rows,
+    "latency": latency.rows,
+    "load": load.rows,
+    "billion": programs.billion,
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"no such part: {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    for name in names or [name for name in PARTS if name != "billion"]:
+        print(f"\n## {name}\n\n| What | Measured | Result | Target |\n|---|---|---|---|")
+        for row in PARTS[name]():
+            print(row, flush=True)
+        if name == "programs":
+            plot.draw()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
