@@ -1,42 +1,41 @@
 //! What happens to every request: its id, the rate limit, panics, conditional replies and the log.
 
+use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
 use std::time::Instant;
 
+use axum::Router;
 use axum::body::Body;
-use axum::extract::{MatchedPath, Request, State};
+use axum::extract::Request;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
-use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
+use tower::Service;
 
 use super::problem::{Cause, Problem};
 use super::routes::jobs::{Accepted, prefers_async};
-use super::server::Peer;
-use super::{Shared, rate_limit};
+use super::{App, rate_limit};
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-/// Probes and scrapes are neither limited nor logged unless they fail.
+/// Probes and scrapes are neither limited nor logged.
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 
-pub async fn pass(State(app): State<Shared>, request: Request, next: Next) -> Response {
+/// It stands outside the router, where axum would box and clone it for every request.
+pub async fn pass(app: &App, routes: &mut Router, peer: IpAddr, request: Request) -> Response {
     let began = Instant::now();
     let (headers, method, uri) = (request.headers(), request.method().clone(), request.uri().clone());
     let id = request_id(headers);
-    let matched = request.extensions().get::<MatchedPath>().cloned();
-    let route = matched.as_ref().map_or("unmatched", MatchedPath::as_str);
-    let is_probe = PROBES.contains(&route);
-    let peer = request.extensions().get::<Peer>();
-    let client = peer.map(|peer| rate_limit::client(peer.0, headers, &app.settings.trusted_proxies));
+    let is_probe = PROBES.contains(&uri.path());
+    let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
     let known_tags: Vec<_> = headers.get_all(header::IF_NONE_MATCH).iter().cloned().collect();
     let prefers_async = prefers_async(headers);
 
-    let limited = app.limiter.as_ref().zip(client).filter(|_| !is_probe);
-    let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
+    let limited = app.limiter.as_ref().filter(|_| !is_probe);
+    let mut response = match limited.map_or(Ok(()), |limiter| limiter.admit(client)) {
         Err(refusal) => refusal.into_response(),
-        Ok(()) => match AssertUnwindSafe(next.run(request)).catch_unwind().await {
-            Ok(response) => response,
+        Ok(()) => match AssertUnwindSafe(routes.call(request)).catch_unwind().await {
+            Ok(Ok(response)) => response,
             Err(_) => Problem::internal("the request's handler panicked").into_response(),
         },
     };
@@ -50,16 +49,24 @@ pub async fn pass(State(app): State<Shared>, request: Request, next: Next) -> Re
     response.headers_mut().entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
 
-    let (status, seconds) = (response.status().as_u16(), began.elapsed().as_secs_f64());
+    let (status, elapsed) = (response.status().as_u16(), began.elapsed());
     let request_id = id.to_str().unwrap_or_default();
-    app.telemetry.record(route, status, seconds);
+    app.telemetry.record(uri.path(), status, elapsed.as_secs_f64());
     if let Some(Cause(cause)) = response.extensions().get() {
         tracing::error!(request_id, status, cause, "a request failed");
     }
-    if !is_probe {
+    if !is_probe && app.telemetry.is_worth_logging(status) {
         // The query is left out: a search may be for somebody's birthday or phone number.
-        let (method, path, client) = (method.as_str(), uri.path(), client.map(tracing::field::display));
-        tracing::info!(request_id, client, method, path, status, seconds, "request");
+        let (method, path, client) = (method.as_str(), uri.path(), tracing::field::display(client));
+        tracing::info!(
+            request_id,
+            client,
+            method,
+            path,
+            status,
+            microseconds = elapsed.as_micros() as u64,
+            "request"
+        );
     }
     response.headers_mut().insert(REQUEST_ID, id);
     response

@@ -20,7 +20,6 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
 use ipnet::IpNet;
 use tokio::sync::Semaphore;
 
@@ -62,12 +61,5 @@ impl App {
             service,
             settings,
         })
-    }
-
-    /// Puts the door in front of `routes`.
-    fn router(self: &Shared, routes: Router<Shared>) -> Router {
-        routes
-            .layer(axum::middleware::from_fn_with_state(Arc::clone(self), door::pass))
-            .with_state(Arc::clone(self))
     }
 }

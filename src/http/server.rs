@@ -1,24 +1,28 @@
 //! Accepts connections and bounds what each may cost. `axum::serve` has neither timeouts nor a drain.
 
+use std::cell::RefCell;
+use std::convert::Infallible;
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use axum::body::Body;
 use axum::http::{HeaderName, Method, Request, header};
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::task::TaskTracker;
-use tower::ServiceExt;
+use tower::{Service as _, ServiceBuilder};
 use tower_http::CompressionLevel;
-use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
-use tower_http::compression::{Compression, CompressionLayer};
-use tower_http::cors::{AllowHeaders, AllowOrigin, Cors, CorsLayer};
+use tower_http::compression::CompressionLayer;
+use tower_http::compression::predicate::{NotForContentType, Predicate, SizeAbove};
+use tower_http::cors::{AllowOrigin, CorsLayer};
 
-use super::door::REQUEST_ID;
+use super::door::{self, REQUEST_ID};
 use super::{App, Settings, Shared, routes};
 use crate::service::Service;
 
@@ -26,21 +30,10 @@ use crate::service::Service;
 const BUFFER_BYTES: usize = 64 << 10;
 const LEAST_COMPRESSED_BYTES: u16 = 256;
 
-/// The address at the other end of the connection.
-#[derive(Clone, Copy)]
-pub struct Peer(pub IpAddr);
-
 /// Serves until the service is stopping and the replies under way have been sent.
 pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Settings) {
     let app = App::new(service, settings);
-    let predicate = DefaultPredicate::new().and(SizeAbove::new(LEAST_COMPRESSED_BYTES.into()));
-    // Digits do not repeat, so a harder search for matches gains nothing.
-    let compression = CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(predicate);
-    let stack = tower::ServiceBuilder::new()
-        .layer(cors(&app.settings))
-        .layer(compression)
-        .service(app.router(routes::all()));
-
+    let routes = routes::all().with_state(Arc::clone(&app));
     let (connections, places) = (TaskTracker::new(), Arc::new(Semaphore::new(app.settings.max_connections)));
     let accept = async {
         loop {
@@ -48,7 +41,7 @@ pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Setti
             match listener.accept().await {
                 Ok((stream, peer)) => {
                     let connection =
-                        converse(Arc::clone(&app), stack.clone(), stream, Peer(peer.ip().to_canonical()));
+                        converse(Arc::clone(&app), routes.clone(), stream, peer.ip().to_canonical());
                     connections.spawn(async move { (connection.await, drop(place)) });
                 }
                 Err(error) => {
@@ -73,8 +66,8 @@ fn cors(settings: &Settings) -> CorsLayer {
     CorsLayer::new()
         .allow_origin(origins)
         .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::DELETE])
-        // A wildcard would not cover `Authorization`.
-        .allow_headers(AllowHeaders::mirror_request())
+        // The wildcard does not cover `Authorization`.
+        .allow_headers([header::AUTHORIZATION, HeaderName::from_static("*")])
         .expose_headers([
             header::ETAG,
             header::RETRY_AFTER,
@@ -86,20 +79,23 @@ fn cors(settings: &Settings) -> CorsLayer {
         .max_age(Duration::from_secs(86_400))
 }
 
-async fn converse(
-    app: Shared,
-    stack: Cors<Compression<Router, impl Predicate + 'static>>,
-    stream: TcpStream,
-    peer: Peer,
-) {
+async fn converse(app: Shared, routes: Router, stream: TcpStream, peer: IpAddr) {
     let timeout = app.settings.client_timeout;
     stream.set_nodelay(true).ok();
     let mut stream = TimeoutStream::new(stream);
     stream.set_write_timeout(Some(timeout));
-    let respond = hyper::service::service_fn(move |mut request: Request<_>| {
-        request.extensions_mut().insert(peer);
-        stack.clone().oneshot(request)
+    let app = &*app;
+    let door = tower::service_fn(move |request: Request<Incoming>| {
+        let mut routes = routes.clone();
+        async move { Ok::<_, Infallible>(door::pass(app, &mut routes, peer, request.map(Body::new)).await) }
     });
+    let predicate = SizeAbove::new(LEAST_COMPRESSED_BYTES.into()).and(NotForContentType::SSE);
+    // Digits do not repeat, so a harder search for matches gains nothing.
+    let compression = CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(predicate);
+    // Every layer is always ready, so the stack is called in place instead of being cloned each time.
+    let stack =
+        RefCell::new(ServiceBuilder::new().layer(cors(&app.settings)).layer(compression).service(door));
+    let respond = hyper::service::service_fn(move |request| stack.borrow_mut().call(request));
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(BUFFER_BYTES);
     let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(Box::pin(stream)), respond));

@@ -1,7 +1,8 @@
 //! The metrics registry, and the metrics of requests.
 
-use std::collections::HashMap;
+use std::num::NonZeroU32;
 
+use governor::{DefaultDirectRateLimiter, Quota};
 use prometheus_client::encoding::EncodeLabelSet;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -14,6 +15,9 @@ use crate::service::Service;
 /// The label of everything that is not in the OpenAPI document, so that no client can add labels.
 const OTHER: &str = "other";
 
+/// The most successful requests that are logged in a second.
+const SUCCESS_LINES: NonZeroU32 = NonZeroU32::new(1000).unwrap();
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct RequestLabels {
     route: &'static str,
@@ -22,8 +26,10 @@ struct RequestLabels {
 
 pub struct Telemetry {
     registry: Registry,
+    success_lines: DefaultDirectRateLimiter,
     requests: Family<RequestLabels, Counter>,
-    latency: HashMap<&'static str, Histogram>,
+    /// By route, with [`OTHER`] last.
+    latency: Vec<(&'static str, Histogram)>,
 }
 
 impl Telemetry {
@@ -40,14 +46,24 @@ impl Telemetry {
         let latency = latency.collect();
         registry.register("http_request_duration_seconds", "Time until a reply's head is ready", family);
         service.register_metrics(&mut registry);
-        Self { registry, requests, latency }
+        Self {
+            registry,
+            success_lines: DefaultDirectRateLimiter::direct(Quota::per_second(SUCCESS_LINES)),
+            requests,
+            latency,
+        }
     }
 
-    pub fn record(&self, route: &str, status: u16, seconds: f64) {
-        let (route, latency) =
-            self.latency.get_key_value(route).unwrap_or_else(|| (&OTHER, &self.latency[OTHER]));
+    pub fn record(&self, path: &str, status: u16, seconds: f64) {
+        let found = self.latency.iter().find(|(route, _)| *route == OTHER || fits(path, route));
+        let (route, latency) = found.expect("the last one fits anything");
         latency.observe(seconds);
         self.requests.get_or_create(&RequestLabels { route, status }).inc();
+    }
+
+    /// Under a flood, a line for each success would only fill the disk. The metrics still count them all.
+    pub fn is_worth_logging(&self, status: u16) -> bool {
+        status >= 400 || self.success_lines.check().is_ok()
     }
 
     pub fn encode(&self) -> String {
@@ -55,5 +71,15 @@ impl Telemetry {
         prometheus_client::encoding::text::encode(&mut text, &self.registry)
             .expect("writing to a string succeeds");
         text
+    }
+}
+
+fn fits(path: &str, route: &str) -> bool {
+    match route.split_once("{id}") {
+        Some((before, after)) => path
+            .strip_prefix(before)
+            .and_then(|rest| rest.strip_suffix(after))
+            .is_some_and(|id| !id.contains('/')),
+        None => path == route,
     }
 }

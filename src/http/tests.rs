@@ -7,7 +7,6 @@ use axum::body::Body;
 use axum::http::{Request, StatusCode, header};
 use axum::routing::get;
 use serde_json::Value;
-use tower::ServiceExt;
 
 use super::*;
 use crate::service::{self, Role};
@@ -38,9 +37,13 @@ async fn app() -> Shared {
     App::new(service, settings)
 }
 
-async fn ask(router: &Router, path: &str) -> (StatusCode, String, Value) {
-    let (head, body) =
-        router.clone().oneshot(Request::get(path).body(Body::empty()).unwrap()).await.unwrap().into_parts();
+async fn ask(app: &Shared, path: &str) -> (StatusCode, String, Value) {
+    async fn broken() {
+        panic!("an inner secret");
+    }
+    let mut routes = routes::all().route("/broken", get(broken)).with_state(Arc::clone(app));
+    let request = Request::get(path).body(Body::empty()).unwrap();
+    let (head, body) = door::pass(app, &mut routes, [127, 0, 0, 1].into(), request).await.into_parts();
     let body = axum::body::to_bytes(body, usize::MAX).await.unwrap();
     (
         head.status,
@@ -68,28 +71,24 @@ async fn a_disagreement_stores_nothing_serves_nothing_and_is_logged() {
     let writer = log.clone();
     tracing_subscriber::fmt().with_ansi(false).with_writer(move || writer.clone()).init();
     let app = app().await;
-    let router = app.router(routes::all());
     app.service.corrupt_constants();
 
-    let (status, content_type, problem) = ask(&router, "/pi?digits=5").await;
+    let (status, content_type, problem) = ask(&app, "/pi?digits=5").await;
     assert_eq!((status, content_type.as_str()), (StatusCode::SERVICE_UNAVAILABLE, problem::CONTENT_TYPE));
     assert!(problem["detail"].as_str().unwrap().contains("contradicts"), "{problem}");
-    let (_, _, status) = ask(&router, "/status").await;
+    let (_, _, status) = ask(&app, "/status").await;
     assert_eq!((&status["stored"]["10"], &status["computations"]), (&0.into(), &serde_json::json!([])));
     let log = String::from_utf8(log.0.lock().unwrap().clone()).unwrap();
     assert!(log.lines().any(|line| line.contains("ERROR") && line.contains("contradicts")), "{log}");
 
-    assert_eq!(ask(&router, "/pi?start=762&digits=6").await.2["value"], "999999");
+    assert_eq!(ask(&app, "/pi?start=762&digits=6").await.2["value"], "999999");
 }
 
 #[tokio::test]
 async fn a_panic_is_a_problem_that_keeps_its_message_inside() {
-    async fn broken() {
-        panic!("an inner secret");
-    }
-    let router = app().await.router(routes::all().route("/broken", get(broken)));
-    let (status, content_type, problem) = ask(&router, "/broken").await;
+    let app = app().await;
+    let (status, content_type, problem) = ask(&app, "/broken").await;
     assert_eq!((status, content_type.as_str()), (StatusCode::INTERNAL_SERVER_ERROR, problem::CONTENT_TYPE));
     assert!(!problem.to_string().contains("secret"));
-    assert_eq!(ask(&router, "/healthz").await.0, StatusCode::OK);
+    assert_eq!(ask(&app, "/healthz").await.0, StatusCode::OK);
 }

@@ -121,11 +121,15 @@ impl Service {
         if self.stored_blocks(radix) >= needed {
             return Ok(());
         }
-        self.refresh_stored().await?;
-        self.offer(radix).check(name, position)?;
-        // Powers of two make the growth geometric, and make near requests name the same job.
-        let target = needed.next_power_of_two().min(blocks_for(self.on_demand_limit(radix).digits));
-        Box::pin(self.grow(radix, needed, target, patience)).await
+        // Boxed, or every cached read would carry the database's large futures.
+        let missing = Box::pin(async move {
+            self.refresh_stored().await?;
+            self.offer(radix).check(name, position)?;
+            // Powers of two make the growth geometric, and make near requests name the same job.
+            let target = needed.next_power_of_two().min(blocks_for(self.on_demand_limit(radix).digits));
+            self.grow(radix, needed, target, patience).await
+        });
+        missing.await
     }
 
     pub(super) async fn grow(

@@ -122,7 +122,7 @@ fn cors_allows_any_origin_unless_some_are_named() {
     assert_eq!(
         open.send("OPTIONS", "/jobs", &origin("https://a.example"), b"")
             .header("access-control-allow-headers"),
-        "authorization"
+        "authorization,*"
     );
 
     let closed = Server::start("--warm-digits 0 --cors-origin https://a.example");
