@@ -482,7 +482,7 @@ paths:
         example: campbell
       - name: terms
         in: query
-        description: 'How many partial sums: up to 1,000, and up to 1,500,000 digits'' worth.'
+        description: 'How many partial sums: up to 1,000, and fewer above 700 digits a term.'
         required: false
         schema:
           type: integer
@@ -620,7 +620,7 @@ paths:
         example: chudnovsky,campbell
       - name: terms
         in: query
-        description: 'How many partial sums of each: up to 1,000, and up to 1,500,000 digits'' worth in all.'
+        description: 'How many partial sums of each: up to 1,000, and fewer above 700 digits a term in all.'
         required: false
         schema:
           type: integer

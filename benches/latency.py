@@ -16,7 +16,7 @@ DEAREST = [
     "/series/889863536640?precision=100k",
     "/series/7/terms?from=10000&count=64&precision=100k",
     "/series/1e12/convergence",
-    "/series/920000/convergence?terms=1000",
+    "/series/5500000/convergence?terms=467",
     "/series/campbell/pi?digits=10M",
     "/series/13260/pi?digits=3.04M",
     "/series/848640/pi?digits=8.68M",

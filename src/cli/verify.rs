@@ -24,9 +24,9 @@ pub fn run(options: Options) -> Outcome {
         for (radix, blocks) in prefixes {
             let damaged = damaged_blocks(&store, radix, blocks).await?;
             damaged.iter().try_for_each(|line| print_line(line))?;
-            let digits = blocks * BLOCK_DIGITS;
+            let (digits, plural) = (blocks * BLOCK_DIGITS, if blocks == 1 { "" } else { "s" });
             print_line(&format!(
-                "radix {radix}: {digits} digits in {blocks} blocks, {} damaged",
+                "radix {radix}: {digits} digits in {blocks} block{plural}, {} damaged",
                 damaged.len()
             ))?;
             if !damaged.is_empty() {

@@ -17,7 +17,7 @@ use crate::series::{self, Branch, Series};
 
 parameters! {
     struct ConvergenceQuery {
-        /// How many partial sums: up to 1,000, and up to 1,500,000 digits' worth.
+        /// How many partial sums: up to 1,000, and fewer above 700 digits a term.
         #[param(default = 10)]
         terms: u64,
         /// Also find `terms_needed` for this many correct digits, up to 10⁹.
@@ -37,7 +37,7 @@ parameters! {
         /// Up to eight names or numbers, with commas between. By default, every named series.
         #[param(example = "chudnovsky,campbell")]
         series: String,
-        /// How many partial sums of each: up to 1,000, and up to 1,500,000 digits' worth in all.
+        /// How many partial sums of each: up to 1,000, and fewer above 700 digits a term in all.
         #[param(default = 10)]
         terms: u64,
         /// Also find each one's `terms_needed` for this many correct digits, up to 10⁹.

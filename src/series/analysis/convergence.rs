@@ -12,6 +12,8 @@ use crate::series::sum::{chudnovsky, rectangular, term_by_term};
 const MOST_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.
 const MOST_DIGITS: f64 = 1_500_000.0;
+/// The work grows as the terms times those digits. This much takes a few seconds.
+const MOST_TERM_DIGITS: f64 = 7e8;
 const MOST_SERIES: u64 = 8;
 const MOST_TARGET_DIGITS: u64 = 1_000_000_000;
 const ERROR_DIGITS: usize = 8;
@@ -41,11 +43,10 @@ impl Measurement {
         Error::at_most("the number of series", series.len() as u64, MOST_SERIES, "")?;
         Error::at_most("digits", digits.unwrap_or(0), MOST_TARGET_DIGITS, "")?;
         let digits_per_term: f64 = series.iter().map(|series| series.digits_per_term()).sum();
-        let most = MOST_TERMS.min((MOST_DIGITS / digits_per_term) as u64);
+        let affordable = (MOST_DIGITS / digits_per_term).min((MOST_TERM_DIGITS / digits_per_term).sqrt());
+        let most = MOST_TERMS.min(affordable as u64);
         let terms = terms.unwrap_or(most.clamp(1, 10));
-        let context =
-            format!(" here: errors are measured to {MOST_TERMS} terms and to {MOST_DIGITS} digits in all");
-        Error::at_most("terms", terms, most, &context)?;
+        Error::at_most("terms", terms, most, &format!(" at {digits_per_term:.0} digits a term"))?;
         Ok(Self { series, terms, digits, digits_per_term })
     }
 
