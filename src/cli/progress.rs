@@ -1,5 +1,6 @@
 //! The progress bar. It goes to standard error, and only on a terminal.
 
+use std::io::IsTerminal;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -27,6 +28,9 @@ impl Bar {
 /// Runs `work` and shows how far it is. Work that ends at once shows nothing.
 pub fn shown<T>(work: impl FnOnce(&Control) -> T) -> T {
     let control = &Control::default();
+    if !std::io::stderr().is_terminal() {
+        return work(control);
+    }
     std::thread::scope(|scope| {
         let (_running, ended) = channel::<()>();
         scope.spawn(move || {

@@ -1,5 +1,7 @@
 //! The constants z, a and b of a series: one pipeline for every seed and both branches.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::identity::{Branch, Series};
 use super::ladder;
 use super::modulus::Modulus;
@@ -46,10 +48,16 @@ impl Series {
         Coefficients::new(modulus, self.branch(), trace)
     }
 
-    /// `−log₂|z|`.
+    /// `−log₂|z|`. Planning a run asks several times, so the few series from radicals remember it.
     pub(super) fn bits_per_term(self) -> f64 {
-        let coefficients = self.coefficients(192, &Control::default());
-        -coefficients.expect("nobody holds this control").z.log2()
+        static KNOWN: Mutex<Vec<(Series, f64)>> = Mutex::new(Vec::new());
+        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&(_, bits)) = known().iter().find(|(series, _)| *series == self) {
+            return bits;
+        }
+        let bits = -self.coefficients(128, &Control::default()).expect("nobody holds this control").z.log2();
+        known().extend(self.radicals().map(|_| (self, bits)));
+        bits
     }
 
     pub(crate) fn digits_per_term(self) -> f64 {

@@ -98,7 +98,7 @@ impl Series {
         };
         let numbers = numbers + 6 * (threads.clamp(2, 8) as u64 - 2);
         let spares = (precision as u64 * 8).min(48 << 20);
-        (4 << 20)
+        (2 << 20)
             + (threads as u64 * (precision as u64).min(2 << 20))
             + spares
             + numbers * precision as u64 / 8

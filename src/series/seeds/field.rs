@@ -5,7 +5,7 @@ use std::ops::{Mul, Sub};
 use rayon::prelude::*;
 use rug::{Integer, Rational};
 
-use crate::arith::{Ball, Cancelled, Control};
+use crate::arith::{Ball, Cancelled, Control, Multiplier};
 
 /// The basis is the roots of these. Each bit of an index stands for one of the three primes.
 const RADICANDS: [u32; 8] = [1, 5, 13, 65, 17, 85, 221, 1105];
@@ -80,14 +80,15 @@ pub struct Basis(Vec<Ball>);
 impl Basis {
     pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
         let root = |radicand| control.check().map(|()| Ball::new(radicand, precision).sqrt());
-        let primes: Vec<_> = [5, 13, 17].into_par_iter().map(root).collect::<Result<_, _>>()?;
-        let mut basis = vec![Ball::new(1, precision)];
-        for root in primes {
-            let product = |earlier| control.check().map(|()| earlier * &root);
-            let products: Vec<_> = basis[1..].par_iter().map(product).collect::<Result<_, _>>()?;
-            basis.push(root);
-            basis.extend(products);
-        }
+        let (root_5, root_13) = rayon::join(|| root(5), || root(13));
+        let (root_5, root_13) = (root_5?, root_13?);
+        let (root_17, root_65) = rayon::join(|| root(17), || &root_5 * &root_13);
+        let mut basis = vec![Ball::new(1, precision), root_5, root_13, root_65, root_17?];
+        let multiplier = Multiplier::new(&basis[4], &basis[1]);
+        let product = |earlier| control.check().map(|()| multiplier.mul(earlier));
+        let products: Vec<_> = basis[1..4].par_iter().map(product).collect::<Result<_, _>>()?;
+        drop(multiplier);
+        basis.extend(products);
         Ok(Self(basis))
     }
 }
