@@ -66,7 +66,7 @@ class Client:
             raise RuntimeError(f"{path}: {reply.text}")
         return reply.json()
 
-    def admin(self, method: str, path: str, **body: object) -> Any:
+    def admin(self, method: str, path: str, **body: int | str) -> Any:
         headers = {"Authorization": f"Bearer {TOKEN}"}
         reply = requests.request(method, self.url + path, json=body or None, headers=headers, timeout=60)
         reply.raise_for_status()
