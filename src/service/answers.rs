@@ -11,7 +11,7 @@ use super::{Error, Lane, Patience, Service};
 use crate::arith::{Control, Radix};
 use crate::series::{self, Engine, Request, Run, Series};
 
-/// The measured peaks of the dearest answers in each lane, with room to spare.
+/// What an answer reserves in each lane. A test holds the larger against the dearest answers' peaks.
 const LIGHT_BYTES: u64 = 4 << 20;
 const MEDIUM_BYTES: u64 = 96 << 20;
 
