@@ -15,7 +15,7 @@ DEAREST = [
     "/series/7?precision=100k",
     "/series/889863536640?precision=100k",
     "/series/7/terms?from=10000&count=64&precision=100k",
-    "/series/1e12/convergence",
+    "/series/1.8e10/convergence",
     "/series/5500000/convergence?terms=467",
     "/series/campbell/pi?digits=10M",
     "/series/13260/pi?digits=3.04M",

@@ -42,7 +42,7 @@ fn the_estimate_holds_for_long_runs_and_the_dearest_answers() {
         assert_estimate_holds(path, 2.5);
     }
     for path in [
-        "/series/1e12/convergence",
+        "/series/1.8e10/convergence",
         "/series/212160/convergence?terms=1000",
         "/series/163/terms?count=95&precision=100k",
     ] {

@@ -1,4 +1,4 @@
-//! Scientific notation.
+//! Scientific notation, and comparisons with powers of ten.
 
 use std::f64::consts::{LOG2_10, LOG10_2};
 
@@ -29,5 +29,24 @@ impl Ball {
                 format!("{sign}{}{point}{}e{power}", &text[..1], &text[1..])
             })
         })
+    }
+
+    /// Whether `|self| < 10^power`, or `None` where the ball is too wide to tell.
+    pub fn is_below_power_of_ten(&self, power: i64) -> Option<bool> {
+        let compare = |bits| {
+            let (value, scale) = (self.with_precision(bits), Self::new(10, bits).pow(power.unsigned_abs()));
+            let ratio = if power < 0 { value * scale } else { value / scale };
+            let excess = ratio.square() - 1;
+            (excess.accuracy() >= 1).then(|| excess.mid.is_negative())
+        };
+        // Nearly always the first few bits decide.
+        compare(128).or_else(|| compare(self.precision))
+    }
+
+    /// `⌊−log₁₀|self|⌋` for a value that is no power of ten, or `None` where the ball is too wide to tell.
+    pub fn leading_zeros(&self) -> Option<i64> {
+        let nearest = (-self.log2() * LOG10_2).round() as i64;
+        let below = self.is_below_power_of_ten(-nearest).filter(|_| self.accuracy() >= 4)?;
+        Some(if below { nearest } else { nearest - 1 })
     }
 }

@@ -1,6 +1,7 @@
-//! The exponential function, from MPFR.
+//! The exponential function and large factorials, from MPFR.
 
 use rug::Float;
+use rug::float::Constant;
 
 use super::Ball;
 use crate::arith::limbs::bit_length;
@@ -19,5 +20,17 @@ impl Ball {
         // e^r − 1 ≤ 2r for r ≤ 1.
         let spread = rounded.upper_bound() * self.radius.scaled(1);
         rounded.widened(spread)
+    }
+
+    /// `n!` for `n` below 2⁴⁸, through its logarithm, since it may be past MPFR's exponent range.
+    pub fn factorial(n: u64, precision: usize) -> Self {
+        assert!(n < 1 << 48);
+        // The logarithm is below 2⁵⁴ and is rounded three times, so it is right to 2^−(precision + 8).
+        let bits = u32::try_from(precision + 64).expect("within MPFR's precision");
+        let log = Float::with_val(bits, n + 1).ln_gamma() / Float::with_val(bits, Constant::Log2);
+        let (whole, fraction) = log.trunc_fract(Float::new(bits));
+        let (mid, exponent) = fraction.exp2().to_integer_exp().expect("between 1 and 2");
+        let radius = Magnitude::power_of_two(-(precision as i64));
+        Self::from_parts(mid, exponent.into(), radius, precision).scaled(whole.to_f64() as i64)
     }
 }

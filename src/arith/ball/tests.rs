@@ -11,6 +11,10 @@ impl Ball {
         self.radius
     }
 
+    pub fn mid_mut(&mut self) -> &mut Integer {
+        &mut self.mid
+    }
+
     pub fn ends(&self) -> [Rational; 2] {
         let mid = Rational::from(&self.mid) << self.exponent as isize;
         [&mid - self.radius.exact(), mid + self.radius.exact()]
@@ -90,4 +94,20 @@ fn exponential_is_accurate() {
     // PARI/GP: exp(-100/3)
     let value = (Ball::new(-100, 200) / 3).exp();
     assert_eq!(value.to_scientific(20).unwrap(), "3.3382377953650061878e-15");
+}
+
+#[test]
+fn values_a_hair_from_a_power_of_ten_fall_on_the_right_side() {
+    let (power, hair) = (1 / Ball::new(10, 1000).pow(5000), Ball::new(1, 1000).scaled(-300));
+    assert_eq!((&power * (1 - &hair)).leading_zeros(), Some(5000));
+    assert_eq!((&power * (-1 - hair)).leading_zeros(), Some(4999));
+    assert_eq!(power.leading_zeros(), None);
+}
+
+#[test]
+fn factorials_hold_gmps() {
+    for n in [0, 1, 2, 20, 3001] {
+        let found = Ball::factorial(n.into(), 200);
+        assert!(found.contains(&Integer::from(Integer::factorial(n)).into()) && found.accuracy() > 190);
+    }
 }

@@ -1,7 +1,6 @@
 //! The errors of the partial sums, measured against a different series.
 
-use std::f64::consts::LOG10_2;
-
+use super::tail::{LOST_BITS, tail};
 use super::with_enough_bits;
 use crate::arith::{Ball, Cancelled, Control, Radix};
 use crate::series::catalog::Method;
@@ -15,6 +14,8 @@ const MOST_DIGITS: f64 = 1_500_000.0;
 /// The work grows as the terms times those digits. This much takes a few seconds.
 const MOST_TERM_DIGITS: f64 = 7e8;
 const MOST_SERIES: u64 = 8;
+/// From a faster series, even the first error may be too far out to measure. It is summed instead.
+const FASTEST_MEASURED: f64 = MOST_DIGITS / MOST_SERIES as f64;
 const MOST_TARGET_DIGITS: u64 = 1_000_000_000;
 const ERROR_DIGITS: usize = 8;
 
@@ -34,7 +35,6 @@ pub struct Measurement {
     pub terms: u64,
     /// The digits to find the terms needed for.
     pub digits: Option<u64>,
-    digits_per_term: f64,
 }
 
 impl Measurement {
@@ -44,36 +44,55 @@ impl Measurement {
         Error::at_most("digits", digits.unwrap_or(0), MOST_TARGET_DIGITS, "")?;
         let digits_per_term: f64 = series.iter().map(|series| series.digits_per_term()).sum();
         let affordable = (MOST_DIGITS / digits_per_term).min((MOST_TERM_DIGITS / digits_per_term).sqrt());
-        let most = MOST_TERMS.min(affordable as u64);
-        let terms = terms.unwrap_or(most.clamp(1, 10));
+        let most = (affordable as u64).clamp(1, MOST_TERMS);
+        let terms = terms.unwrap_or(most.min(10));
         Error::at_most("terms", terms, most, &format!(" at {digits_per_term:.0} digits a term"))?;
-        Ok(Self { series, terms, digits, digits_per_term })
+        Ok(Self { series, terms, digits })
     }
 
     /// About how many digits the work handles.
     pub fn size(&self) -> u64 {
-        (self.terms as f64 * self.digits_per_term * (10.0 + self.terms as f64 / 10.0)) as u64
+        let rates = self.series.iter().map(|series| series.digits_per_term());
+        let digits_per_term: f64 = rates.filter(|rate| *rate <= FASTEST_MEASURED).sum();
+        (self.terms as f64 * digits_per_term * (10.0 + self.terms as f64 / 10.0)) as u64
     }
 }
 
 pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, Cancelled> {
     let bits_per_term = series.bits_per_term();
+    if series.digits_per_term() > FASTEST_MEASURED {
+        return with_enough_bits(LOST_BITS, |bits| {
+            let coefficients = series.coefficients(bits, control)?;
+            table((1..=terms).map(|first| -tail(&coefficients, first)), control)
+        });
+    }
     with_enough_bits((terms as f64 * bits_per_term) as usize + 32, |bits| {
         let coefficients = series.coefficients(bits, control)?;
         let mut error = -inverse_pi_other_than(series, bits, control)?;
-        let (mut rows, mut previous) = (Vec::new(), 0);
-        for (terms, term) in (1..=terms).zip(term_by_term::terms(&coefficients, 0, bits_per_term as usize)) {
-            control.check()?;
-            error = error + term;
-            let Some(text) = error.to_scientific(ERROR_DIGITS) else {
-                return Ok(None);
-            };
-            let correct_digits = (-error.log2() * LOG10_2).floor() as i64;
-            rows.push(PartialSum { terms, error: text, correct_digits, gained: correct_digits - previous });
-            previous = correct_digits;
-        }
-        Ok(Some(rows))
+        let errors = term_by_term::terms(&coefficients, 0, bits_per_term as usize).map(|term| {
+            error = &error + term;
+            error.clone()
+        });
+        table(errors.take(terms as usize), control)
     })
+}
+
+/// `None` means that an error is too vague to describe.
+fn table(
+    errors: impl Iterator<Item = Ball>,
+    control: &Control,
+) -> Result<Option<Vec<PartialSum>>, Cancelled> {
+    let (mut rows, mut previous) = (Vec::new(), 0);
+    for (terms, error) in (1..).zip(errors) {
+        control.check()?;
+        let Some((error, correct_digits)) = error.to_scientific(ERROR_DIGITS).zip(error.leading_zeros())
+        else {
+            return Ok(None);
+        };
+        rows.push(PartialSum { terms, error, correct_digits, gained: correct_digits - previous });
+        previous = correct_digits;
+    }
+    Ok(Some(rows))
 }
 
 fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) -> Result<Ball, Cancelled> {
@@ -85,4 +104,30 @@ fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) ->
     let other = other.rung_for(precision as u64 / 4, Radix::Hex);
     let terms = rectangular::terms_for(precision, other.bits_per_term());
     rectangular::sum(&other.coefficients_for_sum(precision, control)?, terms, control)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::series::Branch;
+
+    #[test]
+    fn the_summed_rest_gives_the_measured_errors() {
+        let control = Control::default();
+        for (r, branch) in [(7, Branch::Negative), (2, Branch::Positive), (13_260, Branch::Negative)] {
+            let series = Series::numbered(r, branch).unwrap();
+            let coefficients = series.coefficients(200, &control).unwrap();
+            for row in partial_sums(series, 12, &control).unwrap() {
+                assert_eq!((-tail(&coefficients, row.terms)).to_scientific(ERROR_DIGITS), Some(row.error));
+            }
+        }
+    }
+
+    #[test]
+    fn the_fastest_series_have_a_default() {
+        let fastest = Series::numbered(1_000_000_000_000, Branch::Positive).unwrap();
+        assert_eq!(Measurement::new(vec![fastest; 8], None, None).unwrap().terms, 1);
+        // PARI/GP: -log(5/72 * 1728 * exp(-2*Pi*10^6) * (1/Pi + 2*10^6)) / log(10)
+        assert_eq!(partial_sums(fastest, 1, &Control::default()).unwrap()[0].correct_digits, 2_728_744);
+    }
 }
