@@ -9,6 +9,7 @@ compile_error!("piserve reads limbs as bytes, which needs a 64-bit little-endian
 
 mod ball;
 mod control;
+mod fixed;
 pub(crate) mod horner;
 mod kernel;
 mod limbs;
@@ -23,12 +24,14 @@ mod ntt;
 mod pages;
 mod product;
 pub(crate) mod radix;
+mod residue;
 mod system;
 #[cfg(test)]
 pub(crate) mod testing;
 
 pub(crate) use ball::{Ball, Multiplier};
 pub use control::{Cancelled, Control};
+pub(crate) use fixed::{Checksummed, Fixed};
 pub(crate) use kernel::Kernel;
 pub(crate) use magnitude::Magnitude;
 pub(crate) use pages::serve_gmp;

@@ -10,8 +10,7 @@ use super::error::Error;
 use super::identity::Series;
 use super::sum::{chudnovsky, rectangular};
 use super::witness::Witness;
-use crate::arith::radix::{self, Fixed};
-use crate::arith::{Cancelled, Control, Radix};
+use crate::arith::{Cancelled, Checksummed, Control, Fixed, Radix, radix};
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
 /// for each rung of the ladder.
@@ -57,6 +56,8 @@ impl Run {
 #[derive(Default)]
 pub struct Engine {
     constants: Mutex<HashMap<Series, Arc<Coefficients>>>,
+    #[cfg(test)]
+    fault: Mutex<Option<fault_tests::Fault>>,
 }
 
 impl Engine {
@@ -99,48 +100,66 @@ impl Engine {
 
         let (pi, terms) = if method == Method::BinarySplitting {
             control.begin("sum", sum)?;
-            let sum = chudnovsky::Sum::new(precision, control)?;
+            let sum = self.result_of("sum", chudnovsky::Sum::new(precision, control)?);
             control.begin("quotient", quotient)?;
-            (sum.pi(control)?, chudnovsky::terms_for(precision))
+            let factors = self.result_of("quotient", sum.factors(control)?);
+            // The last bits show a fault in either factor, and the checksum one in their product.
+            let [quotient, root] = factors.map(|factor| Fixed::new(&factor, precision + 8));
+            let product = self.result_of("product", Checksummed::product(quotient, root));
+            (product.truncated(precision), chudnovsky::terms_for(precision))
         } else {
             control.begin("constants", constants)?;
-            let coefficients = self.coefficients(series, precision, control)?;
+            let coefficients = self.result_of("constants", self.coefficients(series, precision, control)?);
             control.begin("sum", sum)?;
             let terms = rectangular::terms_for(precision, series.bits_per_term());
-            let inverse = rectangular::sum(&coefficients, terms, control)?;
+            let inverse = self.result_of("sum", rectangular::sum(&coefficients, terms, control)?);
             drop(coefficients);
             control.begin("quotient", quotient)?;
-            (1 / inverse, terms)
+            let pi = self.result_of("quotient", 1 / inverse);
+            (Checksummed::new(Fixed::new(&pi, precision)), terms)
         };
 
-        // Both checks see this one integer, so that no step falls between them.
-        let number = Fixed::new(&pi, precision);
-        drop(pi);
+        // The checksum is older than the witness and is spent on the digits, so no step falls between.
+        let pi = self.result_of("fixed point", pi);
         if let Some(witness) = witness {
             control.begin("witness", witnessing)?;
-            if !witness.agrees(&number, control)? {
+            if !witness.agrees(&pi.number, control)? {
                 return Err(self.disagreement(format!(
                     "the witness {} contradicts the series {series}",
                     witness.name()
                 )));
             }
         }
+        let pi = self.result_of("witness", pi);
 
         control.begin("conversion", conversion)?;
-        let Some(digits) = self.convert(&number, request, control)? else {
+        let Some(digits) = self.convert(&pi, request, control)? else {
             return Ok(None);
         };
         let witness = witness.map(Witness::name);
         Ok(Some(Run { digits, r: series.r(), terms, witness, seconds: control.finish() }))
     }
 
-    fn convert(&self, number: &Fixed, request: Request, control: &Control) -> Result<Option<Vec<u8>>, Error> {
-        match radix::digits(number, request.radix, request.digits as usize, control)? {
-            Some(digits) if !radix::agrees(number, request.radix, &digits) => {
-                Err(self.disagreement("the converted digits contradict the binary value".into()))
-            }
-            digits => Ok(digits),
+    fn convert(
+        &self,
+        pi: &Checksummed,
+        request: Request,
+        control: &Control,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let Some(digits) = radix::digits(&pi.number, request.radix, request.digits as usize, control)? else {
+            return Ok(None);
+        };
+        let digits = self.result_of("conversion", digits);
+        if !radix::agrees(pi, request.radix, &digits) {
+            return Err(self.disagreement("the converted digits contradict the binary value".into()));
         }
+        Ok(Some(digits))
+    }
+
+    /// Marks where the tests flip a bit, to show that the checks can fail.
+    #[cfg(not(test))]
+    fn result_of<T>(&self, _step: &str, result: T) -> T {
+        result
     }
 
     fn coefficients(
@@ -184,5 +203,7 @@ fn spans(request: Request, climbs: bool) -> [Range<f64>; 5] {
     })
 }
 
+#[cfg(test)]
+mod fault_tests;
 #[cfg(test)]
 mod tests;

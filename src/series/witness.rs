@@ -2,8 +2,10 @@
 
 use super::catalog::Method;
 use super::sum::{bellard, chudnovsky};
-use crate::arith::radix::Fixed;
-use crate::arith::{Cancelled, Control, Magnitude};
+use crate::arith::{Cancelled, Control, Fixed, Magnitude};
+
+/// The last bits prove nothing about a value whose own error fills them.
+const LARGEST_ERROR_BITS: i64 = 32;
 
 #[derive(Clone, Copy)]
 pub enum Witness {
@@ -28,11 +30,12 @@ impl Witness {
     /// Whether `pi` could be right to its last bit, given its error.
     pub fn agrees(self, pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
         match self {
-            Self::Chudnovsky => Ok(chudnovsky::Sum::new(pi.point, control)?.admits(&pi.to_ball())),
+            Self::Chudnovsky => Ok(chudnovsky::Sum::new(pi.point, control)?.admits(&pi.to_ball(), pi.point)),
             Self::Bbp => {
                 let (expected, slack) = bellard::bits_before(pi.point as u64, control)?;
                 let gap = (pi.value.to_u128_wrapping().wrapping_sub(expected) as i128).unsigned_abs();
-                Ok(Magnitude::below(&gap.saturating_sub(slack).into()) <= pi.error)
+                let excess = Magnitude::below(&gap.saturating_sub(slack).into());
+                Ok(pi.error.bits() <= LARGEST_ERROR_BITS && excess <= pi.error)
             }
         }
     }
@@ -51,5 +54,7 @@ mod tests {
             assert!(witness.agrees(&pi, &control).unwrap());
             assert!(!witness.agrees(&wrong, &control).unwrap());
         }
+        let vague = Fixed { error: Magnitude::power_of_two(100), ..wrong };
+        assert!(!Witness::Bbp.agrees(&vague, &control).unwrap());
     }
 }

@@ -6,8 +6,8 @@ mod tree;
 use rug::Integer;
 
 pub use self::check::agrees;
-use super::ball::Ball;
 use super::control::{Cancelled, Control};
+use super::fixed::Fixed;
 use super::limbs::low_bits;
 use super::magnitude::Magnitude;
 
@@ -44,25 +44,8 @@ impl Radix {
     }
 }
 
-/// A number in `[0, radix)`, as `value / 2^point` to within `error` units.
-pub struct Fixed {
-    pub value: Integer,
-    pub point: usize,
-    pub error: Magnitude,
-}
-
-impl Fixed {
-    pub fn new(ball: &Ball, point: usize) -> Self {
-        let (value, error) = ball.to_fixed(point);
-        Self { value, point, error }
-    }
-
-    pub fn to_ball(&self) -> Ball {
-        Ball::from_parts(self.value.clone(), 0, self.error, self.point).scaled(-(self.point as i64))
-    }
-}
-
 /// The whole digit and `count` more, truncated, or `None` where the error leaves one in doubt.
+/// The number must be below the radix.
 pub fn digits(
     number: &Fixed,
     radix: Radix,
@@ -108,6 +91,7 @@ mod tests {
     use rug::ops::Pow;
 
     use super::*;
+    use crate::arith::Checksummed;
     use crate::arith::testing::{config, patterned, with_threads};
 
     fn convert(number: &Fixed, radix: Radix, count: usize) -> Option<Vec<u8>> {
@@ -143,6 +127,13 @@ mod tests {
         }
     }
 
+    #[test]
+    fn the_check_refuses_a_byte_that_only_has_the_right_value() {
+        let number = Checksummed::new(fixed("30a0000001", Radix::Hex, 100));
+        assert!(agrees(&number, Radix::Hex, b"30a"));
+        assert!(!agrees(&number, Radix::Hex, b"30:"));
+    }
+
     proptest! {
         #![proptest_config(config(40))]
 
@@ -157,6 +148,7 @@ mod tests {
             let scaled = (Integer::from(radix.base()).pow(count as u32) * &number.value) >> point;
             let mut found = with_threads(threads, || convert(&number, radix, count)).unwrap();
             prop_assert!(found == scaled.to_string_radix(radix.base() as i32).as_bytes());
+            let number = Checksummed::new(number);
             prop_assert!(agrees(&number, radix, &found));
             let wrong = &mut found[seed as usize % (count + 1)];
             *wrong = if *wrong == b'1' { b'2' } else { b'1' };

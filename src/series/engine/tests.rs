@@ -18,13 +18,13 @@ impl Engine {
     }
 }
 
-fn mpfr_digits(count: u64, radix: Radix) -> Vec<u8> {
+pub fn mpfr_digits(count: u64, radix: Radix) -> Vec<u8> {
     let pi = Float::with_val(radix.bits_for(count as usize) as u32 + 200, Constant::Pi);
     let scaled = pi * Integer::from(radix.base()).pow(count as u32);
     scaled.to_integer_round(Round::Down).unwrap().0.to_string_radix(radix.base() as i32).into_bytes()
 }
 
-fn request(series: &str, digits: u64) -> Request {
+pub fn request(series: &str, digits: u64) -> Request {
     Request { series: series.parse().unwrap(), digits, radix: Radix::Decimal, witness: true }
 }
 

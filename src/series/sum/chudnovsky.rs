@@ -51,26 +51,30 @@ impl Sum {
         Ok(Self { numerator: q, denominator })
     }
 
-    pub fn pi(self, control: &Control) -> Result<Ball, Cancelled> {
+    /// Two numbers near 1 whose product is π.
+    pub fn factors(self, control: &Control) -> Result<[Ball; 2], Cancelled> {
         let precision = self.denominator.precision();
         let root = || Ball::new(Self::SCALE.pow(2) * Self::RADICAND, precision).sqrt();
         let (quotient, root) = rayon::join(|| self.numerator / self.denominator, root);
         control.advance(0.8)?;
-        Ok(quotient * root)
+        let balance = root.upper_bound().bits();
+        Ok([quotient.scaled(balance), root.scaled(-balance)])
     }
 
     /// Whether `pi`, which is positive, could be this value. Squaring spares the root and the quotient.
-    pub fn admits(&self, pi: &Ball) -> bool {
+    ///
+    /// A vague sum would admit anything, so it must have `precision` bits, or as many as `pi` has.
+    pub fn admits(&self, pi: &Ball, precision: usize) -> bool {
         let exact_side = || self.numerator.square() * (Self::SCALE.pow(2) * Self::RADICAND);
         let (left, right) = rayon::join(|| (pi * &self.denominator).square(), exact_side);
-        let sharp =
-            left.accuracy().min(right.accuracy()) >= pi.accuracy().min(self.denominator.accuracy()) - 8;
+        let sharp = left.accuracy().min(right.accuracy()) >= pi.accuracy().min(precision as i64) - 8;
         sharp && left.overlaps(&right)
     }
 }
 
 pub fn pi(precision: usize, control: &Control) -> Result<Ball, Cancelled> {
-    Ok(Sum::new(precision, control)?.pi(control)?.with_precision(precision))
+    let [quotient, root] = Sum::new(precision, control)?.factors(control)?;
+    Ok((quotient * root).with_precision(precision))
 }
 
 /// The serial runs take about as long as this many levels above them.
@@ -212,8 +216,10 @@ mod tests {
             prop_assert!(found.accuracy() >= precision as i64 - 4);
 
             let sum = Sum::new(precision, &control).unwrap();
-            prop_assert!(sum.admits(&found));
-            prop_assert!(!sum.admits(&(found + Ball::new(1, 64).scaled(12 - precision as i64))));
+            prop_assert!(sum.admits(&found, precision));
+            prop_assert!(!sum.admits(&(&found + Ball::new(1, 64).scaled(12 - precision as i64)), precision));
+            let finer = pi(precision + 200, &control).unwrap();
+            prop_assert!(!sum.admits(&finer, precision + 200));
         }
     }
 }

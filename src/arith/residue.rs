@@ -1,0 +1,71 @@
+//! Numbers modulo one prime, which serve as checksums that survive arithmetic.
+
+use std::ops::{Add, Mul, Sub};
+
+use gmp_mpfr_sys::gmp;
+use rug::Integer;
+
+/// The largest safe prime below 2⁶², so no short run of errors can cancel.
+const PRIME: u64 = (1 << 62) - 10565;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Residue(u64);
+
+impl Residue {
+    pub const HALF: Self = Self(PRIME.div_ceil(2));
+
+    pub fn new(value: u64) -> Self {
+        Self(value % PRIME)
+    }
+
+    /// The residue of `|value|`.
+    pub fn of(value: &Integer) -> Self {
+        Self::of_limbs(value.as_limbs())
+    }
+
+    /// The residue of the lowest `bits` bits of `|value|`.
+    pub fn of_low_bits(value: &Integer, bits: usize) -> Self {
+        let (limbs, whole) = (value.as_limbs(), bits / 64);
+        let Some(partial) = limbs.get(whole) else {
+            return Self::of_limbs(limbs);
+        };
+        let partial = Self::new(partial & ((1 << (bits % 64)) - 1));
+        Self::of_limbs(&limbs[..whole]) + partial * Self(2).pow(64 * whole)
+    }
+
+    fn of_limbs(limbs: &[u64]) -> Self {
+        // SAFETY: GMP only reads the limbs, and there may be none.
+        Self(unsafe { gmp::mpn_mod_1(limbs.as_ptr(), limbs.len() as _, PRIME) })
+    }
+
+    pub fn pow(self, power: usize) -> Self {
+        (0..usize::BITS - power.leading_zeros()).rev().fold(Self(1), |so_far, bit| {
+            let square = so_far * so_far;
+            if power >> bit & 1 == 1 { square * self } else { square }
+        })
+    }
+}
+
+impl Add for Residue {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::new(self.0 + other.0)
+    }
+}
+
+impl Sub for Residue {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.0 + PRIME - other.0)
+    }
+}
+
+impl Mul for Residue {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self((u128::from(self.0) * u128::from(other.0) % u128::from(PRIME)) as u64)
+    }
+}
