@@ -21,6 +21,7 @@ mod http;
 pub mod series;
 mod service;
 mod store;
+mod system;
 mod text;
 
 #[doc(hidden)]

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 /// Each layer, with the layers and crates that it must not name.
-const FORBIDDEN: [(&str, &[&str]); 7] = [
+const FORBIDDEN: [(&str, &[&str]); 8] = [
     ("cli", &["sqlx::", "rug::"]),
     ("http", &["crate::cli", "sqlx::", "rug::", "unsafe "]),
     ("service", &["crate::cli", "crate::http", "axum::", "sqlx::", "rug::", "unsafe "]),
     ("store", &["crate::", "axum::", "rug::", "unsafe "]),
+    ("system", &["crate::", "tokio::", "rug::"]),
     ("text", &["crate::", "tokio::", "rug::", "unsafe "]),
     (
         "series",

@@ -25,7 +25,6 @@ mod pages;
 mod product;
 pub(crate) mod radix;
 mod residue;
-mod system;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -38,11 +37,13 @@ pub(crate) use pages::serve_gmp;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub use radix::Radix;
-pub(crate) use system::{lower_thread_priority, raise_open_file_limit};
 
-/// Hands the multiplier's spare buffers and tables back to the system.
-pub(crate) fn release_memory() {
+/// Hands the buffers and tables that [`mul`] keeps for its next call back to the system.
+///
+/// It is safe at any time, even while other threads compute.
+pub fn release_memory() {
     ntt::release_memory();
     pages::release_spares();
-    system::trim_heap();
+    pages::trim_heap();
 }
+pub(crate) use crate::system::raise_open_file_limit;

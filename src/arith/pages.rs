@@ -73,6 +73,15 @@ pub fn release_spares() {
     }
 }
 
+/// glibc keeps freed memory, which a container's limit would count against us.
+pub fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it has no preconditions.
+    unsafe {
+        libc::malloc_trim(0)
+    };
+}
+
 fn out_of_memory(bytes: usize) -> ! {
     handle_alloc_error(Layout::from_size_align(bytes, 1).expect("a size that was asked for"))
 }

@@ -51,6 +51,9 @@ pub unsafe fn main() -> ExitCode {
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::serve_gmp() };
     let command = Command::parse();
+    if !matches!(command, Command::Serve(_) | Command::Precompute(_)) {
+        crate::system::exit_on_signals();
+    }
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
         Command::Serve(options) => serve::run(*options),
         Command::Digits(options) => digits::run(options),

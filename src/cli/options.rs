@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::arith::{Control, Radix};
 use crate::series::{self, Branch, Engine, Request, Run, Series};
-use crate::service::Settings;
+use crate::system;
 use crate::text::{parse_count, parse_size, parse_word, show_size};
 
 const MOST_THREADS: u64 = 1024;
@@ -40,7 +40,7 @@ impl Computing {
     }
 
     pub fn memory_bytes(&self) -> u64 {
-        self.memory_limit.unwrap_or_else(Settings::detected_memory)
+        self.memory_limit.unwrap_or_else(system::memory_limit)
     }
 
     /// Computes in this process, with a progress bar.

@@ -1,62 +1,112 @@
 //! Writing results to standard output or a file.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io::{ErrorKind, Result, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-/// A reader that has closed the pipe has all that it wants, so that is no error.
+use crate::system;
+
+/// Linux gives up on a chain of links at the same length.
+const MOST_LINKS: usize = 40;
+
 pub fn print(pieces: &[&[u8]]) -> Result<()> {
-    match write(std::io::stdout().lock(), pieces) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        result => result,
-    }
+    write(std::io::stdout().lock(), pieces)
 }
 
 pub fn print_line(line: &str) -> Result<()> {
     print(&[line.as_bytes(), b"\n"])
 }
 
+/// A reader that has closed the pipe has all that it wants, so that is no error.
 fn write(mut out: impl Write, pieces: &[&[u8]]) -> Result<()> {
-    pieces.iter().try_for_each(|piece| out.write_all(piece))?;
-    out.flush()
+    match pieces.iter().try_for_each(|piece| out.write_all(piece)).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
 }
 
+/// Where `-o` writes. Nothing there changes until the run has finished.
 pub enum Destination {
-    /// Replaced in one step, so that a failed run leaves the old contents.
-    Regular(PathBuf),
-    /// A device or a pipe.
-    Special(File),
+    /// A device, a pipe, or a descriptor that the shell opened and may be appending to.
+    Stream(File),
+    New(PathBuf),
+    Existing(PathBuf, File),
 }
 
 impl Destination {
     /// Fails now, rather than after the computation, if `path` cannot be written.
     pub fn new(path: &Path) -> Result<Self> {
-        if path.exists() && !path.is_file() {
-            return File::options().write(true).open(path).map(Self::Special);
+        let mut path = std::path::absolute(path)?;
+        for _ in 0..MOST_LINKS {
+            if let Some(descriptor) = descriptor_named(&path) {
+                return system::duplicate_for_writing(descriptor).map(Self::Stream);
+            }
+            let Ok(target) = path.read_link() else { break };
+            path = path.with_file_name(target);
         }
-        let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        draft_beside(&path)?;
-        Ok(Self::Regular(path))
+        match File::options().write(true).open(&path) {
+            Ok(file) if file.metadata()?.is_file() => Ok(Self::Existing(path, file)),
+            Ok(file) => Ok(Self::Stream(file)),
+            Err(error) if error.kind() == ErrorKind::NotFound && !ends_in_a_slash(&path) => {
+                draft_beside(&path).map(|_| Self::New(path))
+            }
+            Err(error) => Err(error),
+        }
     }
 
     pub fn save(self, pieces: &[&[u8]]) -> Result<()> {
         match self {
-            Self::Special(file) => write(file, pieces),
-            Self::Regular(path) => {
-                let draft = draft_beside(&path)?;
-                write(draft.as_file(), pieces)?;
-                draft.persist(path).map(drop).map_err(|failure| failure.error)
-            }
+            Self::Stream(file) => write(file, pieces),
+            Self::New(path) => publish(draft_beside(&path)?, &path, pieces),
+            // One step is best, since nobody sees half a file. A mount point, for one, does not allow it.
+            Self::Existing(path, file) => twin_of(&path, &file.metadata()?)
+                .and_then(|twin| publish(twin, &path, pieces))
+                .or_else(|_| overwrite(&file, pieces)),
         }
     }
 }
 
+fn descriptor_named(path: &Path) -> Option<i32> {
+    let is_listing = path.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?;
+    path.file_name()?.to_str()?.parse().ok().filter(|_| is_listing)
+}
+
+fn ends_in_a_slash(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(b"/")
+}
+
 fn draft_beside(path: &Path) -> Result<NamedTempFile> {
-    let permissions = path.metadata().map_or(Permissions::from_mode(0o666), |old| old.permissions());
-    let draft = tempfile::Builder::new().permissions(permissions).tempfile_in(path.parent().unwrap_or(path));
+    let folder = path.parent().unwrap_or(path);
+    let draft = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
     // The draft's random name would only confuse.
     draft.map_err(|error| error.kind().into())
+}
+
+/// A draft that can take the old file's place with nothing changed but the contents.
+fn twin_of(path: &Path, old: &Metadata) -> Result<NamedTempFile> {
+    let draft = draft_beside(path)?;
+    let has_attributes = [path, draft.path()].into_iter().any(system::has_extended_attributes);
+    if old.nlink() > 1 || has_attributes || draft.as_file().metadata()?.dev() != old.dev() {
+        return Err(ErrorKind::Unsupported.into());
+    }
+    fchown(draft.as_file(), Some(old.uid()), Some(old.gid()))?;
+    draft.as_file().set_permissions(old.permissions())?;
+    Ok(draft)
+}
+
+fn publish(draft: NamedTempFile, path: &Path, pieces: &[&[u8]]) -> Result<()> {
+    write(draft.as_file(), pieces)?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+fn overwrite(file: &File, pieces: &[&[u8]]) -> Result<()> {
+    // Taking the space first keeps the old contents when the new ones do not fit.
+    let old_length = file.metadata()?.len();
+    let length = pieces.iter().map(|piece| piece.len() as u64).sum();
+    system::reserve_space(file, length).inspect_err(|_| drop(file.set_len(old_length)))?;
+    file.set_len(0)?;
+    write(file, pieces)
 }

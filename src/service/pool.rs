@@ -10,6 +10,7 @@ use tokio::sync::{Notify, Semaphore, oneshot};
 
 use super::Error;
 use crate::arith::{self, Control};
+use crate::system;
 
 /// Requests that may wait for each lane.
 const QUEUE_LENGTH: usize = 256;
@@ -124,7 +125,7 @@ impl Pool {
         ThreadPoolBuilder::new()
             .num_threads(if lane == Lane::Scan { 1 } else { self.threads })
             .thread_name(move |_| lane.name().to_owned())
-            .start_handler(move |_| arith::lower_thread_priority(lane.niceness()))
+            .start_handler(move |_| system::lower_thread_priority(lane.niceness()))
             .build()
             .expect("the system has threads to spare")
     }

@@ -1,5 +1,5 @@
 use std::io::Read;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use crate::support::*;
 
@@ -47,6 +47,42 @@ fn an_output_file_is_replaced_only_by_a_finished_run() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 
+/// Runs `script` in a shell with `piserve` on its path, and returns what it printed.
+fn shell(script: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let script = format!("piserve() {{ '{}' \"$@\"; }}; {script}", env!("CARGO_BIN_EXE_piserve"));
+    let done = finish(Command::new("sh").current_dir(folder.path()).args(["-c", &script]), b"");
+    done.out + &done.error
+}
+
+#[test]
+fn output_to_a_descriptor_adds_to_what_the_shell_has_written() {
+    for script in [
+        "echo keep >g; piserve digits 5 -o /dev/stdout >>g; echo end >>g",
+        "echo keep >g; ln -s /dev/stderr link; piserve digits 5 -o link 2>>g; echo end >>g",
+        "{ echo keep >&3; piserve digits 5 -o /dev/fd/3; echo end >&3; } 3>g",
+    ] {
+        assert_eq!(shell(&format!("{script}; cat g")), format!("keep\n{}\nend\n", mpfr_text(5)), "{script}");
+    }
+    let refusal = shell("echo keep >g; piserve digits 1e9 -o /dev/stdin <g; cat g");
+    assert!(refusal.starts_with("keep\nerror: cannot write"), "{refusal}");
+}
+
+#[test]
+fn an_output_file_keeps_its_mode_and_its_links() {
+    let pi = mpfr_text(5) + "\n";
+    let mode = shell("umask 077; echo old >g; chmod 664 g; piserve digits 5 -o g; stat -c %a g; cat g");
+    assert_eq!(mode, format!("664\n{pi}"));
+    assert_eq!(shell("echo a longer old text >g; ln g h; piserve digits 5 -o g; cat h"), pi);
+    assert_eq!(shell("ln -s g link; piserve digits 5 -o link; cat g"), pi);
+}
+
+#[test]
+fn output_that_does_not_fit_leaves_the_old_contents_and_no_draft() {
+    let printed = shell("echo old >g; (ulimit -f 8; piserve digits 50k -o g); ls -A; cat g");
+    assert!(printed.starts_with("g\nold\nerror: cannot write") && printed.contains("too large"), "{printed}");
+}
+
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
     let mut child = piserve(".".as_ref())
@@ -68,6 +104,8 @@ fn bad_arguments_are_refused_with_the_cause() {
         ("digits 1e12", "at most"),
         ("digits 1e9 --memory-limit 1GiB", "memory"),
         ("digits 1e9 -o missing/pi.txt", "missing/pi.txt"),
+        ("digits 1e9 -o missing/", "missing/"),
+        ("digits 1e9 -o .", "directory"),
         ("digits 5 --series ramanujan", "campbell"),
         ("digits 5 --threads 0", "from 1"),
         ("serve --listen 0 --series 58", "takes π as an input"),

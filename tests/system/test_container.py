@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import os
+import subprocess
 import uuid
 
 import pytest
 
-from tests.system.harness import REFERENCE, Client, eventually, free_port, output_of
+from tests.system.harness import BINARY, REFERENCE, Client, eventually, free_port, gp_digits, output_of
 
 
 class Container(Client):
@@ -87,3 +89,42 @@ def test_with_a_read_only_root_and_256_mb_it_serves_what_fits_and_refuses_the_re
     assert container.sha256("1M") == HASHES["1000000"]
     assert container.get("/series/campbell?precision=100k").ok
     assert container.state()["Running"] and not container.state()["OOMKilled"]
+
+
+@pytest.mark.parametrize(("signal", "status"), [("TERM", 143), ("INT", 130)])
+@pytest.mark.parametrize("command", ["digits 200M", "check -"])
+def test_a_command_ends_on_a_signal_as_process_1(image, command, signal, status):
+    container = output_of("docker", "run", "-d", "-i", image, *command.split()).strip()
+    try:
+
+        def exit_status():
+            subprocess.run(["docker", "kill", "--signal", signal, container], capture_output=True)
+            return json.loads(output_of("docker", "inspect", container))[0]["State"]["ExitCode"]
+
+        assert eventually("the exit", exit_status, seconds=10, pause=0.2) == status
+    finally:
+        output_of("docker", "rm", "--force", "--volumes", container)
+
+
+def test_output_goes_into_a_bind_mounted_file(image, tmp_path):
+    file = tmp_path / "pi.txt"
+    file.write_text("old")
+    file.chmod(0o666)
+    mount = f"--volume={file}:/data/pi.txt"
+    output_of("docker", "run", "--rm", mount, image, "digits", "1000", "-o", "pi.txt")
+    assert file.read_text().replace(".", "").strip() == gp_digits(1000)
+
+
+def test_output_as_root_leaves_a_file_with_its_owner(tmp_path):
+    file = tmp_path / "pi.txt"
+    file.write_text("old")
+    os.chown(file, 10001, 10002)
+    output_of(BINARY, "digits", "5", "-o", file)
+    assert (file.stat().st_uid, file.stat().st_gid, file.stat().st_size) == (10001, 10002, 8)
+
+
+def test_a_nested_cgroups_limit_is_found(run):
+    """With the whole hierarchy in sight, the container's own group lies below the mount point."""
+    container = run("--memory=256m", "--cgroupns=host", "--volume=/sys/fs/cgroup:/sys/fs/cgroup:ro")
+    refusal = container.get("/pi?digits=10M")
+    assert refusal.status_code == 422 and "memory" in refusal.json()["detail"]

@@ -1,0 +1,70 @@
+//! How much memory this process may use.
+
+use std::path::{Path, PathBuf};
+
+/// The least of the host's memory and the limits of every cgroup that holds this process.
+pub fn memory_limit() -> u64 {
+    // SAFETY: it has no preconditions.
+    let [pages, page_size] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let host = u64::try_from(pages * page_size).unwrap_or(u64::MAX);
+    let folders = cgroup_folders(&read("/proc/self/cgroup"), &read("/proc/self/mountinfo"));
+    folders.iter().flat_map(|folder| limits_in(folder)).fold(host, u64::min)
+}
+
+fn read(path: impl AsRef<Path>) -> String {
+    String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned()
+}
+
+/// The folders of our cgroups and of their parents, in both versions of the hierarchy.
+fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
+    let has_memory = |list: &str| list.split(',').any(|word| word == "memory");
+    let folders_under = |mount: &str| {
+        let (place, filesystem) = mount.split_once(" - ")?;
+        let mut place = place.split(' ').skip(3).map(|path| path.replace("\\040", " "));
+        let (root, mount_point) = (place.next()?, PathBuf::from(place.next()?));
+        let unified = match filesystem.split(' ').collect::<Vec<_>>()[..] {
+            ["cgroup2", ..] => true,
+            ["cgroup", _, options] if has_memory(options) => false,
+            _ => return None,
+        };
+        let mut groups = membership.lines().filter_map(|line| line.split_once(':')?.1.split_once(':'));
+        let (_, group) = groups.find(|(list, _)| if unified { list.is_empty() } else { has_memory(list) })?;
+        // A container often has only its own part of the hierarchy mounted.
+        let below = Path::new(group).strip_prefix(root).unwrap_or(Path::new(""));
+        Some(below.ancestors().map(|path| mount_point.join(path)).collect::<Vec<_>>())
+    };
+    mounts.lines().filter_map(folders_under).flatten().collect()
+}
+
+fn limits_in(folder: &Path) -> Vec<u64> {
+    // Version 1 also reports the limits of parents that are out of sight.
+    let statistics = read(folder.join("memory.stat"));
+    let inherited = statistics.lines().filter_map(|line| line.strip_prefix("hierarchical_memory_limit"));
+    let own = ["memory.max", "memory.limit_in_bytes"].map(|name| read(folder.join(name)));
+    own.iter().map(String::as_str).chain(inherited).filter_map(|text| text.trim().parse().ok()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parents_limit_counts_in_either_version_wherever_it_is_mounted() {
+        let v1 = "cgroup cgroup rw,cpu,memory";
+        for (membership, root, filesystem, file, text) in [
+            ("4:cpu,memory:/a/b\n0::/", "/", v1, "a/memory.limit_in_bytes", "5000\n"),
+            ("4:memory:/docker/a/b", "/docker", v1, "a/memory.limit_in_bytes", "5000\n"),
+            ("4:memory:/a/b", "/a/b", v1, "memory.stat", "cache 7\nhierarchical_memory_limit 5000\n"),
+            ("4:memory:/other\n0::/a/b", "/", "cgroup2 cgroup2 rw", "a/memory.max", "5000\n"),
+        ] {
+            let mount = tempfile::tempdir().unwrap();
+            std::fs::create_dir_all(mount.path().join("a/b")).unwrap();
+            std::fs::write(mount.path().join("a/b/memory.max"), "max\n").unwrap();
+            std::fs::write(mount.path().join(file), text).unwrap();
+            let mounts = format!("36 32 0:33 {root} {} rw shared:9 - {filesystem}", mount.path().display());
+            let folders = cgroup_folders(membership, &mounts);
+            assert_eq!(folders.iter().flat_map(|folder| limits_in(folder)).collect::<Vec<_>>(), [5000]);
+        }
+    }
+}

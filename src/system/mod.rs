@@ -1,0 +1,11 @@
+//! What the standard library does not ask of the operating system.
+
+#![allow(unsafe_code)]
+
+mod files;
+mod memory;
+mod process;
+
+pub use self::files::{duplicate_for_writing, has_extended_attributes, reserve_space};
+pub use self::memory::memory_limit;
+pub use self::process::{exit_on_signals, lower_thread_priority, raise_open_file_limit};

@@ -1,0 +1,42 @@
+//! Signals, priorities and limits of this process.
+
+use libc::c_int;
+
+/// For a command with nothing to tidy up. It then ends the same way inside a container as outside.
+pub fn exit_on_signals() {
+    extern "C" fn exit(signal: c_int) {
+        // SAFETY: `_exit` may be called from a handler.
+        unsafe { libc::_exit(128 + signal) }
+    }
+    // SAFETY: the handler touches no state.
+    unsafe {
+        // Passing a limit on file size is then a write error, which can be explained.
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        // The kernel spares process 1 every signal that it has no handler for.
+        if std::process::id() == 1 {
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+                libc::signal(signal, exit as extern "C" fn(c_int) as libc::sighandler_t);
+            }
+        }
+    }
+}
+
+/// Linux keeps a priority for each thread. Elsewhere this would slow the whole process.
+pub fn lower_thread_priority(niceness: i32) {
+    if cfg!(target_os = "linux") {
+        // SAFETY: it has no preconditions, and a refusal does no harm.
+        unsafe { libc::nice(niceness) };
+    }
+}
+
+/// The usual soft limit of 1,024 files is too few for a busy server.
+pub fn raise_open_file_limit() {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the pointer is to a live value, and a refusal does no harm.
+    unsafe {
+        if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
+            limit.rlim_cur = limit.rlim_max;
+            libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
+        }
+    }
+}
