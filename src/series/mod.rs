@@ -21,12 +21,20 @@ pub use error::Error;
 pub use identity::Series;
 pub(crate) use identity::{Branch, Derivation};
 
-use crate::arith::{Control, Radix};
+use crate::arith::{self, Control, Radix};
+
+/// Shorter runs keep under a few megabytes, and would only be slowed by giving them back.
+const RELEASE_DIGITS: u64 = 100_000;
 
 /// π to `count` digits after the point, truncated, and confirmed by a second formula.
 ///
 /// The work runs on the current rayon pool. `control` follows and cancels it from other threads.
+/// Working memory goes back to the system before the call returns.
 pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Result<String, Error> {
     let request = Request { series, digits: count, radix, witness: true };
-    Ok(Engine::default().compute(request, control)?.into_text())
+    let run = Engine::default().compute(request, control);
+    if count >= RELEASE_DIGITS {
+        arith::release_memory();
+    }
+    Ok(run?.into_text())
 }
