@@ -6,6 +6,8 @@ x-settings: &settings
   PISERVE_ADMIN_TOKEN: ${PISERVE_ADMIN_TOKEN:-}
   PISERVE_LOG_FORMAT: json
   PISERVE_WARM_DIGITS: 1M
+  # Each thread needs memory, so raise mem_limit with this.
+  PISERVE_THREADS: ${PISERVE_THREADS:-2}
   # Only nginx can reach the replicas, so any private address is the proxy.
   PISERVE_TRUSTED_PROXY: 10.0.0.0/8,172.16.0.0/12,192.168.0.0/16
 

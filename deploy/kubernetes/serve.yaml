@@ -25,6 +25,11 @@ spec:
         - name: piserve
           image: piserve
           args: [serve, --role, serve, --warm-digits, 1M, --log-format, json]
+          env:
+            # Each thread needs memory, and with no CPU limit the default is all the node's cores.
+            - name: PISERVE_THREADS
+              valueFrom:
+                resourceFieldRef: { resource: requests.cpu }
           envFrom:
             - secretRef: { name: piserve }
           ports:
