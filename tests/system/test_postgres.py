@@ -9,11 +9,8 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.system.databases import psql
 from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp_digits, output_of
-
-
-def psql(url, *arguments):
-    return output_of("psql", "--no-psqlrc", "-At", "-v", "ON_ERROR_STOP=1", url, *arguments).strip()
 
 
 @pytest.fixture
