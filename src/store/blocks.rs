@@ -71,7 +71,7 @@ impl Store {
         let row =
             |index| format!("(${}, ${}, ${}, ${}, ${})", index, index + 1, index + 2, index + 3, index + 4);
         let rows: Vec<_> = (0..blocks.len()).map(|block| row(3 + 5 * block)).collect();
-        let sql = format!(
+        let sql = &*format!(
             "INSERT INTO blocks (radix, number, checksum, summary, digits) SELECT * FROM (VALUES {}) AS fresh
              WHERE EXISTS (SELECT 1 FROM jobs WHERE id = $1 AND attempt = $2 AND state = 'running')
              ON CONFLICT (radix, number) DO UPDATE

@@ -8,6 +8,8 @@ pub enum Error {
     Full(String),
     #[error("the store is read-only: {0}")]
     ReadOnly(String),
+    #[error("the database user lacks a right: {0}")]
+    Forbidden(String),
     #[error("the database file is damaged: {0}")]
     Corrupt(String),
     #[error("the store cannot be used: {0}")]
@@ -19,6 +21,15 @@ impl Error {
     pub fn summary(&self) -> String {
         let text = self.to_string();
         text.split(':').next().unwrap_or_default().to_owned()
+    }
+
+    /// What follows the summary.
+    pub(super) fn cause(&self) -> String {
+        self.to_string().split_once(": ").unwrap_or_default().1.to_owned()
+    }
+
+    pub(super) fn timed_out() -> Self {
+        Self::Unavailable("it did not answer in time".into())
     }
 }
 
@@ -56,7 +67,7 @@ impl From<sqlx::migrate::MigrateError> for Error {
     }
 }
 
-/// By the primary result code, which is the low byte.
+/// By the extended result code, whose low byte is the primary one.
 fn sqlite_kind(code: u32) -> fn(String) -> Error {
     const BUSY: u32 = 5;
     const LOCKED: u32 = 6;
@@ -64,9 +75,16 @@ fn sqlite_kind(code: u32) -> fn(String) -> Error {
     const IOERR: u32 = 10;
     const CORRUPT: u32 = 11;
     const FULL: u32 = 13;
+    const PROTOCOL: u32 = 15;
     const NOTADB: u32 = 26;
+    const READONLY_RECOVERY: u32 = READONLY | 1 << 8;
+    const READONLY_CANTINIT: u32 = READONLY | 5 << 8;
+    const IOERR_SHORT_READ: u32 = IOERR | 2 << 8;
     match code & 0xff {
-        BUSY | LOCKED => Error::Unavailable,
+        // A reader meets these while a writer rebuilds the log's index.
+        _ if matches!(code, READONLY_RECOVERY | READONLY_CANTINIT) => Error::Unavailable,
+        _ if code == IOERR_SHORT_READ => Error::Corrupt,
+        BUSY | LOCKED | PROTOCOL => Error::Unavailable,
         READONLY => Error::ReadOnly,
         IOERR | FULL => Error::Full,
         CORRUPT | NOTADB => Error::Corrupt,
@@ -81,6 +99,7 @@ fn postgres_kind(code: &str) -> fn(String) -> Error {
     match code {
         "53100" => Error::Full,
         "25006" => Error::ReadOnly,
+        "42501" => Error::Forbidden,
         "XX001" | "XX002" => Error::Corrupt,
         _ if PASSING.iter().any(|class| code.starts_with(class)) => Error::Unavailable,
         _ => Error::Unusable,

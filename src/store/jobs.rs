@@ -7,6 +7,10 @@ use super::{Error, Store, run};
 /// How many ended jobs stay on record.
 const KEPT_JOBS: i64 = 1000;
 
+/// For the only process using the store, which knows that any holder is dead.
+pub(super) const EXPIRE_LEASES: &str =
+    "UPDATE jobs SET state = 'queued', phase = NULL, progress = 0, lease_until = 0 WHERE state = 'running'";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JobState {
     Queued,
@@ -162,11 +166,5 @@ impl Store {
             |db| sqlx::query(SQL).bind(job).bind(attempt).bind(state.name()).bind(error).execute(db),
             drop
         )
-    }
-
-    /// For the only process using the store, which knows that any holder is dead.
-    pub(super) async fn expire_leases(&self) -> Result<(), Error> {
-        const SQL: &str = "UPDATE jobs SET state = 'queued', phase = NULL, progress = 0, lease_until = 0 WHERE state = 'running'";
-        run!(self, |db| sqlx::query(SQL).execute(db), drop)
     }
 }

@@ -1,7 +1,7 @@
 //! Blocks, computations and jobs, in SQLite or PostgreSQL.
 //!
 //! Both engines run the same SQL. Every write is a single statement, so a process that stalls or is
-//! cut off never holds a lock.
+//! cut off holds no lock, or behind a pooler none for long.
 
 mod blocks;
 mod computations;
@@ -12,10 +12,7 @@ mod sqlite;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
-use std::sync::Arc;
-
-use sqlx::{PgPool, SqlitePool};
+use sqlx::migrate::{Migrate, Migrator};
 
 pub use self::blocks::{BLOCK_DIGITS, Block, Damage};
 pub use self::computations::Computation;
@@ -29,17 +26,9 @@ pub enum Access {
     Inspect,
 }
 
-#[derive(Clone)]
-pub struct Store {
-    pool: Pool,
-    /// Tells other processes that a SQLite file is in use, for as long as it is open.
-    _presence: Option<Arc<File>>,
-}
-
-#[derive(Clone)]
-enum Pool {
-    Sqlite(SqlitePool),
-    Postgres(PgPool),
+pub enum Store {
+    Sqlite(sqlite::Database),
+    Postgres(postgres::Database),
 }
 
 /// Awaits `$query` on either engine, with `$db` as its executor. `$convert` takes a result whose
@@ -49,19 +38,28 @@ macro_rules! run {
         run!($store, |$db| $query, std::convert::identity)
     };
     ($store:expr, |$db:ident| $query:expr, $convert:expr) => {
-        match &$store.pool {
-            $crate::store::Pool::Sqlite($db) => {
-                $query.await.map($convert).map_err($crate::store::Error::from)
+        match $store {
+            $crate::store::Store::Sqlite(database) => {
+                let query = |pool: sqlx::SqlitePool| async move {
+                    let $db = &pool;
+                    $query.await.map($convert).map_err($crate::store::Error::from)
+                };
+                database.run(query).await
             }
-            $crate::store::Pool::Postgres(pool) => {
-                let mut connection = pool.acquire().await?;
-                let $db = &mut *connection;
-                match tokio::time::timeout($crate::store::postgres::QUERY_TIMEOUT, $query).await {
-                    Ok(result) => result.map($convert).map_err($crate::store::Error::from),
+            $crate::store::Store::Postgres(database) => {
+                let mut connection = database.pool.acquire().await?;
+                let query = async {
+                    let mut session = database.begin(&mut connection).await?;
+                    let $db = session.connection();
+                    let result = $query.await.map($convert)?;
+                    session.end().await.map(|()| result)
+                };
+                match tokio::time::timeout($crate::store::postgres::QUERY_TIMEOUT, query).await {
+                    Ok(result) => result.map_err($crate::store::Error::from),
                     Err(_) => {
                         // Back in the pool, a connection to a silent host would hold its place.
                         drop(connection.detach());
-                        Err($crate::store::Error::Unavailable("it did not answer in time".into()))
+                        Err($crate::store::Error::timed_out())
                     }
                 }
             }
@@ -73,25 +71,44 @@ use run;
 impl Store {
     /// Errors never repeat `url`, which may hold a password.
     pub async fn open(url: &str, access: Access) -> Result<Self, Error> {
-        match url.trim().split_once(':') {
-            Some(("sqlite", _)) => sqlite::open(url.trim(), access).await,
-            Some(("postgres" | "postgresql", _)) => postgres::open(url.trim(), access).await,
+        let url = url.trim();
+        match url.split_once(':') {
+            Some(("sqlite", _)) => Ok(Self::Sqlite(sqlite::Database::open(url, access).await?)),
+            Some(("postgres" | "postgresql", _)) => {
+                Ok(Self::Postgres(postgres::Database::open(url, access).await?))
+            }
             _ => Err(Error::Unusable("the database URL must start with sqlite:// or postgres://".into())),
         }
     }
 
     pub fn engine(&self) -> &'static str {
-        match self.pool {
-            Pool::Sqlite(_) => "sqlite",
-            Pool::Postgres(_) => "postgres",
+        match self {
+            Self::Sqlite(_) => "sqlite",
+            Self::Postgres(_) => "postgres",
+        }
+    }
+
+    /// Whether it could not be written from the start, so that its jobs are other processes' business.
+    pub fn was_opened_read_only(&self) -> bool {
+        match self {
+            Self::Sqlite(database) => database.is_read_only,
+            Self::Postgres(database) => database.is_read_only,
         }
     }
 
     /// Lets SQLite fold its log into the main file.
     pub async fn close(&self) {
-        match &self.pool {
-            Pool::Sqlite(pool) => pool.close().await,
-            Pool::Postgres(pool) => pool.close().await,
+        match self {
+            Self::Sqlite(database) => database.close().await,
+            Self::Postgres(database) => database.pool.close().await,
         }
     }
+}
+
+/// Whether every migration of this version has been applied. It writes nothing.
+async fn is_migrated(migrator: &Migrator, connection: &mut impl Migrate) -> Result<bool, Error> {
+    let applied = connection.list_applied_migrations(&migrator.table_name).await?;
+    Ok(migrator
+        .iter()
+        .all(|ours| applied.iter().any(|it| (it.version, &it.checksum) == (ours.version, &ours.checksum))))
 }

@@ -9,12 +9,34 @@ use std::time::Duration;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions};
 use sqlx::{ConnectOptions, Connection, SqlitePool};
 
-use super::{Access, Error, Pool, Store};
+use super::jobs::EXPIRE_LEASES;
+use super::{Access, Error};
 
 /// Marks the file as ours in its header.
 const APPLICATION_ID: [u8; 4] = *b"pisv";
 
-pub async fn open(url: &str, access: Access) -> Result<Store, Error> {
+pub struct Database {
+    pool: SqlitePool,
+    pub is_read_only: bool,
+    /// Tells other processes that the file is in use, for as long as it is open.
+    _presence: Option<Arc<File>>,
+}
+
+impl Database {
+    pub async fn open(url: &str, access: Access) -> Result<Self, Error> {
+        open(url, access).await
+    }
+
+    pub async fn run<F: Future>(&self, query: impl Fn(SqlitePool) -> F) -> F::Output {
+        query(self.pool.clone()).await
+    }
+
+    pub async fn close(&self) {
+        self.pool.close().await;
+    }
+}
+
+async fn open(url: &str, access: Access) -> Result<Database, Error> {
     let options: SqliteConnectOptions = url.parse()?;
     let options = options.disable_statement_logging().busy_timeout(Duration::from_secs(5));
     if url.contains(":memory:") || url.contains("mode=memory") {
@@ -52,7 +74,7 @@ fn holds_our_database(path: &Path) -> Result<bool, Error> {
     }
 }
 
-async fn writable(options: SqliteConnectOptions, path: &Path) -> Result<Store, Error> {
+async fn writable(options: SqliteConnectOptions, path: &Path) -> Result<Database, Error> {
     let failed = |error| file_error(path, &error);
     if let Some(folder) = path.parent() {
         std::fs::create_dir_all(folder).map_err(failed)?;
@@ -80,16 +102,17 @@ async fn writable(options: SqliteConnectOptions, path: &Path) -> Result<Store, E
     let options = options.journal_mode(SqliteJournalMode::Wal).pragma("journal_size_limit", "16777216");
     let store = migrated(pool(options).await?, Some(Arc::clone(&presence))).await?;
     if alone {
-        store.expire_leases().await?;
+        sqlx::raw_sql(EXPIRE_LEASES).execute(&store.pool).await?;
         presence.lock_shared().map_err(failed)?;
     }
     Ok(store)
 }
 
-async fn read_only(options: SqliteConnectOptions) -> Result<Store, Error> {
+async fn read_only(options: SqliteConnectOptions) -> Result<Database, Error> {
     let attempt = async |options| {
-        let store = Store { pool: Pool::Sqlite(pool(options).await?), _presence: None };
-        store.prefixes().await.map(|_| store)
+        let store = Database { pool: pool(options).await?, is_read_only: true, _presence: None };
+        sqlx::raw_sql("SELECT 1 FROM prefixes").execute(&store.pool).await?;
+        Ok(store)
     };
     // Where not even the log's index can be made, nothing can be writing to the file either.
     match attempt(options.clone().read_only(true)).await {
@@ -105,9 +128,9 @@ async fn pool(options: SqliteConnectOptions) -> Result<SqlitePool, Error> {
     Ok(pool.test_before_acquire(false).connect_with(options).await?)
 }
 
-async fn migrated(pool: SqlitePool, presence: Option<Arc<File>>) -> Result<Store, Error> {
+async fn migrated(pool: SqlitePool, presence: Option<Arc<File>>) -> Result<Database, Error> {
     sqlx::migrate!("migrations/sqlite").set_ignore_missing(true).run(&pool).await?;
-    Ok(Store { pool: Pool::Sqlite(pool), _presence: presence })
+    Ok(Database { pool, is_read_only: false, _presence: presence })
 }
 
 fn file_error(path: &Path, error: &std::io::Error) -> Error {

@@ -22,6 +22,9 @@ const LEASE: Duration = Duration::from_secs(15);
 /// A job too large for this process is left this long for one with more memory.
 const OVERSIZE_GRACE: Duration = Duration::from_secs(5);
 
+/// The pause before another attempt at a job that the store would not let this process run.
+const RETRY_PAUSE: Duration = Duration::from_secs(2);
+
 /// Failures that the store could not record, by job.
 #[derive(Default)]
 pub struct Failures(Mutex<HashMap<i64, String>>);
@@ -74,7 +77,7 @@ impl Service {
                 self.failures.lock().entry(job.id).or_insert_with(|| error.summary());
                 self.jobs_changed.notify_waiters();
             }
-            self.stopping.run_until_cancelled(sleep(Duration::from_secs(2))).await;
+            self.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
         }
         job.id
     }
@@ -83,8 +86,18 @@ impl Service {
         let Some(admission) = self.stopping.run_until_cancelled(self.admission(job)).await else {
             return Ok(());
         };
-        let Some(lease) = self.store.claim_job(job.id, LEASE).await? else {
-            return Ok(());
+        let lease = match self.store.claim_job(job.id, LEASE).await {
+            Ok(Some(lease)) => lease,
+            Ok(None) => return Ok(()),
+            // The job has not failed: it is for the process that can write.
+            Err(store::Error::ReadOnly(_) | store::Error::Forbidden(_))
+                if self.store.was_opened_read_only() =>
+            {
+                drop(admission);
+                self.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
+                return Ok(());
+            }
+            Err(error) => return Err(error),
         };
         self.failures.lock().remove(&job.id);
         tracing::info!(job = job.id, radix = job.radix, digits = job.blocks * BLOCK_DIGITS, "job started");

@@ -1,36 +1,130 @@
-//! Opening a PostgreSQL database.
+//! A PostgreSQL database, reached directly or through a pooler.
 
 mod tls;
 mod url;
 
 use std::time::Duration;
 
-use sqlx::postgres::PgPoolOptions;
-use sqlx::{ConnectOptions, Connection};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, PgTransaction};
+use tokio::time::timeout;
 
-use super::{Access, Error, Pool, Store};
+use super::{Access, Error};
 
 pub const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 const FIRST_CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub async fn open(url: &str, access: Access) -> Result<Store, Error> {
-    let options = url::parse(url)?;
-    let options = options.disable_statement_logging().application_name("piserve");
+/// Three replicas fit in the 20 sessions that PgBouncer allows by default.
+const MOST_CONNECTIONS: u32 = 6;
 
-    // A connection outside the pool gives the real reason for a failure, where the pool only times out.
-    let first = tokio::time::timeout(FIRST_CONNECT_TIMEOUT, options.connect()).await;
-    let mut first = first
-        .map_err(|_| Error::Unavailable("it did not answer in time".into()))?
-        .map_err(tls::with_remedy)?;
-    if access == Access::Create {
-        // An advisory lock orders replicas that start together. Newer migrations are ignored, so
-        // that an old replica can still start in the middle of a rolling update.
-        sqlx::migrate!("migrations/postgres").set_ignore_missing(true).run(&mut first).await?;
+/// The server ends the transaction of a process that has stalled, and so frees its locks.
+const BEGIN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '3s'";
+
+pub struct Database {
+    pub pool: PgPool,
+    /// A pooler may give each transaction another session, where no statement has been prepared.
+    is_behind_pooler: bool,
+    /// As it was at the start. A standby may have been promoted since.
+    pub is_read_only: bool,
+}
+
+/// Where one statement runs. Preparing and running it are two exchanges, and behind a pooler only a
+/// transaction keeps them in one session.
+pub enum Session<'a> {
+    Direct(&'a mut PgConnection),
+    Pooled(PgTransaction<'a>),
+}
+
+impl Database {
+    pub async fn open(url: &str, access: Access) -> Result<Self, Error> {
+        // PgBouncer refuses `extra_float_digits`, which does nothing for results in binary.
+        let options =
+            url::parse(url)?.disable_statement_logging().application_name("piserve").extra_float_digits(None);
+        let unprepared = options.clone().statement_cache_capacity(0);
+
+        let first = timeout(FIRST_CONNECT_TIMEOUT, first_connection(&unprepared)).await;
+        let (mut first, is_behind_pooler) = first.map_err(|_| Error::timed_out())??;
+        // Whatever the server's default, a replica that waited for another's migration must then see it.
+        let mut transaction = first.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED").await.map_err(
+            |error| match Error::from(error) {
+                error if error.cause().contains("statement pooling") => {
+                    Error::Unusable(format!("{}; set pool_mode to session or transaction", error.cause()))
+                }
+                error => error,
+            },
+        )?;
+        prepare_schema(&mut transaction, access).await?;
+        const IS_READ_ONLY: &str = "SELECT current_setting('transaction_read_only') = 'on' OR NOT has_table_privilege('jobs', 'UPDATE')";
+        let is_read_only = sqlx::query_scalar(IS_READ_ONLY).fetch_one(&mut *transaction).await?;
+        transaction.commit().await?;
+        first.close().await?;
+
+        let pool = PgPoolOptions::new().max_connections(MOST_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
+        let pool = pool.connect_lazy_with(if is_behind_pooler { unprepared } else { options });
+        Ok(Self { pool, is_behind_pooler, is_read_only })
     }
-    first.close().await?;
 
-    let pool =
-        PgPoolOptions::new().max_connections(8).acquire_timeout(CONNECT_TIMEOUT).connect_lazy_with(options);
-    Ok(Store { pool: Pool::Postgres(pool), _presence: None })
+    pub async fn begin<'a>(&self, connection: &'a mut PgConnection) -> sqlx::Result<Session<'a>> {
+        Ok(if self.is_behind_pooler {
+            Session::Pooled(connection.begin_with(BEGIN).await?)
+        } else {
+            Session::Direct(connection)
+        })
+    }
+}
+
+impl Session<'_> {
+    pub fn connection(&mut self) -> &mut PgConnection {
+        match self {
+            Self::Direct(connection) => connection,
+            Self::Pooled(transaction) => transaction,
+        }
+    }
+
+    pub async fn end(self) -> sqlx::Result<()> {
+        match self {
+            Self::Direct(_) => Ok(()),
+            Self::Pooled(transaction) => transaction.commit().await,
+        }
+    }
+}
+
+/// A connection outside the pool gives the real reason for a failure, where the pool only times out.
+/// With it comes whether it leads to a pooler.
+async fn first_connection(options: &PgConnectOptions) -> Result<(PgConnection, bool), Error> {
+    // sqlx names these as it connects. A pooler connects without them, and sets them afterwards.
+    const IS_BEHIND_POOLER: &str =
+        "SELECT 1 FROM pg_settings WHERE name IN ('DateStyle', 'TimeZone') AND source <> 'client'";
+    let mut connection = options.connect().await.map_err(tls::with_remedy)?;
+    let is_behind_pooler = !sqlx::raw_sql(IS_BEHIND_POOLER).fetch_all(&mut connection).await?.is_empty();
+    Ok((connection, is_behind_pooler))
+}
+
+/// Runs no DDL on a schema that is up to date, so that a standby and a user with few rights can start.
+async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Result<(), Error> {
+    let exists = |table| sqlx::query_scalar::<_, bool>("SELECT to_regclass($1) IS NOT NULL").bind(table);
+    if access == Access::Inspect {
+        let missing = || Error::Unusable("there is no store in this database".into());
+        return exists("prefixes").fetch_one(transaction).await?.then_some(()).ok_or_else(missing);
+    }
+    let mut migrator = sqlx::migrate!("migrations/postgres");
+    if exists("_sqlx_migrations").fetch_one(&mut *transaction).await?
+        && super::is_migrated(&migrator, transaction).await?
+    {
+        return Ok(());
+    }
+    let migrate = async {
+        // This orders replicas that start together. sqlx's own lock would outlive a pooled transaction.
+        sqlx::raw_sql("SELECT pg_advisory_xact_lock(hashtext('piserve'))").execute(&mut *transaction).await?;
+        // Newer migrations are ignored, so that an old replica can start in the middle of a rolling update.
+        Ok(migrator.set_locking(false).set_ignore_missing(true).run_direct(None, transaction, false).await?)
+    };
+    migrate.await.map_err(|error| match error {
+        Error::ReadOnly(cause) | Error::Forbidden(cause) => Error::Unusable(format!(
+            "its tables must be created or migrated first, and this connection may not ({cause}); \
+             run `piserve precompute 1` once on the primary, as a user who may create tables"
+        )),
+        other => other,
+    })
 }

@@ -1,0 +1,140 @@
+"""Replicas with few rights, on a hot standby, and behind PgBouncer."""
+
+import re
+import signal
+import subprocess
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+
+from tests.system.databases import cluster, pgbouncer, psql
+from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp_digits, output_of
+
+MANUAL = (ROOT / "docs/deployment.md").read_text()
+MILLIONTH = ("/pi?start=999991&digits=10", REFERENCE["ten_digits_ending_at"]["1000000"])
+
+
+@pytest.fixture(scope="module")
+def primary():
+    with cluster() as server:
+        psql(f"{server.url}/postgres", "-c", "CREATE USER replica")
+        yield server
+
+
+@pytest.fixture
+def name(primary):
+    name = f"test_{uuid.uuid4().hex}"
+    psql(f"{primary.url}/postgres", "-c", f"CREATE DATABASE {name}")
+    return name
+
+
+def precompute(url, digits):
+    output_of(BINARY, "precompute", digits, "--database-url", url)
+
+
+def refusal(url, command=("serve", "--listen=0")):
+    done = subprocess.run([BINARY, *command, "--database-url", url], capture_output=True, text=True, timeout=60)
+    assert done.returncode == 2
+    return done.stderr
+
+
+def test_a_user_who_may_only_read_and_write_serves_and_computes(primary, name, tmp_path):
+    owner = f"{primary.url}/{name}"
+    limited = owner.replace("piserve@", "replica@")
+    assert "run `piserve precompute 1`" in refusal(limited)
+    assert "there is no store" in refusal(limited, ["verify"])
+    precompute(owner, "1")
+    assert "lacks a right" in refusal(limited)
+    psql(owner, "-c", re.search("^GRANT .*", MANUAL, re.MULTILINE)[0])
+    with Server(tmp_path, "--database-url", limited) as replica:
+        assert replica.json(MILLIONTH[0])["value"] == MILLIONTH[1]
+
+
+def test_a_user_who_may_only_read_serves_what_is_stored(primary, name, tmp_path):
+    owner = f"{primary.url}/{name}"
+    precompute(owner, "100k")
+    psql(owner, "-c", "GRANT SELECT ON ALL TABLES IN SCHEMA public TO replica")
+    with Server(tmp_path, "--database-url", owner.replace("piserve@", "replica@")) as replica:
+        assert replica.json("/pi?start=0&digits=100001")["value"] == gp_digits(100_000)
+        assert "lacks a right" in replica.get(MILLIONTH[0]).text
+
+
+def test_a_hot_standby_follows_its_primary_and_computes_once_promoted(primary, name, tmp_path):
+    url = f"{primary.url}/{name}"
+    precompute(url, "100k")
+    with cluster(standby_of=primary) as standby:
+        assert "on the primary" in refusal(f"{standby.url}/postgres")
+        with Server(tmp_path, "--database-url", f"{standby.url}/{name}") as replica:
+            refused = replica.get(MILLIONTH[0])
+            assert refused.status_code == 503 and "read-only" in refused.text
+            with Server(tmp_path, "--database-url", url, "--role=serve") as serving:
+                job = serving.admin("POST", "/jobs", digits="2200k")["id"]
+            eventually("the job to arrive", lambda: replica.metric("queued_jobs") == 1)
+            precompute(url, "1M")
+            eventually("the digits to arrive", lambda: replica.get(MILLIONTH[0]).ok)
+            assert replica.json(MILLIONTH[0])["value"] == MILLIONTH[1]
+            assert replica.json(f"/jobs/{job}")["state"] == "queued"
+            standby.run("pg_ctl -s -w promote")
+            replica.job_where(job, state="done")
+
+
+def test_a_direct_connection_needs_no_transactions(primary, name):
+    url = f"{primary.url}/{name}"
+    precompute(url, "1")
+    before = (primary.folder / "log").stat().st_size
+    precompute(f"{url}?options[log_statement]=all", "1")
+    log = (primary.folder / "log").read_bytes()[before:]
+    assert b"execute sqlx_s_" in log and b"SET LOCAL" not in log
+
+
+POOLERS = {
+    "session": {},
+    "transaction": {"pool_mode": "transaction"},
+    "scarce": {"pool_mode": "transaction", "default_pool_size": 2, "server_round_robin": 1},
+}
+
+
+@pytest.mark.parametrize("pooler", POOLERS)
+def test_a_fleet_migrates_computes_and_serves_through_pgbouncer(primary, name, tmp_path, pooler):
+    truth = gp_digits(1_000_000)
+    with pgbouncer(primary.port, **POOLERS[pooler]) as url, ExitStack() as stack:
+        replicas = [Server(tmp_path, "--database-url", f"{url}/{name}", "--cache-size=0") for _ in range(3)]
+        for replica in replicas:
+            stack.callback(replica.kill)
+        replicas = [replica.ready() for replica in replicas]
+
+        def read(number):
+            start = 999_990 - 3001 * number
+            return replicas[number % 3].json(f"/pi?start={start}&digits=10")["value"] == truth[start : start + 10]
+
+        with ThreadPoolExecutor(30) as pool:
+            assert all(pool.map(read, range(300)))
+        assert not any("ERROR" in replica.log.read_text() for replica in replicas)
+        assert psql(f"{primary.url}/{name}", "-c", "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'") == "0"
+
+
+def test_a_replica_that_freezes_behind_pgbouncer_does_not_keep_its_lock(primary, name, tmp_path):
+    direct = f"{primary.url}/{name}"
+
+    def sessions(condition):
+        return int(psql(direct, "-c", f"SELECT count(*) FROM pg_stat_activity WHERE {condition}"))
+
+    with pgbouncer(primary.port, pool_mode="transaction") as url, ExitStack() as stack:
+        replica = stack.enter_context(Server(tmp_path, f"--database-url={url}/{name}"))
+        job = replica.admin("POST", "/jobs", digits="30M")["id"]
+        replica.job_where(job, state="running")
+        # Its next renewal waits for this row, and so is sure to be under way when it freezes.
+        with subprocess.Popen(["psql", "-qX", direct], stdin=subprocess.PIPE, text=True, bufsize=1) as blocker:
+            blocker.stdin.write(f"BEGIN; UPDATE jobs SET holds = holds WHERE id = {job};\n")
+            eventually("the renewal to wait", lambda: sessions("wait_event_type = 'Lock'"), 20)
+            replica.process.send_signal(signal.SIGSTOP)
+        psql(direct, "-c", f"SET lock_timeout = '20s'; UPDATE jobs SET holds = holds WHERE id = {job}")
+        replica.process.send_signal(signal.SIGCONT)
+        assert replica.admin("DELETE", f"/jobs/{job}")["state"] == "cancelled"
+
+
+def test_statement_pooling_is_refused_at_the_start(primary, name):
+    with pgbouncer(primary.port, pool_mode="statement") as url:
+        assert "set pool_mode to" in refusal(f"{url}/{name}")
