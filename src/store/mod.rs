@@ -91,7 +91,7 @@ impl Store {
     /// Whether it could not be written from the start, so that its jobs are other processes' business.
     pub fn was_opened_read_only(&self) -> bool {
         match self {
-            Self::Sqlite(database) => database.is_read_only,
+            Self::Sqlite(database) => matches!(database, sqlite::Database::Reader(_)),
             Self::Postgres(database) => database.is_read_only,
         }
     }

@@ -1,3 +1,5 @@
+mod first_start;
+
 use std::os::unix::process::CommandExt;
 use std::sync::Arc;
 use std::time::Duration;

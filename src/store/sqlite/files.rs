@@ -1,0 +1,96 @@
+//! The database's file and those that lie beside it.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use rustix::fs::Access;
+
+use super::super::Error;
+
+/// Marks the file as ours in its header.
+pub const APPLICATION_ID: [u8; 4] = *b"pisv";
+
+/// The endings of SQLite's write-ahead log and of its index.
+pub const LOG: &str = "-wal";
+pub const LOG_INDEX: &str = "-shm";
+
+#[derive(Clone)]
+pub struct Files {
+    named: PathBuf,
+}
+
+impl Files {
+    pub fn new(named: &Path) -> Self {
+        Self { named: named.to_owned() }
+    }
+
+    /// SQLite follows links, and keeps its log beside their target.
+    pub fn main(&self) -> PathBuf {
+        self.named.canonicalize().unwrap_or_else(|_| self.named.clone())
+    }
+
+    pub fn beside(&self, ending: &str) -> PathBuf {
+        with_ending(&self.main(), ending)
+    }
+
+    pub fn log_bytes(&self) -> u64 {
+        self.beside(LOG).metadata().map_or(0, |log| log.len())
+    }
+
+    /// Reads the header ourselves, since SQLite might write to a file that is someone else's.
+    pub fn hold_our_database(&self) -> Result<bool, Error> {
+        let (path, mut header) = (&self.named, Vec::new());
+        match File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)) {
+            Ok(0) => Ok(false),
+            Ok(100) if header.starts_with(b"SQLite format 3\0") && header[68..72] == APPLICATION_ID => {
+                Ok(true)
+            }
+            Ok(_) => {
+                Err(Error::Unusable(format!("{path:?} is not a piserve database, so it was left untouched")))
+            }
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+            Err(error) => Err(self.error(error)),
+        }
+    }
+
+    /// Asks without opening, since closing a file drops every lock that SQLite has on it.
+    pub fn check_rights(&self, rights: Access) -> Result<(), Error> {
+        for path in [self.main(), self.beside(LOG), self.beside(LOG_INDEX)] {
+            match rustix::fs::access(&path, rights).map_err(io::Error::from) {
+                Err(error) if error.kind() != ErrorKind::NotFound => return Err(file_error(&path, &error)),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The empty file that every writing process keeps locked. It is made, with its folder, if need be.
+    pub fn open_lock(&self) -> Result<File, Error> {
+        let path = with_ending(&self.named, "-lock");
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder).map_err(|error| self.error(error))?;
+        }
+        // One that another user made can still be locked.
+        File::create(&path).or_else(|error| File::open(&path).map_err(|_| self.error(error)))
+    }
+
+    pub fn error(&self, error: io::Error) -> Error {
+        file_error(&self.named, &error)
+    }
+}
+
+pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let mut path = path.as_os_str().to_owned();
+    path.push(ending);
+    path.into()
+}
+
+fn file_error(path: &Path, error: &io::Error) -> Error {
+    let kind = match error.kind() {
+        ErrorKind::ReadOnlyFilesystem | ErrorKind::PermissionDenied => Error::ReadOnly,
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => Error::Full,
+        _ => Error::Unusable,
+    };
+    kind(format!("{path:?}: {error}"))
+}

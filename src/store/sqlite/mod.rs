@@ -1,0 +1,96 @@
+//! A SQLite file, and the connections to it, which are replaced when the file is.
+
+mod files;
+mod reader;
+mod writer;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
+use sqlx::{ConnectOptions, SqlitePool};
+
+use self::files::Files;
+use self::reader::Reader;
+use self::writer::Writer;
+use super::{Access, Error};
+
+const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// The pause before trying again where SQLite does not wait for a lock by itself.
+const RETRY_PAUSE: Duration = Duration::from_millis(10);
+
+pub enum Database {
+    Memory(SqlitePool),
+    Reader(Box<Reader>),
+    Writer(Arc<Writer>),
+}
+
+impl Database {
+    pub async fn open(url: &str, access: Access) -> Result<Self, Error> {
+        let options: SqliteConnectOptions = url.parse()?;
+        let options = options.disable_statement_logging().busy_timeout(BUSY_TIMEOUT);
+        let query = url.split_once('?').unwrap_or_default().1;
+        let asks = |name: &str, value: &str| {
+            form_urlencoded::parse(query.as_bytes()).any(|pair| pair.0 == name && pair.1 == value)
+        };
+        if url.contains(":memory:") || asks("mode", "memory") {
+            // The data lasts only as long as its one connection.
+            let pool = pool_options().max_connections(1).connect_with(options).await?;
+            writer::migrate(&mut *pool.acquire().await?).await?;
+            return Ok(Self::Memory(pool));
+        }
+
+        let files = Files::new(options.get_filename());
+        let exists = files.hold_our_database()?;
+        let asks_to_read = asks("mode", "ro") || asks("immutable", "1") || asks("immutable", "true");
+        if access == Access::Create && !asks_to_read {
+            match Writer::open(options.clone(), files.clone()).await {
+                Err(error @ (Error::ReadOnly(_) | Error::Full(_))) if exists => {
+                    tracing::warn!(%error, "opening the store for reading only; no new digits can be stored");
+                }
+                result => return result.map(Self::Writer),
+            }
+        }
+        if !exists {
+            return Err(Error::Unusable(format!("there is no store at {:?}", options.get_filename())));
+        }
+        Ok(Self::Reader(Reader::new(options, files).into()))
+    }
+
+    /// Runs `query`, and runs it again if the file was changed under it.
+    pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        match self {
+            Self::Memory(pool) => query(pool.clone()).await,
+            Self::Reader(reader) => reader.run(query).await,
+            Self::Writer(writer) => writer.run(query).await,
+        }
+    }
+
+    pub async fn close(&self) {
+        match self {
+            Self::Memory(pool) => pool.close().await,
+            Self::Reader(reader) => reader.close().await,
+            Self::Writer(writer) => writer.close().await,
+        }
+    }
+}
+
+/// Connections stay open: on a full disk the log's index could not be made again. There is no
+/// `min_connections`, whose background task would connect while the file is being prepared.
+fn pool_options() -> SqlitePoolOptions {
+    SqlitePoolOptions::new()
+        .max_connections(4)
+        .idle_timeout(None)
+        .max_lifetime(None)
+        .test_before_acquire(false)
+}
+
+/// Pauses, and says whether an attempt that was first made at `start` deserves another.
+async fn may_retry(start: Instant) -> bool {
+    tokio::time::sleep(RETRY_PAUSE).await;
+    start.elapsed() < BUSY_TIMEOUT
+}

@@ -1,0 +1,132 @@
+//! Reading a file that another process may write, without creating anything.
+//!
+//! Where the log is there, SQLite's locks work as usual. Where it is not, SQLite would have to create
+//! it, so the file is read without locks, and a result counts only if the file has not changed.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use sqlx::SqlitePool;
+use sqlx::sqlite::SqliteConnectOptions;
+use tokio::sync::RwLock;
+
+use super::super::Error;
+use super::files::{Files, LOG, LOG_INDEX};
+use super::{may_retry, pool_options};
+
+pub struct Reader {
+    options: SqliteConnectOptions,
+    files: Files,
+    /// Queries hold it for reading, so that none runs while it is replaced.
+    view: RwLock<Option<View>>,
+}
+
+/// Connections that are good for as long as the files keep their stamp.
+struct View {
+    pool: SqlitePool,
+    uses_log: bool,
+    stamp: Stamp,
+}
+
+/// For the main file, the log and its index: the inode, the size and the time of the last write.
+type Stamp = [Option<(u64, u64, i64, i64)>; 3];
+
+impl Reader {
+    pub fn new(options: SqliteConnectOptions, files: Files) -> Self {
+        Self { options: options.read_only(true), files, view: RwLock::default() }
+    }
+
+    pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        let mut first_failure = None;
+        loop {
+            let result = match self.attempt(&query).await {
+                // A writer that is starting or ending locks readers out for a moment.
+                Some(result @ Err(Error::Unavailable(_))) => result,
+                Some(result) => return result,
+                None => Err(Error::Unavailable("the file keeps changing".into())),
+            };
+            if !may_retry(*first_failure.get_or_insert_with(Instant::now)).await {
+                return result;
+            }
+        }
+    }
+
+    pub async fn close(&self) {
+        if let Some(view) = self.view.write().await.take() {
+            view.pool.close().await;
+        }
+    }
+
+    /// `None` means that the file changed, so that the result cannot be trusted.
+    async fn attempt<T, F>(&self, query: &impl Fn(SqlitePool) -> F) -> Option<Result<T, Error>>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        let mut view = self.view.read().await;
+        if !self.is_current(&view) {
+            drop(view);
+            let mut stale = self.view.write().await;
+            if !self.is_current(&stale) {
+                if let Some(old) = stale.take() {
+                    old.pool.close().await;
+                }
+                match Box::pin(self.connect()).await {
+                    Ok(new) => *stale = Some(new),
+                    Err(error) => return Some(Err(error)),
+                }
+            }
+            view = stale.downgrade();
+        }
+        let result = query(view.as_ref()?.pool.clone()).await;
+        self.is_current(&view).then_some(result)
+    }
+
+    fn is_current(&self, view: &Option<View>) -> bool {
+        view.as_ref().is_some_and(|view| self.stamp(view.uses_log) == view.stamp)
+    }
+
+    /// With the log in use SQLite sees every write, and only a replaced file matters.
+    fn stamp(&self, uses_log: bool) -> Stamp {
+        let stamp = |path: PathBuf| {
+            let file = path.metadata().ok()?;
+            Some(if uses_log {
+                (file.ino(), 0, 0, 0)
+            } else {
+                (file.ino(), file.len(), file.mtime(), file.mtime_nsec())
+            })
+        };
+        [self.files.main(), self.files.beside(LOG), self.files.beside(LOG_INDEX)].map(stamp)
+    }
+
+    async fn connect(&self) -> Result<View, Error> {
+        self.files
+            .check_rights(rustix::fs::Access::READ_OK)
+            .map_err(|error| Error::Unusable(format!("{}; it must be readable", error.cause())))?;
+        let has_log = self.files.beside(LOG).exists();
+        if has_log && (self.files.beside(LOG_INDEX).exists() || self.files.log_bytes() > 0) {
+            match self.view(true).await {
+                // The log's index cannot be made, so nothing is writing to the file either.
+                Err(Error::Full(_) | Error::ReadOnly(_) | Error::Unusable(_)) => {}
+                result => return result,
+            }
+        }
+        self.view(false).await
+    }
+
+    async fn view(&self, uses_log: bool) -> Result<View, Error> {
+        let stamp = self.stamp(uses_log);
+        let pool = pool_options().connect_with(self.options.clone().immutable(!uses_log)).await?;
+        // The first read opens the log, and keeps a writer from removing it. Queries report damage.
+        match sqlx::raw_sql("PRAGMA schema_version").execute(&pool).await.map_err(Error::from) {
+            Ok(_) | Err(Error::Corrupt(_)) => Ok(View { pool, uses_log, stamp }),
+            Err(error) => {
+                pool.close().await;
+                Err(error)
+            }
+        }
+    }
+}
