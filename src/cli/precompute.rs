@@ -41,9 +41,13 @@ pub fn run(options: Options) -> Outcome {
         cache_bytes: 0,
         memory_bytes: options.computing.memory_bytes(),
     };
+    // Whoever runs this must learn that a damaged file was set aside.
+    let log = tracing_subscriber::fmt().with_env_filter("piserve::store=warn").with_writer(std::io::stderr);
+    log.with_ansi(false).with_target(false).without_time().init();
     block_on(async {
         let interrupted = signals::termination()?;
         let service = Service::open(settings, &options.database.url).await?;
+        service.check_store().await?;
         // It is an ordinary job, so a server on the same store may be the one that runs it.
         let job = service.start_job(options.radix, options.digits).await?;
         let id = job.id;
@@ -71,6 +75,11 @@ async fn follow(service: &Arc<Service>, mut job: Job) -> Result<(), Error> {
         while let Some(change) = changes.next().await {
             bar.show(change.phase.as_deref().unwrap_or(change.state.name()), change.progress);
             job = change;
+        }
+        if job.state.is_active()
+            && let Err(lost @ Error::NotFound(_)) = service.job(job.id).await
+        {
+            return Err(lost);
         }
     }
     if job.state == JobState::Done {

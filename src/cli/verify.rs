@@ -6,7 +6,7 @@ use super::options::Database;
 use super::output::print_line;
 use super::progress::Bar;
 use super::{Outcome, block_on};
-use crate::store::{Access, BLOCK_DIGITS, Store};
+use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -17,31 +17,48 @@ pub struct Options {
 pub fn run(options: Options) -> Outcome {
     block_on(async {
         let store = Store::open(&options.database.url, Access::Inspect).await?;
-        let (prefixes, mut any_damage) = (store.prefixes().await?, false);
-        if prefixes.is_empty() {
-            print_line("the store holds no digits")?;
-        }
-        for (radix, blocks) in prefixes {
-            let damaged = damaged_blocks(&store, radix, blocks).await?;
-            damaged.iter().try_for_each(|line| print_line(line))?;
-            let (digits, plural) = (blocks * BLOCK_DIGITS, if blocks == 1 { "" } else { "s" });
-            print_line(&format!(
-                "radix {radix}: {digits} digits in {blocks} block{plural}, {} damaged",
-                damaged.len()
-            ))?;
-            if !damaged.is_empty() {
-                print_line(&format!(
-                    "a server mends them when they are read, and so does `piserve precompute {digits} --radix {radix}`"
-                ))?;
-                any_damage = true;
+        let outcome = match store.check_structure().await {
+            Ok(()) => report_blocks(&store).await,
+            Err(damage @ Error::Corrupt(_)) => {
+                print_line(&damage.to_string())?;
+                print_line(
+                    "`piserve precompute 1` mends it and keeps the sound blocks, if nothing else has it open",
+                )?;
+                // The damage may hide the blocks too, and that is no second error.
+                report_blocks(&store).await.ok();
+                Ok(ExitCode::FAILURE)
             }
-        }
+            Err(error) => Err(error.into()),
+        };
         store.close().await;
-        Ok(ExitCode::from(u8::from(any_damage)))
+        outcome
     })
 }
 
-async fn damaged_blocks(store: &Store, radix: u32, blocks: u64) -> Result<Vec<String>, crate::store::Error> {
+async fn report_blocks(store: &Store) -> Outcome {
+    let (prefixes, mut any_damage) = (store.prefixes().await?, false);
+    if prefixes.is_empty() {
+        print_line("the store holds no digits")?;
+    }
+    for (radix, blocks) in prefixes {
+        let damaged = damaged_blocks(store, radix, blocks).await?;
+        damaged.iter().try_for_each(|line| print_line(line))?;
+        let (digits, plural) = (blocks * BLOCK_DIGITS, if blocks == 1 { "" } else { "s" });
+        print_line(&format!(
+            "radix {radix}: {digits} digits in {blocks} block{plural}, {} damaged",
+            damaged.len()
+        ))?;
+        if !damaged.is_empty() {
+            print_line(&format!(
+                "a server mends them when they are read, and so does `piserve precompute {digits} --radix {radix}`"
+            ))?;
+            any_damage = true;
+        }
+    }
+    Ok(ExitCode::from(u8::from(any_damage)))
+}
+
+async fn damaged_blocks(store: &Store, radix: u32, blocks: u64) -> Result<Vec<String>, Error> {
     let (bar, mut damaged) = (Bar::new(), Vec::new());
     for number in 0..blocks {
         bar.show("verifying", number as f64 / blocks as f64);

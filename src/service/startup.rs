@@ -43,6 +43,11 @@ impl Service {
         self.store.engine()
     }
 
+    /// Looks for damage that no query has met yet, and mends it.
+    pub async fn check_store(&self) -> Result<(), Error> {
+        Ok(self.store.check_structure().await?)
+    }
+
     /// Starts the worker, and warms up in the background.
     pub fn start(self: &Arc<Self>) -> Result<(), Error> {
         if self.stored_digits(Radix::Decimal) < self.warm_digits() {

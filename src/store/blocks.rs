@@ -101,7 +101,7 @@ impl Store {
 }
 
 /// It covers the block's place too, so a block that has moved fails as well.
-fn checksum(radix: u32, number: u64, summary: &[u8], packed: &[u8]) -> Vec<u8> {
+pub(super) fn checksum(radix: u32, number: u64, summary: &[u8], packed: &[u8]) -> Vec<u8> {
     let header = [radix.into(), number, summary.len() as u64].map(u64::to_le_bytes);
     Sha256::new()
         .chain_update(header.as_flattened())

@@ -96,6 +96,14 @@ impl Store {
         }
     }
 
+    /// Reads all of a SQLite file, and mends it if it may. Damage that remains is `Error::Corrupt`.
+    pub async fn check_structure(&self) -> Result<(), Error> {
+        match self {
+            Self::Sqlite(database) => database.check_structure().await,
+            Self::Postgres(_) => Ok(()),
+        }
+    }
+
     /// Lets SQLite fold its log into the main file.
     pub async fn close(&self) {
         match self {

@@ -1,4 +1,5 @@
 mod first_start;
+mod mending;
 
 use std::os::unix::process::CommandExt;
 use std::sync::Arc;
@@ -74,29 +75,6 @@ fn a_flipped_byte_and_a_missing_block_are_reported_and_computed_again() {
             && server.logged("is missing").contains("ERROR")
     );
     assert_eq!(run_in(folder.path(), "verify").code, Some(0));
-}
-
-#[test]
-fn a_byte_flipped_anywhere_in_the_file_never_gives_a_wrong_digit() {
-    let folder = Server::start("").stop();
-    let (sound, truth) = (std::fs::read(folder.path().join("piserve.db")).unwrap(), mpfr_text(2 * BLOCK));
-    let mut random = fastrand::Rng::with_seed(13260);
-    for _ in 0..25 {
-        let (folder, mut bytes) = (Arc::new(tempfile::tempdir().unwrap()), sound.clone());
-        // The start of a page holds SQLite's own structure, and the first pages hold the schema.
-        let page = random.usize(5..bytes.len() / 4096);
-        bytes[4096 * page + if random.bool() { random.usize(..12) } else { random.usize(..4096) }] ^=
-            1 << random.u8(..8);
-        std::fs::write(folder.path().join("piserve.db"), bytes).unwrap();
-        let verified = run_in(folder.path(), "verify");
-        let mended = run_in(folder.path(), "precompute 131072");
-        if mended.code != Some(0) {
-            assert!(mended.error.contains("damaged"), "page {page}: {}", mended.error);
-            continue;
-        }
-        let server = Server::start_in(&folder, "--warm-digits 0");
-        assert!(server.value("/pi?digits=131072") == truth, "page {page}: {}", verified.out);
-    }
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! A SQLite file, and the connections to it, which are replaced when the file is.
 
 mod files;
+mod mend;
 mod reader;
+mod salvage;
 mod writer;
 
 use std::sync::Arc;
@@ -58,7 +60,7 @@ impl Database {
         Ok(Self::Reader(Reader::new(options, files).into()))
     }
 
-    /// Runs `query`, and runs it again if the file was changed under it.
+    /// Runs `query`, and runs it again if the file was changed or mended under it.
     pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
     where
         F: Future<Output = Result<T, Error>>,
@@ -68,6 +70,11 @@ impl Database {
             Self::Reader(reader) => reader.run(query).await,
             Self::Writer(writer) => writer.run(query).await,
         }
+    }
+
+    /// Reads the whole file. Damage to its structure is `Error::Corrupt`.
+    pub async fn check_structure(&self) -> Result<(), Error> {
+        self.run(async |pool| mend::check_structure(&mut *pool.acquire().await?).await).await
     }
 
     pub async fn close(&self) {

@@ -1,24 +1,37 @@
-//! Preparing a file for writing.
+//! Preparing a file for writing, and having it mended when a query finds damage.
 
 use std::fs::File;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustix::fs::Access;
 use sqlx::migrate::Migrator;
 use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{Connection, SqliteConnection, SqlitePool};
+use sqlx::{ConnectOptions, Connection, SqliteConnection, SqlitePool};
+use tokio::sync::{Mutex, RwLock};
 
 use super::super::jobs::EXPIRE_LEASES;
 use super::super::{Error, is_migrated};
 use super::files::{APPLICATION_ID, Files};
-use super::{may_retry, pool_options};
+use super::{may_retry, mend, pool_options};
+
+/// A check reads the whole file, so one that led nowhere is not repeated for this long at least.
+const CHECK_INTERVAL: Duration = Duration::from_secs(5);
+
+/// How far to look for damage.
+enum Depth {
+    Tables,
+    WholeFile,
+}
 
 pub struct Writer {
+    options: SqliteConnectOptions,
     files: Files,
-    /// Every writing process shares its lock. One that is alone takes it whole to prepare.
+    /// Every writing process shares its lock. One that is alone takes it whole to prepare or mend.
     presence: File,
-    pool: SqlitePool,
+    /// Queries hold it for reading, so that none runs while the file is mended.
+    pool: RwLock<SqlitePool>,
+    next_check: Mutex<Instant>,
 }
 
 impl Writer {
@@ -27,7 +40,9 @@ impl Writer {
         let options = options.pragma("journal_size_limit", "16777216");
         let writer = Arc::new(Self {
             presence: files.open_lock()?,
-            pool: pool_options().connect_lazy_with(options.create_if_missing(true)),
+            pool: RwLock::new(pool_options().connect_lazy_with(options.clone().create_if_missing(true))),
+            next_check: Mutex::new(Instant::now()),
+            options,
             files,
         });
         let started = writer.start().await;
@@ -41,11 +56,22 @@ impl Writer {
     where
         F: Future<Output = Result<T, Error>>,
     {
-        query(self.pool.clone()).await
+        let pool = self.pool.read().await;
+        let result = query(pool.clone()).await;
+        // A damaged schema or index shows as an unknown column or a broken constraint.
+        if !matches!(result, Err(Error::Corrupt(_) | Error::Unusable(_))) {
+            return result;
+        }
+        let failed = pool.clone();
+        drop(pool);
+        // On a task of its own, since a client that leaves must not stop the mending halfway.
+        tokio::spawn(Arc::clone(self).mend_if_damaged(failed.clone())).await.ok();
+        let pool = self.pool.read().await;
+        if failed.is_closed() { query(pool.clone()).await } else { result }
     }
 
     pub async fn close(&self) {
-        self.pool.close().await;
+        self.pool.write().await.close().await;
     }
 
     async fn start(self: &Arc<Self>) -> Result<(), Error> {
@@ -53,11 +79,19 @@ impl Writer {
             self.share().await?;
             return self.prepare(false).await;
         }
-        self.prepare(true).await?;
+        // A log that was left behind may belong to another file, such as one that a backup replaced.
+        let depth = if self.files.log_bytes() > 0 { Depth::WholeFile } else { Depth::Tables };
+        if let Some(damage) = self.damage(depth).await {
+            self.mend(&damage).await?;
+        }
+        if let Err(error) = self.prepare(true).await {
+            self.mend(&self.damage(Depth::WholeFile).await.ok_or(error)?).await?;
+            self.prepare(true).await?;
+        }
         self.share().await
     }
 
-    /// Waits while another process prepares the file.
+    /// Waits while another process prepares or mends the file.
     async fn share(self: &Arc<Self>) -> Result<(), Error> {
         let writer = Arc::clone(self);
         let shared = tokio::task::spawn_blocking(move || writer.presence.lock_shared()).await;
@@ -65,7 +99,7 @@ impl Writer {
     }
 
     async fn prepare(&self, is_alone: bool) -> Result<(), Error> {
-        let mut connection = self.pool.acquire().await?;
+        let mut connection = self.pool.read().await.acquire().await?;
         let start = Instant::now();
         // Turning the log on ignores the busy timeout, and fails if anybody else is using the file.
         while let Err(error) = turn_on_log(&mut connection).await {
@@ -78,6 +112,43 @@ impl Writer {
             sqlx::raw_sql(EXPIRE_LEASES).execute(&mut *connection).await?;
         }
         Ok(())
+    }
+
+    /// Looks through a read-only connection, which does not fold the log into the file as it closes.
+    async fn damage(&self, depth: Depth) -> Option<Error> {
+        let mut connection = self.options.clone().read_only(true).connect().await.ok()?;
+        let verdict = match depth {
+            Depth::Tables => mend::check_tables(&mut connection).await,
+            Depth::WholeFile => mend::check_structure(&mut connection).await,
+        };
+        connection.close().await.ok();
+        verdict.err().filter(|error| matches!(error, Error::Corrupt(_)))
+    }
+
+    async fn mend_if_damaged(self: Arc<Self>, failed: SqlitePool) {
+        let (mut next_check, start) = (self.next_check.lock().await, Instant::now());
+        if failed.is_closed() || start < *next_check {
+            return;
+        }
+        if let Some(damage) = self.damage(Depth::WholeFile).await {
+            let is_alone = self.presence.unlock().is_ok() && self.presence.try_lock().is_ok();
+            let mended = if is_alone { self.mend(&damage).await } else { Err(mend::in_use(&damage)) };
+            let mended = mended.and(self.share().await);
+            let prepared = if failed.is_closed() { self.prepare(false).await } else { Ok(()) };
+            match mended.and(prepared) {
+                Ok(()) => return,
+                Err(error) => tracing::error!(%error, "the store could not be mended"),
+            }
+        }
+        *next_check = Instant::now() + CHECK_INTERVAL.max(10 * start.elapsed());
+    }
+
+    /// The caller holds the whole lock.
+    async fn mend(&self, damage: &Error) -> Result<(), Error> {
+        let mut pool = self.pool.write().await;
+        pool.close().await;
+        *pool = pool_options().connect_lazy_with(self.options.clone().create_if_missing(true));
+        mend::replace(&self.options, &self.files, damage).await
     }
 }
 

@@ -1,0 +1,114 @@
+//! Finding damage to a file's own structure, and putting a sound file in its place.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
+
+use rustix::fs::{FlockOperation, fcntl_lock};
+use sqlx::migrate::{Migrate, Migrator};
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{Connection, SqliteConnection};
+
+use super::super::{Error, is_migrated};
+use super::files::{Files, LOG, LOG_INDEX, with_ending};
+use super::{salvage, writer};
+
+/// Reads the whole file. Damage is `Error::Corrupt`, and other errors leave the question open.
+pub async fn check_structure(connection: &mut SqliteConnection) -> Result<(), Error> {
+    let verdict: String = sqlx::query_scalar("PRAGMA integrity_check(1)").fetch_one(&mut *connection).await?;
+    if verdict != "ok" {
+        return Err(Error::Corrupt(verdict.lines().last().unwrap_or_default().into()));
+    }
+    check_tables(connection).await
+}
+
+/// A quick look for what SQLite's own check accepts: an altered schema, or a value of the wrong type.
+pub async fn check_tables(connection: &mut SqliteConnection) -> Result<(), Error> {
+    let check = async {
+        let schema = schema(connection).await?;
+        // A first start that was cut short leaves no tables, and the next one makes them.
+        if schema.is_empty() {
+            return Ok(());
+        }
+        // The schema of a later version is unknown here, and so is only tried by reading.
+        let (applied, known) =
+            (connection.list_applied_migrations("_sqlx_migrations").await?, writer::migrator());
+        if applied.len() <= known.iter().len() {
+            let due = Migrator::with_migrations(known.iter().take(applied.len().max(1)).cloned().collect());
+            if !is_migrated(&due, connection).await? || !schema.is_superset(&schema_after(&due).await?) {
+                return Err(Error::Corrupt("its schema is altered".into()));
+            }
+        }
+        Ok(salvage::read_records(connection).await?)
+    };
+    match check.await {
+        Err(Error::Unusable(cause)) => Err(Error::Corrupt(cause)),
+        verdict => verdict,
+    }
+}
+
+async fn schema(connection: &mut SqliteConnection) -> Result<BTreeSet<String>, Error> {
+    const SQL: &str = "SELECT sql FROM sqlite_schema WHERE sql NOT NULL AND tbl_name <> '_sqlx_migrations'";
+    Ok(sqlx::query_scalar(SQL).fetch_all(connection).await?.into_iter().collect())
+}
+
+async fn schema_after(migrator: &Migrator) -> Result<BTreeSet<String>, Error> {
+    let mut blank = SqliteConnection::connect("sqlite::memory:").await?;
+    migrator.run_direct(None, &mut blank, false).await?;
+    schema(&mut blank).await
+}
+
+pub fn in_use(damage: &Error) -> Error {
+    Error::Corrupt(format!("{}; it is mended when no other process has it open", damage.cause()))
+}
+
+/// Sets the file aside, and gives its name to a new one with whatever is sound in it. This process
+/// must have no connection to it. The file stays in place if the new one cannot be made.
+pub async fn replace(options: &SqliteConnectOptions, files: &Files, damage: &Error) -> Result<(), Error> {
+    // Readers and the sqlite3 tool know nothing of our lock file, but they do hold SQLite's own locks.
+    let file = File::options().write(true).open(files.main()).map_err(|error| files.error(error))?;
+    fcntl_lock(&file, FlockOperation::NonBlockingLockExclusive).map_err(|_| in_use(damage))?;
+    drop(file);
+
+    let fresh = files.beside("-mending");
+    let discard = || ["", "-journal"].map(|ending| fs::remove_file(with_ending(&fresh, ending)).is_ok());
+    discard();
+    let replaced = async {
+        let kept_blocks = salvage::copy(options, files, &fresh).await?;
+        let set_aside = swap(&files.main(), &fresh).map_err(|error| files.error(error))?;
+        tracing::error!(error = %damage, ?set_aside, kept_blocks, "the store was mended in a new file");
+        Ok(())
+    };
+    replaced.await.inspect_err(|_| _ = discard())
+}
+
+/// Returns the damaged file's new name.
+fn swap(main: &Path, fresh: &Path) -> io::Result<PathBuf> {
+    let old = main.metadata()?;
+    // Only root may give a file away, and a file of root's would lock the service out.
+    std::os::unix::fs::chown(fresh, Some(old.uid()), Some(old.gid())).ok();
+    fs::set_permissions(fresh, old.permissions())?;
+
+    let mut second = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+    let aside = loop {
+        let name = with_ending(main, &format!(".damaged-{second}"));
+        if !name.try_exists()? {
+            break name;
+        }
+        second += 1;
+    };
+    // With a link, there is no moment at which a reader or a crash finds no file.
+    fs::hard_link(main, &aside).or_else(|_| fs::rename(main, &aside))?;
+    for ending in [LOG, LOG_INDEX] {
+        match fs::rename(with_ending(main, ending), with_ending(&aside, ending)) {
+            Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+    }
+    fs::rename(fresh, main)?;
+    main.parent().map_or(Ok(()), |folder| File::open(folder)?.sync_all())?;
+    Ok(aside)
+}
