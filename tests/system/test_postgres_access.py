@@ -1,5 +1,6 @@
 """Replicas with few rights, on a hot standby, and behind PgBouncer."""
 
+import os
 import re
 import signal
 import subprocess
@@ -78,6 +79,15 @@ def test_a_hot_standby_follows_its_primary_and_computes_once_promoted(primary, n
             assert replica.json(f"/jobs/{job}")["state"] == "queued"
             standby.run("pg_ctl -s -w promote")
             replica.job_where(job, state="done")
+
+
+def test_the_documented_dump_is_restored_over_a_store_that_has_grown(primary, name, tmp_path):
+    url = f"{primary.url}/{name}"
+    for digits, program in (("100k", "pg_dump"), ("300k", "pg_restore")):
+        precompute(url, digits)
+        command = re.search(f"^{program} .*", MANUAL, re.MULTILINE)[0]
+        output_of("sh", "-c", command, cwd=tmp_path, env={**os.environ, "PISERVE_DATABASE_URL": url})
+    assert "2 blocks, 0 damaged" in output_of(BINARY, "verify", "--database-url", url)
 
 
 def test_a_direct_connection_needs_no_transactions(primary, name):
