@@ -1,10 +1,11 @@
 //! Choosing a reply's format from `format=` or `Accept`.
 
 use axum::extract::FromRequestParts;
+use axum::http::header;
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, header};
 
 use super::problem::Problem;
+use super::weights;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -36,13 +37,13 @@ impl Format {
     }
 }
 
-pub struct Accept(Option<HeaderValue>);
+pub struct Accept(String);
 
 impl<S: Sync> FromRequestParts<S> for Accept {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
-        Ok(Self(parts.headers.get(header::ACCEPT).cloned()))
+        Ok(Self(weights::joined(&parts.headers, header::ACCEPT)))
     }
 }
 
@@ -55,10 +56,9 @@ impl Accept {
             return crate::text::parse_word(asked, &choices)
                 .map_err(|reason| Problem::malformed(format!("format: {reason}")));
         }
-        let accept = self.0.as_ref().and_then(|accept| accept.to_str().ok()).unwrap_or_default();
         let best = offered()
             .rev()
-            .filter_map(|format| Some((liking(accept, format)?, format)))
+            .filter_map(|format| Some((liking(&self.0, format)?, format)))
             .max_by_key(|(liking, _)| *liking);
         Ok(best.map_or(Format::Json, |(_, format)| format))
     }
@@ -67,15 +67,10 @@ impl Accept {
 /// The quality of the most specific range that covers `format`, and how specific that is.
 fn liking(accept: &str, format: Format) -> Option<(u32, usize)> {
     let media = format.content_type().split(';').next()?;
-    let ranges = accept.split(',').filter_map(|range| {
-        let mut fields = range.split(';').map(str::trim);
-        let pattern = fields.next()?;
+    let ranges = weights::parse(accept).filter_map(|(pattern, quality)| {
         let stem = pattern.trim_end_matches("*/*").trim_end_matches('*');
         let covers = if stem.len() < pattern.len() { media.get(..stem.len())? } else { media };
-        let quality = fields.find_map(|field| field.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
-        covers
-            .eq_ignore_ascii_case(stem)
-            .then(|| (2 - pattern.matches('*').count().min(2), (quality * 1000.0) as u32))
+        covers.eq_ignore_ascii_case(stem).then(|| (2 - pattern.matches('*').count().min(2), quality))
     });
     ranges.max().map(|(specificity, quality)| (quality, specificity)).filter(|(quality, _)| *quality > 0)
 }
@@ -96,7 +91,7 @@ mod tests {
             ("text/csv;q=0", Format::Json),
             ("audio/ogg", Format::Json),
         ] {
-            let chosen = Accept(accept.parse().ok()).choose(None, &[Format::Csv, Format::Svg]);
+            let chosen = Accept(accept.into()).choose(None, &[Format::Csv, Format::Svg]);
             assert_eq!(chosen.ok(), Some(expected), "{accept}");
         }
     }

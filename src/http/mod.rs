@@ -15,6 +15,7 @@ mod spec;
 mod telemetry;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use std::num::NonZeroU32;
 use std::sync::Arc;

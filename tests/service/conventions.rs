@@ -155,3 +155,12 @@ fn the_pages_and_all_that_they_load_come_from_the_binary() {
         assert!(loaded.iter().all(|file| server.get(&format!("/{file}")).status == 200), "{loaded:?}");
     }
 }
+
+#[test]
+fn accept_is_read_in_any_case_and_from_every_line() {
+    let server = Server::start("");
+    let text = |headers| server.get_with("/pi?digits=2", headers).text() == "3.14\n";
+    assert!(!text(&[("accept", "text/plain;Q=0")]));
+    assert!(text(&[("accept", "application/json;Q=0, */*")]));
+    assert!(text(&[("accept", "text/html"), ("accept", "text/plain")]));
+}
