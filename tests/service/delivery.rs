@@ -37,7 +37,7 @@ fn refuses_as_pi_delivery_does_and_in_its_order() {
     ] {
         let reply = server.get(&format!("/v1/pi?{query}"));
         assert_eq!((reply.status, reply.text()), (400, body), "{query}");
-        assert!(reply.header("content-type").starts_with("text/plain"));
+        assert_eq!(reply.header("content-type"), "text/plain");
         assert_eq!(reply.header("access-control-allow-origin"), "*");
     }
 }

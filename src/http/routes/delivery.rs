@@ -1,7 +1,7 @@
 //! `GET /v1/pi`, which follows the habits of Google's pi.delivery instead of ours.
 
 use axum::extract::{RawQuery, State};
-use axum::http::StatusCode;
+use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -54,7 +54,9 @@ pub async fn get_digits_v1(
         let radix = u64::try_from(integer("radix", 10)?).ok().and_then(Radix::from_base);
         Ok((radix.ok_or("radix must be either 10 or 16")?, natural("start", 0)?))
     };
-    let refuse = |reason: String| Ok((StatusCode::BAD_REQUEST, reason).into_response());
+    let refuse = |reason: String| {
+        Ok((StatusCode::BAD_REQUEST, [(header::CONTENT_TYPE, "text/plain")], reason).into_response())
+    };
 
     let (radix, start) = match read() {
         Ok(values) => values,
