@@ -15,6 +15,9 @@ use crate::service::Service;
 /// The label of everything that is not in the OpenAPI document, so that no client can add labels.
 const OTHER: &str = "other";
 
+/// The statuses that alerts watch. They start at 0 on every route, so that the first one is an increase.
+const WATCHED_STATUSES: [u16; 4] = [200, 429, 500, 503];
+
 /// The most successful requests that are logged in a second.
 const SUCCESS_LINES: NonZeroU32 = NonZeroU32::new(1000).unwrap();
 
@@ -35,7 +38,12 @@ pub struct Telemetry {
 impl Telemetry {
     pub fn new(service: &Service) -> Self {
         let mut registry = Registry::with_prefix("piserve");
-        let requests = Family::default();
+        let requests = Family::<_, Counter>::default();
+        for route in spec::paths().chain([OTHER]) {
+            for status in WATCHED_STATUSES {
+                requests.get_or_create(&RequestLabels { route, status }).inc_by(0);
+            }
+        }
         registry.register("http_requests", "Requests answered", requests.clone());
         let family = Family::<[(&str, &str); 1], _>::new_with_constructor(|| {
             Histogram::new(exponential_buckets(0.0001, 4.0, 10))

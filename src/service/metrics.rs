@@ -10,8 +10,13 @@ use prometheus_client::registry::Registry;
 use super::{Lane, Service};
 use crate::arith::Radix;
 use crate::series::Run;
+use crate::store::JobState;
 
 type Label = [(&'static str, &'static str); 1];
+
+/// An attempt that is interrupted ends as `queued`.
+const ENDINGS: [JobState; 4] = [JobState::Done, JobState::Failed, JobState::Cancelled, JobState::Queued];
+const PHASES: [&str; 5] = ["constants", "sum", "quotient", "witness", "conversion"];
 
 #[derive(Default)]
 pub struct Metrics {
@@ -28,6 +33,16 @@ pub struct Metrics {
 }
 
 impl Metrics {
+    /// A counter that first appears at 1 shows no increase, so an alert would miss its first event.
+    fn start_at_zero(&self) {
+        for state in ENDINGS {
+            self.ended_jobs.get_or_create(&[("state", state.name())]).inc_by(0);
+        }
+        for phase in PHASES {
+            self.phase_seconds.get_or_create(&[("phase", phase)]).inc_by(0.0);
+        }
+    }
+
     pub(super) fn record_phases(&self, run: &Run) {
         for (phase, seconds) in &run.seconds {
             self.phase_seconds.get_or_create(&[("phase", phase)]).inc_by(*seconds);
@@ -38,6 +53,7 @@ impl Metrics {
 impl Service {
     pub fn register_metrics(&self, registry: &mut Registry) {
         let metrics = &self.metrics;
+        metrics.start_at_zero();
         registry.register(
             "stored_digits",
             "Digits after the point in the store",

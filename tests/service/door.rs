@@ -129,3 +129,23 @@ fn metrics_count_under_bounded_labels_and_are_all_in_the_manual() {
         assert!(include_str!("../../docs/operations.md").contains(&format!("`{name}")), "{name}");
     }
 }
+
+#[test]
+fn counters_exist_at_zero_before_their_first_event() {
+    let server = Server::start("--warm-digits 0");
+    for series in [r#"ended_jobs_total{state="failed"}"#, r#"http_requests_total{route="/pi",status="500"}"#]
+    {
+        assert_eq!(server.metric(&format!("piserve_{series}")), 0.0, "{series}");
+    }
+    let names = || -> std::collections::BTreeSet<_> {
+        let metrics = server.get("/metrics");
+        metrics.text().lines().map(|line| line.rsplit_once(' ').unwrap().0.to_owned()).collect()
+    };
+    let before = names();
+    server.json("/pi");
+    server.json("/series/chudnovsky/pi");
+    eventually("the job's end", || {
+        (server.metric(r#"piserve_ended_jobs_total{state="done"}"#) > 0.0).then_some(())
+    });
+    assert_eq!(names(), before);
+}
