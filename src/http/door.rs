@@ -1,17 +1,18 @@
-//! What happens to every request: its id, the rate limit, panics, conditional replies and the log.
+//! What happens to every request: its id, the rate limit, panics, compression, 304 and the log.
 
 use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
 use std::time::Instant;
 
 use axum::Router;
-use axum::body::Body;
 use axum::extract::Request;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use tower::Service;
 
+use super::coding::Coding;
+use super::etag::KnownTags;
 use super::problem::{Cause, Problem};
 use super::routes::jobs::{Accepted, prefers_async};
 use super::{App, rate_limit};
@@ -28,7 +29,7 @@ pub async fn pass(app: &App, routes: &mut Router, peer: IpAddr, request: Request
     let id = request_id(headers);
     let is_probe = PROBES.contains(&uri.path());
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
-    let known_tags: Vec<_> = headers.get_all(header::IF_NONE_MATCH).iter().cloned().collect();
+    let (coding, known_tags) = (Coding::preferred(headers), KnownTags::of(headers));
     let prefers_async = prefers_async(headers);
 
     let limited = app.limiter.as_ref().filter(|_| !is_probe);
@@ -43,9 +44,7 @@ pub async fn pass(app: &App, routes: &mut Router, peer: IpAddr, request: Request
         response = accepted.into_response();
         response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
     }
-    if response.headers().get(header::ETAG).is_some_and(|tag| is_known(tag, &known_tags)) {
-        response = not_modified(response);
-    }
+    let mut response = known_tags.revalidate(coding.apply(&method, response));
     response.headers_mut().entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
 
@@ -80,19 +79,4 @@ fn request_id(headers: &HeaderMap) -> HeaderValue {
     };
     let fresh = || format!("{:016x}", fastrand::u64(..)).try_into().expect("hex is a valid header");
     headers.get(REQUEST_ID).filter(is_plain).cloned().unwrap_or_else(fresh)
-}
-
-/// The weak comparison of RFC 9110.
-fn is_known(tag: &HeaderValue, known: &[HeaderValue]) -> bool {
-    let opaque = |tag: &str| tag.trim().trim_start_matches("W/").to_owned();
-    let mut known = known.iter().filter_map(|list| list.to_str().ok()).flat_map(|list| list.split(','));
-    known.any(|known| known.trim() == "*" || tag.to_str().is_ok_and(|tag| opaque(tag) == opaque(known)))
-}
-
-fn not_modified(response: Response) -> Response {
-    let (mut head, _) = response.into_parts();
-    head.status = StatusCode::NOT_MODIFIED;
-    head.headers.remove(header::CONTENT_LENGTH);
-    head.headers.remove(header::CONTENT_TYPE);
-    Response::from_parts(head, Body::empty())
 }

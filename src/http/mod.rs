@@ -2,7 +2,9 @@
 
 mod admin;
 mod body;
+mod coding;
 mod door;
+mod etag;
 mod format;
 mod parameters;
 mod plot;

@@ -17,9 +17,6 @@ use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::task::TaskTracker;
 use tower::{Service as _, ServiceBuilder};
-use tower_http::CompressionLevel;
-use tower_http::compression::CompressionLayer;
-use tower_http::compression::predicate::{NotForContentType, Predicate, SizeAbove};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
 use super::door::{self, REQUEST_ID};
@@ -28,7 +25,6 @@ use crate::service::Service;
 
 /// The most bytes in a request's head, and the most that are buffered for a reply.
 const BUFFER_BYTES: usize = 64 << 10;
-const LEAST_COMPRESSED_BYTES: u16 = 256;
 
 /// Serves until the service is stopping and the replies under way have been sent.
 pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Settings) {
@@ -89,12 +85,8 @@ async fn converse(app: Shared, routes: Router, stream: TcpStream, peer: IpAddr) 
         let mut routes = routes.clone();
         async move { Ok::<_, Infallible>(door::pass(app, &mut routes, peer, request.map(Body::new)).await) }
     });
-    let predicate = SizeAbove::new(LEAST_COMPRESSED_BYTES.into()).and(NotForContentType::SSE);
-    // Digits do not repeat, so a harder search for matches gains nothing.
-    let compression = CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(predicate);
     // Every layer is always ready, so the stack is called in place instead of being cloned each time.
-    let stack =
-        RefCell::new(ServiceBuilder::new().layer(cors(&app.settings)).layer(compression).service(door));
+    let stack = RefCell::new(ServiceBuilder::new().layer(cors(&app.settings)).service(door));
     let respond = hyper::service::service_fn(move |request| stack.borrow_mut().call(request));
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(BUFFER_BYTES);

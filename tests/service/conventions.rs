@@ -164,3 +164,29 @@ fn accept_is_read_in_any_case_and_from_every_line() {
     assert!(text(&[("accept", "application/json;Q=0, */*")]));
     assert!(text(&[("accept", "text/html"), ("accept", "text/plain")]));
 }
+
+#[test]
+fn a_client_that_accepts_no_coding_of_ours_gets_the_plain_reply() {
+    let server = Server::start("");
+    let token = format!("Bearer {TOKEN}");
+    for codings in ["br, identity;q=0", "br, *;q=0"] {
+        let headers = [("accept-encoding", codings), ("authorization", &token)];
+        assert_eq!(server.get_with("/pi?digits=1000", &headers).json()["value"], mpfr_text(1000));
+        server.get_with("/pi?digit=1", &headers).problem(400, "digits");
+        assert_eq!(server.send("POST", "/jobs", &headers, br#"{"digits":1}"#).status, 202);
+    }
+}
+
+#[test]
+fn head_has_the_headers_of_get_with_and_without_gzip() {
+    let server = Server::start("");
+    for path in ["/pi", "/pi?digits=1000", "/pi?digits=200k&format=text", "/series", "/", "/pie"] {
+        for coding in ["gzip", "identity"] {
+            let [get, head] =
+                ["GET", "HEAD"].map(|method| server.send(method, path, &[("accept-encoding", coding)], b""));
+            for name in ["content-length", "content-encoding", "content-type", "etag", "vary"] {
+                assert_eq!(head.header(name), get.header(name), "{name} of {path} in {coding}");
+            }
+        }
+    }
+}
