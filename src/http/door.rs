@@ -1,5 +1,6 @@
-//! What happens to every request: its id, the rate limit, panics, compression, 304 and the log.
+//! What happens to every request: its id, CORS, the rate limit, panics, compression, 304 and the log.
 
+use std::convert::Infallible;
 use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
 use std::time::Instant;
@@ -9,7 +10,7 @@ use axum::extract::Request;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
-use tower::Service;
+use tower::{Layer, Service};
 
 use super::coding::Coding;
 use super::etag::KnownTags;
@@ -23,28 +24,18 @@ pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 
 /// It stands outside the router, where axum would box and clone it for every request.
-pub async fn pass(app: &App, routes: &mut Router, peer: IpAddr, request: Request) -> Response {
+pub async fn pass(app: &App, routes: &Router, peer: IpAddr, request: Request) -> Response {
     let began = Instant::now();
     let (headers, method, uri) = (request.headers(), request.method().clone(), request.uri().clone());
     let id = request_id(headers);
     let is_probe = PROBES.contains(&uri.path());
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
-    let (coding, known_tags) = (Coding::preferred(headers), KnownTags::of(headers));
-    let prefers_async = prefers_async(headers);
 
-    let limited = app.limiter.as_ref().filter(|_| !is_probe);
-    let mut response = match limited.map_or(Ok(()), |limiter| limiter.admit(client)) {
-        Err(refusal) => refusal.into_response(),
-        Ok(()) => match AssertUnwindSafe(routes.call(request)).catch_unwind().await {
-            Ok(Ok(response)) => response,
-            Err(_) => Problem::internal("the request's handler panicked").into_response(),
-        },
-    };
-    if prefers_async && let Some(accepted) = response.extensions_mut().remove::<Accepted>() {
-        response = accepted.into_response();
-        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
-    }
-    let mut response = known_tags.revalidate(coding.apply(&method, response));
+    let limited_client = (!is_probe).then_some(client);
+    let inside =
+        tower::service_fn(|request| answer(app, routes, limited_client, request).map(Ok::<_, Infallible>));
+    // Both services are always ready.
+    let Ok(mut response) = app.cors.layer(inside).call(request).await;
     response.headers_mut().entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
 
@@ -69,6 +60,27 @@ pub async fn pass(app: &App, routes: &mut Router, peer: IpAddr, request: Request
     }
     response.headers_mut().insert(REQUEST_ID, id);
     response
+}
+
+/// The reply to anything but a preflight.
+async fn answer(app: &App, routes: &Router, limited_client: Option<IpAddr>, request: Request) -> Response {
+    let (headers, method) = (request.headers(), request.method().clone());
+    let (coding, known_tags) = (Coding::preferred(headers), KnownTags::of(headers));
+    let prefers_async = prefers_async(headers);
+
+    let limited = app.limiter.as_ref().zip(limited_client);
+    let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
+        Err(refusal) => refusal.into_response(),
+        Ok(()) => match AssertUnwindSafe(routes.clone().call(request)).catch_unwind().await {
+            Ok(Ok(response)) => response,
+            Err(_) => Problem::internal("the request's handler panicked").into_response(),
+        },
+    };
+    if prefers_async && let Some(accepted) = response.extensions_mut().remove::<Accepted>() {
+        response = accepted.into_response();
+        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
+    }
+    known_tags.revalidate(coding.apply(&method, response))
 }
 
 /// The client's id if it is short and plain, since it goes into logs. Otherwise a new one.

@@ -3,6 +3,7 @@
 mod admin;
 mod body;
 mod coding;
+mod cors;
 mod door;
 mod etag;
 mod format;
@@ -48,6 +49,7 @@ pub struct Settings {
 struct App {
     service: Arc<Service>,
     settings: Settings,
+    cors: tower_http::cors::CorsLayer,
     limiter: Option<rate_limit::Limiter>,
     telemetry: telemetry::Telemetry,
     event_streams: Arc<Semaphore>,
@@ -58,6 +60,7 @@ type Shared = Arc<App>;
 impl App {
     fn new(service: Arc<Service>, settings: Settings) -> Shared {
         Arc::new(Self {
+            cors: cors::layer(&settings),
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
             telemetry: telemetry::Telemetry::new(&service),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),

@@ -1,6 +1,5 @@
 //! Accepts connections and bounds what each may cost. `axum::serve` has neither timeouts nor a drain.
 
-use std::cell::RefCell;
 use std::convert::Infallible;
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -8,7 +7,7 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::body::Body;
-use axum::http::{HeaderName, Method, Request, header};
+use axum::http::Request;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -16,11 +15,8 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::task::TaskTracker;
-use tower::{Service as _, ServiceBuilder};
-use tower_http::cors::{AllowOrigin, CorsLayer};
 
-use super::door::{self, REQUEST_ID};
-use super::{App, Settings, Shared, routes};
+use super::{App, Settings, Shared, door, routes};
 use crate::service::Service;
 
 /// The most bytes in a request's head, and the most that are buffered for a reply.
@@ -53,41 +49,15 @@ pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Setti
     connections.wait().await;
 }
 
-fn cors(settings: &Settings) -> CorsLayer {
-    let origins = match settings.cors_origins.as_slice() {
-        origins if origins.is_empty() || origins.iter().any(|origin| origin == "*") => AllowOrigin::any(),
-        origins => AllowOrigin::list(origins.iter().cloned()),
-    };
-    let preference_applied = HeaderName::from_static("preference-applied");
-    CorsLayer::new()
-        .allow_origin(origins)
-        .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::DELETE])
-        // The wildcard does not cover `Authorization`.
-        .allow_headers([header::AUTHORIZATION, HeaderName::from_static("*")])
-        .expose_headers([
-            header::ETAG,
-            header::RETRY_AFTER,
-            header::LOCATION,
-            header::LINK,
-            REQUEST_ID,
-            preference_applied,
-        ])
-        .max_age(Duration::from_secs(86_400))
-}
-
 async fn converse(app: Shared, routes: Router, stream: TcpStream, peer: IpAddr) {
     let timeout = app.settings.client_timeout;
     stream.set_nodelay(true).ok();
     let mut stream = TimeoutStream::new(stream);
     stream.set_write_timeout(Some(timeout));
-    let app = &*app;
-    let door = tower::service_fn(move |request: Request<Incoming>| {
-        let mut routes = routes.clone();
-        async move { Ok::<_, Infallible>(door::pass(app, &mut routes, peer, request.map(Body::new)).await) }
+    let respond = hyper::service::service_fn(|request: Request<Incoming>| {
+        let (app, routes) = (&app, &routes);
+        async move { Ok::<_, Infallible>(door::pass(app, routes, peer, request.map(Body::new)).await) }
     });
-    // Every layer is always ready, so the stack is called in place instead of being cloned each time.
-    let stack = RefCell::new(ServiceBuilder::new().layer(cors(&app.settings)).service(door));
-    let respond = hyper::service::service_fn(move |request| stack.borrow_mut().call(request));
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(BUFFER_BYTES);
     let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(Box::pin(stream)), respond));

@@ -41,9 +41,9 @@ async fn ask(app: &Shared, path: &str) -> (StatusCode, String, Value) {
     async fn broken() {
         panic!("an inner secret");
     }
-    let mut routes = routes::all().route("/broken", get(broken)).with_state(Arc::clone(app));
+    let routes = routes::all().route("/broken", get(broken)).with_state(Arc::clone(app));
     let request = Request::get(path).body(Body::empty()).unwrap();
-    let (head, body) = door::pass(app, &mut routes, [127, 0, 0, 1].into(), request).await.into_parts();
+    let (head, body) = door::pass(app, &routes, [127, 0, 0, 1].into(), request).await.into_parts();
     let body = axum::body::to_bytes(body, usize::MAX).await.unwrap();
     (
         head.status,

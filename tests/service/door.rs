@@ -149,3 +149,15 @@ fn counters_exist_at_zero_before_their_first_event() {
     });
     assert_eq!(names(), before);
 }
+
+#[test]
+fn a_preflight_has_an_id_is_logged_and_is_not_limited() {
+    let server = Server::start("--warm-digits 0 --rate-limit 1");
+    for _ in 0..20 {
+        let reply = server.send("OPTIONS", "/jobs", &[("x-request-id", "ahead-1")], b"");
+        assert_eq!((reply.status, reply.header("x-request-id").as_str()), (200, "ahead-1"));
+    }
+    assert!(server.logged("ahead-1").contains("OPTIONS"));
+    let refusal = eventually("a refusal", || Some(server.get("/series")).filter(|reply| reply.status == 429));
+    assert_eq!(refusal.header("access-control-allow-origin"), "*");
+}
