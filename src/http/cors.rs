@@ -21,6 +21,8 @@ pub fn layer(settings: &Settings) -> CorsLayer {
         .allow_headers([header::AUTHORIZATION, HeaderName::from_static("*")])
         .expose_headers([
             header::ETAG,
+            header::ACCEPT_RANGES,
+            header::CONTENT_RANGE,
             header::RETRY_AFTER,
             header::LOCATION,
             header::LINK,

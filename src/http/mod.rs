@@ -2,6 +2,7 @@
 
 mod admin;
 mod body;
+mod byte_range;
 mod coding;
 mod cors;
 mod door;

@@ -26,7 +26,7 @@ pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
     response
 }
 
-/// The tag is weak, because compression changes the bytes and leaves the tag as it was.
+/// The tag is weak, so that it holds for the compressed reply too.
 pub fn tagged(mut response: Response, tag: impl Display, cache_control: &'static str) -> Response {
     let headers = response.headers_mut();
     headers.insert(header::ETAG, format!("W/\"{tag}\"").try_into().expect("tags are plain ASCII"));

@@ -55,6 +55,11 @@ impl Base {
         values.flat_map(|value| [3, 2, 1, 0].map(|bit| b'0' + (value >> bit & 1))).collect()
     }
 
+    /// The length of [`Self::whole_part`].
+    pub fn whole_digits(self) -> u64 {
+        if self == Self::Binary { 2 } else { 1 }
+    }
+
     /// The part before the point, from the stored whole digit.
     pub fn whole_part(self, digit: u8) -> Vec<u8> {
         match self {

@@ -8,6 +8,7 @@ mod conventions;
 mod delivery;
 mod digits;
 mod door;
+mod downloads;
 mod faults;
 mod jobs;
 mod memory;

@@ -1,17 +1,21 @@
 //! `GET /pi`
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use axum::extract::State;
 use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::jobs::JobView;
+use crate::http::byte_range::RangeRequest;
 use crate::http::format::{Accept, Format};
 use crate::http::parameters::{Stated, parameters};
-use crate::http::problem::Problem;
+use crate::http::problem::{Details, Problem};
 use crate::http::{Shared, reply};
 use crate::series;
-use crate::service::{Base, Patience};
+use crate::service::{Base, Patience, Service};
 
 parameters! {
     struct PiQuery {
@@ -43,15 +47,20 @@ struct Digits {
 ///
 /// Stored digits are always served, and others are computed on demand. If they are not ready in
 /// time the reply is 503 and the work goes on. With `Prefer: respond-async` it is 202 at once.
+///
+/// As text, the reply honours one byte `Range`, and `If-Range`.
 #[utoipa::path(get, path = "/pi", tag = "Digits", params(PiQuery), responses(
     (status = 200, description = "The digits", content((Digits = "application/json"), (String = "text/plain", example = "3.14\n"))),
     (status = 202, description = "The job that computes them", body = JobView),
+    (status = 206, description = "The bytes of the text that `Range` names", body = String, content_type = "text/plain"),
     (status = 304, description = "The client's copy is right"),
+    (status = 416, description = "`Range` starts past the end of the text", body = Details, content_type = "application/problem+json"),
 ))]
 pub async fn get_digits(
     State(app): State<Shared>,
     accept: Accept,
     patience: Patience,
+    range: RangeRequest,
     query: PiQuery,
 ) -> Result<Response, Problem> {
     let format = accept.choose(query.format.as_deref(), &[Format::Text])?;
@@ -66,21 +75,59 @@ pub async fn get_digits(
     let name = if start.is_some() { "the last position, start + digits - 1," } else { "digits" };
     app.service.ensure_in(base, positions.end.saturating_sub(1), name, patience).await?;
 
-    let (mut opening, closing) = match format {
-        Format::Json => (
-            reply::json_opening(&Digits { radix: base.number(), start, digits, value: "" }),
-            reply::JSON_CLOSING,
-        ),
-        _ => (Vec::new(), "\n"),
-    };
-    if start.is_none() {
-        opening.extend(base.whole_part(app.service.piece(Base::Stored(base.radix()), 0..1).await?[0]));
-        opening.extend((digits > 0).then_some(b'.'));
-    }
-    let response = reply::digits(&app.service, format, opening, (base, positions.clone()), closing).await?;
     let kind = if start.is_some() { "range" } else { "prefix" };
-    Ok(reply::immutable(
-        response,
-        format_args!("{kind}-{}-{}-{digits}-{}", base.number(), positions.start, format.name()),
-    ))
+    let tag = format!("{kind}-{}-{}-{digits}-{}", base.number(), positions.start, format.name());
+    let text = Text { base, has_whole_part: start.is_none(), positions };
+    if format == Format::Text {
+        let selection = range.select(text.length(), &tag)?;
+        let response = text.reply(&app.service, selection.bytes()).await?;
+        return Ok(selection.label(reply::immutable(response, tag)));
+    }
+    let mut opening = reply::json_opening(&Digits { radix: base.number(), start, digits, value: "" });
+    opening.extend(text.opening(&app.service).await?);
+    let response =
+        reply::digits(&app.service, format, opening, (base, text.positions), reply::JSON_CLOSING).await?;
+    Ok(reply::immutable(response, tag))
+}
+
+/// An opening such as `3.`, if any, then the digits at `positions`, then a newline.
+struct Text {
+    base: Base,
+    has_whole_part: bool,
+    positions: Range<u64>,
+}
+
+impl Text {
+    fn opening_length(&self) -> u64 {
+        if self.has_whole_part { self.base.whole_digits() + u64::from(!self.positions.is_empty()) } else { 0 }
+    }
+
+    fn length(&self) -> u64 {
+        self.opening_length() + (self.positions.end - self.positions.start) + 1
+    }
+
+    async fn opening(&self, service: &Arc<Service>) -> Result<Vec<u8>, Problem> {
+        if !self.has_whole_part {
+            return Ok(Vec::new());
+        }
+        let mut opening =
+            self.base.whole_part(service.piece(Base::Stored(self.base.radix()), 0..1).await?[0]);
+        opening.extend((!self.positions.is_empty()).then_some(b'.'));
+        Ok(opening)
+    }
+
+    /// Reads only the blocks that hold `bytes`.
+    async fn reply(&self, service: &Arc<Service>, bytes: Range<u64>) -> Result<Response, Problem> {
+        let skipped = self.opening_length();
+        let opening = if bytes.start < skipped {
+            self.opening(service).await?[bytes.start as usize..bytes.end.min(skipped) as usize].to_vec()
+        } else {
+            Vec::new()
+        };
+        let position =
+            |byte: u64| self.positions.end.min(self.positions.start + byte.saturating_sub(skipped));
+        let closing = if bytes.end == self.length() { "\n" } else { "" };
+        let digits = (self.base, position(bytes.start)..position(bytes.end));
+        reply::digits(service, Format::Text, opening, digits, closing).await
+    }
 }
