@@ -140,3 +140,13 @@ def test_each_view_fits_a_phone_in_light_and_dark(page, view):
 def test_the_api_browser_lists_the_routes(page):
     page.open("/docs")
     page.shows(".opblock-summary-path", "/convergence")
+
+
+def test_an_event_source_that_is_left_open_stops_after_the_last_event(page, server):
+    job = server.admin("POST", "/jobs", digits=200_000, radix=16)["id"]
+    page.open("/healthz")
+    listen = """window.states = []; window.source = new EventSource(arguments[0]);
+        source.onmessage = event => states.push(JSON.parse(event.data).state)"""
+    page.browser.execute_script(listen, f"/jobs/{job}/events")
+    eventually("it to close", lambda: page.browser.execute_script("return source.readyState == source.CLOSED"), 30)
+    assert page.browser.execute_script("return states").count("done") == 1

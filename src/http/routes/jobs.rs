@@ -15,15 +15,18 @@ use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::arith::Radix;
-use crate::http::Shared;
 use crate::http::admin::Admin;
 use crate::http::body::Upload;
 use crate::http::parameters::{FromText, Id, NoParameters};
 use crate::http::problem::Problem;
+use crate::http::{Shared, weights};
 use crate::store::{BLOCK_DIGITS, Job, JobState};
 use crate::text::quoted;
 
 const MOST_ORDER_BYTES: u64 = 4096;
+
+/// The id of a job's last event.
+const LAST_EVENT: &str = "end";
 
 /// A computation that extends or repairs the store.
 #[derive(Serialize, ToSchema)]
@@ -171,19 +174,35 @@ pub async fn cancel_job(
 
 /// Follow a job
 ///
-/// Each server-sent event holds the job as JSON. The stream ends when the job does.
+/// Each server-sent event holds the job as JSON. The stream ends when the job does. With
+/// `Accept: text/event-stream` the last event has the id `end`.
 #[utoipa::path(get, path = "/jobs/{id}/events", tag = "Operations", params(JobId), responses(
     (status = 200, description = "The events", content_type = "text/event-stream"),
+    (status = 204, description = "`Last-Event-ID` is `end`, so the client has seen the last event"),
 ))]
-pub async fn follow_job(State(app): State<Shared>, id: Id, _: NoParameters) -> Result<Response, Problem> {
+pub async fn follow_job(
+    State(app): State<Shared>,
+    id: Id,
+    _: NoParameters,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
     let job = app.service.job(JobId::try_from(id)?.0).await?;
+    // An `EventSource` reconnects after every stream, until it gets a 204.
+    if !job.state.is_active() && headers.get("last-event-id").is_some_and(|id| id == LAST_EVENT) {
+        return Ok(StatusCode::NO_CONTENT.into_response());
+    }
+    // Scripts that read the stream with a plain HTTP client expect only `data` lines.
+    let takes_ids = weights::parse(&weights::joined(&headers, header::ACCEPT))
+        .any(|(media, _)| media.eq_ignore_ascii_case("text/event-stream"));
     let place = Arc::clone(&app.event_streams).try_acquire_owned();
     let place = place.map_err(|_| {
         Problem::unavailable(format!("too many event streams are open; poll {} instead", link_to(job.id)), 5)
     })?;
     let events = Arc::clone(&app.service).job_changes(job).map(move |job| {
         let _held_with_the_stream = &place;
-        Event::default().json_data(JobView::from(job))
+        let is_last = takes_ids && !job.state.is_active();
+        let event = Event::default().json_data(JobView::from(job));
+        event.map(|event| if is_last { event.id(LAST_EVENT) } else { event })
     });
     // nginx would otherwise hold the events back.
     Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())).into_response())
