@@ -69,6 +69,9 @@ pub struct Options {
     /// How long a client may stall while it sends or reads
     #[arg(long, env = "PISERVE_CLIENT_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
     client_timeout: Duration,
+    /// How long a connection is kept between requests. Set it above your load balancer's
+    #[arg(long, env = "PISERVE_IDLE_TIMEOUT", value_name = "TIME", default_value = "75s", value_parser = parse_timeout)]
+    idle_timeout: Duration,
     /// The largest body for POST /pi/check
     #[arg(long, env = "PISERVE_MAX_BODY_SIZE", value_name = "SIZE", default_value = "128MiB", value_parser = parse_size)]
     max_body_size: u64,
@@ -153,6 +156,7 @@ impl Options {
             trusted_proxies: self.trusted_proxy.clone(),
             cors_origins: self.cors_origin.iter().filter(|origin| !origin.is_empty()).cloned().collect(),
             client_timeout: self.client_timeout,
+            idle_timeout: self.idle_timeout,
             max_body_bytes: self.max_body_size,
             max_connections: self.max_connections as usize,
         }

@@ -4,6 +4,7 @@ mod admin;
 mod body;
 mod byte_range;
 mod coding;
+mod connection;
 mod cors;
 mod door;
 mod etag;
@@ -15,6 +16,7 @@ mod rate_limit;
 mod reply;
 mod routes;
 mod server;
+mod socket;
 mod spec;
 mod telemetry;
 #[cfg(test)]
@@ -43,6 +45,7 @@ pub struct Settings {
     /// Empty allows any.
     pub cors_origins: Vec<axum::http::HeaderValue>,
     pub client_timeout: Duration,
+    pub idle_timeout: Duration,
     pub max_body_bytes: u64,
     pub max_connections: usize,
 }
@@ -54,6 +57,7 @@ struct App {
     limiter: Option<rate_limit::Limiter>,
     telemetry: telemetry::Telemetry,
     event_streams: Arc<Semaphore>,
+    connection_places: Arc<Semaphore>,
 }
 
 type Shared = Arc<App>;
@@ -65,6 +69,7 @@ impl App {
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
             telemetry: telemetry::Telemetry::new(&service),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
+            connection_places: Arc::new(Semaphore::new(settings.max_connections)),
             service,
             settings,
         })

@@ -31,6 +31,7 @@ async fn app() -> Shared {
         trusted_proxies: Vec::new(),
         cors_origins: Vec::new(),
         client_timeout: Duration::from_secs(60),
+        idle_timeout: Duration::from_secs(60),
         max_body_bytes: 0,
         max_connections: 1,
     };

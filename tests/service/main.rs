@@ -4,6 +4,7 @@
 
 mod checker;
 mod command_line;
+mod connections;
 mod conventions;
 mod delivery;
 mod digits;

@@ -1,0 +1,63 @@
+//! One connection, from its first request to its close.
+
+use std::convert::Infallible;
+use std::net::IpAddr;
+
+use axum::Router;
+use axum::body::Body;
+use axum::http::Request;
+use hyper::body::Incoming;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use tokio::net::TcpStream;
+use tokio::time::{Instant, sleep};
+
+use super::socket::{SharedStage, Socket, Stage};
+use super::{App, Shared, door};
+
+/// The most bytes in a request's head, and the most that are buffered for a reply.
+const BUFFER_BYTES: usize = 64 << 10;
+
+pub async fn converse(app: Shared, routes: Router, mut stream: TcpStream, peer: IpAddr) {
+    if let Err(error) = exchange(&app, &routes, &mut stream, peer).await {
+        tracing::debug!(%error, "a connection ended early");
+    }
+}
+
+async fn exchange(app: &App, routes: &Router, stream: &mut TcpStream, peer: IpAddr) -> hyper::Result<()> {
+    let (settings, stage) = (&app.settings, &SharedStage::new());
+    let respond = hyper::service::service_fn(move |request: Request<Incoming>| async move {
+        *stage.lock() = Stage::Handling;
+        let response = door::pass(app, routes, peer, request.map(Body::new)).await;
+        *stage.lock() = Stage::Replied { since: Instant::now() };
+        Ok::<_, Infallible>(response)
+    });
+    let mut builder = http1::Builder::new();
+    // hyper's timer runs from the previous reply, so it bounds idleness. The socket times the head.
+    builder.timer(TokioTimer::new()).header_read_timeout(settings.idle_timeout).max_buf_size(BUFFER_BYTES);
+    let socket = TokioIo::new(Socket::new(stream, stage, settings.client_timeout));
+    let mut connection = std::pin::pin!(builder.serve_connection(socket, respond));
+
+    // A child token has its own lock, so connections do not contend each time they are polled.
+    let stopping = app.service.stopping.child_token();
+    tokio::select! {
+        biased;
+        result = connection.as_mut() => return result,
+        () = stopping.cancelled() => {}
+        () = crowded_out(app, stage) => {}
+    }
+    connection.as_mut().graceful_shutdown();
+    connection.await
+}
+
+/// Ends once the connection has no new request and its place may be wanted.
+async fn crowded_out(app: &App, stage: &SharedStage) {
+    let timeout = app.settings.client_timeout;
+    loop {
+        sleep(timeout).await;
+        let is_quiet = matches!(*stage.lock(), Stage::Replied { since } if since.elapsed() >= timeout);
+        if is_quiet && app.connection_places.available_permits() == 0 {
+            return;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! A client's socket, with deadlines on a request's head and on reading a reply.
+
+use std::io::{self, IoSlice};
+use std::pin::Pin;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::TcpStream;
+use tokio::time::{Instant, Sleep, sleep};
+
+/// The slowest reader takes this much in each timeout: 6.5 kB a second by default.
+const BYTES_A_TIMEOUT: u32 = 64 << 10;
+/// The most timeouts that a reader may earn in advance.
+const MOST_EARNED: u32 = 30;
+
+#[derive(Clone, Copy)]
+pub enum Stage {
+    /// A request's head is expected, or has begun.
+    Head {
+        since: Instant,
+    },
+    Handling,
+    /// The reply is going out, or has gone.
+    Replied {
+        since: Instant,
+    },
+}
+
+pub struct SharedStage(Mutex<Stage>);
+
+impl SharedStage {
+    pub fn new() -> Self {
+        Self(Mutex::new(Stage::Head { since: Instant::now() }))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Stage> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Socket<'a> {
+    stream: &'a mut TcpStream,
+    stage: &'a SharedStage,
+    timeout: Duration,
+    /// When the slowest reader would have read all that was written. TCP reports a reader's progress
+    /// only in steps of up to megabytes, so a blocked write is no sign of a stall until then.
+    read_by: Instant,
+    head_alarm: Pin<Box<Sleep>>,
+    write_alarm: Pin<Box<Sleep>>,
+}
+
+impl<'a> Socket<'a> {
+    pub fn new(stream: &'a mut TcpStream, stage: &'a SharedStage, timeout: Duration) -> Self {
+        stream.set_nodelay(true).ok();
+        // Otherwise the kernel takes megabytes that the client has not, and they would earn it time.
+        #[cfg(target_os = "linux")]
+        socket2::SockRef::from(&*stream).set_tcp_notsent_lowat(BYTES_A_TIMEOUT).ok();
+        let alarm = || Box::pin(sleep(timeout));
+        Self { stream, stage, timeout, read_by: Instant::now(), head_alarm: alarm(), write_alarm: alarm() }
+    }
+}
+
+fn fail_at<T>(deadline: Instant, alarm: &mut Pin<Box<Sleep>>, context: &mut Context) -> Poll<io::Result<T>> {
+    if alarm.deadline() != deadline {
+        alarm.as_mut().reset(deadline);
+    }
+    alarm.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
+}
+
+impl AsyncRead for Socket<'_> {
+    fn poll_read(self: Pin<&mut Self>, context: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+        let socket = self.get_mut();
+        let read = Pin::new(&mut *socket.stream).poll_read(context, buffer);
+        let mut stage = socket.stage.lock();
+        match *stage {
+            Stage::Replied { .. } if read.is_ready() => *stage = Stage::Head { since: Instant::now() },
+            Stage::Head { since } if read.is_pending() => {
+                return fail_at(since + socket.timeout, &mut socket.head_alarm, context);
+            }
+            _ => {}
+        }
+        read
+    }
+}
+
+impl AsyncWrite for Socket<'_> {
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        context: &mut Context,
+        pieces: &[IoSlice],
+    ) -> Poll<io::Result<usize>> {
+        let socket = self.get_mut();
+        let Poll::Ready(written) = Pin::new(&mut *socket.stream).poll_write_vectored(context, pieces)? else {
+            return fail_at(socket.read_by + socket.timeout, &mut socket.write_alarm, context);
+        };
+        let (now, earned) =
+            (Instant::now(), socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT)));
+        socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MOST_EARNED);
+        Poll::Ready(Ok(written))
+    }
+
+    fn poll_write(self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        self.poll_write_vectored(context, &[IoSlice::new(bytes)])
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        true
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut *self.get_mut().stream).poll_flush(context)
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut *self.get_mut().stream).poll_shutdown(context)
+    }
+}
