@@ -6,19 +6,15 @@ use axum::body::{Body, BodyDataStream, HttpBody};
 use axum::http::StatusCode;
 use bytes::Bytes;
 use futures_util::StreamExt;
-use tokio::time::{Instant, timeout};
 
+use super::pace::Pace;
 use super::problem::Problem;
-
-/// A sender earns a second of waiting for each this many bytes, so a trickle still runs out.
-const SLOWEST_BYTES_A_SECOND: f64 = 4096.0;
 
 pub struct Upload {
     pieces: BodyDataStream,
     limit: u64,
     received: u64,
-    longest_pause: Duration,
-    credit: Duration,
+    pace: Pace,
 }
 
 impl Upload {
@@ -26,20 +22,18 @@ impl Upload {
         if body.size_hint().lower() > limit {
             return Err(too_large(limit));
         }
-        Ok(Self { pieces: body.into_data_stream(), limit, received: 0, longest_pause, credit: longest_pause })
+        Ok(Self { pieces: body.into_data_stream(), limit, received: 0, pace: Pace::new(longest_pause) })
     }
 
     pub async fn next(&mut self) -> Result<Option<Bytes>, Problem> {
-        let began = Instant::now();
         let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body stalled or came too slowly");
         let broken = |_| Problem::malformed("the body was cut short or badly framed");
         let Some(piece) =
-            timeout(self.credit, self.pieces.next()).await.map_err(stalled)?.transpose().map_err(broken)?
+            self.pace.wait(self.pieces.next()).await.map_err(stalled)?.transpose().map_err(broken)?
         else {
             return Ok(None);
         };
-        let earned = Duration::from_secs_f64(piece.len() as f64 / SLOWEST_BYTES_A_SECOND);
-        self.credit = (self.credit.saturating_sub(began.elapsed()) + earned).min(self.longest_pause);
+        self.pace.earn(piece.len());
         self.received += piece.len() as u64;
         if self.received > self.limit { Err(too_large(self.limit)) } else { Ok(Some(piece)) }
     }

@@ -4,14 +4,14 @@ use std::convert::Infallible;
 use std::net::IpAddr;
 
 use axum::Router;
-use axum::body::Body;
-use axum::http::Request;
+use axum::http::{HeaderValue, Request, header};
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep};
 
+use super::linger::{self, Unread};
 use super::socket::{SharedStage, Socket, Stage};
 use super::{App, Shared, door};
 
@@ -19,16 +19,32 @@ use super::{App, Shared, door};
 const BUFFER_BYTES: usize = 64 << 10;
 
 pub async fn converse(app: Shared, routes: Router, mut stream: TcpStream, peer: IpAddr) {
-    if let Err(error) = exchange(&app, &routes, &mut stream, peer).await {
+    let unread = Unread::default();
+    let result = exchange(&app, &routes, &mut stream, peer, &unread).await;
+    if let Err(error) = &result {
         tracing::debug!(%error, "a connection ended early");
+    }
+    // hyper itself refuses a head that it cannot parse, and a body may follow that too.
+    if unread.remains() || result.is_err_and(|error| error.is_parse()) {
+        linger::discard_input(&mut stream, &app.settings).await;
     }
 }
 
-async fn exchange(app: &App, routes: &Router, stream: &mut TcpStream, peer: IpAddr) -> hyper::Result<()> {
+async fn exchange(
+    app: &App,
+    routes: &Router,
+    stream: &mut TcpStream,
+    peer: IpAddr,
+    unread: &Unread,
+) -> hyper::Result<()> {
     let (settings, stage) = (&app.settings, &SharedStage::new());
     let respond = hyper::service::service_fn(move |request: Request<Incoming>| async move {
         *stage.lock() = Stage::Handling;
-        let response = door::pass(app, routes, peer, request.map(Body::new)).await;
+        let mut response = door::pass(app, routes, peer, request.map(|body| unread.watch(body))).await;
+        if unread.remains() {
+            // Said in the reply, so that no client or proxy sends its next request here.
+            response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+        }
         *stage.lock() = Stage::Replied { since: Instant::now() };
         Ok::<_, Infallible>(response)
     });

@@ -9,6 +9,8 @@ mod cors;
 mod door;
 mod etag;
 mod format;
+mod linger;
+mod pace;
 mod parameters;
 mod plot;
 mod problem;

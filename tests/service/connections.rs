@@ -32,3 +32,28 @@ fn an_idle_connection_ends_at_its_timeout_or_when_its_place_is_wanted() {
         assert_eq!(Server::rest_of(kept), "");
     }
 }
+
+#[test]
+fn a_reply_closes_the_connection_only_if_it_leaves_the_body_unread() {
+    let server = Server::start("");
+    let connection = |path, body| server.send("POST", path, &[], body).header("connection");
+    assert_eq!([connection("/pi/check", b"3.14"), connection("/pie", b"")], ["", ""]);
+    assert_eq!(connection("/pie", b"3.14"), "close");
+    let asks_first = "POST /pie HTTP/1.1\r\nHost: test\r\nExpect: 100-continue\r\nContent-Length: 9\r\n\r\n";
+    assert!(Server::rest_of(server.open(asks_first)).starts_with("HTTP/1.1 404"));
+}
+
+#[test]
+fn a_refused_body_is_not_taken_for_ever() {
+    let server = Server::start("--warm-digits 0 --client-timeout 500ms --max-body-size 1MB");
+    // The first sender breaks the limit on size, and the second the one on pace.
+    for piece in [&[b'1'; 100_000][..], b"1"] {
+        let mut stream =
+            server.open("POST /pie HTTP/1.1\r\nHost: test\r\nContent-Length: 9000000000\r\n\r\n");
+        let sent = (0..1000).take_while(|_| {
+            std::thread::sleep(Duration::from_millis(20));
+            stream.write_all(piece).is_ok()
+        });
+        assert!(sent.count() < 1000);
+    }
+}

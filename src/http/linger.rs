@@ -1,0 +1,71 @@
+//! Getting a reply to a client that is still sending. A close with input unread is a reset, which
+//! fails the client's write before it looks for the reply.
+
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll, ready};
+
+use axum::body::{Body, HttpBody};
+use bytes::Bytes;
+use hyper::body::{Frame, Incoming, SizeHint};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::Instant;
+
+use super::Settings;
+use super::pace::Pace;
+
+/// Whether some of the latest request's body has not been read.
+#[derive(Clone, Default)]
+pub struct Unread(Arc<AtomicBool>);
+
+impl Unread {
+    pub fn watch(&self, body: Incoming) -> Body {
+        self.0.store(!body.is_end_stream(), Ordering::Relaxed);
+        if body.is_end_stream() { Body::empty() } else { Body::new(Watched { body, unread: self.clone() }) }
+    }
+
+    pub fn remains(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+struct Watched {
+    body: Incoming,
+    unread: Unread,
+}
+
+impl HttpBody for Watched {
+    type Data = Bytes;
+    type Error = hyper::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+    ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(context));
+        if frame.is_none() || self.body.is_end_stream() {
+            self.unread.0.store(false, Ordering::Relaxed);
+        }
+        Poll::Ready(frame)
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+/// Drops input until the client hangs up, under the limits of a body. One that is too large still
+/// gets one timeout, so that it can learn as much.
+pub async fn discard_input(stream: &mut TcpStream, settings: &Settings) {
+    stream.shutdown().await.ok();
+    let (began, mut pace) = (Instant::now(), Pace::new(settings.client_timeout));
+    let (mut buffer, mut discarded) = (vec![0; 64 << 10], 0);
+    while (discarded <= settings.max_body_bytes || began.elapsed() < settings.client_timeout)
+        && let Ok(Ok(bytes @ 1..)) = pace.wait(stream.read(&mut buffer)).await
+    {
+        pace.earn(bytes);
+        discarded += bytes as u64;
+    }
+}
