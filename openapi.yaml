@@ -18,6 +18,8 @@ paths:
       description: |-
         Stored digits are always served, and others are computed on demand. If they are not ready in
         time the reply is 503 and the work goes on. With `Prefer: respond-async` it is 202 at once.
+
+        As text, the reply honours one byte `Range`, and `If-Range`.
       operationId: get_digits
       parameters:
       - name: digits
@@ -73,10 +75,22 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+        '206':
+          description: The bytes of the text that `Range` names
+          content:
+            text/plain:
+              schema:
+                type: string
         '304':
           description: The client's copy is right
         '400':
           $ref: '#/components/responses/Malformed'
+        '416':
+          description: '`Range` starts past the end of the text'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
           $ref: '#/components/responses/PastLimit'
         '429':
@@ -876,7 +890,9 @@ paths:
       tags:
       - Operations
       summary: Follow a job
-      description: Each server-sent event holds the job as JSON. The stream ends when the job does.
+      description: |-
+        Each server-sent event holds the job as JSON. The stream ends when the job does. With
+        `Accept: text/event-stream` the last event has the id `end`.
       operationId: follow_job
       parameters:
       - name: id
@@ -891,6 +907,8 @@ paths:
           description: The events
           content:
             text/event-stream: {}
+        '204':
+          description: '`Last-Event-ID` is `end`, so the client has seen the last event'
         '400':
           $ref: '#/components/responses/Malformed'
         '422':
