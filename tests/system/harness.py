@@ -114,3 +114,34 @@ class Server(Client):
     def kill(self) -> None:
         self.process.kill()
         self.process.wait()
+
+
+class Nginx(Client):
+    """deploy/nginx.conf before three replicas, with only its addresses and the place of its pid file changed."""
+
+    def __init__(self, folder: Path, *replicas: Client) -> None:
+        super().__init__(free_port())
+        names = ["serve", "compute-1", "compute-2"]
+        places = {f"server {n}:3141": f"server 127.0.0.1:{r.port}" for n, r in zip(names, replicas, strict=True)}
+        places |= {"listen 8080": f"listen 127.0.0.1:{self.port}", "/tmp/nginx.pid": f"{folder}/{self.port}.pid"}
+        text = (ROOT / "deploy/nginx.conf").read_text()
+        for shipped, local in places.items():
+            if text.count(shipped) != 1:
+                raise RuntimeError(f"deploy/nginx.conf should say {shipped!r} once")
+            text = text.replace(shipped, local)
+        file, self.log = folder / f"{self.port}.conf", folder / f"{self.port}.log"
+        file.write_text(text)
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(["nginx", "-e", "stderr", "-g", "daemon off;", "-c", file], stderr=log)
+
+    def __enter__(self) -> Self:
+        try:
+            return self.ready()
+        except TimeoutError:
+            self.__exit__()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        # A killed master would leave its workers behind.
+        self.process.terminate()
+        self.process.wait()
