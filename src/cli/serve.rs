@@ -69,7 +69,7 @@ pub struct Options {
     /// How long a client may stall while it sends or reads
     #[arg(long, env = "PISERVE_CLIENT_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
     client_timeout: Duration,
-    /// How long a connection is kept between requests. Set it above your load balancer's
+    /// How long a connection is kept between requests, if longer than --client-timeout
     #[arg(long, env = "PISERVE_IDLE_TIMEOUT", value_name = "TIME", default_value = "75s", value_parser = parse_timeout)]
     idle_timeout: Duration,
     /// The largest body for POST /pi/check

@@ -50,7 +50,8 @@ async fn exchange(
     });
     let mut builder = http1::Builder::new();
     // hyper's timer runs from the previous reply, so it bounds idleness. The socket times the head.
-    builder.timer(TokioTimer::new()).header_read_timeout(settings.idle_timeout).max_buf_size(BUFFER_BYTES);
+    let idle_timeout = settings.idle_timeout.max(settings.client_timeout);
+    builder.timer(TokioTimer::new()).header_read_timeout(idle_timeout).max_buf_size(BUFFER_BYTES);
     let socket = TokioIo::new(Socket::new(stream, stage, settings.client_timeout));
     let mut connection = std::pin::pin!(builder.serve_connection(socket, respond));
 

@@ -25,8 +25,8 @@ fn an_idle_connection_outlasts_the_client_timeout_but_a_stalled_head_does_not() 
 
 #[test]
 fn an_idle_connection_ends_at_its_timeout_or_when_its_place_is_wanted() {
-    for flags in ["--idle-timeout 1s", "--idle-timeout 10min --client-timeout 500ms --max-connections 1"] {
-        let server = Server::start(&format!("--warm-digits 0 {flags}"));
+    for flags in ["--idle-timeout 1s", "--idle-timeout 10min --max-connections 1"] {
+        let server = Server::start(&format!("--warm-digits 0 --client-timeout 500ms {flags}"));
         let mut kept = server.open("");
         assert!(is_answered(&mut kept));
         assert_eq!(Server::rest_of(kept), "");
@@ -56,4 +56,13 @@ fn a_refused_body_is_not_taken_for_ever() {
         });
         assert!(sent.count() < 1000);
     }
+}
+
+#[test]
+fn a_long_client_timeout_keeps_idle_connections_as_long() {
+    let server = Server::start("--warm-digits 0 --client-timeout 10min --idle-timeout 100ms");
+    let mut kept = server.open("");
+    assert!(is_answered(&mut kept));
+    std::thread::sleep(Duration::from_secs(1));
+    assert!(is_answered(&mut kept));
 }
