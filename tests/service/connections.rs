@@ -66,3 +66,14 @@ fn a_long_client_timeout_keeps_idle_connections_as_long() {
     std::thread::sleep(Duration::from_secs(1));
     assert!(is_answered(&mut kept));
 }
+
+#[test]
+fn a_refusal_waits_for_a_steady_sender_past_the_timeout() {
+    let server = Server::start("--warm-digits 0 --client-timeout 1s");
+    let mut stream = server.open("POST /pie HTTP/1.1\r\nHost: test\r\nContent-Length: 1000000\r\n\r\n");
+    for _ in 0..100 {
+        std::thread::sleep(Duration::from_millis(25));
+        stream.write_all(&[b'1'; 10_000]).unwrap();
+    }
+    assert!(Server::rest_of(stream).starts_with("HTTP/1.1 404"));
+}
