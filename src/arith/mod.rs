@@ -46,4 +46,3 @@ pub fn release_memory() {
     pages::release_spares();
     pages::trim_heap();
 }
-pub(crate) use crate::system::raise_open_file_limit;

@@ -36,7 +36,7 @@ enum Command {
     Precompute(precompute::Options),
     /// Find the first wrong digit in a file: exit 0 on a match, 1 on a difference, 2 on an error
     Check(check::Options),
-    /// Check every stored block: exit 0 if all are sound, 1 on damage, 2 on an error
+    /// Check the store and every block in it: exit 0 if all are sound, 1 on damage, 2 on an error
     Verify(verify::Options),
     /// Exit 0 if the server is ready, and 1 if not
     Healthcheck(healthcheck::Options),

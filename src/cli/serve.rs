@@ -14,10 +14,10 @@ use super::listen::Listen;
 use super::logging::{self, LogFormat};
 use super::options::{Computing, Database, parse_within};
 use super::{Outcome, block_on, signals};
-use crate::arith::{self, Kernel};
-use crate::http;
+use crate::arith::Kernel;
 use crate::service::{self, Role, Service};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
+use crate::{http, system};
 
 /// Orchestrators commonly kill a process ten seconds after asking it to stop.
 const DRAIN: Duration = Duration::from_secs(8);
@@ -92,7 +92,7 @@ pub struct Options {
 pub fn run(options: Options) -> Outcome {
     let address = options.listen.address()?;
     let _log = logging::start(options.log_format);
-    arith::raise_open_file_limit();
+    system::raise_open_file_limit();
     block_on(async {
         let mut termination = std::pin::pin!(signals::termination()?);
         let unusable =

@@ -40,15 +40,6 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The container's limit, or else the host's memory.
-    pub fn detected_memory() -> u64 {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        let host = system.total_memory();
-        let root = system.cgroup_limits().map(|limits| limits.total_memory);
-        root.into_iter().chain(own_cgroup_limits()).fold(host, u64::min)
-    }
-
     pub fn default_cache(memory_bytes: u64) -> u64 {
         DEFAULT_CACHE_BYTES.min(memory_bytes / 4)
     }
@@ -66,16 +57,4 @@ impl Settings {
             show_size(RESERVED_BYTES + LEAST_WORKING_BYTES)
         ))
     }
-}
-
-/// The limits of this process's cgroup and its parents, as systemd sets them outside a container.
-fn own_cgroup_limits() -> Vec<u64> {
-    let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let Some(group) = membership.lines().find_map(|line| line.strip_prefix("0::/")) else {
-        return Vec::new();
-    };
-    let limit = |folder: &std::path::Path| {
-        std::fs::read_to_string(folder.join("memory.max")).ok()?.trim().parse().ok()
-    };
-    std::path::Path::new("/sys/fs/cgroup").join(group).ancestors().filter_map(limit).collect()
 }
