@@ -13,12 +13,14 @@ mod serve;
 mod signals;
 mod verify;
 
+use std::env;
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::arith::Kernel;
+use crate::{store, system};
 
 type Outcome = Result<ExitCode, Box<dyn std::error::Error>>;
 
@@ -42,17 +44,33 @@ enum Command {
     Healthcheck(healthcheck::Options),
 }
 
+impl Command {
+    fn database(&self) -> Option<&options::Database> {
+        match self {
+            Self::Serve(options) => Some(&options.database),
+            Self::Precompute(options) => Some(&options.database),
+            Self::Verify(options) => Some(&options.database),
+            Self::Digits(_) | Self::Check(_) | Self::Healthcheck(_) => None,
+        }
+    }
+}
+
 /// Runs the command that the process was given.
 ///
 /// # Safety
 /// It must be the first thing that the process does.
-#[expect(unsafe_code, reason = "only the start of a process may change GMP's allocator")]
+#[expect(unsafe_code, reason = "only the start of a process may change GMP's allocator or the environment")]
 pub unsafe fn main() -> ExitCode {
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::serve_gmp() };
     let command = Command::parse();
+    for (name, value) in command.database().map_or(&[][..], |database| store::environment_for(&database.url))
+    {
+        // SAFETY: there is no other thread yet.
+        unsafe { value.map_or_else(|| env::remove_var(name), |value| env::set_var(name, value)) };
+    }
     if !matches!(command, Command::Serve(_) | Command::Precompute(_)) {
-        crate::system::exit_on_signals();
+        system::exit_on_signals();
     }
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
         Command::Serve(options) => serve::run(*options),

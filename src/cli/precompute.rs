@@ -24,7 +24,7 @@ pub struct Options {
     #[arg(long, default_value = "10", value_parser = parse_radix)]
     radix: Radix,
     #[command(flatten)]
-    database: Database,
+    pub database: Database,
     #[command(flatten)]
     computing: Computing,
 }

@@ -27,7 +27,7 @@ pub struct Options {
     #[command(flatten)]
     listen: Listen,
     #[command(flatten)]
-    database: Database,
+    pub database: Database,
     /// Digits to have ready at start-up
     #[arg(long, env = "PISERVE_WARM_DIGITS", value_name = "N", default_value = "100k", value_parser = parse_count)]
     warm_digits: u64,

@@ -11,7 +11,7 @@ use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
-    database: Database,
+    pub database: Database,
 }
 
 pub fn run(options: Options) -> Outcome {

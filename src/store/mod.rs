@@ -68,6 +68,11 @@ macro_rules! run {
 }
 use run;
 
+/// The variables that must be set or removed before `url` is opened, while the process has one thread.
+pub fn environment_for(url: &str) -> &'static [(&'static str, Option<&'static str>)] {
+    postgres::environment_for(url.trim())
+}
+
 impl Store {
     /// Errors never repeat `url`, which may hold a password.
     pub async fn open(url: &str, access: Access) -> Result<Self, Error> {

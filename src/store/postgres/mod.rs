@@ -9,6 +9,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, PgTransaction};
 use tokio::time::timeout;
 
+pub use self::url::environment_for;
 use super::{Access, Error};
 
 pub const QUERY_TIMEOUT: Duration = Duration::from_secs(5);

@@ -1,15 +1,17 @@
 //! Which authorities a connection trusts, and what to do about a certificate that is refused.
 
-use std::os::unix::process::CommandExt;
-use std::process::Command;
-use std::{env, io};
+use std::env;
 
-use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use sqlx::postgres::PgConnectOptions;
 
 use super::super::Error;
 use super::url::Safety;
 
 const PEM_START: &str = "-----BEGIN CERTIFICATE-----";
+
+/// sqlx always adds the system's authorities to ours, and only the environment says where those are.
+pub const NO_SYSTEM_ROOTS: [(&str, Option<&str>); 2] =
+    [("SSL_CERT_FILE", Some("/dev/null")), ("SSL_CERT_DIR", None)];
 
 /// By words in the errors of rustls, which sqlx does not hand over as types.
 const REMEDIES: [(&str, &str); 4] = [
@@ -31,21 +33,14 @@ const REMEDIES: [(&str, &str); 4] = [
     ("UnknownIssuer", "sslrootcert must hold the authority that signed the server's certificate"),
 ];
 
-pub fn configure(
-    options: PgConnectOptions,
-    Safety { mode, roots }: Safety,
-) -> Result<PgConnectOptions, Error> {
-    let verifies = matches!(mode, PgSslMode::VerifyCa | PgSslMode::VerifyFull);
-    let pem = match roots.filter(|_| verifies) {
-        Some(roots) => {
-            hide_system_roots().map_err(|error| {
-                Error::Unusable(format!("the system's authorities cannot be left out: {error}"))
-            })?;
-            read_roots(roots)?
-        }
+pub fn configure(options: PgConnectOptions, safety: Safety) -> Result<PgConnectOptions, Error> {
+    let is_set = |(name, value): (&str, Option<&str>)| env::var_os(name) == value.map(Into::into);
+    let pem = match safety.own_roots() {
+        Some(roots) if NO_SYSTEM_ROOTS.into_iter().all(is_set) => read_roots(roots)?,
+        Some(_) => return Err(Error::Unusable("the system's authorities have not been left out".into())),
         None => Vec::new(),
     };
-    Ok(options.ssl_mode(mode).ssl_root_cert_from_pem(pem))
+    Ok(options.ssl_mode(safety.mode).ssl_root_cert_from_pem(pem))
 }
 
 pub fn with_remedy(error: sqlx::Error) -> Error {
@@ -56,33 +51,13 @@ pub fn with_remedy(error: sqlx::Error) -> Error {
     }
 }
 
-fn read_roots(roots: String) -> Result<Vec<u8>, Error> {
+fn read_roots(roots: &str) -> Result<Vec<u8>, Error> {
     if roots.contains(PEM_START) {
         return Ok(roots.into());
     }
     let unusable = |cause: &str| Error::Unusable(format!("sslrootcert {roots:?}: {cause}"));
-    let pem = std::fs::read(&roots).map_err(|error| unusable(&error.to_string()))?;
+    let pem = std::fs::read(roots).map_err(|error| unusable(&error.to_string()))?;
     memchr::memmem::find(&pem, PEM_START.as_bytes())
         .ok_or_else(|| unusable("it holds no PEM certificate"))?;
     Ok(pem)
-}
-
-/// sqlx always adds the system's authorities to ours, and only the environment says where those are.
-/// That cannot be changed soundly once there are threads, so the program starts over in the same
-/// process. Opening the store is the first thing that any command does.
-fn hide_system_roots() -> io::Result<()> {
-    const FILE: &str = "SSL_CERT_FILE";
-    const FOLDERS: &str = "SSL_CERT_DIR";
-    const EMPTY: &str = "/dev/null";
-    if env::var_os(FILE).is_some_and(|file| file == EMPTY) && env::var_os(FOLDERS).is_none() {
-        return Ok(());
-    }
-    let mut arguments = env::args_os();
-    let mut again = Command::new(env::current_exe()?);
-    Err(again
-        .arg0(arguments.next().unwrap_or_default())
-        .args(arguments)
-        .env(FILE, EMPTY)
-        .env_remove(FOLDERS)
-        .exec())
 }

@@ -39,6 +39,20 @@ pub struct Safety {
     pub roots: Option<String>,
 }
 
+impl Safety {
+    /// The roots, if they are checked.
+    pub fn own_roots(&self) -> Option<&str> {
+        self.roots.as_deref().filter(|_| matches!(self.mode, PgSslMode::VerifyCa | PgSslMode::VerifyFull))
+    }
+}
+
+pub fn environment_for(url: &str) -> &'static [(&'static str, Option<&'static str>)] {
+    match safety(url, |name| std::env::var(name).ok()) {
+        Ok(safety) if safety.own_roots().is_some() => &tls::NO_SYSTEM_ROOTS,
+        _ => &[],
+    }
+}
+
 pub fn parse(url: &str) -> Result<PgConnectOptions, Error> {
     let invalid = |cause| Error::Unusable(format!("the database URL is not valid: {cause}"));
     let safety = safety(url, |name| std::env::var(name).ok()).map_err(invalid)?;
