@@ -25,7 +25,7 @@ fn working_memory_goes_back_to_the_system() {
 
     let ones = (Integer::from(1) << 100_000_000) - 1;
     assert_eq!(arith::mul(&ones, &ones).significant_bits(), 200_000_000);
-    drop(ones);
+    let kept = resident_megabytes();
     arith::release_memory();
-    assert!(resident_megabytes() < before + 20, "{} MB are kept", resident_megabytes());
+    assert!(resident_megabytes() + 60 < kept, "{} of {kept} MB are still kept", resident_megabytes());
 }
