@@ -17,6 +17,8 @@
 
 pub mod arith;
 mod cli;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod http;
 pub mod series;
 mod service;

@@ -19,7 +19,7 @@ impl Listen {
     }
 }
 
-fn resolve(listen: &str, port_variable: Option<&str>) -> Result<SocketAddr, String> {
+pub fn host_and_port(listen: &str, port_variable: Option<&str>) -> Result<(String, u16), String> {
     let listen = listen.trim().trim_start_matches("http://").trim_end_matches('/');
     let unbracketed = |host: &str| host.trim_matches(['[', ']']).to_owned();
     let (host, port) = match listen.rsplit_once(':') {
@@ -32,10 +32,14 @@ fn resolve(listen: &str, port_variable: Option<&str>) -> Result<SocketAddr, Stri
     let bad_port =
         |port| format!("the port {} in --listen or PORT is not a number from 0 to 65535", quoted(port));
     let port = port.map_or(Ok(DEFAULT_PORT), |port| port.trim().parse().map_err(|_| bad_port(port)))?;
+    Ok((unbracketed(host), port))
+}
+
+fn resolve(listen: &str, port_variable: Option<&str>) -> Result<SocketAddr, String> {
+    let (host, port) = host_and_port(listen, port_variable)?;
     // IPv4 first, since that is where most clients look for "localhost".
-    let address =
-        (unbracketed(host), port).to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
-    address.ok_or_else(|| format!("--listen: the host {} is not an address or a known name", quoted(host)))
+    let address = (&*host, port).to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    address.ok_or_else(|| format!("--listen: the host {} is not an address or a known name", quoted(&host)))
 }
 
 #[cfg(test)]

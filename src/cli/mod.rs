@@ -19,6 +19,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+#[cfg(any(test, fuzzing))]
+pub use self::listen::host_and_port;
 use crate::arith::Kernel;
 use crate::{store, system};
 

@@ -9,6 +9,8 @@ mod cors;
 mod door;
 mod etag;
 mod format;
+#[cfg(any(test, fuzzing))]
+mod fuzzing;
 mod linger;
 mod pace;
 mod parameters;
@@ -32,6 +34,8 @@ use std::time::Duration;
 use ipnet::IpNet;
 use tokio::sync::Semaphore;
 
+#[cfg(any(test, fuzzing))]
+pub use self::fuzzing::read_request;
 pub use self::server::serve;
 use crate::service::Service;
 

@@ -18,6 +18,8 @@ pub use self::blocks::{BLOCK_DIGITS, Block, Damage};
 pub use self::computations::Computation;
 pub use self::error::Error;
 pub use self::jobs::{Job, JobState, Lease};
+#[cfg(any(test, fuzzing))]
+pub use self::postgres::url_error;
 
 /// Whether opening may create the store and migrate it.
 #[derive(Clone, Copy, PartialEq, Eq)]

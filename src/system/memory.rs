@@ -17,7 +17,7 @@ fn read(path: impl AsRef<Path>) -> String {
 }
 
 /// The folders of our cgroups and of their parents, in both versions of the hierarchy.
-fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
+pub fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
     let has_memory = |list: &str| list.split(',').any(|word| word == "memory");
     let folders_under = |mount: &str| {
         let (place, filesystem) = mount.split_once(" - ")?;

@@ -7,5 +7,7 @@ mod memory;
 mod process;
 
 pub use self::files::{duplicate_for_writing, has_extended_attributes, reserve_space};
+#[cfg(any(test, fuzzing))]
+pub use self::memory::cgroup_folders;
 pub use self::memory::memory_limit;
 pub use self::process::{exit_on_signals, lower_thread_priority, raise_open_file_limit};

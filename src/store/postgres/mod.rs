@@ -10,6 +10,8 @@ use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, PgTransaction};
 use tokio::time::timeout;
 
 pub use self::url::environment_for;
+#[cfg(any(test, fuzzing))]
+pub use self::url::url_error;
 use super::{Access, Error};
 
 pub const QUERY_TIMEOUT: Duration = Duration::from_secs(5);

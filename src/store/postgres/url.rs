@@ -53,6 +53,11 @@ pub fn environment_for(url: &str) -> &'static [(&'static str, Option<&'static st
     }
 }
 
+#[cfg(any(test, fuzzing))]
+pub fn url_error(url: &str) -> Option<String> {
+    safety(url, |_| None).err()
+}
+
 pub fn parse(url: &str) -> Result<PgConnectOptions, Error> {
     let invalid = |cause| Error::Unusable(format!("the database URL is not valid: {cause}"));
     let safety = safety(url, |name| std::env::var(name).ok()).map_err(invalid)?;
