@@ -2,44 +2,43 @@
 
 use std::sync::LazyLock;
 
+use super::simd;
+
 const VARIABLE: &str = "PISERVE_KERNEL";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kernel {
     Ifma,
-    Avx2,
+    /// Doubles with fused products: AVX2 or NEON.
+    Fma,
     Gmp,
 }
 
 impl Kernel {
-    const FASTEST_FIRST: [Self; 3] = [Self::Ifma, Self::Avx2, Self::Gmp];
+    const FASTEST_FIRST: [Self; 3] = [Self::Ifma, Self::Fma, Self::Gmp];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Ifma => "ifma",
-            Self::Avx2 => "avx2",
+            Self::Fma => simd::NAME,
             Self::Gmp => "gmp",
         }
     }
 
     pub fn is_available(self) -> bool {
-        #[cfg(target_arch = "x86_64")]
         match self {
+            #[cfg(target_arch = "x86_64")]
             Self::Ifma => {
                 is_x86_feature_detected!("avx512ifma")
                     && is_x86_feature_detected!("avx512vbmi")
                     && is_x86_feature_detected!("avx512bw")
-                    && Self::Avx2.is_available()
+                    && simd::is_available()
             }
-            Self::Avx2 => {
-                is_x86_feature_detected!("avx2")
-                    && is_x86_feature_detected!("fma")
-                    && is_x86_feature_detected!("bmi2")
-            }
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Ifma => false,
+            Self::Fma => simd::is_available(),
             Self::Gmp => true,
         }
-        #[cfg(not(target_arch = "x86_64"))]
-        matches!(self, Self::Gmp)
     }
 
     /// The kernels that this processor can run, fastest first.

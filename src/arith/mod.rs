@@ -8,6 +8,7 @@
 compile_error!("piserve reads limbs as bytes, which needs a 64-bit little-endian target");
 
 mod ball;
+mod buffer;
 mod control;
 mod fixed;
 pub(crate) mod horner;
@@ -16,15 +17,12 @@ mod limbs;
 mod linear;
 mod magnitude;
 mod newton;
-#[cfg(target_arch = "x86_64")]
-mod ntt;
-#[cfg(not(target_arch = "x86_64"))]
-#[path = "ntt/absent.rs"]
 mod ntt;
 mod pages;
 mod product;
 pub(crate) mod radix;
 mod residue;
+mod simd;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -42,7 +40,8 @@ pub use radix::Radix;
 ///
 /// It is safe at any time, even while other threads compute.
 pub fn release_memory() {
-    ntt::release_memory();
+    ntt::release_tables();
+    buffer::release_spares();
     pages::release_spares();
     pages::trim_heap();
 }

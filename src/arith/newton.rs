@@ -23,7 +23,7 @@ fn half(n: usize) -> usize {
 /// Up to this many bits, GMP's own division and root are faster.
 fn basecase_bits() -> usize {
     match Kernel::active() {
-        Kernel::Ifma | Kernel::Avx2 => 20_000,
+        Kernel::Ifma | Kernel::Fma => 20_000,
         Kernel::Gmp => usize::MAX,
     }
 }

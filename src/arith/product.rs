@@ -11,7 +11,7 @@ use super::ntt::{self, Spectrum};
 fn threshold_limbs(kernel: Kernel) -> (usize, usize) {
     match kernel {
         Kernel::Ifma => (60, 280),
-        Kernel::Avx2 => (130, 500),
+        Kernel::Fma => (130, 500),
         Kernel::Gmp => (usize::MAX, usize::MAX),
     }
 }
@@ -118,7 +118,7 @@ mod tests {
 
     #[test]
     fn each_threshold_and_its_neighbours() {
-        for (shorter, together) in [Kernel::Ifma, Kernel::Avx2].map(threshold_limbs) {
+        for (shorter, together) in [Kernel::Ifma, Kernel::Fma].map(threshold_limbs) {
             for a in [shorter - 1, shorter, shorter + 1, together / 2] {
                 for both in [together - 1, together, together + 1, 20 * together] {
                     assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));

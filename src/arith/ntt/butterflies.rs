@@ -4,8 +4,9 @@ use std::marker::PhantomData;
 
 use bytemuck::Zeroable;
 
-use super::lanes::{Lanes, Twiddle, prefetch};
+use super::lanes::{Lanes, Twiddle};
 use super::twiddles::Table;
+use crate::arith::simd::prefetch;
 
 /// Some columns of a block that is seen as `RADIX` equal rows.
 pub struct Columns<'a, V, const RADIX: usize> {

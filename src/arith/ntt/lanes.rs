@@ -18,7 +18,7 @@ pub const BATCH: usize = 64;
 /// Up to five limbs for each coefficient of a batch, limb by limb.
 pub type BatchLimbs = [[u64; BATCH]; 5];
 
-/// Modular arithmetic on vectors of residues. A value of this type proves that the CPU has the unit.
+/// Modular arithmetic on vectors of residues.
 ///
 /// Residues are kept loosely reduced. Each unit states its ranges.
 pub trait Lanes: Copy + Send + Sync {
@@ -82,11 +82,4 @@ pub trait Lanes: Copy + Send + Sync {
         limbs: &mut BatchLimbs,
         column: usize,
     );
-}
-
-/// Starts fetching a cache line. One core reaches the memory's full speed only when asked early.
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    // SAFETY: a prefetch reads nothing and never faults, whatever the address.
-    unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast()) };
 }

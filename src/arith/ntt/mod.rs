@@ -3,9 +3,9 @@
 //! An operand is cut into coefficients, reduced modulo each prime and convolved cyclically.
 //! The Chinese remainder theorem and a carry pass turn the residues back into an integer.
 
-mod avx2;
-mod buffer;
 mod butterflies;
+mod fma;
+#[cfg(target_arch = "x86_64")]
 mod ifma;
 mod lanes;
 mod pack;
@@ -20,11 +20,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rug::Integer;
 
-use self::buffer::Buffer;
 use self::lanes::Lanes;
 use self::pack::Source;
 use self::plan::Plan;
 use self::transform::{Partner, Transform};
+use super::buffer::Buffer;
 use super::kernel::Kernel;
 use super::limbs::bit_length;
 
@@ -32,15 +32,15 @@ use super::limbs::bit_length;
 macro_rules! with_lanes {
     ($kernel:expr, |$lanes:ident| $body:expr) => {
         match $kernel {
+            #[cfg(target_arch = "x86_64")]
             Kernel::Ifma => {
                 let $lanes = ifma::Ifma::new();
                 $body
             }
-            Kernel::Avx2 => {
-                let $lanes = avx2::Avx2::new();
+            _ => {
+                let $lanes = fma::Fma;
                 $body
             }
-            Kernel::Gmp => unreachable!("GMP has no transform"),
         }
     };
 }
@@ -98,10 +98,10 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
         let mut scratch;
         let partner = match left {
             Left::Same => Partner::Itself,
-            Left::Spectrum(residues) => Partner::Spectrum(residues[prime].vectors::<L>()),
+            Left::Spectrum(residues) => Partner::Spectrum(residues[prime].vectors()),
             Left::Integer(value) => {
                 scratch = Buffer::new(plan.length);
-                Partner::Fresh(scratch.vectors_mut::<L>(), Some(Source::new(value, plan)))
+                Partner::Fresh(scratch.vectors_mut(), Some(Source::new(value, plan)))
             }
         };
         Transform::new(lanes, plan, prime).convolve(&mut buffer, Source::new(right, plan), partner);
@@ -119,10 +119,10 @@ fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -
     }
 }
 
-pub fn release_memory() {
-    buffer::release_spares();
+pub fn release_tables() {
+    #[cfg(target_arch = "x86_64")]
     twiddles::release::<ifma::Ifma>();
-    twiddles::release::<avx2::Avx2>();
+    twiddles::release::<fma::Fma>();
 }
 
 #[cfg(test)]

@@ -3,8 +3,9 @@
 use bytemuck::Zeroable;
 use rug::Integer;
 
-use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes, Twiddle, prefetch};
+use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes, Twiddle};
 use super::plan::{Plan, coefficient_bytes};
+use crate::arith::simd::prefetch;
 
 /// The bytes that one vector of coefficients may be read from.
 const REACH: usize = 2 * CHUNK_BYTES + CHUNK_REACH;

@@ -9,13 +9,14 @@ use gmp_mpfr_sys::gmp;
 use rayon::prelude::*;
 use rug::Integer;
 
-use super::buffer::Buffer;
-use super::lanes::{BATCH, BatchLimbs, Lanes, prefetch};
+use super::lanes::{BATCH, BatchLimbs, Lanes};
 use super::plan::{Plan, coefficient_bytes};
 use super::primes;
 use super::twiddles::{self, Table};
+use crate::arith::buffer::Buffer;
 use crate::arith::limbs::add_into;
 use crate::arith::linear::shifted;
+use crate::arith::simd::prefetch;
 
 /// One thread's share, in coefficients.
 const STRETCH: usize = 32 * BATCH;
@@ -80,7 +81,7 @@ fn stretch<L: Lanes, const PRIMES: usize>(
     first: usize,
     out: &mut [MaybeUninit<u8>],
 ) -> Carry {
-    let residues: [&[L::Vector]; PRIMES] = std::array::from_fn(|i| residues[i].vectors::<L>());
+    let residues: [&[L::Vector]; PRIMES] = std::array::from_fn(|i| residues[i].vectors());
     let log_vectors = residues[0].len().ilog2() as usize;
     let mut factors = [[[0; 2]; PRIMES]; PRIMES];
     for (i, row) in factors.iter_mut().enumerate() {

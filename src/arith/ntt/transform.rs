@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::buffer::Buffer;
 use super::butterflies::{Columns, pass};
 use super::lanes::Lanes;
 use super::pack::Source;
 use super::plan::Plan;
 use super::primes::{PRIMES, Prime};
 use super::twiddles::{self, Table};
+use crate::arith::buffer::Buffer;
 
 /// Two blocks of this many coefficients fit in the first-level cache.
 const LEAF: usize = 1 << 11;
@@ -63,7 +63,7 @@ impl<L: Lanes> Transform<L> {
     }
 
     pub fn convolve(&self, buffer: &mut Buffer, source: Source, partner: Partner<L::Vector>) {
-        self.split(buffer.vectors_mut::<L>(), Some(source), partner, 0);
+        self.split(buffer.vectors_mut(), Some(source), partner, 0);
     }
 
     fn split(

@@ -1,44 +1,50 @@
 //! Aligned working memory. It is reused, because fresh pages cost as much as a pass over them.
 
-use std::arch::x86_64::__m512i;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::lanes::Lanes;
-use crate::arith::pages::{self, HUGE_PAGE};
+use bytemuck::{Pod, Zeroable};
 
-type Lines = Vec<__m512i>;
+use super::pages::{self, HUGE_PAGE};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Line([u64; 8]);
+
+type Lines = Vec<Line>;
 
 /// The spare small buffers, by the logarithm of their size.
 static SPARES: [Mutex<Vec<Lines>>; HUGE_PAGE.ilog2() as usize] = [const { Mutex::new(Vec::new()) }; _];
 
-/// One prime's residues. The contents start out arbitrary.
+/// The values of a transform. The contents start out arbitrary.
 pub enum Buffer {
-    Small(Lines),
+    /// A power of two of lines, of which the first so many are in use.
+    Small(Lines, usize),
     Large(&'static mut [u8]),
 }
 
 impl Buffer {
-    /// `words` is a power of two.
+    /// `words` is a multiple of 8.
     pub fn new(words: usize) -> Self {
         let bytes = 8 * words;
-        if bytes >= HUGE_PAGE {
+        if bytes > HUGE_PAGE / 2 {
             // SAFETY: the pages are initialised, and ours alone until `drop` gives them back.
             return Self::Large(unsafe { std::slice::from_raw_parts_mut(pages::take(bytes), bytes) });
         }
-        let spare = spares(bytes.ilog2()).pop();
-        Self::Small(spare.unwrap_or_else(|| vec![bytemuck::Zeroable::zeroed(); bytes / 64]))
+        let room = bytes.next_power_of_two();
+        let spare = spares(room.ilog2()).pop();
+        Self::Small(spare.unwrap_or_else(|| vec![Line::zeroed(); room / 64]), bytes / 64)
     }
 
-    pub fn vectors<L: Lanes>(&self) -> &[L::Vector] {
+    pub fn vectors<V: Pod>(&self) -> &[V] {
         match self {
-            Self::Small(lines) => bytemuck::cast_slice(lines),
+            Self::Small(lines, used) => bytemuck::cast_slice(&lines[..*used]),
             Self::Large(bytes) => bytemuck::cast_slice(bytes),
         }
     }
 
-    pub fn vectors_mut<L: Lanes>(&mut self) -> &mut [L::Vector] {
+    pub fn vectors_mut<V: Pod>(&mut self) -> &mut [V] {
         match self {
-            Self::Small(lines) => bytemuck::cast_slice_mut(lines),
+            Self::Small(lines, used) => bytemuck::cast_slice_mut(&mut lines[..*used]),
             Self::Large(bytes) => bytemuck::cast_slice_mut(bytes),
         }
     }
@@ -47,7 +53,7 @@ impl Buffer {
 impl Drop for Buffer {
     fn drop(&mut self) {
         match self {
-            Self::Small(lines) => spares(size_of_val(&lines[..]).ilog2()).push(std::mem::take(lines)),
+            Self::Small(lines, _) => spares(size_of_val(&lines[..]).ilog2()).push(std::mem::take(lines)),
             Self::Large(bytes) => {
                 let bytes = std::mem::take(bytes);
                 // SAFETY: the pages came from `take`, and this was the only reference to them.

@@ -1,0 +1,150 @@
+//! Four lanes of doubles that hold whole numbers exactly, on AVX2 or NEON.
+//!
+//! Residues are signed. Scaling takes `|a| ≤ 4p` to at most `5p/8`, and reducing gives about
+//! `p/2`, so forward values stay below `2.5p` and inverse ones enter a pass below `1.25p`.
+
+use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes, Twiddle};
+use super::primes::{self, Prime};
+use super::twiddles::Cache;
+use crate::arith::simd::{self, Doubles, TWO_TO_52, Words};
+
+/// Beside this, a sum below 2¹⁰¹ in size is rounded to a multiple of 2⁵⁰.
+const SPLITTER: f64 = 1.5 * (1u128 << 102) as f64;
+
+#[derive(Clone, Copy)]
+pub struct Fma;
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    p: Doubles,
+    reciprocal: Doubles,
+}
+
+impl Field {
+    #[inline(always)]
+    fn reduce(self, a: Doubles) -> Doubles {
+        a.sub_product(a.nearest_product(self.reciprocal), self.p)
+    }
+}
+
+impl Lanes for Fma {
+    const WIDTH: usize = 4;
+    const PRODUCT_SHIFT: u64 = 0;
+    type Vector = Doubles;
+    type Field = Field;
+
+    #[inline(always)]
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        simd::enter(work)
+    }
+
+    fn cache() -> &'static Cache {
+        static CACHE: Cache = Cache::new();
+        &CACHE
+    }
+
+    fn twiddle(value: u64, prime: Prime) -> Twiddle {
+        let p = prime.value as f64;
+        let centred = value as f64 - if 2 * value > prime.value { p } else { 0.0 };
+        [centred.to_bits(), (centred / p).to_bits()]
+    }
+
+    #[inline(always)]
+    fn field(self, prime: Prime) -> Field {
+        let p = prime.value as f64;
+        Field { p: Doubles::splat(p), reciprocal: Doubles::splat(1.0 / p) }
+    }
+
+    #[inline(always)]
+    fn chunk(self, bytes: &[u8; CHUNK_REACH], stride: usize, length: usize) -> Doubles {
+        let words = std::array::from_fn(|lane| bytemuck::pod_read_unaligned(&bytes[lane * stride..][..8]));
+        let shift = Doubles::splat(TWO_TO_52);
+        (Words::new(words) & Words::splat((1 << (8 * length)) - 1) | shift.to_bits()).as_doubles() - shift
+    }
+
+    #[inline(always)]
+    fn add(self, a: Doubles, b: Doubles) -> Doubles {
+        a + b
+    }
+
+    #[inline(always)]
+    fn scale(self, field: Field, a: Doubles, w: &Twiddle) -> Doubles {
+        let quotient = a.nearest_product(Doubles::splat(f64::from_bits(w[1])));
+        a.remainder(Doubles::splat(f64::from_bits(w[0])), quotient, field.p)
+    }
+
+    #[inline(always)]
+    fn narrow(self, _: Field, a: Doubles) -> Doubles {
+        a
+    }
+
+    #[inline(always)]
+    fn canonical(self, field: Field, a: Doubles, terms: usize) -> Doubles {
+        let a = if terms > 1 { field.reduce(a) } else { a };
+        a + a.if_negative(field.p)
+    }
+
+    #[inline(always)]
+    fn forward(self, field: Field, [a, b]: [Doubles; 2], w: &Twiddle, layer: usize) -> [Doubles; 2] {
+        let a = if layer == 0 { field.reduce(a) } else { a };
+        let b = self.scale(field, b, w);
+        [a + b, a - b]
+    }
+
+    #[inline(always)]
+    fn inverse(self, field: Field, [a, b]: [Doubles; 2], w: &Twiddle, layer: usize) -> [Doubles; 2] {
+        let sum = if layer == 1 { a + b } else { field.reduce(a + b) };
+        [sum, self.scale(field, b - a, w)]
+    }
+
+    #[inline(always)]
+    fn settle(self, field: Field, a: Doubles) -> Doubles {
+        field.reduce(a)
+    }
+
+    /// The four products come to less than `1.3p²`. Each is split exactly into a multiple of 2⁵⁰
+    /// and a rest of at most 2⁴⁹, so that one quotient serves them all.
+    #[inline(always)]
+    fn product(self, field: Field, a: &Doubles, b: Doubles, w: &Twiddle, negated: bool) -> Doubles {
+        let a: &[f64; 4] = bytemuck::cast_ref(a);
+        let wrapped = self.scale(field, b, w);
+        let slides = field.reduce(b).slides(if negated { -wrapped } else { wrapped });
+        let (mut high, mut rests) = (Doubles::splat(SPLITTER), slides);
+        for i in 0..4 {
+            let (factor, before) = (Doubles::splat(a[i]), high);
+            high = factor.mul_add(slides[i], before);
+            rests[i] = factor.mul_add(slides[i], before - high);
+        }
+        let high = field.reduce(high - Doubles::splat(SPLITTER));
+        field.reduce(high + ((rests[0] + rests[1]) + (rests[2] + rests[3])))
+    }
+
+    #[inline(always)]
+    fn mixed_radix<const PRIMES: usize>(
+        self,
+        digits: [Doubles; PRIMES],
+        limbs: &mut BatchLimbs,
+        column: usize,
+    ) {
+        let shift = Doubles::splat(TWO_TO_52);
+        let mut words = [[0u64; 4]; PRIMES];
+        for i in 0..PRIMES {
+            words[i] = ((digits[i] + shift).to_bits() ^ shift.to_bits()).lanes();
+        }
+        for lane in 0..4 {
+            let mut value = [words[PRIMES - 1][lane], 0, 0, 0, 0, 0];
+            for taken in 1..PRIMES {
+                let i = PRIMES - 1 - taken;
+                let used = (50 * taken).div_ceil(64);
+                let mut carry = words[i][lane];
+                for limb in &mut value[..used] {
+                    (*limb, carry) = limb.carrying_mul(primes::PRIMES[i].value, carry);
+                }
+                value[used] = carry;
+            }
+            for i in 0..(50 * PRIMES).div_ceil(64) {
+                limbs[i][column + lane] = value[i];
+            }
+        }
+    }
+}

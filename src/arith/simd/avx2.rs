@@ -1,0 +1,56 @@
+//! The vectors on x86-64: one AVX2 register each, with FMA.
+
+use std::arch::x86_64::*;
+pub use std::arch::x86_64::{
+    __m256d as Doubles, __m256i as Words, _mm256_add_epi64 as add_words, _mm256_add_pd as add,
+    _mm256_and_si256 as and, _mm256_div_pd as div, _mm256_fmadd_pd as mul_add, _mm256_fmsub_pd as mul_sub,
+    _mm256_fnmadd_pd as sub_product, _mm256_mul_pd as mul, _mm256_or_si256 as or,
+    _mm256_sllv_epi64 as shift_left, _mm256_srlv_epi64 as shift_right, _mm256_sub_epi64 as sub_words,
+    _mm256_sub_pd as sub, _mm256_xor_si256 as xor,
+};
+
+pub const NAME: &str = "avx2";
+
+#[inline]
+pub fn is_available() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && is_x86_feature_detected!("bmi2")
+}
+
+#[target_feature(enable = "avx2,fma,bmi2")]
+pub fn enabled<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Starts fetching a cache line. One core reaches the memory's full speed only when asked early.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    // SAFETY: a prefetch reads nothing and never faults, whatever the address.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) };
+}
+
+#[inline(always)]
+pub unsafe fn is_negative(a: Doubles) -> Words {
+    unsafe { _mm256_castpd_si256(_mm256_cmp_pd::<_CMP_LT_OQ>(a, _mm256_setzero_pd())) }
+}
+
+#[inline(always)]
+pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
+    unsafe {
+        let half = _mm256_permute2f128_pd::<0x21>(below, a);
+        [_mm256_shuffle_pd::<5>(half, a), half, _mm256_shuffle_pd::<5>(below, half)]
+    }
+}
+
+#[inline(always)]
+pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
+    unsafe {
+        let (even_ab, odd_ab) = (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
+        let (even_cd, odd_cd) = (_mm256_unpacklo_pd(c, d), _mm256_unpackhi_pd(c, d));
+        [
+            _mm256_permute2f128_pd::<0x20>(even_ab, even_cd),
+            _mm256_permute2f128_pd::<0x20>(odd_ab, odd_cd),
+            _mm256_permute2f128_pd::<0x31>(even_ab, even_cd),
+            _mm256_permute2f128_pd::<0x31>(odd_ab, odd_cd),
+        ]
+    }
+}

@@ -1,0 +1,150 @@
+//! Vectors of four doubles or four words, so that one body of code serves AVX2 and NEON.
+//!
+//! Their operations may run only inside [`enter`], which checks that the processor has them.
+
+#[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
+#[cfg_attr(target_arch = "aarch64", path = "neon.rs")]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "absent.rs")]
+mod unit;
+
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
+
+use bytemuck::{Pod, Zeroable, cast};
+
+pub use self::unit::{NAME, is_available, prefetch};
+
+/// Doubles from here to twice this are exactly the integers.
+pub const TWO_TO_52: f64 = (1u64 << 52) as f64;
+
+/// Adding this to a number below 2⁵¹ in size rounds it to an integer, and leaves that in the low bits.
+pub const ROUNDER: f64 = 1.5 * TWO_TO_52;
+
+/// Runs `work` with the vector instructions enabled. Only code inlined into it benefits.
+#[inline(always)]
+pub fn enter<R>(work: impl FnOnce() -> R) -> R {
+    assert!(is_available());
+    // SAFETY: the instructions were just checked.
+    unsafe { unit::enabled(work) }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Doubles(unit::Doubles);
+
+/// Sums wrap, and shifts are by less than 64.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Words(unit::Words);
+
+macro_rules! operators {
+    ($vector:ident: $($name:ident $method:ident $instruction:ident),*) => {$(
+        impl $name for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: this runs inside `enter`.
+                Self(unsafe { unit::$instruction(self.0, other.0) })
+            }
+        }
+    )*};
+}
+
+operators!(Doubles: Add add add, Sub sub sub, Mul mul mul, Div div div);
+operators!(Words: Add add add_words, Sub sub sub_words, Shl shl shift_left, Shr shr shift_right);
+operators!(Words: BitAnd bitand and, BitOr bitor or, BitXor bitxor xor);
+
+impl Neg for Doubles {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        (self.to_bits() ^ Words::splat(1 << 63)).as_doubles()
+    }
+}
+
+// SAFETY: every block here runs inside `enter`.
+impl Doubles {
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        cast([value; 4])
+    }
+
+    #[inline(always)]
+    pub fn to_bits(self) -> Words {
+        cast(self)
+    }
+
+    /// `self·b + c`, rounded once.
+    #[inline(always)]
+    pub fn mul_add(self, b: Self, c: Self) -> Self {
+        Self(unsafe { unit::mul_add(self.0, b.0, c.0) })
+    }
+
+    /// `self·b − c`, rounded once.
+    #[inline(always)]
+    pub fn mul_sub(self, b: Self, c: Self) -> Self {
+        Self(unsafe { unit::mul_sub(self.0, b.0, c.0) })
+    }
+
+    /// `self − a·b`, rounded once.
+    #[inline(always)]
+    pub fn sub_product(self, a: Self, b: Self) -> Self {
+        Self(unsafe { unit::sub_product(a.0, b.0, self.0) })
+    }
+
+    /// The integer nearest to `self·b`, which must be below 2⁵¹ in size.
+    #[inline(always)]
+    pub fn nearest_product(self, b: Self) -> Self {
+        self.mul_add(b, Self::splat(ROUNDER)) - Self::splat(ROUNDER)
+    }
+
+    /// `self·b − quotient·modulus` for integers. It is exact if it is below 2⁵² in size and `self·b`
+    /// is below 2¹⁰⁴, since the fused product recovers what rounding `self·b` lost.
+    #[inline(always)]
+    pub fn remainder(self, b: Self, quotient: Self, modulus: Self) -> Self {
+        let high = self * b;
+        high.sub_product(quotient, modulus) + self.mul_sub(b, high)
+    }
+
+    /// `value` in the lanes that are below zero, and zero in the others.
+    #[inline(always)]
+    pub fn if_negative(self, value: Self) -> Self {
+        (Words(unsafe { unit::is_negative(self.0) }) & value.to_bits()).as_doubles()
+    }
+
+    /// `self` moved up by 0 to 3 lanes, with the top lanes of `below` coming in.
+    #[inline(always)]
+    pub fn slides(self, below: Self) -> [Self; 4] {
+        let [one, two, three] = unsafe { unit::slides(self.0, below.0) };
+        [self, Self(one), Self(two), Self(three)]
+    }
+
+    #[inline(always)]
+    pub fn transposed(rows: [Self; 4]) -> [Self; 4] {
+        cast(unsafe { unit::transposed(cast(rows)) })
+    }
+}
+
+impl Words {
+    #[inline(always)]
+    pub fn new(lanes: [u64; 4]) -> Self {
+        cast(lanes)
+    }
+
+    #[inline(always)]
+    pub fn splat(value: u64) -> Self {
+        cast([value; 4])
+    }
+
+    #[inline(always)]
+    pub fn lanes(self) -> [u64; 4] {
+        cast(self)
+    }
+
+    /// The doubles that have these bits.
+    #[inline(always)]
+    pub fn as_doubles(self) -> Doubles {
+        cast(self)
+    }
+}

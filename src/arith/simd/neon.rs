@@ -1,0 +1,70 @@
+//! The vectors on aarch64: two NEON registers each.
+
+use std::arch::aarch64::*;
+
+pub type Doubles = [float64x2_t; 2];
+pub type Words = [uint64x2_t; 2];
+
+pub const NAME: &str = "neon";
+
+#[inline]
+pub fn is_available() -> bool {
+    cfg!(target_feature = "neon")
+}
+
+#[target_feature(enable = "neon")]
+pub fn enabled<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Starts fetching a cache line. One core reaches the memory's full speed only when asked early.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    // SAFETY: a prefetch reads nothing and never faults, whatever the address.
+    unsafe {
+        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags))
+    };
+}
+
+/// Defines each function by what it does to one register.
+macro_rules! by_halves {
+    ($($name:ident($($operand:ident),*: $from:ty) -> $to:ty = $half:expr;)*) => {$(
+        #[inline(always)]
+        pub unsafe fn $name($($operand: $from),*) -> $to {
+            let half = |$($operand),*| unsafe { $half };
+            [half($($operand[0]),*), half($($operand[1]),*)]
+        }
+    )*};
+}
+
+by_halves! {
+    add(a, b: Doubles) -> Doubles = vaddq_f64(a, b);
+    sub(a, b: Doubles) -> Doubles = vsubq_f64(a, b);
+    mul(a, b: Doubles) -> Doubles = vmulq_f64(a, b);
+    div(a, b: Doubles) -> Doubles = vdivq_f64(a, b);
+    mul_add(a, b, c: Doubles) -> Doubles = vfmaq_f64(c, a, b);
+    mul_sub(a, b, c: Doubles) -> Doubles = vfmaq_f64(vnegq_f64(c), a, b);
+    sub_product(a, b, c: Doubles) -> Doubles = vfmsq_f64(c, a, b);
+    is_negative(a: Doubles) -> Words = vcltzq_f64(a);
+    add_words(a, b: Words) -> Words = vaddq_u64(a, b);
+    sub_words(a, b: Words) -> Words = vsubq_u64(a, b);
+    and(a, b: Words) -> Words = vandq_u64(a, b);
+    or(a, b: Words) -> Words = vorrq_u64(a, b);
+    xor(a, b: Words) -> Words = veorq_u64(a, b);
+    shift_left(a, b: Words) -> Words = vshlq_u64(a, vreinterpretq_s64_u64(b));
+    shift_right(a, b: Words) -> Words = vshlq_u64(a, vnegq_s64(vreinterpretq_s64_u64(b)));
+}
+
+#[inline(always)]
+pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
+    let across = |low, high| unsafe { vextq_f64::<1>(low, high) };
+    let middle = across(below[1], a[0]);
+    [[middle, across(a[0], a[1])], [below[1], a[0]], [across(below[0], below[1]), middle]]
+}
+
+#[inline(always)]
+pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
+    let evens = |half: usize| unsafe { [vzip1q_f64(a[half], b[half]), vzip1q_f64(c[half], d[half])] };
+    let odds = |half: usize| unsafe { [vzip2q_f64(a[half], b[half]), vzip2q_f64(c[half], d[half])] };
+    [evens(0), odds(0), evens(1), odds(1)]
+}
