@@ -30,6 +30,8 @@ pub(crate) use ball::{Ball, Multiplier};
 pub use control::{Cancelled, Control};
 pub(crate) use fixed::{Checksummed, Fixed};
 pub(crate) use kernel::Kernel;
+pub(crate) use limbs::{bit_length, keep_signed_low_bits};
+pub(crate) use linear::{Shifted, sum};
 pub(crate) use magnitude::Magnitude;
 pub(crate) use pages::serve_gmp;
 pub(crate) use product::Factor;
@@ -41,7 +43,6 @@ pub use radix::Radix;
 /// It is safe at any time, even while other threads compute.
 pub fn release_memory() {
     ntt::release_tables();
-    buffer::release_spares();
-    pages::release_spares();
+    pages::release_spares(usize::MAX);
     pages::trim_heap();
 }

@@ -1,30 +1,86 @@
-//! Large blocks of memory, assembled from recycled huge pages.
+//! Blocks of memory for long numbers, cut from recycled huge pages.
 //!
-//! The kernel clears every fresh page, which took a fifth of a long run. Freed pages are therefore
-//! kept and remapped into the next block. They fit a block of any size, so nothing fragments and
-//! the process never holds more than it once used at the same time.
+//! The kernel clears every fresh page and takes a fault for each small one, which came to a fifth
+//! of a run. Freed blocks are therefore kept. When none is long enough, their whole pages are
+//! remapped side by side, so the process holds little more than it once used at the same time.
 
 use std::alloc::{Layout, handle_alloc_error};
+use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use gmp_mpfr_sys::gmp;
 
-pub const HUGE_PAGE: usize = 2 << 20;
+const HUGE_PAGE: usize = 2 << 20;
 
-/// Integers below this size would waste too much of their last page.
-const LARGE_INTEGER: usize = 4 * HUGE_PAGE;
+const LEAST_MAPPED: usize = 16 * HUGE_PAGE;
 
-/// The addresses of the pages that are mapped and unused.
-static SPARES: Mutex<Vec<usize>> = Mutex::new(Vec::new());
+/// Blocks start at multiples of this, and are multiples of it long.
+const GRAIN: usize = 1 << 10;
 
-fn spares() -> MutexGuard<'static, Vec<usize>> {
+/// Below this many bytes malloc serves better, since it takes no lock.
+pub const SHORTEST_BLOCK: usize = 32 << 10;
+
+/// The start and length of each stretch that is mapped and unused. No two touch.
+struct Spares(BTreeMap<usize, usize>);
+
+fn spares() -> MutexGuard<'static, Spares> {
+    static SPARES: Mutex<Spares> = Mutex::new(Spares(BTreeMap::new()));
     SPARES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// At least `bytes` bytes, aligned to a huge page. They hold zeros or earlier contents.
+impl Spares {
+    fn add(&mut self, mut start: usize, mut length: usize) {
+        if length == 0 {
+            return;
+        }
+        length += self.0.remove(&(start + length)).unwrap_or(0);
+        if let Some((&before, &its_length)) = self.0.range(..start).next_back()
+            && before + its_length == start
+        {
+            (start, length) = (before, its_length + length);
+        }
+        self.0.insert(start, length);
+    }
+
+    /// Takes `length` bytes from `start` on out of the stretch at `stretch`.
+    fn cut(&mut self, stretch: usize, start: usize, length: usize) -> usize {
+        let end = stretch + self.0.remove(&stretch).expect("it was just found");
+        self.add(stretch, start - stretch);
+        self.add(start + length, end - start - length);
+        start
+    }
+
+    fn take_best_fit(&mut self, length: usize) -> Option<usize> {
+        let fitting = self.0.iter().filter(|(_, spare)| **spare >= length);
+        let (&start, _) = fitting.min_by_key(|(_, spare)| **spare)?;
+        Some(self.cut(start, start, length))
+    }
+
+    fn take_page(&mut self) -> Option<usize> {
+        let holds_a_page = |&(start, length): &(&usize, &usize)| {
+            start.next_multiple_of(HUGE_PAGE) + HUGE_PAGE <= start + length
+        };
+        let (&start, _) = self.0.iter().find(holds_a_page)?;
+        Some(self.cut(start, start.next_multiple_of(HUGE_PAGE), HUGE_PAGE))
+    }
+}
+
+/// `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
 pub fn take(bytes: usize) -> *mut u8 {
-    let length = bytes.next_multiple_of(HUGE_PAGE);
+    let length = bytes.next_multiple_of(GRAIN);
+    if let Some(start) = spares().take_best_fit(length) {
+        return start as *mut u8;
+    }
+    // Room for more of the same leaves less of each page stranded, and costs nothing until it is touched.
+    let mapped = (length * (LEAST_MAPPED / length).clamp(1, 16)).next_multiple_of(HUGE_PAGE);
+    let start = map(mapped);
+    spares().add(start as usize + length, mapped - length);
+    start
+}
+
+/// `length` bytes of whole pages, of which as many as possible are spare ones.
+fn map(length: usize) -> *mut u8 {
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: only the new mapping and spare pages are touched, and nobody else refers to either.
     unsafe {
@@ -42,7 +98,7 @@ pub fn take(bytes: usize) -> *mut u8 {
         #[cfg(target_os = "linux")]
         {
             libc::madvise(start, length, libc::MADV_HUGEPAGE);
-            let recycled = std::iter::from_fn(|| spares().pop());
+            let recycled = std::iter::from_fn(|| spares().take_page());
             for (offset, spare) in (0..length).step_by(HUGE_PAGE).zip(recycled) {
                 let (from, to) = (spare as *mut c_void, start.add(offset));
                 if libc::mremap(from, HUGE_PAGE, HUGE_PAGE, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, to)
@@ -52,22 +108,21 @@ pub fn take(bytes: usize) -> *mut u8 {
                 }
             }
         }
+        #[cfg(not(target_os = "linux"))]
+        release_spares(length);
         start.cast()
     }
 }
 
 /// # Safety
-/// `start` must come from [`take`] with as many pages, and must not be used again.
+/// The bytes must be a block from [`take`], or its end from a grain on, and must not be used again.
 pub unsafe fn give_back(start: *mut u8, bytes: usize) {
-    spares().extend((0..bytes).step_by(HUGE_PAGE).map(|offset| start as usize + offset));
-    if !cfg!(target_os = "linux") {
-        release_spares();
-    }
+    spares().add(start as usize, bytes.next_multiple_of(GRAIN));
 }
 
-pub fn release_spares() {
-    let released = std::mem::take(&mut *spares());
-    for page in released {
+/// Returns spare pages to the system until they come to `bytes`, as before a large allocation elsewhere.
+pub fn release_spares(bytes: usize) {
+    for page in std::iter::from_fn(|| spares().take_page()).take(bytes / HUGE_PAGE) {
         // SAFETY: nobody refers to a spare page.
         unsafe { libc::munmap(page as *mut c_void, HUGE_PAGE) };
     }
@@ -89,7 +144,7 @@ fn out_of_memory(bytes: usize) -> ! {
 /// Makes GMP keep its large integers in these pages.
 ///
 /// # Safety
-/// No integer of `LARGE_INTEGER` bytes may exist yet, and no other thread may be using GMP.
+/// No integer of `SHORTEST_BLOCK` bytes may exist yet, and no other thread may be using GMP.
 pub unsafe fn serve_gmp() {
     // SAFETY: smaller integers stay with malloc, which is where any existing ones came from.
     unsafe { gmp::set_memory_functions(Some(allocate), Some(reallocate), Some(free)) };
@@ -97,18 +152,21 @@ pub unsafe fn serve_gmp() {
 
 extern "C" fn allocate(bytes: usize) -> *mut c_void {
     // SAFETY: malloc has no preconditions.
-    let block = if bytes >= LARGE_INTEGER { take(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
+    let block = if bytes >= SHORTEST_BLOCK { take(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
     if block.is_null() { out_of_memory(bytes) } else { block }
 }
 
 /// GMP always passes the size that it asked for, which tells where a block came from.
 unsafe extern "C" fn free(block: *mut c_void, bytes: usize) {
     // SAFETY: the block came from `allocate` with this size.
-    unsafe { if bytes >= LARGE_INTEGER { give_back(block.cast(), bytes) } else { libc::free(block) } }
+    unsafe { if bytes >= SHORTEST_BLOCK { give_back(block.cast(), bytes) } else { libc::free(block) } }
 }
 
 unsafe extern "C" fn reallocate(block: *mut c_void, old: usize, new: usize) -> *mut c_void {
-    if old.min(new) >= LARGE_INTEGER && old.div_ceil(HUGE_PAGE) == new.div_ceil(HUGE_PAGE) {
+    let [room, needed] = [old, new].map(|bytes| bytes.next_multiple_of(GRAIN));
+    if old.min(new) >= SHORTEST_BLOCK && needed <= room {
+        // SAFETY: GMP has no more use for the block's end.
+        unsafe { give_back(block.cast::<u8>().add(needed), room - needed) };
         return block;
     }
     let moved = allocate(new);
@@ -128,10 +186,10 @@ mod tests {
     fn blocks_keep_their_contents_through_any_resizing() {
         let mut random = fastrand::Rng::with_seed(13260);
         let mut blocks = [(); 4].map(|()| (allocate(1), 0));
-        for _ in 0..60 {
+        for _ in 0..300 {
             let index = random.usize(..blocks.len());
             let (block, old) = blocks[index];
-            let new = random.usize(1..3 * LARGE_INTEGER);
+            let new = 1 + (random.usize(..4 * HUGE_PAGE) >> random.u8(..10));
             unsafe {
                 let moved = reallocate(block, old, new);
                 let bytes = std::slice::from_raw_parts_mut(moved.cast::<u8>(), new);

@@ -10,6 +10,7 @@ use super::control::{Cancelled, Control};
 use super::fixed::Fixed;
 use super::limbs::low_bits;
 use super::magnitude::Magnitude;
+use super::pages;
 
 /// The base in which digits are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
@@ -54,6 +55,7 @@ pub fn digits(
 ) -> Result<Option<Vec<u8>>, Cancelled> {
     let whole = Integer::from(&number.value >> number.point).to_u32();
     let whole = whole.and_then(|whole| char::from_digit(whole, radix.base()));
+    pages::release_spares(count);
     let mut text = vec![0; count + 1];
     text[0] = whole.expect("the number has one whole digit") as u8;
     let fraction = Fixed { value: low_bits(&number.value, number.point), ..*number };
