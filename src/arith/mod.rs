@@ -9,6 +9,7 @@ compile_error!("piserve reads limbs as bytes, which needs a 64-bit little-endian
 
 mod ball;
 mod buffer;
+mod columns;
 mod control;
 mod fixed;
 pub(crate) mod horner;

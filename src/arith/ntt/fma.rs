@@ -1,7 +1,10 @@
 //! Four lanes of doubles that hold whole numbers exactly, on AVX2 or NEON.
 //!
-//! Residues are signed. Scaling takes `|a| ≤ 4p` to at most `5p/8`, and reducing gives about
-//! `p/2`, so forward values stay below `2.5p` and inverse ones enter a pass below `1.25p`.
+//! Residues are signed. Scaling takes `|a| ≤ 4p` to at most `5p/8`, and reducing gives about `p/2`.
+//!
+//! Every result of a forward pass is its first input plus three scaled values. Reducing that one
+//! input keeps the results below `2.4p`, and what is scaled on the way below `3.7p`. An inverse pass
+//! takes values up to `p`. It reduces each sum that has reached `4p`, and each that it hands on but one.
 
 use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes, Twiddle};
 use super::primes::{self, Prime};
@@ -85,15 +88,15 @@ impl Lanes for Fma {
     }
 
     #[inline(always)]
-    fn forward(self, field: Field, [a, b]: [Doubles; 2], w: &Twiddle, layer: usize) -> [Doubles; 2] {
-        let a = if layer == 0 { field.reduce(a) } else { a };
+    fn forward(self, field: Field, [a, b]: [Doubles; 2], w: &Twiddle, reduces: bool) -> [Doubles; 2] {
+        let a = if reduces { field.reduce(a) } else { a };
         let b = self.scale(field, b, w);
         [a + b, a - b]
     }
 
     #[inline(always)]
-    fn inverse(self, field: Field, [a, b]: [Doubles; 2], w: &Twiddle, layer: usize) -> [Doubles; 2] {
-        let sum = if layer == 1 { a + b } else { field.reduce(a + b) };
+    fn inverse(self, field: Field, [a, b]: [Doubles; 2], w: &Twiddle, reduces: bool) -> [Doubles; 2] {
+        let sum = if reduces { field.reduce(a + b) } else { a + b };
         [sum, self.scale(field, b - a, w)]
     }
 
@@ -102,21 +105,26 @@ impl Lanes for Fma {
         field.reduce(a)
     }
 
-    /// The four products come to less than `1.3p²`. Each is split exactly into a multiple of 2⁵⁰
-    /// and a rest of at most 2⁴⁹, so that one quotient serves them all.
     #[inline(always)]
-    fn product(self, field: Field, a: &Doubles, b: Doubles, w: &Twiddle, negated: bool) -> Doubles {
-        let a: &[f64; 4] = bytemuck::cast_ref(a);
+    fn wrapped(self, field: Field, b: Doubles, w: &Twiddle, negated: bool) -> Doubles {
         let wrapped = self.scale(field, b, w);
-        let slides = field.reduce(b).slides(if negated { -wrapped } else { wrapped });
+        if negated { -wrapped } else { wrapped }
+    }
+
+    /// The four products come to less than `1.3p²`. Each is split exactly into a multiple of 2⁵⁰
+    /// and a rest of at most 2⁴⁹, so that one quotient serves them all. It leaves less than `0.83p`.
+    #[inline(always)]
+    fn product(self, field: Field, a: &Doubles, b: Doubles, wrapped: Doubles) -> Doubles {
+        let a: &[f64; 4] = bytemuck::cast_ref(a);
+        let slides = b.slides(wrapped);
         let (mut high, mut rests) = (Doubles::splat(SPLITTER), slides);
         for i in 0..4 {
             let (factor, before) = (Doubles::splat(a[i]), high);
             high = factor.mul_add(slides[i], before);
             rests[i] = factor.mul_add(slides[i], before - high);
         }
-        let high = field.reduce(high - Doubles::splat(SPLITTER));
-        field.reduce(high + ((rests[0] + rests[1]) + (rests[2] + rests[3])))
+        let (high, rest) = (high - Doubles::splat(SPLITTER), (rests[0] + rests[1]) + (rests[2] + rests[3]));
+        high.sub_product((high + rest).nearest_product(field.reciprocal), field.p) + rest
     }
 
     #[inline(always)]

@@ -141,13 +141,13 @@ impl Lanes for Ifma {
     }
 
     #[inline(always)]
-    fn forward(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: usize) -> [__m512i; 2] {
+    fn forward(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
         let (a, b) = (self.fold(a, field.twice_p), self.scale(field, b, w));
         [self.add(a, b), unsafe { _mm512_sub_epi64(self.add(a, field.twice_p), b) }]
     }
 
     #[inline(always)]
-    fn inverse(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: usize) -> [__m512i; 2] {
+    fn inverse(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
         let difference = unsafe { _mm512_sub_epi64(self.add(b, field.twice_p), a) };
         [self.fold(self.add(a, b), field.twice_p), self.scale(field, difference, w)]
     }
@@ -157,16 +157,17 @@ impl Lanes for Ifma {
         self.canonical(field, a, 2)
     }
 
+    #[inline(always)]
+    fn wrapped(self, field: Field, b: __m512i, w: &Twiddle, negated: bool) -> __m512i {
+        let wrapped = self.scale(field, b, w);
+        if negated { unsafe { _mm512_sub_epi64(field.twice_p, wrapped) } } else { wrapped }
+    }
+
     /// Eight products below `2p²` are summed, then Montgomery's reduction leaves less than `6p`.
     #[inline(always)]
-    fn product(self, field: Field, a: &__m512i, b: __m512i, w: &Twiddle, negated: bool) -> __m512i {
+    fn product(self, field: Field, a: &__m512i, b: __m512i, wrapped: __m512i) -> __m512i {
         let a: &[u64; 8] = bytemuck::cast_ref(a);
         unsafe {
-            let mut wrapped = self.scale(field, b, w);
-            if negated {
-                wrapped = _mm512_sub_epi64(field.twice_p, wrapped);
-            }
-            let b = self.fold(b, field.twice_p);
             let rotations = [
                 b,
                 _mm512_alignr_epi64::<7>(b, wrapped),

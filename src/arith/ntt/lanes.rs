@@ -45,25 +45,27 @@ pub trait Lanes: Copy + Send + Sync {
     /// The residue in `[0, p)` of a sum of `terms` scaled vectors.
     fn canonical(self, field: Self::Field, a: Self::Vector, terms: usize) -> Self::Vector;
 
-    /// `(a + w·b, a − w·b)`, in layer `layer` of its pass.
+    /// `(a + w·b, a − w·b)`. A unit that lets values grow reduces `a` first when told to.
     fn forward(
         self,
         field: Self::Field,
         pair: [Self::Vector; 2],
         w: &Twiddle,
-        layer: usize,
+        reduces: bool,
     ) -> [Self::Vector; 2];
-    /// `(a + b, w·(b − a))`, in layer `layer` of its pass.
+    /// `(a + b, w·(b − a))`. A unit that lets values grow reduces the sum when told to.
     fn inverse(
         self,
         field: Self::Field,
         pair: [Self::Vector; 2],
         w: &Twiddle,
-        layer: usize,
+        reduces: bool,
     ) -> [Self::Vector; 2];
-    /// Makes a result of [`Lanes::forward`] fit to be the left operand of [`Lanes::product`].
+    /// Makes a result of [`Lanes::forward`] fit to be an operand of [`Lanes::product`].
     fn settle(self, field: Self::Field, a: Self::Vector) -> Self::Vector;
-    /// The product of two vectors as polynomials, modulo `x^WIDTH − w`, or `+ w` when `negated`.
+    /// `w·b`, or its negative: what wraps round in a product modulo `x^WIDTH ∓ w`.
+    fn wrapped(self, field: Self::Field, b: Self::Vector, w: &Twiddle, negated: bool) -> Self::Vector;
+    /// The product of two vectors as polynomials.
     ///
     /// Stopping the transform here costs less than its last layers, which would shuffle lanes.
     fn product(
@@ -71,8 +73,7 @@ pub trait Lanes: Copy + Send + Sync {
         field: Self::Field,
         a: &Self::Vector,
         b: Self::Vector,
-        w: &Twiddle,
-        negated: bool,
+        wrapped: Self::Vector,
     ) -> Self::Vector;
 
     /// Writes `d₀ + d₁p₀ + d₂p₀p₁ + …` for each lane into `limbs`, from column `column` on.

@@ -112,7 +112,7 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
 
 /// Middling transforms run side by side. Long ones take turns to save memory, and split inside.
 fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
-    if plan.is_worth_sharing() && plan.length <= transform::SERIAL {
+    if plan.is_worth_sharing() && plan.length <= 1 << 17 {
         (0..plan.primes).into_par_iter().map(residue).collect()
     } else {
         (0..plan.primes).map(residue).collect()

@@ -5,22 +5,27 @@
 
 use std::sync::Arc;
 
+use bytemuck::Zeroable;
 use rayon::prelude::*;
 
-use super::butterflies::{Columns, pass};
+use super::butterflies::pass;
 use super::lanes::Lanes;
 use super::pack::Source;
 use super::plan::Plan;
 use super::primes::{PRIMES, Prime};
 use super::twiddles::{self, Table};
 use crate::arith::buffer::Buffer;
+use crate::arith::columns::Columns;
+use crate::arith::simd::prefetch;
 
 /// Two blocks of this many coefficients fit in the first-level cache.
 const LEAF: usize = 1 << 11;
 /// Blocks of more coefficients than this are shared among threads.
-pub const SERIAL: usize = 1 << 16;
+const SERIAL: usize = 1 << 14;
 /// Columns are packed this many at a time, just before the first pass reads them.
 const TILE: usize = 8;
+/// Vectors are multiplied this many at a time.
+const BATCH: usize = 32;
 /// How many bytes ahead each row of a wide pass is fetched.
 const FETCH_AHEAD: isize = 1024;
 
@@ -30,6 +35,8 @@ pub enum Partner<'a, V> {
     None,
     Itself,
     Spectrum(&'a [V]),
+    /// The block becomes the product of these, and no forward pass comes first.
+    Spectra([&'a [V]; 2]),
     /// A block yet to be transformed, and at the top the operand to fill it from.
     Fresh(&'a mut [V], Option<Source<'a>>),
 }
@@ -42,6 +49,9 @@ impl<'a, V> Partner<'a, V> {
             Self::None => Self::None,
             Self::Itself => Self::Itself,
             Self::Spectrum(rest) => Self::Spectrum(rest.split_off(..length).expect(EQUAL)),
+            Self::Spectra(both) => {
+                Self::Spectra(both.each_mut().map(|rest| rest.split_off(..length).expect(EQUAL)))
+            }
             Self::Fresh(rest, _) => Self::Fresh(rest.split_off_mut(..length).expect(EQUAL), None),
         }
     }
@@ -77,7 +87,9 @@ impl<L: Lanes> Transform<L> {
         if coefficients <= LEAF && source.is_none() {
             return self.leaf(data, partner, block);
         }
-        self.wide_pass::<false>(Columns::new(data), source, block);
+        if !matches!(partner, Partner::Spectra(_)) {
+            self.wide_pass::<false>(Columns::new(data), source, block);
+        }
         if let Partner::Fresh(other, source) = &mut partner {
             self.wide_pass::<false>(Columns::new(other), *source, block);
         }
@@ -118,10 +130,10 @@ impl<L: Lanes> Transform<L> {
                 };
                 while columns.count() > 0 {
                     let mut tile = columns.take(TILE);
-                    for row in 0..8 {
-                        let (first, out) = tile.row(row);
-                        source.pack(lanes, field, &table.chunk_weights, first, out);
-                    }
+                    tile.for_each_row(
+                        #[inline(always)]
+                        |first, out| source.pack(lanes, field, &table.chunk_weights, first, out),
+                    );
                     pass::<L, 8, false>(lanes, field, table, tile, block, ahead);
                 }
             },
@@ -133,21 +145,21 @@ impl<L: Lanes> Transform<L> {
         let partner_start = match &partner {
             Partner::Spectrum(other) => Some(other.as_ptr()),
             Partner::Fresh(other, _) => Some(other.as_ptr()),
-            Partner::None | Partner::Itself => None,
+            Partner::None | Partner::Itself | Partner::Spectra(_) => None,
         };
         let ahead = partner_start.map(|start| start.addr().wrapping_sub(data.as_ptr().addr()) as isize);
-        self.leaf_passes::<false>(data, block, ahead);
+        if !matches!(partner, Partner::Spectra(_)) {
+            self.leaf_passes::<false>(data, block, ahead);
+        }
         match partner {
             Partner::None => return self.settle(data),
-            Partner::Itself => {
-                self.settle(data);
-                self.multiply(data, None, block);
-            }
-            Partner::Spectrum(other) => self.multiply(data, Some(other), block),
+            Partner::Itself => self.multiply(data, [None, None], block),
+            Partner::Spectrum(other) => self.multiply(data, [Some(other), None], block),
+            Partner::Spectra(both) => self.multiply(data, both.map(Some), block),
             Partner::Fresh(other, _) => {
                 self.leaf_passes::<false>(other, block, None);
                 self.settle(other);
-                self.multiply(data, Some(other), block);
+                self.multiply(data, [Some(other), None], block);
             }
         }
         self.leaf_passes::<true>(data, block, Some(size_of_val(data) as isize));
@@ -196,18 +208,43 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
-    /// Multiplies `data` by `other`, or else by itself.
-    fn multiply(&self, data: &mut [L::Vector], other: Option<&[L::Vector]>, block: usize) {
-        let (lanes, roots) = (self.lanes, &self.table.roots[..]);
-        let first = block * data.len();
+    /// Sets `data` to the product of two settled operands. A missing one is `data` itself.
+    fn multiply(&self, data: &mut [L::Vector], [left, right]: [Option<&[L::Vector]>; 2], block: usize) {
+        let (lanes, first) = (self.lanes, block * data.len());
+        let roots = &self.table.roots[first / 2..];
         lanes.enter(
             #[inline(always)]
             || {
                 let field = lanes.field(self.prime);
-                for i in 0..data.len() {
-                    let left = other.map_or(&data[i], |other| &other[i]);
-                    data[i] =
-                        lanes.product(field, left, data[i], &roots[(first + i) / 2], (first + i) % 2 == 1);
+                let mut wrapped = [[L::Vector::zeroed(); 2]; BATCH / 2];
+                // Two short loops overlap their steps better than one long one.
+                for (data, start) in data.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
+                    for spectrum in [left, right].into_iter().flatten() {
+                        let later = spectrum[start..].as_ptr().wrapping_byte_add(4096);
+                        (0..size_of_val(data))
+                            .step_by(64)
+                            .for_each(|byte| prefetch(later.wrapping_byte_add(byte)));
+                    }
+                    if let Some(right) = right {
+                        data.copy_from_slice(&right[start..][..data.len()]);
+                    }
+                    for (([even, odd], wrapped), w) in
+                        data.as_chunks_mut().0.iter_mut().zip(&mut wrapped).zip(&roots[start / 2..])
+                    {
+                        *wrapped =
+                            [lanes.wrapped(field, *even, w, false), lanes.wrapped(field, *odd, w, true)];
+                        (*even, *odd) = (lanes.settle(field, *even), lanes.settle(field, *odd));
+                    }
+                    let pairs = data.iter_mut().zip(wrapped.as_flattened());
+                    if let Some(left) = left {
+                        for ((b, wrapped), a) in pairs.zip(&left[start..]) {
+                            *b = lanes.product(field, a, *b, *wrapped);
+                        }
+                    } else {
+                        for (b, wrapped) in pairs {
+                            *b = lanes.product(field, b, *b, *wrapped);
+                        }
+                    }
                 }
             },
         );
