@@ -50,6 +50,56 @@ pub fn add_into(bytes: &mut [u8], carry: &[u8]) {
     }
 }
 
+/// Adds `carry` into the little-endian number `bytes`, and returns the carry out of it.
+pub fn add_signed(bytes: &mut [u8], mut carry: i64) -> i64 {
+    for byte in bytes {
+        if carry == 0 {
+            break;
+        }
+        carry += i64::from(*byte);
+        (*byte, carry) = (carry as u8, carry >> 8);
+    }
+    carry
+}
+
+/// An integer that is being written, as little-endian bytes in GMP's own memory. They start as zeros.
+pub struct Draft {
+    value: Integer,
+    limbs: usize,
+}
+
+impl Draft {
+    pub fn new(bytes: usize) -> Self {
+        let (mut value, limbs) = (Integer::new(), bytes / 8 + 1);
+        // SAFETY: GMP provides the limbs.
+        unsafe { gmp::mpz_limbs_write(value.as_raw_mut(), limbs as _).write_bytes(0, limbs) };
+        Self { value, limbs }
+    }
+
+    /// At least as many as were asked for.
+    pub fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: `new` allocated and cleared them.
+        unsafe {
+            std::slice::from_raw_parts_mut((*self.value.as_raw_mut()).d.as_ptr().cast(), 8 * self.limbs)
+        }
+    }
+
+    /// Adds `|value|` from limb `first` on. The sum must fit.
+    pub fn add_at(&mut self, first: usize, value: &Integer) {
+        let (own, added) = (&mut self.bytes()[8 * first..], value.as_limbs());
+        let (start, length) = (own.as_mut_ptr().cast(), own.len() / 8);
+        assert!(length >= added.len());
+        // SAFETY: the lengths were just checked, and GMP allows the sum in place.
+        unsafe { gmp::mpn_add(start, start, length as _, added.as_ptr(), added.len() as _) };
+    }
+
+    pub fn finish(mut self) -> Integer {
+        // SAFETY: as above.
+        unsafe { gmp::mpz_limbs_finish(self.value.as_raw_mut(), self.limbs as _) };
+        self.value
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

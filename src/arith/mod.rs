@@ -11,6 +11,7 @@ mod ball;
 mod buffer;
 mod columns;
 mod control;
+mod fft;
 mod fixed;
 pub(crate) mod horner;
 mod kernel;
@@ -43,6 +44,7 @@ pub use radix::Radix;
 ///
 /// It is safe at any time, even while other threads compute.
 pub fn release_memory() {
+    fft::release_tables();
     ntt::release_tables();
     pages::release_spares(usize::MAX);
     pages::trim_heap();

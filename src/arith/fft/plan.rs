@@ -1,0 +1,64 @@
+//! The choice of length and digit size, from a bound on the rounding error.
+
+/// Bits of span that the signed digits take away from the caller.
+const SPARE_BITS: usize = 4;
+
+/// Up to this many vectors stay in the second-level cache.
+pub const CACHED: usize = 8192;
+
+/// Vectors are packed and unpacked this many at a time.
+pub const TILE: usize = 64;
+
+/// The plan's span is eight streams of `degree · 2^layers` digits, with `digit_bits` bits each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Plan {
+    pub digit_bits: usize,
+    pub layers: usize,
+    /// The transform stops at polynomials of 4 to 7 coefficients, which gives four lengths an octave.
+    pub degree: usize,
+}
+
+impl Plan {
+    pub const WIDEST_DIGIT: usize = 20;
+    pub const NARROWEST_DIGIT: usize = 8;
+
+    /// The shortest exact plan for operands of up to `operands` bits.
+    pub fn new(span: usize, operands: [usize; 2]) -> Self {
+        let shortest_with = |digit_bits: usize| {
+            let vectors = (span + SPARE_BITS).div_ceil(8 * digit_bits).max(32);
+            let layers = vectors.ilog2() as usize - 2;
+            match vectors.div_ceil(1 << layers) {
+                8 => Self { digit_bits, layers: layers + 1, degree: 4 },
+                degree => Self { digit_bits, layers, degree },
+            }
+        };
+        let mut plans = (Self::NARROWEST_DIGIT..=Self::WIDEST_DIGIT).rev().map(shortest_with);
+        plans.find(|plan| plan.is_exact_for(operands)).expect("longer products take the other transform")
+    }
+
+    /// Whether rounding moves every coefficient of the product by less than a half.
+    pub fn is_exact_for(self, operands: [usize; 2]) -> bool {
+        let [a, b] = operands.map(|bits| (bits / self.digit_bits + 1).min(8 * self.vectors()) as f64);
+        let norms = (a * b).sqrt() * (1u64 << (2 * self.digit_bits - 2)) as f64;
+        let passes = 1 + self.layers.div_ceil(2);
+        norms * (15 * passes + 24) as f64 <= (1u64 << 52) as f64
+    }
+
+    pub fn vectors(self) -> usize {
+        self.degree << self.layers
+    }
+
+    /// The vectors that one call packs or unpacks. In a long transform they divide a sixteenth of it.
+    pub fn stretch(self) -> usize {
+        if self.vectors() > CACHED { self.degree * TILE } else { self.vectors() }
+    }
+
+    /// The number of bits after which the product wraps round.
+    pub fn period(self) -> usize {
+        8 * self.vectors() * self.digit_bits
+    }
+
+    pub fn span(self) -> usize {
+        self.period() - SPARE_BITS
+    }
+}
