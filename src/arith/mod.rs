@@ -27,6 +27,7 @@ mod residue;
 mod simd;
 #[cfg(test)]
 pub(crate) mod testing;
+mod transform;
 
 pub(crate) use ball::{Ball, Multiplier};
 pub use control::{Cancelled, Control};

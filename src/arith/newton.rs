@@ -71,7 +71,7 @@ pub fn reciprocal(d: Fraction, n: usize) -> Integer {
     }
     let h = half(n);
     let x = reciprocal(d, h);
-    refine_reciprocal(d, &x, &Factor::repeated(&x, 2 * h + 2 * GUARD), h, n)
+    refine_reciprocal(d, &x, &Factor::for_windows(&x, 2 * h, 2 * h + 2 * GUARD), h, n)
 }
 
 /// `x + x(1 − d·x)`, where `x` is within 32 units of `1/d` at `h` bits.
@@ -90,7 +90,7 @@ pub fn quotient(a: Fraction, d: Fraction, n: usize) -> Integer {
     }
     let h = half(n);
     let x = reciprocal(d, h);
-    let x = Factor::repeated(&x, 2 * h + 2 * GUARD);
+    let x = Factor::for_windows(&x, 2 * h, 2 * h + 2 * GUARD);
     let q = x.mul_high(&a.at(h), h);
     let e = residual(a.low_at(m, m - h + 8), &Factor::once(&q), &d.at(m), h, m - h + 8);
     corrected(&q, n - h, &x.mul_high(&e, h + GUARD))
@@ -115,7 +115,7 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
     }
     let h = half(n);
     let (s, x) = root_and_reciprocal(d, h);
-    let x_factor = Factor::repeated(&x, 2 * h + 2 * GUARD);
+    let x_factor = Factor::for_windows(&x, 2 * h, 2 * h + 2 * GUARD);
     let s = refine_root(d, &s, &x_factor, h, n);
     let x = refine_reciprocal(Fraction { digits: &s, point: n }, &x, &x_factor, h, n);
     (s, x)

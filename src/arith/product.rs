@@ -1,25 +1,22 @@
-//! Integer products: whole, short and windowed. This file chooses between GMP and the transform.
+//! Integer products: whole, short and windowed.
 
 use rug::Integer;
+use rug::integer::Order;
 use rug::ops::NegAssign;
 
 use super::kernel::Kernel;
-use super::limbs::{bit_length, keep_low_bits};
-use super::ntt::{self, Spectrum};
+use super::limbs::{Draft, bit_length, keep_low_bits, keep_signed_low_bits};
+use super::linear::{Shifted, shifted_low, sum};
+use super::transform::{Planner, Spectrum};
 
-/// The measured sizes from which the transform beats GMP: the shorter operand, and both together.
-fn threshold_limbs(kernel: Kernel) -> (usize, usize) {
-    match kernel {
-        Kernel::Ifma => (60, 280),
-        Kernel::Fma => (130, 500),
-        Kernel::Gmp => (usize::MAX, usize::MAX),
-    }
-}
+/// A longer transform is not kept, since it would double the memory of the largest products.
+const LONGEST_KEPT_SPAN: usize = 1 << 28;
 
-fn transform_pays(kernel: Kernel, a_bits: usize, b_bits: usize) -> bool {
-    let (shorter, together) = threshold_limbs(kernel);
-    a_bits.min(b_bits) / 64 >= shorter && (a_bits + b_bits) / 64 >= together
-}
+/// A short factor multiplies a long one this many bits at a time.
+const PIECE_BITS: usize = 1 << 18;
+
+/// Below this bit, [`square_residual`] knows nothing: a coefficient of either transform is narrower.
+pub const BLURRED_BITS: usize = 192;
 
 /// The exact product, by the fastest method for this processor and on all of rayon's threads.
 pub fn mul(a: &Integer, b: &Integer) -> Integer {
@@ -28,46 +25,46 @@ pub fn mul(a: &Integer, b: &Integer) -> Integer {
 
 /// The left operand of products. A repeated one keeps its transform, which saves a third of each.
 pub struct Factor<'a> {
-    kernel: Kernel,
+    planner: Planner,
     value: &'a Integer,
     spectrum: Option<Spectrum>,
 }
 
 impl<'a> Factor<'a> {
     pub fn once(value: &'a Integer) -> Self {
-        Self { kernel: Kernel::active(), value, spectrum: None }
+        Self { planner: Planner::new(Kernel::active()), value, spectrum: None }
     }
 
-    /// For several products, or windows, that span up to `span` bits each.
-    pub fn repeated(value: &'a Integer, span: usize) -> Self {
-        Self::once(value).transformed(span)
+    /// For several whole or short products with numbers of up to `other_bits` bits.
+    pub fn for_products(value: &'a Integer, other_bits: usize) -> Self {
+        Self::for_windows(value, other_bits, bit_length(value) + other_bits)
     }
 
-    /// For several whole products with numbers about as long as `longest`.
-    pub fn for_products_with(value: &'a Integer, longest: &Integer) -> Self {
-        Self::repeated(value, bit_length(value) + bit_length(longest))
+    /// For several windows that span up to `span` bits each.
+    pub fn for_windows(value: &'a Integer, other_bits: usize, span: usize) -> Self {
+        Self::once(value).transformed(other_bits, span)
     }
 
-    fn transformed(mut self, span: usize) -> Self {
-        let bits = bit_length(self.value);
-        if transform_pays(self.kernel, bits, span.saturating_sub(bits)) {
-            self.spectrum = Some(Spectrum::new(self.kernel, self.value, span));
-        }
-        self
+    fn transformed(self, other_bits: usize, span: usize) -> Self {
+        let plan = self.planner.plan(span, [bit_length(self.value), other_bits]);
+        let spectrum = plan.filter(|_| span <= LONGEST_KEPT_SPAN).map(|plan| plan.spectrum(self.value));
+        Self { spectrum, ..self }
     }
 
     pub fn mul(&self, other: &Integer) -> Integer {
-        if !transform_pays(self.kernel, bit_length(self.value), bit_length(other)) {
-            return Integer::from(self.value * other);
-        }
         self.mul_high(other, 0)
     }
 
     /// `self · other / 2^from`, cut towards zero by less than 2. It is exact when `from` is 0.
     pub fn mul_high(&self, other: &Integer, from: usize) -> Integer {
-        let total = bit_length(self.value) + bit_length(other);
-        let mut product = self.window(other, from, total.max(from));
-        if self.value.is_negative() != other.is_negative() {
+        self.mul_high_by(&Factor::once(other), from)
+    }
+
+    /// As [`Factor::mul_high`]. Where both have kept a transform, only the inverse is left to do.
+    pub fn mul_high_by(&self, other: &Factor, from: usize) -> Integer {
+        let total = bit_length(self.value) + bit_length(other.value);
+        let mut product = self.window_by(other, from, total.max(from));
+        if self.value.is_negative() != other.value.is_negative() {
             product.neg_assign();
         }
         product
@@ -78,18 +75,75 @@ impl<'a> Factor<'a> {
     /// The unwanted top of the product wraps round onto the unwanted bottom, so the transform is
     /// shorter than the product. The window is exact when `from` is 0.
     pub fn window(&self, other: &Integer, from: usize, to: usize) -> Integer {
-        let (own_bits, other_bits) = (bit_length(self.value), bit_length(other));
-        let span = to.max((own_bits + other_bits).saturating_sub(from));
-        let mut window = if !transform_pays(self.kernel, own_bits, other_bits) {
-            Integer::from(self.value * other).abs() >> from
-        } else if let Some(spectrum) = self.spectrum.as_ref().filter(|s| s.suits(span)) {
-            spectrum.window(other, from..to)
+        self.window_by(&Factor::once(other), from, to)
+    }
+
+    fn window_by(&self, other: &Factor, from: usize, to: usize) -> Integer {
+        let operands = [self.value, other.value].map(bit_length);
+        // A transform's short product may fall short, which zero has no room for.
+        if operands.contains(&0) {
+            return Integer::new();
+        }
+        let span = to.max((operands[0] + operands[1]).saturating_sub(from));
+        let kept = self.spectrum.as_ref().filter(|spectrum| spectrum.plan.suits(span, operands));
+        let mut window = if let Some(spectrum) = kept {
+            spectrum.window(other.value, other.spectrum.as_ref(), from..to)
+        } else if let Some(plan) = self.planner.plan(span, operands) {
+            if operands[0] <= PIECE_BITS / 4 && operands[1] >= 2 * PIECE_BITS {
+                self.mul_in_pieces(other.value) >> from
+            } else {
+                plan.window(self.value, other.value, from..to)
+            }
         } else {
-            ntt::window(self.kernel, self.value, other, span, from..to)
+            Integer::from(self.value * other.value).abs() >> from
         };
         keep_low_bits(&mut window, to - from);
         window
     }
+
+    /// `|self · long|`, by transforms that stay in cache.
+    fn mul_in_pieces(&self, long: &Integer) -> Integer {
+        let short =
+            Self { spectrum: None, ..*self }.transformed(PIECE_BITS, bit_length(self.value) + PIECE_BITS);
+        let mut product = Draft::new(8 * (self.value.as_limbs().len() + long.as_limbs().len()));
+        for (index, piece) in long.as_limbs().chunks(PIECE_BITS / 64).enumerate() {
+            product.add_at(index * PIECE_BITS / 64, &short.mul(&Integer::from_digits(piece, Order::Lsf)));
+        }
+        product.finish()
+    }
+}
+
+/// `(target − s²) / 2^from` to within 4, given that `target − s²` is below `2^(to − 2)` in size.
+///
+/// The top half of the square is then known from the target, so it may wrap round and be taken away
+/// again. `from` must be at least [`BLURRED_BITS`], and `to` at least the length of `s`.
+pub fn square_residual(Shifted(target, shift): Shifted, s: &Integer, from: usize, to: usize) -> Integer {
+    residual_by(Planner::new(Kernel::active()), Shifted(target, shift), s, from, to)
+}
+
+fn residual_by(
+    planner: Planner,
+    Shifted(target, shift): Shifted,
+    s: &Integer,
+    from: usize,
+    to: usize,
+) -> Integer {
+    assert!(from >= BLURRED_BITS && to >= bit_length(s));
+    let target_from = |bit: usize| shifted_low(target, shift - bit as i64, to - from);
+    let (square, target) = match planner.plan(to, [bit_length(s); 2]) {
+        Some(plan) => {
+            let (period, is_subtracted) = plan.wrap();
+            let square = plan.window(s, s, from..to);
+            (
+                square,
+                sum(Shifted(&target_from(from), 0), Shifted(&target_from(period + from), 0), is_subtracted),
+            )
+        }
+        None => (Integer::from(s.square_ref()) >> from, target_from(from)),
+    };
+    let mut residual = sum(Shifted(&target, 0), Shifted(&square, 0), true);
+    keep_signed_low_bits(&mut residual, to - from);
+    residual
 }
 
 #[cfg(test)]
@@ -100,29 +154,29 @@ mod tests {
     use crate::arith::limbs::low_bits;
     use crate::arith::testing::{all_ones, config, integer, patterned, with_threads};
 
-    /// `value` as a plain and as a repeated factor, on every kernel that this processor has.
-    fn factors(value: &Integer, span: usize) -> impl Iterator<Item = Factor<'_>> {
-        Kernel::available().flat_map(move |kernel| {
-            let plain = || Factor { kernel, value, spectrum: None };
-            [plain(), plain().transformed(span)]
+    /// `value` as a plain and as a repeated factor, by every method that this processor has.
+    fn factors(value: &Integer, other_bits: usize, span: usize) -> impl Iterator<Item = Factor<'_>> {
+        Planner::all().flat_map(move |planner| {
+            let plain = || Factor { planner, value, spectrum: None };
+            [plain(), plain().transformed(other_bits, span)]
         })
     }
 
     fn assert_matches_gmp(a: &Integer, b: &Integer) {
         let expected = Integer::from(a * b);
-        let sizes = (bit_length(a), bit_length(b));
-        for factor in factors(a, sizes.0 + sizes.1) {
-            assert!(factor.mul(b) == expected, "{:?} at {sizes:?} bits", factor.kernel);
+        let [a_bits, b_bits] = [a, b].map(bit_length);
+        for (left, right) in factors(a, b_bits, a_bits + b_bits).zip(factors(b, a_bits, a_bits + b_bits)) {
+            let context = (left.planner, a_bits, b_bits);
+            assert!(left.mul(b) == expected && left.mul_high_by(&right, 0) == expected, "{context:?}");
         }
     }
 
     #[test]
-    fn each_threshold_and_its_neighbours() {
-        for (shorter, together) in [Kernel::Ifma, Kernel::Fma].map(threshold_limbs) {
-            for a in [shorter - 1, shorter, shorter + 1, together / 2] {
-                for both in [together - 1, together, together + 1, 20 * together] {
-                    assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));
-                }
+    fn the_threshold_and_its_neighbours() {
+        let (shorter, together) = crate::arith::transform::THRESHOLD_LIMBS;
+        for a in [shorter - 1, shorter, shorter + 1, together / 2] {
+            for both in [together - 1, together, together + 1, 20 * together] {
+                assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));
             }
         }
     }
@@ -144,6 +198,10 @@ mod tests {
     fn zero_times_a_large_number() {
         assert_matches_gmp(&Integer::new(), &all_ones(100_000));
         assert_matches_gmp(&all_ones(100_000), &Integer::new());
+        assert!(
+            factors(&all_ones(100_000), 10_000, 110_000)
+                .all(|factor| factor.mul_high(&Integer::new(), 50_000) == 0)
+        );
     }
 
     proptest! {
@@ -162,6 +220,17 @@ mod tests {
         }
 
         #[test]
+        fn a_wrapped_square_gives_the_residual(s in prop_oneof![integer(3500..4100), integer(300..1_500_000)], seed in any::<u64>(), negative in any::<bool>()) {
+            let (bits, from) = (bit_length(&s), BLURRED_BITS + seed as usize % 100);
+            let residual: Integer = patterned(bits + 6, seed) * if negative { -1 } else { 1 };
+            let target = Integer::from(s.square_ref()) + &residual;
+            for planner in Planner::all() {
+                let error = residual_by(planner, Shifted(&target, 0), &s, from, bits + 9) - (residual.clone() >> from);
+                prop_assert!(error.abs() <= 3, "{planner:?}");
+            }
+        }
+
+        #[test]
         fn windows_and_short_products_keep_their_bounds(
             a in integer(1..400_000), b in integer(1..400_000),
             from in prop_oneof![Just(0), 0..500_000usize], width in 2..300_000usize,
@@ -169,7 +238,7 @@ mod tests {
             let product = Integer::from(&a * &b);
             let high = Integer::from(&product >> from);
             let slack = u8::from(from > 0);
-            for factor in factors(&a, (from + width).max(bit_length(&product).saturating_sub(from) + 1)) {
+            for factor in factors(&a, bit_length(&b), (from + width).max(bit_length(&product).saturating_sub(from) + 1)) {
                 let error = factor.window(&b, from, from + width) - &high + slack;
                 prop_assert!(low_bits(&error, width) <= 2 * slack);
                 let shortfall = &high - factor.mul_high(&b, from);

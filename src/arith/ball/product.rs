@@ -14,14 +14,35 @@ pub struct Multiplier<'a> {
 impl<'a> Multiplier<'a> {
     /// For products with balls about as long as `longest`.
     pub fn new(ball: &'a Ball, longest: &Ball) -> Self {
-        let own = bit_length(&ball.mid);
         let other = bit_length(&longest.mid).min(ball.joint_bits(longest));
-        Self { ball, factor: Factor::repeated(&ball.mid, own + other + super::SLACK_BITS) }
+        Self { ball, factor: Factor::for_products(&ball.mid, other + super::SLACK_BITS) }
     }
 
     pub fn mul(&self, other: &Ball) -> Ball {
         let bits = self.ball.joint_bits(other);
-        self.ball.times(&self.factor, &other.shortened(bits), bits)
+        let other = other.shortened(bits);
+        self.mul_to(&Multiplier::once(&other), bits)
+    }
+
+    /// The product of two multipliers of one length takes only an inverse transform.
+    pub fn mul_by(&self, other: &Multiplier) -> Ball {
+        self.mul_to(other, self.ball.joint_bits(other.ball))
+    }
+
+    /// For a single product.
+    pub fn once(ball: &'a Ball) -> Self {
+        Self { ball, factor: Factor::once(&ball.mid) }
+    }
+
+    fn mul_to(&self, other: &Multiplier, bits: usize) -> Ball {
+        let (a, b) = (self.ball, other.ball);
+        // Whole bytes are dropped, which the transform does for free.
+        let dropped = (bit_length(&a.mid) + bit_length(&b.mid)).saturating_sub(bits + 4) / 8 * 8;
+        let exponent = a.exponent + b.exponent + dropped as i64;
+        let rounding = Magnitude::new(if dropped > 0 { 2.0 } else { 0.0 }, exponent);
+        let radius = a.mid_above() * b.radius + a.radius * b.upper_bound() + rounding;
+        let mid = self.factor.mul_high_by(&other.factor, dropped);
+        Ball::from_parts(mid, exponent, radius, a.precision.max(b.precision))
     }
 }
 
@@ -29,22 +50,8 @@ impl Ball {
     pub(super) fn product(&self, other: &Self) -> Self {
         let bits = self.joint_bits(other);
         let left = self.shortened(bits);
-        let factor = Factor::once(&left.mid);
-        if std::ptr::eq(self, other) {
-            return left.times(&factor, &left, bits);
-        }
-        left.times(&factor, &other.shortened(bits), bits)
-    }
-
-    /// `factor` holds our midpoint.
-    fn times(&self, factor: &Factor, other: &Self, bits: usize) -> Self {
-        // Whole bytes are dropped, which the transform does for free.
-        let dropped = (bit_length(&self.mid) + bit_length(&other.mid)).saturating_sub(bits + 4) / 8 * 8;
-        let exponent = self.exponent + other.exponent + dropped as i64;
-        let rounding = Magnitude::new(if dropped > 0 { 2.0 } else { 0.0 }, exponent);
-        let radius = self.mid_above() * other.radius + self.radius * other.upper_bound() + rounding;
-        let mid = factor.mul_high(&other.mid, dropped);
-        Self::from_parts(mid, exponent, radius, self.precision.max(other.precision))
+        let right = (!std::ptr::eq(self, other)).then(|| other.shortened(bits));
+        Multiplier::once(&left).mul_to(&Multiplier::once(right.as_ref().unwrap_or(&left)), bits)
     }
 
     pub fn square(&self) -> Self {

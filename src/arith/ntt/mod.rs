@@ -22,11 +22,10 @@ use rug::Integer;
 
 use self::lanes::Lanes;
 use self::pack::Source;
-use self::plan::Plan;
+pub use self::plan::Plan;
 use self::transform::{Partner, Transform};
 use super::buffer::Buffer;
 use super::kernel::Kernel;
-use super::limbs::bit_length;
 
 /// Runs `$body` with `$lanes` bound to the vector unit of `$kernel`.
 macro_rules! with_lanes {
@@ -45,51 +44,28 @@ macro_rules! with_lanes {
     };
 }
 
-/// `|a · b| / 2^bits.start`, from a cyclic product of at least `span` bits.
-/// Bits from `bits.end` up are unspecified.
-pub fn window(kernel: Kernel, a: &Integer, b: &Integer, span: usize, bits: Range<usize>) -> Integer {
-    let plan = Plan::new(span, bit_length(a).min(bit_length(b)));
-    let left = if std::ptr::eq(a, b) { Left::Same } else { Left::Integer(a) };
-    with_lanes!(kernel, |lanes| multiply(lanes, plan, left, b, bits))
+/// `|left · right| / 2^bits.start`. Bits from `bits.end` up are unspecified. What wraps round is added.
+pub fn window(kernel: Kernel, plan: Plan, left: Left, right: &Integer, bits: Range<usize>) -> Integer {
+    with_lanes!(kernel, |lanes| multiply(lanes, plan, left, right, bits))
 }
 
-/// The transform of an operand, kept for several products.
-pub struct Spectrum {
-    kernel: Kernel,
-    plan: Plan,
-    residues: Vec<Buffer>,
-}
-
-impl Spectrum {
-    pub fn new(kernel: Kernel, value: &Integer, span: usize) -> Self {
-        let plan = Plan::new(span, bit_length(value));
-        let residues = with_lanes!(kernel, |lanes| {
-            for_each_prime(plan, |prime| {
-                let mut buffer = Buffer::new(plan.length);
-                Transform::new(lanes, plan, prime).spectrum(&mut buffer, Source::new(value, plan));
-                buffer
-            })
-        });
-        Self { kernel, plan, residues }
-    }
-
-    /// Whether it is long enough, and not so long that three short transforms beat two of these.
-    pub fn suits(&self, span: usize) -> bool {
-        (span..2 * span).contains(&self.plan.span())
-    }
-
-    /// As [`window`], with this operand on the left.
-    pub fn window(&self, other: &Integer, bits: Range<usize>) -> Integer {
-        let left = Left::Spectrum(&self.residues);
-        with_lanes!(self.kernel, |lanes| multiply(lanes, self.plan, left, other, bits))
-    }
+pub fn spectrum(kernel: Kernel, plan: Plan, value: &Integer) -> Vec<Buffer> {
+    with_lanes!(kernel, |lanes| {
+        for_each_prime(plan, |prime| {
+            let mut buffer = Buffer::new(plan.length);
+            Transform::new(lanes, plan, prime).spectrum(&mut buffer, Source::new(value, plan));
+            buffer
+        })
+    })
 }
 
 #[derive(Clone, Copy)]
-enum Left<'a> {
+pub enum Left<'a> {
     Same,
     Integer(&'a Integer),
     Spectrum(&'a [Buffer]),
+    /// With the right operand's transform too.
+    Spectra([&'a [Buffer]; 2]),
 }
 
 fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: Range<usize>) -> Integer {
@@ -99,6 +75,7 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
         let partner = match left {
             Left::Same => Partner::Itself,
             Left::Spectrum(residues) => Partner::Spectrum(residues[prime].vectors()),
+            Left::Spectra(both) => Partner::Spectra(both.map(|residues| residues[prime].vectors())),
             Left::Integer(value) => {
                 scratch = Buffer::new(plan.length);
                 Partner::Fresh(scratch.vectors_mut(), Some(Source::new(value, plan)))
@@ -139,7 +116,7 @@ mod tests {
         // (2ⁿ − 1)² = 2²ⁿ − 2ⁿ⁺¹ + 1
         let expected = (all_ones(bits - 1) << (bits + 1)) + 1;
         for kernel in Kernel::available().filter(|kernel| *kernel != Kernel::Gmp) {
-            let square = with_lanes!(kernel, |lanes| multiply(lanes, plan, Left::Same, &ones, 0..2 * bits));
+            let square = window(kernel, plan, Left::Same, &ones, 0..2 * bits);
             assert!(square == expected, "{kernel:?} with {primes} primes");
         }
     }

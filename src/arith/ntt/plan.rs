@@ -3,8 +3,8 @@
 //! Each further prime lets a coefficient carry 24 more bits. That gives three or four sizes
 //! between one power of two and the next, so no product pays for twice its length.
 
-/// The shortest transform has one radix-8 pass over eight vectors.
-const SHORTEST: usize = 64;
+/// The shortest transform has one radix-8 pass, which leaves pairs of the widest vectors.
+const SHORTEST: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
@@ -17,13 +17,17 @@ impl Plan {
     /// The cheapest plan that spans `span` bits, where one operand has at most `shorter` bits.
     pub fn new(span: usize, shorter: usize) -> Self {
         (3..=6)
-            .filter(|&primes| shorter.div_ceil(8 * coefficient_bytes(primes)) <= Self::most_terms(primes))
             .map(|primes| {
                 let coefficients = span.div_ceil(8 * coefficient_bytes(primes));
                 Self { primes, length: coefficients.next_power_of_two().max(SHORTEST) }
             })
+            .filter(|plan| plan.is_exact_for(shorter))
             .min_by_key(|plan| plan.length * plan.primes * (plan.length.ilog2() as usize + 2 * plan.primes))
             .expect("six primes serve operands of up to 36 billion bits")
+    }
+
+    pub fn is_exact_for(self, shorter: usize) -> bool {
+        shorter.div_ceil(self.coefficient_bits()) <= Self::most_terms(self.primes)
     }
 
     /// How many products of two coefficients may be summed without reaching the primes' product.

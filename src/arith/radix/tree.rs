@@ -39,7 +39,8 @@ pub fn write(fraction: Fixed, out: &mut [u8], control: &Control) -> Result<bool,
         let digits = leaf << level;
         let span = Radix::Decimal.bits_for(2 * digits) + guard - digits + 8;
         // The top two powers are used too seldom to repay the memory of a kept transform.
-        let factor = if level + 2 < height { Factor::repeated(power, span) } else { Factor::once(power) };
+        let factor =
+            if level + 2 < height { Factor::for_windows(power, span, span) } else { Factor::once(power) };
         Level { digits, factor, size: Magnitude::above(power) }
     });
     let tree = Tree { guard, control, share_per_digit: 1.0 / (out.len() * height.max(1)) as f64 };

@@ -186,7 +186,7 @@ impl Exact {
     fn followed_by(self, right: Self) -> Self {
         let left_p = self.p.expect("only the last run lacks it");
         let (q, t) = {
-            let right_q = Factor::for_products_with(&right.q, &self.t);
+            let right_q = Factor::for_products(&right.q, crate::arith::bit_length(&self.t));
             (right_q.mul(&self.q), right_q.mul(&self.t) << right.twos)
         };
         drop((self.q, self.t, right.q));
