@@ -8,12 +8,15 @@ use rug::Integer;
 use super::kernel::Kernel;
 use super::limbs::{bit_length, keep_signed_low_bits};
 use super::linear::{Shifted, shifted, shifted_low, sum};
-use super::product::Factor;
+use super::product::{BLURRED_BITS, Factor, square_residual};
 
 /// Every result is within this many units of the truth.
 pub const ERROR: f64 = 4.0;
 
 const GUARD: usize = 16;
+
+/// A step of a root gains this many bits fewer than its reciprocal has.
+const ROOT_GUARD: usize = BLURRED_BITS + 8;
 
 /// The bits that a step to `n` bits starts from. Whole bytes spare the products a shift.
 fn half(n: usize) -> usize {
@@ -71,7 +74,12 @@ pub fn reciprocal(d: Fraction, n: usize) -> Integer {
     }
     let h = half(n);
     let x = reciprocal(d, h);
-    refine_reciprocal(d, &x, &Factor::for_windows(&x, 2 * h, 2 * h + 2 * GUARD), h, n)
+    refine_reciprocal(d, &x, &for_steps(&x, h), h, n)
+}
+
+/// A reciprocal of `h` bits, ready for the windows and corrections of a step.
+fn for_steps(x: &Integer, h: usize) -> Factor<'_> {
+    Factor::for_windows(x, 2 * h, 2 * h + 2 * GUARD)
 }
 
 /// `x + x(1 − d·x)`, where `x` is within 32 units of `1/d` at `h` bits.
@@ -90,20 +98,26 @@ pub fn quotient(a: Fraction, d: Fraction, n: usize) -> Integer {
     }
     let h = half(n);
     let x = reciprocal(d, h);
-    let x = Factor::for_windows(&x, 2 * h, 2 * h + 2 * GUARD);
+    let x = for_steps(&x, h);
     let q = x.mul_high(&a.at(h), h);
     let e = residual(a.low_at(m, m - h + 8), &Factor::once(&q), &d.at(m), h, m - h + 8);
     corrected(&q, n - h, &x.mul_high(&e, h + GUARD))
 }
 
 /// `2ⁿ · √d` for `d` in [1/4, 1).
+///
+/// Three steps share a reciprocal of a quarter of the bits, which costs less than refining it.
 pub fn root(d: Fraction, n: usize) -> Integer {
     if n <= basecase_bits() {
         return d.at(2 * n).sqrt();
     }
-    let h = half(n);
-    let (s, x) = root_and_reciprocal(d, h);
-    refine_root(d, &s, &Factor::once(&x), h, n)
+    let h = (n / 4 + ROOT_GUARD).next_multiple_of(8);
+    let (mut s, x) = root_and_reciprocal(d, h);
+    let x = Factor::for_products(&x, h);
+    for p in (h..n).step_by(h - ROOT_GUARD) {
+        s = refine_root(d, &s, p, &x, h, n.min(p + h - ROOT_GUARD));
+    }
+    s
 }
 
 /// `2ⁿ · √d`, and `2ⁿ / √d` to within 32 units.
@@ -113,20 +127,25 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
         let x = (Integer::from(1) << (2 * n)) / &s;
         return (s, x);
     }
-    let h = half(n);
+    let h = half(n + ROOT_GUARD);
     let (s, x) = root_and_reciprocal(d, h);
-    let x_factor = Factor::for_windows(&x, 2 * h, 2 * h + 2 * GUARD);
-    let s = refine_root(d, &s, &x_factor, h, n);
+    if bit_length(d.digits) <= 64 {
+        // The reciprocal of a short number's root is the root over the number.
+        let s = refine_root(d, &s, h, &Factor::once(&x), h, n);
+        let x = shifted(&s, d.point as i64) / d.digits;
+        return (s, x);
+    }
+    let x_factor = for_steps(&x, h);
+    let s = refine_root(d, &s, h, &x_factor, h, n);
     let x = refine_reciprocal(Fraction { digits: &s, point: n }, &x, &x_factor, h, n);
     (s, x)
 }
 
-/// `s + x(d − s²)/2`, where `s` and `x` are `√d` and its reciprocal at `h` bits.
-fn refine_root(d: Fraction, s: &Integer, x: &Factor, h: usize, n: usize) -> Integer {
-    let e = residual(d.low_at(2 * h, h + 8), &Factor::once(s), s, 0, h + 8);
-    let dropped = 3 * h - n + 1;
-    let correction = x.mul_high(&e, dropped / 8 * 8);
-    sum(Shifted(s, (n - h) as i64), Shifted(&correction, -((dropped % 8) as i64)), false)
+/// `s + x(d − s²)/2` at `n` bits, from `√d` at `p` bits and its reciprocal at `h`.
+/// It needs `h ≤ p` and `n ≤ p + h − ROOT_GUARD`.
+fn refine_root(d: Fraction, s: &Integer, p: usize, x: &Factor, h: usize, n: usize) -> Integer {
+    let e = square_residual(Shifted(d.digits, (2 * p) as i64 - d.point as i64), s, 2 * p - n - 7, p + 8);
+    corrected(s, n - p, &x.mul_high(&e, h + 8))
 }
 
 #[cfg(test)]
@@ -156,7 +175,7 @@ mod tests {
 
     #[test]
     fn the_ends_of_the_range_and_the_threshold() {
-        let edges = [Integer::from(1), all_ones(300_000), all_ones(300_000) + 2];
+        let edges = [Integer::from(1), all_ones(64), all_ones(300_000), all_ones(300_000) + 2];
         for n in [1, 19_999, 20_000, 20_001, 40_001, 170_003] {
             for a in &edges {
                 edges.iter().for_each(|d| assert_all_near(a, d, n));
