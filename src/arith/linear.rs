@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rug::Integer;
 
 use super::limbs::bit_length;
+use super::simd;
 
 /// Limbs handled at a time, which stay in the first-level cache.
 const CHUNK: usize = 1024;
@@ -31,13 +32,24 @@ impl Shifted<'_> {
         let limb =
             |index: i64| usize::try_from(index).ok().and_then(|index| limbs.get(index)).copied().unwrap_or(0);
         match usize::try_from(start).ok().and_then(|start| limbs.get(start..start + out.len() + 1)) {
-            Some(inside) => {
-                for ((out, low), high) in out.iter_mut().zip(inside).zip(&inside[1..]) {
-                    out.write(join(*low, *high));
-                }
-            }
+            Some(inside) => simd::enter_if_available(
+                #[inline(always)]
+                || {
+                    (0..inside.len())
+                        .step_by(8)
+                        .for_each(|limb| simd::prefetch(inside.as_ptr().wrapping_add(CHUNK + limb)));
+                    for ((out, low), high) in out.iter_mut().zip(inside).zip(&inside[1..]) {
+                        out.write(join(*low, *high));
+                    }
+                },
+            ),
             None if start >= limbs.len() as i64 || start + (out.len() as i64) < 0 => {
                 out.fill(MaybeUninit::new(0))
+            }
+            None if out.len() > 8 => {
+                let (low, high) = out.split_at_mut(out.len() / 2);
+                self.write(first, low);
+                self.write(first + low.len(), high);
             }
             None => {
                 for (out, index) in out.iter_mut().zip(start..) {

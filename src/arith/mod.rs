@@ -27,6 +27,7 @@ mod residue;
 mod simd;
 #[cfg(test)]
 pub(crate) mod testing;
+mod threads;
 mod transform;
 
 pub(crate) use ball::{Ball, Multiplier};
@@ -40,6 +41,7 @@ pub(crate) use pages::serve_gmp;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub use radix::Radix;
+pub(crate) use threads::both;
 
 /// Hands the buffers and tables that [`mul`] keeps for its next call back to the system.
 ///

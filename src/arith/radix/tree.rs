@@ -12,9 +12,10 @@ use crate::arith::limbs::keep_low_bits;
 use crate::arith::linear::shifted;
 use crate::arith::magnitude::Magnitude;
 use crate::arith::product::{Factor, mul};
+use crate::arith::threads::both;
 
 /// Up to this many digits are peeled off a word at a time.
-const LEAF_DIGITS: usize = 1200;
+const LEAF_DIGITS: usize = 2400;
 const WORD_DIGITS: usize = 19;
 /// Fewer digits than this are not worth handing to another thread or reporting.
 const SERIAL_DIGITS: usize = 20_000;
@@ -90,27 +91,44 @@ impl Tree<'_> {
         }
         let levels_done = if k <= SERIAL_DIGITS { levels.len() } else { 1 };
         self.control.advance((length * levels_done) as f64 * self.share_per_digit)?;
-        let (head, tail) = rayon::join(|| self.write(head, first, below), || self.write(tail, rest, below));
+        let (head, tail) =
+            both(first_point, || self.write(head, first, below), || self.write(tail, rest, below));
         Ok(head? && tail?)
     }
 }
 
 fn write_leaf(y: Fixed, out: &mut [u8]) -> bool {
-    let point = y.point.next_multiple_of(64);
+    let mut point = y.point.next_multiple_of(64);
     let mut error = y.error.scaled((point - y.point) as i64);
     let mut limbs = (y.value << (point - y.point)).as_limbs().to_vec();
     limbs.resize(point / 64, 0);
+    let mut limbs = &mut limbs[..];
     for word in out.chunks_mut(WORD_DIGITS) {
-        let scale = 10u64.pow(word.len() as u32);
-        let start = limbs.as_mut_ptr();
+        let (scale, start) = (10u64.pow(word.len() as u32), limbs.as_mut_ptr());
         // SAFETY: the limbs are ours and not empty, and GMP allows the product in place.
-        let mut digits = unsafe { gmp::mpn_mul_1(start, start, limbs.len() as _, scale) };
-        for digit in word.iter_mut().rev() {
-            *digit = b'0' + (digits % 10) as u8;
-            digits /= 10;
-        }
+        write_word(unsafe { gmp::mpn_mul_1(start, start, limbs.len() as _, scale) }, word);
         // Powers of ten up to 10²² are exact doubles.
         error = error * Magnitude::new(scale as f64, 0);
+        // A limb that lies far below the error is not worth multiplying again.
+        if error.bits() > 80 && limbs.len() > 1 {
+            (limbs, point) = (&mut limbs[1..], point - 64);
+            error = error.scaled(-64) + Magnitude::power_of_two(0);
+        }
     }
-    stays_inside(&Integer::from_digits(&limbs, rug::integer::Order::Lsf), point, error)
+    stays_inside(&Integer::from_digits(limbs, rug::integer::Order::Lsf), point, error)
+}
+
+fn write_word(value: u64, out: &mut [u8]) {
+    const EIGHT: u64 = 100_000_000;
+    let text = [value / EIGHT / EIGHT, value / EIGHT % EIGHT, value % EIGHT].map(eight_digits);
+    out.copy_from_slice(&text.as_flattened()[24 - out.len()..]);
+}
+
+/// Splits into fours, twos and ones, with each division done on all parts of the word at once.
+fn eight_digits(value: u64) -> [u8; 8] {
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let hundreds = (fours * 5243) >> 19 & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
+    (tens | (twos - 10 * tens) << 8 | u64::from_le_bytes([b'0'; 8])).to_le_bytes()
 }

@@ -27,6 +27,12 @@ pub fn enter<R>(work: impl FnOnce() -> R) -> R {
     unsafe { unit::enabled(work) }
 }
 
+/// For plain loops that the compiler may vectorise.
+#[inline(always)]
+pub fn enter_if_available<R>(work: impl FnOnce() -> R) -> R {
+    if is_available() { enter(work) } else { work() }
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Doubles(unit::Doubles);
