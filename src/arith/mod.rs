@@ -11,6 +11,7 @@ mod ball;
 mod buffer;
 mod columns;
 mod control;
+pub(crate) mod extraction;
 mod fft;
 mod fixed;
 pub(crate) mod horner;

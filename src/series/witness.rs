@@ -1,8 +1,12 @@
 //! Confirms a value of π by different mathematics.
 
 use super::catalog::Method;
-use super::sum::{bellard, chudnovsky};
-use crate::arith::{Cancelled, Control, Fixed, Magnitude};
+use super::far_digits::BELLARD;
+use super::sum::chudnovsky;
+use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits};
+
+/// Up to 40 of these are the formula's own error.
+const LAST_BITS: usize = 120;
 
 /// The last bits prove nothing about a value whose own error fills them.
 const LARGEST_ERROR_BITS: i64 = 32;
@@ -32,10 +36,11 @@ impl Witness {
         match self {
             Self::Chudnovsky => Ok(chudnovsky::Sum::new(pi.point, control)?.admits(&pi.to_ball(), pi.point)),
             Self::Bbp => {
-                let (expected, slack) = bellard::bits_before(pi.point as u64, control)?;
-                let gap = (pi.value.to_u128_wrapping().wrapping_sub(expected) as i128).unsigned_abs();
-                let excess = Magnitude::below(&gap.saturating_sub(slack).into());
-                Ok(pi.error.bits() <= LARGEST_ERROR_BITS && excess <= pi.error)
+                let expected = BELLARD.bits_before(pi.point as u64, LAST_BITS, control)?;
+                let mut gap = expected.value - pi.value.to_u128_wrapping();
+                keep_signed_low_bits(&mut gap, LAST_BITS);
+                Ok(pi.error.bits() <= LARGEST_ERROR_BITS
+                    && Magnitude::below(&gap) <= pi.error + expected.error)
             }
         }
     }

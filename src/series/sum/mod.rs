@@ -1,6 +1,5 @@
 //! Ways to sum a series.
 
-pub mod bellard;
 pub mod chudnovsky;
 pub mod rectangular;
 pub mod term_by_term;

@@ -1,0 +1,144 @@
+//! Hex digits of π at one position, from two BBP-type formulas, without the earlier ones.
+
+use super::error::Error;
+use crate::arith::extraction::{Formula, Fraction};
+use crate::arith::{Cancelled, Control, Radix, radix};
+
+/// Denominators grow with the position, and must leave a double room for their products.
+pub const LAST_POSITION: u64 = 1_000_000_000_000;
+
+/// Bits between the last digit and the error on the first try.
+const GUARD_BITS: usize = 20;
+
+const fn fraction(weight: i64, slope: u64, offset: u64) -> Fraction {
+    Fraction { weight, slope, offset }
+}
+
+pub const BELLARD: Formula<7> = Formula {
+    shift: 6,
+    step: 10,
+    alternates: true,
+    fractions: [
+        fraction(-32, 4, 1),
+        fraction(-1, 4, 3),
+        fraction(256, 10, 1),
+        fraction(-64, 10, 3),
+        fraction(-4, 10, 5),
+        fraction(-4, 10, 7),
+        fraction(1, 10, 9),
+    ],
+};
+
+/// Huvent's fractions have denominators 24k + o. Here they are in lower terms, to make those odd.
+const HUVENT: Formula<8> = Formula {
+    shift: 8,
+    step: 12,
+    alternates: false,
+    fractions: [
+        fraction(512, 8, 1),
+        fraction(256, 6, 1),
+        fraction(128, 12, 3),
+        fraction(-8, 6, 3),
+        fraction(-16, 12, 7),
+        fraction(-8, 8, 5),
+        fraction(1, 6, 5),
+        fraction(-1, 12, 11),
+    ],
+};
+
+/// `count` hex digits from position `start` on, where position 0 is the 3.
+pub fn far_hex_digits(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, Error> {
+    Error::at_most("start", start, LAST_POSITION, " in radix 16")?;
+    confirmed((&BELLARD, witness.then_some(&HUVENT)), start, count, control)
+}
+
+fn confirmed<const M: usize, const N: usize>(
+    (source, witness): (&Formula<M>, Option<&Formula<N>>),
+    start: u64,
+    count: usize,
+    control: &Control,
+) -> Result<Vec<u8>, Error> {
+    let half = if witness.is_some() { 0.5 } else { 1.0 };
+    control.begin("extraction", 0.0..half)?;
+    let (digits, _) = extract(source, start, count, GUARD_BITS, control)?;
+    if let Some(witness) = witness {
+        control.begin("witness", half..1.0)?;
+        if extract(witness, start, count, GUARD_BITS, control)?.0 != digits {
+            return Err(Error::Disagreement(format!("the two formulas disagree at hex position {start}")));
+        }
+    }
+    Ok(digits)
+}
+
+/// Doubles the guard until every digit is certain, and returns the guard that sufficed too.
+fn extract<const N: usize>(
+    formula: &Formula<N>,
+    start: u64,
+    count: usize,
+    mut guard: usize,
+    control: &Control,
+) -> Result<(Vec<u8>, usize), Cancelled> {
+    let end = 4 * (start + count as u64);
+    loop {
+        let spare = formula.error(end).bits() as usize + guard;
+        let bits = formula.bits_before(end + spare as u64 - 4, 4 * count + spare, control)?;
+        if let Some(digits) = radix::digits(&bits, Radix::Hex, count, control)? {
+            return Ok((digits[1..].to_vec(), guard));
+        }
+        guard *= 2;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Float;
+    use rug::float::Constant;
+
+    use super::*;
+    use crate::arith::Magnitude;
+
+    fn mpfr_hex(digits: u32) -> Vec<u8> {
+        let scaled = Float::with_val(4 * digits + 200, Constant::Pi) << (4 * digits);
+        scaled.floor().to_integer().unwrap().to_string_radix(16).into_bytes()
+    }
+
+    #[test]
+    fn both_formulas_match_mpfr_within_their_bounds() {
+        let (pi, control) = (Float::with_val(400_100, Constant::Pi), Control::default());
+        for point in (100..130u32).chain(290..340).chain([1000, 164_135, 164_136, 400_000]) {
+            let expected = (pi.clone() << point).to_integer().unwrap();
+            let point = point.into();
+            for found in [BELLARD.bits_before(point, 120, &control), HUVENT.bits_before(point, 120, &control)]
+            {
+                let found = found.unwrap();
+                assert!(Magnitude::below(&(found.value - &expected).keep_signed_bits(120)) < found.error);
+            }
+        }
+    }
+
+    #[test]
+    fn ranges_match_mpfr() {
+        let truth = mpfr_hex(50_100);
+        for (start, count) in [(0, 0), (0, 1), (0, 32), (1, 14), (77, 1000), (49_999, 32)] {
+            let found = far_hex_digits(start as u64, count, true, &Control::default()).unwrap();
+            assert_eq!(found, truth[start..][..count]);
+        }
+    }
+
+    #[test]
+    fn a_narrow_guard_is_widened_before_a_run_of_zeros_or_fs() {
+        let truth = mpfr_hex(30_000);
+        for run in [b"0000", b"ffff"] {
+            let start = truth.windows(4).position(|digits| digits == run).unwrap() - 8;
+            let (found, guard) = extract(&BELLARD, start as u64, 8, 1, &Control::default()).unwrap();
+            assert!(guard > 1 && found == truth[start..][..8]);
+        }
+    }
+
+    #[test]
+    fn a_second_formula_that_differs_gives_no_digits() {
+        let wrong = Formula { alternates: true, ..HUVENT };
+        let result = confirmed((&BELLARD, Some(&wrong)), 1000, 8, &Control::default());
+        assert!(matches!(result, Err(Error::Disagreement(_))));
+    }
+}
