@@ -1,28 +1,23 @@
 //! Chudnovsky's series by parallel binary splitting.
 //!
-//! `426880·√10005 / π = A + Σ (A + Bk) Π p(j)/q(j)` over `1 ≤ j ≤ k`, with
-//! `p(j) = −(6j − 5)(2j − 1)(6j − 1)` and `q(j) = j³C³/24`. A run of terms is `T/Q`, and `P/Q` leads on
-//! to the next run. Short runs are exact. Near the root only the bits that reach the result are kept.
+//! `426880·√10005 / π = A + Σ (A + Bk) Π −p(j)/q(j)` over `1 ≤ j ≤ k`, with
+//! `p(j) = (6j − 5)(2j − 1)(6j − 1)` and `q(j) = j³C³/24`. Short runs of terms are exact. Near the
+//! root only the bits that reach the result are kept.
+
+mod run;
 
 use std::ops::Range;
 
-use rug::Integer;
-use rug::ops::NegAssign;
-
-use crate::arith::{Ball, Cancelled, Control, Factor, Magnitude, Multiplier, mul};
+use self::run::{Run, TWOS};
+use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
 
 pub const A: u64 = 13_591_409;
 pub const B: u64 = 545_140_134;
 pub const C: u64 = 640_320;
 
-/// `C³/24` without its factor `2^TWOS`.
-const ODD_PART: u64 = (C.pow(3) / 24) >> TWOS;
-const TWOS: usize = 15;
-
 /// `|p/q| < 1728/C³ < 2^−BITS_PER_TERM`.
 const BITS_PER_TERM: f64 = 47.11;
 
-const LEAF_TERMS: u64 = 16;
 /// Shorter runs are neither shared among threads nor reported.
 const SERIAL_TERMS: u64 = 1024;
 
@@ -55,7 +50,7 @@ impl Sum {
     pub fn factors(self, control: &Control) -> Result<[Ball; 2], Cancelled> {
         let precision = self.denominator.precision();
         let root = || Ball::new(Self::SCALE.pow(2) * Self::RADICAND, precision).sqrt();
-        let (quotient, root) = rayon::join(|| self.numerator / self.denominator, root);
+        let (quotient, root) = both(precision, || self.numerator / self.denominator, root);
         control.advance(0.8)?;
         let balance = root.upper_bound().bits();
         Ok([quotient.scaled(balance), root.scaled(-balance)])
@@ -66,7 +61,7 @@ impl Sum {
     /// A vague sum would admit anything, so it must have `precision` bits, or as many as `pi` has.
     pub fn admits(&self, pi: &Ball, precision: usize) -> bool {
         let exact_side = || self.numerator.square() * (Self::SCALE.pow(2) * Self::RADICAND);
-        let (left, right) = rayon::join(|| (pi * &self.denominator).square(), exact_side);
+        let (left, right) = both(precision, || (pi * &self.denominator).square(), exact_side);
         let sharp = left.accuracy().min(right.accuracy()) >= pi.accuracy().min(precision as i64) - 8;
         sharp && left.overlaps(&right)
     }
@@ -77,16 +72,13 @@ pub fn pi(precision: usize, control: &Control) -> Result<Ball, Cancelled> {
     Ok((quotient * root).with_precision(precision))
 }
 
+/// About how long the odd part of a run's Q is.
+fn q_bits(terms: &Range<u64>) -> usize {
+    ((terms.end - terms.start) as f64 * (3.0 * (terms.end as f64).log2() + 18.0)) as usize
+}
+
 /// The serial runs take about as long as this many levels above them.
 const BASE_LEVELS: f64 = 6.0;
-
-/// An exact run, with `Q = q·2^twos`. The last run needs no `P`.
-struct Exact {
-    p: Option<Integer>,
-    q: Integer,
-    twos: usize,
-    t: Integer,
-}
 
 /// A run in which `q` is some exact number, and `p/q` and `t/q` hold the true quotients.
 struct Rounded {
@@ -103,16 +95,17 @@ struct Splitting<'a> {
 impl Splitting<'_> {
     fn rounded(&self, terms: Range<u64>, precision: usize, with_p: bool) -> Result<Rounded, Cancelled> {
         let length = terms.end - terms.start;
-        let q_bits = length as f64 * (3.0 * (terms.end as f64).log2() + 35.0);
-        if q_bits <= precision as f64 || length <= LEAF_TERMS {
-            let Exact { p, q, twos, t } = self.exact(terms, with_p)?;
+        if q_bits(&terms) <= precision || length <= SERIAL_TERMS {
+            let Run { p, q, t, length } = self.exact(terms, with_p)?;
             let ball = |value| Ball::new(value, precision);
-            return Ok(Rounded { p: p.map(ball), q: ball(q).scaled(twos as i64), t: ball(t) }.with_exact_q());
+            return Ok(Rounded { p: p.map(ball), q: ball(q).scaled((TWOS * length) as i64), t: ball(t) }
+                .with_exact_q());
         }
         let middle = terms.start + length / 2;
         let later_precision =
             precision.saturating_sub(((length / 2) as f64 * BITS_PER_TERM) as usize).max(64);
-        let (left, right) = rayon::join(
+        let (left, right) = both(
+            precision,
             || self.rounded(terms.start..middle, precision, true),
             || self.rounded(middle..terms.end, later_precision, with_p),
         );
@@ -128,15 +121,19 @@ impl Splitting<'_> {
         Ok(Rounded { p: right.p.map(|p| p * left_p), q, t }.with_exact_q())
     }
 
-    fn exact(&self, terms: Range<u64>, with_p: bool) -> Result<Exact, Cancelled> {
+    fn exact(&self, terms: Range<u64>, with_p: bool) -> Result<Run, Cancelled> {
         let length = terms.end - terms.start;
         if length <= SERIAL_TERMS {
             self.control.advance(length as f64 * BASE_LEVELS * self.share_per_term)?;
-            return Ok(Exact::serial(terms, with_p));
+            let run = Run::new(terms);
+            return Ok(Run { p: run.p.filter(|_| with_p), ..run });
         }
         let middle = terms.start + length / 2;
-        let (left, right) =
-            rayon::join(|| self.exact(terms.start..middle, true), || self.exact(middle..terms.end, with_p));
+        let (left, right) = both(
+            q_bits(&terms),
+            || self.exact(terms.start..middle, true),
+            || self.exact(middle..terms.end, with_p),
+        );
         self.control.advance(length as f64 * self.share_per_term)?;
         Ok(left?.followed_by(right?))
     }
@@ -151,47 +148,6 @@ impl Rounded {
             ball.widened(error)
         };
         Self { p: self.p.map(widen), q: self.q.midpoint(), t: widen(self.t) }
-    }
-}
-
-impl Exact {
-    fn serial(terms: Range<u64>, with_p: bool) -> Self {
-        let length = terms.end - terms.start;
-        if length <= LEAF_TERMS {
-            return Self::leaf(terms);
-        }
-        let middle = terms.start + length / 2;
-        let mut right = Self::serial(middle..terms.end, with_p);
-        right.p.take_if(|_| !with_p);
-        Self::serial(terms.start..middle, true).followed_by(right)
-    }
-
-    fn leaf(terms: Range<u64>) -> Self {
-        let room = || Integer::with_capacity(160 * LEAF_TERMS as usize);
-        let (mut p, mut q, mut t) = (room() + 1u32, room() + 1u32, room());
-        for k in terms.rev() {
-            let own_p = u128::from((6 * k - 5) * (2 * k - 1)) * u128::from(6 * k - 1);
-            t += &q * (A + B * k);
-            t *= own_p;
-            t.neg_assign();
-            p *= own_p;
-            p.neg_assign();
-            q *= u128::from(k * k) * u128::from(k) * u128::from(ODD_PART);
-            q <<= TWOS;
-        }
-        let twos = q.find_one(0).unwrap_or(0) as usize;
-        Self { p: Some(p), q: q >> twos, twos, t }
-    }
-
-    fn followed_by(self, right: Self) -> Self {
-        let left_p = self.p.expect("only the last run lacks it");
-        let (q, t) = {
-            let right_q = Factor::for_products(&right.q, crate::arith::bit_length(&self.t));
-            (right_q.mul(&self.q), right_q.mul(&self.t) << right.twos)
-        };
-        drop((self.q, self.t, right.q));
-        let t = t + mul(&left_p, &right.t);
-        Self { p: right.p.map(|p| mul(&left_p, &p)), q, twos: self.twos + right.twos, t }
     }
 }
 
