@@ -1,7 +1,7 @@
 //! The singular modulus k = λ*(r) and α(r), from which a series' constants follow.
 
 use super::trace::Trace;
-use crate::arith::{Ball, Cancelled};
+use crate::arith::{Ball, Cancelled, both};
 
 pub struct Modulus {
     pub r: u64,
@@ -11,9 +11,15 @@ pub struct Modulus {
 }
 
 impl Modulus {
-    /// `k² = x / (2(1 + w))` with `w = √(1 − x)`, which unlike `(1 − w)/2` does not cancel.
+    /// `w = √(1 − x)`, with as many more bits as `1 − w` will cancel.
+    pub fn w_from(x: &Ball) -> Ball {
+        let cancelled = x.upper_bound().bits().unsigned_abs() as usize + 8;
+        (Ball::new(1, x.precision() + cancelled) - x).sqrt()
+    }
+
+    /// `k² = (1 − w)/2`, at the precision that `x` had.
     pub fn k_squared_from(r: u64, x: &Ball, w: &Ball, trace: &mut Trace) -> Result<Ball, Cancelled> {
-        let k_squared = (x / (w + 1)).scaled(-1);
+        let k_squared = (1 - w).scaled(-1).into_precision(x.precision());
         let formula = format!("sqrt(x_{r} / (2*(1 + sqrt(1 - x_{r}))))");
         trace.step(format!("lambda_star_{r}"), formula, || k_squared.sqrt())?;
         Ok(k_squared)
@@ -32,7 +38,8 @@ impl Modulus {
         let Self { r, k_squared, sigma } = self;
         let shrink = 1 / ((1 - &k_squared).sqrt() + 1).square();
         trace.control.check()?;
-        let (k, sigma) = rayon::join(|| &k_squared * &shrink, || (sigma.scaled(1) - &k_squared) * &shrink);
+        let (k, sigma) =
+            both(shrink.precision(), || &k_squared * &shrink, || (sigma.scaled(1) - &k_squared) * &shrink);
         let next = Self { r: 4 * r, k_squared: k.square(), sigma };
 
         let (old_k, divisor) = (format!("lambda_star_{r}"), format!("(1 + sqrt(1 - lambda_star_{r}^2))^2"));

@@ -16,7 +16,7 @@ use rug::Integer;
 
 pub use self::product::Multiplier;
 use super::limbs::bit_length;
-use super::linear::shifted;
+use super::linear::{Shifted, shifted};
 use super::magnitude::Magnitude;
 
 /// Bits kept below the radius, so that rounding adds next to nothing to it.
@@ -64,6 +64,11 @@ impl Ball {
         Self { precision, ..shortened }
     }
 
+    /// As [`Ball::with_precision`], without a copy where there is nothing to drop.
+    pub fn into_precision(self, precision: usize) -> Self {
+        Self::from_parts(self.mid, self.exponent, self.radius, precision)
+    }
+
     /// The midpoint alone, as an exact number.
     pub fn midpoint(self) -> Self {
         Self { radius: Magnitude::ZERO, ..self }
@@ -102,8 +107,14 @@ impl Ball {
 
     /// `mid · 2^bits` cut to a whole number, and its distance from any number in the ball in the same units.
     pub fn to_fixed(&self, bits: usize) -> (Integer, Magnitude) {
+        let (Shifted(mid, shift), error) = self.as_fixed(bits);
+        (shifted(mid, shift), error)
+    }
+
+    /// As [`Ball::to_fixed`], with the shift left to be done.
+    pub fn as_fixed(&self, bits: usize) -> (Shifted<'_>, Magnitude) {
         let error = self.radius.scaled(bits as i64) + Magnitude::power_of_two(0);
-        (shifted(&self.mid, self.exponent + bits as i64), error)
+        (Shifted(&self.mid, self.exponent + bits as i64), error)
     }
 
     /// An estimate of `log₂|self|`.

@@ -2,6 +2,7 @@
 
 use super::Ball;
 use crate::arith::control::{Cancelled, Control};
+use crate::arith::threads::both;
 
 /// Steps at this precision are free, so a rough enclosure is simply stepped several times.
 const BASECASE_BITS: usize = 160;
@@ -13,14 +14,14 @@ impl Ball {
     pub fn refine_root(
         &self,
         precision: usize,
-        value: &impl Fn(&Self) -> Self,
-        slope: &impl Fn(&Self) -> Self,
+        value: &(impl Fn(&Self) -> Self + Sync),
+        slope: &(impl Fn(&Self) -> Self + Sync),
         control: &Control,
     ) -> Result<Self, Cancelled> {
         let step = |enclosure: Self| {
-            let gradient = slope(&enclosure);
-            let middle = Self { precision, ..enclosure.midpoint() };
-            &middle - value(&middle) / gradient
+            let middle = Self { precision, ..enclosure.clone().midpoint() };
+            let (excess, gradient) = both(precision, || value(&middle), || slope(&enclosure));
+            middle - excess / gradient
         };
         if precision <= BASECASE_BITS {
             return Ok((0..5).fold(self.with_precision(precision), |enclosure, _| step(enclosure)));

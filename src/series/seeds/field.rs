@@ -2,10 +2,9 @@
 
 use std::ops::{Mul, Sub};
 
-use rayon::prelude::*;
 use rug::{Integer, Rational};
 
-use crate::arith::{Ball, Cancelled, Control, Multiplier};
+use crate::arith::{Ball, Cancelled, Control, both};
 
 /// The basis is the roots of these. Each bit of an index stands for one of the three primes.
 const RADICANDS: [u32; 8] = [1, 5, 13, 65, 17, 85, 221, 1105];
@@ -41,13 +40,17 @@ impl Element {
     }
 
     pub fn evaluate(&self, basis: &Basis) -> Ball {
-        let precision = basis.0[0].precision();
+        let precision = basis.root_17.precision();
         let denominator = self.0.iter().fold(Integer::from(1), |common, c| common.lcm(c.denom()));
-        let terms = self.0.iter().zip(&basis.0).map(|(coefficient, root)| {
-            let whole = (coefficient.clone() * &denominator).into_numer_denom().0;
-            Ball::new(whole, precision) * root
-        });
-        terms.reduce(|sum, term| sum + term).expect("eight terms") / Ball::new(denominator, precision)
+        let half = |coefficients: &[Rational]| {
+            let terms = coefficients.iter().zip(&basis.without_17).map(|(coefficient, root)| {
+                let whole = (coefficient.clone() * &denominator).into_numer_denom().0;
+                Ball::new(whole, precision) * root
+            });
+            terms.reduce(|sum, term| sum + term).expect("four terms")
+        };
+        let (plain, times_root) = rayon::join(|| half(&self.0[..4]), || half(&self.0[4..]));
+        (times_root * &basis.root_17 + plain) / Ball::new(denominator, precision)
     }
 }
 
@@ -74,21 +77,18 @@ impl Sub<i32> for Element {
     }
 }
 
-/// The values of the eight basis elements.
-pub struct Basis(Vec<Ball>);
+/// The values of the first four basis elements, and the root that makes the other four of them.
+pub struct Basis {
+    without_17: [Ball; 4],
+    root_17: Ball,
+}
 
 impl Basis {
     pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
         let root = |radicand| control.check().map(|()| Ball::new(radicand, precision).sqrt());
-        let (root_5, root_13) = rayon::join(|| root(5), || root(13));
+        let (root_5, root_13) = both(precision, || root(5), || root(13));
         let (root_5, root_13) = (root_5?, root_13?);
-        let (root_17, root_65) = rayon::join(|| root(17), || &root_5 * &root_13);
-        let mut basis = vec![Ball::new(1, precision), root_5, root_13, root_65, root_17?];
-        let multiplier = Multiplier::new(&basis[4], &basis[1]);
-        let product = |earlier| control.check().map(|()| multiplier.mul(earlier));
-        let products: Vec<_> = basis[1..4].par_iter().map(product).collect::<Result<_, _>>()?;
-        drop(multiplier);
-        basis.extend(products);
-        Ok(Self(basis))
+        let (root_17, root_65) = both(precision, || root(17), || &root_5 * &root_13);
+        Ok(Self { without_17: [Ball::new(1, precision), root_5, root_13, root_65], root_17: root_17? })
     }
 }

@@ -13,7 +13,7 @@ pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled>
     // x = G⁻²⁴ with G¹² = 2 / (∛2 − 1)⁴.
     let x = (&cube_root - 1).pow(8).scaled(-2);
     trace.step("x_27", "(cube_root_2 - 1)^8 / 4", || x.clone())?;
-    let k_squared = Modulus::k_squared_from(27, &x, &(1 - &x).sqrt(), trace)?;
+    let k_squared = Modulus::k_squared_from(27, &x, &Modulus::w_from(&x), trace)?;
 
     let root_3 = Ball::new(3, precision).sqrt();
     let sigma = ((&root_3 + 1).scaled(-1) - cube_root) * root_3 / 3;

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::field::{Basis, Element};
 use super::invariants;
-use crate::arith::Cancelled;
+use crate::arith::{Cancelled, both};
 use crate::series::modulus::Modulus;
 use crate::series::trace::Trace;
 
@@ -45,7 +45,7 @@ pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled>
     let factors = UNITS.map(|(unit, power)| format!("({})^{power}", formula(unit)));
     trace.step("lambda_1105", factors.join(" * "), || lambda.evaluate(&basis))?;
 
-    let (inverse_j, t) = rayon::join(|| inverse_j.evaluate(&basis), || Element::new(T).evaluate(&basis));
+    let (inverse_j, t) = both(precision, || inverse_j.evaluate(&basis), || Element::new(T).evaluate(&basis));
     drop(basis);
     let j_formula = "-64*lambda_1105^2 / ((lambda_1105^2 - 1)*(9*lambda_1105^2 - 1)^3)";
     trace.step("J_3315", j_formula, || 1 / &inverse_j)?;
