@@ -7,7 +7,7 @@ use super::ladder;
 use super::modulus::Modulus;
 use super::seeds;
 use super::trace::Trace;
-use crate::arith::{Ball, Cancelled, Control};
+use crate::arith::{Ball, Cancelled, Control, both};
 
 /// About how many steps a derivation reports, besides its quadruplings.
 const STEPS: u32 = 12;
@@ -17,6 +17,26 @@ pub struct Coefficients {
     pub z: Ball,
     pub a: Ball,
     pub b: Ball,
+}
+
+/// Constants whose sum is `numerator / π`. Leaving a common factor out of a and b saves two products.
+#[derive(Clone)]
+pub struct Scaled {
+    pub coefficients: Coefficients,
+    pub numerator: Ball,
+}
+
+impl Scaled {
+    pub fn precision(&self) -> usize {
+        self.coefficients.precision()
+    }
+
+    pub fn with_precision(&self, precision: usize) -> Self {
+        Self {
+            coefficients: self.coefficients.with_precision(precision),
+            numerator: self.numerator.with_precision(precision),
+        }
+    }
 }
 
 impl Series {
@@ -39,13 +59,15 @@ impl Series {
         self,
         precision: usize,
         control: &Control,
-    ) -> Result<Coefficients, Cancelled> {
-        let Some((seed, steps @ 2..)) = self.radicals() else {
-            return self.coefficients(precision, control);
+    ) -> Result<Scaled, Cancelled> {
+        let (Some((seed, steps @ 1..)), Branch::Negative) = (self.radicals(), self.branch()) else {
+            return Ok(Scaled {
+                coefficients: self.coefficients(precision, control)?,
+                numerator: Ball::new(1, 64),
+            });
         };
         let trace = &mut Trace::counting(control, STEPS + steps);
-        let modulus = ladder::climb((seed.derive)(precision, trace)?, steps, trace)?;
-        Coefficients::new(modulus, self.branch(), trace)
+        ladder::climb((seed.derive)(precision, trace)?, steps, trace)
     }
 
     /// `−log₂|z|`. Planning a run asks several times, so the few series from radicals remember it.
@@ -68,6 +90,7 @@ impl Series {
 impl Coefficients {
     pub fn new(modulus: Modulus, branch: Branch, trace: &mut Trace) -> Result<Self, Cancelled> {
         let Modulus { r, k_squared, sigma } = &modulus;
+        let precision = sigma.precision();
         let [k, alpha] = ["lambda_star", "alpha"].map(|name| format!("{name}_{r}"));
         let x = (k_squared - k_squared.square()).scaled(2);
         trace.step("x", format!("4*{k}^2*(1 - {k}^2)"), || x.clone())?;
@@ -80,7 +103,7 @@ impl Coefficients {
             Branch::Negative => {
                 y = 1 - &x * 4;
                 z_top = &x * -27;
-                (a_top, b_top) = rayon::join(|| &y * sigma + (&w - &y).scaled(-1), || &w * (&x * 8 + 1));
+                (a_top, b_top) = both(precision, || &y * sigma + (&w - &y).scaled(-1), || &w * (&x * 8 + 1));
                 formulas = [
                     "1 - 4*x".to_owned(),
                     "-27*x / y^3".to_owned(),
@@ -111,7 +134,7 @@ impl Coefficients {
         let z = z_top * &inverse_cube;
         trace.step("z", z_formula, || z.clone())?;
         let scale = (Ball::new(r, 64) * inverse_cube).sqrt();
-        let (a, b) = rayon::join(|| a_top * &scale, || b_top * &scale);
+        let (a, b) = both(precision, || a_top * &scale, || b_top * &scale);
         trace.step("a", a_formula, || a.clone())?;
         trace.step("b", b_formula, || b.clone())?;
         Ok(Self { z, a, b })

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::catalog::Method;
-use super::coefficients::Coefficients;
+use super::coefficients::Scaled;
 use super::error::Error;
 use super::identity::Series;
 use super::sum::{chudnovsky, rectangular};
@@ -55,7 +55,7 @@ impl Run {
 /// Computes digits, and keeps each series' constants for the next run.
 #[derive(Default)]
 pub struct Engine {
-    constants: Mutex<HashMap<Series, Arc<Coefficients>>>,
+    constants: Mutex<HashMap<Series, Arc<Scaled>>>,
     #[cfg(test)]
     fault: Mutex<Option<fault_tests::Fault>>,
 }
@@ -109,13 +109,13 @@ impl Engine {
             (product.truncated(precision), chudnovsky::terms_for(precision))
         } else {
             control.begin("constants", constants)?;
-            let coefficients = self.result_of("constants", self.coefficients(series, precision, control)?);
+            let scaled = self.result_of("constants", self.coefficients(series, precision, control)?);
+            let Scaled { coefficients, numerator } = Arc::unwrap_or_clone(scaled);
             control.begin("sum", sum)?;
             let terms = rectangular::terms_for(precision, series.bits_per_term());
-            let inverse = self.result_of("sum", rectangular::sum(&coefficients, terms, control)?);
-            drop(coefficients);
+            let sum = self.result_of("sum", rectangular::sum(&coefficients, terms, control)?);
             control.begin("quotient", quotient)?;
-            let pi = self.result_of("quotient", 1 / inverse);
+            let pi = self.result_of("quotient", numerator / sum);
             (Checksummed::new(Fixed::new(&pi, precision)), terms)
         };
 
@@ -167,7 +167,7 @@ impl Engine {
         series: Series,
         precision: usize,
         control: &Control,
-    ) -> Result<Arc<Coefficients>, Cancelled> {
+    ) -> Result<Arc<Scaled>, Cancelled> {
         let constants = || self.constants.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = constants().get(&series).cloned();
         if let Some(kept) = kept.filter(|kept| kept.precision() >= precision) {

@@ -1,20 +1,21 @@
 //! Many quadruplings at once, as an arithmetic-geometric mean.
 
+use super::coefficients::{Coefficients, Scaled};
 use super::modulus::Modulus;
 use super::trace::Trace;
-use crate::arith::{Ball, Cancelled};
+use crate::arith::{Ball, Cancelled, both};
 
-/// The modulus at `4^steps · r`. Its k² is accurate after the point only, which is all a sum needs.
+/// The negative branch at `4^steps · r`. Its z is accurate after the point only, which is all a sum needs.
 ///
 /// With A = 1 and B = k' at the start, k² = C²/A² and σ = S/(2ⁿA²) after n steps. Keeping the
 /// squares, as Schönhage does, makes a step one root and one squaring.
-pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Modulus, Cancelled> {
+pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Scaled, Cancelled> {
     let Modulus { r, k_squared: mut c_squared, sigma: mut s } = from;
     let mut a = Ball::new(1, s.precision());
     let mut a_squared = a.clone();
     for step in 0..steps {
-        s = s - c_squared.clone().scaled(i64::from(step) - 1);
-        let b_squared = &a_squared - c_squared;
+        let b_squared = &a_squared - &c_squared;
+        s = s - c_squared.scaled(i64::from(step) - 1);
         a = (a + b_squared.sqrt()).scaled(-1);
         let mean_square = (a_squared + b_squared).scaled(-1);
         a_squared = a.square();
@@ -22,7 +23,23 @@ pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Modulus, Cancel
         trace.advance()?;
     }
     drop(a);
-    let inverse = 1 / a_squared;
-    let sigma = (s * &inverse).scaled(-i64::from(steps));
-    Ok(Modulus { r: r << (2 * steps), k_squared: c_squared * inverse, sigma })
+    constants(r << (2 * steps), a_squared, c_squared, s.scaled(-i64::from(steps)), trace)
+}
+
+/// The formulas of [`Coefficients::new`] with A² left undivided, so that one quotient is enough.
+///
+/// Here `x` and `y` are A⁴ times the usual ones, and `w` is A² times. With v = x/y, z = −27v(1 + 4v)².
+fn constants(r: u64, a_squared: Ball, c_squared: Ball, s: Ball, trace: &Trace) -> Result<Scaled, Cancelled> {
+    let precision = s.precision();
+    let (x, a_fourth) =
+        both(precision, || (&c_squared * (&a_squared - &c_squared)).scaled(2), || a_squared.square());
+    let y = a_fourth - &x * 4;
+    trace.advance()?;
+    let (v, numerator) = both(precision, || x / &y, || (&y / Ball::new(r, 64)).sqrt());
+    drop(y);
+    trace.advance()?;
+    let w = a_squared - &c_squared * 2;
+    let (z, wv) = both(precision, || (&v * 4 + 1).square() * &v * -27, || &w * &v);
+    let (a, b) = (s - c_squared + &wv * 2, w + wv * 12);
+    Ok(Scaled { coefficients: Coefficients { z, a, b }, numerator })
 }

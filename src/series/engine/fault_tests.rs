@@ -6,6 +6,7 @@ use rug::Integer;
 use super::tests::{mpfr_digits, request};
 use super::*;
 use crate::arith::Ball;
+use crate::series::coefficients::Coefficients;
 
 const DIGITS: u64 = 3000;
 const FLIPS: u64 = 40;
@@ -46,10 +47,10 @@ impl Flip for [Ball; 2] {
     }
 }
 
-impl Flip for Arc<Coefficients> {
+impl Flip for Arc<Scaled> {
     fn flip(&mut self, random: &mut Rng) {
-        let Coefficients { z, a, b } = Arc::make_mut(self);
-        random.choice([z, a, b]).unwrap().flip(random);
+        let Scaled { coefficients: Coefficients { z, a, b }, numerator } = Arc::make_mut(self);
+        random.choice([z, a, b, numerator]).unwrap().flip(random);
     }
 }
 
