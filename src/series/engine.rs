@@ -113,7 +113,7 @@ impl Engine {
             let Scaled { coefficients, numerator } = Arc::unwrap_or_clone(scaled);
             control.begin("sum", sum)?;
             let terms = rectangular::terms_for(precision, series.bits_per_term());
-            let sum = self.result_of("sum", rectangular::sum(&coefficients, terms, control)?);
+            let sum = self.result_of("sum", rectangular::sum(coefficients, terms, control)?);
             control.begin("quotient", quotient)?;
             let pi = self.result_of("quotient", numerator / sum);
             (Checksummed::new(Fixed::new(&pi, precision)), terms)

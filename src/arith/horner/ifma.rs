@@ -2,24 +2,24 @@
 
 use std::arch::x86_64::*;
 
-use super::stage::{DIGIT_MASK, Digits, Divider};
-use super::{DIGIT_BITS, DIGIT_BYTES, TILE};
-use crate::arith::Kernel;
+use super::stage::{Addends, Digits, Divider};
+use super::{DIGIT_BITS, TILE};
+use crate::arith::{Kernel, simd};
 
 /// Each remainder waits on its last value, so several stages share the loop to fill the time.
 const TOGETHER: usize = 4;
 
-pub fn run(dividers: &mut [Divider], addends: &[&[u8]], tile: &mut [Digits]) {
+pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
     assert!(Kernel::Ifma.is_available());
     let (groups, rest) = dividers.as_chunks_mut::<TOGETHER>();
     let (group_addends, rest_addends) = addends.as_chunks::<TOGETHER>();
     for (dividers, addends) in groups.iter_mut().zip(group_addends) {
         // SAFETY: the instructions were checked above.
-        unsafe { stages(dividers, addends, tile) };
+        unsafe { stages(dividers, addends, weights, tile) };
     }
-    for (divider, addend) in rest.iter_mut().zip(rest_addends) {
+    for (divider, addends) in rest.iter_mut().zip(rest_addends) {
         // SAFETY: as above.
-        unsafe { stages(std::array::from_mut(divider), &[addend], tile) };
+        unsafe { stages(std::array::from_mut(divider), &[*addends], weights, tile) };
     }
 }
 
@@ -27,12 +27,12 @@ pub fn run(dividers: &mut [Divider], addends: &[&[u8]], tile: &mut [Digits]) {
 #[target_feature(enable = "avx512f,avx512ifma")]
 fn stages<const COUNT: usize>(
     dividers: &mut [Divider; COUNT],
-    addends: &[&[u8]; COUNT],
+    addends: &[Addends; COUNT],
+    weights: &Digits,
     tile: &mut [Digits],
 ) {
     let load = |digits: Digits| -> __m512i { bytemuck::cast(digits.0) };
-    let mask = _mm512_set1_epi64(DIGIT_MASK as i64);
-    assert!(addends.iter().all(|addend| addend.len() >= tile.len() * DIGIT_BYTES + 3));
+    let addends = addends.map(|both| both.map(|digits| &digits[..tile.len()]));
     let constants = *dividers;
     let mut remainders = constants.map(|divider| load(divider.remainder));
     for (index, digits) in tile.iter_mut().enumerate().rev() {
@@ -45,12 +45,12 @@ fn stages<const COUNT: usize>(
             let dividend = _mm512_slli_epi64::<{ DIGIT_BITS as u32 }>(remainder);
             let dividend = _mm512_madd52lo_epu64(dividend, digit, load(divider.p));
             remainders[stage] = _mm512_madd52lo_epu64(dividend, quotient, load(divider.minus_q));
-            let address = addends[stage].as_ptr().wrapping_add(index * DIGIT_BYTES);
             // Too many addends are read in turn for the processor to foresee the next tile's.
-            _mm_prefetch::<_MM_HINT_T1>(address.wrapping_sub(TILE * DIGIT_BYTES).cast());
-            // SAFETY: the lengths were checked above.
-            let added = unsafe { address.cast::<i64>().read_unaligned() };
-            digit = _mm512_add_epi64(quotient, _mm512_and_si512(_mm512_set1_epi64(added), mask));
+            simd::prefetch(addends[stage][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
+            let [plain, weighted] = addends[stage];
+            let plain = _mm512_maskz_set1_epi32(0x5555, plain[index] as i32);
+            let weighted = _mm512_mul_epu32(_mm512_set1_epi32(weighted[index] as i32), load(*weights));
+            digit = _mm512_add_epi64(quotient, _mm512_add_epi64(plain, weighted));
         }
         digits.0 = bytemuck::cast(digit);
     }

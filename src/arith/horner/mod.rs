@@ -1,134 +1,148 @@
-//! The one-word pass of rectangular splitting: `s ← s·p/q + addend`, over many stages.
+//! The one-word pass of rectangular splitting: `s ← s·p/q + A + weight·B`, over many stages.
 //!
 //! The number flows through all the stages from its top digit down, so each stage keeps only a
-//! remainder and nothing leaves the cache. Digits have 40 bits and room to grow, which removes the
-//! carries. Eight folds with the same addends and different ratios run side by side.
+//! remainder and nothing leaves the cache. Digits have 32 bits and room to grow, which removes the
+//! carries. Eight folds with the same addends, and ratios and a weight of their own, run side by side.
 
+mod fma;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod stage;
 
 use rug::Integer;
-use rug::integer::Order;
 
-use self::stage::{Digits, Divider};
+use self::stage::{Addends, Digits, Divider};
 pub use self::stage::{LARGEST_DENOMINATOR, Ratio};
 use super::ball::Ball;
 use super::control::{Cancelled, Control};
 use super::kernel::Kernel;
-use super::limbs::{add_into, keep_low_bits};
+use super::limbs::{Draft, add_signed, keep_signed_low_bits};
+use super::linear::{Shifted, sum};
 use super::magnitude::Magnitude;
 
 pub const LANES: usize = 8;
 
-/// A digit grows by less than 5·2⁴⁰ in a stage and must stay below 2⁵².
-pub const MOST_STAGES: usize = 800;
+/// In a stage a digit grows by less than `(weight + 5)·2³²`, and it must stay below 2⁵¹.
+const MOST_GROWTH: u64 = 1 << 19;
 
-const DIGIT_BYTES: usize = 5;
-const DIGIT_BITS: usize = 8 * DIGIT_BYTES;
+const DIGIT_BITS: usize = u32::BITS as usize;
 
 /// The digits that pass through every stage before the next ones are read.
 const TILE: usize = 256;
 
+/// An even number, so that every tile has two halves.
+fn digits_for(bits: usize) -> usize {
+    bits.div_ceil(DIGIT_BITS).next_multiple_of(2)
+}
+
 /// A small number in two's complement: whole digits of fraction, then a signed word.
 pub struct Addend {
-    limbs: Vec<u64>,
+    /// A bit above that word keeps it positive and of full length.
+    biased: Integer,
     digits: usize,
     error: Magnitude,
 }
 
 impl Addend {
-    /// `value` must be below 2³¹ in size.
+    /// `value` must be below 2⁴⁰ in size.
     pub fn new(value: &Ball, bits: usize) -> Self {
-        assert!(value.upper_bound().bits() <= 31);
-        let digits = bits.div_ceil(DIGIT_BITS);
+        assert!(value.upper_bound().bits() <= 40);
+        let digits = digits_for(bits);
         let point = digits * DIGIT_BITS;
-        let (mut fixed, error) = value.to_fixed(point);
-        keep_low_bits(&mut fixed, point + 64);
-        let mut limbs = vec![0; point.div_ceil(64) + 1];
-        fixed.write_digits(&mut limbs, Order::Lsf);
-        Self { limbs, digits, error: error.scaled(-(point as i64)) }
+        let (fixed, error) = value.as_fixed(point);
+        let biased = sum(fixed, Shifted(&Integer::from(2), point as i64 + 64), false);
+        Self { biased, digits, error: error.scaled(-(point as i64)) }
     }
 
-    /// The bytes from the lowest of the top `digits` digits on.
-    fn top(&self, digits: usize) -> &[u8] {
-        &bytemuck::cast_slice(&self.limbs)[(self.digits - digits) * DIGIT_BYTES..]
+    /// The top `digits` digits of the fraction, and what lies above them.
+    fn top(&self, digits: usize) -> &[u32] {
+        &bytemuck::cast_slice(self.biased.as_limbs())[self.digits - digits..]
     }
 
     fn whole(&self) -> i64 {
-        bytemuck::pod_read_unaligned(&self.top(0)[..8])
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.top(0)[..2]))
     }
 }
 
 pub struct Stage<'a> {
     pub ratios: [Ratio; LANES],
-    pub addend: Option<&'a Addend>,
+    pub addends: &'a [Addend; 2],
 }
 
-/// Folds `stages` from `s = 0` to `bits` bits after the point, and returns the first `lanes` results.
-pub fn fold(stages: &[Stage], lanes: usize, bits: usize, control: &Control) -> Result<Vec<Ball>, Cancelled> {
-    fold_with(Kernel::active(), stages, lanes, bits, control)
+/// Folds `stages` from `s = 0` to `bits` bits after the point, once for each of up to eight weights.
+pub fn fold(
+    stages: &[Stage],
+    weights: &[u64],
+    bits: usize,
+    control: &Control,
+) -> Result<Vec<Ball>, Cancelled> {
+    fold_with(Kernel::active(), stages, weights, bits, control)
 }
 
 fn fold_with(
     kernel: Kernel,
     stages: &[Stage],
-    lanes: usize,
+    weights: &[u64],
     bits: usize,
     control: &Control,
 ) -> Result<Vec<Ball>, Cancelled> {
-    assert!(stages.len() <= MOST_STAGES);
-    let digits = bits.div_ceil(DIGIT_BITS);
+    assert!(weights.iter().all(|weight| stages.len() as u64 * (weight + 5) <= MOST_GROWTH));
+    let mut lane_weights = Digits::default();
+    lane_weights.0[..weights.len()].copy_from_slice(weights);
+    let digits = digits_for(bits);
     let point = digits * DIGIT_BITS;
     let mut wholes = [0; LANES];
-    let mut dividers: Vec<_> = stages.iter().map(|stage| Divider::new(stage, &mut wholes)).collect();
+    let mut dividers: Vec<_> =
+        stages.iter().map(|stage| Divider::new(stage, &lane_weights, &mut wholes)).collect();
+    let mut doubles: Vec<_> = dividers.iter().map(fma::Divider::from).collect();
 
-    let mut fractions = vec![vec![0u64; point.div_ceil(64) + 1]; lanes];
-    let zeros = [0; TILE * DIGIT_BYTES + 8];
+    let mut results: Vec<_> = weights.iter().map(|_| Draft::new(point / 8 + 8)).collect();
+    for (result, whole) in results.iter_mut().zip(wholes) {
+        add_signed(&mut result.bytes()[point / 8..], whole);
+    }
     let mut tile = [Digits::default(); TILE];
     for start in (0..digits).step_by(TILE).rev() {
         control.check()?;
         let tile = &mut tile[..TILE.min(digits - start)];
         tile.fill(Digits::default());
-        let addends: Vec<&[u8]> = stages
+        let addends = stages
             .iter()
-            .map(|stage| stage.addend.map_or(&zeros[..], |addend| &addend.top(digits)[start * DIGIT_BYTES..]))
-            .collect();
+            .map(|stage| stage.addends.each_ref().map(|addend| &addend.top(digits)[start..][..tile.len()]));
+        let addends: Vec<Addends> = addends.collect();
         match kernel {
             #[cfg(target_arch = "x86_64")]
-            Kernel::Ifma => ifma::run(&mut dividers, &addends, tile),
-            _ => stage::run(&mut dividers, &addends, tile, lanes),
+            Kernel::Ifma => ifma::run(&mut dividers, &addends, &lane_weights, tile),
+            Kernel::Fma => fma::run(&mut doubles, &addends, &lane_weights, tile),
+            _ => stage::run(&mut dividers, &addends, weights, tile),
         }
-        for (lane, fraction) in fractions.iter_mut().enumerate() {
-            write_tile(tile, lane, &mut bytemuck::cast_slice_mut(fraction)[start * DIGIT_BYTES..]);
+        for (lane, result) in results.iter_mut().enumerate() {
+            write_tile(tile, lane, &mut result.bytes()[start * size_of::<u32>()..]);
         }
     }
 
-    // No ratio exceeds 1. A stage loses under 4 units to its remainder and 1 to its addend.
-    let rounding = Magnitude::new(5.0 * stages.len() as f64, -(point as i64));
-    let radius =
-        stages.iter().filter_map(|stage| stage.addend).fold(rounding, |sum, addend| sum + addend.error);
-    let results = fractions.into_iter().zip(wholes).map(|(mut fraction, whole)| {
-        add_into(&mut bytemuck::cast_slice_mut(&mut fraction)[point / 8..], &whole.max(0).to_le_bytes());
-        let mut mid = Integer::from_digits(&fraction, Order::Lsf);
-        if whole < 0 {
-            mid += Integer::from(whole) << point;
-        }
-        Ball::from_parts(mid, -(point as i64), radius, point + 64)
-    });
-    Ok(results.collect())
+    let ball = |(result, &weight): (Draft, &u64)| {
+        let mut mid = result.finish();
+        keep_signed_low_bits(&mut mid, point + 64);
+        // No ratio exceeds 1. A stage loses under 4 units to its remainder, and 1 to each addend.
+        let rounding = Magnitude::new((stages.len() as u64 * (weight + 5)) as f64, -(point as i64));
+        let errors = stages
+            .iter()
+            .map(|stage| stage.addends[0].error + stage.addends[1].error * Magnitude::new(weight as f64, 0));
+        Ball::from_parts(mid, -(point as i64), errors.fold(rounding, |sum, error| sum + error), point + 64)
+    };
+    Ok(results.into_iter().zip(weights).map(ball).collect())
 }
 
 /// Writes one lane's digits at the start of `out`, carrying into the digits already above them.
 fn write_tile(tile: &[Digits], lane: usize, out: &mut [u8]) {
-    let (own, above) = out.split_at_mut(tile.len() * DIGIT_BYTES);
+    let (own, above) = out.split_at_mut(tile.len() * size_of::<u32>());
     let mut carry = 0;
-    for (digits, out) in tile.iter().zip(own.chunks_exact_mut(DIGIT_BYTES)) {
-        carry += digits.0[lane];
-        out.copy_from_slice(&carry.to_le_bytes()[..DIGIT_BYTES]);
+    for (digits, out) in tile.iter().zip(own.as_chunks_mut().0) {
+        carry += digits.0[lane] as i64;
+        *out = (carry as u32).to_le_bytes();
         carry >>= DIGIT_BITS;
     }
-    add_into(above, &carry.to_le_bytes());
+    add_signed(above, carry);
 }
 
 #[cfg(test)]
@@ -139,51 +153,61 @@ mod tests {
     use super::*;
     use crate::arith::testing::{all_ones, config, patterned};
 
-    fn assert_encloses(terms: &[(Integer, [Ratio; LANES])], bits: usize) {
+    fn assert_encloses(terms: &[([Integer; 2], [Ratio; LANES])], weights: &[u64], bits: usize) {
         let point = bits + 100;
-        let balls = terms.iter().map(|(value, _)| Ball::new(value.clone(), point).scaled(-(point as i64)));
-        let addends: Vec<_> = balls.map(|ball| Addend::new(&ball, point)).collect();
-        let stages: Vec<_> = (terms.iter().zip(&addends))
-            .map(|((value, ratios), addend)| Stage {
-                ratios: *ratios,
-                addend: (*value != 0).then_some(addend),
-            })
+        let addend = |value: &Integer| {
+            Addend::new(&Ball::new(value.clone(), point + 64).scaled(-(point as i64)), point)
+        };
+        let addends: Vec<_> = terms.iter().map(|(values, _)| values.each_ref().map(addend)).collect();
+        let stages: Vec<_> = terms
+            .iter()
+            .zip(&addends)
+            .map(|((_, ratios), addends)| Stage { ratios: *ratios, addends })
             .collect();
         for kernel in Kernel::available() {
-            let results = fold_with(kernel, &stages, LANES, bits, &Control::default()).unwrap();
+            let results = fold_with(kernel, &stages, weights, bits, &Control::default()).unwrap();
+            assert_eq!(results.len(), weights.len());
             for (lane, result) in results.iter().enumerate() {
-                let exact = terms.iter().fold(Rational::new(), |sum, (value, ratios)| {
-                    sum * ratios[lane].numerator / ratios[lane].denominator + value
+                let exact = terms.iter().fold(Rational::new(), |sum, ([plain, weighted], ratios)| {
+                    sum * ratios[lane].numerator / ratios[lane].denominator
+                        + plain
+                        + weighted.clone() * weights[lane]
                 });
                 assert!(result.contains(&(exact >> point)), "{kernel:?}, lane {lane}");
-                assert!(result.radius().bits() < 14 - bits as i64);
+                assert!(result.radius().bits() < 22 - bits as i64);
             }
         }
     }
 
     #[test]
-    fn the_most_stages_with_the_largest_digits_and_ratios() {
+    fn the_most_growth_with_the_largest_digits_and_ratios() {
         let ratios = std::array::from_fn(|lane| {
-            let denominator = LARGEST_DENOMINATOR - lane as u64;
+            let denominator = (LARGEST_DENOMINATOR >> (lane / 4)) - lane as u64 % 4 + lane as u64 / 4 * 4;
             Ratio { numerator: denominator - 1, denominator }
         });
-        assert_encloses(&vec![(all_ones(500), ratios); MOST_STAGES], 400);
+        for stages in [1, 2, 7, 128, 1024] {
+            let terms = vec![([all_ones(539), all_ones(539)], ratios); stages];
+            assert_encloses(&terms, &[MOST_GROWTH / stages as u64 - 5; LANES], 400);
+        }
     }
 
     proptest! {
         #![proptest_config(config(40))]
 
         #[test]
-        fn every_kernel_encloses_the_exact_fold(stages in 1..14usize, bits in 1..30_000usize, seed in any::<u64>()) {
+        fn every_kernel_encloses_the_exact_fold(
+            stages in 1..14u64, lanes in 1..=LANES, bits in 1..30_000usize, seed in any::<u64>(),
+        ) {
             let mut random = fastrand::Rng::with_seed(seed);
             let terms: Vec<_> = (0..stages).map(|_| {
-                let value = patterned(random.usize(..=bits + 100), random.u64(..)) * random.i32(-1..=1);
-                (value, std::array::from_fn(|_| {
+                let values = [(); 2].map(|()| patterned(random.usize(..=bits + 139), random.u64(..)) * random.i32(-1..=1));
+                (values, std::array::from_fn(|_| {
                     let denominator = (random.u64(..=LARGEST_DENOMINATOR) >> random.u32(..50)).max(1);
                     Ratio { numerator: random.u64(..denominator), denominator }
                 }))
             }).collect();
-            assert_encloses(&terms, bits);
+            let weights: Vec<_> = (0..lanes).map(|_| random.u64(..MOST_GROWTH / stages - 5) >> random.u32(..16)).collect();
+            assert_encloses(&terms, &weights, bits);
         }
     }
 }

@@ -1,11 +1,10 @@
 //! One stage's running division, and the portable form of the pass.
 
-use super::{DIGIT_BITS, DIGIT_BYTES, LANES, Stage};
+use super::{DIGIT_BITS, LANES, Stage};
 
 /// A remainder stays below four denominators and must fit in 52 bits.
 pub const LARGEST_DENOMINATOR: u64 = (1 << 50) - 1;
 
-pub const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
 const WORD_MASK: u64 = (1 << 52) - 1;
 
 /// A fraction below 1.
@@ -20,9 +19,12 @@ impl Ratio {
 }
 
 /// One word for each lane.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
 pub struct Digits(pub [u64; LANES]);
+
+/// The digits of a stage's two addends, for one tile.
+pub type Addends<'a> = [&'a [u32]; 2];
 
 /// The ratio `p/q`, scaled so that `q` has 50 bits, with the remainder so far.
 #[derive(Clone, Copy, Default)]
@@ -33,20 +35,21 @@ pub struct Divider {
     pub minus_q: Digits,
     /// `⌊2⁵² p / q⌋`.
     pub digit_factor: Digits,
-    /// `⌊2⁵² 2⁴⁰ / q⌋`.
+    /// `⌊2⁵² 2³² / q⌋`.
     pub remainder_factor: Digits,
 }
 
 impl Divider {
     /// Passes the signed whole parts through the stage, which leaves no later digit negative.
-    pub fn new(stage: &Stage, wholes: &mut [i64; LANES]) -> Self {
+    pub fn new(stage: &Stage, weights: &Digits, wholes: &mut [i64; LANES]) -> Self {
         let mut divider = Self::default();
+        let [plain, weighted] = stage.addends.each_ref().map(|addend| addend.whole());
         for (lane, (ratio, whole)) in stage.ratios.iter().zip(wholes).enumerate() {
             assert!(ratio.numerator < ratio.denominator && ratio.denominator <= LARGEST_DENOMINATOR);
             let shift = 49 - ratio.denominator.ilog2();
             let (p, q) = (i128::from(ratio.numerator << shift), i128::from(ratio.denominator << shift));
             let scaled = i128::from(*whole) * p;
-            *whole = scaled.div_euclid(q) as i64 + stage.addend.map_or(0, |addend| addend.whole());
+            *whole = scaled.div_euclid(q) as i64 + plain + weights.0[lane] as i64 * weighted;
             divider.remainder.0[lane] = scaled.rem_euclid(q) as u64;
             divider.p.0[lane] = p as u64;
             divider.minus_q.0[lane] = -q as u64 & WORD_MASK;
@@ -58,19 +61,18 @@ impl Divider {
 }
 
 /// Passes `tile`, lowest digit first in memory, through every stage.
-pub fn run(dividers: &mut [Divider], addends: &[&[u8]], tile: &mut [Digits], lanes: usize) {
+pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &[u64], tile: &mut [Digits]) {
     let high = |a: u64, b: u64| ((u128::from(a) * u128::from(b << 12)) >> 64) as u64;
-    for (divider, addend) in dividers.iter_mut().zip(addends) {
-        for (index, digits) in tile.iter_mut().enumerate().rev() {
-            let added = bytemuck::pod_read_unaligned::<u64>(&addend[index * DIGIT_BYTES..][..8]) & DIGIT_MASK;
-            for lane in 0..lanes.min(LANES) {
+    for (divider, [plain, weighted]) in dividers.iter_mut().zip(addends) {
+        for ((digits, plain), weighted) in tile.iter_mut().zip(*plain).zip(*weighted).rev() {
+            for (lane, weight) in weights.iter().enumerate().take(LANES) {
                 let (digit, remainder) = (digits.0[lane], divider.remainder.0[lane]);
                 let quotient = high(digit, divider.digit_factor.0[lane])
                     + high(remainder, divider.remainder_factor.0[lane]);
                 let dividend = (remainder << DIGIT_BITS).wrapping_add(digit.wrapping_mul(divider.p.0[lane]));
                 divider.remainder.0[lane] =
                     dividend.wrapping_add(quotient.wrapping_mul(divider.minus_q.0[lane])) & WORD_MASK;
-                digits.0[lane] = quotient + added;
+                digits.0[lane] = quotient + u64::from(*plain) + weight * u64::from(*weighted);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Ways to sum a series.
 
 pub mod chudnovsky;
+pub mod powers;
 pub mod rectangular;
 pub mod term_by_term;
 

@@ -1,16 +1,19 @@
 //! Rectangular splitting with falling precision: O(√N) full products for N terms.
 //!
-//! The series is `(a − b/6)·U + (b/6)·V`, with `U = Σ c(n) zⁿ` and `V = Σ (6n + 1) c(n) zⁿ`. Both
-//! are cut into blocks of m terms. Inside a block the powers of z are shared and each term takes
-//! only one-word operations. Horner's rule then joins the blocks, from the last to the first.
+//! The series is cut into blocks of m terms. Term i of block j is `c(n)·zʲᵐ·(Aᵢ + j·Bᵢ)`, with
+//! `Aᵢ = (a + b·i)zⁱ` and `Bᵢ = m·b·zⁱ`. All blocks share those, so a term takes only one-word
+//! operations. Horner's rule then joins the blocks, from the last to the first. Since `c(n)·1728ⁿ` is a
+//! short integer, each block is multiplied by that, and all have the same stride `(z/1728)ᵐ`.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
+use rug::Integer;
 
+use super::powers::Powers;
 use super::ratio;
 use crate::arith::horner::{self, Addend, LANES, Ratio, Stage};
-use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier};
+use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
 use crate::series::coefficients::Coefficients;
 
 /// Beyond this the ratios' denominators outgrow the one-word pass.
@@ -18,20 +21,22 @@ pub const MOST_TERMS: u64 = 25_000;
 const _: () = assert!(72 * MOST_TERMS.pow(3) <= horner::LARGEST_DENOMINATOR);
 
 /// The shares of the work spent on the powers and on the blocks.
-const POWERS_SHARE: f64 = 0.3;
+const POWERS_SHARE: f64 = 0.4;
 
 /// The number of terms after which the tail is about `2^−precision`.
 pub fn terms_for(precision: usize, bits_per_term: f64) -> u64 {
     ((precision + 32) as f64 / bits_per_term).ceil() as u64
 }
 
-/// The number of terms in a block, which is also the number of powers kept.
+/// The number of terms in a block. Twice as many addends are kept.
 pub fn block_length(terms: u64) -> u64 {
-    ((1.2 * terms as f64).sqrt().round() as u64).clamp(1, 128)
+    // A multiple of four fills the giant steps, and makes the stride cheap.
+    let length = (terms / 2).isqrt().clamp(1, 72);
+    if length > 16 { length / 4 * 4 } else { length }
 }
 
 /// A ball that holds 1/π: the first `terms` terms, widened by a bound on the rest.
-pub fn sum(series: &Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
+pub fn sum(series: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
     let z_bound = series.z.upper_bound();
     assert!(terms <= MOST_TERMS && z_bound.bits() <= -8);
     let layout = Layout {
@@ -40,12 +45,11 @@ pub fn sum(series: &Coefficients, terms: u64, control: &Control) -> Result<Ball,
         precision: series.precision(),
         bits_per_term: (-z_bound.log2()) as usize,
     };
-    let [u, v] = layout.sums(&layout.powers(&series.z, control)?, control)?;
-    // c(n) ≤ 1 and |z| ≤ 2⁻⁸, so the tails are less than twice their first terms.
-    let tail = z_bound.pow(terms) * Magnitude::new((12 * terms + 2) as f64, 0);
-    let (u, v) = (u.widened(tail), v.widened(tail));
-    let (a_part, b_part) = rayon::join(|| &series.a * &u, || &series.b * ((v - &u) / 6));
-    Ok(a_part + b_part)
+    // c(n) ≤ 1 and |z| ≤ 2⁻⁸, so the tail is less than twice its first term's bound.
+    let factor = series.a.upper_bound() + series.b.upper_bound() * Magnitude::new(terms as f64, 0);
+    let tail = (z_bound.pow(terms) * factor).scaled(1);
+    let (addends, stride) = layout.addends(series, control)?;
+    Ok(layout.sum(addends, &stride, control)?.widened(tail))
 }
 
 struct Layout {
@@ -55,103 +59,136 @@ struct Layout {
     bits_per_term: usize,
 }
 
-/// One block's part of U and of V, each divided by `c(n) zⁿ` at its start, and the factor that
-/// takes `c(n) zⁿ` to the next block's start.
-struct Block {
-    sums: [Ball; 2],
-    stride: Ball,
-}
-
 impl Layout {
     /// The bits that matter in a number that is to be multiplied by `zⁿ`.
     fn bits_at(&self, n: u64) -> usize {
         self.precision.saturating_sub(n as usize * self.bits_per_term) + 64
     }
 
-    /// `z⁰` to `zᵐ`. Each round multiplies the powers so far by the highest, in parallel.
-    fn powers(&self, z: &Ball, control: &Control) -> Result<Vec<Addend>, Cancelled> {
-        let m = self.m as usize;
-        let mut powers = vec![Ball::new(1, 64), z.clone()];
-        while powers.len() <= m {
-            let highest = powers.len() - 1;
-            let bits = self.bits_at(powers.len() as u64);
-            let base = powers[highest].with_precision(bits);
-            let count = highest.min(m - highest);
-            let next = if highest == 1 {
-                vec![base.square()]
-            } else {
-                let multiplier = Multiplier::new(&base, &base);
-                let product = |power: &Ball| {
-                    control.advance(POWERS_SHARE / m as f64)?;
-                    Ok(multiplier.mul(&power.with_precision(bits)))
-                };
-                powers[1..=count].par_iter().map(product).collect::<Result<_, _>>()?
-            };
-            powers.extend(next);
-        }
-        Ok(powers.into_par_iter().map(|power| Addend::new(&power, self.bits_at(0))).collect())
+    /// `Aᵢ` and `Bᵢ` for each term of a block, and the stride.
+    fn addends(
+        &self,
+        Coefficients { z, a, b }: Coefficients,
+        control: &Control,
+    ) -> Result<(Vec<[Addend; 2]>, Ball), Cancelled> {
+        let (m, powers) = (self.m as usize, Powers::new(&z, self.m as usize));
+        drop(z);
+        let stride = || {
+            // 1728ᵐ = 27ᵐ·2⁶ᵐ
+            let odd_part = Ball::new(Integer::from(Integer::u_pow_u(27, m as u32)), self.precision);
+            (powers.power(m) / odd_part).scaled(-6 * m as i64)
+        };
+        let mut addends = Vec::with_capacity(m);
+        let take = |terms: &[[Ball; 2]]| {
+            let first = addends.len();
+            addends.par_extend(terms.par_iter().enumerate().map(|(offset, [a, b])| {
+                [a + b * (first + offset) as i64, b * m as i64]
+                    .map(|addend| Addend::new(&addend, self.bits_at(0)))
+            }));
+            control.advance(POWERS_SHARE * terms.len() as f64 / m as f64)
+        };
+        let (stride, finished) = both(self.precision, stride, || powers.sequences([a, b], m, take));
+        finished.map(|()| (addends, stride))
     }
 
-    fn sums(&self, powers: &[Addend], control: &Control) -> Result<[Ball; 2], Cancelled> {
-        let count = self.terms.div_ceil(self.m);
+    fn sum(&self, addends: Vec<[Addend; 2]>, stride: &Ball, control: &Control) -> Result<Ball, Cancelled> {
+        let (count, weights) = (self.terms.div_ceil(self.m), self.weights());
+        let groups: Vec<_> =
+            (0..count).step_by(LANES).map(|first| first..count.min(first + LANES as u64)).collect();
         let work: usize = (0..count).map(|j| self.bits_at(j * self.m)).sum();
-        let join = |mut later: [Ball; 2], blocks: Vec<(u64, Block)>| {
-            for (j, block) in blocks.into_iter().rev() {
-                control.advance((1.0 - POWERS_SHARE) * self.bits_at(j * self.m) as f64 / work as f64)?;
-                later = self.join(j, block, later);
+        let join_all = |mut later: Ball, ready: Vec<Vec<(u64, Ball)>>| {
+            for blocks in ready.into_iter().rev() {
+                let share =
+                    blocks.iter().map(|(j, _)| self.bits_at(j * self.m) as f64 / work as f64).sum::<f64>();
+                later = self.join(blocks, stride, later, control)?;
+                control.advance((1.0 - POWERS_SHARE) * share)?;
             }
             Ok(later)
         };
-        // The next group's one-word pass runs beside this group's products.
-        let (mut later, mut ready) = ([0, 0].map(|zero| Ball::new(zero, 64)), Vec::new());
-        for first in (0..count.div_ceil(LANES as u64)).rev().map(|group| group * LANES as u64) {
-            let group = first..count.min(first + LANES as u64);
-            let (joined, blocks) =
-                rayon::join(|| join(later, ready), || self.blocks(group.clone(), powers, control));
-            (later, ready) = (joined?, group.zip(blocks?).collect());
+        // The next wave of passes runs beside this wave's products.
+        let (mut later, mut ready) = (Ball::new(0, 64), Vec::new());
+        for wave in groups.rchunks(groups_at_once(self.terms, rayon::current_num_threads())) {
+            let pass = |group: &Range<u64>| self.blocks(group.clone(), &addends, &weights, control);
+            let (joined, blocks) = both(
+                self.precision,
+                || join_all(later, ready),
+                || wave.par_iter().map(pass).collect::<Result<_, _>>(),
+            );
+            (later, ready) = (joined?, blocks?);
         }
-        join(later, ready)
+        drop(addends);
+        join_all(later, ready)
     }
 
-    /// One step of Horner's rule: block `j`, plus its stride times all the later ones.
-    fn join(&self, j: u64, block: Block, later: [Ball; 2]) -> [Ball; 2] {
-        let start = j * self.m;
-        let stride = block.stride.with_precision(self.bits_at(start + self.m));
-        let multiplier = Multiplier::new(&stride, &later[0]);
-        let [u, v] = block.sums;
-        let step = |own: Ball, later| (own + multiplier.mul(later)).with_precision(self.bits_at(start));
-        rayon::join(|| step(u, &later[0]), || step(v * (6 * start + 1) as i64, &later[1])).into()
+    /// `c(n)·1728ⁿ` at the start of each block.
+    fn weights(&self) -> Vec<Integer> {
+        let next = |weight: &Integer, start: u64| {
+            let ratios = (start..start + self.m).map(ratio);
+            let (p, q) = ratios.fold((Integer::from(1), Integer::from(1)), |(p, q), ratio| {
+                (p * (1728 * ratio.numerator), q * ratio.denominator)
+            });
+            (p * weight).div_exact(&q)
+        };
+        let mut weights = vec![Integer::from(1)];
+        for start in (0..self.terms.saturating_sub(self.m)).step_by(self.m as usize) {
+            weights.push(next(&weights[weights.len() - 1], start));
+        }
+        weights
     }
 
+    /// Horner's rule over some blocks, given the sum of all the later ones.
+    fn join(
+        &self,
+        mut blocks: Vec<(u64, Ball)>,
+        stride: &Ball,
+        mut later: Ball,
+        control: &Control,
+    ) -> Result<Ball, Cancelled> {
+        while let Some(&(last, _)) = blocks.last() {
+            // Blocks of nearly one precision share the stride's transform.
+            let bits_after = |j: u64| self.bits_at((j + 1) * self.m);
+            let first = blocks.partition_point(|(j, _)| bits_after(*j) > bits_after(last) / 8 * 9);
+            let shared = blocks.split_off(first.min(blocks.len() - 1));
+            let stride = stride.with_precision(bits_after(shared[0].0));
+            let multiplier =
+                if shared.len() > 1 { Multiplier::new(&stride, &stride) } else { Multiplier::once(&stride) };
+            for (_, block) in shared.into_iter().rev() {
+                control.check()?;
+                later = block + multiplier.mul(&later);
+            }
+        }
+        Ok(later)
+    }
+
+    /// Each block's sum, divided by the stride to the power j.
     fn blocks(
         &self,
         group: Range<u64>,
-        powers: &[Addend],
+        addends: &[[Addend; 2]],
+        weights: &[Integer],
         control: &Control,
-    ) -> Result<Vec<Block>, Cancelled> {
-        let (lanes, bits) = (group.clone().count(), self.bits_at(group.start * self.m));
-        let stage = |i: u64, ratio: fn(u64) -> Ratio, addend| {
+    ) -> Result<Vec<(u64, Ball)>, Cancelled> {
+        let stage = |(i, addends)| {
             let ratios = std::array::from_fn(|lane| {
-                let n = (group.start + lane as u64) * self.m + i;
+                let n = (group.start + lane as u64) * self.m + i as u64;
                 if n + 1 < self.terms { ratio(n) } else { Ratio::ZERO }
             });
-            Stage { ratios, addend }
+            Stage { ratios, addends }
         };
-        let fold = |stages: Vec<Stage>| horner::fold(&stages, lanes, bits, control);
-        let sum = |ratio| fold((0..self.m).rev().map(|i| stage(i, ratio, powers.get(i as usize))).collect());
-        let strides = || {
-            let start = Stage { ratios: [Ratio::ZERO; LANES], addend: powers.last() };
-            fold(std::iter::once(start).chain((0..self.m).rev().map(|i| stage(i, ratio, None))).collect())
+        let stages: Vec<_> = addends.iter().enumerate().rev().map(stage).collect();
+        let numbers: Vec<_> = group.clone().collect();
+        let sums = horner::fold(&stages, &numbers, self.bits_at(group.start * self.m), control)?;
+        let weigh = |(j, sum): (u64, Ball)| {
+            let bits = self.bits_at(j * self.m);
+            (j, Ball::new(weights[j as usize].clone(), bits) * sum.into_precision(bits))
         };
-        let (strides, (u, v)) = rayon::join(strides, || rayon::join(|| sum(ratio), || sum(weighted_ratio)));
-        let blocks = u?.into_iter().zip(v?).zip(strides?);
-        Ok(blocks.map(|((u, v), stride)| Block { sums: [u, v], stride }).collect())
+        Ok(numbers.into_par_iter().zip(sums).map(weigh).collect())
     }
 }
 
-/// The ratio of consecutive `(6n + 1) c(n)`. It is still below 1.
-fn weighted_ratio(n: u64) -> Ratio {
-    Ratio { numerator: (6 * n + 7) * (2 * n + 1) * (6 * n + 5), ..ratio(n) }
+/// The passes that run side by side. A short sum has only a few blocks, and each is large.
+pub fn groups_at_once(terms: u64, threads: usize) -> usize {
+    (terms as usize / 256).clamp(1, threads.min(4))
 }
 
 #[cfg(test)]
@@ -171,7 +208,7 @@ mod tests {
             let (series, control) = (Series::catalog().nth(index).unwrap(), Control::default());
             let coefficients = series.coefficients(precision, &control).unwrap();
             let terms = terms_for(precision, series.bits_per_term());
-            let fast = with_threads(threads, || sum(&coefficients, terms, &control)).unwrap();
+            let fast = with_threads(threads, || sum(coefficients, terms, &control)).unwrap();
 
             let finer = series.coefficients(precision + 200, &control).unwrap();
             let oracle = term_by_term::terms(&finer, 0, 0).take(terms as usize + 5).reduce(|sum, term| sum + term);
@@ -184,7 +221,7 @@ mod tests {
             let (series, control) = (Series::catalog().nth(index).unwrap(), Control::default());
             let coefficients = series.coefficients(30_000, &control).unwrap();
             let inverse_pi = 1 / super::super::chudnovsky::pi(30_000, &control).unwrap();
-            prop_assert!(sum(&coefficients, terms, &control).unwrap().overlaps(&inverse_pi));
+            prop_assert!(sum(coefficients, terms, &control).unwrap().overlaps(&inverse_pi));
         }
     }
 }

@@ -1,0 +1,61 @@
+//! Geometric sequences of long numbers, by baby steps and giant steps.
+
+use rayon::prelude::*;
+
+use crate::arith::{Ball, Cancelled, Multiplier, both};
+
+/// For sequences of `length` terms. Short ones have large numbers, and no room for several transforms.
+pub fn baby_steps(length: usize) -> usize {
+    (length / 4).clamp(1, 4)
+}
+
+/// The first powers of the ratio, which keep their transforms.
+pub struct Powers {
+    babies: Vec<Ball>,
+}
+
+impl Powers {
+    pub fn new(z: &Ball, length: usize) -> Self {
+        let mut babies = vec![z.clone()];
+        for n in 2..=baby_steps(length) {
+            babies.push(&babies[n / 2 - 1] * &babies[n.div_ceil(2) - 1]);
+        }
+        Self { babies }
+    }
+
+    /// `zⁿ`, for n of 1 or more.
+    pub fn power(&self, n: usize) -> Ball {
+        match self.babies.get(n - 1) {
+            Some(power) => power.clone(),
+            None if n.is_multiple_of(2) => self.power(n / 2).square(),
+            None => self.power(n - 1) * &self.babies[0],
+        }
+    }
+
+    /// Hands `take` the terms `first·zⁱ` of both sequences, a few values of i at a time, up to `length`.
+    pub fn sequences(
+        &self,
+        firsts: [Ball; 2],
+        length: usize,
+        mut take: impl FnMut(&[[Ball; 2]]) -> Result<(), Cancelled>,
+    ) -> Result<(), Cancelled> {
+        let babies: Vec<_> = self.babies.par_iter().map(|baby| Multiplier::new(baby, &firsts[0])).collect();
+        let after = |giant: &Ball, count: usize| -> Vec<Ball> {
+            if let [baby] = &babies[..count] {
+                return vec![baby.mul(giant)];
+            }
+            // With both transforms at hand, each product takes only an inverse.
+            let giant = Multiplier::new(giant, &self.babies[0]);
+            babies[..count].par_iter().map(|baby| baby.mul_by(&giant)).collect()
+        };
+        let mut latest = vec![firsts];
+        for done in (1..length).step_by(babies.len()) {
+            take(&latest)?;
+            let ([a, b], count) = (latest.pop().expect("never empty"), babies.len().min(length - done));
+            latest.clear();
+            let (a, b) = both(a.precision(), move || after(&a, count), move || after(&b, count));
+            latest.extend(a.into_iter().zip(b).map(<[Ball; 2]>::from));
+        }
+        take(&latest)
+    }
+}
