@@ -3,8 +3,9 @@
 use super::catalog::Method;
 use super::error::Error;
 use super::identity::{Derivation, Series};
+use super::sum::powers;
 use super::sum::rectangular::{self, MOST_TERMS};
-use crate::arith::Radix;
+use crate::arith::{Kernel, Radix};
 
 /// No run goes further than this. The sizes of the transform's primes would allow four times more.
 const MOST_DIGITS: u64 = 1 << 31;
@@ -12,11 +13,17 @@ const MOST_DIGITS: u64 = 1 << 31;
 /// A climbing series stays at its own r for this many digits.
 const UNCLIMBED_DIGITS: u64 = 1 << 20;
 
+/// A rung costs two and a half products and halves the terms. It stops paying at about this many.
+const CLIMBED_TERMS: f64 = 40.0;
+
 /// Room kept under the limit on terms for the guard bits of retries.
 const RETRY_BITS: f64 = 16_384.0;
 
 /// The work of a sum grows as its terms times its bits. This much takes a few seconds.
 const BRIEF_TERM_BITS: f64 = 2e11;
+
+/// The numbers that GMP's own products and quotients take beyond ours.
+const GMP_SCRATCH: f64 = 12.0;
 
 impl Series {
     /// The most digits that this series can give, or why it can give none.
@@ -67,14 +74,7 @@ impl Series {
         if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
             return self;
         }
-        // A step costs three products and halves the terms. It stops paying at about 100 terms,
-        // but the longest runs go further because fewer terms need fewer powers in memory.
-        let terms = match digits {
-            ..=20_000_000 => 100.0,
-            20_000_001..=200_000_000 => 48.0,
-            _ => 10.0,
-        };
-        let steps = radix.bits_for(digits as usize) as f64 / self.bits_per_term() / terms;
+        let steps = radix.bits_for(digits as usize) as f64 / self.bits_per_term() / CLIMBED_TERMS;
         self.higher(steps.log2().ceil() as u32)
     }
 
@@ -85,22 +85,30 @@ impl Series {
         self.run_bytes(digits, radix, threads).max(self.run_bytes(unclimbed, radix, threads))
     }
 
+    /// Fitted to measured peaks, in numbers of the full precision.
     fn run_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         let precision = radix.bits_for(digits as usize);
-        // In numbers of the full precision, fitted to measured peaks.
-        let numbers = match self.method() {
-            Method::BinarySplitting => 28,
+        let (mut numbers, spectra) = match self.method() {
+            Method::BinarySplitting => (14.6, 0.0),
             Method::Fixed | Method::Climbing => {
-                let terms = rectangular::terms_for(precision, self.rung_for(digits, radix).bits_per_term());
+                let terms = if self.rung_for(digits, radix) == self {
+                    rectangular::terms_for(precision, self.bits_per_term())
+                } else {
+                    CLIMBED_TERMS as u64
+                };
                 let m = rectangular::block_length(terms);
-                40 + m + 3 * terms.div_ceil(m).min(16)
+                let spectra = 27.0 * (powers::baby_steps(m as usize) - 1) as f64;
+                (15.0 + 2.0 * m as f64 + spectra, spectra)
             }
         };
-        let numbers = numbers + 6 * (threads.clamp(2, 8) as u64 - 2);
-        let spares = (precision as u64 * 8).min(48 << 20);
-        (2 << 20)
-            + (threads as u64 * (precision as u64).min(2 << 20))
-            + spares
-            + numbers * precision as u64 / 8
+        if Kernel::active() == Kernel::Gmp {
+            numbers += GMP_SCRATCH;
+        }
+        // Shorter numbers also keep transforms and are worked on side by side.
+        let (number, more_threads) = (precision as f64 / 8.0, threads.clamp(2, 8) as f64 - 2.0);
+        let short = numbers * number.min(28e6)
+            + (14.0 * number).min(96e6)
+            + more_threads * (1.0 + spectra / 13.0) * number.min(4e6);
+        short.max(numbers * number) as u64 + (4 << 20) + threads as u64 * (256 << 10)
     }
 }

@@ -5,6 +5,8 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
+use rayon::prelude::*;
+
 use super::lanes::{CHUNK_BYTES, Lanes, Twiddle};
 use super::primes::{PRIMES, Prime};
 
@@ -65,7 +67,9 @@ impl Table {
         let root = |j: usize| prime.mul(low[j % low.len()], high[j >> split]);
         let mut roots = Vec::with_capacity(length);
         roots.extend_from_slice(known);
-        roots.extend((known.len()..length).map(|j| twiddle(root(j))));
+        roots.par_extend(
+            (known.len()..length).into_par_iter().with_min_len(1 << 13).map(|j| twiddle(root(j))),
+        );
 
         let weight = |digit: usize| PRIMES[..digit].iter().fold(1, |w, p| prime.mul(w, p.value));
         let unweight = prime.inverse(weight(index));
