@@ -19,6 +19,8 @@ paths:
         Stored digits are always served, and others are computed on demand. If they are not ready in
         time the reply is 503 and the work goes on. With `Prefer: respond-async` it is 202 at once.
 
+        Beyond those, up to 32 digits in radix 16, or 128 in radix 2, are extracted without the earlier ones.
+
         As text, the reply honours one byte `Range`, and `If-Range`.
       operationId: get_digits
       parameters:
@@ -1350,6 +1352,7 @@ components:
       description: The limits on digits are for radix 10, and are lowered to what memory allows.
       required:
       - on_demand_digits
+      - on_demand_position
       - max_digits
       - precision
       - wait_seconds
@@ -1359,6 +1362,11 @@ components:
         on_demand_digits:
           type: integer
           format: int64
+          minimum: 0
+        on_demand_position:
+          type: integer
+          format: int64
+          description: The last position for up to 32 digits in radix 16.
           minimum: 0
         max_digits:
           type: integer
@@ -1609,7 +1617,7 @@ components:
           description: The source of new digits.
         kernel:
           type: string
-          description: '`ifma`, `avx2` or `gmp`.'
+          description: '`ifma`, `avx2`, `neon` or `gmp`.'
         threads:
           type: integer
           minimum: 0

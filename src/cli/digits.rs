@@ -1,19 +1,30 @@
 //! `piserve digits`
 
+use std::error::Error;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::Outcome;
 use super::options::Computing;
 use super::output::{self, Destination};
+use crate::arith::Radix;
+use crate::series::far_digits::{LAST_POSITION, far_hex_digits};
 use crate::service::Base;
 use crate::text::{parse_count, parse_word};
 
+/// Extracting this many hex digits takes a few times as long as extracting one.
+const MOST_EXTRACTED: u64 = 1000;
+
 #[derive(clap::Args)]
 pub struct Options {
-    /// Digits after the point
+    /// Digits after the point, or from --start on
     #[arg(value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
     digits: u64,
+    /// The first position, where 0 is the 3. In radix 16 and 2, up to 1,000 hex digits' worth are
+    /// found without the earlier ones, as far as position 1e12
+    #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
+    start: Option<u64>,
     /// 10, 16 or 2
     #[arg(long, default_value = "10", value_parser = |text: &str| parse_word(text, &Base::NAMES))]
     radix: Base,
@@ -28,24 +39,41 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Outcome {
-    let Options { digits, radix: base, .. } = options;
-    let path = options.output.filter(|path| path.as_os_str() != "-");
+    let Options { digits, start, radix: base, .. } = options;
+    base.check_start(start)?;
+    let path = options.output.clone().filter(|path| path.as_os_str() != "-");
     let unwritable =
         |error| format!("cannot write {:?}: {error}", path.clone().unwrap_or("standard output".into()));
     let destination = path.as_deref().map(Destination::new).transpose().map_err(unwritable)?;
 
-    let run = options.computing.run(base.stored_position(digits), base.radix(), !options.no_witness)?;
-    let bits;
-    let fraction = if base == Base::Binary {
-        bits = Base::bits_of(&run.digits[1..]);
-        &bits[..digits as usize]
-    } else {
-        &run.digits[1..]
-    };
-    let point: &[u8] = if digits > 0 { b"." } else { b"" };
-    let text = [&base.whole_part(run.digits[0]), point, fraction, b"\n"];
+    let positions = start.unwrap_or(1)..start.unwrap_or(1).saturating_add(digits);
+    let wanted = base.stored_positions(&positions);
+    let (first, found) = options.find(wanted.clone())?;
+    let stored = &found[(wanted.start - first) as usize..];
+    let bits = (base == Base::Binary).then(|| base.pick(stored, &positions));
+    let mut opening = if start.is_none() { base.whole_part(found[0]) } else { Vec::new() };
+    opening.extend((start.is_none() && digits > 0).then_some(b'.'));
+
+    let text = [&opening, bits.as_deref().unwrap_or(stored), b"\n"];
     destination
         .map_or_else(|| output::print(&text), |destination| destination.save(&text))
         .map_err(unwritable)?;
     Ok(ExitCode::SUCCESS)
+}
+
+impl Options {
+    /// Digits that end where `wanted` does, with the position of the first of them.
+    fn find(&self, wanted: Range<u64>) -> Result<(u64, Vec<u8>), Box<dyn Error>> {
+        let (radix, witness, count) = (self.radix.radix(), !self.no_witness, wanted.end - wanted.start);
+        match self.start {
+            Some(_) if self.digits == 0 => Ok((wanted.start, Vec::new())),
+            Some(start) if radix == Radix::Hex && count <= MOST_EXTRACTED => {
+                let last = LAST_POSITION * self.radix.per_stored_digit();
+                crate::series::Error::at_most("--start", start, last, "")?;
+                let extract = |control: &_| far_hex_digits(wanted.start, count as usize, witness, control);
+                Ok((wanted.start, self.computing.on_threads(extract)??))
+            }
+            _ => Ok((0, self.computing.run(wanted.end - 1, radix, witness)?.digits)),
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 use clap::Args;
+use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::arith::{Control, Radix};
 use crate::series::{self, Branch, Engine, Request, Run, Series};
@@ -52,11 +53,18 @@ impl Computing {
             let [needed, allowed] = [needed, allowed].map(show_size);
             return Err(format!("{digits} digits need about {needed} of memory, but the limit is {allowed}; see --memory-limit").into());
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
         let request = Request { series, digits, radix, witness };
-        Ok(super::progress::shown(|control: &Control| {
-            pool.install(|| Engine::default().compute(request, control))
-        })?)
+        Ok(self.on_threads(|control| Engine::default().compute(request, control))??)
+    }
+
+    /// Runs `work` on the threads that were asked for, with a progress bar.
+    pub fn on_threads<T: Send>(
+        &self,
+        work: impl FnOnce(&Control) -> T + Send,
+    ) -> Result<T, ThreadPoolBuildError> {
+        // This thread is one of them, which spares a short run starting and waking another.
+        let pool = ThreadPoolBuilder::new().num_threads(self.threads()).use_current_thread().build()?;
+        Ok(super::progress::shown(|control| pool.install(|| work(control))))
     }
 }
 

@@ -36,6 +36,7 @@ pub fn run(options: Options) -> Outcome {
         threads: options.computing.threads(),
         warm_digits: 0,
         on_demand_digits: 0,
+        on_demand_position: 0,
         max_digits: u64::MAX,
         wait: Duration::ZERO,
         cache_bytes: 0,

@@ -15,6 +15,7 @@ use super::logging::{self, LogFormat};
 use super::options::{Computing, Database, parse_within};
 use super::{Outcome, block_on, signals};
 use crate::arith::Kernel;
+use crate::series::far_digits::LAST_POSITION;
 use crate::service::{self, Role, Service};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
 use crate::{http, system};
@@ -34,6 +35,9 @@ pub struct Options {
     /// The most digits that anybody's request may have computed
     #[arg(long, env = "PISERVE_ON_DEMAND_DIGITS", value_name = "N", default_value = "10M", value_parser = parse_count)]
     on_demand_digits: u64,
+    /// How far anybody's request may reach for up to 32 hex digits, which need no earlier ones
+    #[arg(long, env = "PISERVE_ON_DEMAND_POSITION", value_name = "N", default_value = "200M", value_parser = |text: &str| parse_within(text, 0..=LAST_POSITION))]
+    on_demand_position: u64,
     /// The most digits that any job may compute
     #[arg(long, env = "PISERVE_MAX_DIGITS", value_name = "N", default_value = "1e9", value_parser = parse_count)]
     max_digits: u64,
@@ -136,6 +140,7 @@ impl Options {
             threads: self.computing.threads(),
             warm_digits: self.warm_digits,
             on_demand_digits: self.on_demand_digits,
+            on_demand_position: self.on_demand_position,
             max_digits: self.max_digits,
             wait: self.wait,
             cache_bytes: self.cache_size.unwrap_or(service::Settings::default_cache(memory_bytes)),

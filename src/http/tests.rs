@@ -18,6 +18,7 @@ async fn app() -> Shared {
         threads: 2,
         warm_digits: 0,
         on_demand_digits: 1_000_000,
+        on_demand_position: 0,
         max_digits: 1_000_000,
         wait: Duration::from_secs(60),
         cache_bytes: 1 << 20,

@@ -42,14 +42,25 @@ impl Service {
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(answer);
         }
-        let permit = match Lane::for_digits(size) {
-            Lane::Light => self.admit(Lane::Light, LIGHT_BYTES).await?,
-            _ if MEDIUM_BYTES <= self.pool.most_bytes() => self.admit(Lane::Medium, MEDIUM_BYTES).await?,
+        let (lane, bytes) = match Lane::for_digits(size) {
+            Lane::Light => (Lane::Light, LIGHT_BYTES),
+            _ if MEDIUM_BYTES <= self.pool.most_bytes() => (Lane::Medium, MEDIUM_BYTES),
             _ => {
                 let reason = "this needs more memory than --memory-limit leaves; ask for less precision or fewer terms";
                 return Err(series::Error::Impossible(reason.into()).into());
             }
         };
+        self.compute_answer(key, lane, bytes, work).await
+    }
+
+    pub(super) async fn compute_answer(
+        &self,
+        key: String,
+        lane: Lane,
+        bytes: u64,
+        work: impl FnOnce(&Control) -> Result<Vec<u8>, series::Error> + Send + 'static,
+    ) -> Result<Answer, Error> {
+        let permit = self.admit(lane, bytes).await?;
         // An identical request may have finished while this one waited.
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(answer);

@@ -6,6 +6,7 @@ mod cache;
 mod check;
 pub mod comparison;
 mod error;
+mod far_digits;
 mod jobs;
 mod metrics;
 mod pool;

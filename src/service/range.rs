@@ -45,12 +45,37 @@ impl Base {
         position.div_ceil(self.per_stored_digit())
     }
 
-    fn per_stored_digit(self) -> u64 {
+    /// The stored positions that hold `positions`. In binary those must not include 0.
+    pub fn stored_positions(self, positions: &Range<u64>) -> Range<u64> {
+        let first = self.stored_position(positions.start);
+        if positions.is_empty() { first..first } else { first..self.stored_position(positions.end - 1) + 1 }
+    }
+
+    /// The digits at `positions`, or as many as there are, out of `stored`, which starts with the first.
+    pub fn pick(self, stored: &[u8], positions: &Range<u64>) -> Vec<u8> {
+        let (mut digits, skipped) = match self {
+            Self::Stored(_) => (stored.to_vec(), 0),
+            Self::Binary => (Self::bits_of(stored), ((positions.start - 1) % 4) as usize),
+        };
+        digits.drain(..skipped.min(digits.len()));
+        digits.truncate((positions.end - positions.start) as usize);
+        digits
+    }
+
+    pub fn check_start(self, start: Option<u64>) -> Result<(), series::Error> {
+        if self == Self::Binary && start == Some(0) {
+            let reason = "start is 0, but in radix 2 the whole part has two digits; use start=1 or more, or leave it out";
+            return Err(series::Error::Impossible(reason.into()));
+        }
+        Ok(())
+    }
+
+    pub fn per_stored_digit(self) -> u64 {
         if self == Self::Binary { 4 } else { 1 }
     }
 
     /// The bits of some hex digits, four for each.
-    pub fn bits_of(hex: &[u8]) -> Vec<u8> {
+    fn bits_of(hex: &[u8]) -> Vec<u8> {
         let values = hex.iter().map(|digit| char::from(*digit).to_digit(16).unwrap_or(0) as u8);
         values.flat_map(|value| [3, 2, 1, 0].map(|bit| b'0' + (value >> bit & 1))).collect()
     }
@@ -104,11 +129,7 @@ impl Service {
         let (number, index) = locate(first);
         let digits = Bytes::from_owner(Shared(self.block(base.radix(), number).await?));
         let digits = digits.slice(index..digits.len().min(index + (last - first) as usize + 1));
-        if base != Base::Binary {
-            return Ok(digits);
-        }
-        let bits = Bytes::from(Base::bits_of(&digits)).slice(((positions.start - 1) % 4) as usize..);
-        Ok(bits.slice(..bits.len().min((positions.end - positions.start) as usize)))
+        Ok(if base == Base::Binary { base.pick(&digits, &positions).into() } else { digits })
     }
 
     pub fn pieces(

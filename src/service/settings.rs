@@ -33,6 +33,8 @@ pub struct Settings {
     pub threads: usize,
     pub warm_digits: u64,
     pub on_demand_digits: u64,
+    /// The last hex position that anybody's request may have extracted.
+    pub on_demand_position: u64,
     pub max_digits: u64,
     pub wait: Duration,
     pub cache_bytes: u64,

@@ -10,6 +10,7 @@ mod delivery;
 mod digits;
 mod door;
 mod downloads;
+mod far_digits;
 mod faults;
 mod jobs;
 mod memory;

@@ -55,7 +55,7 @@ fn under_a_memory_limit_what_fits_is_served_within_it_and_the_rest_is_refused() 
     let server = Server::start("--memory-limit 256MiB");
     let limit = server.get("/pi?digits=10M").problem(422, "--memory-limit")["limit"].as_u64().unwrap();
     assert_eq!(server.json("/status")["limits"]["on_demand_digits"], limit);
-    server.get("/series/chudnovsky/pi?digits=10M").problem(422, "--memory-limit");
+    server.get("/series/campbell/pi?digits=10M").problem(422, "--memory-limit");
     server.admin("POST", "/jobs", r#"{"digits":"100M"}"#).problem(422, "--memory-limit");
 
     let paths = [

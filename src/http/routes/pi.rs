@@ -14,7 +14,6 @@ use crate::http::format::{Accept, Format};
 use crate::http::parameters::{Stated, parameters};
 use crate::http::problem::{Details, Problem};
 use crate::http::{Shared, reply};
-use crate::series;
 use crate::service::{Base, Patience, Service};
 
 parameters! {
@@ -48,6 +47,8 @@ struct Digits {
 /// Stored digits are always served, and others are computed on demand. If they are not ready in
 /// time the reply is 503 and the work goes on. With `Prefer: respond-async` it is 202 at once.
 ///
+/// Beyond those, up to 32 digits in radix 16, or 128 in radix 2, are extracted without the earlier ones.
+///
 /// As text, the reply honours one byte `Range`, and `If-Range`.
 #[utoipa::path(get, path = "/pi", tag = "Digits", params(PiQuery), responses(
     (status = 200, description = "The digits", content((Digits = "application/json"), (String = "text/plain", example = "3.14\n"))),
@@ -66,27 +67,45 @@ pub async fn get_digits(
     let format = accept.choose(query.format.as_deref(), &[Format::Text])?;
     let (digits, start) = (query.digits.map_or(100, |stated| stated.0), query.start);
     let base = query.radix.unwrap_or_default();
-    if base == Base::Binary && start == Some(0) {
-        let reason =
-            "start is 0, but in radix 2 the whole part has two digits; use start=1 or more, or leave it out";
-        return Err(series::Error::Impossible(reason.into()).into());
-    }
+    base.check_start(start)?;
     let positions = start.unwrap_or(1)..start.unwrap_or(1).saturating_add(digits);
     let name = if start.is_some() { "the last position, start + digits - 1," } else { "digits" };
-    app.service.ensure_in(base, positions.end.saturating_sub(1), name, patience).await?;
+    let far = match start {
+        // Boxed, or every cached read would carry its large future.
+        Some(_) if base != Base::default() => {
+            Box::pin(app.service.far_digits(base, positions.clone(), name)).await?
+        }
+        _ => None,
+    };
+    if far.is_none() {
+        app.service.ensure_in(base, positions.end.saturating_sub(1), name, patience).await?;
+    }
 
     let kind = if start.is_some() { "range" } else { "prefix" };
     let tag = format!("{kind}-{}-{}-{digits}-{}", base.number(), positions.start, format.name());
     let text = Text { base, has_whole_part: start.is_none(), positions };
     if format == Format::Text {
         let selection = range.select(text.length(), &tag)?;
-        let response = text.reply(&app.service, selection.bytes()).await?;
+        let bytes = selection.bytes();
+        let response = match far {
+            Some(far) => reply::typed(
+                format.content_type(),
+                [&far[..], b"\n"].concat()[bytes.start as usize..bytes.end as usize].to_vec(),
+            ),
+            None => text.reply(&app.service, bytes).await?,
+        };
         return Ok(selection.label(reply::immutable(response, tag)));
     }
     let mut opening = reply::json_opening(&Digits { radix: base.number(), start, digits, value: "" });
     opening.extend(text.opening(&app.service).await?);
-    let response =
-        reply::digits(&app.service, format, opening, (base, text.positions), reply::JSON_CLOSING).await?;
+    let response = match far {
+        Some(far) => {
+            reply::typed(format.content_type(), [&opening, &far, reply::JSON_CLOSING.as_bytes()].concat())
+        }
+        None => {
+            reply::digits(&app.service, format, opening, (base, text.positions), reply::JSON_CLOSING).await?
+        }
+    };
     Ok(reply::immutable(response, tag))
 }
 

@@ -22,7 +22,7 @@ pub struct Status {
     role: &'static str,
     /// The source of new digits.
     series: String,
-    /// `ifma`, `avx2` or `gmp`.
+    /// `ifma`, `avx2`, `neon` or `gmp`.
     kernel: &'static str,
     threads: usize,
     /// `sqlite` or `postgres`.
@@ -40,6 +40,8 @@ pub struct Status {
 #[derive(Serialize, ToSchema)]
 struct Limits {
     on_demand_digits: u64,
+    /// The last position for up to 32 digits in radix 16.
+    on_demand_position: u64,
     max_digits: u64,
     precision: u64,
     wait_seconds: f64,
@@ -97,6 +99,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
         stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.stored_digits(radix))).into(),
         limits: Limits {
             on_demand_digits: service.on_demand_limit(Radix::Decimal).digits,
+            on_demand_position: settings.on_demand_position,
             max_digits: service.job_limit(Radix::Decimal).digits,
             precision: Precision::MOST,
             wait_seconds: settings.wait.as_secs_f64(),

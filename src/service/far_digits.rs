@@ -1,0 +1,62 @@
+//! Short ranges in radix 16 and 2 that lie beyond the digits on offer.
+
+use std::ops::Range;
+
+use super::jobs::POLL;
+use super::{Base, Error, Lane, Service};
+use crate::arith::{Control, Radix};
+use crate::series;
+use crate::series::far_digits::far_hex_digits;
+
+const MOST_HEX_DIGITS: u64 = 32;
+
+/// Extraction needs next to no memory.
+const BYTES: u64 = 1 << 20;
+/// Up to this position it takes milliseconds.
+const LIGHT_POSITION: u64 = 2_000_000;
+
+impl Service {
+    /// The digits at `positions`, or `None` where they are a matter for the stored blocks.
+    /// The request calls its last position `name`.
+    pub async fn far_digits(
+        &self,
+        base: Base,
+        positions: Range<u64>,
+        name: &str,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        if base.radix() != Radix::Hex || positions.is_empty() {
+            return Ok(None);
+        }
+        let hex = base.stored_positions(&positions);
+        let furthest = self.settings.on_demand_position;
+        let is_far = || self.offer(Radix::Hex).digits < furthest.min(hex.end - 1);
+        if hex.end - 1 <= self.stored_digits(Radix::Hex) || !is_far() {
+            return Ok(None);
+        }
+        let key = format!("far digits {hex:?}");
+        if let Some(answer) = self.cache.answer(&key) {
+            return Ok(Some(base.pick(&answer.body, &positions)));
+        }
+        // Another process may have stored them, but extraction need not wait for a silent database.
+        tokio::time::timeout(POLL, self.refresh_stored()).await.ok();
+        if !is_far() {
+            return Ok(None);
+        }
+
+        let scaled = |hex_digits: u64| hex_digits * base.per_stored_digit();
+        let (most, furthest) = (scaled(MOST_HEX_DIGITS), scaled(furthest));
+        if positions.end - positions.start > most {
+            let advice =
+                format!(" for so many digits; up to {most} at a time can be read as far as {furthest}");
+            series::Error::at_most(name, positions.end - 1, scaled(self.offer(Radix::Hex).digits), &advice)?;
+        }
+        let advice = " by --on-demand-position; `piserve digits --start` goes further";
+        series::Error::at_most(name, positions.end - 1, furthest, advice)?;
+
+        let lane = if hex.end <= LIGHT_POSITION { Lane::Light } else { Lane::Medium };
+        let work =
+            move |control: &Control| far_hex_digits(hex.start, (hex.end - hex.start) as usize, true, control);
+        let answer = self.compute_answer(key, lane, BYTES, work).await?;
+        Ok(Some(base.pick(&answer.body, &positions)))
+    }
+}
