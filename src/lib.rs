@@ -1,6 +1,7 @@
 //! Proven digits of π from Campbell's series, which gains 153 digits a term.
 //!
-//! The `piserve` binary serves them over HTTP. The mathematics is synchronous and works alone:
+//! The `piserve` binary serves them over HTTP. The mathematics is synchronous and works alone, and with
+//! `default-features = false` it is all that is built:
 //!
 //! ```
 //! use piserve::arith::{Control, Radix};
@@ -14,17 +15,26 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// The tables and the planning in `series` have no caller but the server.
+#![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
 
 pub mod arith;
+#[cfg(feature = "server")]
 mod cli;
-#[cfg(any(test, fuzzing))]
+#[cfg(all(feature = "server", any(test, fuzzing)))]
 pub mod fuzzing;
+#[cfg(feature = "server")]
 mod http;
 pub mod series;
+#[cfg(feature = "server")]
 mod service;
+#[cfg(feature = "server")]
 mod store;
+#[cfg(feature = "server")]
 mod system;
+#[cfg(feature = "server")]
 mod text;
 
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub use cli::main;
