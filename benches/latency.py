@@ -11,6 +11,7 @@ from benches.measure import Row, median_ms, seconds_of
 from tests.system.harness import Server, eventually
 
 DEAREST = [
+    "/pi?radix=16&start=199999969&digits=32",
     "/series/1e12?branch=positive&precision=100k",
     "/series/7?precision=100k",
     "/series/889863536640?precision=100k",
@@ -35,7 +36,7 @@ def stopping_times(folder: Path) -> Iterator[Row]:
     """Each is the worst over moments spread through a 10M-digit job."""
     worst = {"`DELETE`": 0.0, "its client leaving": 0.0, "SIGTERM, to the exit": 0.0}
     for way in worst:
-        for delay in [0.3, 0.9, 1.5, 2.1, 2.7]:
+        for delay in [0.2, 0.6, 1.0, 1.4, 1.8]:
             database = folder / f"{time.monotonic_ns()}.db"
             with Server(folder, "--database-url", f"sqlite://{database}", "--warm-digits", "1M") as server:
                 client = socket.create_connection(("127.0.0.1", server.port))

@@ -7,7 +7,7 @@ use rug::Integer;
 use rug::integer::Order;
 
 /// The sizes just past 2¹⁶ and 2²⁰ would show a cliff.
-const LIMBS: [usize; 7] = [50_000, 65_537, 200_000, 500_000, 1_048_577, 2_000_000, 5_000_000];
+const LIMBS: [usize; 9] = [500, 5000, 50_000, 65_537, 200_000, 500_000, 1_048_577, 2_000_000, 5_000_000];
 const ROUNDS: usize = 5;
 
 fn timed(work: impl Fn() -> Integer) -> (f64, Integer) {

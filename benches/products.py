@@ -17,7 +17,7 @@ def rows() -> Iterator[Row]:
         environment = os.environ | {"PISERVE_KERNEL": kernel}
         for line in output_of("cargo", "bench", "-q", "--bench", "product", cwd=ROOT, env=environment).splitlines():
             limbs, ours, gmp = map(float, line.split())
-            yield ratio(f"{limbs:,.0f} limbs, `{kernel}`, against GMP", ours, gmp, target)
+            yield ratio(f"{limbs:,.0f} limbs, `{kernel}`, against GMP", ours, gmp, target if limbs >= 50_000 else None)
             if kernel == "ifma" and limbs in (65_537, 500_000, 5_000_000):
                 transforms = float(output_of(PEERS / "tfhe-transforms", str(int(limbs))))
                 yield ratio(f"{limbs:,.0f} limbs, `ifma`, against tfhe-ntt's transforms alone", ours, transforms)

@@ -8,14 +8,16 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benches.measure import PEERS, RESULTS, Row, duration, ratio
-from tests.system.harness import BINARY, REFERENCE, Server
+from benches.measure import PEERS, RESULTS, Row, duration, ratio, seconds_of
+from tests.system.harness import BINARY, REFERENCE, Server, output_of
 
-LABELS = {10**5: "100k", 10**6: "1M", 10**7: "10M", 10**8: "100M", 10**9: "1B"}
+LABELS = {10**5: "100k", 10**6: "1M", 10**7: "10M", 10**8: "100M", 10**9: "1B", 2 * 10**9: "2B"}
 ROUNDS = {10**5: 9, 10**6: 9, 10**7: 5, 10**8: 3}
-PARI, TERM_BY_TERM, FLINT, CHECKED = "PARI/GP `Pi`", "term by term in PARI/GP", "FLINT", "campbell, witnessed"
+PARI, TERM_BY_TERM, FLINT = "PARI/GP `Pi`", "term by term in PARI/GP", "FLINT"
+SOURCES = ["campbell", "chudnovsky"]
 
 
 def ours(series: str, digits: int, *flags: str) -> list[str]:
@@ -50,8 +52,8 @@ def run(command: list[str], digits: int, folder: Path) -> tuple[float, int, str]
 
 def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]]:
     """Each program's median seconds and greatest peak, over rounds in which they take turns."""
-    commands = {series: ours(series, digits, "--no-witness") for series in ["campbell", "chudnovsky"]}
-    commands[CHECKED] = ours("campbell", digits)
+    commands = {series: ours(series, digits, "--no-witness") for series in SOURCES}
+    commands |= {f"{series}, witnessed": ours(series, digits) for series in SOURCES}
     commands[FLINT] = [str(PEERS / "flint-pi"), str(digits), "2"]
     if digits <= 10**6:
         commands["13260"] = ours("13260", digits, "--no-witness")
@@ -76,28 +78,43 @@ def rows() -> Iterator[Row]:
     seconds = {digits: result[0] for digits, result in results.items()}
     (RESULTS / "seconds.json").write_text(json.dumps(seconds))
 
-    for series, digits, peer, target in [
+    for name, digits, peer, target in [
         ("13260", 10**5, TERM_BY_TERM, 1 / 50),
-        ("13260", 10**5, PARI, None),
-        ("13260", 10**6, PARI, 2.0),
+        ("13260", 10**5, PARI, 1.0),
+        ("13260", 10**6, PARI, 1.0),
         ("campbell", 10**7, PARI, 0.7),
-        *[("campbell", digits, FLINT, None) for digits in ROUNDS],
-        *[("chudnovsky", digits, FLINT, 0.8 if digits > 10**5 else None) for digits in ROUNDS],
+        *[("campbell", digits, FLINT, 1.0 if digits > 10**6 else None) for digits in ROUNDS],
+        *[("campbell, witnessed", digits, FLINT, None) for digits in ROUNDS],
+        *[("chudnovsky", digits, FLINT, 0.5 if digits > 10**5 else None) for digits in ROUNDS],
+        *[("chudnovsky, witnessed", digits, FLINT, 0.6 if digits > 10**5 else None) for digits in ROUNDS],
     ]:
-        yield ratio(
-            f"`{series}`, {LABELS[digits]}, against {peer}", seconds[digits][series], seconds[digits][peer], target
-        )
-    for digits, times in seconds.items():
-        extra = times[CHECKED] - times["campbell"]
-        yield ratio(f"The witness's extra time, `campbell`, {LABELS[digits]}", extra, times["campbell"], 0.5)
-    for series, most_gigabytes in [("chudnovsky", 1.5), ("campbell", 2.5)]:
-        yield ratio(f"`{series}`, 100M against 10M", seconds[10**8][series], seconds[10**7][series], 14)
-        yield Row(f"Peak memory, `{series}`, 100M", results[10**8][1][series] / 1e9, "GB", most_gigabytes)
-    yield Row("Peak memory, FLINT, 100M", results[10**8][1][FLINT] / 1e9, "GB")
+        series, comma, rest = name.partition(",")
+        label = f"`{series}`{comma}{rest}, {LABELS[digits]}, against {peer}"
+        yield ratio(label, seconds[digits][name], seconds[digits][peer], target)
+    peaks = results[10**8][1]
+    for series, target in [("chudnovsky", 7), ("campbell", 14)]:
+        yield Row(f"Peak, `{series}`, witnessed, 100M", peaks[f"{series}, witnessed"] / 10**8, "bytes a digit", target)
+    yield Row("Peak, FLINT, 100M", peaks[FLINT] / 10**8, "bytes a digit")
 
 
-def billion() -> Iterator[Row]:
+def far() -> Iterator[Row]:
+    """One formula, on the vector kernel and on the scalar one."""
+    position = 10**8
+    command = ours("campbell", 14, "--radix", "16", "--start", str(position), "--no-witness")
+
+    def extract(environment: dict[str, str]) -> None:
+        if output_of(*command, env=environment).strip() != REFERENCE["far_hex_digits"][str(position)]:
+            raise RuntimeError(f"{command} gave wrong digits")
+
+    kernels = [dict(os.environ), os.environ | {"PISERVE_KERNEL": "gmp"}]
+    rounds = [[seconds_of(partial(extract, environment)) for environment in kernels] for _ in range(3)]
+    vector, scalar = (statistics.median(times) for times in zip(*rounds, strict=True))
+    yield ratio("Bellard's formula at hex position 10⁸, against the scalar form", vector, scalar, 0.3)
+
+
+def billions() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        for series in ["chudnovsky", "campbell"]:
-            seconds, peak, _ = run(ours(series, 10**9), 10**9, Path(folder))
-            yield Row(f"Peak memory, `{series}`, 1B, witnessed", peak / 1e9, "GB", 16, basis=duration(seconds))
+        for digits in [10**9, 2 * 10**9]:
+            seconds, peak, _ = run(ours("chudnovsky", digits), digits, Path(folder))
+            label = f"Peak, `chudnovsky`, witnessed, {LABELS[digits]}"
+            yield Row(label, peak / digits, "bytes a digit", 7, basis=duration(seconds))

@@ -8,10 +8,11 @@ from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "programs": programs.rows,
+    "far": programs.far,
     "product": products.rows,
     "latency": latency.rows,
     "load": load.rows,
-    "billion": programs.billion,
+    "billion": programs.billions,
 }
 
 
