@@ -89,14 +89,14 @@ fn powers_of_two<const N: usize>(
                     x[i] = reduced(x[i] * x[i], m[i], inverses[i]);
                 }
             } else {
-                for i in 0..N {
-                    x[i] = product(x[i], x[i], i);
+                for (i, x) in x.iter_mut().enumerate() {
+                    *x = product(*x, *x, i);
                 }
             }
         }
         let factor = two_to(exponent >> squarings & ((1 << window) - 1));
-        for i in 0..N {
-            x[i] = product(x[i], x[i] * factor, i);
+        for (i, x) in x.iter_mut().enumerate() {
+            *x = product(*x, *x * factor, i);
         }
     }
     x

@@ -73,7 +73,7 @@ struct Cutter {
 impl Cutter {
     #[inline(always)]
     fn new(digit_bits: usize) -> Self {
-        let offsets = std::array::from_fn(|pair| (7 + 2 * pair * digit_bits) / 8);
+        let offsets = std::array::from_fn(|pair| (2 * pair * digit_bits).div_ceil(8));
         let shifts: [u64; 8] =
             std::array::from_fn(|digit| (7 + digit * digit_bits - 8 * offsets[digit / 2]) as u64);
         Self { digit_bits, offsets, shifts: bytemuck::cast(shifts) }

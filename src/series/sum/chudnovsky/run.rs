@@ -118,7 +118,7 @@ struct SmallPrime {
 }
 
 static ODD_PRIMES: LazyLock<Vec<SmallPrime>> = LazyLock::new(|| {
-    let is_prime = |n: &u32| (2..*n).all(|divisor| n % divisor != 0);
+    let is_prime = |n: &u32| (2..*n).all(|divisor| !n.is_multiple_of(divisor));
     let describe = |value: u32| SmallPrime {
         value,
         inverse: (0..4).fold(value, |x, _| x.wrapping_mul(2u32.wrapping_sub(value.wrapping_mul(x)))),
