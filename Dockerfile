@@ -7,7 +7,7 @@ WORKDIR /build
 
 # The dependencies get a layer of their own, since GMP alone takes minutes.
 COPY Cargo.toml Cargo.lock ./
-RUN mkdir src benches && touch src/lib.rs benches/product.rs && cargo build --release --locked --lib
+RUN mkdir src benches && touch src/lib.rs src/main.rs benches/product.rs && cargo build --release --locked --lib
 
 COPY . .
 RUN touch src/lib.rs && cargo build --release --locked \

@@ -2,6 +2,8 @@
 //!
 //! Expected values come from MPFR's π, or from `tests/fixtures`, whose files name their origin.
 
+#![cfg(feature = "server")]
+
 mod checker;
 mod command_line;
 mod connections;
