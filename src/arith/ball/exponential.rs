@@ -1,4 +1,4 @@
-//! The exponential function and large factorials, from MPFR.
+//! The exponential function, roots of unity and large factorials, from MPFR.
 
 use rug::Float;
 use rug::float::Constant;
@@ -20,6 +20,20 @@ impl Ball {
         // e^r − 1 ≤ 2r for r ≤ 1.
         let spread = rounded.upper_bound() * self.radius.scaled(1);
         rounded.widened(spread)
+    }
+
+    /// The cosine and sine of `part / whole` of a turn.
+    pub fn root_of_unity(part: u64, whole: u64, precision: usize) -> [Self; 2] {
+        let bits = u32::try_from(precision).expect("within MPFR's precision");
+        let (part, whole) = (Float::with_val(bits.max(64), part), u32::try_from(whole).expect("a low order"));
+        [part.clone().cos_u(whole), part.sin_u(whole)].map(|value| {
+            let (mid, exponent) = value.to_integer_exp().expect("finite");
+            // A zero is exact, and has no exponent.
+            if mid.is_zero() {
+                return Self::new(0, precision);
+            }
+            Self::from_parts(mid, exponent.into(), Magnitude::power_of_two(exponent.into()), precision)
+        })
     }
 
     /// `n!` for `n` below 2⁴⁸, through its logarithm, since it may be past MPFR's exponent range.

@@ -2,6 +2,7 @@
 
 mod decimal;
 mod exponential;
+mod integer;
 mod operators;
 mod product;
 mod quotient;
@@ -97,6 +98,11 @@ impl Ball {
     /// How many leading bits are certain. It is negative when the sign is not.
     pub fn accuracy(&self) -> i64 {
         Magnitude::below(&self.mid).scaled(self.exponent).bits() - 1 - self.radius.bits()
+    }
+
+    /// Whether every number in the ball is above zero.
+    pub fn is_positive(&self) -> bool {
+        self.mid.is_positive() && self.accuracy() >= 1
     }
 
     /// Whether the two balls might hold the same number.

@@ -36,7 +36,7 @@ impl Ball {
     }
 
     pub fn sqrt(&self) -> Self {
-        assert!(self.mid.is_positive() && self.accuracy() >= 1, "a radicand is not surely positive");
+        assert!(self.is_positive(), "a radicand is not surely positive");
         let n = self.useful_bits() + 4;
         let odd = self.top().rem_euclid(2);
         let half_top = (self.top() + odd) / 2;

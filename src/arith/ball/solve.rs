@@ -14,20 +14,20 @@ impl Ball {
     pub fn refine_root(
         &self,
         precision: usize,
-        value: &(impl Fn(&Self) -> Self + Sync),
-        slope: &(impl Fn(&Self) -> Self + Sync),
+        value: &(impl Fn(&Self) -> Result<Self, Cancelled> + Sync),
+        slope: &(impl Fn(&Self) -> Result<Self, Cancelled> + Sync),
         control: &Control,
     ) -> Result<Self, Cancelled> {
         let step = |enclosure: Self| {
             let middle = Self { precision, ..enclosure.clone().midpoint() };
             let (excess, gradient) = both(precision, || value(&middle), || slope(&enclosure));
-            middle - excess / gradient
+            Ok(middle - excess? / gradient?)
         };
         if precision <= BASECASE_BITS {
-            return Ok((0..5).fold(self.with_precision(precision), |enclosure, _| step(enclosure)));
+            return (0..5).try_fold(self.with_precision(precision), |enclosure, _| step(enclosure));
         }
         let enclosure = self.refine_root(precision / 2 + 32, value, slope, control)?;
         control.check()?;
-        Ok(step(enclosure))
+        step(enclosure)
     }
 }

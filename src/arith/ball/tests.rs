@@ -111,3 +111,9 @@ fn factorials_hold_gmps() {
         assert!(found.contains(&Integer::from(Integer::factorial(n)).into()) && found.accuracy() > 190);
     }
 }
+
+#[test]
+fn a_product_with_zero_is_not_rounded() {
+    let long = Ball::new(Integer::from(3) << 300, 100);
+    assert!((long * Ball::new(0, 64)).radius().is_zero());
+}

@@ -15,8 +15,8 @@ pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Mo
     let linear_for = |x: &Ball| linear.with_precision(x.precision());
     let x = near.widened(slack).refine_root(
         t.precision(),
-        &|x| (linear_for(x) + x * 48 - x.square().scaled(6)) * x + 1,
-        &|x| linear_for(x) + x * 96 - x.square() * 192,
+        &|x| Ok((linear_for(x) + x * 48 - x.square().scaled(6)) * x + 1),
+        &|x| Ok(linear_for(x) + x * 96 - x.square() * 192),
         trace.control,
     )?;
     drop(linear);

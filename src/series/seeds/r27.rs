@@ -7,7 +7,8 @@ use crate::series::trace::Trace;
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     // 1.24³ < 2 < 1.28³
     let rough = (Ball::new(126, 64) / 100).widened(Magnitude::new(0.02, 0));
-    let cube_root = rough.refine_root(precision, &|u| u.pow(3) - 2, &|u| u.square() * 3, trace.control)?;
+    let cube_root =
+        rough.refine_root(precision, &|u| Ok(u.pow(3) - 2), &|u| Ok(u.square() * 3), trace.control)?;
     trace.step("cube_root_2", "sqrtn(2, 3)", || cube_root.clone())?;
 
     // x = G⁻²⁴ with G¹² = 2 / (∛2 − 1)⁴.
