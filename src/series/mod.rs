@@ -8,6 +8,7 @@ mod coefficients;
 mod cost;
 mod engine;
 mod error;
+pub(crate) mod exact;
 pub(crate) mod far_digits;
 mod identity;
 mod ladder;

@@ -1,0 +1,66 @@
+//! The values of j and g at one form's τ = (−B + √D)/(2A).
+//!
+//! All of it follows from f = Π(1 − qⁿ), whose series has few terms. With θ = q·d/dq, Ramanujan's
+//! equations give E₂ = 1 + 24·θ log f, E₄ = E₂² − 12·θE₂ and E₆ = E₂E₄ − 3·θE₄, and Δ = q·f²⁴.
+
+use super::complex::Complex;
+use super::forms::Form;
+use crate::arith::{Ball, Magnitude};
+
+pub struct Values {
+    /// E₄³/Δ
+    pub j: Complex,
+    /// |D|·E₄E₆E₂*/Δ, which is |D|(j − 1728)t.
+    pub g: Complex,
+}
+
+/// `angle` is π√|D|.
+pub fn values(form: Form, size: u64, angle: &Ball) -> Values {
+    let log_size = angle / form.a as i64;
+    let q_size = (-log_size.clone()).exp();
+    let [cosine, sine] = Ball::root_of_unity(form.b, 2 * form.a, angle.precision());
+    let q = Complex { re: cosine * &q_size, im: -(sine * &q_size) };
+
+    let [f, derivatives @ ..] = euler_function(&q, q_size.upper_bound(), angle.precision());
+    let inverse_f = f.reciprocal();
+    let [first, second, third] = derivatives.map(|derivative| &derivative * &inverse_f);
+    // The second and third derivatives of log f.
+    let log_second = second - &first.square();
+    let log_third = third - &(&first * &(log_second.times(3) + &first.square()));
+
+    let e2 = first.times(24) + &Complex::real(Ball::new(1, 64));
+    let e4 = e2.square() - &log_second.times(288);
+    let e6 = &e2 * &(e4.clone() - &log_second.times(144)) + &log_third.times(864);
+    // E₂* = E₂ − 3/(π Im τ)
+    let e2_star = e2 - &Complex::real(6 / log_size);
+
+    let eighth_power = f.square().square().square();
+    let e4_over_delta = &e4 * &(&q * &(&eighth_power.square() * &eighth_power)).reciprocal();
+    Values { j: &e4_over_delta * &e4.square(), g: (&e4_over_delta * &(&e6 * &e2_star)).times(size as i64) }
+}
+
+/// f and its first three derivatives by θ, from Euler's pentagonal series. |q| is below 0.0044.
+fn euler_function(q: &Complex, q_size: Magnitude, precision: usize) -> [Complex; 4] {
+    let one = Complex::real(Ball::new(1, precision));
+    let mut sums = [1, 0, 0, 0].map(|start| one.times(start));
+    let (mut exponent, mut power) = (0, one.clone());
+    // The exponents rise by 2k − 1 and by k in turn.
+    let (mut q_to_k, mut odd_power, q_squared) = (one, q.clone(), q.square());
+    for k in 1i64.. {
+        q_to_k = &q_to_k * q;
+        for (gap, factor) in [(2 * k - 1, &odd_power), (k, &q_to_k)] {
+            (exponent, power) = (exponent + gap, &power * factor);
+            let sign = if k % 2 == 1 { -1 } else { 1 };
+            for (order, sum) in (0..).zip(&mut sums) {
+                *sum = power.times(sign * exponent.pow(order)) + sum;
+            }
+        }
+        // Each n³|q|ⁿ is under half the one before.
+        let tail = q_size.pow(exponent as u64 + 1) * Magnitude::new(2.0 * (exponent as f64 + 2.0).powi(3), 0);
+        if tail.bits() < -(precision as i64) {
+            return sums.map(|sum| sum.widened(tail));
+        }
+        odd_power = &odd_power * &q_squared;
+    }
+    unreachable!("the terms shrink")
+}

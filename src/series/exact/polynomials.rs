@@ -1,0 +1,102 @@
+//! H(X) = Π (X − jᵢ) and G(X) = Σ gᵢ·H(X)/(X − jᵢ), identified from balls.
+
+use std::f64::consts::LOG2_E;
+
+use rayon::prelude::*;
+use rug::Integer;
+
+use super::eisenstein::{self, Values};
+use super::forms::{self, Form};
+use crate::arith::{Ball, Cancelled, Control};
+use crate::series::error::Error;
+use crate::series::identity::Series;
+use crate::series::sum::chudnovsky;
+
+/// |j| is within 2¹² times 1/|q|.
+const BITS_BEYOND_Q: f64 = 12.0;
+
+/// Coefficients come lowest power first.
+pub struct Polynomials {
+    pub discriminant: i64,
+    pub h: Vec<Integer>,
+    pub g: Vec<Integer>,
+}
+
+impl Polynomials {
+    pub fn new(series: Series, control: &Control) -> Result<Self, Error> {
+        series.check_degree("")?;
+        Self::from_guard(series.discriminant(), 128, control).map(|(polynomials, _)| polynomials)
+    }
+
+    /// Doubles the guard until no ball can hold two integers, and returns the guard that sufficed too.
+    pub(super) fn from_guard(
+        discriminant: i64,
+        mut guard: usize,
+        control: &Control,
+    ) -> Result<(Self, usize), Error> {
+        let size = discriminant.unsigned_abs();
+        let forms: Vec<_> = forms::reduced(size).collect();
+        let angle = |bits| Ok::<_, Cancelled>(chudnovsky::pi(bits, control)? * Ball::new(size, bits).sqrt());
+        let largest_bits = angle(64)?.log2().exp2() * LOG2_E;
+        let bits_of =
+            |form: &Form| form.multiplicity() as f64 * (largest_bits / form.a as f64 + BITS_BEYOND_Q);
+        let bits = forms.iter().map(bits_of).sum::<f64>() as usize;
+        loop {
+            let angle = angle(bits + guard + 64)?;
+            let factor = |form: &Form| {
+                control.check().map(|()| Pair::new(*form, eisenstein::values(*form, size, &angle)))
+            };
+            let product =
+                forms.par_iter().map(factor).try_reduce_with(|a, b| control.check().map(|()| a.times(&b)));
+            let Pair { h, g } = product.expect("every discriminant has a form")?;
+            if h.iter().chain(&g).all(Ball::holds_at_most_one_integer) {
+                let [h, g] = [h, g].map(|balls| balls.iter().map(Ball::integer).collect::<Option<Vec<_>>>());
+                let not_whole =
+                    || format!("a coefficient at the discriminant {discriminant} is not an integer");
+                let (h, g) = h.zip(g).ok_or_else(|| Error::Disagreement(not_whole()))?;
+                return Ok((Self { discriminant, h, g }, guard));
+            }
+            guard = 2 * guard + 64;
+        }
+    }
+
+    pub fn degree(&self) -> usize {
+        self.g.len()
+    }
+
+    /// H and G in decimal.
+    pub fn to_strings(&self) -> [Vec<String>; 2] {
+        [&self.h, &self.g].map(|coefficients| coefficients.iter().map(Integer::to_string).collect())
+    }
+}
+
+/// H and G for some of the forms. Building both upwards avoids dividing H, which would lose every bit.
+struct Pair {
+    h: Vec<Ball>,
+    g: Vec<Ball>,
+}
+
+impl Pair {
+    /// A form and its mirror image have conjugate values, so together they give real coefficients.
+    fn new(form: Form, Values { j, g }: Values) -> Self {
+        let one = Ball::new(1, 64);
+        if form.multiplicity() == 1 {
+            return Self { h: vec![-j.re, one], g: vec![g.re] };
+        }
+        let constant = (&g.re * &j.re + &g.im * &j.im) * -2;
+        Self { h: vec![j.norm(), j.re * -2, one], g: vec![constant, g.re * 2] }
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let (h, g) = (product(&self.h, &other.h), product(&self.g, &other.h));
+        Self { h, g: g.into_iter().zip(product(&other.g, &self.h)).map(|(a, b)| a + b).collect() }
+    }
+}
+
+fn product(a: &[Ball], b: &[Ball]) -> Vec<Ball> {
+    let coefficient = |power: usize| {
+        let pairs = a.iter().enumerate().filter_map(|(i, a)| Some((a, b.get(power.checked_sub(i)?)?)));
+        pairs.fold(Ball::new(0, 64), |sum, (a, b)| sum + a * b)
+    };
+    (0..a.len() + b.len() - 1).into_par_iter().map(coefficient).collect()
+}
