@@ -31,6 +31,7 @@ pub struct Options {
 
 pub fn run(options: Options) -> Outcome {
     let Options { file, start, radix, computing } = options;
+    computing.series()?;
     let (found, point) = read(&file, Reader::new(radix.base(), start.unwrap_or(0)))
         .map_err(|error| format!("{file:?}: {error}"))?;
     // One digit more than theirs decides a rounding.

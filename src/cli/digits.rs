@@ -28,7 +28,7 @@ pub struct Options {
     /// 10, 16 or 2
     #[arg(long, default_value = "10", value_parser = |text: &str| parse_word(text, &Base::NAMES))]
     radix: Base,
-    /// Skip the check by a second formula. The error bound still holds
+    /// Skip the check by a second formula. The error bound still holds. An r without radicals keeps its check
     #[arg(long)]
     no_witness: bool,
     /// Write to FILE instead of standard output
@@ -41,6 +41,7 @@ pub struct Options {
 pub fn run(options: Options) -> Outcome {
     let Options { digits, start, radix: base, .. } = options;
     base.check_start(start)?;
+    options.computing.series()?;
     let path = options.output.clone().filter(|path| path.as_os_str() != "-");
     let unwritable =
         |error| format!("cannot write {:?}: {error}", path.clone().unwrap_or("standard output".into()));

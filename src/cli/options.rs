@@ -24,9 +24,12 @@ pub struct Database {
 
 #[derive(Args)]
 pub struct Computing {
-    /// The source of digits: campbell, chudnovsky, borwein, berndt-chan, bagis-glasser, or r = 3315·4ⁿ
-    #[arg(long, env = "PISERVE_SERIES", default_value = "campbell", value_parser = parse_series)]
-    pub series: Series,
+    /// The source of digits: campbell, chudnovsky, borwein, berndt-chan, bagis-glasser, or a number r
+    #[arg(long, env = "PISERVE_SERIES", default_value = "campbell")]
+    series: String,
+    /// negative or positive, for a series given by number [default: negative]
+    #[arg(long, env = "PISERVE_BRANCH", value_parser = |text: &str| parse_word(text, &Branch::NAMES))]
+    branch: Option<Branch>,
     /// Threads for one computation [default: all cores]
     #[arg(long, env = "PISERVE_THREADS", value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
@@ -36,6 +39,13 @@ pub struct Computing {
 }
 
 impl Computing {
+    pub fn series(&self) -> Result<Series, series::Error> {
+        match parse_count(&self.series) {
+            Ok(r) => Series::numbered(r, self.branch.unwrap_or(Branch::Negative)),
+            Err(_) => Series::named(&self.series)?.on_branch(self.branch),
+        }
+    }
+
     pub fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
@@ -46,7 +56,7 @@ impl Computing {
 
     /// Computes in this process, with a progress bar.
     pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
-        let (series, threads) = (self.series, self.threads());
+        let (series, threads) = (self.series()?, self.threads());
         series.check_digits(digits, radix)?;
         let (needed, allowed) = (series.peak_bytes(digits, radix, threads), self.memory_bytes());
         if needed > allowed {
@@ -70,10 +80,6 @@ impl Computing {
 
 pub fn parse_radix(text: &str) -> Result<Radix, String> {
     parse_word(text, &Radix::NAMES)
-}
-
-fn parse_series(text: &str) -> Result<Series, series::Error> {
-    parse_count(text).map_or_else(|_| Series::named(text), |r| Series::numbered(r, Branch::Negative))
 }
 
 fn parse_threads(text: &str) -> Result<usize, String> {

@@ -31,7 +31,7 @@ pub struct Options {
 
 pub fn run(options: Options) -> Outcome {
     let settings = Settings {
-        series: options.computing.series,
+        series: options.computing.series()?,
         role: Role::Compute,
         threads: options.computing.threads(),
         warm_digits: 0,

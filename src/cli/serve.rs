@@ -15,6 +15,7 @@ use super::logging::{self, LogFormat};
 use super::options::{Computing, Database, parse_within};
 use super::{Outcome, block_on, signals};
 use crate::arith::Kernel;
+use crate::series::Series;
 use crate::series::far_digits::LAST_POSITION;
 use crate::service::{self, Role, Service};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
@@ -94,7 +95,7 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Outcome {
-    let address = options.listen.address()?;
+    let (address, series) = (options.listen.address()?, options.computing.series()?);
     let _log = logging::start(options.log_format);
     system::raise_open_file_limit();
     block_on(async {
@@ -103,7 +104,7 @@ pub fn run(options: Options) -> Outcome {
             |error| format!("cannot listen on {address}: {error}; choose another address with --listen");
         let listener = TcpListener::bind(address).await.map_err(unusable)?;
         let service = tokio::select! {
-            service = Service::open(options.service_settings(), &options.database.url) => service?,
+            service = Service::open(options.service_settings(series), &options.database.url) => service?,
             () = &mut termination => return Ok(ExitCode::SUCCESS),
         };
         service.start()?;
@@ -132,10 +133,10 @@ pub fn run(options: Options) -> Outcome {
 }
 
 impl Options {
-    fn service_settings(&self) -> service::Settings {
+    fn service_settings(&self, series: Series) -> service::Settings {
         let memory_bytes = self.computing.memory_bytes();
         service::Settings {
-            series: self.computing.series,
+            series,
             role: self.role,
             threads: self.computing.threads(),
             warm_digits: self.warm_digits,

@@ -2,6 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use super::error::Error;
+use super::exact::Polynomials;
 use super::identity::{Branch, Series};
 use super::ladder;
 use super::modulus::Modulus;
@@ -55,7 +57,14 @@ impl Series {
     }
 
     /// z, a and b to about `precision` bits after the point, by the cheapest route.
-    pub(super) fn coefficients_for_sum(
+    pub(super) fn coefficients_for_sum(self, precision: usize, control: &Control) -> Result<Scaled, Error> {
+        if self.is_from_polynomials() {
+            return Ok(Polynomials::new(self, control)?.constants(self, precision, control)?);
+        }
+        Ok(self.coefficients_from_radicals(precision, control)?)
+    }
+
+    pub(super) fn coefficients_from_radicals(
         self,
         precision: usize,
         control: &Control,

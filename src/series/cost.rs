@@ -2,7 +2,7 @@
 
 use super::catalog::Method;
 use super::error::Error;
-use super::identity::{Derivation, Series};
+use super::identity::Series;
 use super::sum::powers;
 use super::sum::rectangular::{self, MOST_TERMS};
 use crate::arith::{Kernel, Radix};
@@ -22,31 +22,43 @@ const RETRY_BITS: f64 = 16_384.0;
 /// The work of a sum grows as its terms times its bits. This much takes a few seconds.
 const BRIEF_TERM_BITS: f64 = 2e11;
 
+/// Finding a root of H takes work in proportion to its degree times the digits. So does this much.
+const BRIEF_DEGREE_DIGITS: u64 = 250_000_000;
+
 /// The numbers that GMP's own products and quotients take beyond ours.
 const GMP_SCRATCH: f64 = 12.0;
 
 impl Series {
     /// The most digits that this series can give, or why it can give none.
     pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, Error> {
-        if self.derivation() == Derivation::Modular {
-            return Err(Error::Impossible(format!(
-                "the constants at r = {} come by the modular route, which takes π as an input, so they cannot give its digits; \
-                 use a named series, or r = 3315·4ⁿ on the negative branch",
-                self.r()
-            )));
+        if self.is_from_polynomials() {
+            self.check_degree(
+                ". That leaves the modular route, which takes π as an input and so cannot give its digits; \
+                 /series/records lists fast series of low degree",
+            )?;
         }
         if self.method() != Method::Fixed {
             return Ok(MOST_DIGITS);
         }
         let bits = MOST_TERMS as f64 * self.bits_per_term() - RETRY_BITS;
         let digits = (bits / f64::from(radix.base()).log2()) as u64;
-        Ok((digits / 10_000 * 10_000).min(MOST_DIGITS))
+        Ok(rounded_down(digits).min(MOST_DIGITS))
     }
 
     pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), Error> {
-        let context = format!(" for the series {self}");
-        let advice = if self.method() == Method::Fixed { "; campbell and chudnovsky go further" } else { "" };
-        Error::at_most("digits", digits, self.most_digits(radix)?, &(context + advice))
+        Error::at_most("digits", digits, self.most_digits(radix)?, &self.reason_for_limit())
+    }
+
+    /// Why [`Series::most_digits`] is no more, as the end of a sentence.
+    pub(crate) fn reason_for_limit(self) -> String {
+        if self.method() != Method::Fixed {
+            return format!(" for the series {self}");
+        }
+        let rate = self.digits_per_term();
+        format!(
+            " for the series {self}, which gains {rate:.2} digits a term and is summed to {MOST_TERMS} terms; \
+             campbell and chudnovsky go further"
+        )
     }
 
     /// Refuses a sum at a fixed r that would take more than a few seconds.
@@ -55,13 +67,29 @@ impl Series {
             return Ok(());
         }
         let brief = (BRIEF_TERM_BITS * self.bits_per_term()).sqrt() / f64::from(radix.base()).log2();
-        let limit = (brief as u64 / 10_000 * 10_000).min(self.most_digits(radix)?);
+        let degree = if self.is_from_polynomials() { self.degree().unwrap_or(1) } else { 1 };
+        let limit = rounded_down((brief as u64).min(BRIEF_DEGREE_DIGITS / degree));
+        if limit >= self.most_digits(radix)? {
+            return self.check_digits(digits, radix);
+        }
         Error::at_most(
             "digits",
             digits,
             limit,
             &format!(" for the series {self} here; campbell and chudnovsky go further"),
         )
+    }
+
+    /// About how many digits finding its polynomials handles.
+    pub(crate) fn polynomial_digits(self) -> u64 {
+        self.degree().map_or(0, |degree| {
+            50 * degree * degree + 10 * degree * self.discriminant().unsigned_abs().isqrt()
+        })
+    }
+
+    /// About how many digits a fresh run handles, for choosing its lane.
+    pub(crate) fn run_digits(self, digits: u64) -> u64 {
+        if self.is_from_polynomials() { digits.max(self.polynomial_digits()) } else { digits }
     }
 
     /// The digits that come from this series' own r, where it climbs beyond them.
@@ -111,4 +139,10 @@ impl Series {
             + more_threads * (1.0 + spectra / 13.0) * number.min(4e6);
         short.max(numbers * number) as u64 + (4 << 20) + threads as u64 * (256 << 10)
     }
+}
+
+/// To a number that is easy to quote.
+fn rounded_down(digits: u64) -> u64 {
+    let unit = if digits < 100_000 { 100 } else { 10_000 };
+    digits / unit * unit
 }

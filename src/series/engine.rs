@@ -10,7 +10,7 @@ use super::error::Error;
 use super::identity::Series;
 use super::sum::{chudnovsky, rectangular};
 use super::witness::Witness;
-use crate::arith::{Cancelled, Checksummed, Control, Fixed, Radix, radix};
+use crate::arith::{Checksummed, Control, Fixed, Radix, radix};
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
 /// for each rung of the ladder.
@@ -62,7 +62,7 @@ pub struct Engine {
 
 impl Engine {
     /// Derives the constants that a run of `digits` digits would need.
-    pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), Cancelled> {
+    pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), Error> {
         let precision = Radix::Decimal.bits_for(digits as usize) + GUARD_BITS;
         if series.method() != Method::BinarySplitting {
             self.coefficients(series, precision.min(KEPT_BITS), control)?;
@@ -95,8 +95,9 @@ impl Engine {
         let method = request.series.method();
         let series = request.series.rung_for(count, radix);
         let precision = radix.bits_for(count as usize) + guard;
-        let witness = request.witness.then(|| Witness::against(method));
-        let [constants, sum, quotient, witnessing, conversion] = spans(request, series != request.series);
+        let witness = Witness::of(series, request.witness);
+        let [constants, sum, quotient, witnessing, conversion] =
+            spans(Request { witness: witness.is_some(), ..request }, series != request.series);
 
         let (pi, terms) = if method == Method::BinarySplitting {
             control.begin("sum", sum)?;
@@ -120,10 +121,10 @@ impl Engine {
         };
 
         // The checksum is older than the witness and is spent on the digits, so no step falls between.
-        let pi = self.result_of("fixed point", pi);
+        let mut pi = self.result_of("fixed point", pi);
         if let Some(witness) = witness {
             control.begin("witness", witnessing)?;
-            if !witness.agrees(&pi.number, control)? {
+            if !witness.confirms(&mut pi.number, control)? {
                 return Err(self.disagreement(format!(
                     "the witness {} contradicts the series {series}",
                     witness.name()
@@ -167,7 +168,7 @@ impl Engine {
         series: Series,
         precision: usize,
         control: &Control,
-    ) -> Result<Arc<Scaled>, Cancelled> {
+    ) -> Result<Arc<Scaled>, Error> {
         let constants = || self.constants.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = constants().get(&series).cloned();
         if let Some(kept) = kept.filter(|kept| kept.precision() >= precision) {

@@ -91,6 +91,17 @@ impl Series {
         })
     }
 
+    /// Refuses a `branch` that a named series does not lie on.
+    pub(crate) fn on_branch(self, branch: Option<Branch>) -> Result<Self, Error> {
+        if branch.is_some_and(|branch| branch != self.branch) {
+            let (own, r) = (self.branch.name(), self.r);
+            let reason =
+                format!("branch: {self} lies on the {own} branch; for the other, use its number {r}");
+            return Err(Error::Impossible(reason));
+        }
+        Ok(self)
+    }
+
     /// The same series by a chosen route.
     pub(crate) fn derived_by(self, derivation: Derivation) -> Result<Self, Error> {
         if derivation == Derivation::Radicals && self.derivation == Derivation::Modular {
@@ -133,6 +144,11 @@ impl Series {
             Some(named) => Some((named.seed, named.quadruplings)),
             None => rung().map(|quadruplings| (&R3315, quadruplings)),
         }
+    }
+
+    /// Whether its digits rest on its polynomials, for want of radicals.
+    pub(super) fn is_from_polynomials(self) -> bool {
+        self.radicals().is_none()
     }
 
     pub(super) fn method(self) -> Method {

@@ -87,7 +87,7 @@ impl Service {
             Limit::of_memory(series, radix, threads, self.pool.most_bytes(), 1000)?
                 .check("digits", digits)?;
         }
-        let permit = self.admit(Lane::for_digits(digits), bytes).await?;
+        let permit = self.admit(Lane::for_digits(series.run_digits(digits)), bytes).await?;
         let request = Request { series, digits, radix, witness: true };
         let run =
             self.until_stopped(&permit, move |control| Engine::default().compute(request, control)).await?;

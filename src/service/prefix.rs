@@ -43,7 +43,7 @@ impl Limit {
         let most = series.most_digits(radix)? / step;
         let fits = |steps: u64| series.peak_bytes(steps * step, radix, threads) <= bytes;
         if fits(most) {
-            return Ok(Self { digits: most * step, reason: format!(" for the series {series}") });
+            return Ok(Self { digits: most * step, reason: series.reason_for_limit() });
         }
         let (mut low, mut high) = (0, most);
         while high - low > 1 {

@@ -10,6 +10,7 @@ fn digits_prints_pi_and_a_newline_and_nothing_else() {
         ("digits 5k", mpfr_text(5000)),
         ("digits 761 --series Bagis-Glasser --threads 1", mpfr_text(761)),
         ("digits 1,000 --series 53040 --no-witness", mpfr_text(1000)),
+        ("digits 900 --series 58 --branch positive --no-witness", mpfr_text(900)),
         ("digits 0", "3".into()),
         ("digits 8 --radix 16", "3.243f6a88".into()),
         ("digits 6 --radix 2", "11.001001".into()),
@@ -42,7 +43,7 @@ fn an_output_file_is_replaced_only_by_a_finished_run() {
     let folder = tempfile::tempdir().unwrap();
     let contents = || std::fs::read_to_string(folder.path().join("pi.txt")).unwrap();
     assert_eq!(run_in(folder.path(), "digits 10 -o pi.txt").code, Some(0));
-    assert_eq!(run_in(folder.path(), "digits 20 --series 58 -o pi.txt").code, Some(2));
+    assert_eq!(run_in(folder.path(), "digits 20 --series 1M -o pi.txt").code, Some(2));
     assert_eq!(contents(), mpfr_text(10) + "\n");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
@@ -107,8 +108,10 @@ fn bad_arguments_are_refused_with_the_cause() {
         ("digits 1e9 -o missing/", "missing/"),
         ("digits 1e9 -o .", "directory"),
         ("digits 5 --series ramanujan", "campbell"),
+        ("digits 5 --series campbell --branch positive", "negative branch"),
+        ("serve --listen 0 --series 7", "0.29 digits a term"),
         ("digits 5 --threads 0", "from 1"),
-        ("serve --listen 0 --series 58", "takes π as an input"),
+        ("serve --listen 0 --series 1M", "takes π as an input"),
         ("serve --listen 0 --database-url mysql://x", "sqlite:// or postgres://"),
         ("serve --listen 0 --memory-limit 100m --cache-size 90m", "--cache-size"),
         ("serve --listen 0 --warm-digits 100M --memory-limit 256m", "--memory-limit"),

@@ -103,7 +103,7 @@ fn impossible_and_oversized_requests_are_refused_with_the_reason() {
         ("/series/6", 422, "6.13357"),
         ("/series/1?branch=positive", 422, "diverges"),
         ("/series/0/terms", 422, "diverges"),
-        ("/series/58/pi", 422, "takes π as an input"),
+        ("/series/1000000/pi", 422, "takes π as an input"),
         ("/series/58?derivation=radicals", 422, "no radicals"),
         ("/series/campbell?branch=positive", 422, "negative branch"),
         ("/series/1000000000001", 422, "1000000000000"),

@@ -103,7 +103,7 @@ fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) ->
         Series::catalog().find(|other| other.method() == Method::Climbing).expect("the catalog has one");
     let other = other.rung_for(precision as u64 / 4, Radix::Hex);
     let terms = rectangular::terms_for(precision, other.bits_per_term());
-    let scaled = other.coefficients_for_sum(precision, control)?;
+    let scaled = other.coefficients_from_radicals(precision, control)?;
     Ok(rectangular::sum(scaled.coefficients, terms, control)? / scaled.numerator)
 }
 

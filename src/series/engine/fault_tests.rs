@@ -85,6 +85,7 @@ fn digits_despite(step: &'static str, seed: u64, request: Request) -> Result<Vec
 fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
     for (series, steps) in [
         ("campbell", ["constants", "sum", "quotient", "fixed point", "witness", "conversion"]),
+        ("13843", ["constants", "sum", "quotient", "fixed point", "witness", "conversion"]),
         ("chudnovsky", ["sum", "quotient", "product", "fixed point", "witness", "conversion"]),
     ] {
         for (radix, step) in Radix::ALL.into_iter().flat_map(|radix| steps.map(|step| (radix, step))) {

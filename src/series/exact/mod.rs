@@ -7,6 +7,9 @@ mod complex;
 mod eisenstein;
 mod forms;
 mod polynomials;
+mod root;
+#[cfg(test)]
+mod tests;
 
 pub use self::polynomials::Polynomials;
 use super::error::Error;

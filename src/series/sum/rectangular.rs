@@ -38,16 +38,16 @@ pub fn block_length(terms: u64) -> u64 {
 /// A ball that holds 1/π: the first `terms` terms, widened by a bound on the rest.
 pub fn sum(series: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
     let z_bound = series.z.upper_bound();
-    assert!(terms <= MOST_TERMS && z_bound.bits() <= -8);
+    assert!(terms <= MOST_TERMS && z_bound <= Magnitude::new(0.52, 0));
     let layout = Layout {
         terms,
         m: block_length(terms),
         precision: series.precision(),
-        bits_per_term: (-z_bound.log2()) as usize,
+        bits_per_term: -z_bound.log2(),
     };
-    // c(n) ≤ 1 and |z| ≤ 2⁻⁸, so the tail is less than twice its first term's bound.
+    // c(n) ≤ 1, and a + bn grows at most linearly: Σ (j + 1)·0.52ʲ < 8.
     let factor = series.a.upper_bound() + series.b.upper_bound() * Magnitude::new(terms as f64, 0);
-    let tail = (z_bound.pow(terms) * factor).scaled(1);
+    let tail = (z_bound.pow(terms) * factor).scaled(3);
     let (addends, stride) = layout.addends(series, control)?;
     Ok(layout.sum(addends, &stride, control)?.widened(tail))
 }
@@ -56,13 +56,13 @@ struct Layout {
     terms: u64,
     m: u64,
     precision: usize,
-    bits_per_term: usize,
+    bits_per_term: f64,
 }
 
 impl Layout {
     /// The bits that matter in a number that is to be multiplied by `zⁿ`.
     fn bits_at(&self, n: u64) -> usize {
-        self.precision.saturating_sub(n as usize * self.bits_per_term) + 64
+        self.precision.saturating_sub((n as f64 * self.bits_per_term) as usize) + 64
     }
 
     /// `Aᵢ` and `Bᵢ` for each term of a block, and the stride.
