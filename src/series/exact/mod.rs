@@ -7,11 +7,13 @@ mod complex;
 mod eisenstein;
 mod forms;
 mod polynomials;
+mod records;
 mod root;
 #[cfg(test)]
 mod tests;
 
 pub use self::polynomials::Polynomials;
+pub use self::records::{SEARCHED, records};
 use super::error::Error;
 use super::identity::{Branch, Series};
 
