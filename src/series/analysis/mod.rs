@@ -12,7 +12,7 @@ use std::f64::consts::LOG2_10;
 
 pub use self::constants::{Constants, constants};
 pub use self::convergence::{Measurement, partial_sums};
-pub use self::script::script;
+pub use self::script::{script, summing_script};
 pub use self::tail::terms_needed;
 pub use self::terms::{TermRange, terms};
 use super::error::Error;

@@ -14,14 +14,19 @@ pub fn script(series: Series, precision: Precision, control: &Control) -> Result
     let steps: String =
         trace.into_steps().iter().map(|step| format!("{} = {};\n", step.name, step.formula)).collect();
 
-    let (r, branch, digits) = (series.r(), series.branch().name(), precision.0);
-    let working = digits + GUARD_DIGITS;
-    let terms = (working as f64 / series.digits_per_term()).ceil();
     let source = match series.derivation() {
         Derivation::Radicals => "The constants come from radicals alone.",
         Derivation::Modular => "The constants take Pi as an input, so the sum only checks them.",
     };
-    Ok(format!(
+    Ok(summing_script(series, precision, source, &steps))
+}
+
+/// A script that runs `steps`, which must set z, a and b, and then sums the series.
+pub fn summing_script(series: Series, precision: Precision, source: &str, steps: &str) -> String {
+    let (r, branch, digits) = (series.r(), series.branch().name(), precision.0);
+    let working = digits + GUARD_DIGITS;
+    let terms = (working as f64 / series.digits_per_term()).ceil();
+    format!(
         r#"\\ 1/Pi = sum of c(n) z^n (a + b n) at r = {r}, on the {branch} branch.
 \\ {source} Run it with: gp -q -f FILE < /dev/null
 default(debugmem, 0);
@@ -38,5 +43,5 @@ print("a = ", a);
 print("b = ", b);
 print("pi = ", 1/total);
 "#
-    ))
+    )
 }

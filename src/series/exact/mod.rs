@@ -6,14 +6,19 @@
 mod complex;
 mod eisenstein;
 mod forms;
+mod latex;
 mod polynomials;
+mod quadratic;
 mod records;
 mod root;
+mod script;
 #[cfg(test)]
 mod tests;
 
+pub use self::latex::{exact_latex, series_latex};
 pub use self::polynomials::Polynomials;
 pub use self::records::{SEARCHED, records};
+pub use self::script::exact_script;
 use super::error::Error;
 use super::identity::{Branch, Series};
 
