@@ -343,6 +343,43 @@ paths:
           $ref: '#/components/responses/NotYet'
         default:
           $ref: '#/components/responses/Problem'
+  /series/records:
+    get:
+      tags:
+      - Series
+      summary: List the fastest series of each degree
+      operationId: list_records
+      parameters:
+      - name: format
+        in: query
+        description: '`json`, `csv` or `svg`.'
+        required: false
+        schema:
+          type: string
+        example: json
+      responses:
+        '200':
+          description: The records
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Records'
+            text/csv:
+              schema:
+                type: string
+            image/svg+xml:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
   /series/{id}:
     get:
       tags:
@@ -382,7 +419,7 @@ paths:
         example: radicals
       - name: format
         in: query
-        description: '`json`, or `gp` for a PARI/GP script that derives and sums the series.'
+        description: '`json`, `latex`, or `gp` for a PARI/GP script that derives and sums the series.'
         required: false
         schema:
           type: string
@@ -395,6 +432,70 @@ paths:
               schema:
                 $ref: '#/components/schemas/Constants'
             text/plain:
+              schema:
+                type: string
+            text/x-tex:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/{id}/exact:
+    get:
+      tags:
+      - Series
+      summary: Get the two integer polynomials that define a series
+      description: A series whose degree is above 128 gets 422.
+      operationId: get_exact_form
+      parameters:
+      - name: id
+        in: path
+        description: A name from `/series`, or a whole number r up to 10¹².
+        required: true
+        schema:
+          type: string
+        example: campbell
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for a series given by number.'
+        required: false
+        schema:
+          type: string
+        example: negative
+      - name: format
+        in: query
+        description: '`json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.'
+        required: false
+        schema:
+          type: string
+        example: json
+      - name: precision
+        in: query
+        description: The significant digits that the script prints, up to 100,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 50
+          minimum: 0
+      responses:
+        '200':
+          description: The polynomials
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExactForm'
+            text/plain:
+              schema:
+                type: string
+            text/x-tex:
               schema:
                 type: string
         '400':
@@ -556,7 +657,9 @@ paths:
       tags:
       - Series
       summary: Compute π afresh with one series
-      description: Nothing is cached, not even the constants. A series whose derivation is `modular` gets 422.
+      description: |-
+        Nothing is cached, not even the constants. A series without radicals takes its constants from its
+        polynomials, and gets 422 if its degree is above 128.
       operationId: run_series
       parameters:
       - name: id
@@ -1025,6 +1128,7 @@ components:
       - $ref: '#/components/schemas/Heading'
       - type: object
         required:
+        - discriminant
         - derivation
         - precision
         - z
@@ -1039,6 +1143,17 @@ components:
         - E
         - steps
         properties:
+          discriminant:
+            type: integer
+            format: int64
+            description: Of the quadratic forms that `/series/{id}/exact` rests on.
+          degree:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: The algebraic degree of j. It is absent where it is above 128 and would take long to find.
+            minimum: 0
           derivation:
             type: string
             description: '`radicals`, or `modular` where π was an input.'
@@ -1149,6 +1264,40 @@ components:
         digits: 2
         radix: 10
         value: '3.14'
+    ExactForm:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        required:
+        - discriminant
+        - degree
+        - j_polynomial
+        - t_polynomial
+        properties:
+          discriminant:
+            type: integer
+            format: int64
+            example: -163
+          degree:
+            type: integer
+            description: The class number of the discriminant.
+            minimum: 0
+          j_polynomial:
+            type: array
+            items:
+              type: string
+            description: H, Hilbert's class polynomial, lowest power first.
+            example:
+            - '262537412640768000'
+            - '1'
+          t_polynomial:
+            type: array
+            items:
+              type: string
+            description: G, lowest power first.
+            example:
+            - '-36392030000133857280'
+      description: j is a real root of H, and t = G(j) / (|discriminant|·(j − 1728)·H′(j)).
     Findings:
       type: object
       required:
@@ -1531,6 +1680,44 @@ components:
         status: 400
         title: Bad Request
         type: about:blank
+    Ranked:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        required:
+        - degree
+        - discriminant
+        properties:
+          degree:
+            type: integer
+            format: int64
+            minimum: 0
+          discriminant:
+            type: integer
+            format: int64
+            example: -212160
+    Records:
+      type: object
+      required:
+      - records
+      - named
+      - searched
+      properties:
+        records:
+          type: array
+          items:
+            $ref: '#/components/schemas/Ranked'
+          description: The fastest series of each degree, from 1 to 32.
+        named:
+          type: array
+          items:
+            $ref: '#/components/schemas/Ranked'
+          description: The named series, for comparison.
+        searched:
+          type: integer
+          format: int64
+          description: Every discriminant down to this one was searched.
+          example: -250000
     SeriesList:
       type: object
       required:

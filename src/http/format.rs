@@ -14,6 +14,7 @@ pub enum Format {
     Csv,
     Svg,
     Gp,
+    Latex,
 }
 
 impl Format {
@@ -24,6 +25,7 @@ impl Format {
             Self::Csv => "csv",
             Self::Svg => "svg",
             Self::Gp => "gp",
+            Self::Latex => "latex",
         }
     }
 
@@ -31,6 +33,7 @@ impl Format {
         match self {
             Self::Json => "application/json",
             Self::Text | Self::Gp => "text/plain; charset=utf-8",
+            Self::Latex => "text/x-tex; charset=utf-8",
             Self::Csv => "text/csv; charset=utf-8",
             Self::Svg => "image/svg+xml",
         }

@@ -1,4 +1,4 @@
-//! The convergence plot as SVG.
+//! The plots as SVG.
 
 use plotters::prelude::*;
 
@@ -25,15 +25,14 @@ pub struct Curve {
 
 pub fn convergence(curves: &[Curve]) -> String {
     let mut svg = String::new();
-    draw(&mut svg, curves).expect("drawing into a string succeeds");
+    draw_curves(&mut svg, curves).expect("drawing into a string succeeds");
     svg
 }
 
-fn draw(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::error::Error>> {
+fn draw_curves(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::error::Error>> {
     let points = || curves.iter().flat_map(|curve| &curve.points);
     let terms = points().map(|point| point.0).max().unwrap_or(0).max(1);
     let digits = points().map(|point| point.1).max().unwrap_or(0).max(1);
-    let font = |size: u32| ("sans-serif", size).into_font().color(&RGBColor(40, 40, 40));
 
     let canvas = SVGBackend::with_string(svg, (800, 500)).into_drawing_area();
     canvas.fill(&WHITE)?;
@@ -67,4 +66,59 @@ fn draw(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::error::Er
         .background_style(WHITE.mix(0.9))
         .draw()?;
     Ok(canvas.present()?)
+}
+
+pub struct Point {
+    pub label: String,
+    pub degree: f64,
+    pub digits_per_term: f64,
+}
+
+pub fn records(records: &[Point], named: &[Point]) -> String {
+    let mut svg = String::new();
+    draw_records(&mut svg, records, named).expect("drawing into a string succeeds");
+    svg
+}
+
+fn draw_records(
+    svg: &mut String,
+    records: &[Point],
+    named: &[Point],
+) -> Result<(), Box<dyn std::error::Error>> {
+    let most = |measure: fn(&Point) -> f64| records.iter().chain(named).map(measure).fold(1.0, f64::max);
+    let place = |point: &Point| (point.degree, point.digits_per_term);
+
+    let canvas = SVGBackend::with_string(svg, (800, 500)).into_drawing_area();
+    canvas.fill(&WHITE)?;
+    let degrees = (0.8..2.2 * most(|point| point.degree)).log_scale().base(2.0);
+    let mut chart = ChartBuilder::on(&canvas)
+        .caption("The fastest series of each degree, and the named ones", font(24))
+        .margin(20)
+        .x_label_area_size(48)
+        .y_label_area_size(64)
+        .build_cartesian_2d(degrees, 0.0..1.05 * most(|point| point.digits_per_term))?;
+    let whole = |value: &f64| format!("{value:.0}");
+    chart
+        .configure_mesh()
+        .x_desc("Degree")
+        .y_desc("Digits a term")
+        .x_label_formatter(&whole)
+        .y_label_formatter(&whole)
+        .label_style(font(16))
+        .axis_desc_style(font(18))
+        .max_light_lines(0)
+        .bold_line_style(RGBColor(228, 228, 228))
+        .draw()?;
+    chart.draw_series(
+        LineSeries::new(records.iter().map(place), COLOURS[0].filled().stroke_width(2)).point_size(3),
+    )?;
+    chart.draw_series(named.iter().map(|point| {
+        let marker = Circle::new((0, 0), 5, COLOURS[4].filled());
+        EmptyElement::at(place(point)) + marker + Text::new(point.label.clone(), (9, -2), font(16))
+    }))?;
+    Ok(canvas.present()?)
+}
+
+fn font(size: u32) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&RGBColor(40, 40, 40))
 }

@@ -12,6 +12,7 @@ mod delivery;
 mod digits;
 mod door;
 mod downloads;
+mod exact;
 mod far_digits;
 mod faults;
 mod jobs;

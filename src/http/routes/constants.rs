@@ -12,6 +12,7 @@ use crate::http::parameters::{Id, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::series::analysis::{self, Precision};
+use crate::series::exact::series_latex;
 use crate::series::{self, Branch, Derivation, Series};
 
 /// A derivation handles about this many numbers of the full precision.
@@ -28,7 +29,7 @@ parameters! {
         /// `modular` takes that route even where radicals are known, as a check on them.
         #[param(value_type = Option<String>, example = "radicals")]
         derivation: Derivation,
-        /// `json`, or `gp` for a PARI/GP script that derives and sums the series.
+        /// `json`, `latex`, or `gp` for a PARI/GP script that derives and sums the series.
         #[param(example = "json")]
         format: String,
     }
@@ -39,6 +40,11 @@ parameters! {
 struct Constants {
     #[serde(flatten)]
     heading: Heading,
+    /// Of the quadratic forms that `/series/{id}/exact` rests on.
+    discriminant: i64,
+    /// The algebraic degree of j. It is absent where it is above 128 and would take long to find.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    degree: Option<u64>,
     /// `radicals`, or `modular` where π was an input.
     derivation: &'static str,
     precision: u64,
@@ -77,7 +83,7 @@ struct Step {
 
 /// Derive a series' constants
 #[utoipa::path(get, path = "/series/{id}", tag = "Series", params(SeriesId, ConstantsQuery), responses(
-    (status = 200, description = "The constants, or the script", content((Constants = "application/json"), (String = "text/plain"))),
+    (status = 200, description = "The constants, or the script", content((Constants = "application/json"), (String = "text/plain"), (String = "text/x-tex"))),
 ))]
 pub async fn get_series(
     State(app): State<Shared>,
@@ -85,12 +91,13 @@ pub async fn get_series(
     accept: Accept,
     query: ConstantsQuery,
 ) -> Result<Response, Problem> {
-    let format = accept.choose(query.format.as_deref(), &[Format::Gp])?;
+    let format = accept.choose(query.format.as_deref(), &[Format::Gp, Format::Latex])?;
     let series = resolve(&id, query.branch)?;
     let series = series.derived_by(query.derivation.unwrap_or(series.derivation()))?;
     let precision = precision(query.precision)?;
     let work = move |control: &Control| match format {
         Format::Gp => Ok(analysis::script(series, precision, control)?.into_bytes()),
+        Format::Latex => Ok(series_latex(series, precision, control)?.into_bytes()),
         _ => Ok(reply::json_bytes(&describe(series, precision, control)?)),
     };
     let key = format!("constants {series:?} {precision:?} {format:?}");
@@ -104,6 +111,8 @@ fn describe(series: Series, precision: Precision, control: &Control) -> Result<C
     let (heading, derivation, precision) = (series.into(), series.derivation().name(), precision.digits());
     Ok(Constants {
         heading,
+        discriminant: series.discriminant(),
+        degree: series.degree(),
         derivation,
         precision,
         z,

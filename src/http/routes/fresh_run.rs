@@ -53,7 +53,8 @@ struct FreshRun {
 
 /// Compute π afresh with one series
 ///
-/// Nothing is cached, not even the constants. A series whose derivation is `modular` gets 422.
+/// Nothing is cached, not even the constants. A series without radicals takes its constants from its
+/// polynomials, and gets 422 if its degree is above 128.
 #[utoipa::path(get, path = "/series/{id}/pi", tag = "Series", params(SeriesId, RunQuery), responses(
     (status = 200, description = "The digits and what they took", content((FreshRun = "application/json"), (String = "text/plain"))),
 ))]

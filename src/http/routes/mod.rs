@@ -5,11 +5,13 @@ mod constants;
 mod convergence;
 mod delivery;
 mod docs;
+mod exact;
 mod fresh_run;
 mod health;
 pub mod jobs;
 mod page;
 mod pi;
+mod records;
 mod search;
 mod series;
 mod stats;
@@ -35,7 +37,9 @@ pub fn documented() -> OpenApiRouter<Shared> {
         .routes(routes!(check::check_digits))
         .routes(routes!(delivery::get_digits_v1))
         .routes(routes!(series::list_series))
+        .routes(routes!(records::list_records))
         .routes(routes!(constants::get_series))
+        .routes(routes!(exact::get_exact_form))
         .routes(routes!(terms::get_terms))
         .routes(routes!(convergence::get_convergence))
         .routes(routes!(fresh_run::run_series))

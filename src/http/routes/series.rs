@@ -11,7 +11,7 @@ use crate::http::parameters::NoParameters;
 use crate::http::problem::Problem;
 use crate::http::reply;
 use crate::series::analysis::Precision;
-use crate::series::{self, Branch, Series};
+use crate::series::{Branch, Series};
 use crate::service::Answer;
 use crate::text::parse_count;
 
@@ -26,16 +26,7 @@ pub struct SeriesId(
 
 pub fn resolve(id: &str, branch: Option<Branch>) -> Result<Series, Problem> {
     if !id.trim().starts_with(|c: char| c.is_ascii_digit() || c == '-') {
-        let series = Series::named(id)?;
-        if branch.is_some_and(|branch| branch != series.branch()) {
-            let reason = format!(
-                "branch: {series} lies on the {} branch; for the other, use its number {}",
-                series.branch().name(),
-                series.r()
-            );
-            return Err(series::Error::Impossible(reason).into());
-        }
-        return Ok(series);
+        return Ok(Series::named(id)?.on_branch(branch)?);
     }
     let r = parse_count(id).map_err(|reason| Problem::malformed(format!("r: {reason}")))?;
     Ok(Series::numbered(r, branch.unwrap_or(Branch::Negative))?)
@@ -50,9 +41,9 @@ pub fn precision(digits: Option<u64>) -> Result<Precision, Problem> {
 #[schema(example = json!({"id": "campbell", "r": 13260, "branch": "negative", "digits_per_term": 153.873222}))]
 pub struct Heading {
     pub id: String,
-    r: u64,
+    pub r: u64,
     /// `negative` or `positive`: the sign of z.
-    branch: &'static str,
+    pub branch: &'static str,
     /// −log₁₀|z|
     pub digits_per_term: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
