@@ -1,12 +1,13 @@
 """The web page in real Chromium."""
 
+import re
 import shutil
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
-from tests.system.harness import eventually, gp_digits, output_of
+from tests.system.harness import eventually, gp, gp_digits, output_of
 
 
 def start_browser():
@@ -107,10 +108,41 @@ def test_markup_in_a_search_or_an_address_stays_text(page):
 def test_series_are_plotted_side_by_side_with_their_constants(page):
     page.open("/?view=series")
     page.shows("#cards", "-1.33899126726485100e-154")
-    assert len(page.texts("#plot polyline")) == len(page.texts(".card")) == 5
+    assert len(page.texts("#plot polyline")) == len(page.texts("#cards .card")) == 5
     page.open("/?view=series&series=campbell,58&terms=3")
     page.shows("#cards", "r = 58")
     assert len(page.texts("#plot circle")) == 6
+
+
+def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page, server):
+    page.open("/?view=series")
+    page.shows("#records", "campbell")
+    assert len(page.texts("#records circle")) == 32 + 5
+    page.find("#cards .card:last-child a").click()
+    page.shows("#series-facts", "degree 96")
+    assert page.find("#series-formula mfrac").rect["height"] > 1.5 * page.find("#series-formula mn").rect["height"]
+
+    inverse = gp("default(realprecision, 800); print(floor(10^700 / Pi))")
+    arrived = page.texts(".sums mark")
+    assert inverse.startswith("".join(arrived)) and [len(digits) for digits in arrived[:2]] == [150, 156]
+
+    steps = server.json("/series/campbell")["steps"]
+    for shown, step in zip(page.texts("#steps .formula"), steps, strict=True):
+        # Typesetting loses no figure.
+        assert re.sub(r"\D", "", shown) == re.sub(r"solve\(u = 1/2, 2|\D", "", step["name"] + step["formula"])
+    constant = server.json("/series/campbell/exact")["j_polynomial"][0]
+    assert constant in page.texts(".polynomial")[0]
+    assert not page.find(".polynomial dd").is_displayed()
+
+
+def test_a_record_leads_to_its_series_and_a_high_degree_says_why_it_has_no_polynomials(page):
+    page.open("/?view=series")
+    page.shows("#records", "r = 13843")
+    page.find("#records a[aria-label^='r = 13843'] circle").click()
+    page.shows("#series-facts", "157.29 digits a term")
+    page.open("/?view=formula&id=1M&branch=positive")
+    page.shows("#polynomials", "up to degree 128")
+    page.shows("#route", "take π as an input")
 
 
 def test_the_checker_takes_text_and_files(page, tmp_path):
@@ -124,12 +156,12 @@ def test_the_checker_takes_text_and_files(page, tmp_path):
     page.shows("mark", "5")
 
 
-@pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "check&digits=3.15"])
+@pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "formula", "check&digits=3.15"])
 def test_each_view_fits_a_phone_in_light_and_dark(page, view):
     backgrounds = set()
     for scheme in ["light", "dark"]:
         page.open(f"/?view={view}", 360, 740, scheme)
-        eventually("the view", lambda: page.texts(".row, .card, #verdict a"))
+        eventually("the view", lambda: page.texts(".row, #cards .card, #steps li, #verdict a"))
         overflows = """return [document.documentElement, ...document.querySelectorAll('.row')]
             .some(node => node.scrollWidth > Math.min(node.clientWidth, 360))"""
         assert not page.browser.execute_script(overflows)

@@ -4,13 +4,14 @@ import { link } from "./api.js";
 import { LONGEST_SHARED, check } from "./check.js";
 import { digits } from "./digits.js";
 import { byId, showError } from "./dom.js";
+import { formula } from "./formula.js";
 import { search } from "./search.js";
 import { series } from "./series.js";
 
 /** @typedef {(query: URLSearchParams, isCurrent: () => boolean) => Promise<void>} View */
 
 /** @type {Map<string, View>} */
-const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["check", check]]);
+const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["formula", formula], ["check", check]]);
 let renderings = 0;
 
 /** @param {URLSearchParams} query */
@@ -23,7 +24,7 @@ async function render(query) {
   for (const other of VIEWS.keys()) byId(other).hidden = other !== name;
   byId("explorer").hidden = name !== "digits" && name !== "search";
   for (const tab of document.querySelectorAll("nav a")) {
-    if (tab.getAttribute("href") === `?view=${name}`) tab.setAttribute("aria-current", "page");
+    if (tab.getAttribute("href") === `?view=${name === "formula" ? "series" : name}`) tab.setAttribute("aria-current", "page");
     else tab.removeAttribute("aria-current");
   }
   for (const field of /** @type {NodeListOf<HTMLInputElement>} */ (byId(name).querySelectorAll("label [name]"))) {
@@ -45,9 +46,13 @@ addEventListener("submit", (event) => {
 
 addEventListener("click", (event) => {
   const anchor = event.target instanceof Element ? event.target.closest("a") : null;
-  if (!anchor || anchor.pathname !== location.pathname || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  // A link inside a plot has no `pathname` of its own.
+  const address = anchor && new URL(anchor.getAttribute("href") || "", location.href);
+  if (!anchor || !address || address.pathname !== location.pathname) return;
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  history.pushState(null, "", anchor.href);
+  history.pushState(null, "", address.href);
+  if (address.searchParams.get("view") === "formula") scrollTo(0, 0);
   // The link may be replaced by its successor, which should keep the keyboard's place.
   const result = anchor.closest(".result");
   renderLocation().then(() => {

@@ -1,4 +1,4 @@
-// The convergence plot, drawn at the page's own size and in its colours.
+// The convergence plot, and the frame of every plot. They are drawn at the page's own size and in its colours.
 
 import { fill, grouped } from "./dom.js";
 
@@ -17,7 +17,7 @@ export function colourStyle(index) {
  * @param {Record<string, string | number>} attributes
  * @param {...(Node | string)} children
  */
-function shape(tag, attributes, ...children) {
+export function shape(tag, attributes, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
@@ -25,10 +25,37 @@ function shape(tag, attributes, ...children) {
  * Round numbers from 0 to at least `most`.
  * @param {number} most
  */
-function ticks(most) {
+export function ticks(most) {
   const power = 10 ** Math.floor(Math.log10(Math.max(most / 6, 1)));
   const step = power * ([1, 2, 5].find((factor) => most / (power * factor) <= 8) || 10);
   return Array.from({ length: Math.max(Math.ceil(most / step), 1) + 1 }, (_, index) => index * step);
+}
+
+/**
+ * Axes through the ticks `across` and `up`, and the places of values between them.
+ * @param {number} width
+ * @param {{across: number[], up: number[], titles: string[], scale?: (value: number) => number}} axes
+ */
+export function frame(width, { across, up, titles, scale = (value) => value }) {
+  const [mostAcross, mostUp] = [across[across.length - 1], up[up.length - 1]];
+  const height = Math.min(380, width);
+  const [left, right, top, bottom] = [24 + 8 * grouped(mostUp).length, width - 24, 44, height - 52];
+  const x = (/** @type {number} */ value) => left + (right - left) * scale(value) / scale(mostAcross);
+  const y = (/** @type {number} */ value) => bottom - (bottom - top) * value / mostUp;
+
+  /**
+   * @param {string} description
+   * @param {...Node} content
+   */
+  const draw = (description, ...content) =>
+    shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": description },
+      ...up.map((value) => shape("line", { class: "grid", x1: left, x2: right, y1: y(value), y2: y(value) })),
+      ...up.map((value) => shape("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, grouped(value))),
+      ...across.map((value) => shape("text", { x: x(value), y: bottom + 26, "text-anchor": "middle" }, grouped(value))),
+      shape("text", { x: (left + right) / 2, y: height - 8, "text-anchor": "middle" }, titles[0]),
+      shape("text", { x: 16, y: 24 }, titles[1]),
+      ...content);
+  return { x, y, draw };
 }
 
 /**
@@ -37,13 +64,11 @@ function ticks(most) {
  */
 export function plot(curves, width) {
   const sums = curves.flatMap((curve) => curve.partial_sums);
-  const across = ticks(Math.max(1, ...sums.map((sum) => sum.terms)));
-  const up = ticks(Math.max(1, ...sums.map((sum) => sum.correct_digits)));
-  const [mostTerms, mostDigits] = [across[across.length - 1], up[up.length - 1]];
-  const height = Math.min(380, width);
-  const [left, right, top, bottom] = [24 + 8 * grouped(mostDigits).length, width - 24, 44, height - 52];
-  const x = (/** @type {number} */ terms) => left + (right - left) * terms / mostTerms;
-  const y = (/** @type {number} */ digits) => bottom - (bottom - top) * digits / mostDigits;
+  const { x, y, draw } = frame(width, {
+    across: ticks(Math.max(1, ...sums.map((sum) => sum.terms))),
+    up: ticks(Math.max(1, ...sums.map((sum) => sum.correct_digits))),
+    titles: ["Terms summed", "Correct digits"],
+  });
 
   const line = (/** @type {Curve} */ curve, /** @type {number} */ index) => shape("g", { style: colourStyle(index) },
     shape("polyline", { points: curve.partial_sums.map((sum) => `${x(sum.terms)},${y(sum.correct_digits)}`).join(" ") }),
@@ -51,11 +76,5 @@ export function plot(curves, width) {
       shape("circle", { cx: x(sum.terms), cy: y(sum.correct_digits), r: 4 },
         shape("title", {}, `${curve.id}: ${grouped(sum.correct_digits)} digits after term ${sum.terms}`))));
 
-  return shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Correct digits against terms summed, one line for each series below" },
-    ...up.map((digits) => shape("line", { class: "grid", x1: left, x2: right, y1: y(digits), y2: y(digits) })),
-    ...up.map((digits) => shape("text", { x: left - 8, y: y(digits) + 4, "text-anchor": "end" }, grouped(digits))),
-    ...across.map((terms) => shape("text", { x: x(terms), y: bottom + 20, "text-anchor": "middle" }, grouped(terms))),
-    shape("text", { x: 16, y: 24 }, "Correct digits"),
-    shape("text", { x: (left + right) / 2, y: height - 12, "text-anchor": "middle" }, "Terms summed"),
-    ...curves.map(line));
+  return draw("Correct digits against terms summed, one line for each series below", ...curves.map(line));
 }

@@ -24,12 +24,16 @@ const ASSETS: &[(&str, &str)] = embedded![
     "docs.js",
     "dom.js",
     "explorer.js",
+    "formula.js",
     "icon.svg",
     "main.js",
+    "mathml.js",
     "plot.js",
+    "records.js",
     "search.js",
     "series.js",
     "style.css",
+    "sums.js",
 ];
 
 pub async fn index() -> Response {

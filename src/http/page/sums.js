@@ -1,0 +1,83 @@
+// A series' first partial sums against 1/π, with the digits that agree marked.
+
+import { ask, link } from "./api.js";
+import { element, grouped } from "./dom.js";
+
+/** The sums that are shown agree to about this many digits in the end. */
+const SHOWN_DIGITS = 650;
+const MOST_SUMS = 6;
+/** Even one term of a faster series would fill the page. */
+const FASTEST = 3000;
+/** Shown past the last digit that agrees. */
+const WRONG_DIGITS = 12;
+
+/**
+ * A number in scientific notation, times 10 to the power `places`.
+ * @param {string} text
+ * @param {number} places
+ */
+function fixed(text, places) {
+  const [mantissa, power] = text.split("e");
+  const shift = places + Number(power) - (mantissa.split(".")[1] || "").length;
+  const whole = BigInt(mantissa.replace(".", ""));
+  const scale = BigInt("1" + "0".repeat(Math.abs(shift)));
+  return shift < 0 ? whole / scale : whole * scale;
+}
+
+/**
+ * @param {string} a
+ * @param {string} b
+ */
+function agreeing(a, b) {
+  const first = [...a].findIndex((digit, index) => digit !== b[index]);
+  return first < 0 ? a.length : first;
+}
+
+/**
+ * @param {number} terms
+ * @param {string} digits After the point.
+ * @param {number} before How many agreed one term earlier.
+ * @param {number} now
+ */
+function row(terms, digits, before, now) {
+  const gained = terms > 1 && now > before ? `, ${grouped(now - before)} of them new` : "";
+  const kept = Math.min(before, now);
+  return element(
+    "li",
+    {},
+    element("p", {}, element("strong", {}, terms === 1 ? "1 term" : `${terms} terms`), `: ${grouped(now)} digits agree${gained}`),
+    element(
+      "p",
+      { class: "digits" },
+      `0.${digits.slice(0, kept)}`,
+      element("mark", {}, digits.slice(kept, now)),
+      element("s", {}, `${digits.slice(now, now + WRONG_DIGITS)}…`),
+    ),
+  );
+}
+
+/**
+ * @param {string} path
+ * @param {string | null} branch
+ * @param {number} rate The digits a term.
+ */
+export async function partialSums(path, branch, rate) {
+  if (rate > FASTEST) return element("p", {}, `The first term alone gives about ${grouped(Math.round(rate))} digits.`);
+  const count = Math.max(1, Math.min(MOST_SUMS, Math.floor(SHOWN_DIGITS / rate)));
+  const places = Math.ceil(count * rate) + 4 * WRONG_DIGITS;
+  const [{ terms }, { value: pi }] = await Promise.all([
+    ask(link(`${path}/terms`, { branch, count, precision: places })),
+    ask(link("pi", { digits: places })),
+  ]);
+  const afterPoint = (/** @type {bigint} */ value) => value.toString().padStart(places, "0");
+  const truth = afterPoint(fixed("1e0", 2 * places) / fixed(`${pi}e0`, places));
+
+  let [sum, before] = [BigInt(0), 0];
+  const rows = terms.map((/** @type {{value: string}} */ { value }, /** @type {number} */ index) => {
+    sum += fixed(value, places);
+    const [digits, earlier] = [afterPoint(sum), before];
+    before = agreeing(digits, truth);
+    return row(index + 1, digits, earlier, before);
+  });
+  return element("ol", { class: "sums" }, ...rows);
+}
