@@ -13,6 +13,8 @@ from tests.system.harness import Server, eventually
 DEAREST = [
     "/pi?radix=16&start=199999969&digits=32",
     "/series/1e12?branch=positive&precision=100k",
+    "/series/3086323/exact",
+    "/series/3086323/pi?digits=2.08M",
     "/series/7?precision=100k",
     "/series/889863536640?precision=100k",
     "/series/7/terms?from=10000&count=64&precision=100k",
@@ -64,6 +66,15 @@ def rows() -> Iterator[Row]:
             requests = (partial(server.json, f"/series/13260?precision={1000 + extra}") for extra in range(21))
             yield Row("r = 13260 at 1,000 digits, uncached", median_ms(requests), "ms", 10, basis="median of 21")
             yield Row("`/series/7`, uncached", median_ms([partial(server.json, "/series/7")]), "ms")
+            yield Row(
+                "`/series/13260/exact`, uncached", seconds_of(partial(server.json, "/series/13260/exact")), "s", 2
+            )
+            yield Row("`/series/records`, uncached", median_ms([partial(server.json, "/series/records")]), "ms")
+            refusals = [server.get(f"/series/{r}/exact") for r in [19_999_999, 10**12 - 1, 10**12]]
+            if {reply.status_code for reply in refusals} != {422}:
+                raise RuntimeError("a degree past the limit was not refused")
+            slowest = 1000 * max(reply.elapsed.total_seconds() for reply in refusals)
+            yield Row("A refusal of a high degree", slowest, "ms", 100, basis="worst of 3")
             for path in DEAREST:
                 yield Row(f"`{path}`", seconds_of(partial(server.json, path)), "s", basis="at its limit")
         with Server(folder, "--memory-limit", "256MiB") as server:
