@@ -51,8 +51,10 @@ pub async fn check_tables(connection: &mut SqliteConnection) -> Result<(), Error
 }
 
 async fn schema(connection: &mut SqliteConnection) -> Result<BTreeSet<String>, Error> {
-    const SQL: &str = "SELECT sql FROM sqlite_schema WHERE sql NOT NULL AND tbl_name <> '_sqlx_migrations'";
-    Ok(sqlx::query_scalar(SQL).fetch_all(connection).await?.into_iter().collect())
+    // Decoding every entry finds one that is not UTF-8, before a query of its table can meet it.
+    const SQL: &str = "SELECT tbl_name, sql FROM sqlite_schema WHERE sql NOT NULL";
+    let entries: Vec<(String, String)> = sqlx::query_as(SQL).fetch_all(connection).await?;
+    Ok(entries.into_iter().filter(|(table, _)| table != "_sqlx_migrations").map(|(_, sql)| sql).collect())
 }
 
 async fn schema_after(migrator: &Migrator) -> Result<BTreeSet<String>, Error> {

@@ -12,14 +12,16 @@ use super::super::{BLOCK_DIGITS, Error};
 use super::files::Files;
 use super::writer;
 
-const JOBS: &str = "SELECT id, radix, blocks, state, phase, progress, error, holds, attempt, lease_until, created_at FROM jobs";
+// A plus hides each column's declared type. One that is not UTF-8 kills the thread of sqlx's
+// connection, and a query that is already on its way there then never returns.
+const JOBS: &str = "SELECT +id, +radix, +blocks, +state, +phase, +progress, +error, +holds, +attempt, +lease_until, +created_at FROM jobs";
 type JobRow = (i64, u32, u32, String, Option<String>, f64, Option<String>, i64, i64, i64, i64);
 
 const COMPUTATIONS: &str =
-    "SELECT id, series, r, terms, digits, radix, witness, seconds, finished_at FROM computations";
+    "SELECT +id, +series, +r, +terms, +digits, +radix, +witness, +seconds, +finished_at FROM computations";
 type ComputationRow = (i64, String, i64, i64, i64, i64, String, f64, i64);
 
-const BLOCKS: &str = "SELECT radix, number, checksum, summary, digits FROM blocks";
+const BLOCKS: &str = "SELECT +radix, +number, +checksum, +summary, +digits FROM blocks";
 type BlockRow = (u32, u32, Vec<u8>, Vec<u8>, Vec<u8>);
 
 /// Reads and decodes everything but the blocks, whose checksums speak for them.
@@ -47,7 +49,6 @@ pub async fn copy(options: &SqliteConnectOptions, files: &Files, fresh: &Path) -
         let Ok(mut source) = source.connect().await else { continue };
         copy_blocks(&mut source, &mut transaction, most_blocks).await?;
         copy_records(&mut source, &mut transaction).await?;
-        // A schema that is not UTF-8 can crash the connection, which only ends its share of the copying.
         source.close().await.ok();
     }
 
@@ -67,7 +68,7 @@ async fn copy_blocks(
 ) -> Result<(), Error> {
     // A scan ends at the first bad page. Rows are numbered from 1, so those past it are asked for by number.
     let mut rows: BTreeSet<i64> = (1..=most).collect();
-    rows.extend(readable::<(i64,)>(source, "SELECT rowid FROM blocks").await.into_iter().map(|row| row.0));
+    rows.extend(readable::<(i64,)>(source, "SELECT +rowid FROM blocks").await.into_iter().map(|row| row.0));
     for row in rows {
         let query = sqlx::query_as::<_, BlockRow>(AssertSqlSafe(format!("{BLOCKS} WHERE rowid = $1")));
         if let Ok((radix, number, expected, summary, digits)) = query.bind(row).fetch_one(&mut *source).await

@@ -108,6 +108,7 @@ fn damage_that_sqlite_itself_accepts_is_mended_too() {
         server.json("/jobs");
         assert!(server.value("/pi?digits=131072") == mpfr_text(131_072), "{sql}");
         assert_eq!(set_aside(folder.path()).len(), 1, "{sql}");
+        assert!(!server.log().contains("panic"), "{sql}: {}", server.log());
     }
 }
 
