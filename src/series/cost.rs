@@ -117,7 +117,7 @@ impl Series {
     fn run_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         let precision = radix.bits_for(digits as usize);
         let (mut numbers, spectra) = match self.method() {
-            Method::BinarySplitting => (14.6, 0.0),
+            Method::BinarySplitting => (15.0, 0.0),
             Method::Fixed | Method::Climbing => {
                 let terms = if self.rung_for(digits, radix) == self {
                     rectangular::terms_for(precision, self.bits_per_term())
@@ -126,7 +126,7 @@ impl Series {
                 };
                 let m = rectangular::block_length(terms);
                 let spectra = 27.0 * (powers::baby_steps(m as usize) - 1) as f64;
-                (15.0 + 2.0 * m as f64 + spectra, spectra)
+                (16.5 + 2.0 * m as f64 + spectra, spectra)
             }
         };
         if Kernel::active() == Kernel::Gmp {
