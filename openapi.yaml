@@ -219,14 +219,16 @@ paths:
       - Digits
       summary: Find the first wrong digit in a file
       description: |-
-        The body may have any content type. It is read as people and programs save digits: grouped,
-        wrapped, titled, labelled, in UTF-8 or UTF-16. What would need a guess is refused with its
-        line and column.
+        The body may have any content type: text in UTF-8 or UTF-16, or a `.ycd` file of y-cruncher's. The
+        number is found by its digits, whatever surrounds, separates or labels them. A stray character among
+        them is refused with its line and column.
       operationId: check_digits
       parameters:
       - name: start
         in: query
-        description: The position of the body's first digit. Without it, the digits start at the beginning.
+        description: |-
+          The position of the body's first digit. Without it, the digits start where the body says,
+          or else at the beginning.
         required: false
         schema:
           type: integer
@@ -234,12 +236,11 @@ paths:
           minimum: 0
       - name: radix
         in: query
-        description: 10 or 16.
+        description: 10, 16 or 2. Without it, the digits show which.
         required: false
         schema:
           type: integer
           format: int32
-          default: 10
           minimum: 0
         example: 10
       requestBody:
@@ -1228,6 +1229,9 @@ components:
       - position
       - expected
       - found
+      - kind
+      - before
+      - after
       properties:
         position:
           type: integer
@@ -1236,6 +1240,14 @@ components:
         expected:
           type: string
         found:
+          type: string
+        kind:
+          type: string
+          description: '`wrong`, or `missing` or `extra` where the digits after it match once shifted.'
+        before:
+          type: string
+          description: Up to 20 of the body's digits on either side of `found`.
+        after:
           type: string
     Digits:
       type: object
@@ -1630,6 +1642,20 @@ components:
         error: '-1.1515534e-307'
         gained: 154
         terms: 2
+    Place:
+      type: object
+      required:
+      - line
+      - column
+      properties:
+        line:
+          type: integer
+          format: int64
+          minimum: 0
+        column:
+          type: integer
+          format: int64
+          minimum: 0
     Problem:
       type: object
       description: Why a request was refused or failed.
@@ -1888,6 +1914,11 @@ components:
       - match
       - compared
       - rounded
+      - differences
+      - radix
+      - start
+      - from
+      - to
       properties:
         match:
           type: boolean
@@ -1903,14 +1934,52 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Difference'
           - type: 'null'
+        differences:
+          type: integer
+          format: int64
+          description: How many digits differ from π's at their position.
+          minimum: 0
+        counted_until:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'Present if the body goes past the digits on offer: the last position that `differences` covers.'
+          minimum: 0
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        start:
+          type: integer
+          format: int64
+          description: The position of the first digit that was read.
+          minimum: 0
+        from:
+          $ref: '#/components/schemas/Place'
+          description: The first and the last digit of the part that was taken as the number.
+        to:
+          $ref: '#/components/schemas/Place'
       example:
         compared: 2
+        differences: 1
         first_difference:
+          after: ''
+          before: '31'
           expected: '4'
           found: '7'
+          kind: wrong
           position: 2
+        from:
+          column: 1
+          line: 1
         match: false
+        radix: 10
         rounded: false
+        start: 0
+        to:
+          column: 4
+          line: 1
   responses:
     Malformed:
       description: A parameter or the body is malformed, unknown or repeated.

@@ -1,9 +1,12 @@
 //! What `scripts/fuzz` runs on each parser. No input may panic one, or break the rule beside it.
 
-use crate::arith::Radix;
+use std::sync::LazyLock;
+
+use crate::arith::{Control, Radix};
 use crate::series::Series;
 use crate::service::Pattern;
-use crate::text::digit_file::Reader;
+use crate::service::checker::opening;
+use crate::text::digit_file::{Collector, Hints, Number, Opening, Reader, Unreadable};
 use crate::text::{parse_count, parse_duration, parse_size};
 
 /// Feeds one input to a parser.
@@ -37,21 +40,29 @@ fn typed(input: &[u8]) {
     }
 }
 
-/// The first byte picks a radix and a size of piece. The size must not change what is read.
+/// The first byte picks the hints and a size of piece. The size must not change the number that is read.
 fn digit_file(input: &[u8]) {
-    let Some((choice, file)) = input.split_first() else { return };
-    let base = if choice % 2 == 0 { 10 } else { 16 };
-    let read = |size: usize| {
-        let (mut reader, mut digits) = (Reader::new(base, 0), Vec::new());
-        for piece in file.chunks(size) {
-            digits.extend(reader.read(piece, false).ok()?);
-        }
-        digits.extend(reader.read(&[], true).ok()?);
-        Some((digits, reader.point()))
-    };
+    static OPENINGS: LazyLock<Vec<Opening>> =
+        LazyLock::new(|| opening::split(&opening::compute(&Control::default()).unwrap()));
+    let Some((&choice, file)) = input.split_first() else { return };
+    let radix = [None, Some(10), Some(16), Some(2)][usize::from(choice % 4)];
+    let start = [None, None, Some(762), Some(u64::MAX)][usize::from(choice / 4 % 4)];
+    let read = |size| read_number(Reader::new(OPENINGS.clone(), Hints { radix, start }), file, size);
     let whole = read(usize::MAX);
-    assert_eq!(whole, read(usize::from(choice / 2) + 1));
-    assert!(whole.is_none_or(|(digits, _)| digits.iter().all(|digit| char::from(*digit).is_digit(base))));
+    assert_eq!(whole, read(usize::from(choice / 16) + 1));
+    if let Ok(Number { start, digits, end }) = whole {
+        assert!(!digits.is_empty() && digits.iter().all(|digit| char::from(*digit).is_digit(start.radix)));
+        assert!((start.from.line, start.from.column) <= (end.to.line, end.to.column));
+    }
+}
+
+pub(crate) fn read_number(mut reader: Reader, file: &[u8], piece: usize) -> Result<Number, Unreadable> {
+    let mut collector = Collector::default();
+    for piece in file.chunks(piece) {
+        collector.take(reader.read(piece, false)?);
+    }
+    collector.take(reader.read(&[], true)?);
+    Ok(collector.finish())
 }
 
 /// A query string, then a header a line.

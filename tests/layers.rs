@@ -41,7 +41,9 @@ fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
         Err(_) => Some(path.to_owned())
-            .filter(|path| !path.to_string_lossy().ends_with("tests.rs"))
+            .filter(|path| {
+                !path.iter().any(|part| part == "tests" || part.to_string_lossy().ends_with("tests.rs"))
+            })
             .into_iter()
             .collect(),
     }

@@ -54,16 +54,22 @@ impl Computing {
         self.memory_limit.unwrap_or_else(system::memory_limit)
     }
 
-    /// Computes in this process, with a progress bar.
-    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
-        let (series, threads) = (self.series()?, self.threads());
+    /// Refuses a run that the series or the memory does not allow.
+    pub fn admit(&self, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
+        let series = self.series()?;
         series.check_digits(digits, radix)?;
-        let (needed, allowed) = (series.peak_bytes(digits, radix, threads), self.memory_bytes());
+        let (needed, allowed) = (series.peak_bytes(digits, radix, self.threads()), self.memory_bytes());
         if needed > allowed {
             let [needed, allowed] = [needed, allowed].map(show_size);
             return Err(format!("{digits} digits need about {needed} of memory, but the limit is {allowed}; see --memory-limit").into());
         }
-        let request = Request { series, digits, radix, witness };
+        Ok(())
+    }
+
+    /// Computes in this process, with a progress bar.
+    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
+        self.admit(digits, radix)?;
+        let request = Request { series: self.series()?, digits, radix, witness };
         Ok(self.on_threads(|control| Engine::default().compute(request, control))??)
     }
 

@@ -9,6 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::routes::jobs::{Accepted, link_to};
+use crate::text::digit_file;
 use crate::{series, service, store};
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
@@ -129,7 +130,7 @@ impl From<service::Error> for Problem {
         match error {
             Malformed(_) => Self::malformed(detail),
             NotFound(_) => Self::new(StatusCode::NOT_FOUND, detail),
-            Unreadable(place) => {
+            Unreadable(digit_file::Unreadable { place, .. }) => {
                 let mut problem = Self::malformed(detail);
                 (problem.0.0.line, problem.0.0.column) = (Some(place.line), Some(place.column));
                 problem

@@ -3,8 +3,7 @@
 mod answers;
 mod blocks;
 mod cache;
-mod check;
-pub mod comparison;
+pub mod checker;
 mod error;
 mod far_digits;
 mod jobs;

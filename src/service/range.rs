@@ -29,6 +29,11 @@ impl Base {
     pub const NAMES: [(&str, Self); 3] =
         [("10", Self::Stored(Radix::Decimal)), ("16", Self::Stored(Radix::Hex)), ("2", Self::Binary)];
 
+    /// `number` is 10, 16 or 2.
+    pub fn from_number(number: u32) -> Self {
+        Radix::from_base(number.into()).map_or(Self::Binary, Self::Stored)
+    }
+
     pub fn number(self) -> u32 {
         if self == Self::Binary { 2 } else { self.radix().base() }
     }
@@ -53,12 +58,30 @@ impl Base {
 
     /// The digits at `positions`, or as many as there are, out of `stored`, which starts with the first.
     pub fn pick(self, stored: &[u8], positions: &Range<u64>) -> Vec<u8> {
-        let (mut digits, skipped) = match self {
-            Self::Stored(_) => (stored.to_vec(), 0),
-            Self::Binary => (Self::bits_of(stored), ((positions.start - 1) % 4) as usize),
-        };
+        let index = positions.start + self.whole_digits() - 1;
+        self.pick_indices(stored, index, (positions.end - positions.start) as usize)
+    }
+
+    /// The stored positions that hold `indices`, which count the whole digits too.
+    pub fn stored_indices(self, indices: Range<u64>) -> Range<u64> {
+        let unused = self.per_stored_digit() - self.whole_digits();
+        let [start, end] = [indices.start, indices.end].map(|index| index.saturating_add(unused));
+        start / self.per_stored_digit()..end.div_ceil(self.per_stored_digit())
+    }
+
+    /// How many digits precede the one at `index` in its stored digit.
+    pub fn index_offset(self, index: u64) -> usize {
+        (index.wrapping_sub(self.whole_digits()) % self.per_stored_digit()) as usize
+    }
+
+    /// As [`Self::pick`], for `count` digits from `index`.
+    pub fn pick_indices(self, stored: &[u8], index: u64, count: usize) -> Vec<u8> {
+        let skipped = self.index_offset(index);
+        let stored =
+            &stored[..stored.len().min((skipped + count).div_ceil(self.per_stored_digit() as usize))];
+        let mut digits = if self == Self::Binary { Self::bits_of(stored) } else { stored.to_vec() };
         digits.drain(..skipped.min(digits.len()));
-        digits.truncate((positions.end - positions.start) as usize);
+        digits.truncate(count);
         digits
     }
 

@@ -11,6 +11,16 @@ fn check(server: &Server, query: &str, body: impl AsRef<[u8]>) -> Reply {
     )
 }
 
+/// The fields that say whether and where the digits differ.
+fn gist(reply: Reply) -> Value {
+    let verdict = reply.json();
+    let first = &verdict["first_difference"];
+    let first = first.as_object().map(
+        |_| json!({"position": first["position"], "expected": first["expected"], "found": first["found"]}),
+    );
+    json!({"match": verdict["match"], "compared": verdict["compared"], "rounded": verdict["rounded"], "first_difference": first})
+}
+
 fn matching(compared: usize, rounded: bool) -> Value {
     json!({"match": true, "compared": compared, "rounded": rounded, "first_difference": null})
 }
@@ -38,7 +48,7 @@ fn verdicts() {
         ("start=9", "3589", matching(4, false)),
         ("radix=16", "0x3.243F6A89", matching(8, true)),
     ] {
-        assert_eq!(check(&server, query, body).json(), verdict, "{body}");
+        assert_eq!(gist(check(&server, query, body)), verdict, "{body}");
     }
 }
 
@@ -47,12 +57,84 @@ fn a_long_file_is_streamed_and_its_digits_are_computed_on_the_way() {
     let server = Server::start("");
     let mut text = mpfr_text(300_000);
     let wrapped = |text: &str| text.as_bytes().chunks(70).collect::<Vec<_>>().join(&b"\r\n"[..]);
-    assert_eq!(check(&server, "", wrapped(&text)).json(), matching(300_000, false));
+    assert_eq!(gist(check(&server, "", wrapped(&text))), matching(300_000, false));
     let expected = text.remove(250_001).to_string();
     let found = if expected == "0" { "5" } else { "0" };
     text.insert_str(250_001, found);
     let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(check(&server, "", utf16).json(), differing(300_000, 250_000, &expected, found));
+    assert_eq!(gist(check(&server, "", utf16)), differing(300_000, 250_000, &expected, found));
+}
+
+#[test]
+fn the_verdict_gives_the_part_read_the_count_and_the_kind() {
+    let verdict = check(&Server::start(""), "", "Log\npi = 3.14159 2635897\nDone in 2 s").json();
+    let first = json!({"position": 8, "expected": "5", "found": "3", "kind": "missing", "before": "31415926", "after": "5897"});
+    let expected = json!({
+        "match": false, "compared": 12, "rounded": false, "first_difference": first, "differences": 5,
+        "radix": 10, "start": 0, "from": {"line": 2, "column": 6}, "to": {"line": 2, "column": 20},
+    });
+    assert_eq!(verdict, expected);
+}
+
+#[test]
+fn our_own_replies_match_in_every_radix() {
+    let server = Server::start("");
+    for radix in [10, 16, 2] {
+        for (query, start, digits) in [("", 0, 300_001), ("&start=70001", 70_001, 99), ("&start=7", 7, 1)] {
+            let reply = server.json(&format!("/pi?radix={radix}&digits={digits}{query}"));
+            let verdict = check(&server, "", reply.to_string()).json();
+            let found = ["match", "radix", "start", "compared"].map(|field| verdict[field].clone());
+            assert_eq!(json!(found), json!([true, radix, start, digits]));
+        }
+    }
+}
+
+#[test]
+fn a_file_that_differs_early_gets_its_verdict_even_past_the_limit() {
+    let server = Server::start("--on-demand-digits 100k");
+    let verdict = check(&server, "", format!("3.15{}", "7".repeat(500_000))).json();
+    assert_eq!(
+        (&verdict["first_difference"]["position"], &verdict["counted_until"]),
+        (&json!(2), &json!(131_072))
+    );
+    check(&server, "", mpfr_text(140_000)).problem(422, "last position");
+    assert_eq!(check(&server, "", mpfr_text(131_072) + "\n131072 digits").json()["match"], true);
+}
+
+/// One file of a set that y-cruncher would write for `total` decimal digits.
+fn ycd(truth: &str, size: usize, block: usize, total: usize) -> Vec<u8> {
+    let header = format!(
+        "#Compressed Digit File\r\n\r\nFileVersion:\t1.1.0\r\n\r\nBase:\t10\r\n\r\nTotalDigits:\t{total}\r\n\r\n\
+         Blocksize:\t{size}\r\nBlockID:\t{block}\r\n\r\nEndHeader\r\n\r\n\0"
+    );
+    let digits = truth.as_bytes().get(1 + block * size..).unwrap_or_default();
+    let word =
+        |digits| format!("{:0<19}", str::from_utf8(digits).unwrap()).parse::<u64>().unwrap().to_le_bytes();
+    header.bytes().chain(digits[..digits.len().min(size)].chunks(19).flat_map(word)).collect()
+}
+
+#[test]
+fn ycd_files_are_checked_alone_or_as_a_set_and_refused_past_the_limits() {
+    let (server, truth) = (Server::start(""), mpfr_digits(11_500, 10));
+    let verdict = check(&server, "", ycd(&truth, 1000, 3, 0)).json();
+    assert_eq!(json!([verdict["match"], verdict["start"], verdict["compared"]]), json!([true, 3001, 1000]));
+    check(&server, "", [ycd("", 1000, 14_000, 0), vec![0; 500]].concat()).problem(422, "10000000");
+
+    let set = server.path().join("set");
+    std::fs::create_dir(&set).unwrap();
+    for block in 0..12 {
+        let file = ycd(&truth, 1000, block, if block == 11 { 11_500 } else { 0 });
+        std::fs::write(set.join(format!("Pi - {block}.ycd")), file).unwrap();
+    }
+    let whole = run_in(server.path(), "check set");
+    assert!(whole.code == Some(0) && whole.out.contains("all 11500 digits"), "{}{}", whole.out, whole.error);
+    std::fs::remove_file(set.join("Pi - 4.ycd")).unwrap();
+    assert!(run_in(server.path(), "check set").error.contains("Pi - 5.ycd\" does not follow on"));
+    let far = finish(
+        piserve(server.path()).args(["check", "-"]),
+        &[ycd("", 1_000_000, 9_000_000, 0), vec![0; 5000]].concat(),
+    );
+    assert!(far.code == Some(2) && far.error.contains("at most"), "{}", far.error);
 }
 
 #[test]
@@ -80,6 +162,9 @@ fn the_command_exits_by_its_verdict() {
         ("-", "3.1417", 1, "position 4: expected 5, found 7"),
         ("- --start 762", "999999", 0, "all 6 digits"),
         ("- --radix 16", "3.243f", 0, "all 4 digits"),
+        ("-", "11.00100100001111110110", 0, "radix 2 from position 0: line 1, column 1 to line 1, column 23"),
+        ("-", "3.1459265", 1, "a digit is missing"),
+        ("-", "Notes\n[1] see the manual", 2, "no digits of π"),
         ("-", "3.14\n1x", 2, "line 2, column 2"),
         ("- --start 1e30", "1", 2, "at most"),
         ("absent.txt", "", 2, "absent.txt"),

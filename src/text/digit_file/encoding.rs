@@ -1,32 +1,67 @@
-//! From bytes to text, in the encoding that the first bytes show.
+//! From bytes in any encoding to one byte for each character, so that offsets are columns.
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
-const SNIFFED: usize = 4;
+/// What stands for π, for any other letter outside ASCII, and for bytes that the encoding forbids.
+pub const PI: u8 = 0x80;
+pub const LETTER: u8 = 0x81;
+pub const INVALID: u8 = 0x82;
+
+const LONGEST_COLOUR_CODE: u8 = 16;
 
 #[derive(Default)]
 pub struct Decoder {
-    start: Vec<u8>,
     decoder: Option<encoding_rs::Decoder>,
+    follows_return: bool,
+    /// How many more characters may belong to a terminal's colour code.
+    in_colour_code: u8,
 }
 
 impl Decoder {
-    /// Bytes that are not valid in the encoding become U+FFFD.
-    pub fn decode(&mut self, bytes: &[u8], last: bool) -> Result<String, String> {
-        let Some(decoder) = &mut self.decoder else {
-            self.start.extend_from_slice(bytes);
-            if self.start.len() < SNIFFED && !last {
-                return Ok(String::new());
+    /// The first call must have four bytes, or all that there are.
+    pub fn decode(&mut self, bytes: &[u8], last: bool, out: &mut Vec<u8>) -> Result<(), String> {
+        let mut decoder = self.decoder.take().map_or_else(|| sniff(bytes), Ok)?;
+        let mut text = String::with_capacity(3 * bytes.len() + 16);
+        let _has_room_for_all = decoder.decode_to_string(bytes, &mut text, last);
+        self.decoder = Some(decoder);
+        let is_simple = text.bytes().fold(true, |all, byte| all & matches!(byte, b'\n' | b' '..=b'~'));
+        if is_simple && !self.follows_return && self.in_colour_code == 0 {
+            out.extend_from_slice(text.as_bytes());
+        } else {
+            out.extend(text.chars().filter_map(|c| self.simplify(c)));
+        }
+        Ok(())
+    }
+
+    fn simplify(&mut self, c: char) -> Option<u8> {
+        let follows_return = std::mem::replace(&mut self.follows_return, c == '\r');
+        let in_colour_code = std::mem::take(&mut self.in_colour_code);
+        Some(match c {
+            '\n' if follows_return => return None,
+            '\n' | '\r' => b'\n',
+            '\u{1b}' => {
+                self.in_colour_code = LONGEST_COLOUR_CODE;
+                b' '
             }
-            let start = std::mem::take(&mut self.start);
-            self.decoder = Some(sniff(&start)?);
-            return self.decode(&start, last);
-        };
-        let room = decoder.max_utf8_buffer_length(bytes.len()).expect("a piece fits in memory");
-        let mut text = String::with_capacity(room);
-        let (result, ..) = decoder.decode_to_string(bytes, &mut text, last);
-        debug_assert_eq!(result, encoding_rs::CoderResult::InputEmpty);
-        Ok(text)
+            _ if in_colour_code > 0 && (c == '[' || in_colour_code < LONGEST_COLOUR_CODE) => {
+                self.in_colour_code = if c.is_ascii_alphabetic() { 0 } else { in_colour_code - 1 };
+                b' '
+            }
+            ' '..='~' => c as u8,
+            'π' => PI,
+            '≈' => b'~',
+            '“' | '”' | '‘' | '’' => b'"',
+            char::REPLACEMENT_CHARACTER => INVALID,
+            // Soft hyphens, joiners and marks of direction are invisible.
+            '\u{ad}'
+            | '\u{200b}'..='\u{200f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2060}'..='\u{2069}'
+            | '\u{feff}' => b' ',
+            _ if c.is_whitespace() => b' ',
+            _ if c.is_alphanumeric() => LETTER,
+            _ => b'?',
+        })
     }
 }
 

@@ -1,198 +1,134 @@
 //! Reads digits as people and programs save them, a piece at a time and in bounded memory.
 //!
-//! Bytes become characters, characters are gathered into lines so that titles and position labels
-//! can be recognised, and what is left goes to a scanner. A digit is skipped only where it is
-//! plainly not data; any doubt is refused with its place.
+//! The caller says how the number opens, and that finds it in any text: `start` judges where it may
+//! begin, `layout` learns what separates and labels its digits, and `text` keeps the best stretch.
 
+mod cells;
 mod encoding;
-mod labels;
-mod prose;
-mod scanner;
-#[cfg(test)]
-mod tests;
+mod layout;
+mod start;
+mod text;
+pub mod ycd;
 
-use std::collections::VecDeque;
+use std::sync::Arc;
 
-use self::encoding::Decoder;
-use self::labels::Labels;
-use self::scanner::Scanner;
+/// The number's first digits in one radix, in lower-case ASCII. The first `whole` precede the point.
+#[derive(Clone)]
+pub struct Opening {
+    pub radix: u32,
+    pub whole: usize,
+    pub digits: Arc<[u8]>,
+}
 
-/// A line is judged by this many characters. The rest of a longer one is scanned as it comes.
-const LINE_HEAD: usize = 4096;
+/// What a user or a file says about the digits.
+#[derive(Clone, Copy, Default)]
+pub struct Hints {
+    pub radix: Option<u32>,
+    pub start: Option<u64>,
+}
 
-/// A line waits for this many more, which show whether a column holds labels.
-const LOOKAHEAD: usize = 4;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}, column {column}: {reason}")]
-pub struct Unreadable {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Place {
     pub line: u64,
     pub column: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {}, column {}: {reason}", place.line, place.column)]
+pub struct Unreadable {
+    pub place: Place,
     pub reason: String,
 }
 
-/// Where the file has its point, which fixes the position of its first digit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Point {
-    Absent,
-    AfterFirstDigit,
-    BeforeFirstDigit,
+/// A stretch of digits comes as `Start`, `Digits` and `End`. The last one that ends is the number.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Event {
+    Start(Start),
+    /// In lower-case ASCII.
+    Digits(Vec<u8>),
+    End(End),
 }
 
-/// What becomes of the next characters of a line.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Rest {
-    Gathered,
-    Scanned,
-    Skipped,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Start {
+    pub radix: u32,
+    pub position: u64,
+    pub from: Place,
+    /// The last position, if the file announces it.
+    pub last: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct End {
+    pub to: Place,
+    /// The digits in the text that follows, and the refusal that is due if they carry the number on.
+    pub sequel: Option<(Vec<u8>, Unreadable)>,
 }
 
 pub struct Reader {
-    decoder: Decoder,
-    labels: Labels,
-    scanner: Scanner,
-    waiting: VecDeque<Vec<char>>,
-    head: Vec<char>,
-    rest: Rest,
-    /// The number of the first line that is not finished with.
-    line: u64,
-    column: u64,
-    after_carriage_return: bool,
-    /// Why the first line that looked like digits was taken for a title.
-    first_doubt: Option<Unreadable>,
+    /// The first bytes, until there are enough to tell the format.
+    head: Option<Vec<u8>>,
+    text: text::Reader,
+    ycd: Option<ycd::Reader>,
 }
 
 impl Reader {
-    /// `start` is about where the digits begin, for judging position labels.
-    pub fn new(base: u32, start: u64) -> Self {
-        Self {
-            decoder: Decoder::default(),
-            labels: Labels::default(),
-            scanner: Scanner::new(base, start),
-            waiting: VecDeque::new(),
-            head: Vec::new(),
-            rest: Rest::Gathered,
-            line: 1,
-            column: 0,
-            after_carriage_return: false,
-            first_doubt: None,
-        }
+    /// The first of `openings` has the radix that is assumed when nothing shows another.
+    pub fn new(openings: Vec<Opening>, given: Hints) -> Self {
+        Self { head: Some(Vec::new()), text: text::Reader::new(openings, given), ycd: None }
     }
 
-    /// It is settled by the time that any digits come back.
-    pub fn point(&self) -> Point {
-        self.scanner.point()
+    pub fn read(&mut self, bytes: &[u8], last: bool) -> Result<Vec<Event>, Unreadable> {
+        let Some(mut head) = self.head.take() else {
+            return match &mut self.ycd {
+                Some(ycd) => ycd.read(bytes, last),
+                None => self.text.read(bytes, last),
+            };
+        };
+        head.extend_from_slice(bytes);
+        if head.len() < ycd::SIGNATURE.len() && !last {
+            self.head = Some(head);
+            return Ok(Vec::new());
+        }
+        self.ycd = head.starts_with(ycd::SIGNATURE).then(|| ycd::Reader::new(self.text.given()));
+        self.read(&head, last)
     }
+}
 
-    /// Takes the next bytes and returns the digits that are now certain, in lower-case ASCII.
-    pub fn read(&mut self, bytes: &[u8], last: bool) -> Result<Vec<u8>, Unreadable> {
-        let text = self.decoder.decode(bytes, last).map_err(|reason| self.unreadable(1, reason))?;
-        if self.rest == Rest::Scanned && self.scanner.take_plain(&text) {
-            self.column += text.len() as u64;
-        } else {
-            text.chars().try_for_each(|c| self.take(c))?;
-        }
-        if last {
-            self.end_line()?;
-            self.scan_waiting(0)?;
-            if self.scanner.count() == 0 {
-                let reason =
-                    "no digits were found; a line should start with them, or with words like \"pi =\"".into();
-                return Err(self.first_doubt.take().unwrap_or(Unreadable { line: 1, column: 1, reason }));
-            }
-        }
-        // A point may still follow a first digit.
-        Ok(if last || self.scanner.count() > 1 { self.scanner.drain() } else { Vec::new() })
-    }
+#[derive(Debug, PartialEq, Eq)]
+pub struct Number {
+    pub start: Start,
+    pub digits: Vec<u8>,
+    pub end: End,
+}
 
-    fn take(&mut self, c: char) -> Result<(), Unreadable> {
-        let follows_return = std::mem::replace(&mut self.after_carriage_return, c == '\r');
-        if c == '\r' || c == '\n' {
-            return if c == '\n' && follows_return { Ok(()) } else { self.end_line() };
-        }
-        self.column += 1;
-        match self.rest {
-            Rest::Skipped => {}
-            Rest::Scanned => self.scanner.take(c).map_err(|reason| self.unreadable(self.column, reason))?,
-            Rest::Gathered => {
-                self.head.push(c);
-                if self.head.len() == LINE_HEAD {
-                    self.scan_waiting(0)?;
-                    let head = self.take_head();
-                    self.rest = self.scan(&head, false)?;
+/// Gathers a reader's events, for a caller that can hold the whole number.
+#[derive(Default)]
+pub struct Collector {
+    open: Option<(Start, Vec<u8>)>,
+    number: Option<Number>,
+}
+
+impl Collector {
+    pub fn take(&mut self, events: Vec<Event>) {
+        for event in events {
+            match (event, &mut self.open) {
+                (Event::Start(start), open) => *open = Some((start, Vec::new())),
+                (Event::Digits(more), open) => open.iter_mut().for_each(|(_, digits)| digits.extend(&more)),
+                (Event::End(end), open) => {
+                    self.number = open.take().map(|(start, digits)| Number { start, digits, end })
                 }
             }
         }
-        Ok(())
     }
 
-    fn take_head(&mut self) -> Vec<char> {
-        let mut head: Vec<_> = self.head.drain(..).collect();
-        prose::blank_colours(&mut head);
-        head
+    /// The radix of the open stretch, and the last position that it is known to have.
+    pub fn reach(&self) -> Option<(u32, u64)> {
+        let (start, digits) = self.open.as_ref()?;
+        Some((start.radix, start.last.unwrap_or(start.position.saturating_add(digits.len() as u64))))
     }
 
-    fn end_line(&mut self) -> Result<(), Unreadable> {
-        let column = std::mem::take(&mut self.column);
-        if std::mem::replace(&mut self.rest, Rest::Gathered) != Rest::Gathered {
-            return self.finish_line(column);
-        }
-        let line = self.take_head();
-        self.waiting.push_back(line);
-        self.scan_waiting(LOOKAHEAD)
-    }
-
-    fn scan_waiting(&mut self, kept: usize) -> Result<(), Unreadable> {
-        while self.waiting.len() > kept
-            && let Some(line) = self.waiting.pop_front()
-        {
-            self.scan(&line, true)?;
-            self.finish_line(line.len() as u64)?;
-        }
-        Ok(())
-    }
-
-    fn finish_line(&mut self, column: u64) -> Result<(), Unreadable> {
-        self.scanner.take('\n').map_err(|reason| self.unreadable(column, reason))?;
-        self.line += 1;
-        Ok(())
-    }
-
-    fn scan(&mut self, line: &[char], is_whole: bool) -> Result<Rest, Unreadable> {
-        let (base, first) = (self.scanner.base, self.scanner.count() == 0);
-        let Some(indent) = line.iter().position(|c| !prose::is_blank(*c)) else {
-            return Ok(Rest::Scanned);
-        };
-        let may_be_title = first && prose::may_be_title(&line[indent..], base);
-        let start = match first.then(|| prose::first_digit(line, base)) {
-            _ if line[indent] == '#' => return Ok(Rest::Skipped),
-            Some(None) if may_be_title => return Ok(Rest::Skipped),
-            None if prose::is_footer(&line[indent..], base) => {
-                self.scanner.end();
-                return Ok(Rest::Skipped);
-            }
-            found => found.flatten().unwrap_or(indent),
-        };
-        let data = &line[start..];
-        let kept =
-            if is_whole { self.labels.strip(data, &self.waiting, &self.scanner) } else { 0..data.len() };
-        let failure = (start + kept.start..start + kept.end).find_map(|index| {
-            let reason = self.scanner.take(line[index]).err()?;
-            Some(self.unreadable(index as u64 + 1, reason))
-        });
-        match failure {
-            None => Ok(Rest::Scanned),
-            Some(doubt) if may_be_title && self.scanner.has_read_little() => {
-                self.first_doubt.get_or_insert(doubt);
-                self.scanner.restart();
-                self.labels = Labels::default();
-                Ok(Rest::Skipped)
-            }
-            Some(error) => Err(error),
-        }
-    }
-
-    fn unreadable(&self, column: u64, reason: String) -> Unreadable {
-        Unreadable { line: self.line, column: column.max(1), reason }
+    pub fn finish(self) -> Number {
+        self.number.expect("a reader refuses a file without digits")
     }
 }

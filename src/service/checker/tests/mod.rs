@@ -1,0 +1,351 @@
+//! Whole files through the reader and the comparison. The expected digits are MPFR's.
+
+mod generated;
+
+use std::sync::LazyLock;
+
+use rug::float::{Constant, Round};
+use rug::ops::Pow;
+use rug::{Float, Integer};
+
+use super::*;
+use crate::fuzzing::read_number;
+use crate::text::digit_file::{Number, Place};
+
+const KNOWN: usize = 80_000;
+
+/// The whole part and the digits after it, in radix 10, 16 and 2.
+static PI: LazyLock<[String; 3]> = LazyLock::new(|| {
+    let pi = Float::with_val(4 * KNOWN as u32 + 200, Constant::Pi);
+    [10u32, 16, 2].map(|radix| {
+        let scaled = pi.clone() * Integer::from(radix).pow(KNOWN as u32);
+        scaled.to_integer_round(Round::Down).unwrap().0.to_string_radix(radix as i32)
+    })
+});
+
+fn check_in_pieces(file: &[u8], hints: Hints, piece: usize) -> Result<Verdict, Unreadable> {
+    let openings = opening::split(&[&PI[0].as_bytes()[..8192], &PI[1].as_bytes()[..8192]].concat());
+    let Number { start, digits, end } = read_number(Reader::new(openings, hints), file, piece)?;
+    let mut comparison = Comparison::new(start);
+    let stored = PI[comparison.base.radix() as usize].as_bytes();
+    comparison.take(&digits, &stored[comparison.needs(0).start as usize..]);
+    let following = &stored[comparison.needs(0).start as usize..];
+    comparison.finish(end, following)
+}
+
+fn check(text: &str) -> Result<Verdict, Unreadable> {
+    check_in_pieces(text.as_bytes(), Hints::default(), 7)
+}
+
+/// The digits compared and the first difference, or the refusal.
+fn outline(text: &str) -> Result<(u64, Option<u64>), String> {
+    let verdict = check(text).map_err(|error| error.to_string())?;
+    Ok((verdict.compared, verdict.first_difference.map(|difference| difference.position)))
+}
+
+/// Fills each `_` with the next digit of `digits`.
+fn filled(form: &str, digits: &str) -> String {
+    let mut digits = digits.chars();
+    form.chars().map(|c| if c == '_' { digits.next().unwrap() } else { c }).collect()
+}
+
+/// Each has a whole digit and 20 more.
+const FORMS: &[&str] = &[
+    "_.____________________",
+    "\u{feff}_,_____ _____\r\n_____ _____\r\n\r\n",
+    "_____________________\r",
+    "_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_",
+    "[_, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _]",
+    "20 digits of pi\n2024-01-02\nDigits: 20\n=====\n\n_.____________________...\n",
+    "20 digits of pi\n2024-01-02\nDigits: 20\n_____________________\n",
+    "π = _.___\u{2009}___\u{a0}___ ___ ___ ___ __…",
+    "PI=_.\n\n__________ __________\n\nGoodbye!\ntime = 3 ms.\n",
+    "pi = _____________________",
+    "Pi is _.____________________.",
+    "_.\n_____ _____ : 10\n_____ ___ : 18\n__ : 20\n",
+    "_.__________ (10)\n__________ [20]\n",
+    "_.__________\t10\n__________    20\n",
+    "_.\n1: _____ _____\n11: _____ ____\n20: _\n",
+    "_.\n01-10: __________\n11-20: __________\n",
+    "_.\n0001  __________\n0011  __________\n",
+    "# made by a script\n_.__________\\\n__________ # the end\n",
+    "_.__________\n# line 2 of 2\n__________\n",
+    "   realprecision = 38 significant digits\n%1 = \u{1b}[0;35m_.____________________\u{1b}[0m\n",
+    "[1] _.____________________",
+    "pi,_.____________________",
+    "Pi (3.14) to 20 places\n_.____________________\n20 digits computed in 0.5 s",
+    "_._____ _____ [10] _____ _____ [20]",
+    "_._____ _____ 10\n_____ ___ 18\n__",
+    "     1\t_._______\n     2\t________\n     3\t_____\n",
+    "--x1\r\nContent-Type: text/plain\r\n\r\n_.____________________\r\n--x1--\r\n",
+    "mpf('_.____________________')",
+    "[_.____________________ +/- 4.1e-21]",
+    "Out[1]= _.____________________`21.",
+    "_.____________________e+00",
+    "_.\n\n__________ __________\ne0\n",
+    "\"_.____________________\"\u{1a}",
+    "#define PI _.____________________L\n#define N 7\n",
+    "const PI: f64 = _.____________________f64;",
+    "real(8) :: pi = _.____________________d0",
+    "String pi = \"_.__________\"\n    + \"__________\";",
+    "$pi = <<< END\n_.____________________\nEND;\necho \"\\033[1;32m\";",
+    "<h1>Pi</h1>\n<p>_._____<br>\n_____<br>\n_____<br>\n_____<br>\n</p><h2>12 facts</h2>",
+    "\"_._____\\n_____\\n_____\\n_____\\n\"",
+    "Mean  m:  4.50000000000000\nData: Y\n-----\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n",
+    r#"{"radix":10,"digits":20,"value":"_.____________________"}"#,
+    "{\"content\": \"_______\"}\n{\"content\": \"_______\"}\n{\"content\": \"_______\"}\n",
+    "{\n  \"short\": \"3.14159\",\n  \"long\": \"_.____________________\",\n  \"fraction\": \"22/7\"\n}\n",
+    "pi = _.____________________\ne = 2.71828182845904523536\n",
+    "sha256: 9f86d081884c7d659a2feaa0c55ad015\n_____________________\nchecksum 12345678901234567890\n",
+];
+
+#[test]
+fn each_form_gives_the_verdict_of_its_digits() {
+    // Right, wrong at one place, wrong from the start, and the digits of e.
+    let cases = [
+        (&PI[0][..21], None),
+        ("314159265358979328846", Some(17)),
+        ("324159265358979323846", Some(1)),
+        ("314159265112358132134", Some(9)),
+    ];
+    let mut failures = Vec::new();
+    for (form, (digits, difference)) in FORMS.iter().flat_map(|form| cases.map(|case| (form, case))) {
+        let text = filled(form, digits);
+        if outline(&text) != Ok((20, difference)) {
+            failures.push(format!("{text:?}: {:?}", outline(&text)));
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn a_file_that_is_wrong_from_its_first_digits_gets_its_true_first_difference() {
+    for (text, compared, position) in [
+        ("4.14", 2, 0),
+        ("3.15", 2, 2),
+        ("3.243", 3, 1),
+        ("0.14159265358979", 14, 0),
+        ("Result:\n4.14159265358979\n", 14, 0),
+        ("414159265358979", 14, 0),
+        ("4 1 4 1 5 9 2 6 5 3 5", 10, 0),
+        ("20 digits\n\n2.71828182845904523536\n", 20, 0),
+        ("Digits: 1000\n27182 81828 45904\n", 15, 1),
+        ("2024-01-02\n27182 81828 45904\n", 15, 1),
+        ("Digits of pi: 1000000\n3.15", 2, 2),
+        ("0.3241592653589793e1", 15, 1),
+        ("3.1415 0000 0000 0000 0000 0000 0000", 28, 5),
+        ("1 4 1 5 9 2 6 5 7\n3 5 8 9 7 9 3 2\n3 8 4 6 2 6 4 3", 25, 9),
+    ] {
+        assert_eq!(outline(text), Ok((compared, Some(position))), "{text:?}");
+    }
+}
+
+#[test]
+fn short_numbers_count_only_where_they_are_plainly_meant() {
+    for (text, compared) in [
+        ("3", 0),
+        ("14", 2),
+        (".14", 2),
+        ("pi = 3", 0),
+        ("%1 = 3.1", 1),
+        ("Pi is 3.14.", 2),
+        ("My digits\n314\n", 2),
+    ] {
+        assert_eq!(outline(text), Ok((compared, None)), "{text:?}");
+    }
+    for text in [
+        "",
+        "just words",
+        "Notes\n[1] see the manual",
+        "Chapter 3",
+        "Notes\n3\nmore",
+        "14 days, 314 pages",
+        "1. Intro",
+        "value = 1",
+    ] {
+        assert!(outline(text).unwrap_err().contains("no digits of π"), "{text:?}");
+    }
+}
+
+#[test]
+fn columns_beside_the_digits_are_dropped_and_a_grid_of_digits_is_not() {
+    let rows = |row: &dyn Fn(usize, char) -> String| -> String {
+        PI[0][1..=150].chars().zip(1..).map(|(digit, position)| row(position, digit)).collect()
+    };
+    let parity = |digit: char| ["even", "odd"][digit as usize % 2];
+    for text in [
+        format!("position,digit\n{}", rows(&|position, digit| format!("{position},{digit}\n"))),
+        format!("digit;position\n{}", rows(&|position, digit| format!("{digit};{position}\n"))),
+        format!("digit,position\n{}", rows(&|position, digit| format!("{digit},{position}\n"))),
+        format!(",0\n{}", rows(&|position, digit| format!("{},{digit}\n", position - 1))),
+        rows(&|position, digit| format!("{position:4} {digit}\n")),
+        rows(&|position, digit| format!("{position},{digit},{}\n", parity(digit))),
+        rows(&|position, digit| format!("{position},{digit},{}\n", position * position % 977)),
+        rows(&|position, digit| format!("{},{position},{digit}\n", position - 1)),
+        rows(&|position, digit| format!("{{\"position\":{position},\"digit\":{digit}}},")),
+        rows(&|position, digit| format!("<tr><td>{position}</td><td>{digit}</td></tr>\n")),
+        rows(&|position, digit| format!("| {position} | {digit} |\n")),
+        rows(&|position, digit| format!("12:{:02}:{:02} digit {digit}\n", position / 7, position * 13 % 60)),
+        rows(&|position, digit| format!("{digit}{}", if position % 5 == 0 { '\n' } else { '\t' })),
+    ] {
+        assert_eq!(outline(&text), Ok((150, None)), "{:?}", &text[..60]);
+    }
+    assert_eq!(outline("1,1\n2,4\n3,1\n4,5\n"), Ok((4, None)));
+}
+
+#[test]
+fn the_radix_and_the_start_come_from_the_digits_or_from_the_file() {
+    let hex_words =
+        "static const long table[] = {\n 0x243f6a88L, 0x85a308d3L,\n 0x13198a2eL, 0x03707344L\n};";
+    for (text, radix, start, compared) in [
+        ("0x3.243F 6A88", 16, 0, 8),
+        ("pi in hex\n3.243f6a88\n", 16, 0, 8),
+        (hex_words, 16, 1, 32),
+        ("11.\n\n00100100 00111111 01101010", 2, 0, 24),
+        ("  1100100100\n  0011111101\n", 2, 0, 18),
+        ("1: 00100100\n9: 00111111\n17: 01101010\n", 2, 1, 24),
+        ("pi(0,7)=\n0.31415926535e1", 10, 0, 10),
+        (r#"{"radix":10,"start":762,"digits":2,"value":"99"}"#, 10, 762, 2),
+        (r#"{"radix":16,"start":2,"digits":3,"value":"43f"}"#, 16, 2, 3),
+        (r#"{"radix":2,"start":3,"digits":4,"value":"1001"}"#, 2, 3, 4),
+        (r#"{"radix":16,"digits":2,"value":"3.24"}"#, 16, 0, 2),
+        (&format!("start: 50000\n{}\n", &PI[0][50_000..50_030]), 10, 50_000, 30),
+        (&format!("start=1700000000\n{}\n", &PI[0][1..=30]), 10, 1, 30),
+    ] {
+        let verdict = check(text).map(|it| (it.radix, it.start, it.compared, it.first_difference));
+        assert_eq!(verdict, Ok((radix, start, compared, None)), "{text:?}");
+    }
+    let given = |text: &str, radix, start| check_in_pieces(text.as_bytes(), Hints { radix, start }, 9);
+    assert_eq!(
+        given(&PI[1][50_000..50_040], None, Some(50_000)).map(|it| (it.radix, it.differences)),
+        Ok((16, 0))
+    );
+    assert_eq!(given("3.24", Some(16), None).map(|it| it.differences), Ok(0));
+    assert!(
+        given("3.243f6a88", Some(10), None).unwrap_err().reason.contains("'f' is not a digit in radix 10")
+    );
+    assert!(given("3.14", None, Some(50)).unwrap_err().reason.contains("point"));
+}
+
+#[test]
+fn the_verdict_says_what_was_read_and_how_it_differs() {
+    let verdict = check("Notes\n\n  π = 3.14159\n26535.\nThe end").unwrap();
+    assert_eq!((verdict.from, verdict.to), (Place { line: 3, column: 7 }, Place { line: 4, column: 5 }));
+    let pi = &PI[0];
+    for (digits, kind, differences) in [
+        (format!("{}0{}0{}", &pi[..5], &pi[6..20], &pi[21..30]), Kind::Wrong, Some(2)),
+        (format!("{}{}", &pi[..5], &pi[6..30]), Kind::Missing { digits: 1 }, None),
+        (format!("{}0{}", &pi[..5], &pi[5..30]), Kind::Extra { digits: 1 }, None),
+        (format!("{}{}", &pi[..5], &pi[35..90]), Kind::Missing { digits: 30 }, None),
+        (format!("{}{}", &pi[..5], &pi[6..8]), Kind::Missing { digits: 1 }, Some(2)),
+    ] {
+        let verdict = check(&digits).unwrap();
+        let difference = verdict.first_difference.unwrap();
+        assert_eq!((difference.position, difference.kind, &*difference.before), (5, kind, "31415"));
+        assert!(digits[6..].starts_with(&difference.after) && !difference.after.is_empty());
+        let by_hand = digits.bytes().zip(pi.bytes()).filter(|(a, b)| a != b).count() as u64;
+        assert_eq!(verdict.differences, differences.unwrap_or(by_hand));
+    }
+}
+
+#[test]
+fn reads_utf16_with_and_without_a_mark() {
+    for text in
+        ["\u{feff}π = 3.14159265358979323846\r\n", "3.14159265358979323846", "π = 3.14159265358979323846"]
+    {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<_> = text.encode_utf16().flat_map(order).collect();
+            assert_eq!(
+                check_in_pieces(&bytes, Hints::default(), 3).map(|it| (it.compared, it.differences)),
+                Ok((20, 0))
+            );
+        }
+    }
+}
+
+#[test]
+fn refuses_with_the_place_and_the_cause() {
+    let pi = &PI[0];
+    for (text, line, column, cause) in [
+        ("3.14159\r\n26x35", 2, 3, "'x' is not a digit"),
+        ("3.14\n1x", 2, 2, "'x' is not a digit"),
+        ("3.14O59\n26535", 1, 5, "'O' is not a digit"),
+        ("3.14159\nl653589793", 2, 1, "'l' is not a digit"),
+        ("3.14159\nll535 89793", 2, 1, "'l' is not a digit"),
+        ("3.1415x926535897932384626", 1, 7, "'x' is not a digit"),
+        ("3.14159#26535", 1, 8, "'#' is not a digit"),
+        ("31.415926535897", 1, 3, "'.' is not a digit"),
+        ("3.14159265358979?11111111111111", 1, 17, "not a digit"),
+        ("3.14159 # 2653589793238", 1, 8, "go on further down"),
+        ("11.0010010000112111011010101", 1, 16, "'2' is not a digit in radix 2"),
+        (&format!("{}\nPage two\n{}", &pi[..9000], &pi[9000..9005]), 2, 1, "go on further down"),
+        (&format!("{}\nPage 2 of 2\n{}", &pi[..9000], &pi[9050..]), 2, 1, "go on further down"),
+        (&format!("{}x{}", &pi[..70_000], &pi[70_001..]), 1, 70_001, "'x' is not a digit"),
+        ("PK\u{3}\u{4}", 1, 1, "compressed"),
+    ] {
+        let error = check(text).expect_err(text);
+        assert!(
+            error.place == Place { line, column } && error.reason.contains(cause),
+            "{text:.60?}: {error}"
+        );
+    }
+    assert!(check_in_pieces(b"3.141\xa059", Hints::default(), 9).unwrap_err().reason.contains("UTF-8"));
+}
+
+#[test]
+fn the_longest_stretch_counts_wherever_it_stands() {
+    let (pi, log) = (&PI[0], "step 12 took 0.25 s, 31 left\n".repeat(5000));
+    for text in [
+        format!("{log}3.{}\n{log}", &pi[1..=70_000]),
+        format!("3.{}\n\n3.{}\n\n3.{}", &pi[1..=66_000], &pi[1..=70_000], &pi[1..=68_000]),
+        format!("3.{}{}{}", &pi[1..=100], " ".repeat(40_000), &pi[101..=70_000]),
+    ] {
+        let verdict = check_in_pieces(text.as_bytes(), Hints::default(), 5000).unwrap();
+        assert_eq!((verdict.compared, verdict.differences), (70_000, 0));
+    }
+}
+
+/// A file of y-cruncher's, with garbage in its last word and after it.
+fn ycd(radix: u32, size: usize, block: usize, total: usize) -> Vec<u8> {
+    let header = format!(
+        "#Compressed Digit File\r\n\r\nFileVersion:\t1.1.0\r\n\r\nBase:\t{radix}\r\n\r\nFuture:\tkey\r\n\r\n\
+         TotalDigits:\t{total}\r\n\r\nBlocksize:\t{size}\r\nBlockID:\t{block}\r\n\r\nEndHeader\r\n\r\n\0"
+    );
+    let last = if total == 0 { (block + 1) * size } else { total };
+    let (digits, width) =
+        (&PI[usize::from(radix == 16)][block * size + 1..=last], if radix == 10 { 19 } else { 16 });
+    let word = |digits: &[u8]| {
+        u64::from_str_radix(&format!("{:7<width$}", str::from_utf8(digits).unwrap()), radix).unwrap()
+    };
+    header
+        .bytes()
+        .chain(digits.as_bytes().chunks(width).flat_map(|digits| word(digits).to_le_bytes()))
+        .chain([0xff; 21])
+        .collect()
+}
+
+#[test]
+fn reads_ycd_files_and_refuses_damaged_ones() {
+    let read = |file: &[u8]| check_in_pieces(file, Hints::default(), 13);
+    for (radix, block, total, compared) in [(10, 0, 0, 20_000), (16, 2, 0, 20_000), (10, 3, 60_123, 123)] {
+        let verdict = read(&ycd(radix, 20_000, block, total))
+            .map(|it| (it.radix, it.start, it.compared, it.differences));
+        assert_eq!(verdict, Ok((radix, 20_000 * block as u64 + 1, compared, 0)));
+    }
+    let file = ycd(10, 1000, 0, 0);
+    let replaced = |old: &str, new: &str| {
+        let at = memchr::memmem::find(&file, old.as_bytes()).unwrap();
+        [&file[..at], new.as_bytes(), &file[at + old.len()..]].concat()
+    };
+    for (file, cause) in [
+        (file[..300].to_vec(), "cut short"),
+        (file[..50].to_vec(), "header"),
+        ([&file[..200], &[0xff; 400]].concat(), "damaged"),
+        (replaced("Base:\t10", "Base:\t7"), "Base cannot be \"7\""),
+        (replaced("BlockID", "Block"), "lacks BlockID"),
+        (replaced("BlockID:\t0", "BlockID:\t18446744073709551615"), "past the end"),
+        (replaced("1.1.0", "2.0.0"), "version"),
+    ] {
+        assert!(read(&file).unwrap_err().reason.contains(cause), "{cause}");
+    }
+}
