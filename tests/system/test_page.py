@@ -152,8 +152,10 @@ def test_the_checker_takes_text_and_files(page, tmp_path):
     page.find("#file").send_keys(str(tmp_path / "mine.txt"))
     page.find("#check button").send_keys(Keys.ENTER)
     page.shows("#verdict", "position 4: π has 5 where you have 7")
+    assert (page.find(".yours").text, page.find(".yours mark").text) == ("31417", "7")
+    page.shows("#verdict", "line 1, column 1 to line 1, column 6")
     page.find("#verdict a").click()
-    page.shows("mark", "5")
+    page.shows("#explorer mark", "5")
 
 
 @pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "formula", "check&digits=3.15"])

@@ -6,10 +6,12 @@ import { byId, element, grouped } from "./dom.js";
 // Longer text is checked but left out of the URL and the curl command.
 export const LONGEST_SHARED = 1500;
 
+/** @typedef {{line: number, column: number}} Place */
+/** @typedef {{position: number, expected: string, found: string, kind: string, before: string, after: string}} Difference */
+
 /** @type {import("./main.js").View} */
 export async function check(query, isCurrent) {
-  const radix = query.get("radix") || "10";
-  const url = link("pi/check", { radix });
+  const url = link("pi/check", { radix: query.get("radix"), start: query.get("start") });
   const [file] = /** @type {HTMLInputElement} */ (byId("file")).files || [];
   const text = query.get("digits") || "";
   const isShort = text !== "" && text.length <= LONGEST_SHARED && !text.startsWith("@");
@@ -21,13 +23,34 @@ export async function check(query, isCurrent) {
   if (!isCurrent()) return;
   if (verdict.match) {
     const rounding = verdict.rounded ? ", with the last one rounded up" : "";
-    byId("verdict").append(element("strong", { class: "right" }, "Right."), ` All ${grouped(verdict.compared)} digits after the point match${rounding}.`);
-    return;
+    const count = ` All ${grouped(verdict.compared)} digits after the point match${rounding}.`;
+    byId("verdict").append(element("strong", { class: "right" }, "Right."), count);
+  } else {
+    byId("verdict").append(...explain(verdict.first_difference, verdict.differences, verdict.radix));
   }
-  const { position, expected, found } = verdict.first_difference;
-  byId("verdict").append(
-    "The first wrong digit is at position ", element("strong", {}, grouped(position)), `: π has ${expected} where you have ${found}.`,
-    element("a", { href: link("./", { view: "digits", at: position, radix }) }, "See it in place"));
+  const place = (/** @type {Place} */ { line, column }) => `line ${grouped(line)}, column ${grouped(column)}`;
+  const radix = `Read in radix ${verdict.radix} from position ${grouped(verdict.start)}`;
+  byId("verdict").append(element("small", {}, `${radix}: ${place(verdict.from)} to ${place(verdict.to)}.`));
+}
+
+/**
+ * @param {Difference} difference
+ * @param {number} differences
+ * @param {number} radix
+ */
+function explain({ position, expected, found, kind, before, after }, differences, radix) {
+  const others = differences === 1 ? "No other differs." : `${grouped(differences)} differ in all.`;
+  const swap = `π has ${expected} where you have ${found}`;
+  const mark = (/** @type {string} */ digit) => element("mark", { class: kind }, digit);
+  const marked = kind === "missing" ? [mark("‸"), found] : [mark(found)];
+  const shown = [
+    `The first ${kind} digit is at position `,
+    element("strong", {}, grouped(position)),
+    `: ${swap}. ${others}`,
+    element("code", { class: "yours", "aria-label": "Your digits at that place" }, before, ...marked, after),
+  ];
+  const view = link("./", { view: "digits", at: position, radix });
+  return radix === 2 ? shown : [...shown, element("a", { href: view }, "See it in π")];
 }
 
 // Typing is the later choice, so it replaces a chosen file.
