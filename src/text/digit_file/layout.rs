@@ -61,7 +61,8 @@ impl Layout {
     pub fn new(opening: Opening, index: u64, line: &[u8]) -> Self {
         let mut earlier = Cells::new(line, opening.radix);
         earlier.by_ref().count();
-        let (column, lead) = (earlier.column, line[earlier.at..].trim_ascii_start().to_vec());
+        let (column, lead) = (earlier.column, &line[earlier.at..]);
+        let lead = if column == 0 { lead.trim_ascii_start() } else { lead }.to_vec();
         let (roles, separators) = (BTreeMap::new(), BTreeSet::from([shape(LEAD, &lead)]));
         let skips_comments = !line.contains(&b'#');
         Self {
@@ -124,7 +125,8 @@ impl Layout {
         let is_new = !self.roles.contains_key(&first.key());
         let mut is_proven = is_new && self.prove(cells, true);
         let (mut later, mut separator, mut is_simple, mut is_regular) = (cells, 0, true, true);
-        let mut stray = None;
+        // The punctuation of a label is no stray, but a letter before it is.
+        let mut stray = first.gap[0].is_ascii_alphabetic().then(|| self.stray(cells)).flatten();
         for labels in 0..=MOST_LABELS {
             let Some(cell) = later.next().filter(|cell| !self.starts_number(*cell)) else { break };
             let is_new = if labels == 0 { is_new } else { !self.roles.contains_key(&cell.key()) };
@@ -146,9 +148,11 @@ impl Layout {
             if is_label {
                 continue;
             }
-            stray = self.stray(cells).filter(|_| labels == 0);
+            stray = stray.or(self.stray(cells).filter(|_| labels == 0));
             is_proven = is_proven || self.prove(cells, false);
-            let is_regular = !is_simple && is_regular && cell.digits.len() >= self.width.min(10);
+            let is_regular = !is_simple
+                && (is_regular && cell.digits.len() >= self.width.min(10)
+                    || stray.is_none() && self.looks_like_the_last(cell));
             let is_known = is_simple || self.separators.contains(&separator);
             if is_regular || (is_proven && stray.is_none()) || (is_known && !self.starts_phrase(cell, later))
             {
@@ -174,6 +178,14 @@ impl Layout {
                 && later.take(200).filter(is_twin).nth(1).is_some())
     }
 
+    /// Whether the cell is as long as the one before, and set as digits have been. Whatever stands
+    /// between them, passing over it could call a wrong file right.
+    fn looks_like_the_last(&self, cell: Cell) -> bool {
+        let is_set_alike = self.separators.contains(&shape(LEAD, cell.before()))
+            || !cell.before().iter().any(|byte| is_letter(*byte));
+        self.width >= 5 && cell.digits.len() == self.width && is_set_alike && !cell.opens_phrase()
+    }
+
     fn starts_number(&self, cell: Cell) -> bool {
         let is_whole_part = cell.column == 0 && cell.digits == &self.opening.digits[..self.opening.whole];
         cell.after == b"." && cell.gap != b"." && cell.digits.len() <= 4 && (!cell.ends_line || is_whole_part)
@@ -183,6 +195,7 @@ impl Layout {
     fn starts_phrase(&self, cell: Cell, later: Cells) -> bool {
         let is_ours = self.agrees(cell) && (cell.digits.len() >= 3 || cell.after.len() == 1);
         (cell.column == 0 || self.width >= LONG_RUN)
+            && (is_plain(cell.before()) || !self.separators.contains(&shape(LEAD, cell.before())))
             && cell.digits.len() < LONG_RUN
             && cell.opens_phrase()
             && !(is_ours || self.precedes_label(cell, later))
@@ -258,7 +271,8 @@ impl Layout {
         // The last line may be short, and any line may lack a digit.
         let is_even = |steps: &[i64]| {
             let is_like_first = |step: &i64| step.abs_diff(steps[0]) <= u64::from(steps[0] >= 10);
-            (steps[0] > 0 || is_marked && steps[0] == 0) && steps[..steps.len() - 1].iter().all(is_like_first)
+            (steps[0] > 0 || is_marked && steps[0] == 0 && cell.digits.len() != self.width)
+                && steps[..steps.len() - 1].iter().all(is_like_first)
         };
         let Some(value) = cell.value(10).or(cell.value(16)) else { return Role::Digits };
         let label = if is_marked || self.opening.radix == 16 {
@@ -277,7 +291,11 @@ impl Layout {
             && !self.separators.contains(&shape(LEAD, cell.before()));
         let precedes_mark = cell.column == 0
             && matches!(cell.after.trim_ascii(), [b':' | b'-' | b'|' | b']' | b')'])
-            && !(cell.ends_line || self.precedes_label(cell, later));
+            && !(cell.ends_line || self.precedes_label(cell, later))
+            && { later }
+                .next()
+                .and_then(|next| next.value(10))
+                .is_none_or(|next| states_position || next.abs_diff(position + cell.digits.len() as i64) > 1);
         if (follows_mark || precedes_mark) && is_small && steps.iter().all(|step| *step >= 0) {
             return Role::Label;
         }

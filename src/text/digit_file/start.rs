@@ -185,7 +185,11 @@ fn sample(
     let is_in_a_row = first.digits.len() >= 8 || cells.get(1).is_some_and(is_like_the_first);
     let weight = match () {
         () if bits >= LIKELY => 16,
-        () if is_decimal && (is_alone || is_set_off || mentions_pi) => 8,
+        () if is_decimal
+            && (is_alone || mentions_pi || (is_set_off && (digits.len() > 2 || !has_words(line)))) =>
+        {
+            8
+        }
         () if is_named => 2,
         () if has_stray => 0,
         () => u64::from(

@@ -141,6 +141,22 @@ fn a_file_that_is_wrong_from_its_first_digits_gets_its_true_first_difference() {
 }
 
 #[test]
+fn wrong_digits_at_the_end_are_not_taken_for_a_footer() {
+    for (text, compared, position) in [
+        ("3141592653\t:10\n5897932384\t:20\n6264338327\t:30\n1         \t:31", 30, 30),
+        ("pi = 3.1415926535&\n  &8979323846&\n  &2643383279&\n  &777_qp\n", 33, 31),
+        ("Const PI = \"3.1415926535\" & _\n  \"0000000000\"", 20, 11),
+        ("| 1-10 | `1415926535` |\n| 11-20 | `0000000000` |\n", 20, 11),
+        ("INSERT INTO pi VALUES (1, '1415926535');\nINSERT INTO pi VALUES (2, '0000000000');\n", 20, 11),
+        ("3.1415926535\n8979323846\n\nPage 1\n\n0000000000\n0000000000\n", 40, 21),
+        ("3.1415926535=\n0000000000", 20, 11),
+        ("1 3\n2 0\n3 4\n4 1\n5 5\n6 9\n7 2\n8 6\n9 5\n10 3\n11 5\n12 8\n13 9\n14 7\n15 9", 14, 1),
+    ] {
+        assert_eq!(outline(text), Ok((compared, Some(position))), "{text:?}");
+    }
+}
+
+#[test]
 fn short_numbers_count_only_where_they_are_plainly_meant() {
     for (text, compared) in [
         ("3", 0),
@@ -162,6 +178,7 @@ fn short_numbers_count_only_where_they_are_plainly_meant() {
         "14 days, 314 pages",
         "1. Intro",
         "value = 1",
+        "version = \"3.1\"",
     ] {
         assert!(outline(text).unwrap_err().contains("no digits of π"), "{text:?}");
     }
@@ -273,6 +290,7 @@ fn refuses_with_the_place_and_the_cause() {
         ("3.14159\nl653589793", 2, 1, "'l' is not a digit"),
         ("3.14159\nll535 89793", 2, 1, "'l' is not a digit"),
         ("3.1415x926535897932384626", 1, 7, "'x' is not a digit"),
+        ("3.14159265E+05", 1, 11, "'E' is not a digit"),
         ("3.14159#26535", 1, 8, "'#' is not a digit"),
         ("31.415926535897", 1, 3, "'.' is not a digit"),
         ("3.14159265358979?11111111111111", 1, 17, "not a digit"),
