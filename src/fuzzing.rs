@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use crate::arith::{Control, Radix};
 use crate::series::Series;
-use crate::service::Pattern;
 use crate::service::checker::opening;
+use crate::service::search::Pattern;
 use crate::text::digit_file::{Collector, Hints, Number, Opening, Reader, Unreadable};
 use crate::text::{parse_count, parse_duration, parse_size};
 

@@ -50,18 +50,18 @@ pub fn run(options: Options) -> Outcome {
         let service = Service::open(settings, &options.database.url).await?;
         service.check_store().await?;
         // It is an ordinary job, so a server on the same store may be the one that runs it.
-        let job = service.start_job(options.radix, options.digits).await?;
+        let job = service.jobs.start(options.radix, options.digits).await?;
         let id = job.id;
-        service.start_worker(move |job| job.id == id);
+        service.worker.start(move |job| job.id == id);
         let result = tokio::select! {
             result = follow(&service, job) => result,
-            () = interrupted => service.withdraw_from_job(id).await.and(Err(Error::Busy("interrupted; what was stored before is kept"))),
+            () = interrupted => service.jobs.withdraw(id).await.and(Err(Error::Busy("interrupted; what was stored before is kept"))),
         };
         service.stop().await;
         result?;
         print_line(&format!(
             "{} digits are stored in radix {}",
-            service.stored_digits(options.radix),
+            service.prefix.digits(options.radix),
             options.radix.base()
         ))?;
         Ok(ExitCode::SUCCESS)
@@ -72,19 +72,19 @@ async fn follow(service: &Arc<Service>, mut job: Job) -> Result<(), Error> {
     let bar = Bar::new();
     // The changes stop early when the database is out of reach, and the job may outlast that.
     while job.state.is_active() {
-        let mut changes = std::pin::pin!(Arc::clone(service).job_changes(job.clone()));
+        let mut changes = std::pin::pin!(Arc::clone(&service.jobs).changes(job.clone()));
         while let Some(change) = changes.next().await {
             bar.show(change.phase.as_deref().unwrap_or(change.state.name()), change.progress);
             job = change;
         }
         if job.state.is_active()
-            && let Err(lost @ Error::NotFound(_)) = service.job(job.id).await
+            && let Err(lost @ Error::NotFound(_)) = service.jobs.get(job.id).await
         {
             return Err(lost);
         }
     }
     if job.state == JobState::Done {
-        service.refresh_stored().await
+        service.prefix.refresh().await
     } else {
         Err(Error::JobEnded(job.into()))
     }

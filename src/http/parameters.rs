@@ -8,7 +8,7 @@ use super::problem::Problem;
 use super::routes::jobs::prefers_async;
 use crate::arith::Radix;
 use crate::series::{Branch, Derivation};
-use crate::service::{Base, Patience};
+use crate::service::{Base, Deadline};
 use crate::text::{parse_count, parse_word, quoted};
 
 /// A parameter's type.
@@ -154,11 +154,11 @@ impl<S: Send + Sync> FromRequestParts<S> for Id {
     }
 }
 
-impl FromRequestParts<Shared> for Patience {
+impl FromRequestParts<Shared> for Deadline {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
-        Ok(Self::of(if prefers_async(&parts.headers) {
+        Ok(Self::after(if prefers_async(&parts.headers) {
             Default::default()
         } else {
             app.service.settings.wait

@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::format::Format;
 use super::problem::Problem;
-use crate::service::{Answer, Base, Service};
+use crate::service::{Answer, Base, Digits};
 
 /// This many digits are read before the head is sent, so that most failures still get a status.
 const EAGER_DIGITS: u64 = 1 << 17;
@@ -59,7 +59,7 @@ pub fn csv_bytes(heading: &str, rows: impl Iterator<Item = String>) -> Vec<u8> {
 
 /// Stored digits between an opening and a closing. Long ranges stream from the blocks.
 pub async fn digits(
-    service: &Arc<Service>,
+    source: &Arc<Digits>,
     format: Format,
     mut opening: Vec<u8>,
     (base, positions): (Base, Range<u64>),
@@ -68,14 +68,14 @@ pub async fn digits(
     let length = opening.len() as u64 + (positions.end - positions.start) + closing.len() as u64;
     let rest = positions.end.min(positions.start + EAGER_DIGITS)..positions.end;
     opening.reserve((rest.start - positions.start) as usize + closing.len());
-    service.read_into(base, positions.start..rest.start, &mut opening).await?;
+    source.read_into(base, positions.start..rest.start, &mut opening).await?;
     if rest.is_empty() {
         opening.extend_from_slice(closing.as_bytes());
         return Ok(typed(format.content_type(), opening));
     }
 
     // An error breaks the connection short of its length, so no client takes the reply for whole.
-    let rest = Arc::clone(service)
+    let rest = Arc::clone(source)
         .pieces(base, rest)
         .inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
     let pieces =

@@ -25,7 +25,7 @@ async fn app() -> Shared {
         memory_bytes: 1 << 30,
     };
     let service = Service::open(settings, "sqlite::memory:").await.unwrap();
-    service.start_worker(|_| true);
+    service.worker.start(|_| true);
     let settings = Settings {
         admin_token: None,
         rate_limit: None,
@@ -73,7 +73,7 @@ async fn a_disagreement_stores_nothing_serves_nothing_and_is_logged() {
     let writer = log.clone();
     tracing_subscriber::fmt().with_ansi(false).with_writer(move || writer.clone()).init();
     let app = app().await;
-    app.service.corrupt_constants();
+    app.service.worker.corrupt_constants();
 
     let (status, content_type, problem) = ask(&app, "/pi?digits=5").await;
     assert_eq!((status, content_type.as_str()), (StatusCode::SERVICE_UNAVAILABLE, problem::CONTENT_TYPE));

@@ -2,14 +2,30 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
 use prometheus_client::metrics::counter::Counter;
+use sha2::{Digest, Sha256};
 
-use super::Answer;
 use crate::arith::Radix;
 use crate::store::Block;
 
 /// What an entry costs beyond its bytes.
 const OVERHEAD: usize = 512;
+
+/// A reply that never changes.
+#[derive(Clone)]
+pub struct Answer {
+    pub body: Bytes,
+    /// A hash of the body.
+    pub tag: u64,
+}
+
+impl Answer {
+    pub fn new(body: impl Into<Bytes>) -> Self {
+        let body = body.into();
+        Self { tag: bytemuck::pod_read_unaligned(&Sha256::digest(&body)[..8]), body }
+    }
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Key {

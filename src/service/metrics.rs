@@ -7,10 +7,12 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
 
-use super::{Lane, Service};
+use super::cache::Cache;
+use super::pool::{Lane, Pool};
+use super::prefix::Prefix;
 use crate::arith::Radix;
 use crate::series::Run;
-use crate::store::JobState;
+use crate::store::{Damage, JobState};
 
 type Label = [(&'static str, &'static str); 1];
 
@@ -29,7 +31,7 @@ pub struct Metrics {
     pub(super) unclaimed_jobs: Gauge,
     pub(super) computations: Counter,
     pub(super) ended_jobs: Family<Label, Counter>,
-    pub(super) damaged_blocks: Counter,
+    damaged_blocks: Counter,
 }
 
 impl Metrics {
@@ -48,65 +50,47 @@ impl Metrics {
             self.phase_seconds.get_or_create(&[("phase", phase)]).inc_by(*seconds);
         }
     }
-}
 
-impl Service {
-    pub fn register_metrics(&self, registry: &mut Registry) {
-        let metrics = &self.metrics;
-        metrics.start_at_zero();
-        registry.register(
-            "stored_digits",
-            "Digits after the point in the store",
-            metrics.stored_digits.clone(),
+    pub(super) fn report_damage(&self, radix: Radix, number: u64, damage: Damage) {
+        tracing::error!(
+            radix = radix.base(),
+            block = number,
+            "a stored block {damage}, so it will be computed again"
         );
-        registry.register("cache_hits", "Lookups that the memory cache answered", self.cache.hits.clone());
-        registry.register("cache_misses", "Lookups that it did not", self.cache.misses.clone());
-        registry.register("cache_bytes", "The memory cache's size", metrics.cache_bytes.clone());
-        registry.register(
-            "reserved_bytes",
-            "Memory reserved for running work",
-            metrics.reserved_bytes.clone(),
-        );
-        registry.register("running_tasks", "Tasks on the blocking pool", metrics.running.clone());
-        registry.register(
-            "queued_requests",
-            "Requests waiting for the blocking pool",
-            metrics.waiting.clone(),
-        );
-        registry.register("queued_jobs", "Jobs that no replica is running", metrics.unclaimed_jobs.clone());
-        registry.register("ended_jobs", "Jobs that this process ended", metrics.ended_jobs.clone());
-        registry.register(
-            "computations",
-            "Computations that this process stored",
-            metrics.computations.clone(),
-        );
-        registry.register("phase_seconds", "Time spent computing digits", metrics.phase_seconds.clone());
+        self.damaged_blocks.inc();
+    }
+
+    pub(super) fn register(&self, registry: &mut Registry, cache: &Cache) {
+        self.start_at_zero();
+        registry.register("stored_digits", "Digits after the point in the store", self.stored_digits.clone());
+        registry.register("cache_hits", "Lookups that the memory cache answered", cache.hits.clone());
+        registry.register("cache_misses", "Lookups that it did not", cache.misses.clone());
+        registry.register("cache_bytes", "The memory cache's size", self.cache_bytes.clone());
+        registry.register("reserved_bytes", "Memory reserved for running work", self.reserved_bytes.clone());
+        registry.register("running_tasks", "Tasks on the blocking pool", self.running.clone());
+        registry.register("queued_requests", "Requests waiting for the blocking pool", self.waiting.clone());
+        registry.register("queued_jobs", "Jobs that no replica is running", self.unclaimed_jobs.clone());
+        registry.register("ended_jobs", "Jobs that this process ended", self.ended_jobs.clone());
+        registry.register("computations", "Computations that this process stored", self.computations.clone());
+        registry.register("phase_seconds", "Time spent computing digits", self.phase_seconds.clone());
         registry.register(
             "damaged_blocks",
             "Reads that found a block missing or altered",
-            metrics.damaged_blocks.clone(),
+            self.damaged_blocks.clone(),
         );
     }
 
     /// Brings the gauges up to date, without touching the database.
-    pub fn sample_metrics(&self) {
-        let metrics = &self.metrics;
+    pub(super) fn sample(&self, prefix: &Prefix, pool: &Pool, cache: &Cache) {
         for radix in Radix::ALL {
-            metrics
-                .stored_digits
-                .get_or_create(&[("radix", radix.base())])
-                .set(self.stored_digits(radix) as i64);
+            self.stored_digits.get_or_create(&[("radix", radix.base())]).set(prefix.digits(radix) as i64);
         }
         for lane in Lane::ALL {
-            let (running, waiting) = self.pool.load(lane);
-            metrics.running.get_or_create(&[("lane", lane.name())]).set(running as i64);
-            metrics.waiting.get_or_create(&[("lane", lane.name())]).set(waiting as i64);
+            let (running, waiting) = pool.load(lane);
+            self.running.get_or_create(&[("lane", lane.name())]).set(running as i64);
+            self.waiting.get_or_create(&[("lane", lane.name())]).set(waiting as i64);
         }
-        metrics.cache_bytes.set(self.cache.figures().bytes as i64);
-        metrics.reserved_bytes.set(self.pool.reserved_bytes() as i64);
-    }
-
-    pub fn cache_figures(&self) -> super::CacheFigures {
-        self.cache.figures()
+        self.cache_bytes.set(cache.figures().bytes as i64);
+        self.reserved_bytes.set(pool.reserved_bytes() as i64);
     }
 }

@@ -1,57 +1,150 @@
-//! Digits on demand: memory cache, then store, then one shared computation.
+//! The service: its parts, and their start and end. Each part keeps its own state.
 
+mod admission;
 mod answers;
-mod blocks;
+mod base;
 mod cache;
 pub mod checker;
+mod digits;
 mod error;
-mod far_digits;
 mod jobs;
+mod limit;
 mod metrics;
 mod pool;
 mod prefix;
-mod range;
-mod search;
+mod resources;
+pub mod search;
 mod settings;
-mod startup;
-mod stats;
 mod tally;
-mod waiting;
-mod worker;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
-use tokio::sync::Notify;
+use prometheus_client::registry::Registry;
 use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 
-pub use self::answers::Answer;
-pub use self::cache::CacheFigures;
+pub use self::admission::Deadline;
+use self::answers::Answers;
+pub use self::base::Base;
+pub use self::cache::{Answer, CacheFigures};
+use self::checker::Checker;
+pub use self::digits::Digits;
 pub use self::error::Error;
+use self::jobs::{Jobs, Worker};
 pub use self::pool::Lane;
-pub use self::range::Base;
-pub use self::search::{Pattern, Search};
+use self::prefix::{Prefix, blocks_for};
+use self::resources::Resources;
+use self::search::Search;
 pub use self::settings::{Role, Settings};
-pub use self::waiting::Patience;
-use crate::series::Engine;
-use crate::store::Store;
+use crate::arith::Radix;
+use crate::store::BLOCK_DIGITS;
 
 pub struct Service {
     pub settings: Settings,
-    pub metrics: metrics::Metrics,
     /// Cancelled when the process is to stop.
     pub stopping: CancellationToken,
-    store: Store,
-    engine: Arc<Engine>,
-    pool: Arc<pool::Pool>,
-    cache: cache::Cache,
-    prefix: prefix::Prefix,
-    watches: waiting::Watches,
-    failures: worker::Failures,
-    /// Wakes this process's worker and waiters, which otherwise learn of changes by polling.
-    jobs_changed: Notify,
-    /// Tasks that have something to write before the process stops.
-    tasks: TaskTracker,
+    pub prefix: Arc<Prefix>,
+    pub digits: Arc<Digits>,
+    pub answers: Arc<Answers>,
+    pub jobs: Arc<Jobs>,
+    pub worker: Arc<Worker>,
+    pub search: Search,
+    pub checker: Checker,
+    shared: Resources,
     ready: AtomicBool,
+}
+
+impl Service {
+    pub async fn open(settings: Settings, database_url: &str) -> Result<Arc<Self>, Error> {
+        let shared = Resources::open(settings.clone(), database_url).await?;
+        let (jobs, answers) = (Arc::new(Jobs::new(&shared)), Arc::new(Answers::new(&shared)));
+        let digits = Arc::new(Digits::new(&shared, Arc::clone(&jobs), Arc::clone(&answers)));
+        Ok(Arc::new(Self {
+            stopping: shared.stopping.clone(),
+            prefix: Arc::clone(&shared.prefix),
+            worker: Arc::new(Worker::new(&shared, Arc::clone(&jobs))),
+            search: Search::new(&shared, Arc::clone(&digits)),
+            checker: Checker::new(&shared, Arc::clone(&digits), Arc::clone(&answers)),
+            ready: AtomicBool::new(false),
+            settings,
+            digits,
+            answers,
+            jobs,
+            shared,
+        }))
+    }
+
+    pub fn database_engine(&self) -> &'static str {
+        self.shared.store.engine()
+    }
+
+    /// Looks for damage that no query has met yet, and mends it.
+    pub async fn check_store(&self) -> Result<(), Error> {
+        Ok(self.shared.store.check_structure().await?)
+    }
+
+    /// Starts the worker, and warms up in the background.
+    pub fn start(self: &Arc<Self>) -> Result<(), Error> {
+        if self.prefix.digits(Radix::Decimal) < self.warm_digits() {
+            self.prefix.job_limit(Radix::Decimal).check("--warm-digits", self.warm_digits())?;
+        }
+        let computes = self.settings.role == Role::Compute;
+        self.worker.start(move |_| computes);
+        let service = Arc::clone(self);
+        tokio::spawn(self.stopping.clone().run_until_cancelled_owned(async move {
+            while let Err(error) = service.warm_up().await {
+                tracing::error!(%error, "warming up failed, and will be tried again");
+                // A store that cannot grow can still serve what it has.
+                service.ready.fetch_or(service.prefix.blocks(Radix::Decimal) > 0, Ordering::Relaxed);
+                tokio::time::sleep(Duration::from_secs(5)).await;
+            }
+            service.ready.store(true, Ordering::Relaxed);
+            tracing::info!(stored = service.prefix.digits(Radix::Decimal), "ready");
+        }));
+        Ok(())
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.ready.load(Ordering::Relaxed) && !self.stopping.is_cancelled()
+    }
+
+    /// Cancels running work, hands its jobs back to the queue and closes the store.
+    pub async fn stop(&self) {
+        self.stopping.cancel();
+        self.shared.tasks.close();
+        self.shared.tasks.wait().await;
+        self.shared.store.close().await;
+    }
+
+    pub fn register_metrics(&self, registry: &mut Registry) {
+        self.shared.metrics.register(registry, &self.shared.cache);
+    }
+
+    pub fn sample_metrics(&self) {
+        self.shared.metrics.sample(&self.prefix, &self.shared.pool, &self.shared.cache);
+    }
+
+    pub fn cache_figures(&self) -> CacheFigures {
+        self.shared.cache.figures()
+    }
+
+    fn warm_digits(&self) -> u64 {
+        self.settings.warm_digits.min(self.settings.max_digits)
+    }
+
+    async fn warm_up(self: &Arc<Self>) -> Result<(), Error> {
+        let blocks = blocks_for(self.warm_digits());
+        if self.settings.role == Role::Compute {
+            self.worker.derive_constants(blocks * BLOCK_DIGITS).await?;
+        }
+        if self.warm_digits() == 0 {
+            return Ok(());
+        }
+        self.jobs.grow(Radix::Decimal, blocks, blocks, Deadline::NEVER).await?;
+        for number in 0..blocks.min(self.settings.cache_bytes / BLOCK_DIGITS) {
+            self.digits.block(Radix::Decimal, number).await?;
+        }
+        Ok(())
+    }
 }

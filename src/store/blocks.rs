@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sha2::{Digest, Sha256};
 
-use super::{Error, Lease, Store, run};
+use super::{Error, Lease, Store, Tenure, run};
 
 /// Block `n` holds positions `n·BLOCK_DIGITS` to `(n + 1)·BLOCK_DIGITS`, both included. The overlap
 /// gives the whole digit a place in block 0.
@@ -66,8 +66,8 @@ impl Store {
         Ok(Ok(Block { radix, number, digits: unpack(&packed), summary }))
     }
 
-    /// Writes or replaces `blocks`, all or none. It writes none, and says so, if the lease is lost.
-    pub async fn put_blocks(&self, lease: Lease, blocks: &[Block]) -> Result<bool, Error> {
+    /// Writes or replaces `blocks`, all or none. It writes none, if the lease is lost.
+    pub async fn put_blocks(&self, lease: Lease, blocks: &[Block]) -> Result<Tenure, Error> {
         let row =
             |index| format!("(${}, ${}, ${}, ${}, ${})", index, index + 1, index + 2, index + 3, index + 4);
         let rows: Vec<_> = (0..blocks.len()).map(|block| row(3 + 5 * block)).collect();
@@ -95,7 +95,7 @@ impl Store {
                 });
                 query.fetch_all(db)
             },
-            |written: Vec<_>| !written.is_empty()
+            Tenure::shown_by
         )
     }
 }

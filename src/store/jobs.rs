@@ -69,6 +69,20 @@ pub struct Lease {
     pub attempt: i64,
 }
 
+/// Whether a lease still held when it was used. It is lost when its job is cancelled or taken over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tenure {
+    Held,
+    Lost,
+}
+
+impl Tenure {
+    /// A statement under a lease returns rows only while that holds.
+    pub(super) fn shown_by<T>(rows: Vec<T>) -> Self {
+        if rows.is_empty() { Self::Lost } else { Self::Held }
+    }
+}
+
 impl Store {
     pub async fn job(&self, id: i64) -> Result<Option<Job>, Error> {
         run!(self, |db| sqlx::query_as("SELECT * FROM jobs WHERE id = $1").bind(id).fetch_optional(db))
@@ -130,14 +144,14 @@ impl Store {
         Ok(attempt.map(|attempt| Lease { job: id, attempt }))
     }
 
-    /// Reports progress and extends the lease. `false` means that the job was cancelled or taken over.
+    /// Reports progress and extends the lease.
     pub async fn renew_lease(
         &self,
         lease: Lease,
         term: Duration,
         phase: &str,
         progress: f64,
-    ) -> Result<bool, Error> {
+    ) -> Result<Tenure, Error> {
         const SQL: &str =
             "UPDATE jobs SET lease_until = (SELECT now FROM clock) + $3, phase = $4, progress = $5
             WHERE id = $1 AND attempt = $2 AND state = 'running' RETURNING id";
@@ -151,7 +165,7 @@ impl Store {
                 .bind(phase)
                 .bind(progress)
                 .fetch_all(db),
-            |renewed: Vec<_>| !renewed.is_empty()
+            Tenure::shown_by
         )
     }
 

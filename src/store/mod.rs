@@ -17,7 +17,7 @@ use sqlx::migrate::{Migrate, Migrator};
 pub use self::blocks::{BLOCK_DIGITS, Block, Damage};
 pub use self::computations::Computation;
 pub use self::error::Error;
-pub use self::jobs::{Job, JobState, Lease};
+pub use self::jobs::{Job, JobState, Lease, Tenure};
 #[cfg(any(test, fuzzing))]
 pub use self::postgres::url_error;
 

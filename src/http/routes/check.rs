@@ -1,7 +1,5 @@
 //! `POST /pi/check`
 
-use std::sync::Arc;
-
 use axum::Json;
 use axum::body::Body;
 use axum::extract::State;
@@ -12,7 +10,7 @@ use crate::http::Shared;
 use crate::http::body::Upload;
 use crate::http::parameters::parameters;
 use crate::http::problem::Problem;
-use crate::service::{Base, Patience, checker};
+use crate::service::{Base, Deadline, checker};
 use crate::text::digit_file::{self, Hints};
 
 parameters! {
@@ -110,13 +108,13 @@ impl From<checker::Verdict> for Verdict {
 )]
 pub async fn check_digits(
     State(app): State<Shared>,
-    patience: Patience,
+    deadline: Deadline,
     query: CheckQuery,
     body: Body,
 ) -> Result<Json<Verdict>, Problem> {
     let mut upload = Upload::new(body, app.settings.max_body_bytes, app.settings.client_timeout)?;
     let hints = Hints { radix: query.radix.map(Base::number), start: query.start };
-    let mut check = Arc::clone(&app.service).check(hints, patience).await?;
+    let mut check = app.service.checker.start(hints, deadline).await?;
     while let Some(piece) = upload.next().await? {
         check.take(piece).await?;
     }

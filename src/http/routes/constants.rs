@@ -101,7 +101,7 @@ pub async fn get_series(
         _ => Ok(reply::json_bytes(&describe(series, precision, control)?)),
     };
     let key = format!("constants {series:?} {precision:?} {format:?}");
-    Ok(reply::answer(format, app.service.answer(key, NUMBERS * precision.digits(), work).await?))
+    Ok(reply::answer(format, app.service.answers.get(key, NUMBERS * precision.digits(), work).await?))
 }
 
 fn describe(series: Series, precision: Precision, control: &Control) -> Result<Constants, series::Error> {

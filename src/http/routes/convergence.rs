@@ -132,7 +132,7 @@ async fn respond(
             _ => reply::json_bytes(&series[0]),
         })
     };
-    Ok(reply::answer(format, app.service.answer(key, size, work).await?))
+    Ok(reply::answer(format, app.service.answers.get(key, size, work).await?))
 }
 
 fn measure(

@@ -10,7 +10,7 @@ use crate::arith::Radix;
 use crate::http::format::Format;
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::service::{Base, Patience};
+use crate::service::{Base, Deadline};
 
 const MOST_DIGITS: u64 = 1_000_000;
 
@@ -37,7 +37,7 @@ struct Content {
 )]
 pub async fn get_digits_v1(
     State(app): State<Shared>,
-    patience: Patience,
+    deadline: Deadline,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
     let (service, query) = (&app.service, query.unwrap_or_default());
@@ -64,10 +64,10 @@ pub async fn get_digits_v1(
     };
     let count = natural("numberOfDigits", 100);
     // Another process may have stored more, which matters only at the edge.
-    if start + count.as_ref().unwrap_or(&1) > service.offer(radix).digits {
-        service.refresh_stored().await?;
+    if start + count.as_ref().unwrap_or(&1) > service.prefix.offer(radix).digits {
+        service.prefix.refresh().await?;
     }
-    let last = service.offer(radix).digits;
+    let last = service.prefix.offer(radix).digits;
     let count = match count {
         _ if start > last => return refuse("start out of range".into()),
         Err(reason) => return refuse(reason),
@@ -77,12 +77,17 @@ pub async fn get_digits_v1(
 
     let positions = start..(start + count).min(last + 1);
     if !positions.is_empty() {
-        service.ensure(radix, positions.end - 1, "the last position", patience).await?;
+        service.digits.ensure(radix, positions.end - 1, "the last position", deadline).await?;
     }
     let opening = reply::json_opening(&Content { content: "" });
-    let response =
-        reply::digits(service, Format::Json, opening, (Base::Stored(radix), positions), reply::JSON_CLOSING)
-            .await?;
+    let response = reply::digits(
+        &service.digits,
+        Format::Json,
+        opening,
+        (Base::Stored(radix), positions),
+        reply::JSON_CLOSING,
+    )
+    .await?;
     // A reply that was cut short will grow with the store.
     Ok(if start + count > last + 1 {
         response

@@ -81,5 +81,5 @@ pub async fn get_exact_form(
         })
     };
     let key = format!("exact {series:?} {format:?} {:?}", (format == Format::Gp).then_some(precision));
-    Ok(reply::answer(format, app.service.answer(key, series.polynomial_digits(), work).await?))
+    Ok(reply::answer(format, app.service.answers.get(key, series.polynomial_digits(), work).await?))
 }

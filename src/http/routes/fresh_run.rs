@@ -67,7 +67,7 @@ pub async fn run_series(
     let format = accept.choose(query.format.as_deref(), &[Format::Text])?;
     let (series, digits, radix) =
         (resolve(&id, query.branch)?, query.digits.unwrap_or(100), query.radix.unwrap_or_default());
-    let run = app.service.fresh_run(series, digits, radix).await?;
+    let run = app.service.answers.fresh_run(series, digits, radix).await?;
 
     let seconds = run.seconds.iter().copied().chain([("total", run.total_seconds())]).collect();
     let witness = run.witness.unwrap_or_default();

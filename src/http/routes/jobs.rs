@@ -113,7 +113,7 @@ pub struct JobList {
 /// List the active jobs, then the latest
 #[utoipa::path(get, path = "/jobs", tag = "Operations", responses((status = 200, description = "Up to 100 jobs", body = JobList)))]
 pub async fn list_jobs(State(app): State<Shared>, _: NoParameters) -> Result<Json<JobList>, Problem> {
-    Ok(Json(JobList { jobs: app.service.jobs().await?.into_iter().map(JobView::from).collect() }))
+    Ok(Json(JobList { jobs: app.service.jobs.list().await?.into_iter().map(JobView::from).collect() }))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -148,13 +148,13 @@ pub async fn start_job(
         Problem::malformed(format!("the body should look like {{\"digits\":\"100M\",\"radix\":10}}: {error}"))
     })?;
     let radix: Option<Radix> = order.radix.map(|radix| field("radix", &radix)).transpose()?;
-    Ok(Accepted(app.service.start_job(radix.unwrap_or_default(), field("digits", &order.digits)?).await?))
+    Ok(Accepted(app.service.jobs.start(radix.unwrap_or_default(), field("digits", &order.digits)?).await?))
 }
 
 /// Read a job
 #[utoipa::path(get, path = "/jobs/{id}", tag = "Operations", params(JobId), responses((status = 200, description = "The job", body = JobView)))]
 pub async fn get_job(State(app): State<Shared>, id: Id, _: NoParameters) -> Result<Json<JobView>, Problem> {
-    Ok(Json(app.service.job(JobId::try_from(id)?.0).await?.into()))
+    Ok(Json(app.service.jobs.get(JobId::try_from(id)?.0).await?.into()))
 }
 
 /// Cancel a job
@@ -169,7 +169,7 @@ pub async fn cancel_job(
     id: Id,
     _: NoParameters,
 ) -> Result<Json<JobView>, Problem> {
-    Ok(Json(app.service.cancel_job(JobId::try_from(id)?.0).await?.into()))
+    Ok(Json(app.service.jobs.cancel(JobId::try_from(id)?.0).await?.into()))
 }
 
 /// Follow a job
@@ -186,7 +186,7 @@ pub async fn follow_job(
     _: NoParameters,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
-    let job = app.service.job(JobId::try_from(id)?.0).await?;
+    let job = app.service.jobs.get(JobId::try_from(id)?.0).await?;
     // An `EventSource` reconnects after every stream, until it gets a 204.
     if !job.state.is_active() && headers.get("last-event-id").is_some_and(|id| id == LAST_EVENT) {
         return Ok(StatusCode::NO_CONTENT.into_response());
@@ -198,7 +198,7 @@ pub async fn follow_job(
     let place = place.map_err(|_| {
         Problem::unavailable(format!("too many event streams are open; poll {} instead", link_to(job.id)), 5)
     })?;
-    let events = Arc::clone(&app.service).job_changes(job).map(move |job| {
+    let events = Arc::clone(&app.service.jobs).changes(job).map(move |job| {
         let _held_with_the_stream = &place;
         let is_last = takes_ids && !job.state.is_active();
         let event = Event::default().json_data(JobView::from(job));

@@ -14,7 +14,7 @@ use crate::http::format::{Accept, Format};
 use crate::http::parameters::{Stated, parameters};
 use crate::http::problem::{Details, Problem};
 use crate::http::{Shared, reply};
-use crate::service::{Base, Patience, Service};
+use crate::service::{self, Base, Deadline};
 
 parameters! {
     struct PiQuery {
@@ -60,7 +60,7 @@ struct Digits {
 pub async fn get_digits(
     State(app): State<Shared>,
     accept: Accept,
-    patience: Patience,
+    deadline: Deadline,
     range: RangeRequest,
     query: PiQuery,
 ) -> Result<Response, Problem> {
@@ -73,12 +73,12 @@ pub async fn get_digits(
     let far = match start {
         // Boxed, or every cached read would carry its large future.
         Some(_) if base != Base::default() => {
-            Box::pin(app.service.far_digits(base, positions.clone(), name)).await?
+            Box::pin(app.service.digits.far(base, positions.clone(), name)).await?
         }
         _ => None,
     };
     if far.is_none() {
-        app.service.ensure_in(base, positions.end.saturating_sub(1), name, patience).await?;
+        app.service.digits.ensure_in(base, positions.end.saturating_sub(1), name, deadline).await?;
     }
 
     let kind = if start.is_some() { "range" } else { "prefix" };
@@ -92,18 +92,19 @@ pub async fn get_digits(
                 format.content_type(),
                 [&far[..], b"\n"].concat()[bytes.start as usize..bytes.end as usize].to_vec(),
             ),
-            None => text.reply(&app.service, bytes).await?,
+            None => text.reply(&app.service.digits, bytes).await?,
         };
         return Ok(selection.label(reply::immutable(response, tag)));
     }
     let mut opening = reply::json_opening(&Digits { radix: base.number(), start, digits, value: "" });
-    opening.extend(text.opening(&app.service).await?);
+    opening.extend(text.opening(&app.service.digits).await?);
     let response = match far {
         Some(far) => {
             reply::typed(format.content_type(), [&opening, &far, reply::JSON_CLOSING.as_bytes()].concat())
         }
         None => {
-            reply::digits(&app.service, format, opening, (base, text.positions), reply::JSON_CLOSING).await?
+            reply::digits(&app.service.digits, format, opening, (base, text.positions), reply::JSON_CLOSING)
+                .await?
         }
     };
     Ok(reply::immutable(response, tag))
@@ -125,21 +126,20 @@ impl Text {
         self.opening_length() + (self.positions.end - self.positions.start) + 1
     }
 
-    async fn opening(&self, service: &Arc<Service>) -> Result<Vec<u8>, Problem> {
+    async fn opening(&self, source: &Arc<service::Digits>) -> Result<Vec<u8>, Problem> {
         if !self.has_whole_part {
             return Ok(Vec::new());
         }
-        let mut opening =
-            self.base.whole_part(service.piece(Base::Stored(self.base.radix()), 0..1).await?[0]);
+        let mut opening = self.base.whole_part(source.piece(Base::Stored(self.base.radix()), 0..1).await?[0]);
         opening.extend((!self.positions.is_empty()).then_some(b'.'));
         Ok(opening)
     }
 
     /// Reads only the blocks that hold `bytes`.
-    async fn reply(&self, service: &Arc<Service>, bytes: Range<u64>) -> Result<Response, Problem> {
+    async fn reply(&self, source: &Arc<service::Digits>, bytes: Range<u64>) -> Result<Response, Problem> {
         let skipped = self.opening_length();
         let opening = if bytes.start < skipped {
-            self.opening(service).await?[bytes.start as usize..bytes.end.min(skipped) as usize].to_vec()
+            self.opening(source).await?[bytes.start as usize..bytes.end.min(skipped) as usize].to_vec()
         } else {
             Vec::new()
         };
@@ -147,6 +147,6 @@ impl Text {
             |byte: u64| self.positions.end.min(self.positions.start + byte.saturating_sub(skipped));
         let closing = if bytes.end == self.length() { "\n" } else { "" };
         let digits = (self.base, position(bytes.start)..position(bytes.end));
-        reply::digits(service, Format::Text, opening, digits, closing).await
+        reply::digits(source, Format::Text, opening, digits, closing).await
     }
 }

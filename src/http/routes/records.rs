@@ -77,7 +77,7 @@ pub async fn list_records(
     // A later release may list more.
     Ok(reply::revalidated(
         format.content_type(),
-        app.service.answer(format!("records {format:?}"), 0, work).await?,
+        app.service.answers.get(format!("records {format:?}"), 0, work).await?,
     ))
 }
 

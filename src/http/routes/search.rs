@@ -10,7 +10,8 @@ use crate::http::format::Format;
 use crate::http::parameters::parameters;
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::service::{Answer, Patience, Pattern, Search};
+use crate::service::search::{Pattern, Query};
+use crate::service::{Answer, Deadline};
 
 parameters! {
     struct SearchQuery {
@@ -59,14 +60,14 @@ struct Match {
 ))]
 pub async fn search_digits(
     State(app): State<Shared>,
-    patience: Patience,
+    deadline: Deadline,
     query: SearchQuery,
 ) -> Result<Response, Problem> {
     let SearchQuery { q, from, limit, radix, within } = query;
     let radix = radix.unwrap_or_default();
     let pattern = Pattern::parse(&q.unwrap_or_default(), radix)?;
-    let search = Search { pattern, radix, from: from.unwrap_or(1), limit: limit.unwrap_or(1), within };
-    let found = app.service.search(&search, patience).await?;
+    let search = Query { pattern, radix, from: from.unwrap_or(1), limit: limit.unwrap_or(1), within };
+    let found = app.service.search.find(&search, deadline).await?;
 
     let matches = found
         .matches

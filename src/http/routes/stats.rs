@@ -10,7 +10,7 @@ use crate::http::format::Format;
 use crate::http::parameters::{Stated, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::service::{Answer, Patience};
+use crate::service::{Answer, Deadline};
 
 parameters! {
     struct StatsQuery {
@@ -54,12 +54,12 @@ struct LongestRun {
 ))]
 pub async fn get_stats(
     State(app): State<Shared>,
-    patience: Patience,
+    deadline: Deadline,
     query: StatsQuery,
 ) -> Result<Response, Problem> {
     let (radix, digits) =
         (query.radix.unwrap_or_default(), query.digits.map_or(1_000_000, |stated| stated.0));
-    let found = app.service.stats(radix, digits, patience).await?;
+    let found = app.service.digits.stats(radix, digits, deadline).await?;
     let run = found.longest_run;
     let stats = Stats {
         radix: radix.base(),

@@ -86,7 +86,7 @@ impl From<store::Computation> for Computation {
 #[utoipa::path(get, path = "/status", tag = "Operations", responses((status = 200, description = "The status", body = Status)))]
 pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Json<Status>, Problem> {
     let (service, settings) = (&app.service, &app.service.settings);
-    service.refresh_stored().await?;
+    service.prefix.refresh().await?;
     let cache = service.cache_figures();
     Ok(Json(Status {
         version: env!("CARGO_PKG_VERSION"),
@@ -96,11 +96,11 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
         kernel: Kernel::active().name(),
         threads: settings.threads,
         database: service.database_engine(),
-        stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.stored_digits(radix))).into(),
+        stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.prefix.digits(radix))).into(),
         limits: Limits {
-            on_demand_digits: service.on_demand_limit(Radix::Decimal).digits,
+            on_demand_digits: service.prefix.on_demand_limit(Radix::Decimal).digits,
             on_demand_position: settings.on_demand_position,
-            max_digits: service.job_limit(Radix::Decimal).digits,
+            max_digits: service.prefix.job_limit(Radix::Decimal).digits,
             precision: Precision::MOST,
             wait_seconds: settings.wait.as_secs_f64(),
             memory_bytes: settings.memory_bytes,
@@ -114,6 +114,6 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
             hits: cache.hits,
             misses: cache.misses,
         },
-        computations: service.computations().await?.into_iter().map(Computation::from).collect(),
+        computations: service.jobs.computations().await?.into_iter().map(Computation::from).collect(),
     }))
 }

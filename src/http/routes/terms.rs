@@ -77,5 +77,5 @@ pub async fn get_terms(
         })
     };
     let key = format!("terms {series:?} {range:?} {format:?}");
-    Ok(reply::answer(format, app.service.answer(key, range.size(), work).await?))
+    Ok(reply::answer(format, app.service.answers.get(key, range.size(), work).await?))
 }

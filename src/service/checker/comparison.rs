@@ -4,12 +4,9 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::difference::{CONTEXT_DIGITS, Difference, Evidence};
+use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_length, digits_worth};
 use crate::service::Base;
 use crate::text::digit_file::{End, Place, Start, Unreadable};
-
-/// How many digits of π past their last one can bear on the verdict.
-pub const LOOKAHEAD: usize = 300;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Verdict {
@@ -147,15 +144,6 @@ impl Comparison {
     fn value(&self, digit: u8) -> u32 {
         char::from(digit).to_digit(16).unwrap_or(0)
     }
-}
-
-pub fn common_length(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
-}
-
-/// How many digits make up `bits`.
-pub fn digits_worth(bits: f64, radix: u32) -> usize {
-    (bits / f64::from(radix).log2()).ceil() as usize
 }
 
 /// Whether the digits after a break are π's next ones: eight at once, four if there are no more, or a

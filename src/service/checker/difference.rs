@@ -1,6 +1,7 @@
 //! The first difference, and whether its digit is wrong, missing or extra.
 
-use super::comparison::{LOOKAHEAD, common_length, digits_worth};
+/// How many digits of π past their last one can bear on the verdict.
+pub const LOOKAHEAD: usize = 300;
 
 /// So many of their digits are shown on either side.
 pub const CONTEXT_DIGITS: usize = 20;
@@ -91,4 +92,13 @@ impl Evidence {
         }
         best.1
     }
+}
+
+pub fn common_length(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+}
+
+/// How many digits make up `bits`.
+pub fn digits_worth(bits: f64, radix: u32) -> usize {
+    (bits / f64::from(radix).log2()).ceil() as usize
 }

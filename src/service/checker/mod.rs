@@ -11,31 +11,48 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-pub use self::comparison::{Comparison, LOOKAHEAD, Verdict};
-pub use self::difference::{Difference, Kind};
-use super::{Error, Lane, Patience, Service};
+pub use self::comparison::{Comparison, Verdict};
+pub use self::difference::{Difference, Kind, LOOKAHEAD};
+use super::admission::Admission;
+use super::answers::Answers;
+use super::prefix::Prefix;
+use super::resources::Resources;
+use super::{Deadline, Digits, Error};
 use crate::text::digit_file::{End, Event, Hints, Reader, Unreadable};
 
 const LAST_POSITION: &str = "the last position to compare";
 
-pub struct Check {
-    service: Arc<Service>,
-    patience: Patience,
+pub struct Checker {
+    digits: Arc<Digits>,
+    answers: Arc<Answers>,
+    prefix: Arc<Prefix>,
+    admission: Admission,
+}
+
+/// One file on its way through the checker.
+pub struct Check<'a> {
+    checker: &'a Checker,
+    deadline: Deadline,
     /// Absent only while it is at work on the pool.
     reader: Option<Reader>,
     comparison: Option<Comparison>,
     outcome: Option<Result<Verdict, Unreadable>>,
 }
 
-impl Service {
-    pub async fn check(self: Arc<Self>, hints: Hints, patience: Patience) -> Result<Check, Error> {
-        let openings = self.answer("openings".into(), 0, opening::compute).await?;
+impl Checker {
+    pub(super) fn new(shared: &Resources, digits: Arc<Digits>, answers: Arc<Answers>) -> Self {
+        let Resources { prefix, admission, .. } = shared.clone();
+        Self { digits, answers, prefix, admission }
+    }
+
+    pub async fn start(&self, hints: Hints, deadline: Deadline) -> Result<Check<'_>, Error> {
+        let openings = self.answers.get("openings".into(), 0, opening::compute).await?;
         let reader = Some(Reader::new(opening::split(&openings.body), hints));
-        Ok(Check { service: self, patience, reader, comparison: None, outcome: None })
+        Ok(Check { checker: self, deadline, reader, comparison: None, outcome: None })
     }
 }
 
-impl Check {
+impl Check<'_> {
     pub async fn take(&mut self, bytes: Bytes) -> Result<(), Error> {
         self.advance(bytes, false).await
     }
@@ -47,17 +64,18 @@ impl Check {
 
     async fn advance(&mut self, bytes: Bytes, last: bool) -> Result<(), Error> {
         let mut reader = self.reader.take().expect("a check ends at its first error");
-        // A slot is taken for each piece, so that a slow upload holds none.
-        let permit = self.service.admit(Lane::Scan, 0).await?;
-        let (events, reader) = permit.run(move || (reader.read(&bytes, last), reader)).await?;
-        drop(permit);
+        let (events, reader) =
+            self.checker.admission.scan(move || (reader.read(&bytes, last), reader)).await?;
         self.reader = Some(reader);
         for event in events? {
             match (event, self.comparison.take()) {
                 (Event::Start(start), _) => {
                     let comparison = self.comparison.insert(Comparison::new(start));
                     if let Some(last) = start.last {
-                        self.service.ensure_in(comparison.base, last, LAST_POSITION, self.patience).await?;
+                        self.checker
+                            .digits
+                            .ensure_in(comparison.base, last, LAST_POSITION, self.deadline)
+                            .await?;
                     }
                 }
                 (Event::Digits(found), Some(mut comparison)) => {
@@ -100,17 +118,17 @@ impl Check {
         positions: Range<u64>,
         is_required: bool,
     ) -> Result<Vec<u8>, Error> {
-        let (service, radix) = (&self.service, comparison.base.radix());
+        let (Checker { digits, prefix, .. }, radix) = (self.checker, comparison.base.radix());
         if positions.is_empty() && !is_required || comparison.has_stopped_counting() {
             return Ok(Vec::new());
         }
-        let last = (positions.end - 1).min(service.offer(radix).digits);
+        let last = (positions.end - 1).min(prefix.offer(radix).digits);
         let last = if is_required { last.max(positions.start) } else { last };
         let position = last.saturating_mul(comparison.base.per_stored_digit());
-        match service.ensure_in(comparison.base, position, LAST_POSITION, self.patience).await {
+        match digits.ensure_in(comparison.base, position, LAST_POSITION, self.deadline).await {
             Err(error) if !comparison.is_settled() => return Err(error),
             _ => {}
         }
-        service.read(radix, positions.start..positions.end.min(service.stored_digits(radix) + 1)).await
+        digits.read(radix, positions.start..positions.end.min(prefix.digits(radix) + 1)).await
     }
 }

@@ -1,16 +1,9 @@
-//! Any range of stored digits, as a stream of pieces.
+//! The bases that digits are served in.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use bytes::Bytes;
-use futures_util::{Stream, stream};
-
-use super::blocks::locate;
-use super::{Error, Patience, Service};
 use crate::arith::Radix;
 use crate::series;
-use crate::store::Block;
 
 /// A base that digits are served in. Binary is read off the hex blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,82 +107,5 @@ impl Base {
             Self::Stored(_) => vec![digit],
             Self::Binary => Self::bits_of(&[digit]).into_iter().skip_while(|bit| *bit == b'0').collect(),
         }
-    }
-}
-
-/// Lets a piece borrow from a cached block.
-struct Shared(Arc<Block>);
-
-impl AsRef<[u8]> for Shared {
-    fn as_ref(&self) -> &[u8] {
-        &self.0.digits
-    }
-}
-
-impl Service {
-    /// As [`Service::ensure`], with the position and any limit counted in digits of `base`.
-    pub async fn ensure_in(
-        self: &Arc<Self>,
-        base: Base,
-        position: u64,
-        name: &str,
-        patience: Patience,
-    ) -> Result<(), Error> {
-        match self.ensure(base.radix(), base.stored_position(position), name, patience).await {
-            Err(Error::Series(series::Error::TooLarge { .. })) if base == Base::Binary => {
-                let mut offer = self.offer(Radix::Hex);
-                offer.digits *= base.per_stored_digit();
-                offer.check(name, position)
-            }
-            result => result,
-        }
-    }
-
-    /// The digits from the start of `positions` to its end or to the end of a block.
-    /// The positions must be stored, and in binary must not include 0.
-    pub async fn piece(self: &Arc<Self>, base: Base, positions: Range<u64>) -> Result<Bytes, Error> {
-        let (first, last) = (base.stored_position(positions.start), base.stored_position(positions.end - 1));
-        let (number, index) = locate(first);
-        let digits = Bytes::from_owner(Shared(self.block(base.radix(), number).await?));
-        let digits = digits.slice(index..digits.len().min(index + (last - first) as usize + 1));
-        Ok(if base == Base::Binary { base.pick(&digits, &positions).into() } else { digits })
-    }
-
-    pub fn pieces(
-        self: Arc<Self>,
-        base: Base,
-        positions: Range<u64>,
-    ) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
-        stream::try_unfold((self, positions), move |(service, positions)| async move {
-            if positions.is_empty() {
-                return Ok(None);
-            }
-            // A fast reader of cached blocks would otherwise keep the thread to itself.
-            tokio::task::yield_now().await;
-            let piece = service.piece(base, positions.clone()).await?;
-            let rest = positions.start + piece.len() as u64..positions.end;
-            Ok(Some((piece, (service, rest))))
-        })
-    }
-
-    /// Appends a range that is short enough to hold in memory.
-    pub async fn read_into(
-        self: &Arc<Self>,
-        base: Base,
-        mut positions: Range<u64>,
-        out: &mut Vec<u8>,
-    ) -> Result<(), Error> {
-        while !positions.is_empty() {
-            let piece = self.piece(base, positions.clone()).await?;
-            positions.start += piece.len() as u64;
-            out.extend_from_slice(&piece);
-        }
-        Ok(())
-    }
-
-    pub async fn read(self: &Arc<Self>, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
-        let mut digits = Vec::new();
-        self.read_into(Base::Stored(radix), positions, &mut digits).await?;
-        Ok(digits)
     }
 }

@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use super::Jobs;
 use crate::arith::{Control, Radix};
-use crate::series::{Request, Run};
+use crate::series::{Engine, Request, Run};
+use crate::service::Error;
 use crate::service::pool::Permit;
+use crate::service::resources::Resources;
 use crate::service::tally::Tally;
-use crate::service::{Error, Service};
-use crate::store::{self, BLOCK_DIGITS, Block, Computation, Lease};
+use crate::store::{self, BLOCK_DIGITS, Block, Computation, Lease, Tenure};
 
 const BLOCKS_PER_WRITE: usize = 16;
 
@@ -34,18 +36,37 @@ impl Progress {
     }
 }
 
-impl Service {
-    /// Makes the first `blocks` blocks whole. `false` means that the lease was lost on the way.
-    pub(super) async fn extend(
-        &self,
-        radix: Radix,
-        blocks: u64,
-        lease: Lease,
-        permit: &Permit,
-        progress: &Progress,
-    ) -> Result<bool, Error> {
+/// Why a job did not reach its end.
+pub enum Stop {
+    /// It was cancelled, or another process took it over.
+    LeaseLost,
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Stop {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// One attempt at a job.
+pub struct Extension<'a> {
+    pub shared: &'a Resources,
+    pub jobs: &'a Jobs,
+    pub engine: &'a Arc<Engine>,
+    pub radix: Radix,
+    pub lease: Lease,
+    pub permit: Permit,
+    pub progress: &'a Progress,
+}
+
+impl Extension<'_> {
+    /// Makes the first `blocks` blocks whole.
+    pub async fn run(&self, blocks: u64) -> Result<(), Stop> {
+        let radix = self.radix;
         // The first blocks come from the series' own r, even when the rest climb the ladder.
-        let unclimbed = self.settings.series.unclimbed_digits().map_or(0, |digits| digits / BLOCK_DIGITS);
+        let unclimbed =
+            self.shared.settings.series.unclimbed_digits().map_or(0, |digits| digits / BLOCK_DIGITS);
         let stages = [0..unclimbed.min(blocks), unclimbed..blocks];
         let total = (stages[0].end * 2 + if stages[1].is_empty() { 0 } else { blocks }) as f64;
         let boundary = (stages[0].end * 2) as f64 / total;
@@ -53,31 +74,29 @@ impl Service {
         for (stage, span) in
             stages.into_iter().zip([0.0..boundary, boundary..1.0]).filter(|(stage, _)| !stage.is_empty())
         {
-            let wanted = patiently(|| self.unsound_blocks(radix, stage.clone())).await?;
-            if !wanted.is_empty()
-                && !self.compute_blocks(radix, wanted, lease, permit, progress, span).await?
-            {
-                return Ok(false);
+            let wanted = retry_outages(|| self.unsound_blocks(radix, stage.clone())).await?;
+            if !wanted.is_empty() {
+                self.compute_blocks(wanted, span).await?;
             }
-            patiently(|| self.store.extend_prefix(radix.base(), stage.end)).await?;
-            self.jobs_changed.notify_waiters();
+            retry_outages(|| self.shared.store.extend_prefix(radix.base(), stage.end)).await?;
+            self.jobs.changed.notify_waiters();
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Blocks past the prefix may be there too, from a job that was interrupted while storing.
     async fn unsound_blocks(&self, radix: Radix, blocks: Range<u64>) -> Result<Vec<u64>, store::Error> {
-        let stored = *self.store.prefixes().await?.get(&radix.base()).unwrap_or(&0);
+        let stored = *self.shared.store.prefixes().await?.get(&radix.base()).unwrap_or(&0);
         let mut unsound = Vec::new();
         for number in blocks.clone() {
-            match self.store.block(radix.base(), number).await? {
+            match self.shared.store.block(radix.base(), number).await? {
                 Ok(_) => {}
                 Err(_) if number >= stored => {
                     unsound.extend(number..blocks.end);
                     break;
                 }
                 Err(damage) => {
-                    self.report_damage(radix, number, damage);
+                    self.shared.metrics.report_damage(radix, number, damage);
                     unsound.push(number);
                 }
             }
@@ -85,26 +104,20 @@ impl Service {
         Ok(unsound)
     }
 
-    async fn compute_blocks(
-        &self,
-        radix: Radix,
-        wanted: Vec<u64>,
-        lease: Lease,
-        permit: &Permit,
-        progress: &Progress,
-        span: Range<f64>,
-    ) -> Result<bool, Error> {
+    /// `span` is the part of the job's progress that this covers.
+    async fn compute_blocks(&self, wanted: Vec<u64>, span: Range<f64>) -> Result<(), Stop> {
+        let Self { radix, lease, progress, ref permit, .. } = *self;
         let digits = (wanted[wanted.len() - 1] + 1) * BLOCK_DIGITS;
-        let request = Request { series: self.settings.series, digits, radix, witness: true };
+        let request = Request { series: self.shared.settings.series, digits, radix, witness: true };
         let computed = span.end - STORING_SHARE * (span.end - span.start);
-        let engine = Arc::clone(&self.engine);
+        let engine = Arc::clone(self.engine);
         let work = move |control: &Control| {
             let run = engine.compute(request, control)?;
             let summaries = Tally::before_each_block(&run.digits);
             Ok::<_, Error>((run, summaries))
         };
         let (run, summaries) = permit.run_with(progress.next(span.start..computed), work).await??;
-        self.metrics.record_phases(&run);
+        self.shared.metrics.record_phases(&run);
 
         let storing = progress.next(computed..span.end);
         storing.begin("storing", 0.0..1.0)?;
@@ -116,15 +129,15 @@ impl Service {
                 summary: summaries[number as usize].clone(),
             };
             let blocks: Vec<_> = numbers.iter().map(block).collect();
-            if !patiently(|| self.store.put_blocks(lease, &blocks)).await? {
-                return Ok(false);
+            if retry_outages(|| self.shared.store.put_blocks(lease, &blocks)).await? == Tenure::Lost {
+                return Err(Stop::LeaseLost);
             }
             storing.advance(numbers.len() as f64 / wanted.len() as f64)?;
         }
         let computation = computation(request, &run);
-        patiently(|| self.store.record_computation(lease, &computation)).await?;
-        self.metrics.computations.inc();
-        Ok(true)
+        retry_outages(|| self.shared.store.record_computation(lease, &computation)).await?;
+        self.shared.metrics.computations.inc();
+        Ok(())
     }
 }
 
@@ -141,7 +154,7 @@ fn computation(request: Request, run: &Run) -> Computation {
 }
 
 /// Outlasts an outage, so that minutes of computing are not thrown away.
-async fn patiently<T, F: Future<Output = Result<T, store::Error>>>(
+async fn retry_outages<T, F: Future<Output = Result<T, store::Error>>>(
     operation: impl Fn() -> F,
 ) -> Result<T, store::Error> {
     loop {

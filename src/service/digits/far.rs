@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::jobs::POLL;
-use super::{Base, Error, Lane, Service};
+use super::Digits;
 use crate::arith::{Control, Radix};
 use crate::series;
 use crate::series::far_digits::far_hex_digits;
+use crate::service::{Base, Error, Lane};
 
 const MOST_HEX_DIGITS: u64 = 32;
 
@@ -15,30 +15,25 @@ const BYTES: u64 = 1 << 20;
 /// Up to this position it takes milliseconds.
 const LIGHT_POSITION: u64 = 2_000_000;
 
-impl Service {
+impl Digits {
     /// The digits at `positions`, or `None` where they are a matter for the stored blocks.
     /// The request calls its last position `name`.
-    pub async fn far_digits(
-        &self,
-        base: Base,
-        positions: Range<u64>,
-        name: &str,
-    ) -> Result<Option<Vec<u8>>, Error> {
+    pub async fn far(&self, base: Base, positions: Range<u64>, name: &str) -> Result<Option<Vec<u8>>, Error> {
         if base.radix() != Radix::Hex || positions.is_empty() {
             return Ok(None);
         }
         let hex = base.stored_positions(&positions);
         let furthest = self.settings.on_demand_position;
-        let is_far = || self.offer(Radix::Hex).digits < furthest.min(hex.end - 1);
-        if hex.end - 1 <= self.stored_digits(Radix::Hex) || !is_far() {
+        let is_far = || self.prefix.offer(Radix::Hex).digits < furthest.min(hex.end - 1);
+        if !is_far() {
             return Ok(None);
         }
         let key = format!("far digits {hex:?}");
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(Some(base.pick(&answer.body, &positions)));
         }
-        // Another process may have stored them, but extraction need not wait for a silent database.
-        tokio::time::timeout(POLL, self.refresh_stored()).await.ok();
+        // Another process may have stored them.
+        self.prefix.refresh_if_quick().await;
         if !is_far() {
             return Ok(None);
         }
@@ -48,7 +43,12 @@ impl Service {
         if positions.end - positions.start > most {
             let advice =
                 format!(" for so many digits; up to {most} at a time can be read as far as {furthest}");
-            series::Error::at_most(name, positions.end - 1, scaled(self.offer(Radix::Hex).digits), &advice)?;
+            series::Error::at_most(
+                name,
+                positions.end - 1,
+                scaled(self.prefix.offer(Radix::Hex).digits),
+                &advice,
+            )?;
         }
         let advice = " by --on-demand-position; `piserve digits --start` goes further";
         series::Error::at_most(name, positions.end - 1, furthest, advice)?;
@@ -56,7 +56,7 @@ impl Service {
         let lane = if hex.end <= LIGHT_POSITION { Lane::Light } else { Lane::Medium };
         let work =
             move |control: &Control| far_hex_digits(hex.start, (hex.end - hex.start) as usize, true, control);
-        let answer = self.compute_answer(key, lane, BYTES, work).await?;
+        let answer = self.answers.compute(key, lane, BYTES, work).await?;
         Ok(Some(base.pick(&answer.body, &positions)))
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Error, Patience, Service};
+use super::Digits;
 use crate::arith::Radix;
-use crate::store::{self, BLOCK_DIGITS, Block, Damage};
+use crate::service::{Deadline, Error};
+use crate::store::{self, BLOCK_DIGITS, Block};
 
 /// A job that was already running may have passed the block before the damage, so one is not enough.
 const REPAIRS: usize = 3;
@@ -15,17 +16,17 @@ pub fn locate(position: u64) -> (u64, usize) {
     (number, (position - number * BLOCK_DIGITS) as usize)
 }
 
-impl Service {
+impl Digits {
     /// `number` must lie within the stored prefix.
-    pub(super) async fn block(self: &Arc<Self>, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
+    pub async fn block(&self, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
         match self.cache.block(radix, number) {
             Some(block) => Ok(block),
             None => Box::pin(self.load_block(radix, number)).await,
         }
     }
 
-    async fn load_block(self: &Arc<Self>, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
-        let patience = Patience::of(self.settings.wait);
+    async fn load_block(&self, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
+        let deadline = Deadline::after(self.settings.wait);
         for _ in 0..REPAIRS {
             match self.store.block(radix.base(), number).await? {
                 Ok(block) => {
@@ -33,26 +34,17 @@ impl Service {
                     self.cache.keep_block(radix, Arc::clone(&block));
                     return Ok(block);
                 }
-                Err(damage) => self.report_damage(radix, number, damage),
+                Err(damage) => self.metrics.report_damage(radix, number, damage),
             }
-            let computable = self.prefix.computable[radix as usize].digits / BLOCK_DIGITS;
+            let computable = self.prefix.computable(radix).digits / BLOCK_DIGITS;
             if number >= computable {
                 return Err(Error::Busy(
                     "a stored block is damaged, and computing it again takes more memory than there is",
                 ));
             }
-            let target = (number + 1).next_power_of_two().min(self.stored_blocks(radix)).min(computable);
-            self.wait_for_job(radix, number + 1..=target, patience, || false).await?;
+            let target = (number + 1).next_power_of_two().min(self.prefix.blocks(radix)).min(computable);
+            self.jobs.wait_for(radix, number + 1..=target, deadline, || false).await?;
         }
         Err(store::Error::Corrupt(format!("block {number} stays damaged after it is written again")).into())
-    }
-
-    pub(super) fn report_damage(&self, radix: Radix, number: u64, damage: Damage) {
-        tracing::error!(
-            radix = radix.base(),
-            block = number,
-            "a stored block {damage}, so it will be computed again"
-        );
-        self.metrics.damaged_blocks.inc();
     }
 }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 use memchr::memmem::Finder;
 
-use super::jobs::POLL;
-use super::{Base, Error, Lane, Patience, Service};
+use super::admission::Admission;
+use super::prefix::Prefix;
+use super::resources::Resources;
+use super::{Base, Deadline, Digits, Error, Lane};
 use crate::arith::Radix;
 use crate::series;
 use crate::text::quoted;
@@ -43,7 +45,7 @@ impl Pattern {
     }
 }
 
-pub struct Search {
+pub struct Query {
     pub pattern: Pattern,
     pub radix: Radix,
     pub from: u64,
@@ -61,29 +63,41 @@ pub struct Findings {
     pub next: Option<u64>,
 }
 
-impl Service {
-    pub async fn search(self: &Arc<Self>, search: &Search, patience: Patience) -> Result<Findings, Error> {
-        let Search { radix, limit, within, .. } = *search;
+pub struct Search {
+    digits: Arc<Digits>,
+    prefix: Arc<Prefix>,
+    admission: Admission,
+    warm_digits: u64,
+}
+
+impl Search {
+    pub(super) fn new(shared: &Resources, digits: Arc<Digits>) -> Self {
+        let Resources { prefix, admission, settings, .. } = shared.clone();
+        Self { digits, prefix, admission, warm_digits: settings.warm_digits }
+    }
+
+    pub async fn find(&self, search: &Query, deadline: Deadline) -> Result<Findings, Error> {
+        let Query { radix, limit, within, .. } = *search;
         series::Error::at_most("limit", limit, MOST_MATCHES, "; page on with from=next")?;
         if limit == 0 {
             return Err(Error::Malformed("limit: 0 would find nothing; use 1 or more".into()));
         }
         // Another process may have stored more, but cached digits need not wait for a silent database.
         if within.is_none() {
-            tokio::time::timeout(POLL, self.refresh_stored()).await.ok();
+            self.prefix.refresh_if_quick().await;
         }
-        let first_digits = self.settings.warm_digits.min(self.on_demand_limit(radix).digits);
-        let least = within.unwrap_or(if self.stored_blocks(radix) == 0 { first_digits } else { 0 });
-        self.ensure(radix, least, "within", patience).await?;
-        let searched = within.unwrap_or_else(|| self.stored_digits(radix));
+        let first_digits = self.warm_digits.min(self.prefix.on_demand_limit(radix).digits);
+        let least = within.unwrap_or(if self.prefix.blocks(radix) == 0 { first_digits } else { 0 });
+        self.digits.ensure(radix, least, "within", deadline).await?;
+        let searched = within.unwrap_or_else(|| self.prefix.digits(radix));
 
         let positions = self.scan(search, searched).await?;
         let next = positions.last().filter(|_| positions.len() as u64 == limit).map(|last| last + 1);
         let mut matches = Vec::new();
         for position in positions {
             let end = position + search.pattern.0.len() as u64;
-            let before = self.read(radix, position.saturating_sub(CONTEXT_DIGITS)..position).await?;
-            let after = self.read(radix, end..(end + CONTEXT_DIGITS).min(searched + 1)).await?;
+            let before = self.digits.read(radix, position.saturating_sub(CONTEXT_DIGITS)..position).await?;
+            let after = self.digits.read(radix, end..(end + CONTEXT_DIGITS).min(searched + 1)).await?;
             matches.push((
                 position,
                 [before, after].map(|digits| String::from_utf8_lossy(&digits).into_owned()),
@@ -92,15 +106,15 @@ impl Service {
         Ok(Findings { searched, matches, next })
     }
 
-    async fn scan(self: &Arc<Self>, search: &Search, last: u64) -> Result<Vec<u64>, Error> {
-        let permit = self.admit(Lane::Scan, SCAN_BYTES).await?;
+    async fn scan(&self, search: &Query, last: u64) -> Result<Vec<u64>, Error> {
+        let permit = self.admission.admit(Lane::Scan, SCAN_BYTES).await?;
         let mut scanner = Scanner::new(&search.pattern, search.from, search.limit as usize);
         // Batches grow, so that an early match costs little and a long scan changes threads seldom.
         let (mut position, mut batch) = (search.from, 1);
         while position <= last && !scanner.is_full() {
             let mut pieces = Vec::new();
             while position <= last && pieces.len() < batch {
-                let piece = self.piece(Base::Stored(search.radix), position..last + 1).await?;
+                let piece = self.digits.piece(Base::Stored(search.radix), position..last + 1).await?;
                 position += piece.len() as u64;
                 pieces.push(piece);
             }

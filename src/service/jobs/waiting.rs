@@ -7,32 +7,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::watch;
-use tokio::time::{Instant, sleep, sleep_until};
+use tokio::time::sleep;
 
-use super::jobs::POLL;
-use super::{Error, Service};
+use super::Jobs;
 use crate::arith::Radix;
+use crate::service::prefix::POLL;
+use crate::service::{Deadline, Error};
 use crate::store::{Job, JobState};
-
-/// When a request stops waiting and is told to come back.
-#[derive(Clone, Copy)]
-pub struct Patience(Option<Instant>);
-
-impl Patience {
-    pub const ENDLESS: Self = Self(None);
-
-    pub fn of(wait: Duration) -> Self {
-        Self(Some(Instant::now() + wait))
-    }
-
-    pub(super) async fn runs_out(self) {
-        match self.0 {
-            Some(deadline) if deadline <= Instant::now() => {}
-            Some(deadline) => sleep_until(deadline).await,
-            None => std::future::pending().await,
-        }
-    }
-}
 
 type Key = (Radix, u64);
 
@@ -51,13 +32,28 @@ impl Watches {
     }
 }
 
-impl Service {
+impl Jobs {
+    /// Waits until `needed` blocks are stored. A new job is for `target` blocks.
+    pub async fn grow(
+        self: &Arc<Self>,
+        radix: Radix,
+        needed: u64,
+        target: u64,
+        deadline: Deadline,
+    ) -> Result<(), Error> {
+        let is_stored = || self.prefix.blocks(radix) >= needed;
+        while !is_stored() {
+            self.wait_for(radix, needed..=target, deadline, is_stored).await?;
+        }
+        Ok(())
+    }
+
     /// Waits until a job of `blocks` blocks is done, or until `is_met`. Dropping the future withdraws.
-    pub(super) async fn wait_for_job(
+    pub async fn wait_for(
         self: &Arc<Self>,
         radix: Radix,
         blocks: RangeInclusive<u64>,
-        patience: Patience,
+        deadline: Deadline,
         is_met: impl Fn() -> bool,
     ) -> Result<(), Error> {
         let (watch, mut news) = {
@@ -70,7 +66,7 @@ impl Service {
             });
             (Arc::clone(watch), watch.news.subscribe())
         };
-        let mut out_of_patience = false;
+        let mut is_overdue = false;
         loop {
             let latest = news.borrow_and_update().clone();
             match latest {
@@ -78,7 +74,7 @@ impl Service {
                 Some(Err(error)) => return Err(error),
                 Some(Ok(job)) if job.state == JobState::Done => return Ok(()),
                 Some(Ok(job)) if !job.state.is_active() => return Err(Error::JobEnded(job.into())),
-                Some(Ok(job)) if out_of_patience => {
+                Some(Ok(job)) if is_overdue => {
                     watch.promised.store(true, Ordering::Relaxed);
                     return Err(Error::Pending { retry_after: time_left(&job), job: job.into() });
                 }
@@ -86,22 +82,22 @@ impl Service {
             }
             tokio::select! {
                 _ = news.changed() => {}
-                () = patience.runs_out(), if !out_of_patience => out_of_patience = true,
-                () = self.stopping.cancelled(), if !out_of_patience => out_of_patience = true,
+                () = deadline.passes(), if !is_overdue => is_overdue = true,
+                () = self.stopping.cancelled(), if !is_overdue => is_overdue = true,
             }
         }
     }
 
     async fn keep_watch(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
         let key = (radix, *blocks.end());
-        let mut news = self.hold_job(radix, blocks).await;
+        let mut news = self.hold(radix, blocks).await;
         while let Some((id, blocks)) =
             news.as_ref().ok().filter(|job| job.state.is_active()).map(|job| (job.id, job.blocks))
         {
             watch.news.send_replace(Some(news));
             tokio::select! {
                 () = watch.news.closed() => {}
-                () = self.jobs_changed.notified() => {}
+                () = self.changed.notified() => {}
                 () = sleep(POLL) => {}
             }
             let deserted = {
@@ -110,15 +106,15 @@ impl Service {
             };
             if deserted {
                 // A job within the stored prefix is about to finish, or is a repair that should.
-                let is_wanted = watch.promised.load(Ordering::Relaxed) || self.stored_blocks(radix) >= blocks;
-                if !is_wanted && let Err(error) = self.withdraw_from_job(id).await {
+                let is_wanted = watch.promised.load(Ordering::Relaxed) || self.prefix.blocks(radix) >= blocks;
+                if !is_wanted && let Err(error) = self.withdraw(id).await {
                     tracing::warn!(job = id, %error, "nobody waits for the job, but it could not be released");
                 }
                 return;
             }
             // The job is read first, so that a finished one is never seen before its blocks.
-            news = match self.job(id).await {
-                Ok(job) => self.refresh_stored().await.map(|()| job),
+            news = match self.get(id).await {
+                Ok(job) => self.prefix.refresh().await.map(|()| job),
                 failure => failure,
             };
         }

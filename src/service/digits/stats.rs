@@ -1,13 +1,12 @@
 //! Statistics of the first N digits.
 
-use std::sync::Arc;
-
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
+use super::Digits;
 use super::blocks::locate;
-use super::tally::{Streak, Tally};
-use super::{Error, Lane, Patience, Service};
 use crate::arith::Radix;
+use crate::service::tally::{Streak, Tally};
+use crate::service::{Deadline, Error};
 use crate::{series, store};
 
 pub struct Stats {
@@ -19,19 +18,14 @@ pub struct Stats {
     pub sha256: String,
 }
 
-impl Service {
-    pub async fn stats(
-        self: &Arc<Self>,
-        radix: Radix,
-        digits: u64,
-        patience: Patience,
-    ) -> Result<Stats, Error> {
+impl Digits {
+    pub async fn stats(&self, radix: Radix, digits: u64, deadline: Deadline) -> Result<Stats, Error> {
         if digits == 0 {
             return Err(
                 series::Error::Impossible("digits is 0, but statistics need at least 1".into()).into()
             );
         }
-        self.ensure(radix, digits, "digits", patience).await?;
+        self.ensure(radix, digits, "digits", deadline).await?;
         let (number, index) = locate(digits);
         let block = self.block(radix, number).await?;
         let unreadable = || store::Error::Corrupt(format!("block {number} has no summary"));
@@ -40,7 +34,7 @@ impl Service {
             tally.add(&block.digits[1..=index]);
             tally
         };
-        let tally = self.admit(Lane::Scan, 0).await?.run(finish).await?;
+        let tally = self.admission.scan(finish).await?;
 
         let counts = tally.counts[..radix.base() as usize].to_vec();
         let expected = digits as f64 / f64::from(radix.base());

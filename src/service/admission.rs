@@ -1,0 +1,76 @@
+//! How long a request waits, for digits and for a place on the pool.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
+
+use super::Error;
+use super::pool::{Lane, Permit, Pool};
+use crate::arith::Control;
+use crate::series;
+
+/// When a request stops waiting and is told to come back.
+#[derive(Clone, Copy)]
+pub struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub const NEVER: Self = Self(None);
+
+    pub fn after(wait: Duration) -> Self {
+        Self(Some(Instant::now() + wait))
+    }
+
+    pub(super) async fn passes(self) {
+        match self.0 {
+            Some(deadline) if deadline <= Instant::now() => {}
+            Some(deadline) => sleep_until(deadline).await,
+            None => std::future::pending().await,
+        }
+    }
+}
+
+/// The pool as requests use it: they give up at a deadline, or when the service stops.
+#[derive(Clone)]
+pub struct Admission {
+    pool: Arc<Pool>,
+    wait: Duration,
+    stopping: CancellationToken,
+}
+
+impl Admission {
+    pub fn new(pool: Arc<Pool>, wait: Duration, stopping: CancellationToken) -> Self {
+        Self { pool, wait: wait.max(Duration::from_secs(1)), stopping }
+    }
+
+    pub fn most_bytes(&self) -> u64 {
+        self.pool.most_bytes()
+    }
+
+    pub async fn admit(&self, lane: Lane, bytes: u64) -> Result<Permit, Error> {
+        tokio::select! {
+            biased;
+            permit = self.pool.queue(lane, bytes) => permit,
+            () = Deadline::after(self.wait).passes() => Err(Error::Busy("the processor is busy with other requests")),
+            () = self.stopping.cancelled() => Err(Error::STOPPING),
+        }
+    }
+
+    /// Runs a short pass over digits. The slot is given back at once, so that long requests take turns.
+    pub async fn scan<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        self.admit(Lane::Scan, 0).await?.run(work).await
+    }
+
+    pub async fn until_stopped<T: Send + 'static>(
+        &self,
+        permit: &Permit,
+        work: impl FnOnce(&Control) -> Result<T, series::Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let result = self.stopping.run_until_cancelled(permit.run_with(Arc::default(), work)).await;
+        Ok(result.ok_or(Error::STOPPING)???)
+    }
+}

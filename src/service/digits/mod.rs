@@ -1,0 +1,141 @@
+//! Any range of digits: from the memory cache, or else the store, or else one shared computation.
+
+mod blocks;
+mod far;
+mod stats;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures_util::{Stream, stream};
+
+use self::blocks::locate;
+use super::admission::{Admission, Deadline};
+use super::answers::Answers;
+use super::cache::Cache;
+use super::jobs::Jobs;
+use super::metrics::Metrics;
+use super::prefix::{Prefix, blocks_for};
+use super::resources::Resources;
+use super::{Base, Error, Settings};
+use crate::arith::Radix;
+use crate::series;
+use crate::store::{Block, Store};
+
+/// Lets a piece borrow from a cached block.
+struct CachedBlock(Arc<Block>);
+
+impl AsRef<[u8]> for CachedBlock {
+    fn as_ref(&self) -> &[u8] {
+        &self.0.digits
+    }
+}
+
+pub struct Digits {
+    settings: Settings,
+    store: Arc<Store>,
+    prefix: Arc<Prefix>,
+    cache: Arc<Cache>,
+    jobs: Arc<Jobs>,
+    answers: Arc<Answers>,
+    admission: Admission,
+    metrics: Arc<Metrics>,
+}
+
+impl Digits {
+    pub(super) fn new(shared: &Resources, jobs: Arc<Jobs>, answers: Arc<Answers>) -> Self {
+        let Resources { settings, store, prefix, cache, admission, metrics, .. } = shared.clone();
+        Self { settings, store, prefix, cache, jobs, answers, admission, metrics }
+    }
+
+    /// Makes sure that every position up to `position`, which the request calls `name`, is stored.
+    pub async fn ensure(
+        &self,
+        radix: Radix,
+        position: u64,
+        name: &str,
+        deadline: Deadline,
+    ) -> Result<(), Error> {
+        let needed = blocks_for(position);
+        if self.prefix.blocks(radix) >= needed {
+            return Ok(());
+        }
+        // Boxed, or every cached read would carry the database's large futures.
+        let missing = Box::pin(async move {
+            self.prefix.refresh().await?;
+            self.prefix.offer(radix).check(name, position)?;
+            // Powers of two make the growth geometric, and make near requests name the same job.
+            let target =
+                needed.next_power_of_two().min(blocks_for(self.prefix.on_demand_limit(radix).digits));
+            self.jobs.grow(radix, needed, target, deadline).await
+        });
+        missing.await
+    }
+
+    /// As [`Digits::ensure`], with the position and any limit counted in digits of `base`.
+    pub async fn ensure_in(
+        &self,
+        base: Base,
+        position: u64,
+        name: &str,
+        deadline: Deadline,
+    ) -> Result<(), Error> {
+        match self.ensure(base.radix(), base.stored_position(position), name, deadline).await {
+            Err(Error::Series(series::Error::TooLarge { .. })) if base == Base::Binary => {
+                let mut offer = self.prefix.offer(Radix::Hex);
+                offer.digits *= base.per_stored_digit();
+                offer.check(name, position)
+            }
+            result => result,
+        }
+    }
+
+    /// The digits from the start of `positions` to its end or to the end of a block.
+    /// The positions must be stored, and in binary must not include 0.
+    pub async fn piece(&self, base: Base, positions: Range<u64>) -> Result<Bytes, Error> {
+        let stored = base.stored_positions(&positions);
+        let (number, index) = locate(stored.start);
+        let digits = Bytes::from_owner(CachedBlock(self.block(base.radix(), number).await?));
+        let digits = digits.slice(index..digits.len().min(index + (stored.end - stored.start) as usize));
+        Ok(if base == Base::Binary { base.pick(&digits, &positions).into() } else { digits })
+    }
+
+    pub fn pieces(
+        self: Arc<Self>,
+        base: Base,
+        positions: Range<u64>,
+    ) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
+        stream::try_unfold((self, positions), move |(digits, positions)| async move {
+            if positions.is_empty() {
+                return Ok(None);
+            }
+            // A fast reader of cached blocks would otherwise keep the thread to itself.
+            tokio::task::yield_now().await;
+            let piece = digits.piece(base, positions.clone()).await?;
+            let rest = positions.start + piece.len() as u64..positions.end;
+            Ok(Some((piece, (digits, rest))))
+        })
+    }
+
+    /// Appends a range that is short enough to hold in memory.
+    pub async fn read_into(
+        &self,
+        base: Base,
+        mut positions: Range<u64>,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        while !positions.is_empty() {
+            let piece = self.piece(base, positions.clone()).await?;
+            positions.start += piece.len() as u64;
+            out.extend_from_slice(&piece);
+        }
+        Ok(())
+    }
+
+    pub async fn read(&self, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
+        let mut digits = Vec::new();
+        self.read_into(Base::Stored(radix), positions, &mut digits).await?;
+        Ok(digits)
+    }
+}

@@ -1,0 +1,118 @@
+//! Starting, reading and cancelling jobs, from any replica.
+
+mod extend;
+mod waiting;
+mod worker;
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use futures_util::{Stream, stream};
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+pub use self::worker::Worker;
+use super::Error;
+use super::prefix::{POLL, Prefix, blocks_for};
+use super::resources::Resources;
+use crate::arith::Radix;
+use crate::store::{Computation, Job, JobState, Store};
+
+const MOST_ACTIVE_JOBS: i64 = 32;
+const MOST_LISTED: i64 = 100;
+
+pub struct Jobs {
+    store: Arc<Store>,
+    prefix: Arc<Prefix>,
+    stopping: CancellationToken,
+    tasks: TaskTracker,
+    watches: waiting::Watches,
+    /// Failures that the store could not record, by job.
+    failures: Mutex<HashMap<i64, String>>,
+    /// Wakes this process's worker and waiters, which otherwise learn of changes by polling.
+    changed: Notify,
+}
+
+impl Jobs {
+    pub(super) fn new(shared: &Resources) -> Self {
+        let Resources { store, prefix, stopping, tasks, .. } = shared.clone();
+        let (watches, failures, changed) = Default::default();
+        Self { store, prefix, stopping, tasks, watches, failures, changed }
+    }
+
+    pub async fn get(&self, id: i64) -> Result<Job, Error> {
+        let job = self
+            .store
+            .job(id)
+            .await?
+            .ok_or_else(|| Error::NotFound(format!("there is no job {id}; /jobs lists them")))?;
+        Ok(self.with_known_failure(job))
+    }
+
+    pub async fn list(&self) -> Result<Vec<Job>, Error> {
+        Ok(self.store.jobs(MOST_LISTED).await?.into_iter().map(|job| self.with_known_failure(job)).collect())
+    }
+
+    pub async fn computations(&self) -> Result<Vec<Computation>, Error> {
+        Ok(self.store.computations(MOST_LISTED).await?)
+    }
+
+    /// Starts a job that runs whether or not anybody waits for it.
+    pub async fn start(&self, radix: Radix, digits: u64) -> Result<Job, Error> {
+        self.prefix.job_limit(radix).check("digits", digits)?;
+        self.hold(radix, blocks_for(digits)..=blocks_for(digits)).await
+    }
+
+    pub async fn cancel(&self, id: i64) -> Result<Job, Error> {
+        self.store.cancel_job(id).await?;
+        self.changed.notify_waiters();
+        self.get(id).await
+    }
+
+    /// Gives up a hold on the job, which is cancelled if nobody else has one.
+    pub async fn withdraw(&self, id: i64) -> Result<(), Error> {
+        self.store.release_job(id).await?;
+        self.changed.notify_waiters();
+        Ok(())
+    }
+
+    /// The job now and after each change, until it ends or the service stops.
+    pub fn changes(self: Arc<Self>, job: Job) -> impl Stream<Item = Job> {
+        stream::unfold((self, job, true), async |(jobs, last, is_first)| {
+            let mut job = last.clone();
+            while !is_first && job == last {
+                if !last.state.is_active() {
+                    return None;
+                }
+                jobs.stopping.run_until_cancelled(tokio::time::sleep(POLL)).await?;
+                job = jobs.get(last.id).await.ok()?;
+            }
+            Some((job.clone(), (jobs, job, false)))
+        })
+    }
+
+    /// Joins a job that covers the first of `blocks` and is not far larger, or queues one of the last.
+    async fn hold(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
+        let (least, target) = blocks.into_inner();
+        let job = match self.store.join_job(radix.base(), least, 2 * target).await? {
+            Some(job) => Some(job),
+            None => self.store.submit_job(radix.base(), target, MOST_ACTIVE_JOBS).await?,
+        };
+        self.changed.notify_waiters();
+        job.map(|job| self.with_known_failure(job)).ok_or(Error::Busy("the job queue is full"))
+    }
+
+    fn failures(&self) -> MutexGuard<'_, HashMap<i64, String>> {
+        self.failures.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A full disk can stop a failure from being written, so this process remembers its own.
+    fn with_known_failure(&self, job: Job) -> Job {
+        match self.failures().get(&job.id).cloned().filter(|_| job.state.is_active()) {
+            Some(error) => Job { state: JobState::Failed, error: Some(error), ..job },
+            None => job,
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Claims jobs from the store, and keeps each one's lease while it runs.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+
+use super::Jobs;
+use super::extend::{Extension, Progress, Stop};
+use crate::arith::{Control, Radix};
+use crate::series::{self, Engine, Request};
+use crate::service::pool::Permit;
+use crate::service::prefix::POLL;
+use crate::service::resources::Resources;
+use crate::service::{Error, Lane};
+use crate::store::{self, BLOCK_DIGITS, Job, JobState, Lease, Tenure};
+
+/// A job whose holder has been silent this long goes to another replica.
+const LEASE: Duration = Duration::from_secs(15);
+
+/// A job too large for this process is left this long for one with more memory.
+const OVERSIZE_GRACE: Duration = Duration::from_secs(5);
+
+/// The pause before another attempt at a job that the store would not let this process run.
+const RETRY_PAUSE: Duration = Duration::from_secs(2);
+
+/// The constants are tried on this many digits.
+const TRIAL_DIGITS: u64 = 1000;
+
+pub struct Worker {
+    shared: Resources,
+    jobs: Arc<Jobs>,
+    engine: Arc<Engine>,
+}
+
+impl Worker {
+    pub fn new(shared: &Resources, jobs: Arc<Jobs>) -> Self {
+        Self { shared: shared.clone(), jobs, engine: Arc::default() }
+    }
+
+    /// Derives the constants for `digits`, and tries them against the witness.
+    pub async fn derive_constants(&self, digits: u64) -> Result<(), Error> {
+        let (engine, series, radix) = (Arc::clone(&self.engine), self.shared.settings.series, Radix::Decimal);
+        let digits = digits.min(self.shared.prefix.computable(radix).digits).min(1 << 20);
+        let permit = self
+            .shared
+            .pool
+            .admit(Lane::Light, series.peak_bytes(digits, radix, self.shared.settings.threads) / 2)
+            .await;
+        let work = move |control: &Control| -> Result<(), series::Error> {
+            engine.prepare(series, digits, control)?;
+            engine.compute(Request { series, digits: TRIAL_DIGITS, radix, witness: true }, control).map(drop)
+        };
+        Ok(permit.run_with(Arc::default(), work).await??)
+    }
+
+    #[cfg(test)]
+    pub fn corrupt_constants(&self) {
+        self.engine.corrupt_constants(self.shared.settings.series);
+    }
+
+    /// Runs the jobs that are `wanted`, until the service stops.
+    pub fn start(self: &Arc<Self>, wanted: impl Fn(&Job) -> bool + Send + Sync + 'static) {
+        let worker = Arc::clone(self);
+        self.shared.tasks.spawn(async move {
+            let (mut attempts, mut taken) = (JoinSet::new(), HashSet::new());
+            while !worker.shared.stopping.is_cancelled() {
+                let changed = worker.jobs.changed.notified();
+                // Requests report an outage, and the next round tries again.
+                let unclaimed = worker.shared.stopping.run_until_cancelled(worker.poll_store()).await;
+                let unclaimed = unclaimed.and_then(Result::ok).unwrap_or_default();
+                worker.shared.metrics.unclaimed_jobs.set(unclaimed.len() as i64);
+                for job in unclaimed.into_iter().filter(|job| wanted(job) && taken.insert(job.id)) {
+                    attempts.spawn(Arc::clone(&worker).attempt(job));
+                }
+                tokio::select! {
+                    Some(Ok(id)) = attempts.join_next() => drop(taken.remove(&id)),
+                    () = changed => {}
+                    () = sleep(2 * POLL) => {}
+                    () = worker.shared.stopping.cancelled() => {}
+                }
+            }
+            attempts.join_all().await;
+        });
+    }
+
+    async fn poll_store(&self) -> Result<Vec<Job>, Error> {
+        self.shared.prefix.refresh().await?;
+        Ok(self.shared.store.unclaimed_jobs().await?)
+    }
+
+    async fn attempt(self: Arc<Self>, job: Job) -> i64 {
+        if let Err(error) = self.claim_and_run(&job).await {
+            tracing::error!(job = job.id, %error, "the job's state could not be stored");
+            if !matches!(error, store::Error::Unavailable(_)) {
+                self.jobs.failures().entry(job.id).or_insert_with(|| error.summary());
+                self.jobs.changed.notify_waiters();
+            }
+            self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
+        }
+        job.id
+    }
+
+    async fn claim_and_run(&self, job: &Job) -> Result<(), store::Error> {
+        let Some(admission) = self.shared.stopping.run_until_cancelled(self.admission(job)).await else {
+            return Ok(());
+        };
+        let lease = match self.shared.store.claim_job(job.id, LEASE).await {
+            Ok(Some(lease)) => lease,
+            Ok(None) => return Ok(()),
+            // The job has not failed: it is for the process that can write.
+            Err(store::Error::ReadOnly(_) | store::Error::Forbidden(_))
+                if self.shared.store.was_opened_read_only() =>
+            {
+                drop(admission);
+                self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
+                return Ok(());
+            }
+            Err(error) => return Err(error),
+        };
+        self.jobs.failures().remove(&job.id);
+        tracing::info!(job = job.id, radix = job.radix, digits = job.blocks * BLOCK_DIGITS, "job started");
+
+        let progress = Progress::default();
+        let work = async {
+            let (radix, permit) = admission?;
+            let (shared, jobs, engine, progress) = (&self.shared, &*self.jobs, &self.engine, &progress);
+            Extension { shared, jobs, engine, radix, lease, permit, progress }.run(job.blocks).await
+        };
+        let (state, error) = tokio::select! {
+            result = work => match result {
+                Ok(()) => (JobState::Done, None),
+                Err(Stop::LeaseLost) => (JobState::Cancelled, None),
+                Err(Stop::Failed(error)) => {
+                    tracing::error!(job = job.id, %error, "job failed");
+                    (JobState::Failed, Some(error.public_message()))
+                }
+            },
+            () = self.keep_lease(lease, &progress) => (JobState::Cancelled, None),
+            () = self.shared.stopping.cancelled() => (JobState::Queued, None),
+        };
+        // Where the job was cancelled or taken over, the lease is gone and this changes nothing.
+        self.shared.store.end_lease(lease, state, error.as_deref()).await?;
+        tracing::info!(job = job.id, state = state.name(), "job ended here");
+        self.shared.metrics.ended_jobs.get_or_create(&[("state", state.name())]).inc();
+        self.jobs.changed.notify_waiters();
+        Ok(())
+    }
+
+    async fn admission(&self, job: &Job) -> Result<(Radix, Permit), Error> {
+        let radix = Radix::from_base(job.radix.into())
+            .ok_or_else(|| Error::Malformed("its radix is unknown".into()))?;
+        let digits = job.blocks.saturating_mul(BLOCK_DIGITS);
+        if let Err(error) = self.shared.prefix.computable(radix).check("digits", digits) {
+            sleep(OVERSIZE_GRACE).await;
+            return Err(error);
+        }
+        let bytes = self.shared.settings.series.peak_bytes(digits, radix, self.shared.settings.threads);
+        Ok((radix, self.shared.pool.admit(Lane::for_digits(digits), bytes).await))
+    }
+
+    /// Returns when the lease is lost. An outage does not lose it: only another's claim does.
+    async fn keep_lease(&self, lease: Lease, progress: &Progress) {
+        loop {
+            tokio::select! {
+                () = self.jobs.changed.notified() => {}
+                () = sleep(POLL) => {}
+            }
+            let (phase, fraction) = progress.read();
+            if matches!(self.shared.store.renew_lease(lease, LEASE, phase, fraction).await, Ok(Tenure::Lost))
+            {
+                return;
+            }
+        }
+    }
+}

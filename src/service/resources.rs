@@ -1,0 +1,51 @@
+//! What the parts of the service are made from. Each keeps the ones that it needs.
+
+use std::sync::Arc;
+
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use super::admission::Admission;
+use super::cache::Cache;
+use super::metrics::Metrics;
+use super::pool::Pool;
+use super::prefix::{Limits, Prefix};
+use super::{Error, Settings};
+use crate::store::{Access, Store};
+
+#[derive(Clone)]
+pub struct Resources {
+    pub settings: Settings,
+    pub store: Arc<Store>,
+    pub prefix: Arc<Prefix>,
+    pub cache: Arc<Cache>,
+    pub pool: Arc<Pool>,
+    pub admission: Admission,
+    pub metrics: Arc<Metrics>,
+    pub stopping: CancellationToken,
+    /// Tasks that have something to write before the process stops.
+    pub tasks: TaskTracker,
+}
+
+impl Resources {
+    /// Refuses impossible settings before it touches the store.
+    pub async fn open(settings: Settings, database_url: &str) -> Result<Self, Error> {
+        let pool = Arc::new(Pool::new(settings.threads, settings.working_bytes().map_err(Error::Malformed)?));
+        let limits = Limits::new(&settings, pool.most_bytes())?;
+        let store = Arc::new(Store::open(database_url, Access::Create).await?);
+        let prefix = Arc::new(Prefix::new(Arc::clone(&store), limits));
+        prefix.refresh().await?;
+        let stopping = CancellationToken::new();
+        Ok(Self {
+            cache: Arc::new(Cache::new(settings.cache_bytes)),
+            admission: Admission::new(Arc::clone(&pool), settings.wait, stopping.clone()),
+            metrics: Arc::default(),
+            tasks: TaskTracker::new(),
+            settings,
+            store,
+            prefix,
+            pool,
+            stopping,
+        })
+    }
+}
