@@ -55,15 +55,19 @@ impl<'a> Cell<'a> {
 
     /// Whether words follow, or the rest of a date or a time.
     pub fn opens_phrase(&self) -> bool {
-        let is_word = marks(self.after).next().is_some_and(|mark| is_letter(self.after[mark]));
-        let is_inside_digits = !self.ends_line && self.after.iter().all(|byte| is_letter(*byte));
-        (is_word && !is_inside_digits) || matches!(self.after, b"-" | b"/" | b":" | [b'%', ..])
+        let is_before_word = marks(self.after).next().is_some_and(|mark| is_letter(self.after[mark]));
+        let is_inside_digits = !self.ends_line && is_word(self.after);
+        (is_before_word && !is_inside_digits) || matches!(self.after, b"-" | b"/" | b":" | [b'%', ..])
     }
 }
 
 impl<'a> Cells<'a> {
     pub fn new(text: &'a [u8], radix: u32) -> Self {
         Self { text, at: 0, column: 0, radix, skips_comments: false }
+    }
+
+    pub fn peek(mut self) -> Option<Cell<'a>> {
+        self.next()
     }
 
     fn run(&self, from: usize, is_part: impl Fn(&u8) -> bool) -> &'a [u8] {
@@ -131,6 +135,14 @@ impl<'a> Iterator for Cells<'a> {
 
 pub fn is_letter(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || !byte.is_ascii()
+}
+
+pub fn has_letters(text: &[u8]) -> bool {
+    text.iter().copied().any(is_letter)
+}
+
+pub fn is_word(text: &[u8]) -> bool {
+    text.iter().copied().all(is_letter)
 }
 
 /// Where a gap has more than blanks, comments and the punctuation of a list or of joined strings.

@@ -6,6 +6,7 @@
 mod cells;
 mod encoding;
 mod layout;
+mod sample;
 mod start;
 mod text;
 pub mod ycd;
@@ -13,7 +14,7 @@ pub mod ycd;
 use std::sync::Arc;
 
 /// The number's first digits in one radix, in lower-case ASCII. The first `whole` precede the point.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Opening {
     pub radix: u32,
     pub whole: usize,

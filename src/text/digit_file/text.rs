@@ -3,7 +3,8 @@
 use super::cells::{Cells, is_plain, marks};
 use super::encoding::{Decoder, INVALID};
 use super::layout::Layout;
-use super::start::{Judge, Reading};
+use super::sample::{Reading, Standing};
+use super::start::Judge;
 use super::{End, Event, Hints, Opening, Place, Start, Unreadable};
 
 /// Each decision sees exactly this much text ahead and behind, however the pieces fall.
@@ -93,49 +94,47 @@ impl Reader {
 
     /// Moves to the next cell, or judges the one that is here.
     fn seek(&mut self) -> Result<(), Unreadable> {
-        let (text, earlier) = (
-            &self.text[self.at..self.text.len().min(self.at + AHEAD)],
-            &self.text[self.at.saturating_sub(BEHIND)..self.at],
-        );
-        let may_be_hex = self
-            .judge
-            .radix()
-            .map_or(self.judge.given.start.or(self.judge.stated.start) > Some(1), |radix| radix == 16);
-        let radix = if text.starts_with(b"0b") {
-            2
-        } else if may_be_hex || text.starts_with(b"0x") {
-            16
-        } else {
-            10
+        // Not through `ahead` and `behind`, which would borrow the judge too.
+        let (earlier, text) = self.text.split_at(self.at);
+        let (earlier, text) = (&earlier[self.at.saturating_sub(BEHIND)..], &text[..text.len().min(AHEAD)]);
+        let may_be_hex = self.judge.radix().map_or(self.judge.start() > Some(1), |radix| radix == 16);
+        let radix = match text {
+            [b'0', b'b', ..] => 2,
+            _ if may_be_hex || text.starts_with(b"0x") => 16,
+            _ => 10,
         };
-        let Some(cell) = Cells::new(text, radix).next().filter(|cell| cell.start() == 0) else {
-            self.at += Cells::new(text, radix).next().map_or(text.len(), |cell| cell.start());
+        let next = Cells::new(text, radix).next();
+        let Some(cell) = next.filter(|cell| cell.start() == 0) else {
+            self.at += next.map_or(text.len(), |cell| cell.start());
             return Ok(());
         };
         let run = |more: &[u8]| {
-            text.iter()
-                .take_while(|byte| byte.is_ascii_alphanumeric() || more.contains(byte))
-                .count()
-                .max(cell.end)
+            text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || more.contains(byte)).count()
         };
-        let (word, date) = (run(b""), run(b"-/:"));
-        let is_field =
-            self.judge.note_field(earlier.rsplit(|byte| *byte == b'\n').next().unwrap_or_default(), cell);
-        let reading = if is_field { None } else { self.judge_start(self.at)? };
-        let Some(reading @ Reading { weight: 1.., .. }) = reading else {
-            self.at += if reading.is_some() { date } else { word };
-            return Ok(());
-        };
-        self.at += reading.skipped;
+        let (word, date) = (run(b"").max(cell.end), run(b"-/:").max(cell.end));
+        let reading = if self.judge.note_field(earlier, cell) { None } else { self.judge_start(self.at)? };
+        match reading {
+            None => self.at += word,
+            Some(Reading { standing: Standing::None, .. }) => self.at += date,
+            Some(reading) => self.open(reading),
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, reading: Reading) {
+        self.at += reading.offsets.first;
         let Layout { opening: Opening { radix, whole, .. }, index, .. } = reading.layout;
         let (position, from) = (index.saturating_sub(whole as u64 - 1), self.place(self.at));
-        let events = match self.judge.given.start.filter(|start| *start > 1 && reading.point.is_some()) {
-            None => Ok(vec![Event::Start(Start { radix, position, from, last: None })]),
-            Some(start) => Err(self.refusal(self.at, format!("start is {start}, but the digits have a point, which puts them at the beginning; drop one or the other"))),
+        let events = match (self.judge.given.start, reading.offsets.after_point) {
+            (Some(start @ 2..), Some(_)) => {
+                let conflict =
+                    "the digits have a point, which puts them at the beginning; drop one or the other";
+                Err(self.refusal(self.at, format!("start is {start}, but {conflict}")))
+            }
+            _ => Ok(vec![Event::Start(Start { radix, position, from, last: None })]),
         };
         self.known = (self.at, from);
         self.stretch = Some(Stretch { reading, count: 0, to: from, events, digits: Vec::new() });
-        Ok(())
     }
 
     fn judge_start(&mut self, at: usize) -> Result<Option<Reading>, Unreadable> {
@@ -200,7 +199,7 @@ impl Reader {
             digits.extend(self.text[cell.clone()].iter().filter(|byte| **byte != b','));
         }
         stretch.count += (digits.len() - before) as u64;
-        self.at = match stretch.reading.point {
+        self.at = match stretch.reading.offsets.after_point {
             Some(point @ 1..) if held == 0 => {
                 stretch.reading.layout.width = 0;
                 cell.start + point
@@ -217,8 +216,9 @@ impl Reader {
     }
 
     fn finish(&mut self, mut stretch: Stretch, out: &mut Vec<Event>) {
-        let is_decisive = stretch.reading.weight >= 16 && stretch.count >= DECISIVE_DIGITS;
-        let rank = stretch.count * stretch.reading.weight + (u64::from(is_decisive) << 60);
+        let is_decisive =
+            stretch.reading.standing == Standing::LikeTheOpening && stretch.count >= DECISIVE_DIGITS;
+        let rank = stretch.count * stretch.reading.standing as u64 + (u64::from(is_decisive) << 60);
         // Of equals the later counts, since a program prints its result last.
         if rank < self.best_rank {
             return;
