@@ -1,4 +1,4 @@
-//! Blocks, computations and jobs, in SQLite or PostgreSQL.
+//! Blocks, computations, jobs and the search index, in SQLite or PostgreSQL.
 //!
 //! Both engines run the same SQL. Every write is a single statement, so a process that stalls or is
 //! cut off holds no lock, or behind a pooler none for long.
@@ -6,6 +6,7 @@
 mod blocks;
 mod computations;
 mod error;
+mod index;
 mod jobs;
 mod postgres;
 mod sqlite;
@@ -17,6 +18,7 @@ use sqlx::migrate::{Migrate, Migrator};
 pub use self::blocks::{BLOCK_DIGITS, Block, Damage};
 pub use self::computations::Computation;
 pub use self::error::Error;
+pub use self::index::Segment;
 pub use self::jobs::{Job, JobState, Lease, Tenure};
 #[cfg(any(test, fuzzing))]
 pub use self::postgres::url_error;

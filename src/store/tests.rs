@@ -36,6 +36,7 @@ on_both_engines!(
     a_late_holder_writes_nothing,
     the_last_hold_cancels,
     the_queue_is_bounded,
+    one_process_builds_a_segment_and_its_parts_are_checked,
     a_newer_migration_does_not_stop_this_version,
 );
 
@@ -53,6 +54,13 @@ async fn open(url: &str) -> Store {
 
 async fn execute(store: &Store, sql: &'static str) -> Result<(), Error> {
     run!(store, |db| sqlx::query(sql).execute(db), drop)
+}
+
+impl Store {
+    /// For the tests that damage a store on purpose.
+    pub async fn execute(&self, sql: &'static str) {
+        async { run!(self, |db| sqlx::raw_sql(sql).execute(db), drop) }.await.unwrap();
+    }
 }
 
 async fn claimed(store: &Store, term: Duration) -> Lease {
@@ -164,4 +172,29 @@ async fn a_newer_migration_does_not_stop_this_version(url: &str) {
         SELECT 9999, 'later', success, checksum, 0 FROM _sqlx_migrations WHERE version = 1";
     execute(&open(url).await, SQL).await.unwrap();
     assert!(open(url).await.prefixes().await.unwrap().is_empty());
+}
+
+async fn one_process_builds_a_segment_and_its_parts_are_checked(url: &str) {
+    let stores = join_all((0..4).map(|_| open(url))).await;
+    let [short, long] = [2, 5].map(|blocks| Segment { radix: 10, number: 1, blocks });
+    let claims = join_all(stores.iter().map(|store| store.claim_segment(short, LONG))).await;
+    assert_eq!(claims.into_iter().filter(|claim| *claim.as_ref().unwrap()).count(), 1);
+
+    let store = &stores[0];
+    store.renew_segment(short, Duration::ZERO).await.unwrap();
+    assert!(
+        store.claim_segment(short, LONG).await.unwrap() && store.index_segments(10).await.unwrap().is_empty()
+    );
+    for segment in [short, long] {
+        store.put_index_parts(&[(segment.part_id(0), vec![7]), (segment.part_id(1), vec![8])]).await.unwrap();
+        store.publish_segment(segment).await.unwrap();
+        assert!(!store.claim_segment(short, LONG).await.unwrap());
+    }
+    assert_eq!(store.index_segments(10).await.unwrap(), [long]);
+    execute(store, "UPDATE index_parts SET checksum = 0 WHERE id % 2 = 1").await.unwrap();
+    let ids = [short.part_id(0), long.part_id(0), long.part_id(1)];
+    assert_eq!(store.index_parts(&ids).await.unwrap(), [(long.part_id(0), vec![7])].into());
+
+    assert!(!store.withdraw_segment(short).await.unwrap() && store.withdraw_segment(long).await.unwrap());
+    assert!(store.claim_segment(long, LONG).await.unwrap());
 }

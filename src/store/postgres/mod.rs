@@ -117,17 +117,25 @@ async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Resul
     {
         return Ok(());
     }
+    let holds_digits = exists("prefixes").fetch_one(&mut *transaction).await?;
     let migrate = async {
+        let mut attempt = transaction.begin().await?;
         // This orders replicas that start together. sqlx's own lock would outlive a pooled transaction.
-        sqlx::raw_sql("SELECT pg_advisory_xact_lock(hashtext('piserve'))").execute(&mut *transaction).await?;
+        sqlx::raw_sql("SELECT pg_advisory_xact_lock(hashtext('piserve'))").execute(&mut *attempt).await?;
         // Newer migrations are ignored, so that an old replica can start in the middle of a rolling update.
-        Ok(migrator.set_locking(false).set_ignore_missing(true).run_direct(None, transaction, false).await?)
+        migrator.set_locking(false).set_ignore_missing(true).run_direct(None, &mut *attempt, false).await?;
+        Ok(attempt.commit().await?)
     };
-    migrate.await.map_err(|error| match error {
-        Error::ReadOnly(cause) | Error::Forbidden(cause) => Error::Unusable(format!(
-            "its tables must be created or migrated first, and this connection may not ({cause}); \
-             run `piserve precompute 1` once on the primary, as a user who may create tables"
-        )),
-        other => other,
-    })
+    const REMEDY: &str = "run `piserve precompute 1` once on the primary, as a user who may create tables";
+    match migrate.await {
+        // Format 1 lacks only the search index.
+        Err(Error::ReadOnly(cause) | Error::Forbidden(cause)) if holds_digits => {
+            tracing::warn!(cause, "searches have no index until the store is migrated; {REMEDY}");
+            Ok(())
+        }
+        Err(Error::ReadOnly(cause) | Error::Forbidden(cause)) => Err(Error::Unusable(format!(
+            "its tables must be created or migrated first, and this connection may not ({cause}); {REMEDY}"
+        ))),
+        outcome => outcome,
+    }
 }

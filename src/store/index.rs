@@ -1,0 +1,121 @@
+//! The search index, as checksummed parts. The store does not look inside them.
+//!
+//! A part's contents follow from its id and π alone, so two processes that build one segment agree.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use sqlx::AssertSqlSafe;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{Error, Store, run};
+
+/// One version of a segment of the index: the one that covers its first `blocks` blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::FromRow)]
+pub struct Segment {
+    #[sqlx(try_from = "i64")]
+    pub radix: u32,
+    #[sqlx(try_from = "i64")]
+    pub number: u64,
+    #[sqlx(try_from = "i64")]
+    pub blocks: u64,
+}
+
+impl Segment {
+    /// The radix, the segment's number, its blocks and the part's number, 16 bits each.
+    pub fn part_id(self, part: usize) -> i64 {
+        let fields = [self.radix.into(), self.number, self.blocks, part as u64];
+        fields.into_iter().fold(0, |id, field| id << 16 | i64::from(field as u16))
+    }
+}
+
+impl Store {
+    /// The segments that are finished, in order.
+    pub async fn index_segments(&self, radix: u32) -> Result<Vec<Segment>, Error> {
+        const SQL: &str = "SELECT radix, number, blocks FROM index_segments WHERE radix = $1 AND blocks > 0 ORDER BY number";
+        let rows = run!(self, |db| sqlx::query_as(SQL).bind(i64::from(radix)).fetch_all(db));
+        // A store of format 1 that this process may not migrate has no index.
+        rows.or_else(
+            |error| if error.cause().contains("index_segments") { Ok(Vec::new()) } else { Err(error) },
+        )
+    }
+
+    /// Those of the parts that are there and pass their checksums.
+    pub async fn index_parts(&self, ids: &[i64]) -> Result<HashMap<i64, Vec<u8>>, Error> {
+        let list: Vec<_> = ids.iter().map(i64::to_string).collect();
+        let sql = &*format!("SELECT id, checksum, data FROM index_parts WHERE id IN ({})", list.join(", "));
+        let rows: Vec<(i64, i64, Vec<u8>)> =
+            run!(self, |db| sqlx::query_as(AssertSqlSafe(sql)).persistent(false).fetch_all(db))?;
+        let sound = rows.into_iter().filter(|(id, expected, data)| *expected == checksum(*id, data));
+        Ok(sound.map(|(id, _, data)| (id, data)).collect())
+    }
+
+    /// Takes the lease on building `segment`, unless it is built or somebody holds the lease.
+    pub async fn claim_segment(&self, segment: Segment, term: Duration) -> Result<bool, Error> {
+        const SQL: &str = "INSERT INTO index_segments SELECT $1, $2, 0, now + $4 FROM clock WHERE true
+            ON CONFLICT (radix, number) DO UPDATE SET lease_until = excluded.lease_until
+            WHERE index_segments.blocks < $3 AND index_segments.lease_until < excluded.lease_until - $4 RETURNING number";
+        self.update_segment(SQL, segment, term).await
+    }
+
+    /// A term of zero gives the lease up.
+    pub async fn renew_segment(&self, segment: Segment, term: Duration) -> Result<(), Error> {
+        const SQL: &str = "UPDATE index_segments SET lease_until = (SELECT now FROM clock) + $4 - 1
+            WHERE radix = $1 AND number = $2 AND blocks < $3";
+        self.update_segment(SQL, segment, term).await.map(drop)
+    }
+
+    pub async fn put_index_parts(&self, parts: &[(i64, Vec<u8>)]) -> Result<(), Error> {
+        let row = |index| format!("(${}, ${}, ${})", 3 * index + 1, 3 * index + 2, 3 * index + 3);
+        let sql = &*format!(
+            "INSERT INTO index_parts VALUES {} ON CONFLICT (id) DO UPDATE SET checksum = excluded.checksum, data = excluded.data",
+            (0..parts.len()).map(row).collect::<Vec<_>>().join(", ")
+        );
+        run!(
+            self,
+            |db| {
+                let query = sqlx::query(AssertSqlSafe(sql));
+                parts
+                    .iter()
+                    .fold(query, |query, (id, data)| query.bind(id).bind(checksum(*id, data)).bind(data))
+                    .execute(db)
+            },
+            drop
+        )
+    }
+
+    /// Reports `segment` as built, and removes its shorter versions.
+    pub async fn publish_segment(&self, segment: Segment) -> Result<(), Error> {
+        const SQL: &str = "UPDATE index_segments SET blocks = $3, lease_until = $4 WHERE radix = $1 AND number = $2 AND blocks < $3";
+        self.update_segment(SQL, segment, Duration::ZERO).await?;
+        const PRUNE: &str = "DELETE FROM index_parts WHERE id >= $1 AND id < $2";
+        let (first, end) = (Segment { blocks: 0, ..segment }.part_id(0), segment.part_id(0));
+        run!(self, |db| sqlx::query(PRUNE).bind(first).bind(end).execute(db), drop)
+    }
+
+    /// Has `segment` built again. `false` means that it had been replaced or withdrawn already.
+    pub async fn withdraw_segment(&self, segment: Segment) -> Result<bool, Error> {
+        const SQL: &str = "UPDATE index_segments SET blocks = $4 WHERE radix = $1 AND number = $2 AND blocks = $3 RETURNING number";
+        self.update_segment(SQL, segment, Duration::ZERO).await
+    }
+
+    /// Binds the radix, the number, the blocks and the term in milliseconds. It says whether a row came back.
+    async fn update_segment(
+        &self,
+        sql: &'static str,
+        segment: Segment,
+        term: Duration,
+    ) -> Result<bool, Error> {
+        let values = [segment.radix.into(), segment.number, segment.blocks, term.as_millis() as u64];
+        run!(
+            self,
+            |db| values.iter().fold(sqlx::query(sql), |query, value| query.bind(*value as i64)).fetch_all(db),
+            |rows: Vec<_>| !rows.is_empty()
+        )
+    }
+}
+
+/// The id is the seed, so a part that has moved fails as well.
+fn checksum(id: i64, data: &[u8]) -> i64 {
+    xxh3_64_with_seed(data, id as u64) as i64
+}
