@@ -2,6 +2,7 @@
 
 mod check;
 mod digits;
+mod filling;
 mod healthcheck;
 mod listen;
 mod logging;
@@ -9,6 +10,7 @@ mod options;
 mod output;
 mod precompute;
 mod progress;
+mod search;
 mod serve;
 mod signals;
 mod verify;
@@ -38,9 +40,11 @@ enum Command {
     Digits(digits::Options),
     /// Fill the store, even while a server uses it
     Precompute(precompute::Options),
+    /// Find digits in the store: exit 0 on a match, 1 on none, 2 on an error
+    Search(search::Options),
     /// Find the first wrong digit in a file: exit 0 on a match, 1 on a difference, 2 on an error
     Check(check::Options),
-    /// Check the store and every block in it: exit 0 if all are sound, 1 on damage, 2 on an error
+    /// Check the store, its blocks and its index: exit 0 if all are sound, 1 on damage, 2 on an error
     Verify(verify::Options),
     /// Exit 0 if the server is ready, and 1 if not
     Healthcheck(healthcheck::Options),
@@ -51,6 +55,7 @@ impl Command {
         match self {
             Self::Serve(options) => Some(&options.database),
             Self::Precompute(options) => Some(&options.database),
+            Self::Search(options) => Some(&options.database),
             Self::Verify(options) => Some(&options.database),
             Self::Digits(_) | Self::Check(_) | Self::Healthcheck(_) => None,
         }
@@ -71,13 +76,14 @@ pub unsafe fn main() -> ExitCode {
         // SAFETY: there is no other thread yet.
         unsafe { value.map_or_else(|| env::remove_var(name), |value| env::set_var(name, value)) };
     }
-    if !matches!(command, Command::Serve(_) | Command::Precompute(_)) {
+    if !matches!(command, Command::Serve(_) | Command::Precompute(_) | Command::Search(_)) {
         system::exit_on_signals();
     }
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
         Command::Serve(options) => serve::run(*options),
         Command::Digits(options) => digits::run(options),
         Command::Precompute(options) => precompute::run(options),
+        Command::Search(options) => search::run(options),
         Command::Check(options) => check::run(options),
         Command::Verify(options) => verify::run(options),
         Command::Healthcheck(options) => healthcheck::run(&options),

@@ -6,6 +6,7 @@ use super::options::Database;
 use super::output::print_line;
 use super::progress::Bar;
 use super::{Outcome, block_on};
+use crate::service::search::Index;
 use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 
 #[derive(clap::Args)]
@@ -48,7 +49,7 @@ async fn report_blocks(store: &Store) -> Outcome {
             "radix {radix}: {digits} digits in {blocks} block{plural}, {} damaged",
             damaged.len()
         ))?;
-        if !damaged.is_empty() {
+        if report_index(store, radix, blocks).await? || !damaged.is_empty() {
             print_line(&format!(
                 "a server mends them when they are read, and so does `piserve precompute {digits} --radix {radix}`"
             ))?;
@@ -56,6 +57,23 @@ async fn report_blocks(store: &Store) -> Outcome {
         }
     }
     Ok(ExitCode::from(u8::from(any_damage)))
+}
+
+/// Says whether the index is damaged. One that is merely incomplete is not.
+async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Box<dyn std::error::Error>> {
+    let (segments, bar, mut damaged) = (store.index_segments(radix).await?, Bar::new(), 0);
+    for (done, segment) in segments.iter().enumerate() {
+        bar.show("verifying the index", done as f64 / segments.len() as f64);
+        damaged += Index::damaged_parts(store, *segment).await?;
+    }
+    drop(bar);
+    let covered = segments.iter().map(|segment| segment.blocks).sum::<u64>().min(blocks) * BLOCK_DIGITS;
+    let state =
+        if damaged == 0 { "is sound".into() } else { format!("has {damaged} missing or altered parts") };
+    if covered > 0 {
+        print_line(&format!("radix {radix}: the search index of {covered} digits {state}"))?;
+    }
+    Ok(damaged > 0)
 }
 
 async fn damaged_blocks(store: &Store, radix: u32, blocks: u64) -> Result<Vec<String>, Error> {

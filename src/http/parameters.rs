@@ -8,6 +8,7 @@ use super::problem::Problem;
 use super::routes::jobs::prefers_async;
 use crate::arith::Radix;
 use crate::series::{Branch, Derivation};
+use crate::service::search::Within;
 use crate::service::{Base, Deadline};
 use crate::text::{parse_count, parse_word, quoted};
 
@@ -34,6 +35,18 @@ impl FromText for Stated {
 
     fn from_text(text: &str) -> Result<Self, String> {
         parse_count(text).map(Self)
+    }
+}
+
+impl FromText for bool {
+    fn from_text(text: &str) -> Result<Self, String> {
+        parse_word(text, &[("true", true), ("false", false), ("1", true), ("0", false)])
+    }
+}
+
+impl FromText for Within {
+    fn from_text(text: &str) -> Result<Self, String> {
+        Self::parse(text)
     }
 }
 

@@ -33,6 +33,11 @@ pub enum Error {
 impl Error {
     pub const STOPPING: Self = Self::Busy("the service is shutting down");
 
+    /// Whether the same work may well succeed in a moment.
+    pub fn is_passing(&self) -> bool {
+        matches!(self, Self::Busy(_) | Self::Store(store::Error::Unavailable(_) | store::Error::Corrupt(_)))
+    }
+
     /// The message for people outside, without the database's own words.
     pub fn public_message(&self) -> String {
         match self {

@@ -32,6 +32,8 @@ pub struct Metrics {
     pub(super) computations: Counter,
     pub(super) ended_jobs: Family<Label, Counter>,
     damaged_blocks: Counter,
+    pub(super) damaged_segments: Counter,
+    pub(super) built_segments: Counter,
 }
 
 impl Metrics {
@@ -73,6 +75,16 @@ impl Metrics {
         registry.register("ended_jobs", "Jobs that this process ended", self.ended_jobs.clone());
         registry.register("computations", "Computations that this process stored", self.computations.clone());
         registry.register("phase_seconds", "Time spent computing digits", self.phase_seconds.clone());
+        registry.register(
+            "built_index_segments",
+            "Segments of the search index that this process built",
+            self.built_segments.clone(),
+        );
+        registry.register(
+            "damaged_index_segments",
+            "Searches that found a part of the index missing or altered",
+            self.damaged_segments.clone(),
+        );
         registry.register(
             "damaged_blocks",
             "Reads that found a block missing or altered",

@@ -84,7 +84,7 @@ impl Service {
         Ok(self.shared.store.check_structure().await?)
     }
 
-    /// Starts the worker, and warms up in the background.
+    /// Starts the worker. In the background it warms up, and then keeps the search index.
     pub fn start(self: &Arc<Self>) -> Result<(), Error> {
         if self.prefix.digits(Radix::Decimal) < self.warm_digits() {
             self.prefix.job_limit(Radix::Decimal).check("--warm-digits", self.warm_digits())?;
@@ -101,6 +101,9 @@ impl Service {
             }
             service.ready.store(true, Ordering::Relaxed);
             tracing::info!(stored = service.prefix.digits(Radix::Decimal), "ready");
+            if computes && !service.shared.store.was_opened_read_only() {
+                service.search.keep_index().await;
+            }
         }));
         Ok(())
     }
@@ -123,6 +126,11 @@ impl Service {
 
     pub fn sample_metrics(&self) {
         self.shared.metrics.sample(&self.prefix, &self.shared.pool, &self.shared.cache);
+    }
+
+    /// For a reply that the caller had kept.
+    pub fn count_cache_hit(&self) {
+        self.shared.cache.hits.inc();
     }
 
     pub fn cache_figures(&self) -> CacheFigures {

@@ -47,7 +47,7 @@ impl Prefix {
         Self { store, limits, blocks: Default::default() }
     }
 
-    pub(super) fn blocks(&self, radix: Radix) -> u64 {
+    pub fn blocks(&self, radix: Radix) -> u64 {
         self.blocks[radix as usize].load(Ordering::Relaxed)
     }
 

@@ -15,6 +15,7 @@ mod downloads;
 mod exact;
 mod far_digits;
 mod faults;
+mod index;
 mod jobs;
 mod memory;
 mod released_store;

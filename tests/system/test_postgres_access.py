@@ -7,6 +7,7 @@ import subprocess
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -51,6 +52,19 @@ def test_a_user_who_may_only_read_and_write_serves_and_computes(primary, name, t
     psql(owner, "-c", re.search("^GRANT .*", MANUAL, re.MULTILINE)[0])
     with Server(tmp_path, "--database-url", limited) as replica:
         assert replica.json(MILLIONTH[0])["value"] == MILLIONTH[1]
+
+
+def test_a_user_with_few_rights_works_before_and_after_the_index_is_added(primary, name, tmp_path):
+    owner = f"{primary.url}/{name}"
+    psql(owner, "-f", ROOT / "tests/fixtures/store-format-1.sql")
+    psql(owner, "-c", re.search("^GRANT .*", MANUAL, re.MULTILINE)[0])
+    with Server(tmp_path, "--database-url", owner.replace("piserve@", "replica@")) as replica:
+        assert replica.json("/pi/search?q=999999&count=true&within=200k")["count"] == 2
+    precompute(owner, "1")
+    with Server(tmp_path, "--database-url", owner.replace("piserve@", "replica@")) as replica:
+        assert replica.json(MILLIONTH[0])["value"] == MILLIONTH[1]
+        verify = partial(output_of, BINARY, "verify", "--database-url", owner)
+        eventually("the index", lambda: "index of 1048576 digits is sound" in verify())
 
 
 def test_a_user_who_may_only_read_serves_what_is_stored(primary, name, tmp_path):

@@ -3,14 +3,15 @@
 use axum::extract::State;
 use axum::response::Response;
 use serde::Serialize;
-use utoipa::ToSchema;
+use utoipa::openapi::{ObjectBuilder, OneOfBuilder, Type};
+use utoipa::{PartialSchema, ToSchema};
 
 use crate::arith::Radix;
 use crate::http::format::Format;
 use crate::http::parameters::parameters;
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::service::search::{Pattern, Query};
+use crate::service::search::{self, Pattern, Query, Within};
 use crate::service::{Answer, Deadline};
 
 parameters! {
@@ -27,8 +28,13 @@ parameters! {
         /// 10 or 16.
         #[param(value_type = Option<u32>, default = 10, example = 10)]
         radix: Radix,
-        /// Search this many digits, computing them if need be, instead of those stored.
-        within: u64,
+        /// Search this many digits, computing them if need be, instead of those stored. `all` is
+        /// every digit that is stored or on demand.
+        #[param(schema_with = within_schema)]
+        within: Within,
+        /// Also count every match from `from` to `searched`.
+        #[param(default = false)]
+        count: bool,
     }
 }
 
@@ -42,6 +48,9 @@ struct Findings {
     matches: Vec<Match>,
     /// The `from` of the next page, or null when the range has no more.
     next: Option<u64>,
+    /// With `count=true`: every match in the range, overlapping ones too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<u64>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -63,22 +72,36 @@ pub async fn search_digits(
     deadline: Deadline,
     query: SearchQuery,
 ) -> Result<Response, Problem> {
-    let SearchQuery { q, from, limit, radix, within } = query;
+    let SearchQuery { q, from, limit, radix, within, count } = query;
     let radix = radix.unwrap_or_default();
-    let pattern = Pattern::parse(&q.unwrap_or_default(), radix)?;
-    let search = Query { pattern, radix, from: from.unwrap_or(1), limit: limit.unwrap_or(1), within };
-    let found = app.service.search.find(&search, deadline).await?;
+    let query = Query {
+        pattern: Pattern::parse(&q.unwrap_or_default(), radix)?,
+        radix,
+        from: from.unwrap_or(1),
+        within: within.unwrap_or(Within::Stored),
+        limit: limit.unwrap_or(1),
+        counts: count.unwrap_or(false),
+    };
+    let search::Findings { searched, matches, next, count } =
+        app.service.search.find(&query, deadline).await?;
 
-    let matches = found
-        .matches
-        .into_iter()
-        .map(|(position, [before, after])| Match { position, before, after })
-        .collect();
-    let findings = Findings { query: search.pattern.0, searched: found.searched, matches, next: found.next };
+    let matches = matches.into_iter().map(|search::Match { position, before, after }| Match {
+        position,
+        before,
+        after,
+    });
+    let findings =
+        Findings { query: query.pattern.digits().into(), searched, matches: matches.collect(), next, count };
     let answer = Answer::new(reply::json_bytes(&findings));
-    Ok(if within.is_some() {
+    // Any other range grows with the store.
+    Ok(if matches!(query.within, Within::First(_)) {
         reply::answer(Format::Json, answer)
     } else {
         reply::revalidated(Format::Json.content_type(), answer)
     })
+}
+
+fn within_schema() -> OneOfBuilder {
+    let all = ObjectBuilder::new().schema_type(Type::String).enum_values(Some(["all"]));
+    OneOfBuilder::new().item(u64::schema()).item(all)
 }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
+use tokio::sync::OnceCell;
 
 use self::blocks::locate;
 use super::admission::{Admission, Deadline};
@@ -41,12 +42,23 @@ pub struct Digits {
     answers: Arc<Answers>,
     admission: Admission,
     metrics: Arc<Metrics>,
+    whole_digits: [OnceCell<u8>; 2],
 }
 
 impl Digits {
     pub(super) fn new(shared: &Resources, jobs: Arc<Jobs>, answers: Arc<Answers>) -> Self {
         let Resources { settings, store, prefix, cache, admission, metrics, .. } = shared.clone();
-        Self { settings, store, prefix, cache, jobs, answers, admission, metrics }
+        Self {
+            settings,
+            store,
+            prefix,
+            cache,
+            jobs,
+            answers,
+            admission,
+            metrics,
+            whole_digits: Default::default(),
+        }
     }
 
     /// Makes sure that every position up to `position`, which the request calls `name`, is stored.
@@ -99,6 +111,12 @@ impl Digits {
         let digits = Bytes::from_owner(CachedBlock(self.block(base.radix(), number).await?));
         let digits = digits.slice(index..digits.len().min(index + (stored.end - stored.start) as usize));
         Ok(if base == Base::Binary { base.pick(&digits, &positions).into() } else { digits })
+    }
+
+    /// The digit at position 0, which must be stored. It is kept, since most replies start with it.
+    pub async fn whole_digit(&self, radix: Radix) -> Result<u8, Error> {
+        let read = async || Ok(self.block(radix, 0).await?.digits[0]);
+        self.whole_digits[radix as usize].get_or_try_init(read).await.copied()
     }
 
     pub fn pieces(

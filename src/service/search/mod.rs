@@ -1,194 +1,174 @@
-//! Finding a string of digits.
+//! Finding and counting a string of digits, and keeping the index that makes it quick.
+
+mod index;
+mod pattern;
+mod scan;
+#[cfg(test)]
+mod tests;
+mod walk;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use bytes::Bytes;
-use memchr::memmem::Finder;
+use tokio::time::sleep;
 
+pub use self::index::Index;
+pub use self::pattern::Pattern;
+use self::walk::Walk;
 use super::admission::Admission;
-use super::prefix::Prefix;
+use super::prefix::{POLL, Prefix};
 use super::resources::Resources;
-use super::{Base, Deadline, Digits, Error, Lane};
+use super::{Deadline, Digits, Error};
 use crate::arith::Radix;
 use crate::series;
-use crate::text::quoted;
+use crate::text::parse_count;
 
-const LONGEST_PATTERN: u64 = 1000;
 const MOST_MATCHES: u64 = 1000;
 const CONTEXT_DIGITS: u64 = 20;
-const MOST_BLOCKS_AT_ONCE: usize = 32;
-const SCAN_BYTES: u64 = 4 << 20;
 
-/// The digits to look for, in lower-case ASCII.
-#[derive(Clone)]
-pub struct Pattern(pub String);
+/// The pause before another attempt at an index that could not be built.
+const RETRY_PAUSE: Duration = Duration::from_secs(60);
 
-impl Pattern {
-    /// Drops the separators of a typed date or phone number.
-    pub fn parse(text: &str, radix: Radix) -> Result<Self, Error> {
-        let is_separator = |c: &char| c.is_whitespace() || "-–—/.,:_()+'".contains(*c);
-        let digits: String = text.chars().filter(|c| !is_separator(c)).collect();
-        let malformed = |reason| {
-            Err(Error::Malformed(format!(
-                "q: {} {reason}; search like q=999999 or q=14/03/1879",
-                quoted(text)
-            )))
-        };
-        if let Some(wrong) = digits.chars().find(|c| !c.is_digit(radix.base())) {
-            return malformed(format!("has {wrong:?}, which is not a digit in radix {}", radix.base()));
+/// How far to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Within {
+    /// The digits that are stored now.
+    Stored,
+    /// Those, and any that may be computed on demand.
+    All,
+    First(u64),
+}
+
+impl Within {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        if text.trim().eq_ignore_ascii_case("all") {
+            return Ok(Self::All);
         }
-        if digits.is_empty() {
-            return malformed("has no digits".into());
-        }
-        series::Error::at_most("the length of q", digits.len() as u64, LONGEST_PATTERN, "")?;
-        Ok(Self(digits.to_ascii_lowercase()))
+        parse_count(text).map(Self::First).map_err(|reason| format!("{reason}; \"all\" works too"))
     }
 }
 
 pub struct Query {
     pub pattern: Pattern,
     pub radix: Radix,
+    /// The first position at which a match may start.
     pub from: u64,
+    pub within: Within,
     pub limit: u64,
-    /// The last position to look at, instead of the last one stored.
-    pub within: Option<u64>,
+    /// Whether to count every match, beyond the first `limit`.
+    pub counts: bool,
 }
 
 pub struct Findings {
     /// The last position in the range that was searched.
     pub searched: u64,
-    /// Each position, with the digits before and after the match.
-    pub matches: Vec<(u64, [String; 2])>,
+    pub matches: Vec<Match>,
     /// Where the next page starts, if this one is full.
     pub next: Option<u64>,
+    pub count: Option<u64>,
+}
+
+pub struct Match {
+    pub position: u64,
+    pub before: String,
+    pub after: String,
 }
 
 pub struct Search {
     digits: Arc<Digits>,
     prefix: Arc<Prefix>,
     admission: Admission,
-    warm_digits: u64,
+    index: Index,
+    /// What an empty store is filled to.
+    first_digits: u64,
 }
 
 impl Search {
     pub(super) fn new(shared: &Resources, digits: Arc<Digits>) -> Self {
         let Resources { prefix, admission, settings, .. } = shared.clone();
-        Self { digits, prefix, admission, warm_digits: settings.warm_digits }
+        Self { digits, prefix, admission, index: Index::new(shared), first_digits: settings.warm_digits }
     }
 
-    pub async fn find(&self, search: &Query, deadline: Deadline) -> Result<Findings, Error> {
-        let Query { radix, limit, within, .. } = *search;
+    pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Findings, Error> {
+        let Query { radix, limit, .. } = *query;
         series::Error::at_most("limit", limit, MOST_MATCHES, "; page on with from=next")?;
         if limit == 0 {
             return Err(Error::Malformed("limit: 0 would find nothing; use 1 or more".into()));
         }
-        // Another process may have stored more, but cached digits need not wait for a silent database.
-        if within.is_none() {
-            self.prefix.refresh_if_quick().await;
-        }
-        let first_digits = self.warm_digits.min(self.prefix.on_demand_limit(radix).digits);
-        let least = within.unwrap_or(if self.prefix.blocks(radix) == 0 { first_digits } else { 0 });
-        self.digits.ensure(radix, least, "within", deadline).await?;
-        let searched = within.unwrap_or_else(|| self.prefix.digits(radix));
+        let searched = self.reach(radix, query.within, deadline).await?;
+        let found = Walk::new(self, query, searched).run().await?;
 
-        let positions = self.scan(search, searched).await?;
-        let next = positions.last().filter(|_| positions.len() as u64 == limit).map(|last| last + 1);
         let mut matches = Vec::new();
-        for position in positions {
-            let end = position + search.pattern.0.len() as u64;
-            let before = self.digits.read(radix, position.saturating_sub(CONTEXT_DIGITS)..position).await?;
-            let after = self.digits.read(radix, end..(end + CONTEXT_DIGITS).min(searched + 1)).await?;
-            matches.push((
-                position,
-                [before, after].map(|digits| String::from_utf8_lossy(&digits).into_owned()),
-            ));
+        for &position in &found.positions {
+            let end = position + query.pattern.digits().len() as u64;
+            let text = async |positions| {
+                Ok::<_, Error>(
+                    String::from_utf8_lossy(&self.digits.read(radix, positions).await?).into_owned(),
+                )
+            };
+            let before = text(position.saturating_sub(CONTEXT_DIGITS)..position).await?;
+            let after = text(end..(end + CONTEXT_DIGITS).min(searched + 1)).await?;
+            matches.push(Match { position, before, after });
         }
-        Ok(Findings { searched, matches, next })
+        let next = matches.last().filter(|_| matches.len() as u64 == limit).map(|last| last.position + 1);
+        Ok(Findings { searched, matches, next, count: query.counts.then_some(found.count) })
     }
 
-    async fn scan(&self, search: &Query, last: u64) -> Result<Vec<u64>, Error> {
-        let permit = self.admission.admit(Lane::Scan, SCAN_BYTES).await?;
-        let mut scanner = Scanner::new(&search.pattern, search.from, search.limit as usize);
-        // Batches grow, so that an early match costs little and a long scan changes threads seldom.
-        let (mut position, mut batch) = (search.from, 1);
-        while position <= last && !scanner.is_full() {
-            let mut pieces = Vec::new();
-            while position <= last && pieces.len() < batch {
-                let piece = self.digits.piece(Base::Stored(search.radix), position..last + 1).await?;
-                position += piece.len() as u64;
-                pieces.push(piece);
+    /// The last position to search, once it is stored.
+    async fn reach(&self, radix: Radix, within: Within, deadline: Deadline) -> Result<u64, Error> {
+        if let Within::First(digits) = within {
+            return self.digits.ensure(radix, digits, "within", deadline).await.map(|()| digits);
+        }
+        // Another process may have stored more.
+        self.prefix.refresh_if_quick().await;
+        let on_demand = self.prefix.on_demand_limit(radix).digits;
+        let least = match within {
+            Within::All => on_demand,
+            _ if self.prefix.blocks(radix) == 0 => self.first_digits.min(on_demand),
+            _ => 0,
+        };
+        self.digits.ensure(radix, least, "within", deadline).await?;
+        Ok(self.prefix.digits(radix))
+    }
+
+    /// Brings the index up to the stored digits, or waits while another process does. `report` gets
+    /// the share that is done.
+    pub async fn complete_index(&self, radix: Radix, report: impl Fn(f64)) -> Result<(), Error> {
+        let (blocks, mut lacking) = (self.prefix.blocks(radix), None);
+        loop {
+            let missing = self.index.missing(radix, blocks).await?;
+            if missing.is_empty() {
+                return Ok(());
             }
-            scanner = permit.run(move || pieces.iter().fold(scanner, Scanner::take)).await?;
-            batch = MOST_BLOCKS_AT_ONCE.min(2 * batch);
-        }
-        Ok(scanner.found)
-    }
-}
-
-/// Finds overlapping matches in consecutive pieces, and across their edges.
-struct Scanner {
-    finder: Finder<'static>,
-    limit: usize,
-    /// The position of the next piece.
-    position: u64,
-    /// The digits just before it, one fewer than a match has.
-    carried: Vec<u8>,
-    found: Vec<u64>,
-}
-
-impl Scanner {
-    fn new(pattern: &Pattern, position: u64, limit: usize) -> Self {
-        Self {
-            finder: Finder::new(&pattern.0).into_owned(),
-            limit,
-            position,
-            carried: Vec::new(),
-            found: Vec::new(),
+            if lacking.replace(missing.len()) == Some(missing.len()) {
+                sleep(POLL).await;
+            }
+            // One bad block must not keep the other segments from being built.
+            let mut outcome = Ok(());
+            for (done, segment) in missing.iter().enumerate() {
+                report(done as f64 / missing.len() as f64);
+                outcome = outcome.and(self.index.build(*segment).await);
+            }
+            outcome?;
         }
     }
 
-    fn is_full(&self) -> bool {
-        self.found.len() == self.limit
+    /// Reads the whole index, so that [`Search::complete_index`] builds its damaged segments again.
+    pub async fn check_index(&self, radix: Radix) -> Result<(), Error> {
+        self.index.withdraw_damaged(radix).await
     }
 
-    fn take(mut self, piece: &Bytes) -> Self {
-        let overlap = self.finder.needle().len() - 1;
-        let seam = [&self.carried, &piece[..overlap.min(piece.len())]].concat();
-        self.find_in(&seam, self.position - self.carried.len() as u64);
-        self.find_in(piece, self.position);
-        let latest = if piece.len() >= overlap { &piece[..] } else { &seam };
-        self.carried = latest[latest.len().saturating_sub(overlap)..].to_vec();
-        self.position += piece.len() as u64;
-        self
-    }
-
-    fn find_in(&mut self, digits: &[u8], start: u64) {
-        let mut offset = 0;
-        while !self.is_full()
-            && let Some(index) = self.finder.find(&digits[offset..])
-        {
-            self.found.push(start + (offset + index) as u64);
-            offset += index + 1;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::arith::testing::config;
-
-    proptest! {
-        #![proptest_config(config(500))]
-
-        #[test]
-        fn finds_what_a_naive_scan_finds(text in "[01]{0,200}", pattern in "[01]{1,7}", piece in 1..20usize, limit in 1..50usize) {
-            let pieces: Vec<_> = text.as_bytes().chunks(piece).map(Bytes::copy_from_slice).collect();
-            let found = pieces.iter().fold(Scanner::new(&Pattern(pattern.clone()), 5, limit), Scanner::take).found;
-            let expected = (0..text.len()).filter(|start| text[*start..].starts_with(&pattern)).map(|start| start as u64 + 5);
-            prop_assert_eq!(found, expected.take(limit).collect::<Vec<_>>());
+    /// Never returns.
+    pub(super) async fn keep_index(&self) {
+        loop {
+            let mut pause = 5 * POLL;
+            for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
+                if let Err(error) = self.complete_index(radix, |_| {}).await {
+                    tracing::warn!(%error, "the search index cannot be built now, so searches read more blocks");
+                    pause = if error.is_passing() { 10 * POLL } else { RETRY_PAUSE };
+                }
+            }
+            sleep(pause).await;
         }
     }
 }

@@ -1,0 +1,84 @@
+//! What the commands that work on a store share: opening it, and filling it with a progress bar.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+
+use super::options::{Computing, Database};
+use super::progress::Bar;
+use crate::arith::Radix;
+use crate::service::{Error, Role, Service, Settings};
+use crate::store::{Job, JobState};
+
+/// A service with no limits but the memory's, which computes nothing until it is told to.
+pub async fn open(database: &Database, computing: &Computing) -> Result<Arc<Service>, Error> {
+    // Whoever runs this must learn that a damaged file was set aside.
+    let log = tracing_subscriber::fmt()
+        .with_env_filter("piserve::store=warn,piserve::cli=warn")
+        .with_writer(std::io::stderr);
+    log.with_ansi(false).with_target(false).without_time().init();
+    let settings = Settings {
+        series: computing.series()?,
+        role: Role::Compute,
+        threads: computing.threads(),
+        warm_digits: 0,
+        on_demand_digits: 0,
+        on_demand_position: 0,
+        max_digits: u64::MAX,
+        wait: Duration::ZERO,
+        cache_bytes: 0,
+        memory_bytes: computing.memory_bytes(),
+    };
+    Service::open(settings, &database.url).await
+}
+
+/// Stores and indexes `digits`, and mends what is damaged among them.
+pub async fn fill(
+    service: &Service,
+    radix: Radix,
+    digits: u64,
+    interrupted: impl Future<Output = ()>,
+) -> Result<(), Error> {
+    // It is an ordinary job, so a server on the same store may be the one that runs it.
+    let job = service.jobs.start(radix, digits).await?;
+    let (id, bar) = (job.id, Bar::new());
+    service.worker.start(move |job| job.id == id);
+    let work = async {
+        follow(service, job, &bar).await?;
+        let index = async {
+            service.search.check_index(radix).await?;
+            service.search.complete_index(radix, |share| bar.show("indexing", share)).await
+        };
+        // The digits are stored, and that is what was asked for.
+        if let Err(error) = index.await {
+            tracing::warn!("the search index is incomplete, so searches will be slower: {error}");
+        }
+        Ok(())
+    };
+    tokio::select! {
+        result = work => result,
+        () = interrupted => service.jobs.withdraw(id).await.and(Err(Error::Busy("interrupted; what was stored before is kept"))),
+    }
+}
+
+async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), Error> {
+    // The changes stop early when the database is out of reach, and the job may outlast that.
+    while job.state.is_active() {
+        let mut changes = std::pin::pin!(Arc::clone(&service.jobs).changes(job.clone()));
+        while let Some(change) = changes.next().await {
+            bar.show(change.phase.as_deref().unwrap_or(change.state.name()), change.progress);
+            job = change;
+        }
+        if job.state.is_active()
+            && let Err(lost @ Error::NotFound(_)) = service.jobs.get(job.id).await
+        {
+            return Err(lost);
+        }
+    }
+    if job.state == JobState::Done {
+        service.prefix.refresh().await
+    } else {
+        Err(Error::JobEnded(job.into()))
+    }
+}

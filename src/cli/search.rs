@@ -1,0 +1,83 @@
+//! `piserve search`
+
+use std::process::ExitCode;
+
+use super::options::{Computing, Database, parse_radix};
+use super::output::print_line;
+use super::{Outcome, block_on, filling, signals};
+use crate::arith::Radix;
+use crate::service::search::{Findings, Match, Pattern, Query, Within};
+use crate::service::{Deadline, Error, Service};
+
+/// What an empty store is filled to.
+const FIRST_DIGITS: u64 = 1_000_000;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The digits to find. The separators of a date or a phone number are dropped
+    #[arg(value_name = "DIGITS")]
+    pattern: String,
+    /// Search this many digits, and store them first if need be [default: all that are stored, or else 1M]
+    #[arg(long, value_name = "N", value_parser = Within::parse)]
+    within: Option<Within>,
+    /// Count every match too
+    #[arg(long)]
+    count: bool,
+    /// 10 or 16
+    #[arg(long, default_value = "10", value_parser = parse_radix)]
+    radix: Radix,
+    #[command(flatten)]
+    pub database: Database,
+    #[command(flatten)]
+    computing: Computing,
+}
+
+pub fn run(options: Options) -> Outcome {
+    let Options { radix, count: counts, .. } = options;
+    let pattern = Pattern::parse(&options.pattern, radix)?;
+    let query =
+        Query { pattern, radix, from: 1, within: options.within.unwrap_or(Within::Stored), limit: 1, counts };
+    block_on(async {
+        let interrupted = signals::termination()?;
+        let service = filling::open(&options.database, &options.computing).await?;
+        let found = find(&service, &query, interrupted).await;
+        service.stop().await;
+        let (Findings { searched, matches, count, .. }, digits) = (found?, query.pattern.digits());
+        let Some(Match { position, before, after }) = matches.first() else {
+            print_line(&format!(
+                "{digits} does not occur in the first {searched} digits; --within searches further"
+            ))?;
+            return Ok(ExitCode::FAILURE);
+        };
+        print_line(&format!("{digits} starts at position {position}: {before}[{digits}]{after}"))?;
+        if let Some(count) = count {
+            let times = if count == 1 { "time" } else { "times" };
+            print_line(&format!("it occurs {count} {times} in the first {searched} digits"))?;
+        }
+        Ok(ExitCode::SUCCESS)
+    })
+}
+
+async fn find(
+    service: &Service,
+    query: &Query,
+    interrupted: impl Future<Output = ()>,
+) -> Result<Findings, Error> {
+    let (stored, mut interrupted) = (service.prefix.digits(query.radix), std::pin::pin!(interrupted));
+    let needed = match query.within {
+        Within::First(digits) => digits.max(1),
+        _ if stored == 0 => FIRST_DIGITS,
+        _ => stored,
+    };
+    if needed > stored {
+        service.prefix.job_limit(query.radix).check("--within", needed)?;
+        filling::fill(service, query.radix, needed, &mut interrupted).await?;
+    }
+    // A damaged block is computed again, which a server on this store would otherwise have to do.
+    let (radix, blocks) = (query.radix.base(), service.prefix.blocks(query.radix));
+    service.worker.start(move |job| job.radix == radix && job.blocks <= blocks);
+    tokio::select! {
+        found = service.search.find(query, Deadline::NEVER) => found,
+        () = interrupted => Err(Error::Busy("interrupted")),
+    }
+}

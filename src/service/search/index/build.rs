@@ -1,0 +1,104 @@
+//! Bringing the index up to the stored blocks. A lease keeps two processes from doing the same work.
+
+use std::time::Duration;
+
+use super::segment::{Builder, Format};
+use super::{Index, PARTS_AT_ONCE};
+use crate::arith::Radix;
+use crate::service::pool::Permit;
+use crate::service::{Error, Lane};
+use crate::store::{self, Segment};
+
+/// A segment whose builder has been silent this long goes to another process.
+const LEASE: Duration = Duration::from_secs(15);
+
+const BLOCKS_AT_ONCE: u64 = 16;
+
+/// For the blocks and the parts that are on their way.
+const BUFFER_BYTES: u64 = 3 << 20;
+
+impl Index {
+    /// The segments that the first `blocks` blocks still lack.
+    pub async fn missing(&self, radix: Radix, blocks: u64) -> Result<Vec<Segment>, Error> {
+        let built = self.store.index_segments(radix.base()).await?;
+        let wanted = (0..blocks.div_ceil(self.segment_blocks)).map(|number| Segment {
+            radix: radix.base(),
+            number,
+            blocks: self.segment_blocks.min(blocks - number * self.segment_blocks),
+        });
+        let is_built = |wanted: &Segment| {
+            built.iter().any(|it| it.number == wanted.number && it.blocks >= wanted.blocks)
+        };
+        Ok(wanted.filter(|segment| !is_built(segment)).collect())
+    }
+
+    /// Has each damaged segment built again.
+    pub async fn withdraw_damaged(&self, radix: Radix) -> Result<(), Error> {
+        for segment in self.store.index_segments(radix.base()).await? {
+            if Self::damaged_parts(&self.store, segment).await? > 0 {
+                self.report_damage(segment).await;
+            }
+        }
+        Ok(())
+    }
+
+    /// Does nothing if another process is at it.
+    pub async fn build(&self, segment: Segment) -> Result<(), Error> {
+        let built = self.try_to_build(segment).await;
+        if built.is_err() {
+            self.store.renew_segment(segment, Duration::ZERO).await.ok();
+        }
+        built
+    }
+
+    async fn try_to_build(&self, segment: Segment) -> Result<(), Error> {
+        let format = Format::of(segment);
+        let all = segment.blocks as usize;
+        let room = (self.pool.most_bytes() / 2).saturating_sub(BUFFER_BYTES) / Builder::GROUP_BYTES;
+        let groups = all.min(room.max(1) as usize);
+        let permit = self.pool.admit(Lane::Heavy, BUFFER_BYTES + groups as u64 * Builder::GROUP_BYTES).await;
+        if !self.store.claim_segment(segment, LEASE).await? {
+            return Ok(());
+        }
+        for first in (0..all).step_by(groups) {
+            let builder = self.gather(format, first..all.min(first + groups), &permit).await?;
+            for parts in permit.run(|| builder.finish()).await?.chunks(PARTS_AT_ONCE) {
+                self.store.put_index_parts(parts).await?;
+                self.store.renew_segment(segment, LEASE).await?;
+            }
+        }
+        self.store.publish_segment(segment).await?;
+        self.metrics.built_segments.inc();
+        Ok(())
+    }
+
+    /// One pass over the segment's blocks. They bypass the cache, which has better things to keep.
+    async fn gather(
+        &self,
+        format: Format,
+        groups: std::ops::Range<usize>,
+        permit: &Permit,
+    ) -> Result<Builder, Error> {
+        let segment = format.segment;
+        let digits = async |number| match self.store.block(segment.radix, number).await? {
+            Ok(block) => Ok(block.digits),
+            Err(damage) => Err(store::Error::Corrupt(format!("block {number} {damage}"))),
+        };
+        let first = segment.number * self.segment_blocks;
+        let earlier = if first == 0 { digits(0).await?[..1].to_vec() } else { digits(first - 1).await? };
+        let mut builder = Builder::new(format, groups, &earlier);
+        for start in (0..segment.blocks).step_by(BLOCKS_AT_ONCE as usize) {
+            let mut blocks = Vec::new();
+            for offset in start..segment.blocks.min(start + BLOCKS_AT_ONCE) {
+                blocks.push(digits(first + offset).await?);
+            }
+            let add = move || {
+                blocks.iter().for_each(|digits| builder.add(&digits[1..]));
+                builder
+            };
+            builder = permit.run(add).await?;
+            self.store.renew_segment(segment, LEASE).await?;
+        }
+        Ok(builder)
+    }
+}

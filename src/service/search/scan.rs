@@ -1,0 +1,89 @@
+//! Finding a pattern by reading the digits.
+
+use bytes::Bytes;
+use memchr::memmem::Finder;
+
+/// The first matches, and how many there are in all.
+#[derive(Default)]
+pub struct Tally {
+    /// Where each starts.
+    pub positions: Vec<u64>,
+    pub count: u64,
+}
+
+/// Finds overlapping matches in pieces of digits, and across their edges.
+pub struct Scanner {
+    finder: Finder<'static>,
+    limit: usize,
+    counts_all: bool,
+    /// The position after the latest piece.
+    position: u64,
+    /// The digits just before that, one fewer than a match has.
+    carried: Vec<u8>,
+    pub found: Tally,
+}
+
+impl Scanner {
+    /// It keeps `limit` positions, and stops there unless it `counts_all`.
+    pub fn new(pattern: &[u8], limit: usize, counts_all: bool) -> Self {
+        let finder = Finder::new(pattern).into_owned();
+        Self { finder, limit, counts_all, position: 0, carried: Vec::new(), found: Tally::default() }
+    }
+
+    pub fn wants_positions(&self) -> bool {
+        self.found.positions.len() < self.limit
+    }
+
+    pub fn is_done(&self) -> bool {
+        !self.counts_all && !self.wants_positions()
+    }
+
+    /// Takes the digits from `position` on. A match can span two pieces only if they are adjacent.
+    pub fn take(&mut self, position: u64, piece: &Bytes) {
+        if position != self.position {
+            self.carried.clear();
+        }
+        let overlap = self.finder.needle().len() - 1;
+        let seam = [&self.carried, &piece[..overlap.min(piece.len())]].concat();
+        self.find_in(&seam, position - self.carried.len() as u64);
+        self.find_in(piece, position);
+        let latest = if piece.len() >= overlap { &piece[..] } else { &seam };
+        self.carried = latest[latest.len().saturating_sub(overlap)..].to_vec();
+        self.position = position + piece.len() as u64;
+    }
+
+    fn find_in(&mut self, digits: &[u8], start: u64) {
+        let mut offset = 0;
+        while !self.is_done()
+            && let Some(index) = self.finder.find(&digits[offset..])
+        {
+            if self.wants_positions() {
+                self.found.positions.push(start + (offset + index) as u64);
+            }
+            self.found.count += 1;
+            offset += index + 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::arith::testing::config;
+
+    proptest! {
+        #![proptest_config(config(500))]
+
+        #[test]
+        fn finds_what_a_naive_scan_finds(text in "[01]{0,200}", pattern in "[01]{1,7}", piece in 1..20usize, limit in 1..50usize) {
+            let mut scanner = Scanner::new(pattern.as_bytes(), limit, false);
+            for (index, digits) in text.as_bytes().chunks(piece).enumerate() {
+                scanner.take((5 + index * piece) as u64, &Bytes::copy_from_slice(digits));
+            }
+            let expected = (0..text.len()).filter(|start| text[*start..].starts_with(&pattern)).map(|start| start as u64 + 5);
+            prop_assert_eq!(scanner.found.positions, expected.take(limit).collect::<Vec<_>>());
+        }
+    }
+}

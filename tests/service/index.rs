@@ -1,0 +1,87 @@
+//! The search index, seen from outside. `src/service/search/tests.rs` compares it with a plain scan.
+
+use serde_json::json;
+
+use crate::support::*;
+
+const BUILT: &str = "piserve_built_index_segments_total";
+
+fn occurrences(truth: &str, pattern: &str) -> Vec<usize> {
+    (1..truth.len()).filter(|start| truth[*start..].starts_with(pattern)).collect()
+}
+
+#[test]
+fn counts_cover_the_range_and_all_reaches_the_digits_on_offer() {
+    let (server, truth) = (Server::start("--on-demand-digits 500k"), mpfr_digits(8 * BLOCK, 10));
+    let all = server.get("/pi/search?q=999999&within=all&count=true");
+    assert_eq!(all.header("cache-control"), "no-cache");
+    let expected = json!([8 * BLOCK, occurrences(&truth, "999999").len()]);
+    assert_eq!(json!([all.json()["searched"], all.json()["count"]]), expected);
+
+    eventually("the index", || {
+        run_in(server.path(), "verify").out.contains("index of 524288 digits is sound").then_some(())
+    });
+    for pattern in
+        ["7", "00", "999", "14159", &truth[400_000..400_008], &truth[6 * BLOCK - 5..][..12], "0123456789"]
+    {
+        let found = server.json(&format!("/pi/search?q={pattern}&count=true&from=70000&within=500000"));
+        let expected: Vec<_> =
+            occurrences(&truth[..=500_000], pattern).into_iter().filter(|start| *start >= 70_000).collect();
+        assert_eq!(
+            json!([found["matches"][0]["position"], found["count"]]),
+            json!([expected.first(), expected.len()])
+        );
+    }
+    assert!(server.json("/pi/search?q=1&count=false").get("count").is_none());
+    server.get("/pi/search?q=1&count=maybe").problem(400, "true");
+    server.get("/pi/search?q=1&within=most").problem(400, "\"all\"");
+}
+
+#[test]
+fn verify_finds_a_damaged_index_and_a_search_has_it_built_again() {
+    let folder = std::sync::Arc::new(tempfile::tempdir().unwrap());
+    assert_eq!(run_in(folder.path(), "precompute 500k --series chudnovsky").code, Some(0));
+    let damage = || {
+        execute_sql(&folder.path().join("piserve.db"), "UPDATE index_parts SET data = zeroblob(length(data))")
+    };
+    damage();
+    let verdict = run_in(folder.path(), "verify");
+    assert!(
+        verdict.code == Some(1) && verdict.out.contains("186 missing or altered parts"),
+        "{}",
+        verdict.out
+    );
+
+    let server = Server::start_in(&folder, "");
+    let expected = occurrences(&mpfr_digits(8 * BLOCK, 10), "999999").len();
+    assert_eq!(server.json("/pi/search?q=999999&count=true")["count"], expected);
+    assert_eq!(server.metric("piserve_damaged_index_segments_total"), 1.0);
+    eventually("the index", || (server.metric(BUILT) == 1.0).then_some(()));
+    server.stop();
+    assert_eq!(run_in(folder.path(), "verify").code, Some(0));
+
+    damage();
+    assert_eq!(run_in(folder.path(), "precompute 1").code, Some(0));
+    assert_eq!(run_in(folder.path(), "verify").code, Some(0));
+}
+
+#[test]
+fn the_command_searches_the_store_and_exits_by_what_it_finds() {
+    let folder = tempfile::tempdir().unwrap();
+    for (arguments, code, words) in [
+        (
+            "99-99-99 --within 1000 --count",
+            0,
+            "position 762: 77130996051870721134[999999]83729780499510597317\nit occurs 1 time",
+        ),
+        ("14/03/1879", 1, "14031879 does not occur in the first 65536 digits"),
+        ("999999 --count --within 200k", 0, "2 times in the first 200000"),
+        ("243F --radix 16 --within 10", 0, "position 1:"),
+        ("12x", 2, "'x'"),
+        ("1 --within 1e12", 2, "--within"),
+    ] {
+        let done = run_in(folder.path(), &format!("search {arguments}"));
+        let said = done.out + &done.error;
+        assert!(done.code == Some(code) && said.contains(words), "{arguments}: {said}");
+    }
+}
