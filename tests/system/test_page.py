@@ -94,6 +94,19 @@ def test_search_marks_the_match_in_place_and_its_curl_command_works(page):
     page.shows("#found", "does not occur in the first 1,000 digits")
 
 
+def test_search_follows_typing_goes_deeper_and_tries_a_dates_shorter_spellings(page):
+    page.open("/?view=search")
+    page.find("[name=q]").send_keys("14159")
+    page.shows("#found", "position 1, and occurs ")
+    page.find("[name=q]").send_keys(Keys.BACKSPACE * 5, "867-5309")
+    page.shows("#found", "position 9,202,591, and occurs once in the first 10,0")
+    page.open("/?view=search&q=14/03/1879&within=1M")
+    page.shows("#found", "14031879 does not occur in the first 1,000,000 digits. Written as ")
+    spelling = re.search(r"Written as (\S+),", page.find("#found").text)[1]
+    assert spelling in ["14/3/1879", "14/03/79", "14/3/79"]
+    page.shows("#found", f"position {gp_digits(1_000_000).index(spelling.replace('/', '')):,}")
+
+
 def test_markup_in_a_search_or_an_address_stays_text(page):
     attack = "<script>window.x=1</script>'$(id)"
     page.open("/?view=search")

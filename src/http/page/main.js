@@ -12,10 +12,15 @@ import { series } from "./series.js";
 
 /** @type {Map<string, View>} */
 const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["formula", formula], ["check", check]]);
+const TYPING_PAUSE_MS = 120;
 let renderings = 0;
+let typing = 0;
 
-/** @param {URLSearchParams} query */
-async function render(query) {
+/**
+ * @param {URLSearchParams} query
+ * @param {boolean} [isTyping] The form is the source of the query, and so is left as it is.
+ */
+async function render(query, isTyping = false) {
   const asked = query.get("view") || "";
   const name = VIEWS.has(asked) ? asked : "digits";
   const rendering = ++renderings;
@@ -28,7 +33,7 @@ async function render(query) {
     else tab.removeAttribute("aria-current");
   }
   for (const field of /** @type {NodeListOf<HTMLInputElement>} */ (byId(name).querySelectorAll("label [name]"))) {
-    field.value = query.get(field.name) || (field.name === "radix" ? "10" : "");
+    if (!isTyping) field.value = query.get(field.name) || (field.name === "radix" ? "10" : "");
   }
   document.title = `piserve: ${name}`;
   showError(null);
@@ -37,11 +42,26 @@ async function render(query) {
 
 const renderLocation = () => render(new URLSearchParams(location.search));
 
+/** @param {HTMLFormElement} form */
+const fieldsOf = (form) => [...new FormData(form)].map(([name, value]) => [name, String(value).trim()]);
+
 addEventListener("submit", (event) => {
   event.preventDefault();
-  const fields = [...new FormData(/** @type {HTMLFormElement} */ (event.target))].map(([name, value]) => [name, String(value).trim()]);
+  clearTimeout(typing);
+  const fields = fieldsOf(/** @type {HTMLFormElement} */ (event.target));
   history.pushState(null, "", link("./", Object.fromEntries(fields.filter(([, value]) => value.length <= LONGEST_SHARED))));
   render(new URLSearchParams(fields));
+});
+
+byId("search").addEventListener("input", () => {
+  // Whatever is under way is for an earlier text.
+  renderings++;
+  clearTimeout(typing);
+  typing = setTimeout(() => {
+    const fields = fieldsOf(/** @type {HTMLFormElement} */ (byId("search").querySelector("form")));
+    history.replaceState(null, "", link("./", Object.fromEntries(fields)));
+    render(new URLSearchParams(fields), true);
+  }, TYPING_PAUSE_MS);
 });
 
 addEventListener("click", (event) => {

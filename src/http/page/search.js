@@ -3,27 +3,73 @@
 import { ask, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { explore } from "./explorer.js";
+import { shorterSpellings } from "./spellings.js";
+
+/** @typedef {{query: string, searched: number, matches: {position: number}[], next: number | null, count: number}} Findings */
+
+// Somebody who is still typing should not have more digits computed.
+const PAUSE_BEFORE_DEEPER_MS = 600;
 
 /** @type {import("./main.js").View} */
 export async function search(query, isCurrent) {
-  const [q, radix, within] = [query.get("q"), query.get("radix") || "10", query.get("within")];
-  const url = link("pi/search", { q: q || "999999", from: query.get("from"), within, radix });
-  showCurl(url);
-  byId("found").replaceChildren();
-  if (!q) return explore(radix, 1, 0);
-
-  const found = await ask(url);
-  const deepest = (await ask("status").catch(() => ({ limits: {} }))).limits.on_demand_digits;
-  if (!isCurrent()) return;
-  const again = (/** @type {import("./api.js").Query} */ change, /** @type {string} */ label) =>
-    element("a", { href: link("./", { view: "search", q, from: query.get("from"), within, radix, ...change }) }, label);
-  const [match] = found.matches;
-  if (match) {
-    const position = element("strong", {}, grouped(match.position));
-    byId("found").append(`${found.query} starts at position `, position, ".", again({ from: found.next }, "Next match"));
-    return explore(radix, match.position, found.query.length);
+  const [typed, radix, from] = [query.get("q") || "", query.get("radix") || "10", query.get("from")];
+  let within = query.get("within");
+  const urlFor = (/** @type {string} */ q) => link("pi/search", { q, from, within, radix, count: "true" });
+  const say = (/** @type {(Node | string)[]} */ ...parts) => byId("found").replaceChildren(...parts);
+  showCurl(urlFor(typed || "999999"));
+  if (!/[^\s./-]/.test(typed)) {
+    say();
+    return explore(radix, 1, 0);
   }
-  byId("found").append(`${found.query} does not occur ${query.has("from") ? "again " : ""}in the first ${grouped(found.searched)} digits.`);
-  if (deepest > found.searched) byId("found").append(again({ within: deepest }, `Search the first ${grouped(deepest)}`));
-  return explore(radix, 1, 0);
+
+  /** @type {Findings} */
+  let found = await ask(urlFor(typed)).catch((error) => {
+    if (isCurrent()) say();
+    throw error;
+  });
+  if (found.matches.length === 0 && !within && (await canGoDeeper(found.searched)) && isCurrent()) {
+    say(`${found.query} is not in the first ${grouped(found.searched)} digits. Looking further…`);
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_BEFORE_DEEPER_MS));
+    if (!isCurrent()) return;
+    within = "all";
+    found = await ask(urlFor(typed));
+  }
+
+  const again = from ? "again " : "";
+  const miss = `${found.query} does not occur ${again}in the first ${grouped(found.searched)} digits.`;
+  let spelling = typed;
+  for (const shorter of radix === "10" && !from ? shorterSpellings(typed) : []) {
+    if (found.matches.length > 0 || !isCurrent()) break;
+    [spelling, found] = [shorter, await ask(urlFor(shorter))];
+  }
+  if (!isCurrent()) return;
+
+  const [match] = found.matches;
+  showCurl(urlFor(match ? spelling : typed));
+  if (!match) {
+    say(miss);
+    return explore(radix, 1, 0);
+  }
+  const subject = spelling === typed ? found.query : `${miss} Written as ${spelling}, it`;
+  say(`${subject} starts at position `, element("strong", {}, grouped(match.position)), tally(found, from));
+  if (found.count > 1 || !within) {
+    const next = link("./", { view: "search", q: spelling, from: found.next, within: query.get("within"), radix });
+    byId("found").append(element("a", { href: next }, "Next match"));
+  }
+  return explore(radix, match.position, found.query.length);
+}
+
+/** @param {number} searched */
+async function canGoDeeper(searched) {
+  const status = await ask("status").catch(() => null);
+  return status !== null && status.limits.on_demand_digits > searched;
+}
+
+/**
+ * @param {Findings} found
+ * @param {string | null} from
+ */
+function tally({ count, searched }, from) {
+  const times = count === 1 ? "once" : `${grouped(count)} times`;
+  return `, and occurs ${times} ${from ? "from there on " : ""}in the first ${grouped(searched)} digits.`;
 }

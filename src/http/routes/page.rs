@@ -32,6 +32,7 @@ const ASSETS: &[(&str, &str)] = embedded![
     "records.js",
     "search.js",
     "series.js",
+    "spellings.js",
     "style.css",
     "sums.js",
 ];
