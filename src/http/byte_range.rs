@@ -25,8 +25,8 @@ impl<S: Sync> FromRequestParts<S> for RangeRequest {
 
     async fn from_request_parts(Parts { method, headers, .. }: &mut Parts, _: &S) -> Result<Self, Problem> {
         Ok(Self((*method == Method::GET && headers.contains_key(header::RANGE)).then(|| Asked {
-            range: weights::joined(headers, header::RANGE),
-            if_range: weights::joined(headers, header::IF_RANGE),
+            range: weights::joined(headers, header::RANGE).into(),
+            if_range: weights::joined(headers, header::IF_RANGE).into(),
             known_tags: KnownTags::of(headers),
         })))
     }

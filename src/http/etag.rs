@@ -11,7 +11,7 @@ pub struct KnownTags(String);
 
 impl KnownTags {
     pub fn of(headers: &HeaderMap) -> Self {
-        Self(weights::joined(headers, header::IF_NONE_MATCH))
+        Self(weights::joined(headers, header::IF_NONE_MATCH).into())
     }
 
     /// The weak comparison of RFC 9110, so a tag matches whether it was given out weak or strong.
@@ -21,7 +21,7 @@ impl KnownTags {
     }
 
     pub fn revalidate(&self, response: Response) -> Response {
-        if !response.headers().get(header::ETAG).is_some_and(|tag| self.include(tag)) {
+        if self.0.is_empty() || !response.headers().get(header::ETAG).is_some_and(|tag| self.include(tag)) {
             return response;
         }
         let (mut head, _) = response.into_parts();

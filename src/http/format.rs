@@ -46,7 +46,7 @@ impl<S: Sync> FromRequestParts<S> for Accept {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
-        Ok(Self(weights::joined(&parts.headers, header::ACCEPT)))
+        Ok(Self(weights::joined(&parts.headers, header::ACCEPT).into()))
     }
 }
 
@@ -58,6 +58,9 @@ impl Accept {
             let choices: Vec<_> = offered().map(|format| (format.name(), format)).collect();
             return crate::text::parse_word(asked, &choices)
                 .map_err(|reason| Problem::malformed(format!("format: {reason}")));
+        }
+        if matches!(&*self.0, "" | "*/*") {
+            return Ok(Format::Json);
         }
         let best = offered()
             .rev()

@@ -1,6 +1,6 @@
 //! Building successful replies.
 
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::Serialize;
 
+use super::coding::MostlyDigits;
 use super::format::Format;
 use super::problem::Problem;
 use crate::service::{Answer, Base, Digits};
@@ -27,16 +28,17 @@ pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
 }
 
 /// The tag is weak, so that it holds for the compressed reply too.
-pub fn tagged(mut response: Response, tag: impl Display, cache_control: &'static str) -> Response {
-    let headers = response.headers_mut();
-    headers.insert(header::ETAG, format!("W/\"{tag}\"").try_into().expect("tags are plain ASCII"));
-    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static(cache_control));
-    headers.insert(header::VARY, HeaderValue::from_static("accept, accept-encoding"));
+fn tagged(mut response: Response, tag: impl Display, cache_control: HeaderValue) -> Response {
+    let (headers, mut weak_tag) = (response.headers_mut(), String::with_capacity(48));
+    write!(weak_tag, "W/\"{tag}\"").expect("writing to a string succeeds");
+    headers.insert(header::ETAG, weak_tag.try_into().expect("tags are plain ASCII"));
+    headers.insert(header::CACHE_CONTROL, cache_control);
+    headers.insert(header::VARY, const { HeaderValue::from_static("accept, accept-encoding") });
     response
 }
 
 pub fn immutable(response: Response, tag: impl Display) -> Response {
-    tagged(response, tag, "public, max-age=31536000, immutable")
+    tagged(response, tag, const { HeaderValue::from_static("public, max-age=31536000, immutable") })
 }
 
 pub fn answer(format: Format, answer: Answer) -> Response {
@@ -45,7 +47,11 @@ pub fn answer(format: Format, answer: Answer) -> Response {
 
 /// For what may change with the next release or the next stored block: keep it, but ask first.
 pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
-    tagged(typed(content_type, answer.body), format_args!("{:016x}", answer.tag), "no-cache")
+    tagged(
+        typed(content_type, answer.body),
+        format_args!("{:016x}", answer.tag),
+        const { HeaderValue::from_static("no-cache") },
+    )
 }
 
 pub fn json_bytes(value: &impl Serialize) -> Vec<u8> {
@@ -69,9 +75,16 @@ pub async fn digits(
     let rest = positions.end.min(positions.start + EAGER_DIGITS)..positions.end;
     opening.reserve((rest.start - positions.start) as usize + closing.len());
     source.read_into(base, positions.start..rest.start, &mut opening).await?;
+    let with_body = |body: Body| {
+        let mut response = typed(format.content_type(), body);
+        if let Base::Stored(radix) = base {
+            response.extensions_mut().insert(MostlyDigits(radix));
+        }
+        response
+    };
     if rest.is_empty() {
         opening.extend_from_slice(closing.as_bytes());
-        return Ok(typed(format.content_type(), opening));
+        return Ok(with_body(opening.into()));
     }
 
     // An error breaks the connection short of its length, so no client takes the reply for whole.
@@ -80,7 +93,7 @@ pub async fn digits(
         .inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
     let pieces =
         stream::iter([Ok(Bytes::from(opening))]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
-    let mut response = typed(format.content_type(), Body::from_stream(pieces));
+    let mut response = with_body(Body::from_stream(pieces));
     response.headers_mut().insert(header::CONTENT_LENGTH, length.into());
     Ok(response)
 }

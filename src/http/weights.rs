@@ -1,11 +1,13 @@
 //! Headers that list choices with weights, as `Accept` and `Accept-Encoding` do.
 
+use std::borrow::Cow;
+
 use axum::http::{HeaderMap, HeaderName};
 
 /// Every line of a header, as one list.
-pub fn joined(headers: &HeaderMap, name: HeaderName) -> String {
+pub fn joined(headers: &HeaderMap, name: HeaderName) -> Cow<'_, str> {
     let lines = headers.get_all(name).into_iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
-    lines.collect::<Vec<_>>().join(",")
+    lines.reduce(|list, line| list + "," + line).unwrap_or_default()
 }
 
 /// Each choice with its weight in thousandths. A weight that cannot be read counts as absent.
@@ -18,7 +20,7 @@ pub fn parse(list: &str) -> impl Iterator<Item = (&str, u32)> {
             .find(|(name, _)| name.trim().eq_ignore_ascii_case("q"))
             .and_then(|(_, weight)| weight.trim().parse::<f64>().ok())
             .filter(|weight| (0.0..=1.0).contains(weight));
-        Some((choice, (weight.unwrap_or(1.0) * 1000.0).round() as u32))
+        Some((choice, weight.map_or(1000, |weight| (weight * 1000.0).round() as u32)))
     })
 }
 

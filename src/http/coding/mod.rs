@@ -1,8 +1,10 @@
 //! Content coding: whether a reply is compressed, and the compression.
 
+mod huffman;
+
 use std::io::Write;
 
-use axum::body::Body;
+use axum::body::{Body, HttpBody};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::response::Response;
 use bytes::Bytes;
@@ -11,10 +13,15 @@ use flate2::write::GzEncoder;
 use futures_util::{Stream, StreamExt, stream};
 
 use super::{etag, weights};
+use crate::arith::Radix;
 
 const LEAST_COMPRESSED_BYTES: u64 = 256;
 /// Other connections get a turn after this much input.
 const TURN_BYTES: usize = 64 << 10;
+
+/// Marks a reply as nearly all digits of this radix.
+#[derive(Clone, Copy)]
+pub struct MostlyDigits(pub Radix);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coding {
@@ -29,12 +36,15 @@ impl Coding {
 
     /// A client that accepts neither gets identity, as RFC 9110 allows. A 406 would hide what was done.
     fn parse(accept_encoding: &str) -> Self {
-        let weight = |name: &str| {
-            let named = weights::parse(accept_encoding).find(|(coding, _)| coding.eq_ignore_ascii_case(name));
-            named.map(|(_, weight)| weight)
-        };
-        let gzip = weight("gzip").or_else(|| weight("x-gzip")).or_else(|| weight("*")).unwrap_or(0);
-        let identity = weight("identity").or_else(|| weight("*")).unwrap_or(0);
+        const NAMES: [&str; 4] = ["gzip", "x-gzip", "identity", "*"];
+        let mut named = [None; 4];
+        for (coding, weight) in weights::parse(accept_encoding) {
+            if let Some(index) = NAMES.iter().position(|name| coding.eq_ignore_ascii_case(name)) {
+                named[index].get_or_insert(weight);
+            }
+        }
+        let [gzip, old_gzip, identity, any] = named;
+        let (gzip, identity) = (gzip.or(old_gzip).or(any).unwrap_or(0), identity.or(any).unwrap_or(0));
         if gzip > 0 && gzip >= identity { Self::Gzip } else { Self::Identity }
     }
 
@@ -45,11 +55,15 @@ impl Coding {
         }
         let (mut head, body) = response.into_parts();
         head.headers.remove(header::CONTENT_LENGTH);
-        head.headers.insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
-        head.headers.entry(header::VARY).or_insert(HeaderValue::from_static("accept-encoding"));
+        head.headers.insert(header::CONTENT_ENCODING, const { HeaderValue::from_static("gzip") });
+        head.headers.entry(header::VARY).or_insert(const { HeaderValue::from_static("accept-encoding") });
         // The bytes depend on the encoder, and `If-Range` must never join them to plain ones.
         etag::weaken(&mut head.headers);
-        Response::from_parts(head, if method == Method::HEAD { body } else { Body::from_stream(gzip(body)) })
+        let digits = head.extensions.get().copied();
+        Response::from_parts(
+            head,
+            if method == Method::HEAD { body } else { Body::from_stream(gzip(body, digits)) },
+        )
     }
 }
 
@@ -60,24 +74,61 @@ fn is_compressible(response: &Response) -> bool {
     response.status() != StatusCode::PARTIAL_CONTENT && length >= Some(LEAST_COMPRESSED_BYTES)
 }
 
+enum Encoder {
+    Digits(huffman::Encoder),
+    General(Box<GzEncoder<Vec<u8>>>),
+}
+
+impl Encoder {
+    fn new(digits: Option<MostlyDigits>) -> Self {
+        match digits {
+            Some(MostlyDigits(radix)) => Self::Digits(huffman::Encoder::new(radix)),
+            None => Self::General(GzEncoder::new(Vec::new(), Compression::fast()).into()),
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        match self {
+            Self::Digits(encoder) => encoder.write(bytes),
+            Self::General(encoder) => encoder.write_all(bytes).expect("writing to memory succeeds"),
+        }
+    }
+
+    fn take(&mut self) -> Vec<u8> {
+        match self {
+            Self::Digits(encoder) => encoder.take(),
+            Self::General(encoder) => std::mem::take(encoder.get_mut()),
+        }
+    }
+
+    fn finish(self) -> Vec<u8> {
+        match self {
+            Self::Digits(encoder) => encoder.finish(),
+            Self::General(encoder) => encoder.finish().expect("writing to memory succeeds"),
+        }
+    }
+}
+
 /// A body that fails gets no trailer, so it cannot pass for whole.
-fn gzip(body: Body) -> impl Stream<Item = Result<Bytes, axum::Error>> {
-    // The encoder is large, so it is made only once the body is read: a 304 never needs it.
+fn gzip(body: Body, digits: Option<MostlyDigits>) -> impl Stream<Item = Result<Bytes, axum::Error>> {
+    // The encoder can be large, so it is made only once the body is read: a 304 never needs it.
     let start = (body.into_data_stream(), Bytes::new(), None);
-    stream::try_unfold(Some(start), async |state| {
+    stream::try_unfold(Some(start), move |state| async move {
         let Some((mut pieces, mut piece, encoder)) = state else { return Ok(None) };
-        // Digits do not repeat, so a harder search for matches gains nothing.
-        let mut encoder = encoder.unwrap_or_else(|| GzEncoder::new(Vec::new(), Compression::fast()));
+        let mut encoder = encoder.unwrap_or_else(|| Encoder::new(digits));
         if !piece.is_empty() {
             tokio::task::yield_now().await;
         } else if let Some(next) = pieces.next().await {
             piece = next?;
         } else {
-            return Ok(Some((encoder.finish().map_err(axum::Error::new)?.into(), None)));
+            return Ok(Some((encoder.finish().into(), None)));
         }
-        encoder.write_all(&piece.split_to(piece.len().min(TURN_BYTES))).map_err(axum::Error::new)?;
-        let packed = Bytes::from(std::mem::take(encoder.get_mut()));
-        Ok(Some((packed, Some((pieces, piece, Some(encoder))))))
+        encoder.write(&piece.split_to(piece.len().min(TURN_BYTES)));
+        // A short reply goes out as one chunk.
+        if piece.is_empty() && pieces.is_end_stream() {
+            return Ok(Some((encoder.finish().into(), None)));
+        }
+        Ok(Some((encoder.take().into(), Some((pieces, piece, Some(encoder))))))
     })
 }
 
@@ -99,7 +150,7 @@ mod tests {
     #[tokio::test]
     async fn a_failure_of_the_body_is_a_failure_of_the_compressed_body() {
         let pieces = stream::iter([Ok("3.14"), Err(std::io::Error::other("a block is missing"))]);
-        let packed: Vec<_> = gzip(Body::from_stream(pieces)).collect().await;
+        let packed: Vec<_> = gzip(Body::from_stream(pieces), None).collect().await;
         assert!(packed.last().unwrap().is_err());
     }
 }
