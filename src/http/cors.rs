@@ -2,32 +2,42 @@
 
 use std::time::Duration;
 
-use axum::http::{HeaderName, Method, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, header};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
-use super::Settings;
-use super::door::REQUEST_ID;
+const EXPOSED: &str =
+    "etag,accept-ranges,content-range,retry-after,location,link,x-request-id,preference-applied";
 
-pub fn layer(settings: &Settings) -> CorsLayer {
-    let origins = match settings.cors_origins.as_slice() {
-        origins if origins.is_empty() || origins.iter().any(|origin| origin == "*") => AllowOrigin::any(),
-        origins => AllowOrigin::list(origins.iter().cloned()),
-    };
-    let preference_applied = HeaderName::from_static("preference-applied");
-    CorsLayer::new()
-        .allow_origin(origins)
-        .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::DELETE])
-        // The wildcard does not cover `Authorization`.
-        .allow_headers([header::AUTHORIZATION, HeaderName::from_static("*")])
-        .expose_headers([
-            header::ETAG,
-            header::ACCEPT_RANGES,
-            header::CONTENT_RANGE,
-            header::RETRY_AFTER,
-            header::LOCATION,
-            header::LINK,
-            REQUEST_ID,
-            preference_applied,
-        ])
-        .max_age(Duration::from_secs(86_400))
+pub struct Cors {
+    pub layer: CorsLayer,
+    allows_any: bool,
+}
+
+impl Cors {
+    /// No origins means any.
+    pub fn new(origins: &[HeaderValue]) -> Self {
+        let allows_any = origins.is_empty() || origins.iter().any(|origin| origin == "*");
+        let layer = CorsLayer::new()
+            .allow_origin(if allows_any {
+                AllowOrigin::any()
+            } else {
+                AllowOrigin::list(origins.iter().cloned())
+            })
+            .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::DELETE])
+            // The wildcard does not cover `Authorization`.
+            .allow_headers([header::AUTHORIZATION, HeaderName::from_static("*")])
+            .expose_headers(EXPOSED.split(',').map(HeaderName::from_static).collect::<Vec<_>>())
+            .max_age(Duration::from_secs(86_400));
+        Self { layer, allows_any }
+    }
+
+    /// Whether the layer would only [`allow_any`], which is far quicker without it.
+    pub fn is_fixed_for(&self, method: &Method) -> bool {
+        self.allows_any && method != Method::OPTIONS
+    }
+}
+
+pub fn allow_any(headers: &mut HeaderMap) {
+    headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, const { HeaderValue::from_static(EXPOSED) });
+    headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
 }

@@ -16,9 +16,9 @@ use super::coding::Coding;
 use super::etag::KnownTags;
 use super::problem::{Cause, Problem};
 use super::routes::jobs::{Accepted, prefers_async};
-use super::{App, rate_limit};
+use super::{App, cors, rate_limit};
 
-pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// Probes and scrapes are neither limited nor logged.
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
@@ -32,12 +32,24 @@ pub async fn pass(app: &App, routes: &Router, peer: IpAddr, request: Request) ->
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
 
     let limited_client = (!is_probe).then_some(client);
-    let inside =
-        tower::service_fn(|request| answer(app, routes, limited_client, request).map(Ok::<_, Infallible>));
-    // Both services are always ready.
-    let Ok(mut response) = app.cors.layer(inside).call(request).await;
-    response.headers_mut().entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
-    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    let mut response = if app.cors.is_fixed_for(&method) {
+        let mut response = answer(app, routes, limited_client, request).await;
+        cors::allow_any(response.headers_mut());
+        response
+    } else {
+        let inside =
+            |request| Box::pin(answer(app, routes, limited_client, request)).map(Ok::<_, Infallible>);
+        // Both services are always ready.
+        let Ok(response) = app.cors.layer.layer(tower::service_fn(inside)).call(request).await;
+        response
+    };
+    response
+        .headers_mut()
+        .entry(header::CACHE_CONTROL)
+        .or_insert(const { HeaderValue::from_static("no-store") });
+    response
+        .headers_mut()
+        .insert(header::X_CONTENT_TYPE_OPTIONS, const { HeaderValue::from_static("nosniff") });
 
     let (status, elapsed) = (response.status().as_u16(), began.elapsed());
     let request_id = id.to_str().unwrap_or_default();
@@ -71,16 +83,34 @@ async fn answer(app: &App, routes: &Router, limited_client: Option<IpAddr>, requ
     let limited = app.limiter.as_ref().zip(limited_client);
     let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
         Err(refusal) => refusal.into_response(),
-        Ok(()) => match AssertUnwindSafe(routes.clone().call(request)).catch_unwind().await {
-            Ok(Ok(response)) => response,
-            Err(_) => Problem::internal("the request's handler panicked").into_response(),
-        },
+        Ok(()) => reuse_or_route(app, routes, coding, request).await,
     };
     if prefers_async && let Some(accepted) = response.extensions_mut().remove::<Accepted>() {
         response = accepted.into_response();
-        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
+        response
+            .headers_mut()
+            .insert("preference-applied", const { HeaderValue::from_static("respond-async") });
     }
     known_tags.revalidate(coding.apply(&method, response))
+}
+
+async fn reuse_or_route(app: &App, routes: &Router, coding: Coding, request: Request) -> Response {
+    let key = app.popular.key(&request);
+    if let Some(response) = key.as_ref().and_then(|key| app.popular.get(key, coding)) {
+        app.service.count_cache_hit();
+        return response;
+    }
+    // Boxed, or every request would carry this large future.
+    let routed = Box::pin(async {
+        let Ok(Ok(response)) = AssertUnwindSafe(routes.clone().call(request)).catch_unwind().await else {
+            return Problem::internal("the request's handler panicked").into_response();
+        };
+        match key {
+            Some(key) => app.popular.offer(key, response).await,
+            None => response,
+        }
+    });
+    routed.await
 }
 
 /// The client's id if it is short and plain, since it goes into logs. Otherwise a new one.
@@ -89,6 +119,11 @@ fn request_id(headers: &HeaderMap) -> HeaderValue {
         (1..=128).contains(&id.len())
             && id.as_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:".contains(byte))
     };
-    let fresh = || format!("{:016x}", fastrand::u64(..)).try_into().expect("hex is a valid header");
+    let fresh = || {
+        let id = fastrand::u64(..);
+        let hex: [u8; 16] =
+            std::array::from_fn(|digit| b"0123456789abcdef"[(id >> (4 * digit)) as usize % 16]);
+        HeaderValue::from_bytes(&hex).expect("hex is a valid header")
+    };
     headers.get(REQUEST_ID).filter(is_plain).cloned().unwrap_or_else(fresh)
 }

@@ -15,6 +15,7 @@ mod linger;
 mod pace;
 mod parameters;
 mod plot;
+mod popular;
 mod problem;
 mod rate_limit;
 mod reply;
@@ -59,8 +60,9 @@ pub struct Settings {
 struct App {
     service: Arc<Service>,
     settings: Settings,
-    cors: tower_http::cors::CorsLayer,
+    cors: cors::Cors,
     limiter: Option<rate_limit::Limiter>,
+    popular: popular::Popular,
     telemetry: telemetry::Telemetry,
     event_streams: Arc<Semaphore>,
     connection_places: Arc<Semaphore>,
@@ -71,8 +73,9 @@ type Shared = Arc<App>;
 impl App {
     fn new(service: Arc<Service>, settings: Settings) -> Shared {
         Arc::new(Self {
-            cors: cors::layer(&settings),
+            cors: cors::Cors::new(&settings.cors_origins),
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
+            popular: popular::Popular::new(service.settings.cache_bytes),
             telemetry: telemetry::Telemetry::new(&service),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
             connection_places: Arc::new(Semaphore::new(settings.max_connections)),

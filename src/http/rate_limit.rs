@@ -51,6 +51,9 @@ impl Limiter {
 
 /// Walks `X-Forwarded-For` back from the peer for as long as trusted proxies vouch for it.
 pub fn client(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
+    if proxies.is_empty() {
+        return peer;
+    }
     let lists = headers.get_all("x-forwarded-for").into_iter();
     let mut hops = lists.flat_map(|list| list.as_bytes().split(|byte| *byte == b',')).rev();
     let mut client = peer;

@@ -31,8 +31,17 @@ pub struct Telemetry {
     registry: Registry,
     success_lines: DefaultDirectRateLimiter,
     requests: Family<RequestLabels, Counter>,
-    /// By route, with [`OTHER`] last.
-    latency: Vec<(&'static str, Histogram)>,
+    /// [`OTHER`] is the last.
+    routes: Vec<Route>,
+}
+
+/// A route's metrics, at hand so that a request need not look them up by label.
+struct Route {
+    label: &'static str,
+    /// The path before and after `{id}`, if it has one.
+    around_id: Option<(&'static str, &'static str)>,
+    latency: Histogram,
+    successes: Counter,
 }
 
 impl Telemetry {
@@ -48,25 +57,30 @@ impl Telemetry {
         let family = Family::<[(&str, &str); 1], _>::new_with_constructor(|| {
             Histogram::new(exponential_buckets(0.0001, 4.0, 10))
         });
-        let latency = spec::paths()
-            .chain([OTHER])
-            .map(|route| (route, family.get_or_create(&[("route", route)]).clone()));
-        let latency = latency.collect();
+        let route = |label: &'static str| Route {
+            label,
+            around_id: label.split_once("{id}"),
+            latency: family.get_or_create(&[("route", label)]).clone(),
+            successes: requests.get_or_create(&RequestLabels { route: label, status: 200 }).clone(),
+        };
+        let routes = spec::paths().chain([OTHER]).map(route).collect();
         registry.register("http_request_duration_seconds", "Time until a reply's head is ready", family);
         service.register_metrics(&mut registry);
         Self {
             registry,
             success_lines: DefaultDirectRateLimiter::direct(Quota::per_second(SUCCESS_LINES)),
             requests,
-            latency,
+            routes,
         }
     }
 
     pub fn record(&self, path: &str, status: u16, seconds: f64) {
-        let found = self.latency.iter().find(|(route, _)| *route == OTHER || fits(path, route));
-        let (route, latency) = found.expect("the last one fits anything");
-        latency.observe(seconds);
-        self.requests.get_or_create(&RequestLabels { route, status }).inc();
+        let route = self.routes.iter().find(|route| route.fits(path)).expect("the last one fits anything");
+        route.latency.observe(seconds);
+        match status {
+            200 => route.successes.inc(),
+            _ => self.requests.get_or_create(&RequestLabels { route: route.label, status }).inc(),
+        };
     }
 
     /// Under a flood, a line for each success would only fill the disk. The metrics still count them all.
@@ -82,12 +96,14 @@ impl Telemetry {
     }
 }
 
-fn fits(path: &str, route: &str) -> bool {
-    match route.split_once("{id}") {
-        Some((before, after)) => path
-            .strip_prefix(before)
-            .and_then(|rest| rest.strip_suffix(after))
-            .is_some_and(|id| !id.contains('/')),
-        None => path == route,
+impl Route {
+    fn fits(&self, path: &str) -> bool {
+        match self.around_id {
+            Some((before, after)) => path
+                .strip_prefix(before)
+                .and_then(|rest| rest.strip_suffix(after))
+                .is_some_and(|id| !id.contains('/')),
+            None => path == self.label || self.label == OTHER,
+        }
     }
 }

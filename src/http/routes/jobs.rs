@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use axum::Json;
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, HeaderName, StatusCode, header};
 use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
 use futures_util::StreamExt;
@@ -73,7 +73,10 @@ pub fn link_to(id: i64) -> String {
 }
 
 pub fn prefers_async(headers: &HeaderMap) -> bool {
-    let lists = headers.get_all("prefer").into_iter().filter_map(|list| list.to_str().ok());
+    let lists = headers
+        .get_all(const { HeaderName::from_static("prefer") })
+        .into_iter()
+        .filter_map(|list| list.to_str().ok());
     lists
         .flat_map(|list| list.split([',', ';']))
         .any(|preference| preference.trim().eq_ignore_ascii_case("respond-async"))

@@ -1,5 +1,6 @@
 //! `GET /pi`
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -82,10 +83,11 @@ pub async fn get_digits(
     }
 
     let kind = if start.is_some() { "range" } else { "prefix" };
-    let tag = format!("{kind}-{}-{}-{digits}-{}", base.number(), positions.start, format.name());
+    let first = positions.start;
+    let tag = fmt::from_fn(|f| write!(f, "{kind}-{}-{first}-{digits}-{}", base.number(), format.name()));
     let text = Text { base, has_whole_part: start.is_none(), positions };
     if format == Format::Text {
-        let selection = range.select(text.length(), &tag)?;
+        let selection = range.select(text.length(), &tag.to_string())?;
         let bytes = selection.bytes();
         let response = match far {
             Some(far) => reply::typed(
@@ -130,7 +132,7 @@ impl Text {
         if !self.has_whole_part {
             return Ok(Vec::new());
         }
-        let mut opening = self.base.whole_part(source.piece(Base::Stored(self.base.radix()), 0..1).await?[0]);
+        let mut opening = self.base.whole_part(source.whole_digit(self.base.radix()).await?);
         opening.extend((!self.positions.is_empty()).then_some(b'.'));
         Ok(opening)
     }
