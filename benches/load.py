@@ -7,24 +7,26 @@ import statistics
 import subprocess
 import tempfile
 import time
+import zlib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benches.measure import Row, median_ms
+from benches.measure import Row, median_ms, ratio
 from tests.system.harness import BINARY, REFERENCE, Client, Server, eventually, free_port, output_of
 
 CACHED = "/pi?digits=5000"
+BROWSER = "gzip, deflate, br, zstd"
 
 
-def requests_a_second(url: str) -> float:
-    report = output_of("wrk", "--threads", "1", "--connections", "64", "--duration", "5s", url)
+def requests_a_second(url: str, *flags: str) -> float:
+    report = output_of("wrk", "--threads", "1", "--connections", "64", "--duration", "5s", *flags, url)
     if "Non-2xx" in report or "Socket errors" in report:
         raise RuntimeError(report)
     return float(re.findall(r"Requests/sec:\s+(\S+)", report)[0])
 
 
-def against_nginx(folder: Path, server: Server) -> Row:
+def against_nginx(folder: Path, server: Server) -> Iterator[Row]:
     peer = Client(free_port())
     folder.chmod(0o755)
     (folder / "pi.json").write_bytes(server.get(CACHED).content)
@@ -36,14 +38,28 @@ def against_nginx(folder: Path, server: Server) -> Row:
     with subprocess.Popen(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]) as nginx:
         try:
             eventually("nginx", lambda: peer.get("/pi.json").content == server.get(CACHED).content)
-            rounds = [
-                [requests_a_second(url) for url in (server.url + CACHED, f"{peer.url}/pi.json")] for _ in range(5)
+            runs = [
+                [server.url + CACHED],
+                [f"{peer.url}/pi.json"],
+                [server.url + CACHED, "-H", f"Accept-Encoding: {BROWSER}"],
             ]
+            rounds = [[requests_a_second(*run) for run in runs] for _ in range(5)]
         finally:
             nginx.terminate()
-    ours, theirs = (statistics.median(rates) for rates in zip(*rounds, strict=True))
+    ours, theirs, packed = (statistics.median(rates) for rates in zip(*rounds, strict=True))
     basis = f"{ours:,.0f} against {theirs:,.0f} a second"
-    return Row(f"Cached `{CACHED}` against nginx", ours / theirs, at_least=0.6, basis=basis)
+    yield Row(f"Cached `{CACHED}` against nginx", ours / theirs, at_least=0.75, basis=basis)
+    yield Row("The same with gzip, against without", packed / ours, at_least=0.75, basis=f"{packed:,.0f} a second")
+
+
+def long_reply_with_gzip(server: Server) -> Iterator[Row]:
+    path = "/pi?digits=10M&format=text"
+    plain, packed = server.fetch(path), server.fetch(path, BROWSER)
+    if zlib.decompress(packed, wbits=31) != plain:
+        raise RuntimeError("the compressed digits differ")
+    with_gzip, without = (median_ms([partial(server.fetch, path, coding)] * 9) for coding in (BROWSER, "identity"))
+    yield ratio("10M cached digits with gzip, against without", with_gzip / 1000, without / 1000)
+    yield Row("Their size with gzip", len(packed) / 1e6, "MB", 4.76)
 
 
 def beside_a_job(server: Server) -> Row:
@@ -73,12 +89,6 @@ def stream_everything(server: Server) -> None:
 def over_100m_digits(folder: Path) -> Iterator[Row]:
     with Server(folder) as server:
         stream_everything(server)
-        # Each of these is absent, so each scans everything.
-        patterns = ["0123456789", "1111111111", "8675309000", "1403187900", "2718281828"]
-        if any(server.json(f"/pi/search?q={pattern}")["matches"] for pattern in patterns):
-            raise RuntimeError("a search ended early")
-        scan = max(median_ms([partial(server.json, f"/pi/search?q={pattern}")] * 5) for pattern in patterns)
-        yield Row("A full search of 100M cached digits", scan, "ms", 100, basis="slowest of 5 strings")
         yield Row("Statistics of 100M digits", median_ms([partial(server.json, "/pi/stats?digits=100M")] * 5), "ms")
 
     cache = 10_000_000
@@ -100,8 +110,14 @@ def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         with Server(folder) as server:
-            yield against_nginx(folder, server)
+            yield from against_nginx(folder, server)
+            yield from long_reply_with_gzip(server)
             yield beside_a_job(server)
+        output_of(BINARY, "precompute", "1", cwd=folder)
         output_of(BINARY, "verify", cwd=folder)
-        yield Row("The store of 100M digits", sum(file.stat().st_size for file in folder.glob("*.db*")) / 1e6, "MB")
+        yield Row(
+            "The store of 100M digits, with its index",
+            sum(file.stat().st_size for file in folder.glob("*.db*")) / 1e6,
+            "MB",
+        )
         yield from over_100m_digits(folder)

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import latency, load, plot, products, programs
+from benches import latency, load, plot, products, programs, search
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -12,7 +12,9 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "product": products.rows,
     "latency": latency.rows,
     "load": load.rows,
+    "search": search.rows,
     "billion": programs.billions,
+    "search-billion": search.billion,
 }
 
 
@@ -20,7 +22,7 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - set(PARTS):
         sys.exit(f"no such part: {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
     RESULTS.mkdir(parents=True, exist_ok=True)
-    for name in names or [name for name in PARTS if name != "billion"]:
+    for name in names or [name for name in PARTS if "billion" not in name]:
         print(f"\n## {name}\n\n| What | Measured | Result | Target |\n|---|---|---|---|")
         for row in PARTS[name]():
             print(row, flush=True)

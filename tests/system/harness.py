@@ -1,5 +1,7 @@
 """Starts the release binary and talks to it, for the system tests and the benchmark."""
 
+import contextlib
+import http.client
 import json
 import socket
 import subprocess
@@ -59,6 +61,15 @@ class Client:
 
     def get(self, path: str) -> requests.Response:
         return requests.get(self.url + path, timeout=300)
+
+    def fetch(self, path: str, encoding: str = "identity") -> bytes:
+        """The body as it was sent, with less work in Python than `get` does."""
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as connection:
+            connection.request("GET", path, headers={"Accept-Encoding": encoding})
+            reply = connection.getresponse()
+            if reply.status != 200:
+                raise RuntimeError(f"{path} gave {reply.status}")
+            return reply.read()
 
     def json(self, path: str) -> Any:
         reply = self.get(path)
