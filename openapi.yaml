@@ -146,12 +146,22 @@ paths:
         example: 10
       - name: within
         in: query
-        description: Search this many digits, computing them if need be, instead of those stored.
         required: false
         schema:
-          type: integer
-          format: int64
-          minimum: 0
+          oneOf:
+          - type: integer
+            format: int64
+            minimum: 0
+          - type: string
+            enum:
+            - all
+      - name: count
+        in: query
+        description: Also count every match from `from` to `searched`.
+        required: false
+        schema:
+          type: boolean
+          default: false
       responses:
         '200':
           description: The matches, in order
@@ -1335,6 +1345,13 @@ components:
           - 'null'
           format: int64
           description: The `from` of the next page, or null when the range has no more.
+          minimum: 0
+        count:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `count=true`: every match in the range, overlapping ones too.'
           minimum: 0
       example:
         matches: []
