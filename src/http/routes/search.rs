@@ -46,7 +46,7 @@ struct Findings {
     /// The last position of the range that was searched.
     searched: u64,
     matches: Vec<Match>,
-    /// The `from` of the next page, or null when the range has no more.
+    /// The `from` of the next page, or null when this one is not full.
     next: Option<u64>,
     /// With `count=true`: every match in the range, overlapping ones too.
     #[serde(skip_serializing_if = "Option::is_none")]
