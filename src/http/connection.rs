@@ -13,12 +13,12 @@ use tokio::time::{Instant, sleep};
 
 use super::linger::{self, Unread};
 use super::socket::{SharedStage, Socket, Stage};
-use super::{App, Shared, door};
+use super::{App, Shared, middleware};
 
 /// The most bytes in a request's head, and the most that are buffered for a reply.
 const BUFFER_BYTES: usize = 64 << 10;
 
-pub async fn converse(app: Shared, routes: Router, mut stream: TcpStream, peer: IpAddr) {
+pub async fn serve_connection(app: Shared, routes: Router, mut stream: TcpStream, peer: IpAddr) {
     let unread = Unread::default();
     let result = exchange(&app, &routes, &mut stream, peer, &unread).await;
     if let Err(error) = &result {
@@ -40,7 +40,8 @@ async fn exchange(
     let (settings, stage) = (&app.settings, &SharedStage::new());
     let respond = hyper::service::service_fn(move |request: Request<Incoming>| async move {
         *stage.lock() = Stage::Handling;
-        let mut response = door::pass(app, routes, peer, request.map(|body| unread.watch(body))).await;
+        let mut response =
+            middleware::handle(app, routes, peer, request.map(|body| unread.watch(body))).await;
         if unread.remains() {
             // Said in the reply, so that no client or proxy sends its next request here.
             response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));

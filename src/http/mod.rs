@@ -6,12 +6,12 @@ mod byte_range;
 mod coding;
 mod connection;
 mod cors;
-mod door;
 mod etag;
 mod format;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
 mod linger;
+mod middleware;
 mod pace;
 mod parameters;
 mod plot;

@@ -28,9 +28,9 @@ impl FromText for u64 {
 
 /// A count that a blank must not turn into the default: `digits=$UNSET` is a mistake.
 #[derive(Clone, Copy)]
-pub struct Stated(pub u64);
+pub struct NonBlank(pub u64);
 
-impl FromText for Stated {
+impl FromText for NonBlank {
     const BLANK_IS_ABSENT: bool = false;
 
     fn from_text(text: &str) -> Result<Self, String> {

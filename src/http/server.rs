@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::net::TcpListener;
 use tokio_util::task::TaskTracker;
 
-use super::connection::converse;
+use super::connection::serve_connection;
 use super::{App, Settings, routes};
 use crate::service::Service;
 
@@ -21,7 +21,7 @@ pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Setti
             match listener.accept().await {
                 Ok((stream, peer)) => {
                     let connection =
-                        converse(Arc::clone(&app), routes.clone(), stream, peer.ip().to_canonical());
+                        serve_connection(Arc::clone(&app), routes.clone(), stream, peer.ip().to_canonical());
                     connections.spawn(async move { (connection.await, drop(place)) });
                 }
                 Err(error) => {

@@ -45,7 +45,7 @@ async fn ask(app: &Shared, path: &str) -> (StatusCode, String, Value) {
     }
     let routes = routes::all().route("/broken", get(broken)).with_state(Arc::clone(app));
     let request = Request::get(path).body(Body::empty()).unwrap();
-    let (head, body) = door::pass(app, &routes, [127, 0, 0, 1].into(), request).await.into_parts();
+    let (head, body) = middleware::handle(app, &routes, [127, 0, 0, 1].into(), request).await.into_parts();
     let body = axum::body::to_bytes(body, usize::MAX).await.unwrap();
     (
         head.status,

@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use super::jobs::JobView;
 use crate::http::byte_range::RangeRequest;
 use crate::http::format::{Accept, Format};
-use crate::http::parameters::{Stated, parameters};
+use crate::http::parameters::{NonBlank, parameters};
 use crate::http::problem::{Details, Problem};
 use crate::http::{Shared, reply};
 use crate::service::{self, Base, Deadline};
@@ -21,7 +21,7 @@ parameters! {
     struct PiQuery {
         /// How many digits. Without `start`, these follow the point.
         #[param(value_type = Option<u64>, default = 100, example = 50)]
-        digits: Stated,
+        digits: NonBlank,
         /// The first position. With it, the reply has no point.
         start: u64,
         /// 10, 16 or 2.
@@ -66,7 +66,7 @@ pub async fn get_digits(
     query: PiQuery,
 ) -> Result<Response, Problem> {
     let format = accept.choose(query.format.as_deref(), &[Format::Text])?;
-    let (digits, start) = (query.digits.map_or(100, |stated| stated.0), query.start);
+    let (digits, start) = (query.digits.map_or(100, |count| count.0), query.start);
     let base = query.radix.unwrap_or_default();
     base.check_start(start)?;
     let positions = start.unwrap_or(1)..start.unwrap_or(1).saturating_add(digits);

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use crate::arith::Radix;
 use crate::http::format::Format;
-use crate::http::parameters::{Stated, parameters};
+use crate::http::parameters::{NonBlank, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::service::{Answer, Deadline};
@@ -16,7 +16,7 @@ parameters! {
     struct StatsQuery {
         /// Count positions 1 to this.
         #[param(value_type = Option<u64>, default = 1_000_000, example = 10_000)]
-        digits: Stated,
+        digits: NonBlank,
         /// 10 or 16.
         #[param(value_type = Option<u32>, default = 10, example = 10)]
         radix: Radix,
@@ -57,8 +57,7 @@ pub async fn get_stats(
     deadline: Deadline,
     query: StatsQuery,
 ) -> Result<Response, Problem> {
-    let (radix, digits) =
-        (query.radix.unwrap_or_default(), query.digits.map_or(1_000_000, |stated| stated.0));
+    let (radix, digits) = (query.radix.unwrap_or_default(), query.digits.map_or(1_000_000, |count| count.0));
     let found = app.service.digits.stats(radix, digits, deadline).await?;
     let run = found.longest_run;
     let stats = Stats {

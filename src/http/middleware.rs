@@ -24,7 +24,7 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 
 /// It stands outside the router, where axum would box and clone it for every request.
-pub async fn pass(app: &App, routes: &Router, peer: IpAddr, request: Request) -> Response {
+pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) -> Response {
     let began = Instant::now();
     let (headers, method, uri) = (request.headers(), request.method().clone(), request.uri().clone());
     let id = request_id(headers);
@@ -33,12 +33,12 @@ pub async fn pass(app: &App, routes: &Router, peer: IpAddr, request: Request) ->
 
     let limited_client = (!is_probe).then_some(client);
     let mut response = if app.cors.is_fixed_for(&method) {
-        let mut response = answer(app, routes, limited_client, request).await;
+        let mut response = respond(app, routes, limited_client, request).await;
         cors::allow_any(response.headers_mut());
         response
     } else {
         let inside =
-            |request| Box::pin(answer(app, routes, limited_client, request)).map(Ok::<_, Infallible>);
+            |request| Box::pin(respond(app, routes, limited_client, request)).map(Ok::<_, Infallible>);
         // Both services are always ready.
         let Ok(response) = app.cors.layer.layer(tower::service_fn(inside)).call(request).await;
         response
@@ -75,7 +75,7 @@ pub async fn pass(app: &App, routes: &Router, peer: IpAddr, request: Request) ->
 }
 
 /// The reply to anything but a preflight.
-async fn answer(app: &App, routes: &Router, limited_client: Option<IpAddr>, request: Request) -> Response {
+async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, request: Request) -> Response {
     let (headers, method) = (request.headers(), request.method().clone());
     let (coding, known_tags) = (Coding::preferred(headers), KnownTags::of(headers));
     let prefers_async = prefers_async(headers);
