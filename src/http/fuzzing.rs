@@ -7,9 +7,9 @@ use futures_util::FutureExt;
 use super::byte_range::RangeRequest;
 use super::coding::Coding;
 use super::format::{Accept, Format};
+use super::job::prefers_async;
 use super::parameters::parameters;
 use super::rate_limit;
-use super::routes::jobs::prefers_async;
 use crate::service::Base;
 
 parameters! {

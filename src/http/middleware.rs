@@ -14,8 +14,8 @@ use tower::{Layer, Service};
 
 use super::coding::Coding;
 use super::etag::KnownTags;
+use super::job::{Accepted, prefers_async};
 use super::problem::{Cause, Problem};
-use super::routes::jobs::{Accepted, prefers_async};
 use super::{App, cors, rate_limit};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");

@@ -10,6 +10,7 @@ mod etag;
 mod format;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
+mod job;
 mod linger;
 mod middleware;
 mod pace;
@@ -76,7 +77,7 @@ impl App {
             cors: cors::Cors::new(&settings.cors_origins),
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
             popular: popular::Popular::new(service.settings.cache_bytes),
-            telemetry: telemetry::Telemetry::new(&service),
+            telemetry: telemetry::Telemetry::new(&service, routes::SPEC.paths()),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
             connection_places: Arc::new(Semaphore::new(settings.max_connections)),
             service,

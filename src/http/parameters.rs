@@ -4,8 +4,8 @@ use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
 use super::Shared;
+use super::job::prefers_async;
 use super::problem::Problem;
-use super::routes::jobs::prefers_async;
 use crate::arith::Radix;
 use crate::series::{Branch, Derivation};
 use crate::service::search::Within;

@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::routes::jobs::{Accepted, link_to};
+use super::job::{Accepted, link_to};
 use crate::text::digit_file;
 use crate::{series, service, store};
 

@@ -1,12 +1,9 @@
 //! The OpenAPI document, generated from the handlers.
 
-use std::sync::LazyLock;
-
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder};
 
 use super::problem::{self, Details};
-use super::routes;
 
 #[derive(utoipa::OpenApi)]
 #[openapi(
@@ -39,8 +36,25 @@ const PROBLEMS: [(&str, &str, &str); 5] = [
     ("default", "Problem", "Any other refusal or failure."),
 ];
 
-static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(|| {
-    let mut document = <Frame as utoipa::OpenApi>::openapi().merge_from(routes::documented().into_openapi());
+pub struct Spec(OpenApi);
+
+impl Spec {
+    /// `routes` describes the routes alone.
+    pub fn new(routes: OpenApi) -> Self {
+        Self(with_problems(<Frame as utoipa::OpenApi>::openapi().merge_from(routes)))
+    }
+
+    pub fn yaml(&self) -> String {
+        self.0.to_yaml().expect("the document is plain data")
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &str> + Clone {
+        self.0.paths.paths.keys().map(String::as_str)
+    }
+}
+
+/// Adds what every route shares.
+fn with_problems(mut document: OpenApi) -> OpenApi {
     let components = document.components.get_or_insert_default();
     components.add_security_scheme("admin", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     for (_, name, meaning) in PROBLEMS {
@@ -63,12 +77,4 @@ static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(|| {
         }
     }
     document
-});
-
-pub fn yaml() -> String {
-    DOCUMENT.to_yaml().expect("the document is plain data")
-}
-
-pub fn paths() -> impl Iterator<Item = &'static str> {
-    DOCUMENT.paths.paths.keys().map(String::as_str)
 }

@@ -9,7 +9,6 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
-use super::spec;
 use crate::service::Service;
 
 /// The label of everything that is not in the OpenAPI document, so that no client can add labels.
@@ -45,10 +44,10 @@ struct Route {
 }
 
 impl Telemetry {
-    pub fn new(service: &Service) -> Self {
+    pub fn new(service: &Service, paths: impl Iterator<Item = &'static str> + Clone) -> Self {
         let mut registry = Registry::with_prefix("piserve");
         let requests = Family::<_, Counter>::default();
-        for route in spec::paths().chain([OTHER]) {
+        for route in paths.clone().chain([OTHER]) {
             for status in WATCHED_STATUSES {
                 requests.get_or_create(&RequestLabels { route, status }).inc_by(0);
             }
@@ -63,7 +62,7 @@ impl Telemetry {
             latency: family.get_or_create(&[("route", label)]).clone(),
             successes: requests.get_or_create(&RequestLabels { route: label, status: 200 }).clone(),
         };
-        let routes = spec::paths().chain([OTHER]).map(route).collect();
+        let routes = paths.chain([OTHER]).map(route).collect();
         registry.register("http_request_duration_seconds", "Time until a reply's head is ready", family);
         service.register_metrics(&mut registry);
         Self {

@@ -4,10 +4,10 @@ use std::sync::{Arc, LazyLock};
 
 use axum::response::Response;
 
-use super::{not_found, page};
+use super::{SPEC, not_found, page};
 use crate::http::parameters::{Id, NoParameters};
 use crate::http::problem::Problem;
-use crate::http::{reply, spec};
+use crate::http::reply;
 use crate::service::Answer;
 
 /// Read this document
@@ -15,7 +15,7 @@ use crate::service::Answer;
     (status = 200, description = "OpenAPI 3.1", body = Object, content_type = "application/yaml"),
 ))]
 pub async fn get_openapi(_: NoParameters) -> Response {
-    static YAML: LazyLock<Answer> = LazyLock::new(|| Answer::new(spec::yaml()));
+    static YAML: LazyLock<Answer> = LazyLock::new(|| Answer::new(SPEC.yaml()));
     reply::revalidated("application/yaml", YAML.clone())
 }
 

@@ -8,7 +8,7 @@ mod docs;
 mod exact;
 mod fresh_run;
 mod health;
-pub mod jobs;
+mod jobs;
 mod page;
 mod pi;
 mod records;
@@ -18,18 +18,23 @@ mod stats;
 mod status;
 mod terms;
 
+use std::sync::LazyLock;
+
 use axum::Router;
 use axum::http::{Method, StatusCode, Uri};
 use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::Shared;
 use super::parameters::nearest;
 use super::problem::Problem;
-use super::{Shared, spec};
+use super::spec::Spec;
 use crate::text::quoted;
 
-pub fn documented() -> OpenApiRouter<Shared> {
+pub static SPEC: LazyLock<Spec> = LazyLock::new(|| Spec::new(documented().into_openapi()));
+
+fn documented() -> OpenApiRouter<Shared> {
     OpenApiRouter::new()
         .routes(routes!(pi::get_digits))
         .routes(routes!(search::search_digits))
@@ -72,7 +77,7 @@ pub fn all() -> Router<Shared> {
 }
 
 fn not_found(path: &str) -> Problem {
-    let nearest = nearest(path, spec::paths()).unwrap_or_default();
+    let nearest = nearest(path, SPEC.paths()).unwrap_or_default();
     let detail =
         format!("there is nothing at {}; did you mean {nearest}? /docs lists every route", quoted(path));
     Problem::new(StatusCode::NOT_FOUND, detail)

@@ -9,9 +9,9 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::jobs::JobView;
 use crate::http::byte_range::RangeRequest;
 use crate::http::format::{Accept, Format};
+use crate::http::job::JobView;
 use crate::http::parameters::{NonBlank, parameters};
 use crate::http::problem::{Details, Problem};
 use crate::http::{Shared, reply};

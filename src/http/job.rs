@@ -1,0 +1,76 @@
+//! A job as clients see it. Any route may answer with one, when its digits are not ready.
+
+use std::time::{Duration, UNIX_EPOCH};
+
+use axum::Json;
+use axum::http::{HeaderMap, HeaderName, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::store::{BLOCK_DIGITS, Job, JobState};
+
+/// A computation that extends or repairs the store.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Job, example = json!({
+    "id": 7, "radix": 10, "digits": 100007936, "state": "running", "phase": "sum", "progress": 0.62,
+    "error": null, "attempts": 1, "created_at": "2026-03-14T15:09:26Z",
+}))]
+pub struct JobView {
+    id: i64,
+    radix: u32,
+    /// What will be stored: the request, rounded up to whole blocks.
+    digits: u64,
+    /// `queued`, `running`, `done`, `failed` or `cancelled`.
+    state: &'static str,
+    /// While it runs: `verifying`, `constants`, `sum`, `quotient`, `witness`, `conversion` or `storing`.
+    phase: Option<String>,
+    /// The share of the work that is done, from 0 to 1.
+    progress: f64,
+    error: Option<String>,
+    /// How often it has been started.
+    attempts: i64,
+    created_at: String,
+}
+
+impl From<Job> for JobView {
+    fn from(job: Job) -> Self {
+        let created = UNIX_EPOCH + Duration::from_millis(job.created_at as u64);
+        Self {
+            id: job.id,
+            radix: job.radix,
+            digits: job.blocks.saturating_mul(BLOCK_DIGITS),
+            state: job.state.name(),
+            phase: job.phase.filter(|_| job.state == JobState::Running),
+            progress: (job.progress * 1e4).floor() / 1e4,
+            error: job.error,
+            attempts: job.attempt,
+            created_at: humantime::format_rfc3339_seconds(created).to_string(),
+        }
+    }
+}
+
+pub fn link_to(id: i64) -> String {
+    format!("/jobs/{id}")
+}
+
+pub fn prefers_async(headers: &HeaderMap) -> bool {
+    let lists = headers
+        .get_all(const { HeaderName::from_static("prefer") })
+        .into_iter()
+        .filter_map(|list| list.to_str().ok());
+    lists
+        .flat_map(|list| list.split([',', ';']))
+        .any(|preference| preference.trim().eq_ignore_ascii_case("respond-async"))
+}
+
+/// The 202 reply for a job that goes on.
+#[derive(Clone)]
+pub struct Accepted(pub Job);
+
+impl IntoResponse for Accepted {
+    fn into_response(self) -> Response {
+        (StatusCode::ACCEPTED, [(header::LOCATION, link_to(self.0.id))], Json(JobView::from(self.0)))
+            .into_response()
+    }
+}
