@@ -1,6 +1,6 @@
 //! The named series. One entry here makes a series available on every route and command.
 
-use super::identity::Branch;
+use super::branch::Branch;
 use super::seeds::{self, Seed};
 
 /// How a series is summed for digits.

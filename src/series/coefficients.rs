@@ -1,18 +1,9 @@
 //! The constants z, a and b of a series: one pipeline for every seed and both branches.
 
-use std::sync::{Mutex, PoisonError};
-
-use super::error::Error;
-use super::exact::Polynomials;
-use super::identity::{Branch, Series};
-use super::ladder;
+use super::branch::Branch;
 use super::modulus::Modulus;
-use super::seeds;
 use super::trace::Trace;
-use crate::arith::{Ball, Cancelled, Control, both};
-
-/// About how many steps a derivation reports, besides its quadruplings.
-const STEPS: u32 = 12;
+use crate::arith::{Ball, Cancelled, both};
 
 #[derive(Clone)]
 pub struct Coefficients {
@@ -38,61 +29,6 @@ impl Scaled {
             coefficients: self.coefficients.with_precision(precision),
             numerator: self.numerator.with_precision(precision),
         }
-    }
-}
-
-impl Series {
-    /// The modulus by the stable forms, to a relative precision of about `precision` bits.
-    pub(super) fn modulus(self, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-        let Some((seed, quadruplings)) = self.radicals() else {
-            return seeds::modular(self.r(), precision, trace);
-        };
-        (0..quadruplings).try_fold((seed.derive)(precision, trace)?, |modulus, _| modulus.quadrupled(trace))
-    }
-
-    /// z, a and b, each to a relative precision of about `precision` bits.
-    pub(super) fn coefficients(self, precision: usize, control: &Control) -> Result<Coefficients, Cancelled> {
-        let trace = &mut Trace::counting(control, STEPS + self.radicals().map_or(0, |(_, n)| 2 * n));
-        Coefficients::new(self.modulus(precision, trace)?, self.branch(), trace)
-    }
-
-    /// z, a and b to about `precision` bits after the point, by the cheapest route.
-    pub(super) fn coefficients_for_sum(self, precision: usize, control: &Control) -> Result<Scaled, Error> {
-        if self.is_from_polynomials() {
-            return Ok(Polynomials::new(self, control)?.constants(self, precision, control)?);
-        }
-        Ok(self.coefficients_from_radicals(precision, control)?)
-    }
-
-    pub(super) fn coefficients_from_radicals(
-        self,
-        precision: usize,
-        control: &Control,
-    ) -> Result<Scaled, Cancelled> {
-        let (Some((seed, steps @ 1..)), Branch::Negative) = (self.radicals(), self.branch()) else {
-            return Ok(Scaled {
-                coefficients: self.coefficients(precision, control)?,
-                numerator: Ball::new(1, 64),
-            });
-        };
-        let trace = &mut Trace::counting(control, STEPS + steps);
-        ladder::climb((seed.derive)(precision, trace)?, steps, trace)
-    }
-
-    /// `−log₂|z|`. Planning a run asks several times, so the few series from radicals remember it.
-    pub(super) fn bits_per_term(self) -> f64 {
-        static KNOWN: Mutex<Vec<(Series, f64)>> = Mutex::new(Vec::new());
-        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&(_, bits)) = known().iter().find(|(series, _)| *series == self) {
-            return bits;
-        }
-        let bits = -self.coefficients(128, &Control::default()).expect("nobody holds this control").z.log2();
-        known().extend(self.radicals().map(|_| (self, bits)));
-        bits
-    }
-
-    pub(crate) fn digits_per_term(self) -> f64 {
-        self.bits_per_term() * std::f64::consts::LOG10_2
     }
 }
 

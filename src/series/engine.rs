@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::catalog::Method;
 use super::coefficients::Scaled;
 use super::error::Error;
+use super::exact::Polynomials;
 use super::identity::Series;
 use super::sum::{chudnovsky, rectangular};
 use super::witness::Witness;
@@ -174,7 +175,11 @@ impl Engine {
         if let Some(kept) = kept.filter(|kept| kept.precision() >= precision) {
             return Ok(Arc::new(kept.with_precision(precision)));
         }
-        let derived = Arc::new(series.coefficients_for_sum(precision, control)?);
+        let derived = Arc::new(if series.is_from_polynomials() {
+            Polynomials::new(series, control)?.constants(series, precision, control)?
+        } else {
+            series.coefficients_from_radicals(precision, control)?
+        });
         if precision <= KEPT_BITS {
             constants().insert(series, Arc::clone(&derived));
         }

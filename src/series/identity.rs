@@ -3,26 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::branch::Branch;
 use super::catalog::{CATALOG, Method, Named};
 use super::error::Error;
 use super::seeds::{R3315, Seed};
 
 const LARGEST_R: u64 = 1_000_000_000_000;
-
-/// The sign of z.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Branch {
-    Negative,
-    Positive,
-}
-
-impl Branch {
-    pub const NAMES: [(&str, Self); 2] = [("negative", Self::Negative), ("positive", Self::Positive)];
-
-    pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].0
-    }
-}
 
 /// Where a series' constants come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

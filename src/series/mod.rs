@@ -3,9 +3,11 @@
 //! Every series is `1/π = Σ c(n) zⁿ (a + b n)`. `docs/mathematics.md` has the construction.
 
 pub(crate) mod analysis;
+mod branch;
 mod catalog;
 mod coefficients;
 mod cost;
+mod derivation;
 mod engine;
 mod error;
 pub(crate) mod exact;
@@ -18,10 +20,11 @@ mod sum;
 mod trace;
 mod witness;
 
+pub(crate) use branch::Branch;
 pub(crate) use engine::{Engine, Request, Run};
 pub use error::Error;
+pub(crate) use identity::Derivation;
 pub use identity::Series;
-pub(crate) use identity::{Branch, Derivation};
 
 use crate::arith::{self, Control, Radix};
 

@@ -1,7 +1,7 @@
 //! One pass of the transform: up to three layers of butterflies, done in registers.
 
-use super::lanes::{Lanes, Twiddle};
-use super::twiddles::Table;
+use super::lanes::Lanes;
+use super::table::{Table, Twiddle};
 use crate::arith::columns::Columns;
 
 /// Splits block number `block` into `RADIX` blocks, or joins them again when `INVERSE`.

@@ -6,9 +6,9 @@
 //! input keeps the results below `2.4p`, and what is scaled on the way below `3.7p`. An inverse pass
 //! takes values up to `p`. It reduces each sum that has reached `4p`, and each that it hands on but one.
 
-use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes, Twiddle};
+use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
 use super::primes::{self, Prime};
-use super::twiddles::Cache;
+use super::table::{Cache, Twiddle};
 use crate::arith::simd::{self, Doubles, TWO_TO_52, Words};
 
 /// Beside this, a sum below 2¹⁰¹ in size is rounded to a multiple of 2⁵⁰.

@@ -5,9 +5,9 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes, Twiddle};
+use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
 use super::primes::{self, Prime};
-use super::twiddles::Cache;
+use super::table::{Cache, Twiddle};
 use crate::arith::Kernel;
 
 const MASK: u64 = (1 << 52) - 1;

@@ -1,10 +1,7 @@
 //! What the transform needs from a vector unit.
 
 use super::primes::Prime;
-use super::twiddles::Cache;
-
-/// A constant factor with its precomputed quotient by the prime, in the unit's own encoding.
-pub type Twiddle = [u64; 2];
+use super::table::{Cache, Twiddle};
 
 /// How many bytes [`Lanes::chunk`] may read.
 pub const CHUNK_REACH: usize = 128;

@@ -12,6 +12,7 @@ mod pack;
 mod plan;
 mod primes;
 mod recombine;
+mod table;
 mod transform;
 mod twiddles;
 

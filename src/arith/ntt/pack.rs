@@ -3,8 +3,9 @@
 use bytemuck::Zeroable;
 use rug::Integer;
 
-use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes, Twiddle};
+use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes};
 use super::plan::{Plan, coefficient_bytes};
+use super::table::Twiddle;
 use crate::arith::simd::prefetch;
 
 /// The bytes that one vector of coefficients may be read from.

@@ -1,35 +1,15 @@
-//! Tables of constants for each prime, built on first use and grown on demand.
+//! Builds each prime's table on first use, and grows it on demand.
 //!
 //! Block `j` of any layer is split by root `j`, so one table serves every length. It has one
 //! entry for every two vectors.
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError};
 
 use rayon::prelude::*;
 
-use super::lanes::{CHUNK_BYTES, Lanes, Twiddle};
+use super::lanes::{CHUNK_BYTES, Lanes};
 use super::primes::{PRIMES, Prime};
-
-pub struct Table {
-    /// `roots[2j]² = roots[j]` and `roots[2j + 1]² = −roots[j]`.
-    pub roots: Vec<Twiddle>,
-    /// `−1 / roots[j]` for the first four. Later ones are `roots` in mirror order.
-    pub first_inverses: [Twiddle; 4],
-    /// The weights of a coefficient's second and third chunk.
-    pub chunk_weights: [Twiddle; 2],
-    /// Garner's factors of the mixed-radix digits before this prime's.
-    pub earlier_digits: Vec<Twiddle>,
-    /// Garner's factor of this prime's residue, undoing a transform of `2^index` vectors too.
-    pub own_digit: Vec<Twiddle>,
-}
-
-pub struct Cache([RwLock<Option<Arc<Table>>>; 6]);
-
-impl Cache {
-    pub const fn new() -> Self {
-        Self([const { RwLock::new(None) }; 6])
-    }
-}
+use super::table::{Table, Twiddle};
 
 /// The table of prime number `index`, for transforms of up to `vectors` vectors.
 pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {

@@ -19,8 +19,9 @@ pub use self::latex::{exact_latex, series_latex};
 pub use self::polynomials::Polynomials;
 pub use self::records::{SEARCHED, records};
 pub use self::script::exact_script;
+use super::branch::Branch;
 use super::error::Error;
-use super::identity::{Branch, Series};
+use super::identity::Series;
 
 /// The dearest polynomials of this degree have coefficients of several thousand digits.
 const LARGEST_DEGREE: u64 = 128;

@@ -1,7 +1,8 @@
 //! The fastest series of each degree.
 
 use super::forms::class_numbers;
-use crate::series::identity::{Branch, Series};
+use crate::series::branch::Branch;
+use crate::series::identity::Series;
 
 const DEGREES: usize = 32;
 

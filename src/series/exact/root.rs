@@ -4,8 +4,9 @@ use rug::Integer;
 
 use super::polynomials::Polynomials;
 use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
+use crate::series::branch::Branch;
 use crate::series::coefficients::{Coefficients, Scaled};
-use crate::series::identity::{Branch, Series};
+use crate::series::identity::Series;
 
 impl Series {
     /// The m in b = √(m(1 − z)).
