@@ -43,12 +43,13 @@ impl Coefficients {
         trace.step("w", format!("1 - 2*{k}^2"), || w.clone())?;
 
         // Each of z, a and b is one of these over a power of y, and a and b have a factor √r.
-        let (y, z_top, a_top, b_top, formulas);
+        let (y, z_numerator, a_numerator, b_numerator, formulas);
         match branch {
             Branch::Negative => {
                 y = 1 - &x * 4;
-                z_top = &x * -27;
-                (a_top, b_top) = both(precision, || &y * sigma + (&w - &y).scaled(-1), || &w * (&x * 8 + 1));
+                z_numerator = &x * -27;
+                (a_numerator, b_numerator) =
+                    both(precision, || &y * sigma + (&w - &y).scaled(-1), || &w * (&x * 8 + 1));
                 formulas = [
                     "1 - 4*x".to_owned(),
                     "-27*x / y^3".to_owned(),
@@ -58,10 +59,10 @@ impl Coefficients {
             }
             Branch::Positive => {
                 y = 1 - x.clone().scaled(-2);
-                z_top = (x.square() * 27).scaled(-6);
+                z_numerator = (x.square() * 27).scaled(-6);
                 let eighth = (&w * &x).scaled(-3);
-                a_top = (sigma - k_squared) * &y + &eighth;
-                b_top = (&w + eighth).scaled(1);
+                a_numerator = (sigma - k_squared) * &y + &eighth;
+                b_numerator = (&w + eighth).scaled(1);
                 formulas = [
                     "1 - x/4".to_owned(),
                     "27*x^2 / (64*y^3)".to_owned(),
@@ -76,10 +77,10 @@ impl Coefficients {
         trace.step("y", y_formula, || y.clone())?;
 
         let inverse_cube = 1 / (y.square() * y);
-        let z = z_top * &inverse_cube;
+        let z = z_numerator * &inverse_cube;
         trace.step("z", z_formula, || z.clone())?;
         let scale = (Ball::new(r, 64) * inverse_cube).sqrt();
-        let (a, b) = both(precision, || a_top * &scale, || b_top * &scale);
+        let (a, b) = both(precision, || a_numerator * &scale, || b_numerator * &scale);
         trace.step("a", a_formula, || a.clone())?;
         trace.step("b", b_formula, || b.clone())?;
         Ok(Self { z, a, b })

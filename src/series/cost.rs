@@ -27,6 +27,9 @@ const BRIEF_DEGREE_DIGITS: u64 = 250_000_000;
 
 /// The numbers that GMP's own products and quotients take beyond ours.
 const GMP_SCRATCH: f64 = 12.0;
+/// What even the shortest run adds, and what each thread adds to that.
+const BASE_BYTES: u64 = 4 << 20;
+const THREAD_BYTES: u64 = 256 << 10;
 
 impl Series {
     /// The most digits that this series can give, or why it can give none.
@@ -102,8 +105,8 @@ impl Series {
         if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
             return self;
         }
-        let steps = radix.bits_for(digits as usize) as f64 / self.bits_per_term() / CLIMBED_TERMS;
-        self.higher(steps.log2().ceil() as u32)
+        let terms = radix.bits_for(digits as usize) as f64 / self.bits_per_term();
+        self.quadrupled((terms / CLIMBED_TERMS).log2().ceil() as u32)
     }
 
     /// An upper estimate of the memory that a witnessed run of up to `digits` digits adds to the process.
@@ -133,11 +136,12 @@ impl Series {
             numbers += GMP_SCRATCH;
         }
         // Shorter numbers also keep transforms and are worked on side by side.
-        let (number, more_threads) = (precision as f64 / 8.0, threads.clamp(2, 8) as f64 - 2.0);
-        let short = numbers * number.min(28e6)
-            + (14.0 * number).min(96e6)
-            + more_threads * (1.0 + spectra / 13.0) * number.min(4e6);
-        short.max(numbers * number) as u64 + (4 << 20) + threads as u64 * (256 << 10)
+        let number_bytes = precision as f64 / 8.0;
+        let more_threads = threads.clamp(2, 8) as f64 - 2.0;
+        let short = numbers * number_bytes.min(28e6)
+            + (14.0 * number_bytes).min(96e6)
+            + more_threads * (1.0 + spectra / 13.0) * number_bytes.min(4e6);
+        short.max(numbers * number_bytes) as u64 + BASE_BYTES + threads as u64 * THREAD_BYTES
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::branch::Branch;
 use super::coefficients::{Coefficients, Scaled};
-use super::identity::Series;
+use super::identity::{Radicals, Series};
 use super::modulus::Modulus;
 use super::trace::Trace;
 use super::{ladder, seeds};
@@ -16,7 +16,7 @@ const STEPS: u32 = 12;
 impl Series {
     /// The modulus by the stable forms, to a relative precision of about `precision` bits.
     pub(super) fn modulus(self, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-        let Some((seed, quadruplings)) = self.radicals() else {
+        let Some(Radicals { seed, quadruplings }) = self.radicals() else {
             return seeds::modular(self.r(), precision, trace);
         };
         (0..quadruplings).try_fold((seed.derive)(precision, trace)?, |modulus, _| modulus.quadrupled(trace))
@@ -24,7 +24,8 @@ impl Series {
 
     /// z, a and b, each to a relative precision of about `precision` bits.
     pub(super) fn coefficients(self, precision: usize, control: &Control) -> Result<Coefficients, Cancelled> {
-        let trace = &mut Trace::counting(control, STEPS + self.radicals().map_or(0, |(_, n)| 2 * n));
+        let quadruplings = self.radicals().map_or(0, |radicals| radicals.quadruplings);
+        let trace = &mut Trace::counting(control, STEPS + 2 * quadruplings);
         Coefficients::new(self.modulus(precision, trace)?, self.branch(), trace)
     }
 
@@ -34,7 +35,9 @@ impl Series {
         precision: usize,
         control: &Control,
     ) -> Result<Scaled, Cancelled> {
-        let (Some((seed, steps @ 1..)), Branch::Negative) = (self.radicals(), self.branch()) else {
+        let (Some(Radicals { seed, quadruplings: steps @ 1.. }), Branch::Negative) =
+            (self.radicals(), self.branch())
+        else {
             return Ok(Scaled {
                 coefficients: self.coefficients(precision, control)?,
                 numerator: Ball::new(1, 64),
@@ -52,7 +55,9 @@ impl Series {
             return bits;
         }
         let bits = -self.coefficients(128, &Control::default()).expect("nobody holds this control").z.log2();
-        known().extend(self.radicals().map(|_| (self, bits)));
+        if self.radicals().is_some() {
+            known().push((self, bits));
+        }
         bits
     }
 

@@ -95,10 +95,10 @@ impl Engine {
         let Request { digits: count, radix, .. } = request;
         let method = request.series.method();
         let series = request.series.rung_for(count, radix);
+        let climbs = series != request.series;
         let precision = radix.bits_for(count as usize) + guard;
         let witness = Witness::of(series, request.witness);
-        let [constants, sum, quotient, witnessing, conversion] =
-            spans(Request { witness: witness.is_some(), ..request }, series != request.series);
+        let [constants, sum, quotient, witnessing, conversion] = spans(method, climbs, witness.is_some());
 
         let (pi, terms) = if method == Method::BinarySplitting {
             control.begin("sum", sum)?;
@@ -194,13 +194,13 @@ impl Engine {
 }
 
 /// Each phase's part of the progress bar, from its measured share of the time.
-fn spans(request: Request, climbs: bool) -> [Range<f64>; 5] {
-    let [constants, sum, quotient, witness, conversion] = match (request.series.method(), climbs) {
+fn spans(method: Method, climbs: bool, has_witness: bool) -> [Range<f64>; 5] {
+    let [constants, sum, quotient, witness, conversion] = match (method, climbs) {
         (Method::BinarySplitting, _) => [0.0, 72.0, 14.0, 60.0, 14.0],
         (_, true) => [72.0, 18.0, 2.0, 40.0, 8.0],
         (_, false) => [20.0, 75.0, 1.0, 15.0, 4.0],
     };
-    let shares = [constants, sum, quotient, if request.witness { witness } else { 0.0 }, conversion];
+    let shares = [constants, sum, quotient, if has_witness { witness } else { 0.0 }, conversion];
     let total: f64 = shares.iter().sum();
     let mut reached = 0.0;
     shares.map(|share| {

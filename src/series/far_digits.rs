@@ -49,20 +49,21 @@ const HUVENT: Formula<8> = Formula {
 /// `count` hex digits from position `start` on, where position 0 is the 3.
 pub fn far_hex_digits(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, Error> {
     Error::at_most("start", start, LAST_POSITION, " in radix 16")?;
-    confirmed((&BELLARD, witness.then_some(&HUVENT)), start, count, control)
+    confirmed(&BELLARD, witness.then_some(&HUVENT), start, count, control)
 }
 
 fn confirmed<const M: usize, const N: usize>(
-    (source, witness): (&Formula<M>, Option<&Formula<N>>),
+    source: &Formula<M>,
+    witness: Option<&Formula<N>>,
     start: u64,
     count: usize,
     control: &Control,
 ) -> Result<Vec<u8>, Error> {
-    let half = if witness.is_some() { 0.5 } else { 1.0 };
-    control.begin("extraction", 0.0..half)?;
+    let source_share = if witness.is_some() { 0.5 } else { 1.0 };
+    control.begin("extraction", 0.0..source_share)?;
     let (digits, _) = extract(source, start, count, GUARD_BITS, control)?;
     if let Some(witness) = witness {
-        control.begin("witness", half..1.0)?;
+        control.begin("witness", source_share..1.0)?;
         if extract(witness, start, count, GUARD_BITS, control)?.0 != digits {
             return Err(Error::Disagreement(format!("the two formulas disagree at hex position {start}")));
         }
@@ -138,7 +139,7 @@ mod tests {
     #[test]
     fn a_second_formula_that_differs_gives_no_digits() {
         let wrong = Formula { alternates: true, ..HUVENT };
-        let result = confirmed((&BELLARD, Some(&wrong)), 1000, 8, &Control::default());
+        let result = confirmed(&BELLARD, Some(&wrong), 1000, 8, &Control::default());
         assert!(matches!(result, Err(Error::Disagreement(_))));
     }
 }

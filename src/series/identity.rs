@@ -9,6 +9,8 @@ use super::error::Error;
 use super::seeds::{R3315, Seed};
 
 const LARGEST_R: u64 = 1_000_000_000_000;
+/// The ladder has more rungs than the longest run climbs.
+const RUNGS: u32 = 24;
 
 /// Where a series' constants come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +26,12 @@ impl Derivation {
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize].0
     }
+}
+
+/// The way to an r without π: it is the seed's times four to the power `quadruplings`.
+pub struct Radicals {
+    pub seed: &'static Seed,
+    pub quadruplings: u32,
 }
 
 /// A series for 1/π. Parse one from a name such as `campbell`, or from its number r.
@@ -120,15 +128,14 @@ impl Series {
         CATALOG.iter().find(|named| (named.r(), named.branch) == (self.r, self.branch))
     }
 
-    /// The seed and the number of quadruplings that reach this r without π.
-    pub(super) fn radicals(self) -> Option<(&'static Seed, u32)> {
+    pub(super) fn radicals(self) -> Option<Radicals> {
         if self.derivation == Derivation::Modular {
             return None;
         }
-        let rung = || (0..24).find(|n| self.branch == Branch::Negative && R3315.r << (2 * n) == self.r);
+        let rung = || (0..RUNGS).find(|n| self.branch == Branch::Negative && R3315.r << (2 * n) == self.r);
         match self.entry() {
-            Some(named) => Some((named.seed, named.quadruplings)),
-            None => rung().map(|quadruplings| (&R3315, quadruplings)),
+            Some(named) => Some(Radicals { seed: named.seed, quadruplings: named.quadruplings }),
+            None => rung().map(|quadruplings| Radicals { seed: &R3315, quadruplings }),
         }
     }
 
@@ -145,9 +152,9 @@ impl Series {
         }
     }
 
-    /// The series at `4^steps · r`.
-    pub(super) fn higher(self, steps: u32) -> Self {
-        Self { name: None, r: self.r << (2 * steps), ..self }
+    /// The series at `4^times · r`.
+    pub(super) fn quadrupled(self, times: u32) -> Self {
+        Self { name: None, r: self.r << (2 * times), ..self }
     }
 }
 

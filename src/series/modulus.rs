@@ -25,12 +25,8 @@ impl Modulus {
         Ok(k_squared)
     }
 
-    pub fn root_r(&self) -> Ball {
-        Ball::new(self.r, self.sigma.precision()).sqrt()
-    }
-
     pub fn alpha(&self) -> Ball {
-        &self.sigma * self.root_r()
+        &self.sigma * Ball::new(self.r, self.sigma.precision()).sqrt()
     }
 
     /// The modulus at 4r, keeping the relative precision of k.

@@ -30,7 +30,8 @@ pub fn constants(series: Series, precision: Precision, control: &Control) -> Res
     with_enough_bits(precision.bits(), |bits| {
         let mut trace = Trace::recording(control);
         let modulus = series.modulus(bits, &mut trace)?;
-        let integrals = elliptic_integrals(&modulus.k_squared, &chudnovsky::pi(bits, control)?, control)?;
+        let pi = chudnovsky::pi(bits, control)?;
+        let [first_integral, second_integral] = elliptic_integrals(&modulus.k_squared, &pi, control)?;
         let Coefficients { z, a, b } = Coefficients::new(modulus, series.branch(), &mut trace)?;
 
         let print = || {
@@ -39,7 +40,9 @@ pub fn constants(series: Series, precision: Precision, control: &Control) -> Res
                 steps.map(|step| Some([step.name, step.formula, step.value.to_scientific(precision.0)?]));
             let steps: Vec<_> = steps.collect::<Option<_>>()?;
             let step = |name: &str| {
-                steps.iter().find(|step| step[0] == name).expect("every route records it")[2].clone()
+                let [_, _, value] =
+                    steps.iter().find(|step| step[0] == name).expect("every route records it");
+                value.clone()
             };
             Some(Constants {
                 z: step("z"),
@@ -50,8 +53,8 @@ pub fn constants(series: Series, precision: Precision, control: &Control) -> Res
                 alpha: step(&format!("alpha_{}", series.r())),
                 j: (1728 / z).to_scientific(precision.0)?,
                 t: (1 - a * 6 / b).to_scientific(precision.0)?,
-                first_integral: integrals[0].to_scientific(precision.0)?,
-                second_integral: integrals[1].to_scientific(precision.0)?,
+                first_integral: first_integral.to_scientific(precision.0)?,
+                second_integral: second_integral.to_scientific(precision.0)?,
                 steps,
             })
         };

@@ -34,8 +34,8 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
 }
 
 /// The sum of the terms from number `first` on, which is 1 or more.
-pub fn tail(series: &Coefficients, first: u64) -> Ball {
-    let (Coefficients { z, a, b }, precision) = (series, series.precision());
+pub fn tail(coefficients: &Coefficients, first: u64) -> Ball {
+    let (Coefficients { z, a, b }, precision) = (coefficients, coefficients.precision());
     let factorial = |n| Ball::factorial(n, precision);
     let mut power =
         factorial(6 * first) / (factorial(3 * first) * factorial(first).pow(3)) * (z / 1728).pow(first);

@@ -50,15 +50,15 @@ pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<
         let coefficients = series.coefficients(bits, control)?;
         let mut coefficient = term_by_term::coefficient(range.from);
         let mut table = Vec::new();
-        for (n, value) in
-            (range.from.into()..).zip(term_by_term::terms(&coefficients, range.from, 0).take(range.count))
-        {
+        let values = term_by_term::terms(&coefficients, range.from, 0).take(range.count);
+        for (n, value) in (u64::from(range.from)..).zip(values) {
             control.check()?;
             let Some(value) = value.to_scientific(range.precision.0) else {
                 return Ok(None);
             };
             table.push(Term { n, coefficient: coefficient.to_string(), value });
-            coefficient *= Rational::from((ratio(n).numerator, ratio(n).denominator));
+            let ratio = ratio(n);
+            coefficient *= Rational::from((ratio.numerator, ratio.denominator));
         }
         Ok(Some(table))
     })

@@ -14,14 +14,14 @@ pub struct Values {
     pub g: Complex,
 }
 
-/// `angle` is π√|D|.
-pub fn values(form: Form, size: u64, angle: &Ball) -> Values {
-    let log_size = angle / form.a as i64;
-    let q_size = (-log_size.clone()).exp();
-    let [cosine, sine] = Ball::root_of_unity(form.b, 2 * form.a, angle.precision());
-    let q = Complex { re: cosine * &q_size, im: -(sine * &q_size) };
+/// `size` is |D|, and `pi_root_d` is π√|D|.
+pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
+    let minus_log_q = pi_root_d / form.a as i64;
+    let abs_q = (-minus_log_q.clone()).exp();
+    let [cosine, sine] = Ball::root_of_unity(form.b, 2 * form.a, pi_root_d.precision());
+    let q = Complex { re: cosine * &abs_q, im: -(sine * &abs_q) };
 
-    let [f, derivatives @ ..] = euler_function(&q, q_size.upper_bound(), angle.precision());
+    let [f, derivatives @ ..] = euler_function(&q, abs_q.upper_bound(), pi_root_d.precision());
     let inverse_f = f.reciprocal();
     let [first, second, third] = derivatives.map(|derivative| &derivative * &inverse_f);
     // The second and third derivatives of log f.
@@ -32,7 +32,7 @@ pub fn values(form: Form, size: u64, angle: &Ball) -> Values {
     let e4 = e2.square() - &log_second.times(288);
     let e6 = &e2 * &(e4.clone() - &log_second.times(144)) + &log_third.times(864);
     // E₂* = E₂ − 3/(π Im τ)
-    let e2_star = e2 - &Complex::real(6 / log_size);
+    let e2_star = e2 - &Complex::real(6 / minus_log_q);
 
     let eighth_power = f.square().square().square();
     let e4_over_delta = &e4 * &(&q * &(&eighth_power.square() * &eighth_power)).reciprocal();
@@ -40,7 +40,7 @@ pub fn values(form: Form, size: u64, angle: &Ball) -> Values {
 }
 
 /// f and its first three derivatives by θ, from Euler's pentagonal series. |q| is below 0.0044.
-fn euler_function(q: &Complex, q_size: Magnitude, precision: usize) -> [Complex; 4] {
+fn euler_function(q: &Complex, abs_q: Magnitude, precision: usize) -> [Complex; 4] {
     let one = Complex::real(Ball::new(1, precision));
     let mut sums = [1, 0, 0, 0].map(|start| one.times(start));
     let (mut exponent, mut power) = (0, one.clone());
@@ -56,7 +56,7 @@ fn euler_function(q: &Complex, q_size: Magnitude, precision: usize) -> [Complex;
             }
         }
         // Each n³|q|ⁿ is under half the one before.
-        let tail = q_size.pow(exponent as u64 + 1) * Magnitude::new(2.0 * (exponent as f64 + 2.0).powi(3), 0);
+        let tail = abs_q.pow(exponent as u64 + 1) * Magnitude::new(2.0 * (exponent as f64 + 2.0).powi(3), 0);
         if tail.bits() < -(precision as i64) {
             return sums.map(|sum| sum.widened(tail));
         }

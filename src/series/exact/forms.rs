@@ -37,9 +37,8 @@ pub fn class_numbers(largest: u64) -> Vec<u64> {
     // A form that is not primitive is a multiple of one that is, with a smaller discriminant.
     for size in 1..counts.len() {
         let primitive = counts[size];
-        for multiple in
-            (2..).map(|factor| size * factor * factor).take_while(|multiple| *multiple <= largest as usize)
-        {
+        let multiples = (2usize..).map(|factor| size * factor * factor);
+        for multiple in multiples.take_while(|multiple| *multiple <= largest as usize) {
             counts[multiple] -= primitive;
         }
     }

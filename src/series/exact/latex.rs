@@ -73,14 +73,14 @@ fn closed_form(
     }
 
     let j = j.whole.into_numer_denom().0;
-    let (top, bottom) =
+    let (numerator, denominator) =
         (Rational::from(((j.clone() - 1728) * m, b.clone().square() * &j))).into_numer_denom();
-    let (outside, radicand) = square_and_rest(top * &bottom);
-    let (top, bottom) = Rational::from((outside, bottom)).into_numer_denom();
-    let top = match (top == 1, radicand == 1) {
-        (_, true) => top.to_string(),
+    let (outside, radicand) = square_and_rest(numerator * &denominator);
+    let (numerator, denominator) = Rational::from((outside, denominator)).into_numer_denom();
+    let numerator = match (numerator == 1, radicand == 1) {
+        (_, true) => numerator.to_string(),
         (true, false) => format!(r"\sqrt{{{radicand}}}"),
-        (false, false) => format!(r"{top}\sqrt{{{radicand}}}"),
+        (false, false) => format!(r"{numerator}\sqrt{{{radicand}}}"),
     };
     let power = match j.clone().root_rem(Integer::new(), 3) {
         (root, rest) if rest == 0 => format!("({root})^{{3n}}"),
@@ -88,7 +88,7 @@ fn closed_form(
     };
     let a = a.whole;
     Ok(Some(display(&format!(
-        r"\frac{{1}}{{\pi}} = \frac{{{top}}}{{{bottom}}} {SUM} \frac{{{a} + {b}\,n}}{{{power}}}"
+        r"\frac{{1}}{{\pi}} = \frac{{{numerator}}}{{{denominator}}} {SUM} \frac{{{a} + {b}\,n}}{{{power}}}"
     ))))
 }
 
@@ -111,8 +111,8 @@ fn lines(formulas: impl IntoIterator<Item = String>) -> String {
 
 fn surd(Surd { whole, surd }: &Surd<Rational>, d: &Integer) -> String {
     let number = |value: &Rational| match (value.numer(), value.denom()) {
-        (top, bottom) if *bottom == 1 => top.to_string(),
-        (top, bottom) => format!(r"\frac{{{top}}}{{{bottom}}}"),
+        (numerator, denominator) if *denominator == 1 => numerator.to_string(),
+        (numerator, denominator) => format!(r"\frac{{{numerator}}}{{{denominator}}}"),
     };
     let sign = if surd.is_negative() { '-' } else { '+' };
     format!(r"{} {sign} {}\sqrt{{{d}}}", number(whole), number(&surd.as_abs()))

@@ -36,15 +36,16 @@ impl Polynomials {
     ) -> Result<(Self, usize), Error> {
         let size = discriminant.unsigned_abs();
         let forms: Vec<_> = forms::reduced(size).collect();
-        let angle = |bits| Ok::<_, Cancelled>(chudnovsky::pi(bits, control)? * Ball::new(size, bits).sqrt());
-        let largest_bits = angle(64)?.log2().exp2() * LOG2_E;
+        let pi_root_d =
+            |bits| Ok::<_, Cancelled>(chudnovsky::pi(bits, control)? * Ball::new(size, bits).sqrt());
+        let largest_bits = pi_root_d(64)?.log2().exp2() * LOG2_E;
         let bits_of =
             |form: &Form| form.multiplicity() as f64 * (largest_bits / form.a as f64 + BITS_BEYOND_Q);
         let bits = forms.iter().map(bits_of).sum::<f64>() as usize;
         loop {
-            let angle = angle(bits + guard + 64)?;
+            let pi_root_d = pi_root_d(bits + guard + 64)?;
             let factor = |form: &Form| {
-                control.check().map(|()| Pair::new(*form, eisenstein::values(*form, size, &angle)))
+                control.check().map(|()| Pair::new(*form, eisenstein::values(*form, size, &pi_root_d)))
             };
             let product =
                 forms.par_iter().map(factor).try_reduce_with(|a, b| control.check().map(|()| a.times(&b)));

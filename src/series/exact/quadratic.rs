@@ -27,25 +27,25 @@ impl ClosedForm {
     /// `rough_j` tells which root is meant. `None` is for a higher degree.
     pub fn new(Polynomials { discriminant, h, g }: &Polynomials, rough_j: &Ball) -> Option<Self> {
         let rational = |whole: &Integer| Surd { whole: Rational::from(whole), surd: Rational::new() };
-        let (d, j, numerator, slope) = match (&h[..], &g[..]) {
+        let (d, j, numerator, derivative) = match (&h[..], &g[..]) {
             ([h0, _], [g0]) => (Integer::from(1), rational(&-h0.clone()), rational(g0), rational(&1.into())),
             ([h0, h1, _], [g0, g1]) => {
                 let (factor, d) = square_and_rest(h1.clone().square() - h0.clone() * 4);
                 // H′(j) = 2j + h₁ is the root of H's discriminant, with one sign or the other.
                 let is_larger = (rough_j * 2 + Ball::new(h1.clone(), 192)).is_positive();
-                let slope = Surd {
+                let derivative = Surd {
                     whole: Rational::new(),
                     surd: Rational::from(if is_larger { factor } else { -factor }),
                 };
-                let j = Surd { whole: Rational::from((-h1.clone(), 2)), surd: slope.surd.clone() / 2 };
+                let j = Surd { whole: Rational::from((-h1.clone(), 2)), surd: derivative.surd.clone() / 2 };
                 let numerator = Surd { whole: j.whole.clone() * g1 + g0, surd: j.surd.clone() * g1 };
-                (d, j, numerator, slope)
+                (d, j, numerator, derivative)
             }
             _ => return None,
         };
         let shifted =
             Surd { whole: (j.whole.clone() - 1728) * -discriminant, surd: j.surd.clone() * -discriminant };
-        let t = numerator.over(&shifted, &d).over(&slope, &d);
+        let t = numerator.divided_by(&shifted, &d).divided_by(&derivative, &d);
         // A/B = (1 − t)/6
         let [whole, surd]: [Rational; 2] = [(1 - t.whole) / 6, -t.surd / 6];
         let b = whole.denom().clone().lcm(surd.denom());
@@ -55,7 +55,7 @@ impl ClosedForm {
 }
 
 impl Surd<Rational> {
-    fn over(&self, divisor: &Self, d: &Integer) -> Self {
+    fn divided_by(&self, divisor: &Self, d: &Integer) -> Self {
         let product = |a: &Rational, b: &Rational| Rational::from(a * b);
         let norm = divisor.whole.clone().square() - divisor.surd.clone().square() * d;
         Self {

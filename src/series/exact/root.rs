@@ -28,15 +28,15 @@ impl Polynomials {
         precision: usize,
         control: &Control,
     ) -> Result<Scaled, Cancelled> {
-        let slope: Vec<_> =
+        let derivative: Vec<_> =
             self.h.iter().zip(0u32..).skip(1).map(|(c, power)| Integer::from(c * power)).collect();
         let h = |x: &Ball| evaluate(&self.h, x, control);
-        let slope = |x: &Ball| evaluate(&slope, x, control);
-        let j = series.rough_j(control)?.refine_root(precision, &h, &slope, control)?;
+        let derivative = |x: &Ball| evaluate(&derivative, x, control);
+        let j = series.rough_j(control)?.refine_root(precision, &h, &derivative, control)?;
         control.advance(0.5)?;
 
-        let (g, slope) = both(precision, || evaluate(&self.g, &j, control), || slope(&j));
-        let denominator = slope? * (&j - 1728) * -self.discriminant;
+        let (g, derivative) = both(precision, || evaluate(&self.g, &j, control), || derivative(&j));
+        let denominator = derivative? * (&j - 1728) * -self.discriminant;
         let z = 1728 / j;
         let (t, inverse_b) =
             both(precision, || Ok(g? / denominator), || (1 / ((1 - &z) * series.radicand() as i64)).sqrt());

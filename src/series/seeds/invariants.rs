@@ -26,8 +26,8 @@ pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Mo
     let factor = || ((&x * 8 + 1) * (1 - t) - 3) / (6 - &x * 24);
     let (w, factor) = both(x.precision(), || Modulus::w_from(&x), factor);
     let k_squared = Modulus::k_squared_from(r, &x, &w, trace)?;
-    let modulus =
-        Modulus { r, k_squared, sigma: (w.into_precision(x.precision()) * factor.scaled(1) + 1).scaled(-1) };
+    let sigma = (w.into_precision(x.precision()) * factor.scaled(1) + 1).scaled(-1);
+    let modulus = Modulus { r, k_squared, sigma };
     let formula =
         format!("sqrt({r})*(sqrt(1 - x_{r})*((1 + 8*x_{r})*(1 - t_{r}) - 3) / (1 - 4*x_{r}) + 3) / 6");
     trace.step(format!("alpha_{r}"), formula, || modulus.alpha())?;

@@ -20,7 +20,7 @@ use crate::series::coefficients::Coefficients;
 pub const MOST_TERMS: u64 = 25_000;
 const _: () = assert!(72 * MOST_TERMS.pow(3) <= horner::LARGEST_DENOMINATOR);
 
-/// The shares of the work spent on the powers and on the blocks.
+/// The share of the work spent on the powers. The rest goes to the blocks.
 const POWERS_SHARE: f64 = 0.4;
 
 /// The number of terms after which the tail is about `2^−precision`.
@@ -36,20 +36,27 @@ pub fn block_length(terms: u64) -> u64 {
 }
 
 /// A ball that holds 1/π: the first `terms` terms, widened by a bound on the rest.
-pub fn sum(series: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
-    let z_bound = series.z.upper_bound();
+pub fn sum(coefficients: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
+    let z_bound = coefficients.z.upper_bound();
     assert!(terms <= MOST_TERMS && z_bound <= Magnitude::new(0.52, 0));
     let layout = Layout {
         terms,
         m: block_length(terms),
-        precision: series.precision(),
+        precision: coefficients.precision(),
         bits_per_term: -z_bound.log2(),
     };
     // c(n) ≤ 1, and a + bn grows at most linearly: Σ (j + 1)·0.52ʲ < 8.
-    let factor = series.a.upper_bound() + series.b.upper_bound() * Magnitude::new(terms as f64, 0);
+    let factor =
+        coefficients.a.upper_bound() + coefficients.b.upper_bound() * Magnitude::new(terms as f64, 0);
     let tail = (z_bound.pow(terms) * factor).scaled(3);
-    let (addends, stride) = layout.addends(series, control)?;
+    let (addends, stride) = layout.addends(coefficients, control)?;
     Ok(layout.sum(addends, &stride, control)?.widened(tail))
+}
+
+/// The sum of block `j`, divided by the stride to the power j.
+struct Block {
+    j: u64,
+    sum: Ball,
 }
 
 struct Layout {
@@ -96,10 +103,10 @@ impl Layout {
         let groups: Vec<_> =
             (0..count).step_by(LANES).map(|first| first..count.min(first + LANES as u64)).collect();
         let work: usize = (0..count).map(|j| self.bits_at(j * self.m)).sum();
-        let join_all = |mut later: Ball, ready: Vec<Vec<(u64, Ball)>>| {
+        let join_all = |mut later: Ball, ready: Vec<Vec<Block>>| {
             for blocks in ready.into_iter().rev() {
-                let share =
-                    blocks.iter().map(|(j, _)| self.bits_at(j * self.m) as f64 / work as f64).sum::<f64>();
+                let share_of = |block: &Block| self.bits_at(block.j * self.m) as f64 / work as f64;
+                let share: f64 = blocks.iter().map(share_of).sum();
                 later = self.join(blocks, stride, later, control)?;
                 control.advance((1.0 - POWERS_SHARE) * share)?;
             }
@@ -139,35 +146,35 @@ impl Layout {
     /// Horner's rule over some blocks, given the sum of all the later ones.
     fn join(
         &self,
-        mut blocks: Vec<(u64, Ball)>,
+        mut blocks: Vec<Block>,
         stride: &Ball,
         mut later: Ball,
         control: &Control,
     ) -> Result<Ball, Cancelled> {
-        while let Some(&(last, _)) = blocks.last() {
+        while let Some(&Block { j: last, .. }) = blocks.last() {
             // Blocks of nearly one precision share the stride's transform.
             let bits_after = |j: u64| self.bits_at((j + 1) * self.m);
-            let first = blocks.partition_point(|(j, _)| bits_after(*j) > bits_after(last) / 8 * 9);
+            let first = blocks.partition_point(|block| bits_after(block.j) > bits_after(last) / 8 * 9);
             let shared = blocks.split_off(first.min(blocks.len() - 1));
-            let stride = stride.with_precision(bits_after(shared[0].0));
+            let stride = stride.with_precision(bits_after(shared[0].j));
             let multiplier =
                 if shared.len() > 1 { Multiplier::new(&stride, &stride) } else { Multiplier::once(&stride) };
-            for (_, block) in shared.into_iter().rev() {
+            for block in shared.into_iter().rev() {
                 control.check()?;
-                later = block + multiplier.mul(&later);
+                later = block.sum + multiplier.mul(&later);
             }
         }
         Ok(later)
     }
 
-    /// Each block's sum, divided by the stride to the power j.
+    /// One pass, with a lane for each block of `group`.
     fn blocks(
         &self,
         group: Range<u64>,
         addends: &[[Addend; 2]],
         weights: &[Integer],
         control: &Control,
-    ) -> Result<Vec<(u64, Ball)>, Cancelled> {
+    ) -> Result<Vec<Block>, Cancelled> {
         let stage = |(i, addends)| {
             let ratios = std::array::from_fn(|lane| {
                 let n = (group.start + lane as u64) * self.m + i as u64;
@@ -180,14 +187,14 @@ impl Layout {
         let sums = horner::fold(&stages, &numbers, self.bits_at(group.start * self.m), control)?;
         let weigh = |(j, sum): (u64, Ball)| {
             let bits = self.bits_at(j * self.m);
-            (j, Ball::new(weights[j as usize].clone(), bits) * sum.into_precision(bits))
+            Block { j, sum: Ball::new(weights[j as usize].clone(), bits) * sum.into_precision(bits) }
         };
         Ok(numbers.into_par_iter().zip(sums).map(weigh).collect())
     }
 }
 
 /// The passes that run side by side. A short sum has only a few blocks, and each is large.
-pub fn groups_at_once(terms: u64, threads: usize) -> usize {
+fn groups_at_once(terms: u64, threads: usize) -> usize {
     (terms as usize / 256).clamp(1, threads.min(4))
 }
 

@@ -15,13 +15,13 @@ pub fn coefficient(n: u32) -> Rational {
 }
 
 /// `c(n) zⁿ (a + b n)` from n = `from` on. Each keeps `bits_shed` fewer bits than the one before.
-pub fn terms(series: &Coefficients, from: u32, bits_shed: usize) -> impl Iterator<Item = Ball> {
-    let mut precision = series.precision();
+pub fn terms(coefficients: &Coefficients, from: u32, bits_shed: usize) -> impl Iterator<Item = Ball> {
+    let mut precision = coefficients.precision();
     let (numerator, denominator) = coefficient(from).into_numer_denom();
     let mut power =
-        series.z.pow(from.into()) * Ball::new(numerator, precision) / Ball::new(denominator, precision);
+        coefficients.z.pow(from.into()) * Ball::new(numerator, precision) / Ball::new(denominator, precision);
     (u64::from(from)..).map(move |n| {
-        let Coefficients { z, a, b } = series.with_precision(precision);
+        let Coefficients { z, a, b } = coefficients.with_precision(precision);
         let term = (a + b * n as i64) * &power;
         precision = precision.saturating_sub(bits_shed).max(64);
         let ratio = ratio(n);

@@ -20,20 +20,23 @@ const BITS_PER_TERM: f64 = 47.11;
 
 /// Shorter runs are neither shared among threads nor reported.
 const SERIAL_TERMS: u64 = 1024;
+/// The serial runs take about as long as this many levels above them.
+const BASE_LEVELS: f64 = 6.0;
+/// A comparison may come out this many bits vaguer than what it compares.
+const COMPARISON_SLACK_BITS: i64 = 8;
 
 pub fn terms_for(precision: usize) -> u64 {
     ((precision + 64) as f64 / BITS_PER_TERM) as u64 + 2
 }
 
-/// π = `scale · √radicand · numerator / denominator`.
+/// π = `√RADICAND · numerator / denominator`.
 pub struct Sum {
     pub numerator: Ball,
     pub denominator: Ball,
 }
 
 impl Sum {
-    const SCALE: i64 = 426_880;
-    const RADICAND: i64 = 10_005;
+    const RADICAND: i64 = 426_880 * 426_880 * 10_005;
 
     pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
         let terms = terms_for(precision);
@@ -49,7 +52,7 @@ impl Sum {
     /// Two numbers near 1 whose product is π.
     pub fn factors(self, control: &Control) -> Result<[Ball; 2], Cancelled> {
         let precision = self.denominator.precision();
-        let root = || Ball::new(Self::SCALE.pow(2) * Self::RADICAND, precision).sqrt();
+        let root = || Ball::new(Self::RADICAND, precision).sqrt();
         let (quotient, root) = both(precision, || self.numerator / self.denominator, root);
         control.advance(0.8)?;
         let balance = root.upper_bound().bits();
@@ -60,10 +63,10 @@ impl Sum {
     ///
     /// A vague sum would admit anything, so it must have `precision` bits, or as many as `pi` has.
     pub fn admits(&self, pi: &Ball, precision: usize) -> bool {
-        let exact_side = || self.numerator.square() * (Self::SCALE.pow(2) * Self::RADICAND);
+        let exact_side = || self.numerator.square() * Self::RADICAND;
         let (left, right) = both(precision, || (pi * &self.denominator).square(), exact_side);
-        let sharp = left.accuracy().min(right.accuracy()) >= pi.accuracy().min(precision as i64) - 8;
-        sharp && left.overlaps(&right)
+        let needed_bits = pi.accuracy().min(precision as i64) - COMPARISON_SLACK_BITS;
+        left.accuracy().min(right.accuracy()) >= needed_bits && left.overlaps(&right)
     }
 }
 
@@ -76,9 +79,6 @@ pub fn pi(precision: usize, control: &Control) -> Result<Ball, Cancelled> {
 fn q_bits(terms: &Range<u64>) -> usize {
     ((terms.end - terms.start) as f64 * (3.0 * (terms.end as f64).log2() + 18.0)) as usize
 }
-
-/// The serial runs take about as long as this many levels above them.
-const BASE_LEVELS: f64 = 6.0;
 
 /// A run in which `q` is some exact number, and `p/q` and `t/q` hold the true quotients.
 struct Rounded {
@@ -98,8 +98,8 @@ impl Splitting<'_> {
         if q_bits(&terms) <= precision || length <= SERIAL_TERMS {
             let Run { p, q, t, length } = self.exact(terms, with_p)?;
             let ball = |value| Ball::new(value, precision);
-            return Ok(Rounded { p: p.map(ball), q: ball(q).scaled((TWOS * length) as i64), t: ball(t) }
-                .with_exact_q());
+            let run = Rounded { p: p.map(ball), q: ball(q).scaled((TWOS * length) as i64), t: ball(t) };
+            return Ok(run.with_exact_q());
         }
         let middle = terms.start + length / 2;
         let later_precision =

@@ -135,9 +135,8 @@ fn rough_parts(terms: &Range<u64>) -> Vec<[u32; 4]> {
     for &SmallPrime { value, inverse, roots } in ODD_PRIMES.iter() {
         let (passed, largest_quotient) = (first % value, u32::MAX / value);
         for (i, root) in roots.iter().enumerate().filter_map(|(i, root)| Some((i, (*root)?))) {
-            for factors in
-                rough.iter_mut().skip(((root + value - passed) % value) as usize).step_by(value as usize)
-            {
+            let first_multiple = ((root + value - passed) % value) as usize;
+            for factors in rough.iter_mut().skip(first_multiple).step_by(value as usize) {
                 while factors[i].wrapping_mul(inverse) <= largest_quotient {
                     factors[i] = factors[i].wrapping_mul(inverse);
                 }
