@@ -5,6 +5,10 @@ use std::ops::{Add, Div, Mul};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
+/// The layout of a double.
+const FRACTION_BITS: u32 = 52;
+const EXPONENT_BIAS: i64 = 1023;
+
 /// `mantissa · 2^exponent`, with the mantissa in [1, 2) or zero. The field order gives the ordering.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Magnitude {
@@ -21,7 +25,7 @@ impl Magnitude {
             return Self::ZERO;
         }
         debug_assert!(value.is_normal() && value > 0.0);
-        let own = (value.to_bits() >> 52) as i64 - 1023;
+        let own = (value.to_bits() >> FRACTION_BITS) as i64 - EXPONENT_BIAS;
         Self { exponent: exponent + own, mantissa: value * two_to(-own) }
     }
 
@@ -75,7 +79,7 @@ impl Magnitude {
 }
 
 fn two_to(exponent: i64) -> f64 {
-    f64::from_bits(((exponent + 1023) as u64) << 52)
+    f64::from_bits(((exponent + EXPONENT_BIAS) as u64) << FRACTION_BITS)
 }
 
 impl Add for Magnitude {

@@ -14,6 +14,8 @@ use super::product::{BLURRED_BITS, Factor, square_residual};
 pub const ERROR: f64 = 4.0;
 
 const GUARD: usize = 16;
+/// A residual is a few units of `2⁻ʰ`, so a window this much wider determines it.
+const WINDOW_GUARD: usize = 8;
 
 /// A step of a root gains this many bits fewer than its reciprocal has.
 const ROOT_GUARD: usize = BLURRED_BITS + 8;
@@ -86,7 +88,7 @@ fn for_steps(x: &Integer, h: usize) -> Factor<'_> {
 fn refine_reciprocal(d: Fraction, x: &Integer, x_factor: &Factor, h: usize, n: usize) -> Integer {
     let m = n + GUARD;
     // The target 2ᵐ vanishes modulo the window.
-    let e = residual(Integer::new(), x_factor, &d.at(m), h, m - h + 8);
+    let e = residual(Integer::new(), x_factor, &d.at(m), h, m - h + WINDOW_GUARD);
     corrected(x, n - h, &x_factor.mul_high(&e, h + GUARD))
 }
 
@@ -100,7 +102,8 @@ pub fn quotient(a: Fraction, d: Fraction, n: usize) -> Integer {
     let x = reciprocal(d, h);
     let x = for_steps(&x, h);
     let q = x.mul_high(&a.at(h), h);
-    let e = residual(a.low_at(m, m - h + 8), &Factor::once(&q), &d.at(m), h, m - h + 8);
+    let window_bits = m - h + WINDOW_GUARD;
+    let e = residual(a.low_at(m, window_bits), &Factor::once(&q), &d.at(m), h, window_bits);
     corrected(&q, n - h, &x.mul_high(&e, h + GUARD))
 }
 
@@ -144,7 +147,8 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
 /// `s + x(d − s²)/2` at `n` bits, from `√d` at `p` bits and its reciprocal at `h`.
 /// It needs `h ≤ p` and `n ≤ p + h − ROOT_GUARD`.
 fn refine_root(d: Fraction, s: &Integer, p: usize, x: &Factor, h: usize, n: usize) -> Integer {
-    let e = square_residual(Shifted(d.digits, (2 * p) as i64 - d.point as i64), s, 2 * p - n - 7, p + 8);
+    let target = Shifted(d.digits, (2 * p) as i64 - d.point as i64);
+    let e = square_residual(target, s, 2 * p - n - 7, p + 8);
     corrected(s, n - p, &x.mul_high(&e, h + 8))
 }
 

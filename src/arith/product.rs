@@ -7,7 +7,7 @@ use rug::ops::NegAssign;
 use super::kernel::Kernel;
 use super::limbs::{Draft, bit_length, keep_low_bits, keep_signed_low_bits};
 use super::linear::{Shifted, shifted_low, sum};
-use super::transform::{Planner, Spectrum};
+use super::transform::{Planner, Spectrum, Wrap};
 
 /// A longer transform is not kept, since it would double the memory of the largest products.
 const LONGEST_KEPT_SPAN: usize = 1 << 28;
@@ -117,8 +117,8 @@ impl<'a> Factor<'a> {
 ///
 /// The top half of the square is then known from the target, so it may wrap round and be taken away
 /// again. `from` must be at least [`BLURRED_BITS`], and `to` at least the length of `s`.
-pub fn square_residual(Shifted(target, shift): Shifted, s: &Integer, from: usize, to: usize) -> Integer {
-    residual_by(Planner::new(Kernel::active()), Shifted(target, shift), s, from, to)
+pub fn square_residual(target: Shifted, s: &Integer, from: usize, to: usize) -> Integer {
+    residual_by(Planner::new(Kernel::active()), target, s, from, to)
 }
 
 fn residual_by(
@@ -132,12 +132,10 @@ fn residual_by(
     let target_from = |bit: usize| shifted_low(target, shift - bit as i64, to - from);
     let (square, target) = match planner.plan(to, [bit_length(s); 2]) {
         Some(plan) => {
-            let (period, is_subtracted) = plan.wrap();
+            let Wrap { period, is_subtracted } = plan.wrap();
             let square = plan.window(s, s, from..to);
-            (
-                square,
-                sum(Shifted(&target_from(from), 0), Shifted(&target_from(period + from), 0), is_subtracted),
-            )
+            let (low, wrapped) = (target_from(from), target_from(period + from));
+            (square, sum(Shifted(&low, 0), Shifted(&wrapped, 0), is_subtracted))
         }
         None => (Integer::from(s.square_ref()) >> from, target_from(from)),
     };
@@ -153,6 +151,7 @@ mod tests {
     use super::*;
     use crate::arith::limbs::low_bits;
     use crate::arith::testing::{all_ones, config, integer, patterned, with_threads};
+    use crate::arith::transform::{LEAST_SHORTER_LIMBS, LEAST_TOTAL_LIMBS};
 
     /// `value` as a plain and as a repeated factor, by every method that this processor has.
     fn factors(value: &Integer, other_bits: usize, span: usize) -> impl Iterator<Item = Factor<'_>> {
@@ -173,7 +172,7 @@ mod tests {
 
     #[test]
     fn the_threshold_and_its_neighbours() {
-        let (shorter, together) = crate::arith::transform::THRESHOLD_LIMBS;
+        let (shorter, together) = (LEAST_SHORTER_LIMBS, LEAST_TOTAL_LIMBS);
         for a in [shorter - 1, shorter, shorter + 1, together / 2] {
             for both in [together - 1, together, together + 1, 20 * together] {
                 assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));

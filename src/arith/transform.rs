@@ -9,7 +9,8 @@ use super::kernel::Kernel;
 use super::{fft, ntt};
 
 /// The measured sizes from which a transform beats GMP: the shorter operand, and both together.
-pub const THRESHOLD_LIMBS: (usize, usize) = (24, 110);
+pub const LEAST_SHORTER_LIMBS: usize = 24;
+pub const LEAST_TOTAL_LIMBS: usize = 110;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Planner {
@@ -26,8 +27,8 @@ impl Planner {
     /// For a cyclic product of at least `span` bits, with operands of these many bits.
     /// `None` means that GMP is faster.
     pub fn plan(self, span: usize, [a, b]: [usize; 2]) -> Option<Plan> {
-        let (shorter, together) = THRESHOLD_LIMBS;
-        if self.kernel == Kernel::Gmp || a.min(b) / 64 < shorter || (a + b) / 64 < together {
+        let is_short = a.min(b) / 64 < LEAST_SHORTER_LIMBS || (a + b) / 64 < LEAST_TOTAL_LIMBS;
+        if self.kernel == Kernel::Gmp || is_short {
             None
         } else if span <= self.longest_fourier_span {
             Some(Plan::Fourier(fft::Plan::new(span, [a, b])))
@@ -52,6 +53,12 @@ pub enum Plan {
     Modular(Kernel, ntt::Plan),
 }
 
+/// A cyclic product wraps round at bit `period`, and what wraps is subtracted or added.
+pub struct Wrap {
+    pub period: usize,
+    pub is_subtracted: bool,
+}
+
 /// The transform of an operand, kept for several products.
 pub struct Spectrum {
     pub plan: Plan,
@@ -68,11 +75,10 @@ impl Plan {
         is_exact && (span..2 * span).contains(&own_span)
     }
 
-    /// The bit at which the product wraps round, and whether what wraps is then subtracted or added.
-    pub fn wrap(self) -> (usize, bool) {
+    pub fn wrap(self) -> Wrap {
         match self {
-            Self::Fourier(plan) => (plan.period(), true),
-            Self::Modular(_, plan) => (plan.span(), false),
+            Self::Fourier(plan) => Wrap { period: plan.period(), is_subtracted: true },
+            Self::Modular(_, plan) => Wrap { period: plan.span(), is_subtracted: false },
         }
     }
 

@@ -23,13 +23,16 @@ pub fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
         let (place, filesystem) = mount.split_once(" - ")?;
         let mut place = place.split(' ').skip(3).map(|path| path.replace("\\040", " "));
         let (root, mount_point) = (place.next()?, PathBuf::from(place.next()?));
-        let unified = match filesystem.split(' ').collect::<Vec<_>>()[..] {
+        let is_version_2 = match filesystem.split(' ').collect::<Vec<_>>()[..] {
             ["cgroup2", ..] => true,
             ["cgroup", _, options] if has_memory(options) => false,
             _ => return None,
         };
+        // Each line is `id:controllers:path`.
         let mut groups = membership.lines().filter_map(|line| line.split_once(':')?.1.split_once(':'));
-        let (_, group) = groups.find(|(list, _)| if unified { list.is_empty() } else { has_memory(list) })?;
+        let is_ours =
+            |controllers: &str| if is_version_2 { controllers.is_empty() } else { has_memory(controllers) };
+        let (_, group) = groups.find(|(controllers, _)| is_ours(controllers))?;
         // A container often has only its own part of the hierarchy mounted.
         let below = Path::new(group).strip_prefix(root).unwrap_or(Path::new(""));
         Some(below.ancestors().map(|path| mount_point.join(path)).collect::<Vec<_>>())

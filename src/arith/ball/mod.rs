@@ -97,7 +97,7 @@ impl Ball {
 
     /// How many leading bits are certain. It is negative when the sign is not.
     pub fn accuracy(&self) -> i64 {
-        Magnitude::below(&self.mid).scaled(self.exponent).bits() - 1 - self.radius.bits()
+        self.mid_below().bits() - 1 - self.radius.bits()
     }
 
     /// Whether every number in the ball is above zero.

@@ -39,10 +39,8 @@ impl<'a> Multiplier<'a> {
         // Whole bytes are dropped, which the transform does for free.
         let dropped = (bit_length(&a.mid) + bit_length(&b.mid)).saturating_sub(bits + 4) / 8 * 8;
         let exponent = a.exponent + b.exponent + dropped as i64;
-        let rounding = Magnitude::new(
-            if dropped > 0 && !a.mid.is_zero() && !b.mid.is_zero() { 2.0 } else { 0.0 },
-            exponent,
-        );
+        let is_exact = dropped == 0 || a.mid.is_zero() || b.mid.is_zero();
+        let rounding = if is_exact { Magnitude::ZERO } else { Magnitude::new(2.0, exponent) };
         let radius = a.mid_above() * b.radius + a.radius * b.upper_bound() + rounding;
         let mid = self.factor.mul_high_by(&other.factor, dropped);
         Ball::from_parts(mid, exponent, radius, a.precision.max(b.precision))

@@ -6,6 +6,7 @@ use crate::arith::threads::both;
 
 /// Steps at this precision are free, so a rough enclosure is simply stepped several times.
 const BASECASE_BITS: usize = 160;
+const BASECASE_STEPS: usize = 5;
 
 impl Ball {
     /// Narrows this ball, which must hold a root of `value`, to about `precision` bits.
@@ -20,11 +21,12 @@ impl Ball {
     ) -> Result<Self, Cancelled> {
         let step = |enclosure: Self| {
             let middle = Self { precision, ..enclosure.clone().midpoint() };
-            let (excess, gradient) = both(precision, || value(&middle), || slope(&enclosure));
-            Ok(middle - excess? / gradient?)
+            let (residual, derivative) = both(precision, || value(&middle), || slope(&enclosure));
+            Ok(middle - residual? / derivative?)
         };
         if precision <= BASECASE_BITS {
-            return (0..5).try_fold(self.with_precision(precision), |enclosure, _| step(enclosure));
+            return (0..BASECASE_STEPS)
+                .try_fold(self.with_precision(precision), |enclosure, _| step(enclosure));
         }
         let enclosure = self.refine_root(precision / 2 + 32, value, slope, control)?;
         control.check()?;

@@ -47,7 +47,7 @@ impl Mul for Complex {
 
 impl Complex {
     #[inline(always)]
-    pub fn times_conjugate(self, w: Self) -> Self {
+    fn times_conjugate(self, w: Self) -> Self {
         Self { re: self.re.mul_add(w.re, self.im * w.im), im: (self.im * w.re).sub_product(self.re, w.im) }
     }
 

@@ -20,7 +20,7 @@ pub struct Plan {
 
 impl Plan {
     pub const WIDEST_DIGIT: usize = 20;
-    pub const NARROWEST_DIGIT: usize = 8;
+    const NARROWEST_DIGIT: usize = 8;
 
     /// The shortest exact plan for operands of up to `operands` bits.
     pub fn new(span: usize, operands: [usize; 2]) -> Self {
@@ -41,7 +41,9 @@ impl Plan {
         let [a, b] = operands.map(|bits| (bits / self.digit_bits + 1).min(8 * self.vectors()) as f64);
         let norms = (a * b).sqrt() * (1u64 << (2 * self.digit_bits - 2)) as f64;
         let passes = 1 + self.layers.div_ceil(2);
-        norms * (15 * passes + 24) as f64 <= (1u64 << 52) as f64
+        // In units of ε = 2⁻⁵³, as `docs/error-analysis.md` counts them.
+        let (relative_error, half) = (15 * passes + 24, 1u64 << 52);
+        norms * relative_error as f64 <= half as f64
     }
 
     pub fn vectors(self) -> usize {

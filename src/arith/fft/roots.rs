@@ -15,7 +15,10 @@ const KEPT_DEPTHS: usize = 10;
 
 /// A point on the unit circle, in units of 2⁻⁶².
 type Root = [i64; 2];
-const ONE: i64 = 1 << 62;
+const FRACTION_BITS: u32 = 62;
+const ONE: i64 = 1 << FRACTION_BITS;
+/// The error bound assumes that a twiddle is a product of at most this many roots.
+const LARGEST_LOG_ORDER: usize = 28;
 
 #[derive(Clone)]
 pub struct Table {
@@ -90,15 +93,16 @@ fn powers(log_order: usize, bits: std::ops::Range<usize>) -> Vec<Root> {
 
 fn product(a: Root, b: Root) -> Root {
     let [a, b] = [a, b].map(|root| root.map(i128::from));
-    [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]].map(|part| (part >> 62) as i64)
+    [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]].map(|part| (part >> FRACTION_BITS) as i64)
 }
 
 /// The root of order `2^index` that is nearest to 1, by halving angles.
 static PRIMITIVE: LazyLock<Vec<Root>> = LazyLock::new(|| {
     let mut roots = vec![[ONE, 0], [-ONE, 0]];
     let (mut cosine, mut sine) = (Float::with_val(128, 0), Float::with_val(128, 1));
-    while roots.len() <= 28 {
-        let fixed = |part: &Float| (part.clone() << 62u32).to_integer().expect("finite").to_i64_wrapping();
+    while roots.len() <= LARGEST_LOG_ORDER {
+        let fixed =
+            |part: &Float| (part.clone() << FRACTION_BITS).to_integer().expect("finite").to_i64_wrapping();
         roots.push([fixed(&cosine), fixed(&sine)]);
         cosine = ((cosine + 1u32) / 2u32).sqrt();
         sine = sine / &cosine / 2u32;

@@ -125,10 +125,11 @@ fn fold_with(
         keep_signed_low_bits(&mut mid, point + 64);
         // No ratio exceeds 1. A stage loses under 4 units to its remainder, and 1 to each addend.
         let rounding = Magnitude::new((stages.len() as u64 * (weight + 5)) as f64, -(point as i64));
-        let errors = stages
-            .iter()
-            .map(|stage| stage.addends[0].error + stage.addends[1].error * Magnitude::new(weight as f64, 0));
-        Ball::from_parts(mid, -(point as i64), errors.fold(rounding, |sum, error| sum + error), point + 64)
+        let radius = stages.iter().fold(rounding, |radius, stage| {
+            let [plain, weighted] = stage.addends;
+            radius + (plain.error + weighted.error * Magnitude::new(weight as f64, 0))
+        });
+        Ball::from_parts(mid, -(point as i64), radius, point + 64)
     };
     Ok(results.into_iter().zip(weights).map(ball).collect())
 }

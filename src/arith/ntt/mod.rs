@@ -28,6 +28,9 @@ use self::transform::{Partner, Transform};
 use super::buffer::Buffer;
 use super::kernel::Kernel;
 
+/// The most coefficients at which the primes' transforms run side by side.
+const LONGEST_SIDE_BY_SIDE: usize = 1 << 17;
+
 /// Runs `$body` with `$lanes` bound to the vector unit of `$kernel`.
 macro_rules! with_lanes {
     ($kernel:expr, |$lanes:ident| $body:expr) => {
@@ -90,7 +93,7 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
 
 /// Middling transforms run side by side. Long ones take turns to save memory, and split inside.
 fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
-    if plan.is_worth_sharing() && plan.length <= 1 << 17 {
+    if plan.is_worth_sharing() && plan.length <= LONGEST_SIDE_BY_SIDE {
         (0..plan.primes).into_par_iter().map(residue).collect()
     } else {
         (0..plan.primes).map(residue).collect()

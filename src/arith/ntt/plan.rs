@@ -5,6 +5,8 @@
 
 /// The shortest transform has one radix-8 pass, which leaves pairs of the widest vectors.
 const SHORTEST: usize = 128;
+/// Below this length, waking another thread costs more than it saves.
+const SHORTEST_SHARED: usize = 1 << 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
@@ -35,9 +37,8 @@ impl Plan {
         255 << (50 * primes - 16 * coefficient_bytes(primes) - 8)
     }
 
-    /// Below this length, waking another thread costs more than it saves.
     pub fn is_worth_sharing(self) -> bool {
-        self.length >= 1 << 12
+        self.length >= SHORTEST_SHARED
     }
 
     pub fn coefficient_bits(self) -> usize {

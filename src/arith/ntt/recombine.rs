@@ -12,7 +12,7 @@ use rug::Integer;
 use super::lanes::{BATCH, BatchLimbs, Lanes};
 use super::plan::{Plan, coefficient_bytes};
 use super::primes;
-use super::table::Table;
+use super::table::{Table, Twiddle};
 use super::twiddles;
 use crate::arith::buffer::Buffer;
 use crate::arith::limbs::add_into;
@@ -65,9 +65,8 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
             rest.chunks_mut(STRETCH * size).enumerate().map(fill).collect()
         };
         let bytes = bytes.assume_init_mut();
-        for (carry, start) in
-            [head_carry].iter().chain(&carries).zip((head.len()..length).step_by(STRETCH * size))
-        {
+        let starts = (head.len()..length).step_by(STRETCH * size);
+        for (carry, start) in [head_carry].iter().chain(&carries).zip(starts) {
             add_into(&mut bytes[start..], bytemuck::bytes_of(carry));
         }
         gmp::mpz_limbs_finish(product.as_raw_mut(), limb_count as _);
@@ -119,7 +118,7 @@ fn stretch<L: Lanes, const PRIMES: usize>(
 #[inline(always)]
 fn garner<L: Lanes, const PRIMES: usize, const DIGIT: usize>(
     lanes: L,
-    factors: &[[[u64; 2]; PRIMES]; PRIMES],
+    factors: &[[Twiddle; PRIMES]; PRIMES],
     residues: &[&[L::Vector]; PRIMES],
     start: usize,
     digits: &mut [[L::Vector; PRIMES]],

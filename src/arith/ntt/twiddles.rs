@@ -11,6 +11,12 @@ use super::lanes::{CHUNK_BYTES, Lanes};
 use super::primes::{PRIMES, Prime};
 use super::table::{Table, Twiddle};
 
+const FEWEST_ROOTS: usize = 256;
+/// Tables of up to this many roots are small enough to keep.
+const KEPT_ROOTS: usize = 1 << 13;
+/// One thread computes at least this many roots.
+const ROOTS_A_TASK: usize = 1 << 13;
+
 /// The table of prime number `index`, for transforms of up to `vectors` vectors.
 pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
     let slot = &L::cache().0[index];
@@ -21,7 +27,7 @@ pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
     }
     // Built outside the lock, so that a short product never waits for a long table.
     let known = cached.as_ref().map_or(&[][..], |table| &table.roots);
-    let table = Arc::new(Table::new::<L>(index, known, (vectors / 2).max(256)));
+    let table = Arc::new(Table::new::<L>(index, known, (vectors / 2).max(FEWEST_ROOTS)));
     let mut slot = slot.write().unwrap_or_else(PoisonError::into_inner);
     if !slot.as_ref().is_some_and(long_enough) {
         *slot = Some(Arc::clone(&table));
@@ -31,7 +37,7 @@ pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
 
 pub fn release<L: Lanes>() {
     for slot in &L::cache().0 {
-        slot.write().unwrap_or_else(PoisonError::into_inner).take_if(|table| table.roots.len() > 1 << 13);
+        slot.write().unwrap_or_else(PoisonError::into_inner).take_if(|table| table.roots.len() > KEPT_ROOTS);
     }
 }
 
@@ -48,7 +54,7 @@ impl Table {
         let mut roots = Vec::with_capacity(length);
         roots.extend_from_slice(known);
         roots.par_extend(
-            (known.len()..length).into_par_iter().with_min_len(1 << 13).map(|j| twiddle(root(j))),
+            (known.len()..length).into_par_iter().with_min_len(ROOTS_A_TASK).map(|j| twiddle(root(j))),
         );
 
         let weight = |digit: usize| PRIMES[..digit].iter().fold(1, |w, p| prime.mul(w, p.value));

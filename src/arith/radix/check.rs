@@ -40,6 +40,7 @@ fn power(base: u64, exponent: usize) -> Integer {
 /// `None` unless every byte is a digit, in lower case.
 fn text_residue(text: &[u8], radix: Radix) -> Option<Residue> {
     const WORD_DIGITS: usize = 15;
+    const DIGITS_A_TASK: usize = 1 << 16;
     let base = u64::from(radix.base());
     let value =
         |digit: u8| u64::from(if digit >= b'a' { digit - b'a' + 10 } else { digit.wrapping_sub(b'0') });
@@ -50,10 +51,11 @@ fn text_residue(text: &[u8], radix: Radix) -> Option<Residue> {
                 word.iter().fold(0u64, |number, digit| number.wrapping_mul(base).wrapping_add(value(*digit)));
             sum * Residue::new(base.pow(word.len() as u32)) + Residue::new(number)
         });
-        let sound = piece.iter().fold(true, |sound, digit| sound & is_digit(*digit));
-        sound.then(|| (sum, Residue::new(base).pow(piece.len())))
+        let all_digits = piece.iter().fold(true, |all_digits, digit| all_digits & is_digit(*digit));
+        all_digits.then(|| (sum, Residue::new(base).pow(piece.len())))
     };
     let join = |(high, scale), (low, low_scale)| Some((high * low_scale + low, scale * low_scale));
-    let whole = text.par_chunks(1 << 16).map(piece).try_reduce(|| (Residue::new(0), Residue::new(1)), join);
+    let whole =
+        text.par_chunks(DIGITS_A_TASK).map(piece).try_reduce(|| (Residue::new(0), Residue::new(1)), join);
     whole.map(|(residue, _)| residue)
 }

@@ -42,7 +42,7 @@ pub fn write(fraction: Fixed, out: &mut [u8], control: &Control) -> Result<bool,
         // The top two powers are used too seldom to repay the memory of a kept transform.
         let factor =
             if level + 2 < height { Factor::for_windows(power, span, span) } else { Factor::once(power) };
-        Level { digits, factor, size: Magnitude::above(power) }
+        Level { digits, factor, upper_bound: Magnitude::above(power) }
     });
     let tree = Tree { guard, control, share_per_digit: 1.0 / (out.len() * height.max(1)) as f64 };
     tree.write(fraction, out, &levels.collect::<Vec<_>>())
@@ -52,7 +52,7 @@ pub fn write(fraction: Fixed, out: &mut [u8], control: &Control) -> Result<bool,
 struct Level<'a> {
     digits: usize,
     factor: Factor<'a>,
-    size: Magnitude,
+    upper_bound: Magnitude,
 }
 
 struct Tree<'a> {
@@ -82,7 +82,7 @@ impl Tree<'_> {
         let to = y.point - k;
         let from = to - rest_point;
         keep_low_bits(&mut y.value, to);
-        let error = (y.error * level.size).scaled(-(from as i64)) + one.scaled(1);
+        let error = (y.error * level.upper_bound).scaled(-(from as i64)) + one.scaled(1);
         let tail = Fixed { value: level.factor.window(&y.value, from, to), point: rest_point, error };
         drop(y);
 
