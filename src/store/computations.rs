@@ -1,8 +1,8 @@
 //! The record of where the stored digits came from.
 
-use super::{Error, Lease, Store, run};
+use super::{Error, Lease, Store, from_row, run};
 
-#[derive(Clone, Debug, PartialEq, sqlx::FromRow)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Computation {
     pub series: String,
     pub r: i64,
@@ -12,6 +12,8 @@ pub struct Computation {
     pub witness: String,
     pub seconds: f64,
 }
+
+from_row!(Computation { series, r, terms, digits, radix, witness, seconds });
 
 impl Store {
     /// Does nothing if the lease is lost.

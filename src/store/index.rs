@@ -8,18 +8,17 @@ use std::time::Duration;
 use sqlx::AssertSqlSafe;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Error, Store, run};
+use super::{Error, Store, from_row, run};
 
 /// One version of a segment of the index: the one that covers its first `blocks` blocks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::FromRow)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Segment {
-    #[sqlx(try_from = "i64")]
     pub radix: u32,
-    #[sqlx(try_from = "i64")]
     pub number: u64,
-    #[sqlx(try_from = "i64")]
     pub blocks: u64,
 }
+
+from_row!(Segment { radix: i64, number: i64, blocks: i64 });
 
 impl Segment {
     /// The radix, the segment's number, its blocks and the part's number, 16 bits each.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Error, Store, run};
+use super::{Error, Store, from_row, run};
 
 /// How many ended jobs stay on record.
 const KEPT_JOBS: i64 = 1000;
@@ -44,14 +44,11 @@ impl From<String> for JobState {
 }
 
 /// The task of making the first `blocks` blocks whole.
-#[derive(Clone, Debug, PartialEq, sqlx::FromRow)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Job {
     pub id: i64,
-    #[sqlx(try_from = "i64")]
     pub radix: u32,
-    #[sqlx(try_from = "i64")]
     pub blocks: u64,
-    #[sqlx(try_from = "String")]
     pub state: JobState,
     pub phase: Option<String>,
     pub progress: f64,
@@ -61,6 +58,8 @@ pub struct Job {
     /// Milliseconds since 1970.
     pub created_at: i64,
 }
+
+from_row!(Job { id, radix: i64, blocks: i64, state: String, phase, progress, error, attempt, created_at });
 
 /// The right to run a job and to write its results.
 #[derive(Clone, Copy, Debug)]

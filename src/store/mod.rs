@@ -8,12 +8,11 @@ mod computations;
 mod error;
 mod index;
 mod jobs;
+mod migrations;
 mod postgres;
 mod sqlite;
 #[cfg(test)]
 mod tests;
-
-use sqlx::migrate::{Migrate, Migrator};
 
 pub use self::blocks::{BLOCK_DIGITS, Block, Damage};
 pub use self::computations::Computation;
@@ -72,6 +71,31 @@ macro_rules! run {
 }
 use run;
 
+/// Reads each field of `$type` from the column of its name, which is converted where its type is given.
+macro_rules! from_row {
+    ($type:ty { $($field:ident $(: $column:ty)?),* $(,)? }) => {
+        from_row!(sqlx::sqlite::SqliteRow, $type { $($field $(: $column)?),* });
+        from_row!(sqlx::postgres::PgRow, $type { $($field $(: $column)?),* });
+    };
+    ($row:ty, $type:ty { $($field:ident $(: $column:ty)?),* }) => {
+        impl sqlx::FromRow<'_, $row> for $type {
+            fn from_row(row: &$row) -> sqlx::Result<Self> {
+                $(
+                    let $field = sqlx::Row::try_get(row, stringify!($field))?;
+                    $(let $field = $crate::store::convert::<$column, _>(stringify!($field), $field)?;)?
+                )*
+                Ok(Self { $($field),* })
+            }
+        }
+    };
+}
+use from_row;
+
+fn convert<C, T: TryFrom<C>>(column: &str, value: C) -> sqlx::Result<T> {
+    T::try_from(value)
+        .map_err(|_| sqlx::Error::ColumnDecode { index: column.into(), source: "it is out of range".into() })
+}
+
 /// The variables that must be set or removed before `url` is opened, while the process has one thread.
 pub fn environment_for(url: &str) -> &'static [(&'static str, Option<&'static str>)] {
     postgres::environment_for(url.trim())
@@ -120,12 +144,4 @@ impl Store {
             Self::Postgres(database) => database.pool.close().await,
         }
     }
-}
-
-/// Whether every migration of this version has been applied. It writes nothing.
-async fn is_migrated(migrator: &Migrator, connection: &mut impl Migrate) -> Result<bool, Error> {
-    let applied = connection.list_applied_migrations(&migrator.table_name).await?;
-    Ok(migrator
-        .iter()
-        .all(|ours| applied.iter().any(|it| (it.version, &it.checksum) == (ours.version, &ours.checksum))))
 }

@@ -12,7 +12,7 @@ use tokio::time::timeout;
 pub use self::url::environment_for;
 #[cfg(any(test, fuzzing))]
 pub use self::url::url_error;
-use super::{Access, Error};
+use super::{Access, Error, migrations};
 
 pub const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -111,9 +111,9 @@ async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Resul
         let missing = || Error::Unusable("there is no store in this database".into());
         return exists("prefixes").fetch_one(transaction).await?.then_some(()).ok_or_else(missing);
     }
-    let mut migrator = sqlx::migrate!("migrations/postgres");
+    let mut migrator = migrations::postgres();
     if exists("_sqlx_migrations").fetch_one(&mut *transaction).await?
-        && super::is_migrated(&migrator, transaction).await?
+        && migrations::is_migrated(&migrator, transaction).await?
     {
         return Ok(());
     }

@@ -12,9 +12,10 @@ use sqlx::migrate::{Migrate, Migrator};
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{Connection, SqliteConnection};
 
-use super::super::{Error, is_migrated};
+use super::super::Error;
+use super::super::migrations::{self, is_migrated};
 use super::files::{Files, LOG, LOG_INDEX, with_ending};
-use super::{salvage, writer};
+use super::salvage;
 
 /// Reads the whole file. Damage is `Error::Corrupt`, and other errors leave the question open.
 pub async fn check_structure(connection: &mut SqliteConnection) -> Result<(), Error> {
@@ -35,7 +36,7 @@ pub async fn check_tables(connection: &mut SqliteConnection) -> Result<(), Error
         }
         // The schema of a later version is unknown here, and so is only tried by reading.
         let (applied, known) =
-            (connection.list_applied_migrations("_sqlx_migrations").await?, writer::migrator());
+            (connection.list_applied_migrations("_sqlx_migrations").await?, migrations::sqlite());
         if applied.len() <= known.iter().len() {
             let due = Migrator::with_migrations(known.iter().take(applied.len().max(1)).cloned().collect());
             if !is_migrated(&due, connection).await? || !schema.is_superset(&schema_after(&due).await?) {

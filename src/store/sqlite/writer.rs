@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustix::fs::Access;
-use sqlx::migrate::Migrator;
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection, SqliteConnection, SqlitePool};
 use tokio::sync::{Mutex, RwLock};
 
+use super::super::Error;
 use super::super::jobs::EXPIRE_LEASES;
-use super::super::{Error, is_migrated};
+use super::super::migrations::{self, is_migrated};
 use super::files::{APPLICATION_ID, Files};
 use super::{may_retry, mend, pool_options};
 
@@ -167,12 +167,8 @@ pub async fn mark(connection: &mut SqliteConnection) -> Result<(), Error> {
     Ok(())
 }
 
-pub fn migrator() -> Migrator {
-    sqlx::migrate!("migrations/sqlite")
-}
-
 pub async fn migrate(connection: &mut SqliteConnection) -> Result<(), Error> {
-    let mut migrator = migrator();
+    let mut migrator = migrations::sqlite();
     if is_migrated(&migrator, connection).await.unwrap_or(false) {
         return Ok(());
     }
