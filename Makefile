@@ -20,7 +20,7 @@ openapi: m4
 bench: build
 	scripts/need-tools pari-gp wrk nginx-light autoconf automake libtool libmpfr-dev python3-venv
 	cargo bench --locked --bench product --no-run
-	cargo build --release --locked --manifest-path benches/peers/Cargo.toml
+	cargo build --release --locked --examples --manifest-path benches/peers/Cargo.toml
 	target/venv/bin/python -m benches.report $(PARTS)
 
 m4:

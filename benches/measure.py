@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from tests.system.harness import ROOT
 
-PEERS = ROOT / "benches/peers/target/release"
+PEERS = ROOT / "benches/peers/target/release/examples"
 RESULTS = ROOT / "target/bench"
 
 

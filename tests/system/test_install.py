@@ -12,14 +12,14 @@ SHARED = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
 
 
 def from_git(_):
-    return ["--git", ROOT.as_uri(), "piserve"]
+    return ["--git", ROOT.as_uri()]
 
 
 def from_package(folder):
     output_of("cargo", "package", "--locked", "--no-verify", "--allow-dirty", cwd=ROOT)
     name = "piserve-" + tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
     output_of("tar", "-xf", ROOT / f"target/package/{name}.crate", cwd=folder)
-    return ["--path", folder / name]
+    return ["--locked", "--path", folder / name]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -30,7 +30,7 @@ def rebuild_the_checkouts_binary():
 
 @pytest.mark.parametrize("source", [from_git, from_package])
 def test_an_installed_binary_needs_no_file_beside_it(source, tmp_path):
-    output_of("cargo", "install", "--locked", "--root", tmp_path, *source(tmp_path), env=SHARED)
+    output_of("cargo", "install", "--root", tmp_path, *source(tmp_path), env=SHARED)
     (tmp_path / "elsewhere").mkdir()
     with Server(tmp_path / "elsewhere", binary=tmp_path / "bin/piserve") as server:
         assert server.json("/pi?digits=5000")["value"].replace(".", "") == gp_digits(5000)
