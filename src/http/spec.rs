@@ -48,6 +48,10 @@ impl Spec {
         self.0.to_yaml().expect("the document is plain data")
     }
 
+    pub fn json(&self) -> String {
+        self.0.to_json().expect("the document is plain data")
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &str> + Clone {
         self.0.paths.paths.keys().map(String::as_str)
     }

@@ -1,4 +1,4 @@
-//! `GET /openapi.yaml`, and Swagger UI from the binary at `/docs`.
+//! `GET /openapi.yaml` and `/openapi.json`, and Swagger UI from the binary at `/docs`.
 
 use std::sync::{Arc, LazyLock};
 
@@ -17,6 +17,15 @@ use crate::service::Answer;
 pub async fn get_openapi(_: NoParameters) -> Response {
     static YAML: LazyLock<Answer> = LazyLock::new(|| Answer::new(SPEC.yaml()));
     reply::revalidated("application/yaml", YAML.clone())
+}
+
+/// Read this document as JSON
+#[utoipa::path(get, path = "/openapi.json", tag = "Operations", responses(
+    (status = 200, description = "OpenAPI 3.1", body = Object),
+))]
+pub async fn get_openapi_json(_: NoParameters) -> Response {
+    static JSON: LazyLock<Answer> = LazyLock::new(|| Answer::new(SPEC.json()));
+    reply::revalidated("application/json", JSON.clone())
 }
 
 pub async fn index() -> Response {

@@ -57,6 +57,7 @@ fn documented() -> OpenApiRouter<Shared> {
         .routes(routes!(jobs::get_job, jobs::cancel_job))
         .routes(routes!(jobs::follow_job))
         .routes(routes!(docs::get_openapi))
+        .routes(routes!(docs::get_openapi_json))
 }
 
 pub fn all() -> Router<Shared> {

@@ -1,0 +1,71 @@
+"""A client that openapi-python-client generates from /openapi.json, on every route."""
+
+import importlib
+import os
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.system.harness import ROOT, TOKEN, gp_digits, output_of
+
+DOCUMENT = yaml.safe_load((ROOT / "openapi.yaml").read_text())
+TAGS = {it["operationId"]: it["tags"][0].lower() for item in DOCUMENT["paths"].values() for it in item.values()}
+
+
+@pytest.fixture(scope="module")
+def call(server, tmp_path_factory):
+    folder, tools = tmp_path_factory.mktemp("client"), Path(sys.executable).parent
+    output_of(
+        *[tools / "openapi-python-client", "generate", "--url", f"{server.url}/openapi.json", "--meta=none"],
+        *["--output-path", folder / "piserve_client", "--fail-on-warning"],
+        env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"},
+    )
+    sys.path.insert(0, str(folder))
+    client = importlib.import_module("piserve_client").AuthenticatedClient(server.url, TOKEN, timeout=60)
+
+    def call(operation, *path, **query):
+        module = importlib.import_module(f"piserve_client.api.{TAGS[operation]}.{operation}")
+        reply = module.sync_detailed(*path, client=client, **query)
+        assert reply.status_code in (200, 202), reply.content
+        call.made.add(operation)
+        return reply.parsed
+
+    call.made = set()
+    return call
+
+
+def test_the_json_document_is_the_yaml_one(server):
+    assert server.json("/openapi.json") == DOCUMENT
+
+
+def test_every_route_answers_the_generated_client(call):
+    assert call("get_digits", start=0, digits=50).value == gp_digits(49)
+    assert call("get_digits_v1", start=0, number_of_digits=5).content == gp_digits(4)
+    found = call("search_digits", q="999999", within=1000, count=True)
+    assert (found.matches[0].position, found.count) == (762, 1)
+    assert call("get_stats", digits=1000).longest_run.position == 762
+    assert call("check_digits", body="3.1417").first_difference.position == 4
+
+    assert "campbell" in [series.id for series in call("list_series").series]
+    assert call("list_records").records[0].r == 163
+    assert call("get_series", "campbell", precision=8).z == "-1.3389913e-154"
+    assert call("get_exact_form", "163").j_polynomial == [str(640320**3), "1"]
+    assert call("get_terms", "campbell", count=2).terms[1].coefficient == "5/72"
+    assert call("get_convergence", "campbell", terms=1).partial_sums[0].correct_digits == 152
+    assert len(call("compare_convergence", series="campbell,163", terms=2).series) == 2
+    assert call("run_series", "borwein", digits=30).value.replace(".", "") == gp_digits(30)
+
+    assert (call("is_alive").status, call("is_ready").status) == ("ok", "ready")
+    assert call("get_status").database == "sqlite"
+    assert "piserve_http_requests_total" in call("get_metrics")
+    assert "openapi: 3.1" in call("get_openapi")
+    assert call("get_openapi_json")["info"]["title"] == "piserve"
+
+    job = call("start_job", body=importlib.import_module("piserve_client.models").Order(digits=100_000_000))
+    assert job.id in [listed.id for listed in call("list_jobs").jobs]
+    assert call("cancel_job", job.id).state == call("get_job", job.id).state == "cancelled"
+    assert '"state":"cancelled"' in call("follow_job", job.id)
+
+    assert call.made == set(TAGS)
