@@ -6,6 +6,7 @@ mod filling;
 mod healthcheck;
 mod listen;
 mod logging;
+mod manual;
 mod options;
 mod output;
 mod precompute;
@@ -19,7 +20,7 @@ use std::env;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 #[cfg(any(test, fuzzing))]
 pub use self::listen::host_and_port;
@@ -48,6 +49,10 @@ enum Command {
     Verify(verify::Options),
     /// Exit 0 if the server is ready, and 1 if not
     Healthcheck(healthcheck::Options),
+    /// Print a script that completes these commands and flags in a shell
+    Completions(manual::Completions),
+    /// Print the man page
+    Man,
 }
 
 impl Command {
@@ -57,7 +62,9 @@ impl Command {
             Self::Precompute(options) => Some(&options.database),
             Self::Search(options) => Some(&options.database),
             Self::Verify(options) => Some(&options.database),
-            Self::Digits(_) | Self::Check(_) | Self::Healthcheck(_) => None,
+            Self::Digits(_) | Self::Check(_) | Self::Healthcheck(_) | Self::Completions(_) | Self::Man => {
+                None
+            }
         }
     }
 }
@@ -87,6 +94,8 @@ pub unsafe fn main() -> ExitCode {
         Command::Check(options) => check::run(options),
         Command::Verify(options) => verify::run(options),
         Command::Healthcheck(options) => healthcheck::run(&options),
+        Command::Completions(options) => manual::completions(&options, Command::command()),
+        Command::Man => manual::man(Command::command()),
     });
     outcome.unwrap_or_else(|error| {
         writeln!(std::io::stderr(), "error: {error}").ok();

@@ -1,11 +1,12 @@
-"""`cargo install` from a git URL and from the package, then serving from another folder."""
+"""`cargo install` from a git URL and from the package, then serving from another folder. Also what a shell installs."""
 
 import os
+import re
 import tomllib
 
 import pytest
 
-from tests.system.harness import ROOT, Server, gp_digits, output_of
+from tests.system.harness import BINARY, ROOT, Server, gp_digits, output_of
 
 # Sharing the build folder spares compiling every dependency twice more.
 SHARED = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
@@ -35,3 +36,18 @@ def test_an_installed_binary_needs_no_file_beside_it(source, tmp_path):
     with Server(tmp_path / "elsewhere", binary=tmp_path / "bin/piserve") as server:
         assert server.json("/pi?digits=5000")["value"].replace(".", "") == gp_digits(5000)
         assert all(server.get(path).ok for path in ["/", "/assets/main.js", "/docs", "/docs/swagger-ui-bundle.js"])
+
+
+def test_bash_completes_a_flag_with_the_printed_script():
+    typed = "COMP_WORDS=(piserve serve --warm); COMP_CWORD=2; _piserve piserve --warm serve"
+    script = f'source <({BINARY} completions bash); {typed}; echo "${{COMPREPLY[@]}}"'
+    assert output_of("bash", "-c", script) == "--warm-digits\n"
+
+
+def test_the_man_page_renders_and_has_every_command_and_flag():
+    page = output_of("groff", "-man", "-Tascii", "-P-cbou", "-rHY=0", "-ww", input=output_of(BINARY, "man"))
+    commands = re.findall(r"^  (\w+)  ", output_of(BINARY, "--help"), re.MULTILINE)
+    assert "search" in commands
+    for command in set(commands) - {"help"}:
+        assert f"PISERVE {command.upper()}" in page
+        assert all(flag in page for flag in re.findall(r"--[a-z-]+", output_of(BINARY, command, "--help")))
