@@ -68,6 +68,12 @@ struct Place {
     column: u64,
 }
 
+/// Any file, as it is.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+#[expect(dead_code, reason = "it only describes the body")]
+struct File(Vec<u8>);
+
 impl From<checker::Verdict> for Verdict {
     fn from(verdict: checker::Verdict) -> Self {
         let checker::Verdict { compared, rounded, differences, counted_until, radix, start, .. } = verdict;
@@ -103,7 +109,7 @@ impl From<checker::Verdict> for Verdict {
 /// number is found by its digits, whatever surrounds, separates or labels them. A stray character among
 /// them is refused with its line and column.
 #[utoipa::path(post, path = "/pi/check", tag = "Digits", params(CheckQuery),
-    request_body(content = String, content_type = "text/plain", example = "3.17"),
+    request_body(content((String = "text/plain", example = "3.17"), (inline(File) = "application/octet-stream"))),
     responses((status = 200, description = "The verdict", body = Verdict)),
 )]
 pub async fn check_digits(
