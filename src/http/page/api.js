@@ -3,7 +3,15 @@
 import { byId, grouped } from "./dom.js";
 
 /** @typedef {Record<string, string | number | null>} Query */
-/** @typedef {{id: number, digits: number, state: string, phase: string | null, progress: number, error: string | null}} Job */
+/**
+ * @typedef {object} Job
+ * @property {number} id
+ * @property {number} digits
+ * @property {string} state
+ * @property {string | null} phase
+ * @property {number} progress
+ * @property {string | null} error
+ */
 
 /**
  * A relative URL without its empty parameters or the default radix.
@@ -11,8 +19,13 @@ import { byId, grouped } from "./dom.js";
  * @param {Query} query
  */
 export function link(path, query) {
-  const given = Object.entries(query).filter(([name, value]) => value !== null && value !== "" && `${name}=${value}` !== "radix=10");
-  const text = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString().replace(/%2C/g, ",");
+  const given = Object.entries(query).filter(([name, value]) =>
+    value !== null && value !== "" && `${name}=${value}` !== "radix=10"
+  );
+  const text = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString().replace(
+    /%2C/g,
+    ",",
+  );
   return text ? `${path}?${text}` : path;
 }
 

@@ -7,7 +7,15 @@ import { byId, element, grouped } from "./dom.js";
 export const LONGEST_SHARED = 1500;
 
 /** @typedef {{line: number, column: number}} Place */
-/** @typedef {{position: number, expected: string, found: string, kind: string, before: string, after: string}} Difference */
+/**
+ * @typedef {object} Difference
+ * @property {number} position
+ * @property {string} expected
+ * @property {string} found
+ * @property {string} kind
+ * @property {string} before
+ * @property {string} after
+ */
 
 /** @type {import("./main.js").View} */
 export async function check(query, isCurrent) {

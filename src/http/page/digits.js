@@ -6,7 +6,8 @@ import { explore } from "./explorer.js";
 /** @type {import("./main.js").View} */
 export async function digits(query, isCurrent) {
   const [radix, at] = [query.get("radix") || "10", query.get("at")];
-  const curlFrom = (/** @type {string | number} */ start) => showCurl(link("pi", { start, digits: 1000, radix }));
+  const curlFrom = (/** @type {string | number} */ start) =>
+    showCurl(link("pi", { start, digits: 1000, radix }));
   const typed = at || query.get("top") || "1";
   curlFrom(typed);
   // The service reads the count, so the page takes the same forms and gives the same refusals.

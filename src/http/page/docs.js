@@ -2,4 +2,10 @@
 
 /** @type {(options: object) => void} */
 const start = Reflect.get(window, "SwaggerUIBundle");
-start({ url: "openapi.yaml", dom_id: "#swagger-ui", validatorUrl: "none", deepLinking: true, tryItOutEnabled: true });
+start({
+  url: "openapi.yaml",
+  dom_id: "#swagger-ui",
+  validatorUrl: "none",
+  deepLinking: true,
+  tryItOutEnabled: true,
+});

@@ -33,7 +33,11 @@ export async function explore(radix, position, length, moved = () => {}) {
   // Stored digits can still be shown while the database, and so the status, is away.
   const status = await ask("status").catch(() => null);
   const offered = status ? Math.max(status.stored[radix] || 0, status.limits.on_demand_digits) : PAGE;
-  Object.assign(view, { radix, last: Math.max(offered, position + length - 1), marked: [position, position + length] });
+  Object.assign(view, {
+    radix,
+    last: Math.max(offered, position + length - 1),
+    marked: [position, position + length],
+  });
   onMove = moved;
   layOut(position, length > 0 ? 3 : 0);
   await load();
@@ -76,7 +80,11 @@ const pageOf = (/** @type {number} */ position) => Math.floor(Math.max(position 
 
 /** @param {number} page */
 function pageUrl(page) {
-  return link("pi", { start: page * PAGE, digits: Math.min(PAGE, view.last - page * PAGE) + 1, radix: view.radix });
+  return link("pi", {
+    start: page * PAGE,
+    digits: Math.min(PAGE, view.last - page * PAGE) + 1,
+    radix: view.radix,
+  });
 }
 
 /**
@@ -98,16 +106,25 @@ function draw() {
   byId("rows").replaceChildren(...rows.map((row) => {
     const start = row * view.width + 1;
     const starts = Array.from({ length: view.width / GROUP }, (_, group) => start + group * GROUP);
-    return element("div", { class: "row" },
+    return element(
+      "div",
+      { class: "row" },
       element("span", { class: "position" }, grouped(start)),
       element("span", { class: "whole" }, ...(row === 0 ? [digitsAt(0, 1), "."] : [])),
-      ...starts.map((position) => position > view.last ? element("span", {}, " ".repeat(GROUP)) : digitsAt(position, GROUP)));
+      ...starts.map((position) =>
+        position > view.last ? element("span", {}, " ".repeat(GROUP)) : digitsAt(position, GROUP)
+      ),
+    );
   }));
 }
 
 async function load() {
-  const ends = rowsInSight().flatMap((row) => [row * view.width + 1, Math.min((row + 1) * view.width, view.last)]);
-  const wanted = [...new Set(ends.map(pageOf))].map(pageUrl).filter((url) => !pages.has(url) && !loading.has(url));
+  const ends = rowsInSight().flatMap((
+    row,
+  ) => [row * view.width + 1, Math.min((row + 1) * view.width, view.last)]);
+  const wanted = [...new Set(ends.map(pageOf))].map(pageUrl).filter((url) =>
+    !pages.has(url) && !loading.has(url)
+  );
   await Promise.all(wanted.map(async (url) => {
     loading.add(url);
     const reply = await ask(url).finally(() => loading.delete(url));
@@ -122,7 +139,9 @@ function settle() {
   const [row, before] = [topRow(), view.top];
   view.top = row * view.width + 1;
   if (view.top !== before) onMove(view.top);
-  if (rowCount() > MOST_ROWS && Math.abs(row - view.firstRow - MOST_ROWS / 2) > 0.45 * MOST_ROWS) slideTo(row);
+  if (rowCount() > MOST_ROWS && Math.abs(row - view.firstRow - MOST_ROWS / 2) > 0.45 * MOST_ROWS) {
+    slideTo(row);
+  }
   load().catch(showError);
 }
 

@@ -110,14 +110,19 @@ export async function formula(query, isCurrent) {
   if (series.authors) facts.push(`${series.authors}, ${series.year}`);
   byId("series-name").textContent = title(series);
   byId("series-facts").textContent = facts.join(" · ");
-  byId("series-formula").replaceChildren(line(SERIES), ...["z", "a", "b"].map((name) => line(`${name} ≈ ${decimal(series[name])}`)));
+  byId("series-formula").replaceChildren(
+    line(SERIES),
+    ...["z", "a", "b"].map((name) => line(`${name} ≈ ${decimal(series[name])}`)),
+  );
   byId("downloads").replaceChildren(...downloads(path, branch, !(exact instanceof Error)));
   byId("sums").replaceChildren(sums);
-  byId("route").textContent =
-    series.derivation === "radicals"
-      ? "From radicals alone, with no use of π."
-      : "No radicals are known here, so these steps take π as an input. Only the polynomials can give its digits.";
+  byId("route").textContent = series.derivation === "radicals"
+    ? "From radicals alone, with no use of π."
+    : "No radicals are known here, so these steps take π as an input. " +
+      "Only the polynomials can give its digits.";
   byId("steps").replaceChildren(...series.steps.map(step));
-  byId("polynomials").replaceChildren(...(exact instanceof Error ? [element("p", {}, `None: ${exact.message}.`)] : polynomials(exact)));
+  byId("polynomials").replaceChildren(
+    ...(exact instanceof Error ? [element("p", {}, `None: ${exact.message}.`)] : polynomials(exact)),
+  );
   byId("one-series").hidden = false;
 }

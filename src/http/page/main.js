@@ -1,7 +1,7 @@
 // Routing. The query string is the page's whole state, so every view can be shared.
 
 import { link } from "./api.js";
-import { LONGEST_SHARED, check } from "./check.js";
+import { check, LONGEST_SHARED } from "./check.js";
 import { digits } from "./digits.js";
 import { byId, showError } from "./dom.js";
 import { formula } from "./formula.js";
@@ -11,7 +11,10 @@ import { series } from "./series.js";
 /** @typedef {(query: URLSearchParams, isCurrent: () => boolean) => Promise<void>} View */
 
 /** @type {Map<string, View>} */
-const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["formula", formula], ["check", check]]);
+const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["formula", formula], [
+  "check",
+  check,
+]]);
 const TYPING_PAUSE_MS = 120;
 let renderings = 0;
 let typing = 0;
@@ -29,11 +32,13 @@ async function render(query, isTyping = false) {
   for (const other of VIEWS.keys()) byId(other).hidden = other !== name;
   byId("explorer").hidden = name !== "digits" && name !== "search";
   for (const tab of document.querySelectorAll("nav a")) {
-    if (tab.getAttribute("href") === `?view=${name === "formula" ? "series" : name}`) tab.setAttribute("aria-current", "page");
-    else tab.removeAttribute("aria-current");
+    if (tab.getAttribute("href") === `?view=${name === "formula" ? "series" : name}`) {
+      tab.setAttribute("aria-current", "page");
+    } else tab.removeAttribute("aria-current");
   }
-  for (const field of /** @type {NodeListOf<HTMLInputElement>} */ (byId(name).querySelectorAll("label [name]"))) {
-    if (!isTyping) field.value = query.get(field.name) || (field.name === "radix" ? "10" : "");
+  const fields = /** @type {NodeListOf<HTMLInputElement>} */ (byId(name).querySelectorAll("label [name]"));
+  for (const field of isTyping ? [] : fields) {
+    field.value = query.get(field.name) || (field.name === "radix" ? "10" : "");
   }
   document.title = `piserve: ${name}`;
   showError(null);
@@ -49,7 +54,8 @@ addEventListener("submit", (event) => {
   event.preventDefault();
   clearTimeout(typing);
   const fields = fieldsOf(/** @type {HTMLFormElement} */ (event.target));
-  history.pushState(null, "", link("./", Object.fromEntries(fields.filter(([, value]) => value.length <= LONGEST_SHARED))));
+  const shared = fields.filter(([, value]) => value.length <= LONGEST_SHARED);
+  history.pushState(null, "", link("./", Object.fromEntries(shared)));
   render(new URLSearchParams(fields));
 });
 

@@ -52,8 +52,12 @@ function call(name, parts) {
   if (name === "sqrt") return math("msqrt", first);
   if (name === "sqrtn") return math("mroot", first, second);
   if (name === "exp") return math("msup", math("mi", "e"), first);
-  if (name === "suminf") return math("mrow", math("munderover", operator("∑"), first, math("mi", "∞")), second);
-  if (name === "solve") return math("mrow", math("msub", math("mi", "root"), math("mi", "u")), bracketed(third));
+  if (name === "suminf") {
+    return math("mrow", math("munderover", operator("∑"), first, math("mi", "∞")), second);
+  }
+  if (name === "solve") {
+    return math("mrow", math("msub", math("mi", "root"), math("mi", "u")), bracketed(third));
+  }
   const listed = parts.flatMap((part) => [operator(","), part]).slice(1);
   return math("mrow", identifier(name), bracketed(...listed));
 }
@@ -82,7 +86,9 @@ class Parser {
       const signs = sign ? [operator(sign === "-" ? "−" : sign)] : [];
       // A sign that starts a piece would otherwise be spaced as if it were unary.
       if (terms.length) fill(signs[0], { form: "infix" }, []);
-      if ((sign === "=" || sign === "≈") && this.take("-")) signs.push(fill(operator("−"), { form: "prefix" }, []));
+      if ((sign === "=" || sign === "≈") && this.take("-")) {
+        signs.push(fill(operator("−"), { form: "prefix" }, []));
+      }
       terms.push(math("mrow", ...signs, this.product()));
     } while ((sign = this.take("+", "-", "=", "≈")));
     return terms;
@@ -91,11 +97,13 @@ class Parser {
   /** @returns {Element} */
   product() {
     let left = this.power();
-    for (let sign; (sign = this.take("*", "/")); ) {
+    for (let sign; (sign = this.take("*", "/"));) {
       const startsWithDigit = /^\d/.test(this.tokens[0]);
       const right = this.power();
       const times = startsWithDigit ? operator("·") : fill(math("mspace"), { width: "0.15em" }, []);
-      left = term(sign === "/" ? math("mfrac", left.bare, right.bare) : math("mrow", left.node, times, right.node));
+      left = term(
+        sign === "/" ? math("mfrac", left.bare, right.bare) : math("mrow", left.node, times, right.node),
+      );
     }
     return left.node;
   }
@@ -121,8 +129,7 @@ class Parser {
   /** What lies between commas, up to a closing bracket. */
   list() {
     const parts = [];
-    do parts.push(math("mrow", ...this.terms()));
-    while (this.take(","));
+    do parts.push(math("mrow", ...this.terms())); while (this.take(","));
     this.take(")");
     return parts;
   }

@@ -1,4 +1,4 @@
-// The convergence plot, and the frame of every plot. They are drawn at the page's own size and in its colours.
+// The convergence plot, and the frame of every plot. They take the page's own size and colours.
 
 import { fill, grouped } from "./dom.js";
 
@@ -48,13 +48,20 @@ export function frame(width, { across, up, titles, scale = (value) => value }) {
    * @param {...Node} content
    */
   const draw = (description, ...content) =>
-    shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": description },
+    shape(
+      "svg",
+      { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": description },
       ...up.map((value) => shape("line", { class: "grid", x1: left, x2: right, y1: y(value), y2: y(value) })),
-      ...up.map((value) => shape("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, grouped(value))),
-      ...across.map((value) => shape("text", { x: x(value), y: bottom + 26, "text-anchor": "middle" }, grouped(value))),
+      ...up.map((value) =>
+        shape("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, grouped(value))
+      ),
+      ...across.map((value) =>
+        shape("text", { x: x(value), y: bottom + 26, "text-anchor": "middle" }, grouped(value))
+      ),
       shape("text", { x: (left + right) / 2, y: height - 8, "text-anchor": "middle" }, titles[0]),
       shape("text", { x: 16, y: 24 }, titles[1]),
-      ...content);
+      ...content,
+    );
   return { x, y, draw };
 }
 
@@ -70,11 +77,21 @@ export function plot(curves, width) {
     titles: ["Terms summed", "Correct digits"],
   });
 
-  const line = (/** @type {Curve} */ curve, /** @type {number} */ index) => shape("g", { style: colourStyle(index) },
-    shape("polyline", { points: curve.partial_sums.map((sum) => `${x(sum.terms)},${y(sum.correct_digits)}`).join(" ") }),
-    ...(curve.partial_sums.length > MOST_MARKERS ? [] : curve.partial_sums).map((sum) =>
-      shape("circle", { cx: x(sum.terms), cy: y(sum.correct_digits), r: 4 },
-        shape("title", {}, `${curve.id}: ${grouped(sum.correct_digits)} digits after term ${sum.terms}`))));
+  const line = (/** @type {Curve} */ curve, /** @type {number} */ index) =>
+    shape(
+      "g",
+      { style: colourStyle(index) },
+      shape("polyline", {
+        points: curve.partial_sums.map((sum) => `${x(sum.terms)},${y(sum.correct_digits)}`).join(" "),
+      }),
+      ...(curve.partial_sums.length > MOST_MARKERS ? [] : curve.partial_sums).map((sum) =>
+        shape(
+          "circle",
+          { cx: x(sum.terms), cy: y(sum.correct_digits), r: 4 },
+          shape("title", {}, `${curve.id}: ${grouped(sum.correct_digits)} digits after term ${sum.terms}`),
+        )
+      ),
+    );
 
   return draw("Correct digits against terms summed, one line for each series below", ...curves.map(line));
 }

@@ -25,7 +25,9 @@ export function recordsPlot({ records, named }, width) {
    * @param {number} radius
    */
   function marker(series, radius) {
-    const words = `${title(series)}: ${series.digits_per_term.toFixed(2)} digits a term at degree ${grouped(series.degree)}`;
+    const words = `${title(series)}: ${series.digits_per_term.toFixed(2)} digits a term at degree ${
+      grouped(series.degree)
+    }`;
     const circle = shape("circle", { cx: x(series.degree), cy: y(series.digits_per_term), r: radius });
     return shape("a", { href: formulaLink(series), "aria-label": words }, shape("title", {}, words), circle);
   }
@@ -33,14 +35,23 @@ export function recordsPlot({ records, named }, width) {
   /** @param {Ranked} series */
   function label(series) {
     const [left, top] = [x(series.degree), y(series.digits_per_term)];
-    const place = left > width - 90 ? { x: left, y: top - 12, "text-anchor": "end" } : { x: left + 9, y: top + 12, "text-anchor": "start" };
+    const place = left > width - 90
+      ? { x: left, y: top - 12, "text-anchor": "end" }
+      : { x: left + 9, y: top + 12, "text-anchor": "start" };
     return shape("text", { class: "name", ...place }, series.id);
   }
 
   const points = records.map((series) => `${x(series.degree)},${y(series.digits_per_term)}`).join(" ");
   return draw(
     "Digits a term against degree, for the fastest series of each degree and for the named ones",
-    shape("g", { class: "records" }, shape("polyline", { points }), ...records.map((series) => marker(series, 3.5))),
-    ...named.map((series, index) => shape("g", { style: colourStyle(index) }, marker(series, 6), label(series))),
+    shape(
+      "g",
+      { class: "records" },
+      shape("polyline", { points }),
+      ...records.map((series) => marker(series, 3.5)),
+    ),
+    ...named.map((series, index) =>
+      shape("g", { style: colourStyle(index) }, marker(series, 6), label(series))
+    ),
   );
 }

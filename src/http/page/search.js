@@ -5,7 +5,14 @@ import { byId, element, grouped } from "./dom.js";
 import { explore } from "./explorer.js";
 import { shorterSpellings } from "./spellings.js";
 
-/** @typedef {{query: string, searched: number, matches: {position: number}[], next: number | null, count: number}} Findings */
+/**
+ * @typedef {object} Findings
+ * @property {string} query
+ * @property {number} searched
+ * @property {{position: number}[]} matches
+ * @property {number | null} next
+ * @property {number} count
+ */
 
 // Somebody who is still typing should not have more digits computed.
 const PAUSE_BEFORE_DEEPER_MS = 600;
@@ -13,8 +20,11 @@ const PAUSE_BEFORE_DEEPER_MS = 600;
 /** @type {import("./main.js").View} */
 export async function search(query, isCurrent) {
   const [typed, radix, from] = [query.get("q") || "", query.get("radix") || "10", query.get("from")];
-  let within = query.get("within");
-  const urlFor = (/** @type {string} */ q) => link("pi/search", { q, from, within, radix, count: "true" });
+  const within = query.get("within");
+  // It becomes "all" once the stored digits have failed.
+  const range = { within };
+  const urlFor = (/** @type {string} */ q) =>
+    link("pi/search", { q, from, within: range.within, radix, count: "true" });
   const say = (/** @type {(Node | string)[]} */ ...parts) => byId("found").replaceChildren(...parts);
   showCurl(urlFor(typed || "999999"));
   if (!/[^\s./-]/.test(typed)) {
@@ -31,7 +41,7 @@ export async function search(query, isCurrent) {
     say(`${found.query} is not in the first ${grouped(found.searched)} digits. Looking further…`);
     await new Promise((resolve) => setTimeout(resolve, PAUSE_BEFORE_DEEPER_MS));
     if (!isCurrent()) return;
-    within = "all";
+    Object.assign(range, { within: "all" });
     found = await ask(urlFor(typed));
   }
 
@@ -52,8 +62,14 @@ export async function search(query, isCurrent) {
   }
   const subject = spelling === typed ? found.query : `${miss} Written as ${spelling}, it`;
   say(`${subject} starts at position `, element("strong", {}, grouped(match.position)), tally(found, from));
-  if (found.count > 1 || !within) {
-    const next = link("./", { view: "search", q: spelling, from: found.next, within: query.get("within"), radix });
+  if (found.count > 1 || !range.within) {
+    const next = link("./", {
+      view: "search",
+      q: spelling,
+      from: found.next,
+      within,
+      radix,
+    });
     byId("found").append(element("a", { href: next }, "Next match"));
   }
   return explore(radix, match.position, found.query.length);

@@ -13,12 +13,29 @@ const CONSTANTS = [["r", "r"], ["z", "z"], ["a", "a"], ["b", "b"], ["λ*", "lamb
  * @param {number} index
  */
 function card(series, index) {
-  const credit = series.authors ? `${series.authors}, ${series.year}` : `From ${series.derivation === "modular" ? "the modular route" : "radicals"}`;
-  return element("article", { class: "card", style: colourStyle(index) },
+  const credit = series.authors
+    ? `${series.authors}, ${series.year}`
+    : `From ${series.derivation === "modular" ? "the modular route" : "radicals"}`;
+  return element(
+    "article",
+    { class: "card", style: colourStyle(index) },
     element("h2", {}, title(series)),
-    element("p", {}, element("strong", {}, `${series.digits_per_term.toFixed(2)} digits a term`), element("br", {}), credit),
-    element("dl", {}, ...CONSTANTS.flatMap(([label, field]) => [element("dt", {}, label), element("dd", {}, String(series[field]))])),
-    element("a", { href: formulaLink(series) }, "The formula, step by step"));
+    element(
+      "p",
+      {},
+      element("strong", {}, `${series.digits_per_term.toFixed(2)} digits a term`),
+      element("br", {}),
+      credit,
+    ),
+    element(
+      "dl",
+      {},
+      ...CONSTANTS.flatMap((
+        [label, field],
+      ) => [element("dt", {}, label), element("dd", {}, String(series[field]))]),
+    ),
+    element("a", { href: formulaLink(series) }, "The formula, step by step"),
+  );
 }
 
 /** @type {import("./main.js").View} */

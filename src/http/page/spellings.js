@@ -19,7 +19,9 @@ export function shorterSpellings(text) {
 function dateIn(text) {
   const separator = (text.match(/[./ -]/) || ["/"])[0];
   const readings = /^\d{8}$/.test(text)
-    ? [text.match(/(..)(..)([12]...)/), text.match(/([12]...)(..)(..)/)].map((match) => (match ? match.slice(1) : []))
+    ? [text.match(/(..)(..)([12]...)/), text.match(/([12]...)(..)(..)/)].map((
+      match,
+    ) => (match ? match.slice(1) : []))
     : [text.split(/[./ -]+/)];
   const parts = readings.find(isDate);
   return parts && { parts, separator };
@@ -28,6 +30,8 @@ function dateIn(text) {
 /** @param {string[]} parts A year first or last, and a day and a month in either order. */
 function isDate(parts) {
   if (parts.length !== 3 || !parts.every((part) => /^(\d\d?|\d{4})$/.test(part))) return false;
-  const [month, day] = (parts[0].length === 4 ? parts.slice(1) : parts.slice(0, 2)).map(Number).sort((a, b) => a - b);
+  const [month, day] = (parts[0].length === 4 ? parts.slice(1) : parts.slice(0, 2)).map(Number).sort((a, b) =>
+    a - b
+  );
   return month >= 1 && month <= 12 && day <= 31;
 }

@@ -45,7 +45,12 @@ function row(terms, digits, before, now) {
   return element(
     "li",
     {},
-    element("p", {}, element("strong", {}, terms === 1 ? "1 term" : `${terms} terms`), `: ${grouped(now)} digits agree${gained}`),
+    element(
+      "p",
+      {},
+      element("strong", {}, terms === 1 ? "1 term" : `${terms} terms`),
+      `: ${grouped(now)} digits agree${gained}`,
+    ),
     element(
       "p",
       { class: "digits" },
@@ -62,7 +67,9 @@ function row(terms, digits, before, now) {
  * @param {number} rate The digits a term.
  */
 export async function partialSums(path, branch, rate) {
-  if (rate > FASTEST) return element("p", {}, `The first term alone gives about ${grouped(Math.round(rate))} digits.`);
+  if (rate > FASTEST) {
+    return element("p", {}, `The first term alone gives about ${grouped(Math.round(rate))} digits.`);
+  }
   const count = Math.max(1, Math.min(MOST_SUMS, Math.floor(SHOWN_DIGITS / rate)));
   const places = Math.ceil(count * rate) + 4 * WRONG_DIGITS;
   const [{ terms }, { value: pi }] = await Promise.all([
