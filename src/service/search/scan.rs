@@ -5,7 +5,7 @@ use memchr::memmem::Finder;
 
 /// The first matches, and how many there are in all.
 #[derive(Default)]
-pub struct Tally {
+pub struct Found {
     /// Where each starts.
     pub positions: Vec<u64>,
     pub count: u64,
@@ -20,14 +20,14 @@ pub struct Scanner {
     position: u64,
     /// The digits just before that, one fewer than a match has.
     carried: Vec<u8>,
-    pub found: Tally,
+    pub found: Found,
 }
 
 impl Scanner {
     /// It keeps `limit` positions, and stops there unless it `counts_all`.
     pub fn new(pattern: &[u8], limit: usize, counts_all: bool) -> Self {
         let finder = Finder::new(pattern).into_owned();
-        Self { finder, limit, counts_all, position: 0, carried: Vec::new(), found: Tally::default() }
+        Self { finder, limit, counts_all, position: 0, carried: Vec::new(), found: Found::default() }
     }
 
     pub fn wants_positions(&self) -> bool {

@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use bytes::Bytes;
 
 use super::index::{Index, Matches};
-use super::scan::{Scanner, Tally};
+use super::scan::{Found, Scanner};
 use super::{Query, Search};
 use crate::service::{Base, Error};
 use crate::store::{BLOCK_DIGITS, Segment};
@@ -52,9 +52,9 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub async fn run(mut self) -> Result<Tally, Error> {
+    pub async fn run(mut self) -> Result<Found, Error> {
         if self.ends.is_empty() {
-            return Ok(Tally::default());
+            return Ok(Found::default());
         }
         let index = &self.search.index;
         let (mut block, end) = (block_of(*self.ends.start()), block_of(*self.ends.end()) + 1);
@@ -83,7 +83,7 @@ impl<'a> Walk<'a> {
         }
         self.scan().await?;
         let found = self.scanner.expect("a search ends at its first error").found;
-        Ok(Tally { count: found.count + self.counted, ..found })
+        Ok(Found { count: found.count + self.counted, ..found })
     }
 
     /// About how many blocks hold the matches that are wanted.
