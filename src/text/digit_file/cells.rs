@@ -1,7 +1,7 @@
 //! Cuts text into cells, which are runs of digits, and the gaps between them.
 
 /// Cells further along a line than this share one column.
-const LAST_COLUMN: u64 = 12;
+pub const LAST_COLUMN: u64 = 12;
 
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {

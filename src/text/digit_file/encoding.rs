@@ -24,11 +24,19 @@ impl Decoder {
         let mut text = String::with_capacity(3 * bytes.len() + 16);
         let _has_room_for_all = decoder.decode_to_string(bytes, &mut text, last);
         self.decoder = Some(decoder);
-        let is_simple = text.bytes().fold(true, |all, byte| all & matches!(byte, b'\n' | b' '..=b'~'));
-        if is_simple && !self.follows_return && self.in_colour_code == 0 {
-            out.extend_from_slice(text.as_bytes());
-        } else {
+        let is_ascii = text.bytes().fold(true, |all, byte| all & matches!(byte, b'\n' | b'\r' | b' '..=b'~'));
+        if !is_ascii || self.in_colour_code > 0 {
             out.extend(text.chars().filter_map(|c| self.simplify(c)));
+            return Ok(());
+        }
+        // Only the ends of each line need a closer look.
+        for line in text.split_inclusive('\r').map(str::as_bytes) {
+            out.extend(self.simplify(line[0].into()));
+            if let [_, middle @ .., last] = line {
+                out.extend_from_slice(middle);
+                self.follows_return &= middle.is_empty();
+                out.extend(self.simplify((*last).into()));
+            }
         }
         Ok(())
     }

@@ -38,17 +38,12 @@ impl Judge {
         true
     }
 
-    /// A quick test that most other numbers fail.
-    pub fn opens_well(&self, text: &[u8]) -> bool {
-        let digits = || {
-            text.iter()
-                .take(LONG_RUN)
-                .take_while(|byte| byte.is_ascii_hexdigit() || **byte == b'.')
-                .filter(|byte| **byte != b'.')
-        };
-        let agrees = |known: &[u8]| digits().zip(known).take(3).all(|(found, known)| found == known);
-        digits().count() >= LONG_RUN - 1
-            || self.openings.iter().any(|it| agrees(&it.digits) || agrees(&it.digits[it.whole..]))
+    /// Whether the first run of digits, with any point, agrees with an opening, and has `least` digits.
+    pub fn opens_with(&self, text: &[u8], least: usize) -> bool {
+        let digits = || first_run(text).take(least.max(3));
+        let agrees = |known: &[u8]| digits().zip(known).all(|(found, known)| found == *known);
+        let fits = |opening: &Opening| agrees(&opening.digits) || agrees(&opening.digits[opening.whole..]);
+        digits().count() >= least && self.openings.iter().any(fits)
     }
 
     /// The best reading of `text`, which starts with a cell. `earlier` is the text just before it.
@@ -115,6 +110,15 @@ impl Judge {
             .chain(others.map(|other| guess(other, 0, None, needed_bits)))
             .collect()
     }
+}
+
+fn first_run(text: &[u8]) -> impl Iterator<Item = u8> {
+    let text = text.strip_prefix(b"0.").unwrap_or(text).iter().take(LONG_RUN + 1);
+    text.filter(|byte| **byte != b'.').take_while(|byte| byte.is_ascii_hexdigit()).map(u8::to_ascii_lowercase)
+}
+
+pub fn is_long_run(text: &[u8]) -> bool {
+    first_run(text).count() >= LONG_RUN
 }
 
 /// Far from the opening, only the symbols show the radix.

@@ -4,7 +4,7 @@ use super::cells::{Cells, is_plain, marks};
 use super::encoding::{Decoder, INVALID};
 use super::layout::Layout;
 use super::sample::{Reading, Standing};
-use super::start::Judge;
+use super::start::{Judge, is_long_run};
 use super::{End, Event, Hints, Opening, Place, Start, Unreadable};
 
 /// Each decision sees exactly this much text ahead and behind, however the pieces fall.
@@ -16,9 +16,10 @@ const HELD_DIGITS: u64 = 1 << 16;
 const DECISIVE_DIGITS: u64 = 32;
 /// The number may still start within this many digits of what could be a heading.
 const HEADING_DIGITS: u64 = 256;
-/// After the first of these, only starts that open well are judged. The second bounds the work.
+/// Judging a start takes time, so the more there have been, the better the next must look at a glance.
 const ANY_STARTS: u32 = 500;
-const MOST_STARTS: u32 = 50_000;
+const LIKELY_STARTS: u32 = 10_000;
+const MOST_STARTS: u32 = 30_000;
 
 struct Stretch {
     reading: Reading,
@@ -138,7 +139,14 @@ impl Reader {
     }
 
     fn judge_start(&mut self, at: usize) -> Result<Option<Reading>, Unreadable> {
-        if self.starts >= ANY_STARTS && !self.judge.opens_well(self.ahead(at)) {
+        let is_worth_judging = match self.starts {
+            ..ANY_STARTS => true,
+            ANY_STARTS..LIKELY_STARTS => {
+                self.judge.opens_with(self.ahead(at), 1) || is_long_run(self.ahead(at))
+            }
+            _ => self.judge.opens_with(self.ahead(at), 5),
+        };
+        if !is_worth_judging {
             return Ok(None);
         }
         self.starts += 1;
@@ -153,6 +161,17 @@ impl Reader {
     fn extend(&mut self, mut stretch: Stretch, last: bool, out: &mut Vec<Event>) -> Result<(), Unreadable> {
         let (mut has_ended, first) = (false, self.at);
         while !has_ended && (last || self.at + AHEAD <= self.text.len()) {
+            let held = stretch.digits.len();
+            let skimmed = if stretch.count < HEADING_DIGITS {
+                0
+            } else {
+                stretch.reading.layout.skim(self.ahead(self.at), &mut stretch.digits)
+            };
+            if skimmed > 0 {
+                stretch.count += (stretch.digits.len() - held) as u64;
+                self.at += skimmed;
+                continue;
+            }
             let step = stretch.reading.layout.step(self.ahead(self.at));
             let (cell, length) =
                 (step.cell.map(|cell| self.at + cell.start()..self.at + cell.end), self.ahead(self.at).len());

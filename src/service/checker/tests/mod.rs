@@ -312,10 +312,18 @@ fn refuses_with_the_place_and_the_cause() {
 
 #[test]
 fn the_longest_stretch_counts_wherever_it_stands() {
-    let (pi, log) = (&PI[0], "step 12 took 0.25 s, 31 left\n".repeat(5000));
+    let (pi, log) = (&PI[0], "step 12 took 0.25 s, 31 left\n".repeat(15_000));
     for text in [
         format!("{log}3.{}\n{log}", &pi[1..=70_000]),
         format!("3.{}\n\n3.{}\n\n3.{}", &pi[1..=66_000], &pi[1..=70_000], &pi[1..=68_000]),
+        format!(
+            "3.\r\n{}",
+            pi.as_bytes()[1..=70_000]
+                .chunks(70)
+                .map(|line| str::from_utf8(line).unwrap())
+                .collect::<Vec<_>>()
+                .join("\r\n")
+        ),
         format!("3.{}{}{}", &pi[1..=100], " ".repeat(40_000), &pi[101..=70_000]),
     ] {
         let verdict = check_in_pieces(text.as_bytes(), Hints::default(), 5000).unwrap();

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::proof::worth;
 use super::Opening;
-use super::cells::{Cell, Cells, has_letters, is_letter, is_plain, is_word, marks, shape};
+use super::cells::{Cell, Cells, LAST_COLUMN, has_letters, is_letter, is_plain, is_word, marks, shape};
 
 /// So many digits in a row are no part of a sentence.
 pub const LONG_RUN: usize = 12;
@@ -111,6 +111,34 @@ impl Layout {
         self.lines += u64::from(text[..cell.start()].contains(&b'\n'));
         self.column = cell.column + 1;
         step
+    }
+
+    /// Takes at once the cells that are plainly like the last, as most of a long file is. It returns
+    /// the length of text that they took.
+    pub fn skim(&mut self, text: &[u8], digits: &mut Vec<u8>) -> usize {
+        if !self.expected().is_empty()
+            || self.width == 0
+            || self.roles.values().any(|role| *role != Role::Digits)
+        {
+            return 0;
+        }
+        let [has_blanks, has_lines] = [b" ", b"\n"].map(|gap| self.separators.contains(&shape(0, gap)));
+        let is_gap = |byte: u8| (byte == b' ' && has_blanks) || (byte == b'\n' && has_lines);
+        let (numerals, letters) =
+            (self.opening.radix.min(10) as u8, self.opening.radix.saturating_sub(10) as u8);
+        let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < numerals) | (byte.wrapping_sub(b'a') < letters);
+        let mut at = 0;
+        while let Some([gap, cell @ .., next_gap, next]) = text.get(at..at + self.width + 3)
+            && is_gap(*gap)
+                & is_gap(*next_gap)
+                & cell.iter().fold(is_digit(next), |all, byte| all & is_digit(byte))
+        {
+            digits.extend_from_slice(cell);
+            self.index = self.index.saturating_add(cell.len() as u64);
+            self.column = if *gap == b'\n' { 1 } else { LAST_COLUMN.min(self.column + 1) };
+            at += cell.len() + 1;
+        }
+        at
     }
 
     fn find<'a>(&mut self, cells: Cells<'a>) -> Step<'a> {
