@@ -34,9 +34,9 @@ fn what_was_reported_as_stored_survives_fifty_kills_while_blocks_are_written() {
             let job = server.admin("POST", "/jobs", &format!(r#"{{"digits":{digits},"radix":16}}"#)).json();
             reported = stored();
             // Phases are counted between the end of a computation and its first write.
-            let patience = std::time::Instant::now() + Duration::from_secs(120);
+            let deadline = std::time::Instant::now() + Duration::from_secs(120);
             while server.metric(r#"piserve_phase_seconds_total{phase="sum"}"#).max(0.0) == computed {
-                assert!(std::time::Instant::now() < patience, "job {} never reached its writes", job["id"]);
+                assert!(std::time::Instant::now() < deadline, "job {} never reached its writes", job["id"]);
                 std::thread::sleep(Duration::from_micros(300));
             }
             std::thread::sleep(Duration::from_micros(random.u64(..4000)));

@@ -2,6 +2,7 @@
 
 /// Cells further along a line than this share one column.
 pub const LAST_COLUMN: u64 = 12;
+const LONGEST_WORD: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
@@ -85,20 +86,22 @@ impl<'a> Cells<'a> {
                 ([b' ' | b'\n', b'#', ..], _) if self.skips_comments => {
                     1 + self.run(at + 1, |b| *b != b'\n').len()
                 }
-                ([b'a'..=b'z' | b'A'..=b'Z', ..], 16) => match self.run(at, u8::is_ascii_alphabetic) {
-                    // The "c" of "content" is no digit.
-                    word if !word.iter().all(u8::is_ascii_hexdigit)
-                        && self.run(at + word.len(), u8::is_ascii_digit).is_empty()
-                        && at > self.at =>
-                    {
-                        word.len()
-                    }
-                    word if word[0].is_ascii_hexdigit() => return at,
-                    _ => 1,
+                ([letter @ (b'a'..=b'z' | b'A'..=b'Z'), ..], 16) => match self.prose_at(at) {
+                    Some(length) => length,
+                    None if letter.is_ascii_hexdigit() => return at,
+                    None => 1,
                 },
                 _ => 1,
             };
         }
+    }
+
+    /// The length of the word at `at`, if it is plainly one. The "c" of "content" is no digit.
+    fn prose_at(&self, at: usize) -> Option<usize> {
+        let length =
+            self.text[at..].iter().take(LONGEST_WORD).take_while(|byte| byte.is_ascii_alphabetic()).count();
+        let touches_digits = at == self.at || self.text.get(at + length).is_some_and(u8::is_ascii_digit);
+        (!touches_digits && !self.text[at..at + length].iter().all(u8::is_ascii_hexdigit)).then_some(length)
     }
 
     /// A label such as `1,000` is one cell. It stands beside a blank or a mark, and fields of CSV do not.

@@ -2,7 +2,7 @@
 
 use super::cells::{Cells, is_plain, marks};
 use super::encoding::{Decoder, INVALID};
-use super::layout::Layout;
+use super::layout::{Layout, Step};
 use super::sample::{Reading, Standing};
 use super::start::{Judge, is_long_run};
 use super::{End, Event, Hints, Opening, Place, Start, Unreadable};
@@ -149,42 +149,37 @@ impl Reader {
         if !is_worth_judging {
             return Ok(None);
         }
-        self.starts += 1;
-        if self.starts > MOST_STARTS {
-            return Err(self
-                .refusal(at, "the file has too many other numbers; cut it down to the digits of π".into()));
-        }
+        self.count_start(at)?;
         Ok(self.judge.read(self.behind(at), self.ahead(at)))
+    }
+
+    fn count_start(&mut self, at: usize) -> Result<(), Unreadable> {
+        self.starts += 1;
+        let reason = "the file has too many other numbers; cut it down to the digits of π";
+        if self.starts > MOST_STARTS { Err(self.refusal(at, reason.into())) } else { Ok(()) }
     }
 
     /// Reads cells until the stretch or the text ends.
     fn extend(&mut self, mut stretch: Stretch, last: bool, out: &mut Vec<Event>) -> Result<(), Unreadable> {
         let (mut has_ended, first) = (false, self.at);
         while !has_ended && (last || self.at + AHEAD <= self.text.len()) {
-            let held = stretch.digits.len();
-            let skimmed = if stretch.count < HEADING_DIGITS {
-                0
-            } else {
-                stretch.reading.layout.skim(self.ahead(self.at), &mut stretch.digits)
-            };
-            if skimmed > 0 {
-                stretch.count += (stretch.digits.len() - held) as u64;
-                self.at += skimmed;
+            if self.skim(&mut stretch) {
                 continue;
             }
-            let step = stretch.reading.layout.step(self.ahead(self.at));
-            let (cell, length) =
-                (step.cell.map(|cell| self.at + cell.start()..self.at + cell.end), self.ahead(self.at).len());
-            if let Some(stray) = step.stray.filter(|_| stretch.events.is_ok()) {
-                stretch.events = Err(self.stray(self.at + stray, stretch.reading.layout.opening.radix));
+            let Step { cell, stray } = stretch.reading.layout.step(self.ahead(self.at));
+            let cell = cell.map(|cell| self.at + cell.start()..self.at + cell.end);
+            if let Some(stray) = stray.map(|offset| self.at + offset) {
+                let refusal = stretch.events.err();
+                stretch.events =
+                    Err(refusal.unwrap_or_else(|| self.stray(stray, stretch.reading.layout.opening.radix)));
+                // Finding it took as long as judging a start.
+                self.count_start(stray)?;
             }
-            let may_yield = !stretch.reading.is_firm && (1..HEADING_DIGITS).contains(&stretch.count);
+            let may_be_heading = !stretch.reading.is_firm && (1..HEADING_DIGITS).contains(&stretch.count);
             match cell {
-                Some(cell) if may_yield && self.judge_start(cell.start)?.is_some_and(|it| it.is_certain) => {
-                    has_ended = true
-                }
+                Some(cell) if may_be_heading && self.starts_certainly(cell.start)? => has_ended = true,
                 Some(cell) => self.take(&mut stretch, cell),
-                None if length == AHEAD && is_plain(self.ahead(self.at)) => {
+                None if self.ahead(self.at).len() == AHEAD && is_plain(self.ahead(self.at)) => {
                     stretch.to = self.last_digit(first).unwrap_or(stretch.to);
                     self.at += AHEAD / 2;
                 }
@@ -207,6 +202,22 @@ impl Reader {
             self.stretch = Some(stretch)
         }
         Ok(())
+    }
+
+    fn starts_certainly(&mut self, at: usize) -> Result<bool, Unreadable> {
+        Ok(self.judge_start(at)?.is_some_and(|reading| reading.is_certain))
+    }
+
+    /// Says whether any cells could be taken without a closer look.
+    fn skim(&mut self, stretch: &mut Stretch) -> bool {
+        if stretch.count < HEADING_DIGITS {
+            return false;
+        }
+        let held = stretch.digits.len();
+        let length = stretch.reading.layout.skim(self.ahead(self.at), &mut stretch.digits);
+        stretch.count += (stretch.digits.len() - held) as u64;
+        self.at += length;
+        length > 0
     }
 
     fn take(&mut self, stretch: &mut Stretch, cell: std::ops::Range<usize>) {

@@ -201,7 +201,8 @@ impl Layout {
         let mut twins =
             later.take(HORIZON / 2).filter(|other| other.gap.len() < 200 && gap(*other) == gap(cell));
         let opens_like_the_first = cell.before() == self.first_lead && !is_plain(&self.first_lead);
-        opens_like_the_first || (self.lines < FIRST_LINES && !is_word(cell.gap) && twins.nth(1).is_some())
+        let is_learning = self.lines < FIRST_LINES && self.separators.len() < HORIZON;
+        opens_like_the_first || (is_learning && !is_word(cell.gap) && twins.nth(1).is_some())
     }
 
     /// Whether the cell is as long as the one before, and set as digits have been. Whatever stands
