@@ -26,7 +26,8 @@ pub async fn open(database: &Database, computing: &Computing) -> Result<Arc<Serv
         on_demand_digits: 0,
         on_demand_position: 0,
         max_digits: u64::MAX,
-        wait: Duration::ZERO,
+        // A search waits for a damaged block to be computed again.
+        wait: Duration::from_hours(24),
         cache_bytes: 0,
         memory_bytes: computing.memory_bytes(),
     };

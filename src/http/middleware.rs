@@ -43,13 +43,9 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
         let Ok(response) = app.cors.layer.layer(tower::service_fn(inside)).call(request).await;
         response
     };
-    response
-        .headers_mut()
-        .entry(header::CACHE_CONTROL)
-        .or_insert(const { HeaderValue::from_static("no-store") });
-    response
-        .headers_mut()
-        .insert(header::X_CONTENT_TYPE_OPTIONS, const { HeaderValue::from_static("nosniff") });
+    let headers = response.headers_mut();
+    headers.entry(header::CACHE_CONTROL).or_insert(const { HeaderValue::from_static("no-store") });
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, const { HeaderValue::from_static("nosniff") });
 
     let (status, elapsed) = (response.status().as_u16(), began.elapsed());
     let request_id = id.to_str().unwrap_or_default();
@@ -87,9 +83,7 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     };
     if prefers_async && let Some(accepted) = response.extensions_mut().remove::<Accepted>() {
         response = accepted.into_response();
-        response
-            .headers_mut()
-            .insert("preference-applied", const { HeaderValue::from_static("respond-async") });
+        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
     }
     known_tags.revalidate(coding.apply(&method, response))
 }

@@ -26,6 +26,9 @@ const OVERSIZE_GRACE: Duration = Duration::from_secs(5);
 /// The pause before another attempt at a job that the store would not let this process run.
 const RETRY_PAUSE: Duration = Duration::from_secs(2);
 
+/// Constants for more digits than this wait until a job needs them.
+const MOST_PREPARED_DIGITS: u64 = 1 << 20;
+
 /// The constants are tried on this many digits.
 const TRIAL_DIGITS: u64 = 1000;
 
@@ -42,13 +45,10 @@ impl Worker {
 
     /// Derives the constants for `digits`, and tries them against the witness.
     pub async fn derive_constants(&self, digits: u64) -> Result<(), Error> {
-        let (engine, series, radix) = (Arc::clone(&self.engine), self.shared.settings.series, Radix::Decimal);
-        let digits = digits.min(self.shared.prefix.computable(radix).digits).min(1 << 20);
-        let permit = self
-            .shared
-            .pool
-            .admit(Lane::Light, series.peak_bytes(digits, radix, self.shared.settings.threads) / 2)
-            .await;
+        let Resources { settings, prefix, pool, .. } = &self.shared;
+        let (engine, series, radix) = (Arc::clone(&self.engine), settings.series, Radix::Decimal);
+        let digits = digits.min(prefix.computable(radix).digits).min(MOST_PREPARED_DIGITS);
+        let permit = pool.admit(Lane::Light, series.peak_bytes(digits, radix, settings.threads) / 2).await;
         let work = move |control: &Control| -> Result<(), series::Error> {
             engine.prepare(series, digits, control)?;
             engine.compute(Request { series, digits: TRIAL_DIGITS, radix, witness: true }, control).map(drop)

@@ -22,14 +22,19 @@ pub struct Walk<'a> {
     ends: RangeInclusive<u64>,
     /// Absent only while it is at work on the pool.
     scanner: Option<Scanner>,
-    /// Digits that wait to be scanned, each with its position.
-    pieces: Vec<(u64, Bytes)>,
+    /// Digits that wait to be scanned.
+    pieces: Vec<Piece>,
     /// Batches grow, so that an early match costs little and a long scan changes threads seldom.
     batch: usize,
     /// The position after the last digit that was read.
     read_until: u64,
     /// Matches that the index counted, in blocks that were not read.
     counted: u64,
+}
+
+struct Piece {
+    position: u64,
+    digits: Bytes,
 }
 
 fn block_of(position: u64) -> u64 {
@@ -117,7 +122,7 @@ impl<'a> Walk<'a> {
         while position < ends.end {
             let piece = self.search.digits.piece(Base::Stored(self.query.radix), position..ends.end).await?;
             let length = piece.len() as u64;
-            self.pieces.push((position, piece));
+            self.pieces.push(Piece { position, digits: piece });
             position += length;
         }
         // A block that was reached by a jump is likely to have a match.
@@ -148,7 +153,7 @@ impl<'a> Walk<'a> {
         if !pieces.is_empty() {
             let mut scanner = self.scanner.take().expect("a search ends at its first error");
             let work = move || {
-                pieces.iter().for_each(|(position, piece)| scanner.take(*position, piece));
+                pieces.iter().for_each(|piece| scanner.take(piece.position, &piece.digits));
                 scanner
             };
             self.scanner = Some(self.search.admission.scan(work).await?);

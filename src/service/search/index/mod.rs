@@ -57,13 +57,13 @@ impl Index {
         segments
     }
 
-    /// The matches of `pattern` in each block of each of `segments`.
+    /// The matches of `pattern` in each block of each of `segments`. One that cannot be read has none listed.
     pub async fn look_up(&self, segments: &[Segment], pattern: &[u8]) -> Vec<Vec<Matches>> {
         let mut answers = Vec::new();
         let Some(first) = segments.first() else { return answers };
         let length = key_digits(first.radix).min(pattern.len());
         let (head, tail) = (&pattern[..length], &pattern[pattern.len() - length..]);
-        let tails = self.occurrences(segments.iter().copied(), tail).await;
+        let tails = self.occurrences(segments, tail).await;
         if pattern.len() == length {
             let exactly = |counts: Vec<u32>| counts.into_iter().map(Matches::Exactly).collect();
             return tails.into_iter().map(|counts| counts.map(exactly).unwrap_or_default()).collect();
@@ -73,7 +73,7 @@ impl Index {
         let has_tail = |counts: &Option<Vec<u32>>| counts.iter().flatten().any(|count| *count > 0);
         let promising =
             segments.iter().zip(&tails).filter(|(_, counts)| has_tail(counts)).map(|(segment, _)| *segment);
-        let mut heads = self.occurrences(promising.collect::<Vec<_>>().into_iter(), head).await.into_iter();
+        let mut heads = self.occurrences(&promising.collect::<Vec<_>>(), head).await.into_iter();
         for tails in tails {
             let heads = if has_tail(&tails) { heads.next().flatten() } else { None };
             let has_head = |block: usize| {
@@ -88,12 +88,8 @@ impl Index {
     }
 
     /// For each segment, how often `string` ends in each block, or `None` where that cannot be read.
-    async fn occurrences(
-        &self,
-        segments: impl Iterator<Item = Segment>,
-        string: &[u8],
-    ) -> Vec<Option<Vec<u32>>> {
-        let formats: Vec<_> = segments.map(Format::of).collect();
+    async fn occurrences(&self, segments: &[Segment], string: &[u8]) -> Vec<Option<Vec<u32>>> {
+        let formats: Vec<_> = segments.iter().copied().map(Format::of).collect();
         let mut all = Vec::new();
         // Few statements, and each of them small enough to decode between two turns of the event loop.
         let per_segment = formats.first().map_or(1, |format| format.parts_for(string).count());
