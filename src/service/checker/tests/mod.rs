@@ -312,7 +312,7 @@ fn refuses_with_the_place_and_the_cause() {
 
 #[test]
 fn the_work_on_a_file_of_endless_numbers_or_slips_is_bounded() {
-    for unit in ["3.1415926\n", "14159265358979x1x2x3x4x5x6x7x8x9 and so on\n"] {
+    for unit in ["3.1415926\n", "3.14159x1x2x3x4x5x6x7x8x9\n"] {
         let error = check_in_pieces(unit.repeat(40_000).as_bytes(), Hints::default(), 5000).unwrap_err();
         assert!(error.reason.contains("too many other numbers"), "{unit}: {error}");
     }
