@@ -255,6 +255,11 @@ paths:
         example: 10
       requestBody:
         content:
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+              description: Any file, as it is.
           text/plain:
             schema:
               type: string
@@ -1056,6 +1061,27 @@ paths:
           $ref: '#/components/responses/NotYet'
         default:
           $ref: '#/components/responses/Problem'
+  /openapi.json:
+    get:
+      tags:
+      - Operations
+      summary: Read this document as JSON
+      operationId: get_openapi_json
+      responses:
+        '200':
+          description: OpenAPI 3.1
+          content:
+            application/json:
+              schema:
+                type: object
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
 components:
   schemas:
     Cache:
@@ -1344,7 +1370,7 @@ components:
           - integer
           - 'null'
           format: int64
-          description: The `from` of the next page, or null when the range has no more.
+          description: The `from` of the next page, or null when this one is not full.
           minimum: 0
         count:
           type:
