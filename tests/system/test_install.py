@@ -23,12 +23,13 @@ def from_package(folder):
     return ["--locked", "--path", folder / name]
 
 
-@pytest.fixture(scope="module", autouse=True)
+@pytest.fixture(scope="module")
 def rebuild_the_checkouts_binary():
     yield
     output_of("cargo", "build", "--release", "--locked", cwd=ROOT)
 
 
+@pytest.mark.usefixtures("rebuild_the_checkouts_binary")
 @pytest.mark.parametrize("source", [from_git, from_package])
 def test_an_installed_binary_needs_no_file_beside_it(source, tmp_path):
     output_of("cargo", "install", "--root", tmp_path, *source(tmp_path), env=SHARED)
