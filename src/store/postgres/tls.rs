@@ -2,10 +2,9 @@
 
 use std::env;
 
-use sqlx::postgres::PgConnectOptions;
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use super::super::Error;
-use super::url::Safety;
 
 const PEM_START: &str = "-----BEGIN CERTIFICATE-----";
 
@@ -33,14 +32,18 @@ const REMEDIES: [(&str, &str); 4] = [
     ("UnknownIssuer", "sslrootcert must hold the authority that signed the server's certificate"),
 ];
 
-pub fn configure(options: PgConnectOptions, safety: Safety) -> Result<PgConnectOptions, Error> {
+pub fn configure(
+    options: PgConnectOptions,
+    mode: PgSslMode,
+    own_roots: Option<&str>,
+) -> Result<PgConnectOptions, Error> {
     let is_set = |(name, value): (&str, Option<&str>)| env::var_os(name) == value.map(Into::into);
-    let pem = match safety.own_roots() {
+    let pem = match own_roots {
         Some(roots) if NO_SYSTEM_ROOTS.into_iter().all(is_set) => read_roots(roots)?,
         Some(_) => return Err(Error::Unusable("the system's authorities have not been left out".into())),
         None => Vec::new(),
     };
-    Ok(options.ssl_mode(safety.mode).ssl_root_cert_from_pem(pem))
+    Ok(options.ssl_mode(mode).ssl_root_cert_from_pem(pem))
 }
 
 pub fn with_remedy(error: sqlx::Error) -> Error {

@@ -33,15 +33,15 @@ const UNSUPPORTED: [(&str, &str, &[&str]); 9] = [
 ];
 
 #[derive(Debug)]
-pub struct Safety {
-    pub mode: PgSslMode,
+struct Safety {
+    mode: PgSslMode,
     /// The only authorities to trust, as a path or as PEM. Without it, the system's are trusted.
     pub roots: Option<String>,
 }
 
 impl Safety {
     /// The roots, if they are checked.
-    pub fn own_roots(&self) -> Option<&str> {
+    fn own_roots(&self) -> Option<&str> {
         self.roots.as_deref().filter(|_| matches!(self.mode, PgSslMode::VerifyCa | PgSslMode::VerifyFull))
     }
 }
@@ -61,7 +61,7 @@ pub fn url_error(url: &str) -> Option<String> {
 pub fn parse(url: &str) -> Result<PgConnectOptions, Error> {
     let invalid = |cause| Error::Unusable(format!("the database URL is not valid: {cause}"));
     let safety = safety(url, |name| std::env::var(name).ok()).map_err(invalid)?;
-    tls::configure(url.parse()?, safety)
+    tls::configure(url.parse()?, safety.mode, safety.own_roots())
 }
 
 /// Errors repeat no value, since a misplaced password could be any of them.
