@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import json
 import os
 import sys
 from pathlib import Path
@@ -18,9 +19,10 @@ TAGS = {it["operationId"]: it["tags"][0].lower() for item in DOCUMENT["paths"].v
 @pytest.fixture(scope="module")
 def call(server, tmp_path_factory):
     folder, tools = tmp_path_factory.mktemp("client"), Path(sys.executable).parent
+    (folder / "config.yaml").write_text("content_type_overrides: {application/openmetrics-text: text/plain}")
     output_of(
         *[tools / "openapi-python-client", "generate", "--url", f"{server.url}/openapi.json", "--meta=none"],
-        *["--output-path", folder / "piserve_client"],
+        *["--output-path", folder / "piserve_client", "--config", folder / "config.yaml"],
         env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"},
     )
     sys.path.insert(0, str(folder))
@@ -28,18 +30,22 @@ def call(server, tmp_path_factory):
 
     def call(operation, *path, **query):
         module = importlib.import_module(f"piserve_client.api.{TAGS[operation]}.{operation}")
+        call.made.add(operation)
+        # The generator can ask for YAML, but has no parser for it.
+        if operation == "get_openapi":
+            return client.get_httpx_client().request(**module._get_kwargs()).raise_for_status().text
         reply = module.sync_detailed(*path, client=client, **query)
         assert reply.status_code in (200, 202), reply.content
-        call.made.add(operation)
-        # The generator has no parser for YAML or OpenMetrics.
-        return reply.content.decode() if reply.parsed is None else reply.parsed
+        return reply.parsed
 
     call.made = set()
     return call
 
 
 def test_the_json_document_is_the_yaml_one(server):
-    assert server.json("/openapi.json") == DOCUMENT
+    # PyYAML alone reads an example's timestamp as a date.
+    as_json = json.dumps(DOCUMENT, default=lambda time: time.strftime("%Y-%m-%dT%H:%M:%SZ"))
+    assert server.json("/openapi.json") == json.loads(as_json)
 
 
 def test_every_route_answers_the_generated_client(call):
