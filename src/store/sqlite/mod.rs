@@ -4,6 +4,7 @@ mod files;
 mod mend;
 mod reader;
 mod salvage;
+mod schema;
 mod writer;
 
 use std::sync::Arc;
@@ -39,7 +40,7 @@ impl Database {
         if url.contains(":memory:") || asks("mode", "memory") {
             // The data lasts only as long as its one connection.
             let pool = pool_options().max_connections(1).connect_with(options).await?;
-            writer::migrate(&mut *pool.acquire().await?).await?;
+            schema::migrate(&mut *pool.acquire().await?).await?;
             return Ok(Self::Memory(pool));
         }
 

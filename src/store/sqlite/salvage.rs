@@ -10,7 +10,7 @@ use sqlx::{AssertSqlSafe, ConnectOptions, Connection, FromRow, SqliteConnection}
 use super::super::blocks::checksum;
 use super::super::{BLOCK_DIGITS, Error};
 use super::files::Files;
-use super::writer;
+use super::schema;
 
 // A plus hides each column's declared type. One that is not UTF-8 kills the thread of sqlx's
 // connection, and a query that is already on its way there then never returns.
@@ -36,8 +36,8 @@ pub async fn read_records(connection: &mut SqliteConnection) -> sqlx::Result<()>
 /// Makes a store at `fresh`, and returns the number of blocks in it.
 pub async fn copy(options: &SqliteConnectOptions, files: &Files, fresh: &Path) -> Result<i64, Error> {
     let mut target = options.clone().filename(fresh).create_if_missing(true).connect().await?;
-    writer::mark(&mut target).await?;
-    writer::migrate(&mut target).await?;
+    schema::mark(&mut target).await?;
+    schema::migrate(&mut target).await?;
     let mut transaction = target.begin().await?;
 
     let bytes = files.main().metadata().map_err(|error| files.error(error))?.len() + files.log_bytes();

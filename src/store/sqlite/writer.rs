@@ -11,8 +11,8 @@ use tokio::sync::{Mutex, RwLock};
 
 use super::super::Error;
 use super::super::jobs::EXPIRE_LEASES;
-use super::super::migrations::{self, is_migrated};
-use super::files::{APPLICATION_ID, Files};
+use super::files::Files;
+use super::schema::{mark, migrate};
 use super::{may_retry, mend, pool_options};
 
 /// A check reads the whole file, so one that led nowhere is not repeated for this long at least.
@@ -157,23 +157,4 @@ async fn turn_on_log(connection: &mut SqliteConnection) -> Result<(), Error> {
     mark(connection).await?;
     sqlx::raw_sql("PRAGMA journal_mode = WAL").execute(connection).await?;
     Ok(())
-}
-
-pub async fn mark(connection: &mut SqliteConnection) -> Result<(), Error> {
-    let id = i32::from_be_bytes(APPLICATION_ID);
-    if sqlx::query_scalar::<_, i32>("PRAGMA application_id").fetch_one(&mut *connection).await? != id {
-        sqlx::query(sqlx::AssertSqlSafe(format!("PRAGMA application_id = {id}"))).execute(connection).await?;
-    }
-    Ok(())
-}
-
-pub async fn migrate(connection: &mut SqliteConnection) -> Result<(), Error> {
-    let mut migrator = migrations::sqlite();
-    if is_migrated(&migrator, connection).await.unwrap_or(false) {
-        return Ok(());
-    }
-    // The write lock orders processes that start together.
-    let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
-    migrator.set_ignore_missing(true).run_direct(None, &mut *transaction, false).await?;
-    Ok(transaction.commit().await?)
 }
