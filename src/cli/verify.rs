@@ -1,5 +1,6 @@
 //! `piserve verify`
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use super::options::Database;
@@ -68,10 +69,12 @@ async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Bo
     }
     drop(bar);
     let covered = segments.iter().map(|segment| segment.blocks).sum::<u64>().min(blocks) * BLOCK_DIGITS;
-    let state =
-        if damaged == 0 { "is sound".into() } else { format!("has {damaged} missing or altered parts") };
-    if covered > 0 {
-        print_line(&format!("radix {radix}: the search index of {covered} digits {state}"))?;
+    let index = format!("radix {radix}: the search index of {covered} digits");
+    if damaged > 0 {
+        print_line(&format!("{index} has {damaged} missing or altered parts"))?;
+    } else if covered > 0 {
+        // Scripts compare what is printed for a sound store.
+        writeln!(std::io::stderr(), "{index} is sound").ok();
     }
     Ok(damaged > 0)
 }

@@ -19,7 +19,7 @@ fn counts_cover_the_range_and_all_reaches_the_digits_on_offer() {
     assert_eq!(json!([all.json()["searched"], all.json()["count"]]), expected);
 
     eventually("the index", || {
-        run_in(server.path(), "verify").out.contains("index of 524288 digits is sound").then_some(())
+        run_in(server.path(), "verify").error.contains("index of 524288 digits is sound").then_some(())
     });
     for pattern in
         ["7", "00", "999", "14159", &truth[400_000..400_008], &truth[6 * BLOCK - 5..][..12], "0123456789"]

@@ -34,7 +34,7 @@ fn format_1_is_indexed_in_the_background() {
 
     let server = Server::start_in(&folder, "");
     eventually("both radices", || (server.metric("piserve_built_index_segments_total") == 2.0).then_some(()));
-    assert_eq!(run_in(folder.path(), "verify").out.matches("is sound").count(), 2);
+    assert_eq!(run_in(folder.path(), "verify").error.matches("is sound").count(), 2);
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn format_2_opens_whole_with_its_index_and_grows() {
     let folder = Arc::new(tempfile::tempdir().unwrap());
     std::fs::write(folder.path().join("piserve.db"), include_bytes!("../fixtures/store-format-2.db"))
         .unwrap();
-    assert_eq!(run_in(folder.path(), "verify").out.matches("is sound").count(), 2);
+    assert_eq!(run_in(folder.path(), "verify").error.matches("is sound").count(), 2);
 
     let server = Server::start_in(&folder, "");
     for radix in [10, 16] {

@@ -8,10 +8,15 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.system.harness import eventually, free_port, output_of
+from tests.system.harness import BINARY, eventually, free_port, output_of
 
 # Neither program runs as root.
 OWNER = {"user": "postgres", "group": "postgres", "extra_groups": []} if os.geteuid() == 0 else {}
+
+
+def verified(url):
+    """All that `piserve verify` says about a sound store."""
+    return output_of("sh", "-c", '"$0" verify --database-url "$1" 2>&1', BINARY, url)
 
 
 def psql(url, *arguments):

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.system.databases import psql
+from tests.system.databases import psql, verified
 from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp_digits, output_of
 
 
@@ -83,7 +83,7 @@ def test_tls_is_used_and_the_certificate_is_checked(url, tmp_path):
 
 def test_the_dump_of_format_2_opens_whole_with_its_index(url, fleet):
     psql(url, "-f", ROOT / "tests/fixtures/store-format-2.sql")
-    assert output_of(BINARY, "verify", "--database-url", url).count("is sound") == 1
+    assert verified(url).count("is sound") == 1
     (replica,) = fleet("compute")
     truth = gp_digits(3 << 16)
     for string in ["3", "14", "1592", truth[150_000:150_008], truth[131_068:131_080]]:
@@ -95,7 +95,7 @@ def test_the_dump_of_format_2_opens_whole_with_its_index(url, fleet):
 def test_a_fleet_indexes_a_store_of_format_1_once(url, fleet):
     psql(url, "-f", ROOT / "tests/fixtures/store-format-1.sql")
     replicas = fleet("compute", "compute", "compute", "serve")
-    eventually("the index", lambda: output_of(BINARY, "verify", "--database-url", url).count("is sound") == 2)
+    eventually("the index", lambda: verified(url).count("is sound") == 2)
     built = eventually("the metrics", lambda: sum(it.metric("built_index_segments_total") for it in replicas) >= 2)
     assert built and sum(replica.metric("built_index_segments_total") for replica in replicas) == 2
 

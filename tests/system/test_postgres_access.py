@@ -7,11 +7,10 @@ import subprocess
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import partial
 
 import pytest
 
-from tests.system.databases import cluster, pgbouncer, psql
+from tests.system.databases import cluster, pgbouncer, psql, verified
 from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp_digits, output_of
 
 MANUAL = (ROOT / "docs/deployment.md").read_text()
@@ -63,8 +62,7 @@ def test_a_user_with_few_rights_works_before_and_after_the_index_is_added(primar
     precompute(owner, "1")
     with Server(tmp_path, "--database-url", owner.replace("piserve@", "replica@")) as replica:
         assert replica.json(MILLIONTH[0])["value"] == MILLIONTH[1]
-        verify = partial(output_of, BINARY, "verify", "--database-url", owner)
-        eventually("the index", lambda: "index of 1048576 digits is sound" in verify())
+        eventually("the index", lambda: "index of 1048576 digits is sound" in verified(owner))
 
 
 def test_a_user_who_may_only_read_serves_what_is_stored(primary, name, tmp_path):
