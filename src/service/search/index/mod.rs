@@ -133,6 +133,8 @@ impl Index {
                 Err(error) => return Err(error),
             };
         }
-        Ok(damaged)
+        // A running server may have replaced it with a longer version meanwhile.
+        let is_current = damaged > 0 && store.index_segments(segment.radix).await?.contains(&segment);
+        Ok(if is_current { damaged } else { 0 })
     }
 }
