@@ -75,7 +75,11 @@ fn a_file_is_not_mended_under_another_process() {
 
 #[test]
 fn a_file_that_was_cut_short_keeps_its_first_blocks() {
-    let sound = sound_store(20);
+    // Without the index, the last block is at the end of the file.
+    let whole = store_of(&sound_store(20));
+    let file = whole.path().join("piserve.db");
+    execute_sql(&file, "DELETE FROM index_segments; DELETE FROM index_parts; VACUUM");
+    let sound = std::fs::read(file).unwrap();
     let folder = store_of(&sound[..sound.len() - 5 * PAGE - 100]);
     let report = run_in(folder.path(), "verify");
     assert!(
