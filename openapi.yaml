@@ -1027,7 +1027,9 @@ paths:
         '200':
           description: The events
           content:
-            text/event-stream: {}
+            text/event-stream:
+              schema:
+                type: string
         '204':
           description: '`Last-Event-ID` is `end`, so the client has seen the last event'
         '400':
