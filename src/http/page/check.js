@@ -47,7 +47,7 @@ export async function check(query, isCurrent) {
  * @param {number} radix
  */
 function explain({ position, expected, found, kind, before, after }, differences, radix) {
-  const others = differences === 1 ? "No other differs." : `${grouped(differences)} differ in all.`;
+  const others = differences === 1 ? "No other differs." : `In all, ${grouped(differences)} differ.`;
   const swap = `π has ${expected} where you have ${found}`;
   const mark = (/** @type {string} */ digit) => element("mark", { class: kind }, digit);
   const marked = kind === "missing" ? [mark("‸"), found] : [mark(found)];
