@@ -11,7 +11,7 @@ use bytes::Bytes;
 use futures_util::{Stream, stream};
 use tokio::sync::OnceCell;
 
-use self::blocks::locate;
+pub use self::blocks::locate;
 use super::admission::{Admission, Deadline};
 use super::answers::Answers;
 use super::cache::Cache;

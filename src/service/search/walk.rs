@@ -7,6 +7,7 @@ use bytes::Bytes;
 use super::index::{Index, Matches};
 use super::scan::{Found, Scanner};
 use super::{Query, Search};
+use crate::service::digits::locate;
 use crate::service::{Base, Error};
 use crate::store::{BLOCK_DIGITS, Segment};
 
@@ -38,7 +39,7 @@ struct Piece {
 }
 
 fn block_of(position: u64) -> u64 {
-    position.saturating_sub(1) / BLOCK_DIGITS
+    locate(position).0
 }
 
 impl<'a> Walk<'a> {

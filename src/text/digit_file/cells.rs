@@ -34,7 +34,7 @@ impl<'a> Cell<'a> {
 
     /// The part of the gap that is on the cell's own line, without indentation.
     pub fn before(&self) -> &'a [u8] {
-        let line = self.gap.rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
+        let line = last_line(self.gap);
         if self.column == 0 { line.trim_ascii_start() } else { line }
     }
 
@@ -134,6 +134,10 @@ impl<'a> Iterator for Cells<'a> {
         let after = if ends_line { self.text[end..next].trim_ascii_end() } else { &self.text[end..next] };
         Some(Cell { gap, digits, after, ends_line, column, end })
     }
+}
+
+pub fn last_line(text: &[u8]) -> &[u8] {
+    text.rsplit(|byte| *byte == b'\n').next().unwrap_or_default()
 }
 
 pub fn is_letter(byte: u8) -> bool {

@@ -1,6 +1,6 @@
 //! Reads the first digits from a possible start, and weighs them and their surroundings.
 
-use super::cells::{Cell, has_letters, is_letter};
+use super::cells::{Cell, has_letters, is_letter, last_line};
 use super::encoding::PI;
 use super::layout::{LONG_RUN, Layout, worth};
 
@@ -157,10 +157,6 @@ fn agreement(found: &[u8], expected: &[u8], radix: u32) -> f64 {
     let same = run(0, 0);
     let shifted = same + run(same, same + 1).max(run(same + 1, same));
     sums.fold(0.0, f64::max).max(shifted as f64 * worth(true, radix) - SHIFT_BITS)
-}
-
-pub fn last_line(text: &[u8]) -> &[u8] {
-    text.rsplit(|byte| *byte == b'\n').next().unwrap_or_default()
 }
 
 fn is_pi(word: &[u8]) -> bool {

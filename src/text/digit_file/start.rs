@@ -1,8 +1,8 @@
 //! Judges whether the number may start at a cell, in which radix and at which position.
 
-use super::cells::{Cell, Cells, is_letter};
+use super::cells::{Cell, Cells, is_letter, last_line};
 use super::layout::{LONG_RUN, Layout};
-use super::sample::{CERTAIN_BITS, LIKELY_BITS, Offsets, POINT_BITS, Reading, field_name, last_line};
+use super::sample::{CERTAIN_BITS, LIKELY_BITS, Offsets, POINT_BITS, Reading, field_name};
 use super::{Hints, Opening};
 
 /// A position that the first digit may have, and the agreement that it takes to believe that.
