@@ -155,6 +155,7 @@ paths:
           - type: string
             enum:
             - all
+          description: Search this many digits, computing them if need be, instead of those stored. `all` is every digit that is stored or on demand.
       - name: count
         in: query
         description: Also count every match from `from` to `searched`.

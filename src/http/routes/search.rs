@@ -28,8 +28,6 @@ parameters! {
         /// 10 or 16.
         #[param(value_type = Option<u32>, default = 10, example = 10)]
         radix: Radix,
-        /// Search this many digits, computing them if need be, instead of those stored. `all` is
-        /// every digit that is stored or on demand.
         #[param(schema_with = within_schema)]
         within: Within,
         /// Also count every match from `from` to `searched`.
@@ -101,7 +99,10 @@ pub async fn search_digits(
     })
 }
 
+/// utoipa drops the comment of a parameter that has a schema of its own.
 fn within_schema() -> OneOfBuilder {
     let all = ObjectBuilder::new().schema_type(Type::String).enum_values(Some(["all"]));
-    OneOfBuilder::new().item(u64::schema()).item(all)
+    let description = "Search this many digits, computing them if need be, instead of those stored. \
+        `all` is every digit that is stored or on demand.";
+    OneOfBuilder::new().item(u64::schema()).item(all).description(Some(description))
 }
