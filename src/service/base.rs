@@ -5,6 +5,11 @@ use std::ops::Range;
 use crate::arith::Radix;
 use crate::series;
 
+/// The value of a digit in ASCII, in any of the bases. It has no branch, for the sake of long loops.
+pub fn digit_value(digit: u8) -> u32 {
+    u32::from((digit & 15) + 9 * (digit >> 6))
+}
+
 /// A base that digits are served in. Binary is read off the hex blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Base {
@@ -92,7 +97,7 @@ impl Base {
 
     /// The bits of some hex digits, four for each.
     fn bits_of(hex: &[u8]) -> Vec<u8> {
-        let values = hex.iter().map(|digit| char::from(*digit).to_digit(16).unwrap_or(0) as u8);
+        let values = hex.iter().map(|digit| digit_value(*digit) as u8);
         values.flat_map(|value| [3, 2, 1, 0].map(|bit| b'0' + (value >> bit & 1))).collect()
     }
 

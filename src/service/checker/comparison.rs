@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_length, digits_worth};
-use crate::service::Base;
+use crate::service::base::{Base, digit_value};
 use crate::text::digit_file::{End, Place, Start, Unreadable};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -97,11 +97,11 @@ impl Comparison {
             && let Some((found, expected)) = pairs.next()
         {
             self.first_difference = Some(Evidence::at(self.position(self.next + agreed as u64)));
-            self.may_be_rounded = self.value(*found) == self.value(*expected) + 1;
+            self.may_be_rounded = digit_value(*found) == digit_value(*expected) + 1;
         }
         let highest = self.base.number() - 1;
         self.may_be_rounded &=
-            pairs.all(|(found, expected)| *found == b'0' && self.value(*expected) == highest);
+            pairs.all(|(found, expected)| *found == b'0' && digit_value(*expected) == highest);
         if let Some(evidence) = &mut self.first_difference {
             evidence.extend(&found[agreed..], &expected[agreed..]);
         }
@@ -120,7 +120,7 @@ impl Comparison {
             return Err(refusal);
         }
         let rounded =
-            self.may_be_rounded && following.first().is_some_and(|digit| 2 * self.value(*digit) >= radix);
+            self.may_be_rounded && following.first().is_some_and(|digit| 2 * digit_value(*digit) >= radix);
         Ok(Verdict {
             radix,
             start: self.start.position,
@@ -139,10 +139,6 @@ impl Comparison {
 
     fn position(&self, index: u64) -> u64 {
         index.saturating_sub(self.base.whole_digits() - 1)
-    }
-
-    fn value(&self, digit: u8) -> u32 {
-        char::from(digit).to_digit(16).unwrap_or(0)
     }
 }
 

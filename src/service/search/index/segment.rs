@@ -9,6 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::postings::Code;
+use crate::service::base::digit_value;
 use crate::store::{BLOCK_DIGITS, Segment};
 
 /// A bucket is then about 5 kB in a segment of any size, which SQLite packs tightly and reads in two pages.
@@ -28,10 +29,6 @@ pub struct Format {
 /// At a billion digits, a key of this length ends in four to ten blocks.
 pub fn key_digits(radix: u32) -> usize {
     if radix == 10 { 8 } else { 7 }
-}
-
-fn value(digit: u8) -> u32 {
-    u32::from((digit & 15) + 9 * (digit >> 6))
 }
 
 impl Format {
@@ -65,7 +62,7 @@ impl Format {
             let part = parts.get(&self.segment.part_id(number))?;
             if string.len() <= TABLED_DIGITS {
                 let earlier = if let [earlier, _] = string {
-                    value(*earlier)..value(*earlier) + 1
+                    digit_value(*earlier)..digit_value(*earlier) + 1
                 } else {
                     0..self.radix
                 };
@@ -90,7 +87,7 @@ impl Format {
 
     fn part_numbers(self, string: &[u8]) -> Range<usize> {
         if string.len() <= TABLED_DIGITS {
-            let table = self.buckets() + value(string[string.len() - 1]) as usize;
+            let table = self.buckets() + digit_value(string[string.len() - 1]) as usize;
             return table..table + 1;
         }
         let keys = self.keys_ending_in(string);
@@ -99,7 +96,7 @@ impl Format {
 
     fn keys_ending_in(self, string: &[u8]) -> Range<u32> {
         let count = self.radix.pow((key_digits(self.radix) - string.len()) as u32);
-        let first = count * string.iter().rev().fold(0, |key, digit| key * self.radix + value(*digit));
+        let first = count * string.iter().rev().fold(0, |key, digit| key * self.radix + digit_value(*digit));
         first..first + count
     }
 }
@@ -154,7 +151,7 @@ impl Builder {
         let group_of = divider(keys_per_group);
         let (mut key, mut pairs) = (self.key, [[0u32; 16]; 16]);
         let (mut earlier, groups) = (key / top, &mut self.groups[..]);
-        for digit in digits.iter().map(|digit| value(*digit)) {
+        for digit in digits.iter().map(|digit| digit_value(*digit)) {
             pairs[digit as usize % 16][earlier as usize % 16] += 1;
             (key, earlier) = (key / RADIX + digit * top, digit);
             let group = group_of(key);
