@@ -25,6 +25,11 @@ const BRIEF_TERM_BITS: f64 = 2e11;
 /// Finding a root of H takes work in proportion to its degree times the digits. So does this much.
 const BRIEF_DEGREE_DIGITS: u64 = 250_000_000;
 
+/// The numbers that binary splitting holds at its peak.
+const SPLITTING_NUMBERS: f64 = 15.0;
+/// Those that a rectangular sum holds beside its powers, and those that each kept spectrum is worth.
+const SUM_NUMBERS: f64 = 16.5;
+const SPECTRUM_NUMBERS: f64 = 27.0;
 /// The numbers that GMP's own products and quotients take beyond ours.
 const GMP_SCRATCH: f64 = 12.0;
 /// What even the shortest run adds, and what each thread adds to that.
@@ -120,7 +125,7 @@ impl Series {
     fn run_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         let precision = radix.bits_for(digits as usize);
         let (mut numbers, spectra) = match self.method() {
-            Method::BinarySplitting => (15.0, 0.0),
+            Method::BinarySplitting => (SPLITTING_NUMBERS, 0.0),
             Method::Fixed | Method::Climbing => {
                 let terms = if self.rung_for(digits, radix) == self {
                     rectangular::terms_for(precision, self.bits_per_term())
@@ -128,8 +133,8 @@ impl Series {
                     CLIMBED_TERMS as u64
                 };
                 let m = rectangular::block_length(terms);
-                let spectra = 27.0 * (powers::baby_steps(m as usize) - 1) as f64;
-                (16.5 + 2.0 * m as f64 + spectra, spectra)
+                let spectra = SPECTRUM_NUMBERS * (powers::baby_steps(m as usize) - 1) as f64;
+                (SUM_NUMBERS + 2.0 * m as f64 + spectra, spectra)
             }
         };
         if Kernel::active() == Kernel::Gmp {
@@ -137,11 +142,12 @@ impl Series {
         }
         // Shorter numbers also keep transforms and are worked on side by side.
         let number_bytes = precision as f64 / 8.0;
+        let kept_transforms = (14.0 * number_bytes).min(96e6);
         let more_threads = threads.clamp(2, 8) as f64 - 2.0;
-        let short = numbers * number_bytes.min(28e6)
-            + (14.0 * number_bytes).min(96e6)
-            + more_threads * (1.0 + spectra / 13.0) * number_bytes.min(4e6);
-        short.max(numbers * number_bytes) as u64 + BASE_BYTES + threads as u64 * THREAD_BYTES
+        let side_by_side = more_threads * (1.0 + spectra / 13.0) * number_bytes.min(4e6);
+        let short_run = numbers * number_bytes.min(28e6) + kept_transforms + side_by_side;
+        let long_run = numbers * number_bytes;
+        short_run.max(long_run) as u64 + BASE_BYTES + threads as u64 * THREAD_BYTES
     }
 }
 
