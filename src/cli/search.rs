@@ -17,7 +17,8 @@ pub struct Options {
     /// The digits to find. The separators of a date or a phone number are dropped
     #[arg(value_name = "DIGITS")]
     pattern: String,
-    /// Search this many digits, and store them first if need be [default: all that are stored, or else 1M]
+    /// Search this many digits, and store them first if need be. "all" is those that are stored, or 1M in an
+    /// empty store [default: all]
     #[arg(long, value_name = "N", value_parser = Within::parse)]
     within: Option<Within>,
     /// Count every match too
