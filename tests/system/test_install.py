@@ -1,15 +1,15 @@
 """`cargo install` from a git URL and from the package, then serving from another folder. Also what a shell installs."""
 
-import os
 import re
+import shutil
 import tomllib
 
 import pytest
 
 from tests.system.harness import BINARY, ROOT, Server, gp_digits, output_of
 
-# Sharing the build folder spares compiling every dependency twice more.
-SHARED = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
+# These tests are about which files are installed, and optimising piserve takes minutes.
+UNOPTIMISED = ["--config", "profile.release.package.piserve.opt-level=0"]
 
 
 def from_git(_):
@@ -20,19 +20,22 @@ def from_package(folder):
     output_of("cargo", "package", "--locked", "--no-verify", "--allow-dirty", cwd=ROOT)
     name = "piserve-" + tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
     output_of("tar", "-xf", ROOT / f"target/package/{name}.crate", cwd=folder)
-    return ["--locked", "--path", folder / name]
+    return ["--path", folder / name]
 
 
 @pytest.fixture(scope="module")
-def rebuild_the_checkouts_binary():
-    yield
-    output_of("cargo", "build", "--release", "--locked", cwd=ROOT)
+def target(tmp_path_factory):
+    """A copy of the build folder, which spares compiling the dependencies and leaves the binary under test alone."""
+    folder = tmp_path_factory.mktemp("target")
+    output_of("cp", "-a", BINARY.parent, folder)
+    yield folder
+    shutil.rmtree(folder)
 
 
-@pytest.mark.usefixtures("rebuild_the_checkouts_binary")
 @pytest.mark.parametrize("source", [from_git, from_package])
-def test_an_installed_binary_needs_no_file_beside_it(source, tmp_path):
-    output_of("cargo", "install", "--root", tmp_path, *source(tmp_path), env=SHARED)
+def test_an_installed_binary_needs_no_file_beside_it(source, target, tmp_path):
+    install = ["cargo", "install", "--locked", "--root", tmp_path, "--target-dir", target, *UNOPTIMISED]
+    output_of(*install, *source(tmp_path))
     (tmp_path / "elsewhere").mkdir()
     with Server(tmp_path / "elsewhere", binary=tmp_path / "bin/piserve") as server:
         assert server.json("/pi?digits=5000")["value"].replace(".", "") == gp_digits(5000)
