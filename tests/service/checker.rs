@@ -89,6 +89,36 @@ fn our_own_replies_match_in_every_radix() {
     }
 }
 
+/// Hex digits start with `0b` at position 149, and the decimals at position 3 follow a `14`.
+#[test]
+fn digits_match_from_every_start_whatever_they_look_like() {
+    let server = Server::start("");
+    for (radix, prefix) in [(10, ""), (16, "0x"), (2, "0b")] {
+        for (start, digits) in (2..500).flat_map(|start| [(start, 14), (start, 100)]) {
+            let reply = server.json(&format!("/pi?radix={radix}&digits={digits}&start={start}"));
+            let value = reply["value"].as_str().unwrap();
+            let mut uploads = vec![
+                (
+                    String::new(),
+                    format!(r#"{{"radix":{radix},"start":{start},"digits":{digits},"value":"{value}"}}"#),
+                ),
+                (format!("radix={radix}&start={start}"), value.into()),
+            ];
+            // Only a long text shows its radix.
+            if digits == 100 {
+                uploads.extend(
+                    ["", prefix].map(|prefix| (format!("start={start}"), format!("{prefix}{value}"))),
+                );
+            }
+            for (query, text) in uploads {
+                let verdict = check(&server, &query, &text).json();
+                let found = ["match", "radix", "start", "compared"].map(|field| verdict[field].clone());
+                assert_eq!(json!(found), json!([true, radix, start, digits]), "{query} {text}");
+            }
+        }
+    }
+}
+
 #[test]
 fn a_file_that_differs_early_gets_its_verdict_even_past_the_limit() {
     let server = Server::start("--on-demand-digits 100k");

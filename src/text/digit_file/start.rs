@@ -27,12 +27,25 @@ impl Judge {
         self.given.start.or(self.stated.start)
     }
 
+    /// The radix in which to look for the next cell of `text`.
+    pub fn radix_to_seek(&self, text: &[u8]) -> u32 {
+        let may_be_hex = self.radix().map_or(self.start() > Some(1), |radix| radix == 16);
+        match text.strip_prefix(b"0b") {
+            // Far into π, these may be two hex digits rather than a prefix.
+            Some(rest) if !may_be_hex || (self.radix().is_none() && radix_of(rest) == 2) => 2,
+            _ if may_be_hex || text.starts_with(b"0x") => 16,
+            _ => 10,
+        }
+    }
+
     /// Takes note if the cell is the value of a field such as `"start":762`.
     pub fn note_field(&mut self, earlier: &[u8], cell: Cell) -> bool {
         let value = cell.value(10).filter(|_| !matches!(cell.after, b"-" | b"/" | b":" | b"."));
         match (&field_name(last_line(earlier))[..], value) {
             (b"start", Some(start)) => self.stated.start = Some(start as u64),
             (b"radix" | b"base", Some(radix @ (2 | 10 | 16))) => self.stated.radix = Some(radix as u32),
+            // The count in our own replies, which can look like the digits that precede the value.
+            (b"digits", Some(_)) if self.stated.start.is_some() && is_json_number(earlier, cell) => {}
             _ => return false,
         }
         true
@@ -110,6 +123,10 @@ impl Judge {
             .chain(others.map(|other| guess(other, 0, None, needed_bits)))
             .collect()
     }
+}
+
+fn is_json_number(earlier: &[u8], cell: Cell) -> bool {
+    earlier.trim_ascii_end().ends_with(b"\":") && cell.after.starts_with(b",")
 }
 
 fn first_run(text: &[u8]) -> impl Iterator<Item = u8> {

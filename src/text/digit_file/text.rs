@@ -98,13 +98,7 @@ impl Reader {
         // Not through `ahead` and `behind`, which would borrow the judge too.
         let (earlier, text) = self.text.split_at(self.at);
         let (earlier, text) = (&earlier[self.at.saturating_sub(BEHIND)..], &text[..text.len().min(AHEAD)]);
-        let may_be_hex = self.judge.radix().map_or(self.judge.start() > Some(1), |radix| radix == 16);
-        let radix = match text {
-            [b'0', b'b', ..] => 2,
-            _ if may_be_hex || text.starts_with(b"0x") => 16,
-            _ => 10,
-        };
-        let next = Cells::new(text, radix).next();
+        let next = Cells::new(text, self.judge.radix_to_seek(text)).next();
         let Some(cell) = next.filter(|cell| cell.start() == 0) else {
             self.at += next.map_or(text.len(), |cell| cell.start());
             return Ok(());
