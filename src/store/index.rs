@@ -28,6 +28,20 @@ impl Segment {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    Granted,
+    /// The segment is built, or somebody holds its lease.
+    Refused,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Withdrawal {
+    Done,
+    /// That version had been replaced or withdrawn already.
+    TooLate,
+}
+
 impl Store {
     /// The segments that are finished, in order.
     pub async fn index_segments(&self, radix: u32) -> Result<Vec<Segment>, Error> {
@@ -49,12 +63,12 @@ impl Store {
         Ok(sound.map(|(id, _, data)| (id, data)).collect())
     }
 
-    /// Takes the lease on building `segment`, unless it is built or somebody holds the lease.
-    pub async fn claim_segment(&self, segment: Segment, term: Duration) -> Result<bool, Error> {
+    /// Takes the lease on building `segment`.
+    pub async fn claim_segment(&self, segment: Segment, term: Duration) -> Result<Claim, Error> {
         const SQL: &str = "INSERT INTO index_segments SELECT $1, $2, 0, now + $4 FROM clock WHERE true
             ON CONFLICT (radix, number) DO UPDATE SET lease_until = excluded.lease_until
             WHERE index_segments.blocks < $3 AND index_segments.lease_until < excluded.lease_until - $4 RETURNING number";
-        self.update_segment(SQL, segment, term).await
+        Ok(if self.update_segment(SQL, segment, term).await? { Claim::Granted } else { Claim::Refused })
     }
 
     /// A term of zero gives the lease up.
@@ -92,10 +106,11 @@ impl Store {
         run!(self, |db| sqlx::query(PRUNE).bind(first).bind(end).execute(db), drop)
     }
 
-    /// Has `segment` built again. `false` means that it had been replaced or withdrawn already.
-    pub async fn withdraw_segment(&self, segment: Segment) -> Result<bool, Error> {
+    /// Has `segment` built again.
+    pub async fn withdraw_segment(&self, segment: Segment) -> Result<Withdrawal, Error> {
         const SQL: &str = "UPDATE index_segments SET blocks = $4 WHERE radix = $1 AND number = $2 AND blocks = $3 RETURNING number";
-        self.update_segment(SQL, segment, Duration::ZERO).await
+        let was_current = self.update_segment(SQL, segment, Duration::ZERO).await?;
+        Ok(if was_current { Withdrawal::Done } else { Withdrawal::TooLate })
     }
 
     /// Binds the radix, the number, the blocks and the term in milliseconds. It says whether a row came back.

@@ -17,7 +17,7 @@ mod tests;
 pub use self::blocks::{BLOCK_DIGITS, Block, Damage};
 pub use self::computations::Computation;
 pub use self::error::Error;
-pub use self::index::Segment;
+pub use self::index::{Claim, Segment, Withdrawal};
 pub use self::jobs::{Job, JobState, Lease, Tenure};
 #[cfg(any(test, fuzzing))]
 pub use self::postgres::url_error;

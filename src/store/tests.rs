@@ -178,23 +178,23 @@ async fn one_process_builds_a_segment_and_its_parts_are_checked(url: &str) {
     let stores = join_all((0..4).map(|_| open(url))).await;
     let [short, long] = [2, 5].map(|blocks| Segment { radix: 10, number: 1, blocks });
     let claims = join_all(stores.iter().map(|store| store.claim_segment(short, LONG))).await;
-    assert_eq!(claims.into_iter().filter(|claim| *claim.as_ref().unwrap()).count(), 1);
+    assert_eq!(claims.into_iter().filter(|claim| *claim.as_ref().unwrap() == Claim::Granted).count(), 1);
 
     let store = &stores[0];
     store.renew_segment(short, Duration::ZERO).await.unwrap();
-    assert!(
-        store.claim_segment(short, LONG).await.unwrap() && store.index_segments(10).await.unwrap().is_empty()
-    );
+    assert_eq!(store.claim_segment(short, LONG).await.unwrap(), Claim::Granted);
+    assert!(store.index_segments(10).await.unwrap().is_empty());
     for segment in [short, long] {
         store.put_index_parts(&[(segment.part_id(0), vec![7]), (segment.part_id(1), vec![8])]).await.unwrap();
         store.publish_segment(segment).await.unwrap();
-        assert!(!store.claim_segment(short, LONG).await.unwrap());
+        assert_eq!(store.claim_segment(short, LONG).await.unwrap(), Claim::Refused);
     }
     assert_eq!(store.index_segments(10).await.unwrap(), [long]);
     execute(store, "UPDATE index_parts SET checksum = 0 WHERE id % 2 = 1").await.unwrap();
     let ids = [short.part_id(0), long.part_id(0), long.part_id(1)];
     assert_eq!(store.index_parts(&ids).await.unwrap(), [(long.part_id(0), vec![7])].into());
 
-    assert!(!store.withdraw_segment(short).await.unwrap() && store.withdraw_segment(long).await.unwrap());
-    assert!(store.claim_segment(long, LONG).await.unwrap());
+    assert_eq!(store.withdraw_segment(short).await.unwrap(), Withdrawal::TooLate);
+    assert_eq!(store.withdraw_segment(long).await.unwrap(), Withdrawal::Done);
+    assert_eq!(store.claim_segment(long, LONG).await.unwrap(), Claim::Granted);
 }

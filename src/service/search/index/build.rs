@@ -7,7 +7,7 @@ use super::{Index, PARTS_AT_ONCE};
 use crate::arith::Radix;
 use crate::service::pool::Permit;
 use crate::service::{Error, Lane};
-use crate::store::{self, Segment};
+use crate::store::{self, Claim, Segment};
 
 /// A segment whose builder has been silent this long goes to another process.
 const LEASE: Duration = Duration::from_secs(15);
@@ -57,7 +57,7 @@ impl Index {
         let room = (self.pool.most_bytes() / 2).saturating_sub(BUFFER_BYTES) / Builder::GROUP_BYTES;
         let groups = all.min(room.max(1) as usize);
         let permit = self.pool.admit(Lane::Heavy, BUFFER_BYTES + groups as u64 * Builder::GROUP_BYTES).await;
-        if !self.store.claim_segment(segment, LEASE).await? {
+        if self.store.claim_segment(segment, LEASE).await? == Claim::Refused {
             return Ok(());
         }
         for first in (0..all).step_by(groups) {

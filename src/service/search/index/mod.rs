@@ -17,7 +17,7 @@ use crate::arith::Radix;
 use crate::service::metrics::Metrics;
 use crate::service::pool::Pool;
 use crate::service::resources::Resources;
-use crate::store::{self, Segment, Store};
+use crate::store::{self, Segment, Store, Withdrawal};
 
 /// The blocks in a full segment. It is part of the stored format.
 const SEGMENT_BLOCKS: u64 = 512;
@@ -109,7 +109,7 @@ impl Index {
 
     async fn report_damage(&self, segment: Segment) {
         // A longer version that replaced it just now is no damage.
-        if self.store.withdraw_segment(segment).await.unwrap_or(true) {
+        if !matches!(self.store.withdraw_segment(segment).await, Ok(Withdrawal::TooLate)) {
             let Segment { radix, number, .. } = segment;
             tracing::error!(
                 radix,
