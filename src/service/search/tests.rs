@@ -149,3 +149,14 @@ async fn damage_costs_time_and_is_mended() {
         assert_eq!(fixture.blocks_read().await, 1, "{damage}");
     }
 }
+
+#[tokio::test]
+async fn a_segment_that_claims_too_many_blocks_is_built_again() {
+    let fixture = Fixture::new(Radix::Decimal, 163).await;
+    fixture.store(BLOCKS).await;
+    fixture.complete_index().await;
+    fixture.service.shared.store.execute("UPDATE index_segments SET blocks = 600 WHERE number = 1").await;
+    assert!(fixture.blocks_read().await > 1);
+    fixture.complete_index().await;
+    assert_eq!(fixture.blocks_read().await, 1);
+}

@@ -20,7 +20,13 @@ const BUFFER_BYTES: u64 = 3 << 20;
 impl Index {
     /// The segments that the first `blocks` blocks still lack.
     pub async fn missing(&self, radix: Radix, blocks: u64) -> Result<Vec<Segment>, Error> {
-        let built = self.store.index_segments(radix.base()).await?;
+        let listed = self.store.index_segments(radix.base()).await?;
+        let (built, overlong): (Vec<_>, _) =
+            listed.into_iter().partition(|it| it.blocks <= self.segment_blocks);
+        // No search reads these, so no search would report them.
+        for segment in overlong {
+            self.report_damage(segment).await;
+        }
         let wanted = (0..blocks.div_ceil(self.segment_blocks)).map(|number| Segment {
             radix: radix.base(),
             number,
