@@ -7,7 +7,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
-from tests.system.harness import eventually, gp, gp_digits, output_of
+from tests.system.harness import BINARY, Server, eventually, gp, gp_digits, output_of
 
 
 def start_browser():
@@ -105,6 +105,17 @@ def test_search_follows_typing_goes_deeper_and_tries_a_dates_shorter_spellings(p
     spelling = re.search(r"Written as (\S+),", page.find("#found").text)[1]
     assert spelling in ["14/3/1879", "14/03/79", "14/3/79"]
     page.shows("#found", f"position {gp_digits(1_000_000).index(spelling.replace('/', '')):,}")
+
+
+def test_search_answers_from_the_stored_digits_where_it_cannot_go_deeper(browser, tmp_path):
+    output_of(BINARY, "precompute", "1M", cwd=tmp_path)
+    with Server(tmp_path, "--database-url", "sqlite://piserve.db?mode=ro") as server:
+        page = Page(browser, server.url)
+        page.open("/?view=search&q=14/03/1879")
+        page.shows("#found", "14031879 does not occur in the first 1,048,576 digits. Written as ")
+        page.shows("#error", "read")
+        page.rows()
+    assert [entry for entry in browser.get_log("browser") if " status of 503" not in entry["message"]] == []
 
 
 def test_markup_in_a_search_or_an_address_stays_text(page):

@@ -1,7 +1,7 @@
 // The view that finds digits and marks them in place.
 
 import { ask, link, showCurl } from "./api.js";
-import { byId, element, grouped } from "./dom.js";
+import { byId, element, grouped, showError } from "./dom.js";
 import { explore } from "./explorer.js";
 import { shorterSpellings } from "./spellings.js";
 
@@ -32,17 +32,25 @@ export async function search(query, isCurrent) {
     return explore(radix, 1, 0);
   }
 
-  /** @type {Findings} */
-  let found = await ask(urlFor(typed)).catch((error) => {
-    if (isCurrent()) say();
-    throw error;
-  });
+  /** @type {(q: string) => Promise<Findings>} */
+  const find = (q) =>
+    ask(urlFor(q)).catch((error) => {
+      if (isCurrent()) say();
+      throw error;
+    });
+
+  let found = await find(typed);
   if (found.matches.length === 0 && !within && (await canGoDeeper(found.searched)) && isCurrent()) {
     say(`${found.query} is not in the first ${grouped(found.searched)} digits. Looking further…`);
     await new Promise((resolve) => setTimeout(resolve, PAUSE_BEFORE_DEEPER_MS));
     if (!isCurrent()) return;
     Object.assign(range, { within: "all" });
-    found = await ask(urlFor(typed));
+    // Where no more digits can be stored, the stored ones still give an answer.
+    found = await find(typed).catch((error) => {
+      if (isCurrent()) showError(error);
+      range.within = within;
+      return found;
+    });
   }
 
   const again = from ? "again " : "";
@@ -50,7 +58,7 @@ export async function search(query, isCurrent) {
   let spelling = typed;
   for (const shorter of radix === "10" && !from ? shorterSpellings(typed) : []) {
     if (found.matches.length > 0 || !isCurrent()) break;
-    [spelling, found] = [shorter, await ask(urlFor(shorter))];
+    [spelling, found] = [shorter, await find(shorter)];
   }
   if (!isCurrent()) return;
 
