@@ -128,13 +128,14 @@ class Server(Client):
 
 
 class Nginx(Client):
-    """deploy/nginx.conf before three replicas, with only its addresses and the place of its pid file changed."""
+    """deploy/nginx.conf before three replicas, at local addresses. `haste` divides its wait for a reader."""
 
-    def __init__(self, folder: Path, *replicas: Client) -> None:
+    def __init__(self, folder: Path, *replicas: Client, haste: int = 1) -> None:
         super().__init__(free_port())
         names = ["serve", "compute-1", "compute-2"]
         places = {f"server {n}:3141": f"server 127.0.0.1:{r.port}" for n, r in zip(names, replicas, strict=True)}
         places |= {"listen 8080": f"listen 127.0.0.1:{self.port}", "/tmp/nginx.pid": f"{folder}/{self.port}.pid"}
+        places |= {"send_timeout 2m": f"send_timeout {120_000 // haste}ms"}
         text = (ROOT / "deploy/nginx.conf").read_text()
         for shipped, local in places.items():
             if text.count(shipped) != 1:

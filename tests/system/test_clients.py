@@ -163,7 +163,7 @@ def hasty(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hasty")
     with (
         Server(folder, "--client-timeout", "250ms") as server,
-        Nginx(folder, server, server, server) as nginx,
+        Nginx(folder, server, server, server, haste=40) as nginx,
     ):
         server.json("/pi?radix=16&start=2M")
         yield server, nginx
@@ -182,7 +182,9 @@ def test_a_steady_slow_reader_gets_everything(hasty):
 @pytest.mark.parametrize("way", [0, 1], ids=["server", "nginx"])
 def test_a_reader_that_has_stopped_is_dropped(hasty, way):
     def connections():
-        return output_of("ss", "-Htn", "state", "established", f"sport = :{hasty[0].port}")
+        return output_of(
+            "ss", "-Htn", "state", "established", f"( sport = :{hasty[0].port} or sport = :{hasty[way].port} )"
+        )
 
     with socket.create_connection(("127.0.0.1", hasty[way].port), timeout=60) as reader:
         reader.sendall(b"GET /pi?radix=2&digits=8M HTTP/1.1\r\nHost: test\r\n\r\n")
