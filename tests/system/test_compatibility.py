@@ -12,6 +12,7 @@ RELEASED = sorted((ROOT / "tests/fixtures").glob("openapi-release-*.yaml"))
 METHODS = {"get", "post", "put", "delete"}
 UPPER_BOUNDS = ["maximum", "maxLength", "maxItems"]
 LOWER_BOUNDS = ["minimum", "minLength", "minItems"]
+WIDER = {("int64", "int32"), ("double", "float")}
 
 
 class Comparison:
@@ -73,7 +74,7 @@ class Comparison:
         narrow, wide = (old, new) if is_input else (new, old)
         if not admits(wide, narrow):
             yield f"{place} has another type or range"
-        if is_input and "default" in old and new.get("default", old["default"]) != old["default"]:
+        if is_input and "default" in old and new.get("default") != old["default"]:
             yield f"{place} has another default"
         for name in set(wide.get("required", [])) - set(narrow.get("required", [])):
             yield f"{place}.{name} {'is now required' if is_input else 'may be absent'}"
@@ -115,6 +116,7 @@ def admits(wide, narrow):
         and ("enum" not in wide or set(narrow.get("enum", [None])) <= set(wide["enum"]))
         and all(wide.get(bound, infinity) >= narrow.get(bound, infinity) for bound in UPPER_BOUNDS)
         and all(wide.get(bound, -infinity) <= narrow.get(bound, -infinity) for bound in LOWER_BOUNDS)
+        and (wide.get("format") in (None, narrow.get("format")) or (wide["format"], narrow.get("format")) in WIDER)
         and wide.get("pattern") in (None, narrow.get("pattern"))
     )
 
@@ -142,6 +144,8 @@ def digits(document):
         (lambda it: pi(it)["parameters"][0].update(required=True), "digits is now required"),
         (lambda it: pi(it)["parameters"][0]["schema"].update(maximum=10), "digits has another type or range"),
         (lambda it: pi(it)["parameters"][0]["schema"].update(default=7), "digits has another default"),
+        (lambda it: pi(it)["parameters"][0]["schema"].pop("default"), "digits has another default"),
+        (lambda it: pi(it)["parameters"][0]["schema"].update(format="int32"), "digits has another type or range"),
         (lambda it: pi(it)["responses"]["200"]["content"].pop("text/plain"), "text/plain is gone"),
         (lambda it: pi(it).update(security=[{"admin": []}]), "needs other credentials"),
         (lambda it: digits(it)["properties"].pop("value"), "value is gone"),
