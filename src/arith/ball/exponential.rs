@@ -36,10 +36,10 @@ impl Ball {
         })
     }
 
-    /// `n!` for `n` below 2⁴⁸, through its logarithm, since it may be past MPFR's exponent range.
+    /// `n!` for `n` below 2⁴⁷, through its logarithm, since it may be past MPFR's exponent range.
     pub fn factorial(n: u64, precision: usize) -> Self {
-        assert!(n < 1 << 48);
-        // The logarithm is below 2⁵⁴ and is rounded three times, so it is right to 2^−(precision + 8).
+        assert!(n < 1 << 47);
+        // The logarithm is below 2⁵³ and is rounded three times, so it is right to 2^−(precision + 8).
         let bits = mpfr_precision(precision + 64);
         let log = Float::with_val(bits, n + 1).ln_gamma() / Float::with_val(bits, Constant::Log2);
         let (whole, fraction) = log.trunc_fract(Float::new(bits));
