@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import latency, load, plot, products, programs, search
+from benches import checker, latency, load, plot, products, programs, search
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -13,6 +13,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "latency": latency.rows,
     "load": load.rows,
     "search": search.rows,
+    "checker": checker.rows,
     "billion": programs.billions,
     "search-billion": search.billion,
 }
