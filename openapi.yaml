@@ -1029,8 +1029,7 @@ paths:
           description: The events
           content:
             text/event-stream:
-              schema:
-                type: string
+              schema: {}
         '204':
           description: '`Last-Event-ID` is `end`, so the client has seen the last event'
         '400':

@@ -114,7 +114,8 @@ pub async fn cancel_job(
 /// Each server-sent event holds the job as JSON. The stream ends when the job does. With
 /// `Accept: text/event-stream` the last event has the id `end`.
 #[utoipa::path(get, path = "/jobs/{id}/events", tag = "Operations", params(JobId), responses(
-    (status = 200, description = "The events", body = String, content_type = "text/event-stream"),
+    // Some tools take this schema for the whole text and others for each event, so it admits both.
+    (status = 200, description = "The events", body = Value, content_type = "text/event-stream"),
     (status = 204, description = "`Last-Event-ID` is `end`, so the client has seen the last event"),
 ))]
 pub async fn follow_job(
