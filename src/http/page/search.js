@@ -46,11 +46,12 @@ export async function search(query, isCurrent) {
     if (!isCurrent()) return;
     Object.assign(range, { within: "all" });
     // Where no more digits can be stored, the stored ones still give an answer.
-    found = await find(typed).catch((error) => {
+    const deeper = await find(typed).catch((error) => {
       if (isCurrent()) showError(error);
       range.within = within;
-      return found;
+      return null;
     });
+    found = deeper || found;
   }
 
   const again = from ? "again " : "";
