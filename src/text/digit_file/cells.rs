@@ -57,8 +57,12 @@ impl<'a> Cell<'a> {
     /// Whether words follow, or the rest of a date or a time.
     pub fn opens_phrase(&self) -> bool {
         let is_before_word = marks(self.after).next().is_some_and(|mark| is_letter(self.after[mark]));
-        let is_inside_digits = !self.ends_line && is_word(self.after);
-        (is_before_word && !is_inside_digits) || matches!(self.after, b"-" | b"/" | b":" | [b'%', ..])
+        let is_inside_number = !self.ends_line && (is_word(self.after) || self.precedes_exponent());
+        (is_before_word && !is_inside_number) || matches!(self.after, b"-" | b"/" | b":" | [b'%', ..])
+    }
+
+    pub fn precedes_exponent(&self) -> bool {
+        !self.ends_line && matches!(self.after, [b'e' | b'E'] | [b'e' | b'E', b'+' | b'-'])
     }
 }
 

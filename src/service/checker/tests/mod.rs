@@ -157,6 +157,18 @@ fn wrong_digits_at_the_end_are_not_taken_for_a_footer() {
 }
 
 #[test]
+fn an_exponent_or_an_error_bound_takes_no_digit_with_it() {
+    for (text, compared, position) in [
+        ("3.14e+00", 2, None),
+        ("3.14159\n26535\n7e+00", 11, Some(11)),
+        ("3.14159\n26535\n89794E-00", 15, Some(15)),
+        ("3.1 4 1 5 9 2 +/- 1e-50", 6, None),
+    ] {
+        assert_eq!(outline(text), Ok((compared, position)), "{text:?}");
+    }
+}
+
+#[test]
 fn short_numbers_count_only_where_they_are_plainly_meant() {
     for (text, compared) in [
         ("3", 0),

@@ -42,7 +42,10 @@ impl Layout {
         let carries_on = |cell: Cell| {
             let length = cell.digits.len();
             let fills_a_cell = length == self.width || length + marks.len() >= self.width.clamp(4, 10);
-            fills_a_cell && !cell.opens_phrase() && (cell.after != b"." || cell.ends_line)
+            // As in `+/- 1e-50` or `+/- 4.1e-21`.
+            let is_mantissa =
+                (length == 1 && cell.precedes_exponent()) || (cell.after == b"." && !cell.ends_line);
+            fills_a_cell && !cell.opens_phrase() && !is_mantissa
         };
         let interrupts = next.is_some_and(|cell| is_word(gap) || (is_slip && carries_on(cell)));
         (interrupts || (is_lone_letter && !SUFFIXES.contains(&first))).then_some(marks[0])
