@@ -122,21 +122,27 @@ impl Layout {
         {
             return 0;
         }
-        let [has_blanks, has_lines] = [b" ", b"\n"].map(|gap| self.separators.contains(&shape(0, gap)));
-        let is_gap = |byte: u8| (byte == b' ' && has_blanks) || (byte == b'\n' && has_lines);
+        let [has_blanks, has_lines, has_both] =
+            [&b" "[..], b"\n", b" \n"].map(|gap| self.separators.contains(&shape(0, gap)));
+        let gap_length = |at: usize| match text.get(at..) {
+            Some([b' ', b'\n', ..]) => has_both.then_some(2),
+            Some([b' ', ..]) => has_blanks.then_some(1),
+            Some([b'\n', ..]) => has_lines.then_some(1),
+            _ => None,
+        };
         let (numerals, letters) =
             (self.opening.radix.min(10) as u8, self.opening.radix.saturating_sub(10) as u8);
         let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < numerals) | (byte.wrapping_sub(b'a') < letters);
-        let mut at = 0;
-        while let Some([gap, cell @ .., next_gap, next]) = text.get(at..at + self.width + 3)
-            && is_gap(*gap)
-                & is_gap(*next_gap)
-                & cell.iter().fold(is_digit(next), |all, byte| all & is_digit(byte))
+        let (mut at, Some(mut start)) = (0, gap_length(0)) else { return 0 };
+        while let end = start + self.width
+            && let Some(gap) = gap_length(end)
+            && let Some(next) = text.get(end + gap)
+            && text[start..end].iter().fold(is_digit(next), |all, byte| all & is_digit(byte))
         {
-            digits.extend_from_slice(cell);
-            self.index = self.index.saturating_add(cell.len() as u64);
-            self.column = if *gap == b'\n' { 1 } else { LAST_COLUMN.min(self.column + 1) };
-            at += cell.len() + 1;
+            digits.extend_from_slice(&text[start..end]);
+            self.index = self.index.saturating_add(self.width as u64);
+            self.column = if text[start - 1] == b'\n' { 1 } else { LAST_COLUMN.min(self.column + 1) };
+            (at, start) = (end, end + gap);
         }
         at
     }
