@@ -42,7 +42,9 @@ impl<'a> Cell<'a> {
     pub fn key(&self) -> u64 {
         let is_in_grid = !self.ends_line && is_plain(self.before()) && is_plain(self.after);
         let column = if is_in_grid { self.column } else { self.column.min(1) };
-        shape(shape(2 * column + u64::from(self.ends_line), self.before()), self.after)
+        // The place is shifted clear of the first byte, or the two could cancel.
+        let place = (2 * column + u64::from(self.ends_line)) << 8;
+        shape(shape(place, self.before()), self.after)
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = u8> + use<'a> {
