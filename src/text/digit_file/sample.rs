@@ -131,7 +131,13 @@ impl<'a> Sample<'a> {
         // `%1 = 3.1` is a result, and `version = 3.1` is not.
         let follows_mark = line.trim_ascii_end().last().is_some_and(|byte| b"=~:>]('\"".contains(byte));
         let is_result = follows_mark && !is_followed && (count >= 3 || !has_words(line));
-        if has_point && count > 1 && (is_alone || is_result || words(line).any(|word| is_pi(&word))) {
+        let has_comma = first.digits.len() == 1
+            && first.after == b","
+            && self.cells.get(1).is_some_and(|fraction| fraction.digits.len() > 3);
+        if (has_point || has_comma)
+            && count > 1
+            && (is_alone || is_result || words(line).any(|word| is_pi(&word)))
+        {
             return Standing::DecimalFraction;
         }
         let name = field_name(line);
@@ -139,7 +145,8 @@ impl<'a> Sample<'a> {
             return Standing::Named;
         }
         let is_long = self.on_first_line >= LONG_RUN || (self.is_full && self.is_in_a_row(first));
-        let is_everything = !has_words(earlier) && !has_words(self.rest);
+        let is_everything =
+            !has_words(earlier) && !has_words(self.rest) && !line.iter().any(u8::is_ascii_digit);
         let counts = is_long || (is_alone && (count >= 3 || is_everything));
         if counts && !self.has_stray { Standing::LongOrAlone } else { Standing::None }
     }

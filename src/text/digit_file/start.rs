@@ -62,10 +62,10 @@ impl Judge {
     /// The best reading of `text`, which starts with a cell. `earlier` is the text just before it.
     pub fn read(&self, earlier: &[u8], text: &[u8]) -> Option<Reading> {
         let line = last_line(earlier);
-        // A fraction is no start, nor is the 1 of `<h1>`.
+        // A fraction is no start, nor is the 1 of `<h1>` or `%1`.
         let is_one_digit = text.get(1).is_none_or(|next| *next != b'.' && !next.is_ascii_hexdigit());
         if matches!(line, [.., b'0'..=b'9', b'.'])
-            || (is_one_digit && line.last().is_some_and(u8::is_ascii_alphabetic))
+            || (is_one_digit && line.last().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'%'))
         {
             return None;
         }

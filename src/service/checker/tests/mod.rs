@@ -169,6 +169,21 @@ fn an_exponent_or_an_error_bound_takes_no_digit_with_it() {
 }
 
 #[test]
+fn a_few_rows_are_enough_to_tell_labels_from_digits() {
+    for (text, compared, position) in [
+        ("3.\n1: 1 4 1 5 9 2 6 5 3 5", 10, None),
+        ("1 14159265358979323846\n2 26", 22, None),
+        ("3.\n1 2\n2 4\n3 3\n4 f\n5 6\n6 a\n7 8\n8 8\n9 8\n10 5\n", 10, None),
+        ("3.141 592 653 589 793 238 462 643 383 28", 29, None),
+        ("3.14 15 2\n92 65 3\n5", 11, Some(5)),
+        ("%1 = 3,8850111479833277", 16, Some(1)),
+        ("9 (1)", 1, Some(1)),
+    ] {
+        assert_eq!(outline(text), Ok((compared, position)), "{text:?}");
+    }
+}
+
+#[test]
 fn short_numbers_count_only_where_they_are_plainly_meant() {
     for (text, compared) in [
         ("3", 0),

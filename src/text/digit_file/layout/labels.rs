@@ -1,7 +1,7 @@
 //! Tells labels from digits without the opening: they rise in even steps, state the position, or are
 //! small numbers that a mark sets off.
 
-use super::super::cells::{Cell, Cells, is_letter, is_plain};
+use super::super::cells::{Cell, Cells, is_letter, is_plain, shape};
 use super::{HORIZON, Layout, Role};
 
 /// A new kind of cell is judged together with so many more of its kind.
@@ -23,6 +23,11 @@ impl Layout {
         };
         self.roles.insert(key, role);
         role != Role::Digits
+    }
+
+    /// Takes a 1 in front of the first digit for a line number, so that the 2 below it is known as one.
+    pub(super) fn note_counter(&mut self, cell: Cell) {
+        self.roles.insert(cell.key(), Role::Counter { value: 1, position: self.position() });
     }
 
     pub(super) fn precedes_label(&self, cell: Cell, later: Cells) -> bool {
@@ -66,7 +71,9 @@ impl Layout {
     fn are_even(&self, cell: Cell, steps: &[i64]) -> bool {
         let is_tag = steps[0] == 0 && !is_plain(cell.before()) && cell.digits.len() != self.width;
         let is_like_the_first = |step: &i64| step.abs_diff(steps[0]) <= u64::from(steps[0] >= 10);
-        (steps[0] > 0 || is_tag) && steps[..steps.len() - 1].iter().all(is_like_the_first)
+        (steps[0] > 0 || is_tag)
+            && steps[steps.len() - 1] >= 0
+            && steps[..steps.len() - 1].iter().all(is_like_the_first)
     }
 
     /// As in `… (50)` or `51: …`.
@@ -74,7 +81,10 @@ impl Layout {
         let is_small =
             self.states_position(value) || (value <= 2 * self.position() + 200 && !self.agrees(cell));
         let ends_a_word = cell.gap.last().is_none_or(|byte| is_letter(*byte));
-        let follows_mark = !is_plain(cell.before()) && !ends_a_word && !self.has_known_lead(cell);
+        // The mark in `1: 1 4 1 5` is the first cell's, and does not set off the second.
+        let is_closed = cell.ends_line || !is_plain(cell.after);
+        let follows_mark =
+            !is_plain(cell.before()) && is_closed && !ends_a_word && !self.has_known_lead(cell);
 
         let has_mark_after =
             matches!(cell.after.trim_ascii(), [b':' | b'-' | b'|' | b']' | b')']) && !cell.ends_line;
@@ -96,14 +106,23 @@ impl Layout {
             if cell.ends_line { self.width } else { later.peek().map_or(0, |next| next.digits.len()) };
         let stands_out = cell.digits.len() != neighbour;
         let starts_right = self.states_position(value) || value <= 2;
+        let is_at_an_edge = cell.column == 0 || cell.ends_line;
+        let is_decimal = twins.iter().take(4).all(|twin| twin.value(10).is_some());
+        if !is_at_an_edge || !is_decimal {
+            return false;
+        }
+        let is_set_apart = cell.column == 0 || !self.separators.contains(&shape(0, cell.gap));
         match *steps {
-            [] => stands_out && value >= 10 && self.states_position(value) && !self.agrees(cell),
+            [] => {
+                stands_out && is_set_apart && value >= 10 && self.states_position(value) && !self.agrees(cell)
+            }
             [1, 1] | [1, 1, 1] => starts_right,
             [step, ..] => {
                 let between =
                     later.take_while(|other| other.end < twins[1].end).map(|other| other.digits.len());
                 let counts_digits = step.abs_diff(between.sum::<usize>() as i64) <= 1;
-                starts_right && stands_out && self.are_even(cell, steps) && (step == 1 || counts_digits)
+                let counts_lines = step == 1 && cell.column == 0;
+                starts_right && stands_out && self.are_even(cell, steps) && (counts_lines || counts_digits)
             }
         }
     }

@@ -73,11 +73,17 @@ impl Layout {
     /// `line` is the text before the first cell, from the start of its line.
     pub fn new(opening: Opening, index: u64, line: &[u8]) -> Self {
         let mut earlier = Cells::new(line, opening.radix);
-        earlier.by_ref().count();
+        let line_number =
+            earlier.by_ref().last().filter(|cell| cell.column == 0 && cell.value(10) == Some(1));
         let (column, lead) = (earlier.column, &line[earlier.at..]);
         let first_lead = if column == 0 { lead.trim_ascii_start() } else { lead }.to_vec();
         let (leads, skips_comments) = ([shape(0, &first_lead)].into(), !line.contains(&b'#'));
-        Self { opening, index, column, first_lead, leads, skips_comments, ..Self::default() }
+        let mut layout =
+            Self { opening, index, column, first_lead, leads, skips_comments, ..Self::default() };
+        if let Some(cell) = line_number {
+            layout.note_counter(Cell { after: lead, ends_line: false, ..cell });
+        }
+        layout
     }
 
     pub fn cells<'a>(&self, text: &'a [u8]) -> Cells<'a> {
