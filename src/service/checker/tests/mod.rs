@@ -163,6 +163,8 @@ fn an_exponent_or_an_error_bound_takes_no_digit_with_it() {
         ("3.14159\n26535\n7e+00", 11, Some(11)),
         ("3.14159\n26535\n89794E-00", 15, Some(15)),
         ("3.1 4 1 5 9 2 +/- 1e-50", 6, None),
+        ("3.14159 (5)\n26535 (10) ± 1e-50", 10, None),
+        ("3.14 15 92 65`50.", 8, None),
     ] {
         assert_eq!(outline(text), Ok((compared, position)), "{text:?}");
     }
@@ -178,6 +180,7 @@ fn a_few_rows_are_enough_to_tell_labels_from_digits() {
         ("3.14 15 2\n92 65 3\n5", 11, Some(5)),
         ("%1 = 3,8850111479833277", 16, Some(1)),
         ("9 (1)", 1, Some(1)),
+        ("3.\n1: 15", 2, Some(2)),
     ] {
         assert_eq!(outline(text), Ok((compared, position)), "{text:?}");
     }

@@ -10,7 +10,7 @@ impl Layout {
     pub(super) fn starts_number(&self, cell: Cell) -> bool {
         let has_point = cell.after == b"." && cell.gap != b"." && cell.digits.len() <= 4;
         let is_whole_part = cell.column == 0 && cell.digits == &self.opening.digits[..self.opening.whole];
-        has_point && (!cell.ends_line || is_whole_part)
+        (has_point && (!cell.ends_line || is_whole_part)) || states_accuracy(cell)
     }
 
     /// Whether the cell starts a line such as "20 digits in 3 s".
@@ -30,10 +30,12 @@ impl Layout {
         let marks: Vec<_> = marks(gap).take(LONG_RUN).collect();
         let first = gap[*marks.first()?].to_ascii_lowercase();
 
-        // As in `e0`, a mantissa's `e1`, or `f64`.
+        // As in `e0`, `e-00`, a mantissa's `e1`, or `f64`.
         let is_small_number = |cell: Cell| matches!(cell.value(10), Some(0 | 1 | 32 | 64));
         let is_suffix = marks.len() == 1 && (first == b'e' || SUFFIXES.contains(&first));
-        if is_suffix && !gap.ends_with(b"\n") && next.is_some_and(is_small_number) {
+        let is_minus_zero =
+            gap.eq_ignore_ascii_case(b"e-") && next.is_some_and(|cell| cell.value(10) == Some(0));
+        if is_minus_zero || (is_suffix && !gap.ends_with(b"\n") && next.is_some_and(is_small_number)) {
             return None;
         }
         let is_lone_letter = gap[0].is_ascii_alphabetic() && gap.get(1).is_none_or(|byte| !is_letter(*byte));
@@ -42,12 +44,17 @@ impl Layout {
         let carries_on = |cell: Cell| {
             let length = cell.digits.len();
             let fills_a_cell = length == self.width || length + marks.len() >= self.width.clamp(4, 10);
-            // As in `+/- 1e-50` or `+/- 4.1e-21`.
-            let is_mantissa =
-                (length == 1 && cell.precedes_exponent()) || (cell.after == b"." && !cell.ends_line);
-            fills_a_cell && !cell.opens_phrase() && !is_mantissa
+            let is_whole_part = cell.after == b"." && !cell.ends_line;
+            fills_a_cell && !cell.opens_phrase() && !is_whole_part && !states_accuracy(cell)
         };
         let interrupts = next.is_some_and(|cell| is_word(gap) || (is_slip && carries_on(cell)));
         (interrupts || (is_lone_letter && !SUFFIXES.contains(&first))).then_some(marks[0])
     }
+}
+
+/// As in `+/- 1e-50`, the same with `±`, or Mathematica's precision after a backtick.
+fn states_accuracy(cell: Cell) -> bool {
+    let follows_plus_minus = matches!(cell.gap.trim_ascii_end(), [.., b'+', b'/', b'-'] | [.., b'?']);
+    (follows_plus_minus && cell.digits.len() == 1 && cell.precedes_exponent())
+        || (cell.gap == b"`" && cell.after == b".")
 }

@@ -82,7 +82,7 @@ impl Layout {
             self.states_position(value) || (value <= 2 * self.position() + 200 && !self.agrees(cell));
         let ends_a_word = cell.gap.last().is_none_or(|byte| is_letter(*byte));
         // The mark in `1: 1 4 1 5` is the first cell's, and does not set off the second.
-        let is_closed = cell.ends_line || !is_plain(cell.after);
+        let is_closed = (cell.ends_line && self.width > 0) || !is_plain(cell.after);
         let follows_mark =
             !is_plain(cell.before()) && is_closed && !ends_a_word && !self.has_known_lead(cell);
 
