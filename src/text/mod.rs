@@ -3,6 +3,7 @@
 mod count;
 pub mod digit_file;
 mod quantity;
+mod scripts;
 
 pub use self::count::parse_count;
 pub use self::quantity::{parse_duration, parse_size, show_size};
