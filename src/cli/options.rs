@@ -1,7 +1,9 @@
 //! Flags that several commands share.
 
+use std::sync::OnceLock;
+
 use clap::Args;
-use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::arith::{Control, Radix};
 use crate::series::{self, Branch, Engine, Request, Run, Series};
@@ -36,6 +38,8 @@ pub struct Computing {
     /// Refuse work that would take the process past this size [default: the container's or host's memory]
     #[arg(long, env = "PISERVE_MEMORY_LIMIT", value_name = "SIZE", value_parser = parse_size)]
     memory_limit: Option<u64>,
+    #[arg(skip)]
+    pool: OnceLock<ThreadPool>,
 }
 
 impl Computing {
@@ -79,7 +83,14 @@ impl Computing {
         work: impl FnOnce(&Control) -> T + Send,
     ) -> Result<T, ThreadPoolBuildError> {
         // This thread is one of them, which spares a short run starting and waking another.
-        let pool = ThreadPoolBuilder::new().num_threads(self.threads()).use_current_thread().build()?;
+        let pool = match self.pool.get() {
+            Some(pool) => pool,
+            None => {
+                let pool =
+                    ThreadPoolBuilder::new().num_threads(self.threads()).use_current_thread().build()?;
+                self.pool.get_or_init(|| pool)
+            }
+        };
         Ok(super::progress::shown(|control| pool.install(|| work(control))))
     }
 }
