@@ -1,8 +1,11 @@
 //! How long a request waits, for digits and for a place on the pool.
 
 use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
 use std::time::Duration;
 
+use tokio::runtime::Handle;
+use tokio::sync::Notify;
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 
@@ -28,6 +31,15 @@ impl Deadline {
             Some(deadline) => sleep_until(deadline).await,
             None => std::future::pending().await,
         }
+    }
+}
+
+#[derive(Default)]
+struct Alarm(Notify);
+
+impl Wake for Alarm {
+    fn wake(self: Arc<Self>) {
+        self.0.notify_one();
     }
 }
 
@@ -63,6 +75,28 @@ impl Admission {
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Error> {
         self.admit(Lane::Scan, 0).await?.run(work).await
+    }
+
+    /// Polls `work` on a lane. It has a slot only while it is polled, and no more turns once its caller has gone.
+    pub async fn in_turns<T: Send + 'static>(
+        &self,
+        lane: Lane,
+        work: impl Future<Output = T> + Send + 'static,
+    ) -> Result<T, Error> {
+        let (mut work, alarm) = (Box::pin(work), Arc::new(Alarm::default()));
+        loop {
+            let (waker, runtime) = (Waker::from(Arc::clone(&alarm)), Handle::current());
+            let turn = move || {
+                let _within = runtime.enter();
+                (work.as_mut().poll(&mut Context::from_waker(&waker)), work)
+            };
+            let outcome = self.admit(lane, 0).await?.run(turn).await?;
+            work = match outcome {
+                (Poll::Ready(result), _) => return Ok(result),
+                (Poll::Pending, rest) => rest,
+            };
+            alarm.0.notified().await;
+        }
     }
 
     pub async fn until_stopped<T: Send + 'static>(

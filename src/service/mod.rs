@@ -65,7 +65,7 @@ impl Service {
             prefix: Arc::clone(&shared.prefix),
             worker: Arc::new(Worker::new(&shared, Arc::clone(&jobs))),
             search: Search::new(&shared, Arc::clone(&digits)),
-            checker: Checker::new(&shared, Arc::clone(&digits), Arc::clone(&answers)),
+            checker: Checker::new(&shared, Arc::clone(&digits)),
             ready: AtomicBool::new(false),
             settings,
             digits,

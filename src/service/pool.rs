@@ -28,10 +28,12 @@ pub enum Lane {
     Medium,
     /// Jobs that take longer still.
     Heavy,
+    /// Reading files that people send.
+    Upload,
 }
 
 impl Lane {
-    pub const ALL: [Self; 4] = [Self::Scan, Self::Light, Self::Medium, Self::Heavy];
+    pub const ALL: [Self; 5] = [Self::Scan, Self::Light, Self::Medium, Self::Heavy, Self::Upload];
 
     pub fn for_digits(digits: u64) -> Self {
         match digits {
@@ -42,16 +44,16 @@ impl Lane {
     }
 
     pub fn name(self) -> &'static str {
-        ["scan", "light", "medium", "heavy"][self as usize]
+        ["scan", "light", "medium", "heavy", "upload"][self as usize]
     }
 
     fn slots(self) -> usize {
-        [4, 2, 2, 1][self as usize]
+        [4, 2, 2, 1, 2][self as usize]
     }
 
     /// Longer work yields the processor to shorter work, and all of it to the HTTP threads.
     fn niceness(self) -> i32 {
-        [2, 2, 10, 19][self as usize]
+        [2, 2, 10, 19, 10][self as usize]
     }
 }
 
@@ -60,15 +62,15 @@ pub struct Pool {
     bytes: u64,
     state: Mutex<State>,
     freed: Notify,
-    queues: [Semaphore; 4],
+    queues: [Semaphore; Lane::ALL.len()],
 }
 
 #[derive(Default)]
 struct State {
     reserved: u64,
-    busy: [usize; 4],
+    busy: [usize; Lane::ALL.len()],
     /// Each slot has threads of its own, or rayon could bury one task under another.
-    idle: [Vec<ThreadPool>; 4],
+    idle: [Vec<ThreadPool>; Lane::ALL.len()],
 }
 
 impl Pool {
@@ -123,7 +125,7 @@ impl Pool {
 
     fn start_threads(&self, lane: Lane) -> ThreadPool {
         ThreadPoolBuilder::new()
-            .num_threads(if lane == Lane::Scan { 1 } else { self.threads })
+            .num_threads(if matches!(lane, Lane::Scan | Lane::Upload) { 1 } else { self.threads })
             .thread_name(move |_| lane.name().to_owned())
             .start_handler(move |_| system::lower_thread_priority(lane.niceness()))
             .build()
