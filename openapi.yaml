@@ -230,9 +230,9 @@ paths:
       - Digits
       summary: Find the first wrong digit in a file
       description: |-
-        The body may have any content type: text in UTF-8 or UTF-16, or a `.ycd` file of y-cruncher's. The
-        number is found by its digits, whatever surrounds, separates or labels them. A stray character among
-        them is refused with its line and column.
+        The body may have any content type: text in UTF-8 or UTF-16, or a `.ycd` file of y-cruncher's. Every
+        number that looks like π is compared, whatever surrounds, separates or labels its digits. Digits that
+        look like π's but cannot be placed, or a stray character among them, are refused with line and column.
       operationId: check_digits
       parameters:
       - name: start
@@ -254,6 +254,12 @@ paths:
           format: int32
           minimum: 0
         example: 10
+      - name: strict
+        in: query
+        description: 'Guess nothing: take digits, one point and white space, and refuse all else.'
+        required: false
+        schema:
+          type: boolean
       requestBody:
         content:
           application/octet-stream:
@@ -1638,6 +1644,34 @@ components:
           description: Up to 20 digits on either side.
         after:
           type: string
+    Number:
+      type: object
+      required:
+      - from
+      - to
+      - radix
+      - start
+      - compared
+      - match
+      properties:
+        from:
+          $ref: '#/components/schemas/Place'
+        to:
+          $ref: '#/components/schemas/Place'
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        start:
+          type: integer
+          format: int64
+          minimum: 0
+        compared:
+          type: integer
+          format: int64
+          minimum: 0
+        match:
+          type: boolean
     Order:
       type: object
       required:
@@ -1953,8 +1987,42 @@ components:
             type: array
             items:
               $ref: '#/components/schemas/Term'
+    Unread:
+      type: object
+      description: The digits that were not compared, labels aside.
+      required:
+      - digits
+      - longest
+      properties:
+        digits:
+          type: integer
+          format: int64
+          minimum: 0
+        longest:
+          $ref: '#/components/schemas/UnreadRun'
+    UnreadRun:
+      type: object
+      description: The length of the longest run of them, and where it starts.
+      required:
+      - digits
+      - line
+      - column
+      properties:
+        digits:
+          type: integer
+          format: int64
+          minimum: 0
+        line:
+          type: integer
+          format: int64
+          minimum: 0
+        column:
+          type: integer
+          format: int64
+          minimum: 0
     Verdict:
       type: object
+      description: The fields before `number_count` describe the first number that differs, or else the longest.
       required:
       - match
       - compared
@@ -1964,13 +2032,16 @@ components:
       - start
       - from
       - to
+      - number_count
+      - numbers
       properties:
         match:
           type: boolean
+          description: Whether every number in the body matches.
         compared:
           type: integer
           format: int64
-          description: The body's digits after the point.
+          description: The number's digits after the point.
           minimum: 0
         rounded:
           type: boolean
@@ -1989,7 +2060,9 @@ components:
           - integer
           - 'null'
           format: int64
-          description: 'Present if the body goes past the digits on offer: the last position that `differences` covers.'
+          description: |-
+            The last position that `differences` covers. It is present if the number goes past the digits on
+            offer, or is long and nothing like π.
           minimum: 0
         radix:
           type: integer
@@ -2005,6 +2078,20 @@ components:
           description: The first and the last digit of the part that was taken as the number.
         to:
           $ref: '#/components/schemas/Place'
+        number_count:
+          type: integer
+          format: int64
+          description: How many numbers were compared.
+          minimum: 0
+        numbers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Number'
+          description: The first 100 of them.
+        unread:
+          oneOf:
+          - $ref: '#/components/schemas/Unread'
+          - type: 'null'
       example:
         compared: 2
         differences: 1
@@ -2019,12 +2106,25 @@ components:
           column: 1
           line: 1
         match: false
+        number_count: 1
+        numbers:
+        - compared: 2
+          from:
+            column: 1
+            line: 1
+          match: false
+          radix: 10
+          start: 0
+          to:
+            column: 4
+            line: 1
         radix: 10
         rounded: false
         start: 0
         to:
           column: 4
           line: 1
+        unread: null
   responses:
     Malformed:
       description: A parameter or the body is malformed, unknown or repeated.

@@ -1,25 +1,37 @@
 //! What `scripts/fuzz` runs on each parser. No input may panic one, or break the rule beside it.
 
 use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use crate::arith::{Control, Radix};
-use crate::series::Series;
-use crate::service::checker::opening;
+use crate::series::{Engine, Request, Series};
+use crate::service::checker::Report;
+use crate::service::checker::specimens::{self, Specimen};
 use crate::service::search::Pattern;
-use crate::text::digit_file::{Collector, Hints, Number, Opening, Reader, Unreadable};
+use crate::text::digit_file::{Hints, Unreadable};
 use crate::text::{parse_count, parse_duration, parse_size};
 
 /// Feeds one input to a parser.
 pub type Parser = fn(&[u8]);
 
 /// Each has a folder of this name in `.ci/fuzz/seeds`.
-pub const PARSERS: [(&str, Parser); 5] = [
+pub const PARSERS: [(&str, Parser); 6] = [
     ("typed", typed),
     ("digit_file", digit_file),
+    ("digit_claims", digit_claims),
     ("request", request),
     ("database_url", database_url),
     ("cgroups", cgroups),
 ];
+
+/// The reader's whole ration of work, with room for the fuzzer's instruments.
+const LONGEST_CHECK: Duration = Duration::from_secs(4);
+
+static PI: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
+    let request =
+        |radix| Request { series: "campbell".parse().unwrap(), digits: 50_000, radix, witness: true };
+    Radix::ALL.map(|radix| Engine::default().compute(request(radix), &Control::default()).unwrap().digits)
+});
 
 /// Counts, sizes, durations, addresses, series and search patterns. Errors are one short line.
 fn typed(input: &[u8]) {
@@ -40,29 +52,36 @@ fn typed(input: &[u8]) {
     }
 }
 
-/// The first byte picks the hints and a size of piece. The size must not change the number that is read.
+/// The first byte picks the hints and a size of piece, which must not change the verdict.
 fn digit_file(input: &[u8]) {
-    static OPENINGS: LazyLock<Vec<Opening>> =
-        LazyLock::new(|| opening::split(&opening::compute(&Control::default()).unwrap()));
     let Some((&choice, file)) = input.split_first() else { return };
     let radix = [None, Some(10), Some(16), Some(2)][usize::from(choice % 4)];
     let start = [None, None, Some(762), Some(u64::MAX)][usize::from(choice / 4 % 4)];
-    let read = |size| read_number(Reader::new(OPENINGS.clone(), Hints { radix, start }), file, size);
-    let whole = read(usize::MAX);
-    assert_eq!(whole, read(usize::from(choice / 16) + 1));
-    if let Ok(Number { start, digits, end }) = whole {
-        assert!(!digits.is_empty() && digits.iter().all(|digit| char::from(*digit).is_digit(start.radix)));
-        assert!((start.from.line, start.from.column) <= (end.to.line, end.to.column));
-    }
+    let hints = Hints { radix, start, is_strict: choice >= 240 };
+    let whole = timed_check(file, hints, usize::MAX);
+    assert_eq!(whole, timed_check(file, hints, usize::from(choice / 16) + 1));
+    assert!(whole.iter().flat_map(|report| &report.numbers).all(|number| number.from <= number.to));
 }
 
-pub(crate) fn read_number(mut reader: Reader, file: &[u8], piece: usize) -> Result<Number, Unreadable> {
-    let mut collector = Collector::default();
-    for piece in file.chunks(piece) {
-        collector.take(reader.read(piece, false)?);
-    }
-    collector.take(reader.read(&[], true)?);
-    Ok(collector.finish())
+/// Eight bytes seed a file of π's digits, and each later line is prose for it, less any digits of its own. A
+/// faulty file never matches, and a right one is never called wrong.
+fn digit_claims(input: &[u8]) {
+    let Some((seed, words)) = input.split_first_chunk() else { return };
+    let words: String = String::from_utf8_lossy(words)
+        .chars()
+        .filter(|c| !c.is_numeric() && (*c == '\n' || !c.is_control()))
+        .collect();
+    let mut random = fastrand::Rng::with_seed(u64::from_le_bytes(*seed));
+    let pi = PI.each_ref().map(|digits| str::from_utf8(&digits[..2500]).unwrap());
+    let specimen = Specimen::new(&mut random, pi, &words.lines().collect::<Vec<_>>());
+    specimen.assert_claims(&timed_check(specimen.text.as_bytes(), Hints::default(), usize::MAX));
+}
+
+fn timed_check(file: &[u8], hints: Hints, piece: usize) -> Result<Report, Unreadable> {
+    let (pi, started) = (PI.each_ref().map(Vec::as_slice), Instant::now());
+    let outcome = specimens::check(file, hints, piece, pi);
+    assert!(started.elapsed() < LONGEST_CHECK, "{} bytes took {:?}", file.len(), started.elapsed());
+    outcome
 }
 
 /// A query string, then a header a line.

@@ -3,19 +3,24 @@
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+
+use bytes::Bytes;
+use futures_util::FutureExt;
 
 use super::Outcome;
 use super::options::Computing;
 use super::output::print_line;
-use crate::arith::Control;
 use crate::service::Base;
-use crate::service::checker::{Comparison, Difference, Kind, LOOKAHEAD, Verdict, opening};
-use crate::text::digit_file::{Collector, Hints, Number, Reader, ycd};
+use crate::service::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
+use crate::text::digit_file::{Hints, Known, Unread, ycd};
 use crate::text::{parse_count, parse_word};
 
-const PIECE_BYTES: usize = 1 << 18;
+const PIECE_BYTES: u64 = 1 << 18;
+/// An unread run of so many digits is worth a remark.
+const NOTABLE_RUN: u64 = 8;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -27,68 +32,87 @@ pub struct Options {
     /// 10, 16 or 2 [default: what the digits show]
     #[arg(long, value_parser = |text: &str| parse_word(text, &Base::NAMES))]
     radix: Option<Base>,
+    /// Guess nothing: take digits, one point and white space, and refuse all else
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     computing: Computing,
 }
 
-pub fn run(options: Options) -> Outcome {
-    let Options { file, start, radix, computing } = options;
-    computing.series()?;
-    let openings = opening::split(
-        &rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()?
-            .install(|| opening::compute(&Control::default()))?,
-    );
-    let hints = Hints { radix: radix.map(Base::number), start };
-    let in_file = |path: &Path, error| format!("{path:?}: {error}");
-    let read = |path: &Path| {
-        read(path, Reader::new(openings.clone(), hints), &computing).map_err(|error| in_file(path, error))
-    };
-    let number = if file.is_dir() {
-        let (paths, last) = ycd_set(&file).map_err(|error| in_file(&file, error))?;
-        computing.admit(last.last, Base::from_number(last.radix).radix())?;
-        let mut number = read(&paths[0])?;
-        for path in &paths[1..] {
-            let part = read(path)?;
-            number.digits.extend(part.digits);
-            number.end = part.end;
-        }
-        number
-    } else {
-        read(&file)?
-    };
-
-    let mut comparison = Comparison::new(number.start);
-    let positions = comparison.needs(number.digits.len() + LOOKAHEAD);
-    let truth = computing.run(positions.end - 1, comparison.base.radix(), true)?.digits;
-    for piece in number.digits.chunks(PIECE_BYTES) {
-        comparison.take(piece, &truth[comparison.needs(0).start as usize..]);
-    }
-    let following = &truth[comparison.needs(0).start as usize..];
-    let verdict = comparison.finish(number.end, following).map_err(|error| in_file(&file, error.into()))?;
-    print_line(&describe(&verdict))?;
-    Ok(ExitCode::from(u8::from(verdict.first_difference.is_some())))
+/// A file, and π as far as it has been computed and admitted in each radix.
+struct Local<'a> {
+    input: Option<Box<dyn Read>>,
+    computing: &'a Computing,
+    stored: [Vec<u8>; 2],
+    admitted: [u64; 2],
 }
 
-fn read(path: &Path, mut reader: Reader, computing: &Computing) -> Result<Number, Box<dyn Error>> {
-    let mut input: Box<dyn Read> =
-        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let (mut piece, mut collector, mut admitted) = (Vec::new(), Collector::default(), 0);
-    loop {
-        piece.clear();
-        let is_last = input.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut piece)? == 0;
-        collector.take(reader.read(&piece, is_last)?);
-        if is_last {
-            return Ok(collector.finish());
+impl Source for Local<'_> {
+    type Error = Box<dyn Error>;
+    const COMPUTES: bool = true;
+
+    async fn next_piece(&mut self) -> Result<Option<Bytes>, Self::Error> {
+        let Some(input) = &mut self.input else { return Ok(None) };
+        let mut piece = Vec::with_capacity(PIECE_BYTES as usize);
+        if input.take(PIECE_BYTES).read_to_end(&mut piece)? < PIECE_BYTES as usize {
+            self.input = None;
         }
-        // A file past the limits is refused before it fills the memory.
-        if let Some((radix, last)) = collector.reach().filter(|(_, last)| last - last / 8 > admitted) {
-            let base = Base::from_number(radix);
-            computing.admit(base.stored_position(last), base.radix())?;
-            admitted = last;
-        }
+        Ok(Some(piece.into()))
     }
+
+    /// A file past the limits is refused before it fills the memory.
+    async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Self::Error> {
+        let (position, admitted) = (base.stored_position(last), &mut self.admitted[base.radix() as usize]);
+        if position > *admitted {
+            self.computing.admit(position, base.radix())?;
+            *admitted = position;
+        }
+        Ok(())
+    }
+
+    async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, Self::Error> {
+        let (radix, positions) = (base.radix(), base.stored_indices(indices.clone()));
+        let (stored, last) =
+            (&mut self.stored[radix as usize], positions.end.max(self.admitted[radix as usize]));
+        if positions.end > stored.len() as u64
+            && (need == Need::First || self.computing.admit(last, radix).is_ok())
+        {
+            // One run serves a whole number and what the reader asks at its end. Later runs double.
+            let ample = Known::around(last).end.max(2 * std::mem::take(stored).len() as u64);
+            let count = if self.computing.admit(ample, radix).is_ok() { ample } else { last };
+            *stored = self.computing.run(count, radix, true)?.digits;
+        }
+        let stored = stored.get(positions.start as usize..).unwrap_or_default();
+        Ok(base.pick_indices(stored, indices.start, (indices.end - indices.start) as usize))
+    }
+}
+
+pub fn run(options: Options) -> Outcome {
+    let Options { file, start, radix, strict, computing } = options;
+    computing.series()?;
+    let mut hints = Hints { radix: radix.map(Base::number), start, is_strict: strict };
+    let local = Local { input: None, computing: &computing, stored: Default::default(), admitted: [0; 2] };
+    let (mut check, mut paths, mut report) = (Check::new(local), vec![file.clone()], Report::default());
+    let in_file = |path: &Path, error| format!("{path:?}: {error}");
+    if file.is_dir() {
+        let last;
+        (paths, last) = ycd_set(&file).map_err(|error| in_file(&file, error))?;
+        computing.admit(last.last, Base::from_number(last.radix).radix())?;
+    }
+    for (done, path) in paths.iter().enumerate() {
+        check.is_continued = done + 1 < paths.len();
+        report = read(&mut check, path, hints).map_err(|error| in_file(path, error))?;
+        hints.start = None;
+    }
+    print_line(&describe(&report))?;
+    Ok(ExitCode::from(u8::from(!report.verdict().is_match())))
+}
+
+fn read(check: &mut Check<Local>, path: &Path, hints: Hints) -> Result<Report, Box<dyn Error>> {
+    let is_standard_input = path.as_os_str() == "-";
+    check.source.input =
+        Some(if is_standard_input { Box::new(io::stdin()) } else { Box::new(File::open(path)?) });
+    check.read(hints).now_or_never().expect("a local source blocks rather than waits")
 }
 
 /// A folder's .ycd files in order, which must follow on without a gap, and the last one's header.
@@ -112,7 +136,23 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
     Ok((files.into_iter().map(|(_, path)| path).collect(), last))
 }
 
-fn describe(verdict: &Verdict) -> String {
+fn describe(report: &Report) -> String {
+    let (mut text, count) = (describe_number(report.verdict()), report.number_count);
+    if count > 1 && report.verdict().is_match() {
+        text += &format!("\n{count} numbers were compared, and all match; this is the longest");
+    } else if count > 1 {
+        text += &format!("\n{count} numbers were compared; this is the first that differs");
+    }
+    if let Some(Unread { digits, longest }) = report.unread.filter(|it| it.longest.digits >= NOTABLE_RUN) {
+        let (run, line, column) = (longest.digits, longest.from.line, longest.from.column);
+        text += &format!(
+            "\n{digits} other digits were not compared; the longest run, of {run}, is at line {line}, column {column}"
+        );
+    }
+    text
+}
+
+fn describe_number(verdict: &Verdict) -> String {
     let Verdict { radix, start, from, to, compared, differences, .. } = verdict;
     let judgement = match &verdict.first_difference {
         Some(Difference { position, expected, found, kind, .. }) => {
@@ -124,10 +164,10 @@ fn describe(verdict: &Verdict) -> String {
                     format!("{digits} digits are {} there", kind.name())
                 }
             };
-            let count = if *differences == 1 {
-                "no other differs".into()
-            } else {
-                format!("{differences} differ in all")
+            let count = match (differences, verdict.counted_until) {
+                (_, Some(last)) => format!("{differences} differ up to position {last}"),
+                (1, None) => "no other differs".into(),
+                (_, None) => format!("{differences} differ in all"),
             };
             format!(
                 "first difference at position {position}: expected {expected}, found {found} ({compared} digits after the point)\n{cause}, and {count}"

@@ -3,7 +3,9 @@
 use axum::Json;
 use axum::body::Body;
 use axum::extract::State;
+use bytes::Bytes;
 use serde::Serialize;
+use tokio::sync::mpsc::{self, Sender};
 use utoipa::ToSchema;
 
 use crate::http::Shared;
@@ -13,6 +15,9 @@ use crate::http::problem::Problem;
 use crate::service::{Base, Deadline, checker};
 use crate::text::digit_file::{self, Hints};
 
+/// Smaller pieces of a body are joined, since each takes a turn on the pool.
+const SHORTEST_PIECE: usize = 1024;
+
 parameters! {
     struct CheckQuery {
         /// The position of the body's first digit. Without it, the digits start where the body says,
@@ -21,25 +26,33 @@ parameters! {
         /// 10, 16 or 2. Without it, the digits show which.
         #[param(value_type = Option<u32>, example = 10)]
         radix: Base,
+        /// Guess nothing: take digits, one point and white space, and refuse all else.
+        strict: bool,
     }
 }
 
+/// The fields before `number_count` describe the first number that differs, or else the longest.
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
     "match": false, "compared": 2, "rounded": false,
     "first_difference": {"position": 2, "expected": "4", "found": "7", "kind": "wrong", "before": "31", "after": ""},
     "differences": 1, "radix": 10, "start": 0, "from": {"line": 1, "column": 1}, "to": {"line": 1, "column": 4},
+    "number_count": 1,
+    "numbers": [{"from": {"line": 1, "column": 1}, "to": {"line": 1, "column": 4}, "radix": 10, "start": 0, "compared": 2, "match": false}],
+    "unread": null,
 }))]
 pub struct Verdict {
+    /// Whether every number in the body matches.
     r#match: bool,
-    /// The body's digits after the point.
+    /// The number's digits after the point.
     compared: u64,
     /// The digits match once π is rounded, rather than truncated, at the last one.
     rounded: bool,
     first_difference: Option<Difference>,
     /// How many digits differ from π's at their position.
     differences: u64,
-    /// Present if the body goes past the digits on offer: the last position that `differences` covers.
+    /// The last position that `differences` covers. It is present if the number goes past the digits on
+    /// offer, or is long and nothing like π.
     #[serde(skip_serializing_if = "Option::is_none")]
     counted_until: Option<u64>,
     radix: u32,
@@ -48,6 +61,36 @@ pub struct Verdict {
     /// The first and the last digit of the part that was taken as the number.
     from: Place,
     to: Place,
+    /// How many numbers were compared.
+    number_count: u64,
+    /// The first 100 of them.
+    numbers: Vec<Number>,
+    unread: Option<Unread>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Number {
+    from: Place,
+    to: Place,
+    radix: u32,
+    start: u64,
+    compared: u64,
+    r#match: bool,
+}
+
+/// The digits that were not compared, labels aside.
+#[derive(Serialize, ToSchema)]
+struct Unread {
+    digits: u64,
+    longest: UnreadRun,
+}
+
+/// The length of the longest run of them, and where it starts.
+#[derive(Serialize, ToSchema)]
+struct UnreadRun {
+    digits: u64,
+    line: u64,
+    column: u64,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -74,12 +117,24 @@ struct Place {
 #[expect(dead_code, reason = "it only describes the body")]
 struct File(Vec<u8>);
 
-impl From<checker::Verdict> for Verdict {
-    fn from(verdict: checker::Verdict) -> Self {
-        let checker::Verdict { compared, rounded, differences, counted_until, radix, start, .. } = verdict;
-        let [from, to] =
-            [verdict.from, verdict.to].map(|digit_file::Place { line, column }| Place { line, column });
-        let first_difference = verdict.first_difference.map(|difference| Difference {
+impl From<digit_file::Place> for Place {
+    fn from(digit_file::Place { line, column }: digit_file::Place) -> Self {
+        Self { line, column }
+    }
+}
+
+impl From<&checker::Verdict> for Number {
+    fn from(verdict: &checker::Verdict) -> Self {
+        let checker::Verdict { from, to, radix, start, compared, .. } = *verdict;
+        Self { from: from.into(), to: to.into(), radix, start, compared, r#match: verdict.is_match() }
+    }
+}
+
+impl From<checker::Report> for Verdict {
+    fn from(report: checker::Report) -> Self {
+        let verdict = report.verdict();
+        let Number { from, to, radix, start, compared, r#match } = verdict.into();
+        let first_difference = verdict.first_difference.clone().map(|difference| Difference {
             position: difference.position,
             expected: difference.expected.into(),
             found: difference.found.into(),
@@ -87,27 +142,37 @@ impl From<checker::Verdict> for Verdict {
             before: difference.before,
             after: difference.after,
         });
-        let r#match = first_difference.is_none();
+        let unread = report.unread.map(|digit_file::Unread { digits, longest }| Unread {
+            digits,
+            longest: UnreadRun {
+                digits: longest.digits,
+                line: longest.from.line,
+                column: longest.from.column,
+            },
+        });
         Self {
             r#match,
             compared,
-            rounded,
+            rounded: verdict.rounded,
             first_difference,
-            differences,
-            counted_until,
+            differences: verdict.differences,
+            counted_until: verdict.counted_until,
             radix,
             start,
             from,
             to,
+            number_count: report.number_count,
+            numbers: report.numbers.iter().map(Number::from).collect(),
+            unread,
         }
     }
 }
 
 /// Find the first wrong digit in a file
 ///
-/// The body may have any content type: text in UTF-8 or UTF-16, or a `.ycd` file of y-cruncher's. The
-/// number is found by its digits, whatever surrounds, separates or labels them. A stray character among
-/// them is refused with its line and column.
+/// The body may have any content type: text in UTF-8 or UTF-16, or a `.ycd` file of y-cruncher's. Every
+/// number that looks like π is compared, whatever surrounds, separates or labels its digits. Digits that
+/// look like π's but cannot be placed, or a stray character among them, are refused with line and column.
 #[utoipa::path(post, path = "/pi/check", tag = "Digits", params(CheckQuery),
     request_body(content((String = "text/plain", example = "3.17"), (inline(File) = "application/octet-stream"))),
     responses((status = 200, description = "The verdict", body = Verdict)),
@@ -118,11 +183,27 @@ pub async fn check_digits(
     query: CheckQuery,
     body: Body,
 ) -> Result<Json<Verdict>, Problem> {
-    let mut upload = Upload::new(body, app.settings.max_body_bytes, app.settings.client_timeout)?;
-    let hints = Hints { radix: query.radix.map(Base::number), start: query.start };
-    let mut check = app.service.checker.start(hints, deadline).await?;
+    let upload = Upload::new(body, app.settings.max_body_bytes, app.settings.client_timeout)?;
+    let hints = Hints {
+        radix: query.radix.map(Base::number),
+        start: query.start,
+        is_strict: query.strict == Some(true),
+    };
+    let (sender, pieces) = mpsc::channel(1);
+    let check = async { Ok(app.service.checker.check(pieces, hints, deadline).await?) };
+    // A body that breaks off fails here, before the check can take that for the end of the file.
+    let ((), report) = tokio::try_join!(pass_on(upload, sender), check)?;
+    Ok(Json(report.into()))
+}
+
+async fn pass_on(mut upload: Upload, sender: Sender<Bytes>) -> Result<(), Problem> {
+    let mut joined = Vec::new();
     while let Some(piece) = upload.next().await? {
-        check.take(piece).await?;
+        joined.extend_from_slice(&piece);
+        if joined.len() >= SHORTEST_PIECE && sender.send(std::mem::take(&mut joined).into()).await.is_err() {
+            return Ok(());
+        }
     }
-    Ok(Json(check.finish().await?.into()))
+    sender.send(joined.into()).await.ok();
+    Ok(())
 }

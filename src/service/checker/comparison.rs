@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use memchr::memmem;
-
-use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_length, digits_worth};
+use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_length};
 use crate::service::base::{Base, digit_value};
-use crate::text::digit_file::{End, Place, Start, Unreadable};
+use crate::text::digit_file::{Place, Start, Unreadable};
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
     pub radix: u32,
     /// The position of their first digit.
@@ -19,7 +17,7 @@ pub struct Verdict {
     pub compared: u64,
     pub rounded: bool,
     pub differences: u64,
-    /// The last position that `differences` covers, if π was not to be had as far as their digits go.
+    /// The last position that `differences` covers, if it does not cover all of their digits.
     pub counted_until: Option<u64>,
     /// `None` is a match.
     pub first_difference: Option<Difference>,
@@ -37,6 +35,12 @@ pub struct Comparison {
     first_uncounted: Option<u64>,
     /// The difference is one too high, and since then zeros have stood for the highest digit.
     may_be_rounded: bool,
+}
+
+impl Verdict {
+    pub fn is_match(&self) -> bool {
+        self.first_difference.is_none()
+    }
 }
 
 impl Comparison {
@@ -71,27 +75,29 @@ impl Comparison {
         self.may_be_rounded
     }
 
-    /// The stored positions that hold the next `count` digits.
-    pub fn needs(&self, count: usize) -> Range<u64> {
-        self.base.stored_indices(self.next..self.next.saturating_add(count as u64))
+    /// The indices of the next `count` digits.
+    pub fn next(&self, count: usize) -> Range<u64> {
+        self.next..self.next.saturating_add(count as u64)
     }
 
-    /// How many of the next digits lie in `stored`.
-    pub fn covered(&self, stored: &[u8]) -> usize {
-        (stored.len() * self.base.per_stored_digit() as usize)
-            .saturating_sub(self.base.index_offset(self.next))
+    /// The indices past their last digit that bear on the verdict.
+    pub fn following(&self) -> Range<u64> {
+        if self.first_difference.is_none() || self.has_stopped_counting() {
+            0..0
+        } else {
+            self.next(LOOKAHEAD)
+        }
     }
 
-    /// `stored` has the positions that [`Comparison::needs`] named, or the first of them.
-    pub fn take(&mut self, found: &[u8], stored: &[u8]) {
-        let expected = self.base.pick_indices(stored, self.next, found.len());
+    /// The two are of one length.
+    pub fn take(&mut self, found: &[u8], expected: &[u8]) {
         let mut agreed = 0;
         if self.first_difference.is_none() {
-            agreed = if found == expected { found.len() } else { common_length(found, &expected) };
+            agreed = if found == expected { found.len() } else { common_length(found, expected) };
             self.before.extend_from_slice(&found[agreed.saturating_sub(CONTEXT_DIGITS)..agreed]);
             self.before.drain(..self.before.len().saturating_sub(CONTEXT_DIGITS));
         }
-        let mut pairs = found.iter().zip(&expected).skip(agreed);
+        let mut pairs = found.iter().zip(expected).skip(agreed);
         self.differences += pairs.clone().filter(|(found, expected)| found != expected).count() as u64;
         if self.first_difference.is_none()
             && let Some((found, expected)) = pairs.next()
@@ -105,54 +111,50 @@ impl Comparison {
         if let Some(evidence) = &mut self.first_difference {
             evidence.extend(&found[agreed..], &expected[agreed..]);
         }
-        if expected.len() < found.len() {
-            self.first_uncounted.get_or_insert(self.next + expected.len() as u64);
-        }
         self.next += found.len() as u64;
     }
 
-    /// `stored` has what there is of the positions that [`LOOKAHEAD`] more digits need.
-    pub fn finish(self, end: End, stored: &[u8]) -> Result<Verdict, Unreadable> {
-        let (radix, following) = (self.base.number(), self.base.pick_indices(stored, self.next, LOOKAHEAD));
-        if let Some((sequel, refusal)) = end.sequel
-            && carries_on(&sequel, &self.before, &following, radix)
-        {
-            return Err(refusal);
+    /// Passes over so many digits, of which `found` are the first. Only a number that differs may.
+    pub fn skip(&mut self, found: &[u8], count: u64) -> Result<(), Unreadable> {
+        match &mut self.first_difference {
+            _ if count == 0 => return Ok(()),
+            Some(evidence) if !self.may_be_rounded => evidence.extend(found, &[]),
+            _ => {
+                return Err(self
+                    .start
+                    .from
+                    .refuse("these digits cannot be compared to their end; give start"));
+            }
         }
+        self.first_uncounted.get_or_insert(self.next);
+        self.next = self.next.saturating_add(count);
+        Ok(())
+    }
+
+    /// `following` has what there is of [`Comparison::following`].
+    pub fn finish(self, to: Place, following: &[u8]) -> Verdict {
+        let radix = self.base.number();
         let rounded =
             self.may_be_rounded && following.first().is_some_and(|digit| 2 * digit_value(*digit) >= radix);
-        Ok(Verdict {
+        Verdict {
             radix,
             start: self.start.position,
             from: self.start.from,
-            to: end.to,
+            to,
             compared: (self.position(self.next - 1) + 1).saturating_sub(self.start.position.max(1)),
             rounded,
             differences: if rounded { 0 } else { self.differences },
             counted_until: self.first_uncounted.map(|index| self.position(index.saturating_sub(1))),
             first_difference: self.first_difference.filter(|_| !rounded).map(|mut evidence| {
-                evidence.extend(&[], &following);
+                evidence.extend(&[], following);
                 evidence.explain(&self.before, radix)
             }),
-        })
+        }
     }
 
     fn position(&self, index: u64) -> u64 {
         index.saturating_sub(self.base.whole_digits() - 1)
     }
-}
-
-/// Whether the digits after a break are π's next ones: eight at once, four if there are no more, or a
-/// dozen further on.
-fn carries_on(sequel: &[u8], before: &[u8], following: &[u8], radix: u32) -> bool {
-    let [four, eight, dozen] = [13.0, 26.0, 39.0].map(|bits| digits_worth(bits, radix));
-    // Another copy of the number has the earlier digits too.
-    let seam =
-        [&before[before.len().saturating_sub(dozen)..], &following[..following.len().min(four)]].concat();
-    let is_repeated = memmem::find(sequel, &seam).is_some();
-    // What stands in the break may have replaced a digit or two.
-    following.windows(sequel.len().clamp(four, eight)).take(3).any(|next| sequel.starts_with(next))
-        || (!is_repeated && following.chunks_exact(dozen).any(|next| memmem::find(sequel, next).is_some()))
 }
 
 #[cfg(test)]
@@ -162,11 +164,10 @@ mod tests {
     fn verdict(found: &str, truth: &str) -> (bool, Option<u64>) {
         let from = Place { line: 1, column: 1 };
         let mut comparison = Comparison::new(Start { radix: 10, position: 0, from, last: None });
-        for digit in found.as_bytes().chunks(1) {
-            comparison.take(digit, &truth.as_bytes()[comparison.needs(1).start as usize..]);
+        for (found, expected) in found.bytes().zip(truth.bytes()) {
+            comparison.take(&[found], &[expected]);
         }
-        let verdict =
-            comparison.finish(End { to: from, sequel: None }, &truth.as_bytes()[found.len()..]).unwrap();
+        let verdict = comparison.finish(from, &truth.as_bytes()[found.len()..]);
         assert_eq!(verdict.compared, found.len() as u64 - 1);
         (verdict.rounded, verdict.first_difference.map(|difference| difference.position))
     }

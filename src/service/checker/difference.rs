@@ -1,5 +1,7 @@
 //! The first difference, and whether its digit is wrong, missing or extra.
 
+use crate::text::digit_file::digits_worth;
+
 /// How many digits of π past their last one can bear on the verdict.
 pub const LOOKAHEAD: usize = 300;
 
@@ -96,9 +98,4 @@ impl Evidence {
 
 pub fn common_length(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
-}
-
-/// How many digits make up `bits`.
-pub fn digits_worth(bits: f64, radix: u32) -> usize {
-    (bits / f64::from(radix).log2()).ceil() as usize
 }

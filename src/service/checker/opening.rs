@@ -1,31 +1,25 @@
-//! π's first digits in each radix, by which the reader finds the number in a file.
+//! π's first digits in each radix, by which the reader finds the numbers in a file.
+
+use std::sync::LazyLock;
+
+use rayon::ThreadPoolBuilder;
 
 use crate::arith::{Control, Radix};
-use crate::series::{self, Engine, Request};
+use crate::series::{Engine, Request};
 use crate::service::Base;
-use crate::text::digit_file::Opening;
+use crate::text::digit_file::{Known, Openings};
 
-/// Enough for a few printed pages, and computed in a millisecond or two.
-const DIGITS: u64 = 8191;
-
-/// The decimal digits and then the hex ones, as [`split`] takes them.
-pub fn compute(control: &Control) -> Result<Vec<u8>, series::Error> {
-    let (series, mut both) = ("chudnovsky".parse()?, Vec::new());
-    for radix in Radix::ALL {
-        both.extend(
-            Engine::default()
-                .compute(Request { series, digits: DIGITS, radix, witness: true }, control)?
-                .digits,
-        );
-    }
-    Ok(both)
-}
-
-pub fn split(both: &[u8]) -> Vec<Opening> {
-    let opening = |(_, base): (_, Base)| {
-        let stored = &both[base.radix() as usize * both.len() / 2..][..both.len() / 2];
-        let digits = base.pick_indices(stored, 0, usize::MAX / 2).into();
-        Opening { radix: base.number(), whole: base.whole_digits() as usize, digits }
-    };
-    Base::NAMES.map(opening).into()
-}
+/// They take a few milliseconds to compute.
+pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
+    let (indices, series) = (Known::around(0), "chudnovsky".parse().expect("a named series"));
+    let thread = ThreadPoolBuilder::new().num_threads(1).build().expect("the system has a thread to spare");
+    let stored = Radix::ALL.map(|radix| {
+        let request = Request { series, digits: indices.end, radix, witness: true };
+        let run = thread.install(|| Engine::default().compute(request, &Control::default()));
+        run.expect("a short run that nobody can cancel").digits
+    });
+    Openings::new(Base::NAMES.map(|(_, base)| {
+        let digits = base.pick_indices(&stored[base.radix() as usize], 0, indices.end as usize);
+        Known { radix: base.number(), indices: indices.clone(), digits }
+    }))
+});

@@ -1,97 +1,136 @@
-//! Cuts text into cells, which are runs of digits, and the gaps between them.
+//! Cuts text into lines of cells, which are runs of digits, and the gaps between them.
 
-/// Cells further along a line than this share one column.
-pub const LAST_COLUMN: u64 = 12;
+use super::encoding::ELLIPSIS;
+
+/// A longer line is read in parts.
+pub const MOST_CELLS: usize = 256;
 const LONGEST_WORD: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
-    /// The text since the previous cell.
+    /// The text since the previous cell, or since the start of the line.
     pub gap: &'a [u8],
     /// They may hold the commas of `1,000`.
     pub digits: &'a [u8],
-    /// The text up to the next cell or the end of the line.
-    pub after: &'a [u8],
-    pub ends_line: bool,
-    /// How many cells precede it on its line.
-    pub column: u64,
-    pub end: usize,
+    /// What follows it.
+    pub rest: Cells<'a>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
     pub text: &'a [u8],
     pub at: usize,
-    pub column: u64,
     pub radix: u32,
-    pub skips_comments: bool,
+    /// Whether single digits are written as `3.0` or `3E+00`.
+    pub are_floats: bool,
+    /// What ends a line. In a list of records it is a mark such as `}`.
+    pub line_end: u8,
+}
+
+pub struct Line<'a> {
+    /// The text since the previous line that had cells.
+    pub between: &'a [u8],
+    pub cells: Vec<Cell<'a>>,
+    pub closing: &'a [u8],
+    pub is_cut: bool,
 }
 
 impl<'a> Cell<'a> {
-    pub fn start(&self) -> usize {
-        self.end - self.digits.len()
+    pub fn span(&self) -> std::ops::Range<usize> {
+        let start = self.digits.as_ptr().addr() - self.rest.text.as_ptr().addr();
+        start..self.rest.at
     }
 
-    /// The part of the gap that is on the cell's own line, without indentation.
-    pub fn before(&self) -> &'a [u8] {
-        let line = last_line(self.gap);
-        if self.column == 0 { line.trim_ascii_start() } else { line }
+    pub fn after(&self) -> &'a [u8] {
+        &self.rest.text[self.rest.at..]
     }
 
-    /// Cells that play the same part in their lines have the same key.
-    pub fn key(&self) -> u64 {
-        let is_in_grid = !self.ends_line && is_plain(self.before()) && is_plain(self.after);
-        let column = if is_in_grid { self.column } else { self.column.min(1) };
-        // The place is shifted clear of the first byte, or the two could cancel.
-        let place = (2 * column + u64::from(self.ends_line)) << 8;
-        shape(shape(place, self.before()), self.after)
-    }
-
-    pub fn symbols(&self) -> impl Iterator<Item = u8> + use<'a> {
+    pub fn symbols(self) -> impl Iterator<Item = u8> + use<'a> {
         self.digits.iter().filter(|byte| **byte != b',').map(u8::to_ascii_lowercase)
     }
 
+    pub fn append_to(&self, digits: &mut Vec<u8>) {
+        if matches!(self.digits, [_, b',', ..] | [_, _, b',', ..] | [_, _, _, b',', ..]) {
+            digits.extend(self.symbols());
+        } else {
+            digits.extend(self.digits.iter().map(u8::to_ascii_lowercase));
+        }
+    }
+
     pub fn value(&self, radix: u32) -> Option<i64> {
-        let append = |value: i64, digit| value.checked_mul(radix.into())?.checked_add(digit);
-        self.symbols().try_fold(0, |value, digit| append(value, char::from(digit).to_digit(radix)?.into()))
+        let append =
+            |value, digit| Some(value * i64::from(radix) + i64::from(char::from(digit).to_digit(radix)?));
+        Some(self.symbols()).filter(|_| self.digits.len() < 15)?.try_fold(0, append)
     }
 
     /// Whether words follow, or the rest of a date or a time.
     pub fn opens_phrase(&self) -> bool {
-        let is_before_word = marks(self.after).next().is_some_and(|mark| is_letter(self.after[mark]));
-        let is_inside_number = !self.ends_line && (is_word(self.after) || self.precedes_exponent());
-        (is_before_word && !is_inside_number) || matches!(self.after, b"-" | b"/" | b":" | [b'%', ..])
+        let is_word = |at: usize| {
+            self.after().get(at).is_some_and(|it| is_letter(*it)) && self.rest.seek(true) > self.rest.at + at
+        };
+        match self.after() {
+            [b'-' | b'/' | b':', b'0'..=b'9', ..] | [b'%', ..] => true,
+            [b' ' | b']', b' ', ..] => is_word(2),
+            [b'.', b' ', ..] => is_word(2) && self.digits.len() == 1,
+            [b' ', ..] => is_word(1),
+            _ => is_word(0) && is_word(1),
+        }
     }
 
-    pub fn precedes_exponent(&self) -> bool {
-        !self.ends_line && matches!(self.after, [b'e' | b'E'] | [b'e' | b'E', b'+' | b'-'])
+    /// Whether a point and a fraction follow, perhaps on a later line.
+    pub fn is_whole_part(&self) -> bool {
+        let is_fraction = |next: Cell| match next.gap {
+            b"." => true,
+            [b'.', rest @ ..] => {
+                self.digits.len() <= 2 && rest.contains(&b'\n') && (!has_words(rest) || rest.ends_with(b"\""))
+            }
+            _ => false,
+        };
+        self.after().starts_with(b".") && self.rest.clone().next().is_some_and(is_fraction)
+    }
+}
+
+impl Line<'_> {
+    /// Whether the lines before it are more than blank lines, markup and comments.
+    pub fn has_interlude(&self) -> bool {
+        let is_text =
+            |line: &[u8]| !line.trim_ascii_start().starts_with(b"#") && marks(line).next().is_some();
+        self.between.len() > 1 && self.between.split(|byte| *byte == self.cells[0].rest.line_end).any(is_text)
     }
 }
 
 impl<'a> Cells<'a> {
     pub fn new(text: &'a [u8], radix: u32) -> Self {
-        Self { text, at: 0, column: 0, radix, skips_comments: false }
+        Self { text, at: 0, radix, are_floats: false, line_end: b'\n' }
     }
 
-    pub fn peek(mut self) -> Option<Cell<'a>> {
-        self.next()
+    /// The next line that has cells.
+    pub fn line(&mut self) -> Option<Line<'a>> {
+        let first = self.next()?;
+        let (between, lead) = first.gap.split_at(first.gap.len() - last_line(first.gap, self.line_end).len());
+        let mut cells = Vec::with_capacity(12);
+        cells.push(Cell { gap: lead, ..first });
+        loop {
+            let next = self.seek(true);
+            let is_cut = cells.len() == MOST_CELLS || self.at == self.text.len();
+            if is_cut || self.text.get(next).is_none_or(|byte| *byte == self.line_end) {
+                let closing = &self.text[self.at..if is_cut { self.at } else { next }];
+                self.at += closing.len();
+                return Some(Line { between, cells, closing, is_cut });
+            }
+            cells.push(self.cell_at(next));
+        }
     }
 
-    fn run(&self, from: usize, is_part: impl Fn(&u8) -> bool) -> &'a [u8] {
-        let rest = &self.text[from..];
-        &rest[..rest.iter().position(|byte| !is_part(byte)).unwrap_or(rest.len())]
-    }
-
-    /// The start of the next cell, or else of the next `stop`, or the end of the text.
-    fn seek(&self, mut at: usize, stop: Option<u8>) -> usize {
+    /// The start of the next cell, or else the end of the text or of the line.
+    pub fn seek(&self, stays_on_line: bool) -> usize {
+        let mut at = self.at;
         loop {
             at += match (&self.text[at..], self.radix) {
                 ([b'0', b'x' | b'X', ..], 16) | ([b'0', b'b', ..], 2) => 2,
                 ([] | [b'0'..=b'9', ..], _) => return at,
-                ([byte, ..], _) if Some(*byte) == stop => return at,
-                ([b' ' | b'\n', b'#', ..], _) if self.skips_comments => {
-                    1 + self.run(at + 1, |b| *b != b'\n').len()
-                }
+                ([byte, ..], _) if stays_on_line && *byte == self.line_end => return at,
+                ([b'<', ..], _) => tag_length(&self.text[at..]).unwrap_or(1),
                 ([letter @ (b'a'..=b'z' | b'A'..=b'Z'), ..], 16) => match self.prose_at(at) {
                     Some(length) => length,
                     None if letter.is_ascii_hexdigit() => return at,
@@ -104,19 +143,28 @@ impl<'a> Cells<'a> {
 
     /// The length of the word at `at`, if it is plainly one. The "c" of "content" is no digit.
     fn prose_at(&self, at: usize) -> Option<usize> {
-        let length =
-            self.text[at..].iter().take(LONGEST_WORD).take_while(|byte| byte.is_ascii_alphabetic()).count();
-        let touches_digits = at == self.at || self.text.get(at + length).is_some_and(u8::is_ascii_digit);
-        (!touches_digits && !self.text[at..at + length].iter().all(u8::is_ascii_hexdigit)).then_some(length)
+        let word = run(&self.text[at..self.text.len().min(at + LONGEST_WORD)], u8::is_ascii_alphabetic);
+        let touches_digits = [at.wrapping_sub(1), at + word.len()]
+            .iter()
+            .any(|at| self.text.get(*at).is_some_and(u8::is_ascii_digit));
+        let is_named = matches!(self.text[at + word.len()..], [b'=', ..] | [b' ', b'=', ..]);
+        (!touches_digits && (is_named || !word.iter().all(u8::is_ascii_hexdigit))).then_some(word.len())
     }
 
-    /// A label such as `1,000` is one cell. It stands beside a blank or a mark, and fields of CSV do not.
-    fn with_thousands(&self, start: usize) -> Option<&'a [u8]> {
-        let number = self.run(start, |byte| byte.is_ascii_digit() || *byte == b',');
-        let is_apart = |at: usize| self.text.get(at).is_some_and(|byte| b" :(-".contains(byte));
-        let is_grouped = (5..16).contains(&number.len())
-            && number.split(|byte| *byte == b',').skip(1).all(|group| group.len() == 3);
-        (is_grouped && (is_apart(start.wrapping_sub(1)) || is_apart(start + number.len()))).then_some(number)
+    fn cell_at(&mut self, start: usize) -> Cell<'a> {
+        let (gap, rest) = (&self.text[self.at..start], &self.text[start..]);
+        let mut digits = run(rest, |byte| is_digit(*byte, self.radix.max(10)));
+        // A label such as `1,000` stands beside a blank or a mark, and fields of CSV do not.
+        if digits.len() <= 3 && matches!(rest[digits.len()..], [b',', _, b'0'..=b'9', b'0'..=b'9', ..]) {
+            let number = run(&rest[..rest.len().min(16)], |byte| byte.is_ascii_digit() || *byte == b',');
+            let is_apart =
+                [gap.last(), rest.get(number.len())].iter().flatten().any(|it| b" :(-".contains(it));
+            let is_grouped = number.split(|byte| *byte == b',').skip(1).all(|group| group.len() == 3);
+            digits = if is_apart && is_grouped && (5..16).contains(&number.len()) { number } else { digits };
+        }
+        self.at = start + digits.len();
+        self.at += if self.are_floats { float_ending(&self.text[self.at..]) } else { 0 };
+        Cell { gap, digits, rest: *self }
     }
 }
 
@@ -124,62 +172,96 @@ impl<'a> Iterator for Cells<'a> {
     type Item = Cell<'a>;
 
     fn next(&mut self) -> Option<Cell<'a>> {
-        let start = Some(self.seek(self.at, None)).filter(|start| *start < self.text.len())?;
-        let mut digits =
-            self.run(start, |byte| byte.is_ascii_digit() || (self.radix == 16 && byte.is_ascii_hexdigit()));
-        if digits.len() <= 3
-            && matches!(self.text[start + digits.len()..], [b',', _, b'0'..=b'9', b'0'..=b'9', ..])
-        {
-            digits = self.with_thousands(start).unwrap_or(digits);
-        }
-        let (gap, end) = (&self.text[self.at..start], start + digits.len());
-        let column = if gap.contains(&b'\n') { 0 } else { self.column };
-        (self.at, self.column) = (end, LAST_COLUMN.min(column + 1));
-        let next = self.seek(end, Some(b'\n'));
-        let ends_line = self.text.get(next).is_none_or(|byte| *byte == b'\n');
-        let after = if ends_line { self.text[end..next].trim_ascii_end() } else { &self.text[end..next] };
-        Some(Cell { gap, digits, after, ends_line, column, end })
+        Some(self.seek(false)).filter(|start| *start < self.text.len()).map(|start| self.cell_at(start))
     }
 }
 
-pub fn last_line(text: &[u8]) -> &[u8] {
-    text.rsplit(|byte| *byte == b'\n').next().unwrap_or_default()
+pub fn run(text: &[u8], is_part: impl Fn(&u8) -> bool) -> &[u8] {
+    &text[..text.iter().position(|byte| !is_part(byte)).unwrap_or(text.len())]
+}
+
+/// The length of what makes a whole number a float, such as `.0` or `E+00`, at the start of `text`.
+pub fn float_ending(text: &[u8]) -> usize {
+    let ([b'.', b'0', rest @ ..] | [b'e' | b'E', b'+', rest @ ..]) = text else { return 0 };
+    let length = 2 + run(rest, |byte| b"0eE+".contains(byte)).len();
+    if text.get(length).is_some_and(u8::is_ascii_digit) { 0 } else { length }
+}
+
+/// That of the tag at the start of `text`, unless the number could be in its attributes.
+fn tag_length(text: &[u8]) -> Option<usize> {
+    let inside = run(&text[1..text.len().min(200)], |byte| !b"<>\n".contains(byte));
+    let is_tag = matches!(inside, [b'/' | b'A'..=b'z', ..]) && text.get(1 + inside.len()) == Some(&b'>');
+    let has_data = inside.windows(4).any(|it| it.iter().all(u8::is_ascii_digit))
+        || (inside.ends_with(b"/") && inside.contains(&b'='));
+    (is_tag && !has_data).then_some(inside.len() + 2)
+}
+
+pub fn last_line(text: &[u8], line_end: u8) -> &[u8] {
+    text.rsplit(|byte| *byte == line_end).next().unwrap_or_default()
+}
+
+/// It has no branch, for the sake of long loops.
+pub fn is_digit(byte: u8, radix: u32) -> bool {
+    (byte.wrapping_sub(b'0') < radix.min(10) as u8)
+        | ((byte | 32).wrapping_sub(b'a') < radix.saturating_sub(10) as u8)
 }
 
 pub fn is_letter(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || !byte.is_ascii()
 }
 
-pub fn has_letters(text: &[u8]) -> bool {
-    text.iter().copied().any(is_letter)
-}
-
-pub fn is_word(text: &[u8]) -> bool {
-    text.iter().copied().all(is_letter)
-}
-
-/// Where a gap has more than blanks, comments and the punctuation of a list or of joined strings.
+/// Where a gap has more than blanks, markup and the punctuation of a list or of joined strings.
 pub fn marks(gap: &[u8]) -> impl Iterator<Item = usize> {
-    let mut in_comment = false;
+    let (gap, mut markup_end) = (gap.strip_suffix(b"0x").unwrap_or(gap), 0);
     (0..gap.len()).filter(move |&at| {
-        in_comment = gap[at] != b'\n' && (in_comment || matches!(gap[..=at], [.., b' ' | b'\n', b'#']));
-        !in_comment && !matches!(gap[at], b' ' | b'\n' | b',' | b';' | b'_' | b'\'' | b'"' | b'\\' | b'+')
+        markup_end = match gap[at..] {
+            [b'<', ..] => tag_length(&gap[at..]).map_or(markup_end, |length| at + length),
+            [b'&', b'n', b'b', b's', b'p', ..] => at + 5,
+            [b'\\', b'n', ..] => at + 2,
+            _ => markup_end,
+        };
+        at >= markup_end && !b" \n,;_'\"\\+".contains(&gap[at])
     })
 }
 
+/// Whether a gap has only blanks and the punctuation of a list or of joined strings.
 pub fn is_plain(gap: &[u8]) -> bool {
-    marks(gap).next().is_none()
+    let gap = gap.strip_suffix(b"0x").unwrap_or(gap);
+    gap.iter().all(|byte| matches!(byte, b' ' | b'\n' | b',' | b';' | b'_' | b'\'' | b'"' | b'\\' | b'+'))
 }
 
-/// Adds a gap to a hash. Lone letters are all alike, and so are runs of two or more blanks.
+pub fn has_words(gap: &[u8]) -> bool {
+    marks(gap).any(|at| is_letter(gap[at]))
+}
+
+/// Whether a gap says that something is left out.
+pub fn omits(gap: &[u8]) -> bool {
+    gap.contains(&ELLIPSIS) || gap.iter().filter(|byte| **byte == b'.').nth(1).is_some()
+}
+
+/// The last word of a text that ends like `name =` or `"name": "`, in lower case.
+pub fn field_name(text: &[u8]) -> Vec<u8> {
+    let text = text.strip_suffix(b"0x").unwrap_or(text);
+    let end = text.iter().rposition(|byte| is_letter(*byte) || byte.is_ascii_digit()).map_or(0, |at| at + 1);
+    let word = text[..end].rsplit(|byte| !is_letter(*byte)).next();
+    word.filter(|_| text[end..].iter().any(|byte| b"=:~".contains(byte)))
+        .unwrap_or_default()
+        .to_ascii_lowercase()
+}
+
+/// Adds a gap to a hash. Blanks do not count, and all phrases are alike except the name of a field.
 pub fn shape(hash: u64, gap: &[u8]) -> u64 {
-    let runs = gap.chunk_by(|a, b| a == b || (is_letter(*a) && is_letter(*b)));
-    let bytes = runs.flat_map(|run| match run {
-        [letter] if is_letter(*letter) => b"a",
-        [b' ', b' ', ..] => &run[..2],
-        _ => run,
-    });
-    bytes
-        .chain(&[0])
-        .fold(hash, |hash, byte| (hash ^ u64::from(*byte)).wrapping_add(1).wrapping_mul(0x100_0000_01b3))
+    let gap = &gap[gap.len().saturating_sub(2 * LONGEST_WORD)..];
+    let name = if gap.len() > 2 && gap.iter().any(|byte| b"=:".contains(byte)) {
+        field_name(gap)
+    } else {
+        Vec::new()
+    };
+    let mut latest = 0;
+    let symbols = gap
+        .iter()
+        .filter(|byte| !byte.is_ascii_whitespace())
+        .map(|it| if is_letter(*it) || it.is_ascii_digit() { b'a' } else { *it });
+    let symbols = symbols.filter(|symbol| (std::mem::replace(&mut latest, *symbol), *symbol) != (b'a', b'a'));
+    symbols.chain(name).chain([0]).fold(hash, |hash, byte| (hash + u64::from(byte) + 1) * 0x9e37 % (1 << 47))
 }

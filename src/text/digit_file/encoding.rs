@@ -2,32 +2,96 @@
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
+use super::super::scripts::ascii_digit;
+use super::{Caller, ycd};
+
 /// What stands for π, for any other letter outside ASCII, and for bytes that the encoding forbids.
 pub const PI: u8 = 0x80;
 pub const LETTER: u8 = 0x81;
 pub const INVALID: u8 = 0x82;
+/// What stands for `…`, for `±`, and for any other mark outside ASCII.
+pub const ELLIPSIS: u8 = 1;
+pub const PLUS_MINUS: u8 = 2;
+const MARK: u8 = 3;
 
+/// So many of a file's first bytes show its format.
+pub const HEAD_BYTES: usize = 1024;
 const LONGEST_COLOUR_CODE: u8 = 16;
 
-#[derive(Default)]
+/// The first bytes of formats that are not text.
+const SIGNATURES: [(&[&[u8]], &str); 7] = [
+    (&[b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7z", b"BZh9", b"7z\xbc\xaf", b"Rar!"], "a compressed file"),
+    (&[b"PK\x03\x04", b"\xd0\xcf\x11\xe0"], "a compressed file or an office document"),
+    (&[b"%PDF", b"{\\rt"], "a PDF or RTF document"),
+    (&[b"\x89PNG", b"\xff\xd8\xff", b"GIF8"], "binary data (an image)"),
+    (&[b"SQLite format 3\0"], "binary data (a SQLite database)"),
+    (&[b"\xff\xfe\0\0", b"\0\0"], "UTF-32 or binary data"),
+    (&[ycd::SIGNATURE], "a .ycd file, which is read only without strict"),
+];
+
 pub struct Decoder {
-    decoder: Option<encoding_rs::Decoder>,
+    decoder: encoding_rs::Decoder,
+    /// The first bytes, until they are decoded.
+    head: Option<Vec<u8>>,
+    /// Whether what a reader cannot see, such as a terminal's colour code, counts as a blank.
+    blanks_invisibles: bool,
+    has_ended: bool,
     follows_return: bool,
-    /// How many more characters may belong to a terminal's colour code.
+    /// How many more characters may belong to a colour code.
     in_colour_code: u8,
 }
 
 impl Decoder {
-    /// The first call must have four bytes, or all that there are.
-    pub fn decode(&mut self, bytes: &[u8], last: bool, out: &mut Vec<u8>) -> Result<(), String> {
-        let mut decoder = self.decoder.take().map_or_else(|| sniff(bytes), Ok)?;
-        let mut text = String::with_capacity(3 * bytes.len() + 16);
-        let _has_room_for_all = decoder.decode_to_string(bytes, &mut text, last);
-        self.decoder = Some(decoder);
+    /// `first` is at least [`HEAD_BYTES`] of the file, or all of it.
+    pub fn new(first: Vec<u8>, blanks_invisibles: bool) -> Result<Self, String> {
+        let head = &first[..first.len().min(HEAD_BYTES)];
+        let refuse = |kind| Err(format!("this is {kind}; send the digits as plain text in UTF-8 or UTF-16"));
+        let named = SIGNATURES.iter().find(|(starts, _)| starts.iter().any(|start| head.starts_with(start)));
+        if let Some((_, kind)) = named {
+            return refuse(*kind);
+        }
+        // The decoder itself obeys a byte-order mark. UTF-16 without one shows in its zero bytes.
+        let [even, odd] = [0, 1].map(|at| head.iter().skip(at).step_by(2).filter(|byte| **byte == 0).count());
+        let encoding = match even.abs_diff(odd) * 4 >= head.len() {
+            true if odd > even => UTF_16LE,
+            true => UTF_16BE,
+            false => UTF_8,
+        };
+        // A run counts once, since text may be padded with zeros.
+        let is_control = |c: char| c.is_ascii_control() && !c.is_whitespace() && !"\u{1b}\u{8}".contains(c);
+        let controls = encoding.decode(head).0.split(is_control).filter(|part| !part.is_empty()).count();
+        if controls > 2 + head.len() / 40 {
+            return refuse("UTF-32 or binary data");
+        }
+        let (decoder, head) = (encoding.new_decoder(), Some(first));
+        Ok(Self {
+            decoder,
+            head,
+            blanks_invisibles,
+            has_ended: false,
+            follows_return: false,
+            in_colour_code: 0,
+        })
+    }
+
+    /// The next piece of text, or `None` after the last.
+    pub async fn next<C: Caller>(&mut self, caller: &mut C) -> Result<Option<Vec<u8>>, C::Error> {
+        let piece = match self.head.take() {
+            _ if self.has_ended => return Ok(None),
+            Some(head) => Some(head.into()),
+            None => caller.next_piece().await?,
+        };
+        self.has_ended = piece.is_none();
+        Ok(Some(self.decode(&piece.unwrap_or_default())))
+    }
+
+    fn decode(&mut self, bytes: &[u8]) -> Vec<u8> {
+        let (mut text, mut out) =
+            (String::with_capacity(3 * bytes.len() + 16), Vec::with_capacity(bytes.len()));
+        let _has_room_for_all = self.decoder.decode_to_string(bytes, &mut text, self.has_ended);
         let is_ascii = text.bytes().fold(true, |all, byte| all & matches!(byte, b'\n' | b'\r' | b' '..=b'~'));
         if !is_ascii || self.in_colour_code > 0 {
-            out.extend(text.chars().filter_map(|c| self.simplify(c)));
-            return Ok(());
+            return text.chars().filter_map(|c| self.simplify(c)).collect();
         }
         // Only the ends of each line need a closer look.
         for line in text.split_inclusive('\r').map(str::as_bytes) {
@@ -38,7 +102,7 @@ impl Decoder {
                 out.extend(self.simplify((*last).into()));
             }
         }
-        Ok(())
+        out
     }
 
     fn simplify(&mut self, c: char) -> Option<u8> {
@@ -47,47 +111,52 @@ impl Decoder {
         Some(match c {
             '\n' if follows_return => return None,
             '\n' | '\r' => b'\n',
-            '\u{1b}' => {
+            '\u{1b}' if self.blanks_invisibles => {
                 self.in_colour_code = LONGEST_COLOUR_CODE;
                 b' '
             }
-            _ if in_colour_code > 0 && (c == '[' || in_colour_code < LONGEST_COLOUR_CODE) => {
+            // A code has a bracket, then numbers, then a letter.
+            '[' | ';' | '?' | '0'..='9' | 'A'..='Z' | 'a'..='z'
+                if in_colour_code > 0 && (c == '[') == (in_colour_code == LONGEST_COLOUR_CODE) =>
+            {
                 self.in_colour_code = if c.is_ascii_alphabetic() { 0 } else { in_colour_code - 1 };
                 b' '
             }
             ' '..='~' => c as u8,
+            '！'..='～' => (u32::from(c) - u32::from('！')) as u8 + b'!',
             'π' => PI,
+            '…' | '⋯' | '⋮' => ELLIPSIS,
+            '±' => PLUS_MINUS,
             '≈' => b'~',
+            '×' => b'*',
+            '−' | '–' => b'-',
+            '٫' => b'.',
+            '٬' | '،' | '、' => b',',
             '“' | '”' | '‘' | '’' => b'"',
             char::REPLACEMENT_CHARACTER => INVALID,
-            // Soft hyphens, joiners and marks of direction are invisible.
+            // Soft hyphens, joiners and marks of direction.
             '\u{ad}'
             | '\u{200b}'..='\u{200f}'
             | '\u{202a}'..='\u{202e}'
             | '\u{2060}'..='\u{2069}'
-            | '\u{feff}' => b' ',
+            | '\u{feff}'
+                if self.blanks_invisibles =>
+            {
+                b' '
+            }
             _ if c.is_whitespace() => b' ',
-            _ if c.is_alphanumeric() => LETTER,
-            _ => b'?',
+            // Controls, punctuation and symbols.
+            ..='¿' | '÷' | '\u{2000}'..='\u{2bff}' | '\u{3000}'..='\u{303f}' => MARK,
+            _ => ascii_digit(c).unwrap_or(LETTER),
         })
     }
 }
 
-/// The decoder itself obeys a byte-order mark. UTF-16 without one shows in its zero bytes.
-fn sniff(start: &[u8]) -> Result<encoding_rs::Decoder, String> {
-    let refuse =
-        |kind: &str| Err(format!("this is {kind}; send the digits as plain text in UTF-8 or UTF-16"));
-    let encoding = match start {
-        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] | [0xfd, b'7', b'z', ..] => {
-            return refuse("a compressed file or an office document");
-        }
-        [b'%', b'P', b'D', b'F', ..] | [b'{', b'\\', b'r', b't', ..] => {
-            return refuse("a PDF or RTF document");
-        }
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => return refuse("UTF-32 or binary data"),
-        [_, 0, ..] | [_, _, _, 0, ..] => UTF_16LE,
-        [0, ..] | [_, _, 0, ..] => UTF_16BE,
-        _ => UTF_8,
-    };
-    Ok(encoding.new_decoder())
+/// Why a decoded character is refused among digits.
+pub fn not_a_digit(byte: u8, radix: u32) -> String {
+    match byte {
+        INVALID => "this byte is not UTF-8; save the file as UTF-8".into(),
+        b' '..=b'~' => format!("{:?} is not a digit in radix {radix}", char::from(byte)),
+        _ => format!("this character is not a digit in radix {radix}"),
+    }
 }

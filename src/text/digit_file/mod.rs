@@ -1,34 +1,51 @@
-//! Reads digits as people and programs save them, a piece at a time and in bounded memory.
+//! Reads digits as people and programs save them, a piece at a time, in linear time and bounded memory.
 //!
-//! The caller says how the number opens, and that finds it in any text: `start` judges where it may
-//! begin, `layout` learns what separates and labels its digits, and `text` keeps the best stretch.
+//! `walk` goes from number to number. It has to guess: `start` where a number begins, and `layout` what
+//! separates, labels and ends its digits. Whatever it does not take goes to `audit`, which guesses nothing.
 
+mod audit;
 mod cells;
 mod encoding;
+mod known;
 mod layout;
-mod sample;
 mod start;
-mod text;
+mod strict;
+mod walk;
+mod window;
 pub mod ycd;
 
-use std::sync::Arc;
+use bytes::Bytes;
 
-/// The number's first digits in one radix, in lower-case ASCII. The first `whole` precede the point.
-#[derive(Clone, Default)]
-pub struct Opening {
-    pub radix: u32,
-    pub whole: usize,
-    pub digits: Arc<[u8]>,
+use self::audit::Rows;
+use self::encoding::{Decoder, HEAD_BYTES};
+pub use self::known::{Known, digits_worth};
+
+/// Whoever has the file and π, and wants the numbers.
+pub trait Caller {
+    type Error: From<Unreadable>;
+
+    /// `None` at the end of the file, and ever after.
+    async fn next_piece(&mut self) -> Result<Option<Bytes>, Self::Error>;
+    /// The digits [`Known::around`] this index.
+    async fn lend(&mut self, radix: u32, index: u64) -> Result<Known, Self::Error>;
+    async fn tell(&mut self, event: Event<'_>) -> Result<(), Self::Error>;
 }
 
-/// What a user or a file says about the digits.
-#[derive(Clone, Copy, Default)]
+/// π's first digits in radix 10, 16 and 2, each as far as [`Known::around`] 0 says.
+pub struct Openings {
+    each: [Known; 3],
+    rows: Rows,
+}
+
+/// What the user says about the file.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Hints {
     pub radix: Option<u32>,
     pub start: Option<u64>,
+    pub is_strict: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub line: u64,
     pub column: u64,
@@ -41,13 +58,15 @@ pub struct Unreadable {
     pub reason: String,
 }
 
-/// A stretch of digits comes as `Start`, `Digits` and `End`. The last one that ends is the number.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Event {
+/// Each number comes as `Start`, `Digits` and `End`. A file that is not refused has at least one.
+pub enum Event<'a> {
     Start(Start),
     /// In lower-case ASCII.
-    Digits(Vec<u8>),
-    End(End),
+    Digits(&'a [u8]),
+    /// So many more digits, of a number that is too unlike π to be worth comparing further.
+    Skipped(u64),
+    /// The place of the last digit.
+    End(Place),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,77 +78,86 @@ pub struct Start {
     pub last: Option<u64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct End {
-    pub to: Place,
-    /// The digits in the text that follows, and the refusal that is due if they carry the number on.
-    pub sequel: Option<(Vec<u8>, Unreadable)>,
+/// The digits that belong to no number and to no label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unread {
+    pub digits: u64,
+    pub longest: Run,
 }
 
-pub struct Reader {
-    /// The first bytes, until there are enough to tell the format.
-    head: Option<Vec<u8>>,
-    text: text::Reader,
-    ycd: Option<ycd::Reader>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub digits: u64,
+    pub from: Place,
 }
 
-impl Reader {
-    /// The first of `openings` has the radix that is assumed when nothing shows another.
-    pub fn new(openings: Vec<Opening>, given: Hints) -> Self {
-        Self { head: Some(Vec::new()), text: text::Reader::new(openings, given), ycd: None }
+impl Openings {
+    pub fn new(each: [Known; 3]) -> Self {
+        let mut rows = Rows::default();
+        each.iter().for_each(|known| rows.add(known, 0..known::REACH + 1));
+        Self { each, rows }
     }
 
-    pub fn read(&mut self, bytes: &[u8], last: bool) -> Result<Vec<Event>, Unreadable> {
-        let Some(mut head) = self.head.take() else {
-            return match &mut self.ycd {
-                Some(ycd) => ycd.read(bytes, last),
-                None => self.text.read(bytes, last),
-            };
-        };
-        head.extend_from_slice(bytes);
-        if head.len() < ycd::SIGNATURE.len() && !last {
-            self.head = Some(head);
-            return Ok(Vec::new());
-        }
-        self.ycd = head.starts_with(ycd::SIGNATURE).then(|| ycd::Reader::new(self.text.given()));
-        self.read(&head, last)
+    pub fn of(&self, radix: u32) -> &Known {
+        self.each.iter().find(|known| known.radix == radix).unwrap_or(&self.each[0])
     }
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub struct Number {
-    pub start: Start,
-    pub digits: Vec<u8>,
-    pub end: End,
-}
+impl Place {
+    pub const FIRST: Self = Self { line: 1, column: 1 };
 
-/// Gathers a reader's events, for a caller that can hold the whole number.
-#[derive(Default)]
-pub struct Collector {
-    open: Option<(Start, Vec<u8>)>,
-    number: Option<Number>,
-}
-
-impl Collector {
-    pub fn take(&mut self, events: Vec<Event>) {
-        for event in events {
-            match (event, &mut self.open) {
-                (Event::Start(start), open) => *open = Some((start, Vec::new())),
-                (Event::Digits(more), open) => open.iter_mut().for_each(|(_, digits)| digits.extend(&more)),
-                (Event::End(end), open) => {
-                    self.number = open.take().map(|(start, digits)| Number { start, digits, end })
-                }
-            }
+    fn after_one(self, byte: u8) -> Self {
+        if byte == b'\n' {
+            Self { line: self.line + 1, column: 1 }
+        } else {
+            Self { column: self.column + 1, ..self }
         }
     }
 
-    /// The radix of the open stretch, and the last position that it is known to have.
-    pub fn reach(&self) -> Option<(u32, u64)> {
-        let (start, digits) = self.open.as_ref()?;
-        Some((start.radix, start.last.unwrap_or(start.position.saturating_add(digits.len() as u64))))
+    fn after(self, text: &[u8]) -> Self {
+        let lines = text.iter().filter(|byte| **byte == b'\n').count() as u64;
+        match lines {
+            0 => Self { column: self.column + text.len() as u64, ..self },
+            _ => Self { line: self.line + lines, column: cells::last_line(text, b'\n').len() as u64 + 1 },
+        }
     }
 
-    pub fn finish(self) -> Number {
-        self.number.expect("a reader refuses a file without digits")
+    pub fn refuse(self, reason: impl Into<String>) -> Unreadable {
+        Unreadable { place: self, reason: reason.into() }
+    }
+}
+
+impl Unreadable {
+    fn no_digits() -> Self {
+        Place::FIRST.refuse("no digits of π were found; if they do not start at the beginning, give start")
+    }
+
+    fn point_and_start(place: Place) -> Self {
+        place
+            .refuse("start is given, but the digits have a point, which puts them at the beginning; drop one")
+    }
+}
+
+pub async fn read<C: Caller>(
+    caller: &mut C,
+    openings: &'static Openings,
+    given: Hints,
+) -> Result<Option<Unread>, C::Error> {
+    let mut head = Vec::new();
+    while head.len() < HEAD_BYTES
+        && let Some(piece) = caller.next_piece().await?
+    {
+        head.extend_from_slice(&piece);
+    }
+    if head.starts_with(ycd::SIGNATURE) && !given.is_strict {
+        return ycd::read(caller, head, given).await.map(|()| None);
+    }
+    let decoder = Decoder::new(head, !given.is_strict).map_err(|reason| Place::FIRST.refuse(reason))?;
+    if given.is_strict {
+        strict::read(caller, decoder, openings.of(given.radix.unwrap_or(10)), given.start)
+            .await
+            .map(|()| None)
+    } else {
+        walk::read(caller, decoder, openings, given).await
     }
 }

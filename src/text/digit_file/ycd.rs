@@ -1,7 +1,7 @@
 //! y-cruncher's compressed digit files: a header in ASCII, then digits packed into 64-bit words.
 
 use super::super::quoted;
-use super::{End, Event, Hints, Place, Start, Unreadable};
+use super::{Caller, Event, Hints, Place, Start, Unreadable};
 
 pub const SIGNATURE: &[u8] = b"#Compressed Digit File";
 pub const LONGEST_HEADER: usize = 4096;
@@ -63,77 +63,48 @@ impl Header {
     }
 }
 
-pub struct Reader {
-    given: Hints,
-    /// Bytes that do not make a header or a word yet.
-    pending: Vec<u8>,
-    header: Option<Header>,
-    words: u64,
-    has_ended: bool,
-}
-
-impl Reader {
-    pub fn new(given: Hints) -> Self {
-        Self { given, pending: Vec::new(), header: None, words: 0, has_ended: false }
+/// `pending` is the start of the file.
+pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints) -> Result<(), C::Error> {
+    while pending.len() < LONGEST_HEADER
+        && let Some(piece) = caller.next_piece().await?
+    {
+        pending.extend_from_slice(&piece);
     }
+    let Header { radix, first, last, bytes, from } =
+        Header::parse(&pending[..pending.len().min(LONGEST_HEADER)])?;
+    if given.radix.is_some_and(|given| given != radix) || given.start.is_some_and(|given| given != first) {
+        let reason =
+            format!("this .ycd file starts at position {first} in radix {radix}; leave out start and radix");
+        return Err(Place::FIRST.refuse(reason).into());
+    }
+    pending.drain(..bytes);
+    caller.tell(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
 
-    pub fn read(&mut self, bytes: &[u8], last: bool) -> Result<Vec<Event>, Unreadable> {
-        let mut events = Vec::new();
-        // What follows the last word is padding.
-        if self.has_ended {
-            return Ok(events);
-        }
-        self.pending.extend_from_slice(bytes);
-        let header = match self.header {
-            Some(header) => header,
-            None if self.pending.len() < LONGEST_HEADER && !last => return Ok(events),
-            None => self.open(&mut events)?,
-        };
-
-        let per_word = if header.radix == 10 { 19 } else { 16 };
-        let (count, mut digits) = (header.last - header.first + 1, Vec::new());
-        let place = |words: u64| Place { column: header.from.column + 8 * words, ..header.from };
-        let (words, _) = self.pending.as_chunks();
-        for word in words.iter().take((count.div_ceil(per_word) - self.words) as usize) {
-            let unpacked = unpack(u64::from_le_bytes(*word), header.radix);
-            let reason =
-                || "this word of the .ycd file has more than 19 digits, so the file is damaged".into();
+    let (count, per_word) = (last - first + 1, if radix == 10 { 19 } else { 16 });
+    let place = |words: u64| Place { column: from.column + 8 * words, ..from };
+    let mut done = 0;
+    loop {
+        let (mut digits, (words, _)) = (Vec::new(), pending.as_chunks());
+        for word in words.iter().take((count.div_ceil(per_word) - done) as usize) {
+            let reason = "this word of the .ycd file has more than 19 digits, so the file is damaged";
             let unpacked =
-                unpacked.ok_or_else(|| Unreadable { place: place(self.words), reason: reason() })?;
-            let kept = per_word.min(count - self.words * per_word) as usize;
+                unpack(u64::from_le_bytes(*word), radix).ok_or_else(|| place(done).refuse(reason))?;
+            let kept = per_word.min(count - done * per_word) as usize;
             digits.extend_from_slice(&unpacked[unpacked.len() - per_word as usize..][..kept]);
-            self.words += 1;
+            done += 1;
         }
-        self.pending.drain(..8 * words.len());
-        events.push(Event::Digits(digits));
-
-        self.has_ended = self.words * per_word >= count;
-        if self.has_ended {
-            let to = Place { column: place(self.words).column - 1, ..header.from };
-            events.push(Event::End(End { to, sequel: None }));
-        } else if last {
-            let reason =
-                format!("the .ycd file is cut short: it has {} of its {count} digits", self.words * per_word);
-            return Err(Unreadable { place: place(self.words), reason });
+        pending.drain(..8 * words.len());
+        caller.tell(Event::Digits(&digits)).await?;
+        if done * per_word >= count {
+            break;
         }
-        Ok(events)
+        let reason =
+            || format!("the .ycd file is cut short: it has {} of its {count} digits", done * per_word);
+        pending.extend_from_slice(&caller.next_piece().await?.ok_or_else(|| place(done).refuse(reason()))?);
     }
-
-    fn open(&mut self, events: &mut Vec<Event>) -> Result<Header, Unreadable> {
-        let header = Header::parse(&self.pending[..self.pending.len().min(LONGEST_HEADER)])?;
-        let Header { radix, first, last, from, .. } = header;
-        if self.given.radix.is_some_and(|given| given != radix)
-            || self.given.start.is_some_and(|given| given != first)
-        {
-            let reason = format!(
-                "this .ycd file starts at position {first} in radix {radix}; leave out start and radix"
-            );
-            return Err(Unreadable { place: Place { line: 1, column: 1 }, reason });
-        }
-        self.pending.drain(..header.bytes);
-        events.push(Event::Start(Start { radix, position: first, from, last: Some(last) }));
-        Ok(*self.header.insert(header))
-    }
+    // What follows the last word is padding.
+    while caller.next_piece().await?.is_some() {}
+    caller.tell(Event::End(Place { column: place(done).column - 1, ..from })).await
 }
 
 /// Nineteen digits, most significant first, or `None` if the word has more.

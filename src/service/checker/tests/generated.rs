@@ -3,46 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::specimens::{LABELS, PROSE, SEPARATORS, Specimen, rows};
 use super::*;
 use crate::arith::testing::config;
-
-/// `N` stands for any number.
-const PROSE: &[&str] = &[
-    "",
-    "Digits of pi",
-    "N digits computed in 0.N s",
-    "Date: 20N-01-02 03:04:05",
-    "[N] see the manual",
-    "==========",
-    "threads = N, depth=N",
-    "<h1>Page N</h1>",
-    "# N lines follow",
-    "checksum a9N0cNfN",
-    "Mean: 4.N",
-    "位数: N",
-    "Copyright (c) N, version 2.N",
-];
-const SEPARATORS: &[&str] = &[" ", "", ",", ", ", "\t", "\u{a0}", "_", "&nbsp;", "</td><td>", "\u{200e}"];
-/// What opens and closes a line. `F` and `L` are its first and last position, and `N` is its number.
-const LABELS: &[(&str, &str)] = &[
-    ("", ""),
-    ("F: ", ""),
-    ("F-L: ", ""),
-    ("N\t", ""),
-    ("[F] ", ""),
-    ("", " : L"),
-    ("", "   L"),
-    ("", " (L)"),
-    ("", " : N"),
-    ("", "    F to L"),
-    ("", " // L"),
-    ("", " "),
-    ("", "<br>"),
-    ("", "\\"),
-    ("\"", "\","),
-    ("<tr><td>", "</td></tr>"),
-    ("{\"digits\": \"", "\"}"),
-];
 
 fn prose() -> impl Strategy<Value = String> {
     let line =
@@ -71,6 +34,21 @@ fn fraction() -> impl Strategy<Value = String> {
     )
 }
 
+#[test]
+fn a_faulty_file_never_matches_and_a_right_one_is_never_called_wrong() {
+    let (mut random, mut right, mut read_whole) = (fastrand::Rng::with_seed(13260), 0, 0);
+    for _ in 0..4000 {
+        let specimen = Specimen::new(&mut random, [&PI[0][..40_000], &PI[1][..40_000]], &[]);
+        let outcome = report(specimen.text.as_bytes(), Hints::default(), random.usize(1..5000));
+        specimen.assert_claims(&outcome);
+        let lengths = outcome.map(|report| report.numbers.iter().map(|number| number.compared).collect());
+        right += usize::from(specimen.is_right);
+        read_whole += usize::from(specimen.is_right && lengths == Ok(specimen.lengths));
+    }
+    // Refusing everything would keep both claims.
+    assert!(100 * read_whole >= 98 * right, "{read_whole} of {right} right files were read whole");
+}
+
 proptest! {
     #![proptest_config(config(600))]
 
@@ -82,22 +60,13 @@ proptest! {
     ) {
         // Without a point, digits that go wrong at once cannot be told from a number just above them.
         let whole = if fraction.starts_with(&PI[0][1..13]) || header.is_empty() { whole } else { "3.\n" };
-        let mut text = header + whole;
-        for (index, line) in fraction.as_bytes().chunks(group * groups).enumerate() {
-            let first = index * group * groups + 1;
-            let [opening, closing] = [label.0, label.1].map(|form| {
-                let numbers = [("F", first), ("L", first + line.len() - 1), ("N", index + 1)];
-                numbers.iter().fold(form.to_owned(), |form, (letter, number)| form.replace(letter, &number.to_string()))
-            });
-            let cells: Vec<_> = line.chunks(group).map(String::from_utf8_lossy).collect();
-            text += &format!("{opening}{}{closing}\n", cells.join(separator));
-        }
+        let text = header + whole + &rows(&fraction, [group, groups], separator, label);
         let text = (text + &footer).replace('\n', &newline);
 
         let essence = |verdict: Verdict| (verdict.start, verdict.compared, verdict.rounded, verdict.differences, verdict.first_difference);
         let bare = check(&format!("{}{fraction}", if whole.is_empty() { "" } else { "3." })).map(essence);
         let wrapped = check_in_pieces(text.as_bytes(), Hints::default(), piece).map(essence);
-        prop_assert!(wrapped == bare, "{wrapped:?} for {bare:?}: {:?} … {:?}", text.chars().take(250).collect::<String>(), &text[text.floor_char_boundary(text.len() - 150)..]);
+        prop_assert!(wrapped == bare, "{wrapped:?} for {bare:?}: {:?} … {:?}", text.chars().take(150).collect::<String>(), &text[text.floor_char_boundary(text.len() - 150)..]);
     }
 
     #[test]
@@ -114,7 +83,7 @@ proptest! {
         bytes in prop_oneof![any::<Vec<u8>>(), "(3.14159|[0-9 .,:\\n\\rexπ=(\\[\"\u{1b}\\t-]){0,60}".prop_map(String::into_bytes)],
         radix in select(&[None, Some(16), Some(2)][..]), piece in 1..9usize,
     ) {
-        let hints = Hints { radix, start: None };
+        let hints = Hints { radix, ..Hints::default() };
         prop_assert_eq!(check_in_pieces(&bytes, hints, piece), check_in_pieces(&bytes, hints, 1000));
     }
 }

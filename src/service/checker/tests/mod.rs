@@ -1,6 +1,8 @@
 //! Whole files through the reader and the comparison. The expected digits are MPFR's.
 
 mod generated;
+mod layouts;
+mod rules;
 
 use std::sync::LazyLock;
 
@@ -9,8 +11,7 @@ use rug::ops::Pow;
 use rug::{Float, Integer};
 
 use super::*;
-use crate::fuzzing::read_number;
-use crate::text::digit_file::{Number, Place};
+use crate::text::digit_file::{Hints, Place, Unreadable};
 
 const KNOWN: usize = 80_000;
 
@@ -23,14 +24,12 @@ static PI: LazyLock<[String; 3]> = LazyLock::new(|| {
     })
 });
 
+fn report(file: &[u8], hints: Hints, piece: usize) -> Result<Report, Unreadable> {
+    specimens::check(file, hints, piece, [PI[0].as_bytes(), PI[1].as_bytes()])
+}
+
 fn check_in_pieces(file: &[u8], hints: Hints, piece: usize) -> Result<Verdict, Unreadable> {
-    let openings = opening::split(&[&PI[0].as_bytes()[..8192], &PI[1].as_bytes()[..8192]].concat());
-    let Number { start, digits, end } = read_number(Reader::new(openings, hints), file, piece)?;
-    let mut comparison = Comparison::new(start);
-    let stored = PI[comparison.base.radix() as usize].as_bytes();
-    comparison.take(&digits, &stored[comparison.needs(0).start as usize..]);
-    let following = &stored[comparison.needs(0).start as usize..];
-    comparison.finish(end, following)
+    report(file, hints, piece).map(|report| report.verdict().clone())
 }
 
 fn check(text: &str) -> Result<Verdict, Unreadable> {
@@ -43,136 +42,72 @@ fn outline(text: &str) -> Result<(u64, Option<u64>), String> {
     Ok((verdict.compared, verdict.first_difference.map(|difference| difference.position)))
 }
 
-/// Fills each `_` with the next digit of `digits`.
-fn filled(form: &str, digits: &str) -> String {
-    let mut digits = digits.chars();
-    form.chars().map(|c| if c == '_' { digits.next().unwrap() } else { c }).collect()
-}
-
-/// Each has a whole digit and 20 more.
-const FORMS: &[&str] = &[
-    "_.____________________",
-    "\u{feff}_,_____ _____\r\n_____ _____\r\n\r\n",
-    "_____________________\r",
-    "_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_,_",
-    "[_, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _]",
-    "20 digits of pi\n2024-01-02\nDigits: 20\n=====\n\n_.____________________...\n",
-    "20 digits of pi\n2024-01-02\nDigits: 20\n_____________________\n",
-    "π = _.___\u{2009}___\u{a0}___ ___ ___ ___ __…",
-    "PI=_.\n\n__________ __________\n\nGoodbye!\ntime = 3 ms.\n",
-    "pi = _____________________",
-    "Pi is _.____________________.",
-    "_.\n_____ _____ : 10\n_____ ___ : 18\n__ : 20\n",
-    "_.__________ (10)\n__________ [20]\n",
-    "_.__________\t10\n__________    20\n",
-    "_.\n1: _____ _____\n11: _____ ____\n20: _\n",
-    "_.\n01-10: __________\n11-20: __________\n",
-    "_.\n0001  __________\n0011  __________\n",
-    "# made by a script\n_.__________\\\n__________ # the end\n",
-    "_.__________\n# line 2 of 2\n__________\n",
-    "   realprecision = 38 significant digits\n%1 = \u{1b}[0;35m_.____________________\u{1b}[0m\n",
-    "[1] _.____________________",
-    "pi,_.____________________",
-    "Pi (3.14) to 20 places\n_.____________________\n20 digits computed in 0.5 s",
-    "_._____ _____ [10] _____ _____ [20]",
-    "_._____ _____ 10\n_____ ___ 18\n__",
-    "     1\t_._______\n     2\t________\n     3\t_____\n",
-    "--x1\r\nContent-Type: text/plain\r\n\r\n_.____________________\r\n--x1--\r\n",
-    "mpf('_.____________________')",
-    "[_.____________________ +/- 4.1e-21]",
-    "Out[1]= _.____________________`21.",
-    "_.____________________e+00",
-    "_.\n\n__________ __________\ne0\n",
-    "\"_.____________________\"\u{1a}",
-    "#define PI _.____________________L\n#define N 7\n",
-    "const PI: f64 = _.____________________f64;",
-    "real(8) :: pi = _.____________________d0",
-    "String pi = \"_.__________\"\n    + \"__________\";",
-    "$pi = <<< END\n_.____________________\nEND;\necho \"\\033[1;32m\";",
-    "<h1>Pi</h1>\n<p>_._____<br>\n_____<br>\n_____<br>\n_____<br>\n</p><h2>12 facts</h2>",
-    "\"_._____\\n_____\\n_____\\n_____\\n\"",
-    "Mean  m:  4.50000000000000\nData: Y\n-----\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n _\n",
-    r#"{"radix":10,"digits":20,"value":"_.____________________"}"#,
-    "{\"content\": \"_______\"}\n{\"content\": \"_______\"}\n{\"content\": \"_______\"}\n",
-    "{\n  \"short\": \"3.14159\",\n  \"long\": \"_.____________________\",\n  \"fraction\": \"22/7\"\n}\n",
-    "pi = _.____________________\ne = 2.71828182845904523536\n",
-    "sha256: 9f86d081884c7d659a2feaa0c55ad015\n_____________________\nchecksum 12345678901234567890\n",
-];
-
-#[test]
-fn each_form_gives_the_verdict_of_its_digits() {
-    // Right, wrong at one place, wrong from the start, and the digits of e.
-    let cases = [
-        (&PI[0][..21], None),
-        ("314159265358979328846", Some(17)),
-        ("324159265358979323846", Some(1)),
-        ("314159265112358132134", Some(9)),
-    ];
-    let mut failures = Vec::new();
-    for (form, (digits, difference)) in FORMS.iter().flat_map(|form| cases.map(|case| (form, case))) {
-        let text = filled(form, digits);
-        if outline(&text) != Ok((20, difference)) {
-            failures.push(format!("{text:?}: {:?}", outline(&text)));
+/// Each case has a text, the digits that are compared, and the first difference.
+#[track_caller]
+fn assert_outlines<T: AsRef<str>>(cases: impl IntoIterator<Item = (T, u64, Option<u64>)>) {
+    let mut failures = String::new();
+    for (text, compared, position) in cases {
+        let (text, found) = (text.as_ref(), outline(text.as_ref()));
+        if found != Ok((compared, position)) {
+            failures += &format!("\n{:?}: {found:?}", &text[..text.floor_char_boundary(150)]);
         }
     }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    assert!(failures.is_empty(), "{failures}");
 }
 
 #[test]
 fn a_file_that_is_wrong_from_its_first_digits_gets_its_true_first_difference() {
-    for (text, compared, position) in [
-        ("4.14", 2, 0),
-        ("3.15", 2, 2),
-        ("3.243", 3, 1),
-        ("0.14159265358979", 14, 0),
-        ("Result:\n4.14159265358979\n", 14, 0),
-        ("414159265358979", 14, 0),
-        ("4 1 4 1 5 9 2 6 5 3 5", 10, 0),
-        ("20 digits\n\n2.71828182845904523536\n", 20, 0),
-        ("Digits: 1000\n27182 81828 45904\n", 15, 1),
-        ("2024-01-02\n27182 81828 45904\n", 15, 1),
-        ("Digits of pi: 1000000\n3.15", 2, 2),
-        ("0.3241592653589793e1", 15, 1),
-        ("3.1415 0000 0000 0000 0000 0000 0000", 28, 5),
-        ("1 4 1 5 9 2 6 5 7\n3 5 8 9 7 9 3 2\n3 8 4 6 2 6 4 3", 25, 9),
-    ] {
-        assert_eq!(outline(text), Ok((compared, Some(position))), "{text:?}");
-    }
+    assert_outlines([
+        ("4.14", 2, Some(0)),
+        ("3.15", 2, Some(2)),
+        ("3.243", 3, Some(1)),
+        ("0.14159265358979", 14, Some(0)),
+        ("Result:\n4.14159265358979\n", 14, Some(0)),
+        ("414159265358979", 14, Some(0)),
+        ("4 1 4 1 5 9 2 6 5 3 5", 10, Some(0)),
+        ("20 digits\n\n2.71828182845904523536\n", 20, Some(0)),
+        ("Digits: 1000\n27182 81828 45904\n", 15, Some(1)),
+        ("2024-01-02\n27182 81828 45904\n", 15, Some(1)),
+        ("Digits of pi: 1000000\n3.15", 2, Some(2)),
+        ("0.3241592653589793e1", 15, Some(1)),
+        ("3.1415 0000 0000 0000 0000 0000 0000", 28, Some(5)),
+        ("1 4 1 5 9 2 6 5 7\n3 5 8 9 7 9 3 2\n3 8 4 6 2 6 4 3", 25, Some(9)),
+    ]);
 }
 
 #[test]
 fn wrong_digits_at_the_end_are_not_taken_for_a_footer() {
-    for (text, compared, position) in [
-        ("3141592653\t:10\n5897932384\t:20\n6264338327\t:30\n1         \t:31", 30, 30),
-        ("pi = 3.1415926535&\n  &8979323846&\n  &2643383279&\n  &777_qp\n", 33, 31),
-        ("Const PI = \"3.1415926535\" & _\n  \"0000000000\"", 20, 11),
-        ("| 1-10 | `1415926535` |\n| 11-20 | `0000000000` |\n", 20, 11),
-        ("INSERT INTO pi VALUES (1, '1415926535');\nINSERT INTO pi VALUES (2, '0000000000');\n", 20, 11),
-        ("3.1415926535\n8979323846\n\nPage 1\n\n0000000000\n0000000000\n", 40, 21),
-        ("3.1415926535=\n0000000000", 20, 11),
-        ("1 3\n2 0\n3 4\n4 1\n5 5\n6 9\n7 2\n8 6\n9 5\n10 3\n11 5\n12 8\n13 9\n14 7\n15 9", 14, 1),
-    ] {
-        assert_eq!(outline(text), Ok((compared, Some(position))), "{text:?}");
-    }
+    assert_outlines([
+        ("3141592653\t:10\n5897932384\t:20\n6264338327\t:30\n1         \t:31", 30, Some(30)),
+        ("pi = 3.1415926535&\n  &8979323846&\n  &2643383279&\n  &777_qp\n", 33, Some(31)),
+        ("Const PI = \"3.1415926535\" & _\n  \"0000000000\"", 20, Some(11)),
+        ("| 1-10 | `1415926535` |\n| 11-20 | `0000000000` |\n", 20, Some(11)),
+        (
+            "INSERT INTO pi VALUES (1, '1415926535');\nINSERT INTO pi VALUES (2, '0000000000');\n",
+            20,
+            Some(11),
+        ),
+        ("3.1415926535\n8979323846\n\nPage 1\n\n0643383279\n0000000000\n", 40, Some(21)),
+        ("3.1415926535=\n0000000000", 20, Some(11)),
+        ("1 3\n2 0\n3 4\n4 1\n5 5\n6 9\n7 2\n8 6\n9 5\n10 3\n11 5\n12 8\n13 9\n14 7\n15 9", 14, Some(1)),
+    ]);
 }
 
 #[test]
 fn an_exponent_or_an_error_bound_takes_no_digit_with_it() {
-    for (text, compared, position) in [
+    assert_outlines([
         ("3.14e+00", 2, None),
         ("3.14159\n26535\n7e+00", 11, Some(11)),
         ("3.14159\n26535\n89794E-00", 15, Some(15)),
         ("3.1 4 1 5 9 2 +/- 1e-50", 6, None),
         ("3.14159 (5)\n26535 (10) ± 1e-50", 10, None),
         ("3.14 15 92 65`50.", 8, None),
-    ] {
-        assert_eq!(outline(text), Ok((compared, position)), "{text:?}");
-    }
+    ]);
 }
 
 #[test]
 fn a_few_rows_are_enough_to_tell_labels_from_digits() {
-    for (text, compared, position) in [
+    assert_outlines([
         ("3.\n1: 1 4 1 5 9 2 6 5 3 5", 10, None),
         ("1 14159265358979323846\n2 26", 22, None),
         ("3.\n1 2\n2 4\n3 3\n4 f\n5 6\n6 a\n7 8\n8 8\n9 8\n10 5\n", 10, None),
@@ -181,9 +116,7 @@ fn a_few_rows_are_enough_to_tell_labels_from_digits() {
         ("%1 = 3,8850111479833277", 16, Some(1)),
         ("9 (1)", 1, Some(1)),
         ("3.\n1: 15", 2, Some(2)),
-    ] {
-        assert_eq!(outline(text), Ok((compared, position)), "{text:?}");
-    }
+    ]);
 }
 
 #[test]
@@ -215,32 +148,6 @@ fn short_numbers_count_only_where_they_are_plainly_meant() {
 }
 
 #[test]
-fn columns_beside_the_digits_are_dropped_and_a_grid_of_digits_is_not() {
-    let rows = |row: &dyn Fn(usize, char) -> String| -> String {
-        PI[0][1..=150].chars().zip(1..).map(|(digit, position)| row(position, digit)).collect()
-    };
-    let parity = |digit: char| ["even", "odd"][digit as usize % 2];
-    for text in [
-        format!("position,digit\n{}", rows(&|position, digit| format!("{position},{digit}\n"))),
-        format!("digit;position\n{}", rows(&|position, digit| format!("{digit};{position}\n"))),
-        format!("digit,position\n{}", rows(&|position, digit| format!("{digit},{position}\n"))),
-        format!(",0\n{}", rows(&|position, digit| format!("{},{digit}\n", position - 1))),
-        rows(&|position, digit| format!("{position:4} {digit}\n")),
-        rows(&|position, digit| format!("{position},{digit},{}\n", parity(digit))),
-        rows(&|position, digit| format!("{position},{digit},{}\n", position * position % 977)),
-        rows(&|position, digit| format!("{},{position},{digit}\n", position - 1)),
-        rows(&|position, digit| format!("{{\"position\":{position},\"digit\":{digit}}},")),
-        rows(&|position, digit| format!("<tr><td>{position}</td><td>{digit}</td></tr>\n")),
-        rows(&|position, digit| format!("| {position} | {digit} |\n")),
-        rows(&|position, digit| format!("12:{:02}:{:02} digit {digit}\n", position / 7, position * 13 % 60)),
-        rows(&|position, digit| format!("{digit}{}", if position % 5 == 0 { '\n' } else { '\t' })),
-    ] {
-        assert_eq!(outline(&text), Ok((150, None)), "{:?}", &text[..60]);
-    }
-    assert_eq!(outline("1,1\n2,4\n3,1\n4,5\n"), Ok((4, None)));
-}
-
-#[test]
 fn the_radix_and_the_start_come_from_the_digits_or_from_the_file() {
     let hex_words =
         "static const long table[] = {\n 0x243f6a88L, 0x85a308d3L,\n 0x13198a2eL, 0x03707344L\n};";
@@ -253,6 +160,7 @@ fn the_radix_and_the_start_come_from_the_digits_or_from_the_file() {
         ("1: 00100100\n9: 00111111\n17: 01101010\n", 2, 1, 24),
         ("pi(0,7)=\n0.31415926535e1", 10, 0, 10),
         (r#"{"radix":10,"start":762,"digits":2,"value":"99"}"#, 10, 762, 2),
+        (r#"{"radix":"10","start":"762","digits":"2","value":"99"}"#, 10, 762, 2),
         (r#"{"radix":16,"start":2,"digits":3,"value":"43f"}"#, 16, 2, 3),
         (r#"{"radix":2,"start":3,"digits":4,"value":"1001"}"#, 2, 3, 4),
         (r#"{"radix":16,"digits":2,"value":"3.24"}"#, 16, 0, 2),
@@ -262,7 +170,9 @@ fn the_radix_and_the_start_come_from_the_digits_or_from_the_file() {
         let verdict = check(text).map(|it| (it.radix, it.start, it.compared, it.first_difference));
         assert_eq!(verdict, Ok((radix, start, compared, None)), "{text:?}");
     }
-    let given = |text: &str, radix, start| check_in_pieces(text.as_bytes(), Hints { radix, start }, 9);
+    let given = |text: &str, radix, start| {
+        check_in_pieces(text.as_bytes(), Hints { radix, start, is_strict: false }, 9)
+    };
     assert_eq!(
         given(&PI[1][50_000..50_040], None, Some(50_000)).map(|it| (it.radix, it.differences)),
         Ok((16, 0))
@@ -322,12 +232,10 @@ fn refuses_with_the_place_and_the_cause() {
         ("3.1415x926535897932384626", 1, 7, "'x' is not a digit"),
         ("3.14159265E+05", 1, 11, "'E' is not a digit"),
         ("3.14159#26535", 1, 8, "'#' is not a digit"),
-        ("31.415926535897", 1, 3, "'.' is not a digit"),
+        ("31.415926535897", 1, 1, "whole part has too many digits"),
         ("3.14159265358979?11111111111111", 1, 17, "not a digit"),
-        ("3.14159 # 2653589793238", 1, 8, "go on further down"),
         ("11.0010010000112111011010101", 1, 16, "'2' is not a digit in radix 2"),
-        (&format!("{}\nPage two\n{}", &pi[..9000], &pi[9000..9005]), 2, 1, "go on further down"),
-        (&format!("{}\nPage 2 of 2\n{}", &pi[..9000], &pi[9050..]), 2, 1, "go on further down"),
+        (&format!("{}\nPage 2 of 2\n{}", &pi[..9000], &pi[9050..]), 3, 1, "look like π's from position 9050"),
         (&format!("{}x{}", &pi[..70_000], &pi[70_001..]), 1, 70_001, "'x' is not a digit"),
         ("PK\u{3}\u{4}", 1, 1, "compressed"),
     ] {
@@ -341,15 +249,7 @@ fn refuses_with_the_place_and_the_cause() {
 }
 
 #[test]
-fn the_work_on_a_file_of_endless_numbers_or_slips_is_bounded() {
-    for unit in ["3.1415926\n", "3.14159x1x2x3x4x5x6x7x8x9\n"] {
-        let error = check_in_pieces(unit.repeat(40_000).as_bytes(), Hints::default(), 5000).unwrap_err();
-        assert!(error.reason.contains("too many other numbers"), "{unit}: {error}");
-    }
-}
-
-#[test]
-fn the_longest_stretch_counts_wherever_it_stands() {
+fn the_longest_number_is_described_wherever_it_stands() {
     let (pi, log) = (&PI[0], "step 12 took 0.25 s, 31 left\n".repeat(15_000));
     for text in [
         format!("{log}3.{}\n{log}", &pi[1..=70_000]),

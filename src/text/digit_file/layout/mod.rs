@@ -1,242 +1,197 @@
-//! Follows one stretch of digits, and learns its separators and labels on the way.
+//! Follows one stretch of digits from row to row.
 //!
-//! The number's known opening proves a layout. Where the digits are wrong or lie past the opening,
-//! regularity decides: labels count, and separators recur.
+//! A row is a line with a lead, a run of digits and a tail. A line that is set like the row before it is
+//! the next row, whatever its digits. Any other line must show that π goes on in it.
 
-mod ending;
-mod labels;
-mod proof;
+mod lines;
+mod row;
+mod tail;
+mod trial;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
-pub use self::proof::worth;
-use super::Opening;
-use super::cells::{Cell, Cells, LAST_COLUMN, has_letters, is_letter, is_plain, is_word, marks, shape};
+use self::lines::Role;
+use self::row::Column;
+pub use self::tail::Objection;
+use self::tail::Tail;
+pub use self::trial::Sample;
+use super::cells::{Cell, Cells, Line, marks, shape};
+use super::known::{CERTAIN_BITS, Context, LIKELY_BITS, whole_digits};
 
 /// So many digits in a row are no part of a sentence.
 pub const LONG_RUN: usize = 12;
-/// The most cells between two that hold digits of the number.
-const MOST_LABELS: usize = 8;
-/// A new kind of cell is judged by so many cells ahead, and so many kinds are kept.
-const HORIZON: usize = 400;
-/// A layout shows in so many lines. What first recurs later is a footer's.
-const FIRST_LINES: u64 = 4;
+/// Agreement of this many bits, right where the number has got to, is no accident.
+const PROOF_BITS: f64 = 13.0;
+/// The most cells on either side of a row's digits, and the most other lines between two rows.
+const MOST_LABELS: usize = 6;
 
-/// What the cells of one key hold.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Digits,
-    Label,
-    /// A label that only its value tells from digits: its latest value, and where that stood.
-    Counter {
-        value: i64,
-        position: i64,
-    },
+/// How many cells precede a row's digits, and the shape of the text around those.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Lead {
+    cells: usize,
+    shape: u64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Layout {
-    pub opening: Opening,
+    pub radix: u32,
+    are_floats: bool,
+    line_end: u8,
     /// Where the next digit lies in the number, counted from its first whole digit.
     pub index: u64,
-    /// The length of the latest cell, or 0 just after the point.
-    pub width: usize,
-    /// The text just before the first cell, on its line.
-    pub first_lead: Vec<u8>,
-    column: u64,
-    lines: u64,
-    /// How many more of its digits have agreed with the opening than not.
-    credit: i64,
-    skips_comments: bool,
-    roles: BTreeMap<u64, Role>,
-    /// The shapes of what has stood between two cells of digits, and just before one on its line.
-    separators: BTreeSet<u64>,
-    leads: BTreeSet<u64>,
+    /// Whether the first cell is the whole part, and the power of ten that the digits' places ask for.
+    pub has_point: bool,
+    pub exponent: i64,
+    /// Whether a label has put the digits further into π.
+    pub is_displaced: bool,
+    /// How many cells at the end of each run are not the number's.
+    pub bare_labels: usize,
+    lead: Lead,
+    columns: [Column; 2 * MOST_LABELS],
+    /// The shapes of the latest gaps that have been shown to part digits.
+    separators: [u64; 8],
+    rows: u64,
+    /// Of the latest row: its first cell's width, its run's cells, its last eight digits and its tail.
+    width: usize,
+    run: usize,
+    latest: u64,
+    tail: Tail,
 }
 
-/// The next cell of the number, if there is one, and the offset of a character that should not be there.
+/// What rows have yielded.
 #[derive(Default)]
-pub struct Step<'a> {
-    pub cell: Option<Cell<'a>>,
-    pub stray: Option<usize>,
+pub struct Taken {
+    pub digits: Vec<u8>,
+    /// Where the latest row's digits and labels are, and any character that should not be among them.
+    pub span: Range<usize>,
+    pub labels: Vec<Range<usize>>,
+    pub stray: Option<Objection>,
+    /// What counting labels and regular cells say for the layout.
+    bits: f64,
 }
 
-/// What a separator has besides blanks and the punctuation of lists and labels.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Extras {
-    None,
-    Recurring,
-    Unexplained,
+impl Taken {
+    pub fn end(&self) -> usize {
+        self.labels.last().map_or(0, |label| label.end).max(self.span.end)
+    }
+}
+
+impl Lead {
+    fn of(line: &Line, cells: usize) -> Option<Self> {
+        Some(Self {
+            cells,
+            shape: line.cells.get(..=cells)?.iter().fold(0, |hash, cell| shape(hash, cell.gap)),
+        })
+    }
 }
 
 impl Layout {
-    /// `line` is the text before the first cell, from the start of its line.
-    pub fn new(opening: Opening, index: u64, line: &[u8]) -> Self {
-        let mut earlier = Cells::new(line, opening.radix);
-        let line_number =
-            earlier.by_ref().last().filter(|cell| cell.column == 0 && cell.value(10) == Some(1));
-        let (column, lead) = (earlier.column, &line[earlier.at..]);
-        let first_lead = if column == 0 { lead.trim_ascii_start() } else { lead }.to_vec();
-        let (leads, skips_comments) = ([shape(0, &first_lead)].into(), !line.contains(&b'#'));
-        let mut layout =
-            Self { opening, index, column, first_lead, leads, skips_comments, ..Self::default() };
-        if let Some(cell) = line_number {
-            layout.note_counter(Cell { after: lead, ends_line: false, ..cell });
-        }
-        layout
+    /// It cuts text as `cells` do.
+    pub fn new(Cells { radix, are_floats, line_end, .. }: Cells, index: u64) -> Self {
+        Self { radix, are_floats, line_end, index, ..Self::default() }
     }
 
-    pub fn cells<'a>(&self, text: &'a [u8]) -> Cells<'a> {
-        let cells = Cells::new(text, self.opening.radix);
-        Cells { column: self.column, skips_comments: self.skips_comments, ..cells }
-    }
-
-    /// The digits that should come next, as far as the opening knows them.
-    pub fn expected(&self) -> &[u8] {
-        self.opening.digits.get(self.index as usize..).unwrap_or_default()
-    }
-
-    /// `text` starts right after the previous cell.
-    pub fn step<'a>(&mut self, text: &'a [u8]) -> Step<'a> {
-        let mut step = self.find(self.cells(text));
-        let Some(cell) = step.cell else { return step };
-        if self.opening.radix == 2
-            && let Some(offset) = cell.digits.iter().position(|digit| *digit > b'1')
-        {
-            // A short decimal number is the start of a footer.
-            if cell.digits.len() < self.width.min(8) {
-                return Step::default();
+    /// Takes the next row, or ends the number. `text` starts at [`Taken::end`], or with the first line.
+    pub fn step(
+        &mut self,
+        context: &Context,
+        text: &[u8],
+        taken: &mut Taken,
+    ) -> Result<(), Option<Objection>> {
+        let Self { radix, are_floats, line_end, .. } = *self;
+        let mut cells = Cells { text, at: self.tail.length.min(text.len()), radix, are_floats, line_end };
+        let (held, mut doubt, mut interlude) = (taken.digits.len(), self.tail.doubt, None);
+        for _ in 0..if self.tail.is_final { 0 } else { MOST_LABELS } {
+            let start = cells.at;
+            let Some(line) = cells.line() else { break };
+            context.spend(cells.at - start);
+            if self.tail.shape.is_none() && (self.rows == 0 || line.between.is_empty()) {
+                self.take_row(context, &line, taken).ok_or(None)?;
+                self.skim(context, &line, taken);
+                return Ok(());
             }
-            step.stray = step.stray.or(Some(cell.start() + offset));
+            if let Some((exponent, objection)) = self.exponent_on_own_line(&line) {
+                taken.labels = vec![exponent];
+                return Err(objection.or(doubt));
+            }
+            if line.has_interlude() {
+                interlude = Some(shape(interlude.unwrap_or(0), line.between));
+            }
+            let role = self.judge(context, &line, cells, interlude, taken);
+            if role == Role::Row {
+                interlude.into_iter().for_each(|interlude| self.learn(interlude));
+                return Ok(());
+            }
+            taken.digits.truncate(held);
+            if role == Role::Doubtful {
+                let gap = &text[start..line.cells[0].span().start];
+                doubt
+                    .get_or_insert(Objection::Break(start + marks(gap).next().unwrap_or(line.between.len())));
+            }
+            match role {
+                Role::Stray(offset) => return Err(Some(Objection::Stray(offset))),
+                Role::Number => break,
+                Role::Aside => {}
+                _ => interlude = Some(shape(interlude.unwrap_or(0), line.cells[0].gap)),
+            }
         }
-        let votes =
-            cell.symbols().zip(self.expected()).map(|(found, known)| if found == *known { 1 } else { -1 });
-        self.credit += votes.sum::<i64>();
-        self.width = cell.digits.len() + if cell.gap.is_empty() { self.width } else { 0 };
-        self.index = self.index.saturating_add(cell.symbols().count() as u64);
-        self.lines += u64::from(text[..cell.start()].contains(&b'\n'));
-        self.column = cell.column + 1;
-        step
+        taken.labels.clear();
+        Err(doubt)
     }
 
-    /// Takes at once the cells that are plainly like the last, as most of a long file is. It returns
-    /// the length of text that they took.
-    pub fn skim(&mut self, text: &[u8], digits: &mut Vec<u8>) -> usize {
-        if !self.expected().is_empty()
-            || self.width == 0
-            || self.roles.values().any(|role| *role != Role::Digits)
-        {
-            return 0;
+    /// That of the latest digit.
+    fn position(&self) -> i64 {
+        self.index.min(1 << 60) as i64 - whole_digits(self.radix) as i64
+    }
+
+    fn is_at_point(&self) -> bool {
+        self.has_point && self.position() <= 0
+    }
+
+    fn states_position(&self, cell: Cell) -> bool {
+        cell.value(10).is_some_and(|value| (-1..=2).contains(&(value - self.position())))
+            && !cell.is_whole_part()
+    }
+
+    fn learn(&mut self, separator: u64) {
+        if !self.separators.contains(&separator) {
+            self.separators.rotate_right(1);
+            self.separators[0] = separator;
         }
-        let [has_blanks, has_lines, has_both] =
-            [&b" "[..], b"\n", b" \n"].map(|gap| self.separators.contains(&shape(0, gap)));
-        let gap_length = |at: usize| match text.get(at..) {
-            Some([b' ', b'\n', ..]) => has_both.then_some(2),
-            Some([b' ', ..]) => has_blanks.then_some(1),
-            Some([b'\n', ..]) => has_lines.then_some(1),
-            _ => None,
+    }
+
+    fn agrees(&self, context: &Context, cell: Cell) -> bool {
+        let mut expected = context.expected(self.radix, self.index).iter();
+        cell.symbols().take(LONG_RUN).all(|digit| expected.next() == Some(&digit))
+    }
+
+    /// Whether the latest digits are mostly wrong, so that π can prove nothing here.
+    fn is_astray(&self, context: &Context) -> bool {
+        let latest = &self.latest.to_be_bytes()[self.latest.leading_zeros() as usize / 8..];
+        let known = context.expected(self.radix, self.index.saturating_sub(latest.len() as u64));
+        let wrong = latest.len() - latest.iter().zip(known).filter(|(found, known)| found == known).count();
+        2 * wrong >= latest.len() || (wrong > 0 && latest.len() < 5)
+    }
+
+    /// Whether π begins again at the cell. One or two digits before it are rather a slip, unless they are
+    /// wrong and a mark sets them off.
+    fn is_new_start(&self, context: &Context, cell: Cell) -> bool {
+        let is_set_off =
+            || self.position() > 0 && marks(cell.gap).next().is_some() && self.is_astray(context);
+        let opens = |bits| {
+            if self.position() > 2 || is_set_off() {
+                context.opens(cell, true, bits) || context.opens(cell, false, bits)
+            } else {
+                self.index > 0 && cell.is_whole_part() && context.opens(cell, true, bits)
+            }
         };
-        let (numerals, letters) =
-            (self.opening.radix.min(10) as u8, self.opening.radix.saturating_sub(10) as u8);
-        let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < numerals) | (byte.wrapping_sub(b'a') < letters);
-        let (mut at, Some(mut start)) = (0, gap_length(0)) else { return 0 };
-        while let end = start + self.width
-            && let Some(gap) = gap_length(end)
-            && let Some(next) = text.get(end + gap)
-            && text[start..end].iter().fold(is_digit(next), |all, byte| all & is_digit(byte))
-        {
-            digits.extend_from_slice(&text[start..end]);
-            self.index = self.index.saturating_add(self.width as u64);
-            self.column = if text[start - 1] == b'\n' { 1 } else { LAST_COLUMN.min(self.column + 1) };
-            (at, start) = (end, end + gap);
-        }
-        at
+        let is_out_of_place = || {
+            let is_known = context.near(self.radix, self.index).is_some();
+            is_known && !self.agrees(context, cell) && !self.is_astray(context) && !self.states_position(cell)
+        };
+        let is_wide = || cell.digits.len() >= 5 || cell.is_whole_part();
+        cell.digits[0] <= b'3'
+            && opens(LIKELY_BITS)
+            && (opens(CERTAIN_BITS) || (is_wide() && is_out_of_place()))
     }
-
-    fn find<'a>(&mut self, cells: Cells<'a>) -> Step<'a> {
-        let found = |cell| Step { cell: Some(cell), stray: None };
-        let Some(first) = cells.peek() else { return Step { cell: None, stray: self.stray(cells) } };
-        if first.gap.is_empty() {
-            return found(first);
-        }
-        let first_role = self.roles.get(&first.key()).copied();
-        if first_role == Some(Role::Digits) && self.separators.contains(&shape(0, first.gap)) {
-            return found(first);
-        }
-        if first_role.is_none() {
-            self.learn_labels(cells);
-        }
-
-        // The punctuation of a label is no stray, but a letter before it is.
-        let mut stray = first.gap[0].is_ascii_alphabetic().then(|| self.stray(cells)).flatten();
-        let (mut later, mut separator, mut extras) = (cells, 0, Extras::None);
-        for labels in 0..=MOST_LABELS {
-            let Some(cell) = later.next().filter(|cell| !self.starts_number(*cell)) else { break };
-            let was_seen =
-                if labels == 0 { first_role.is_some() } else { self.roles.contains_key(&cell.key()) };
-            let is_label = self.is_label(cell, later);
-            separator = shape(separator, cell.gap);
-            let is_known = self.separators.contains(&separator);
-            if was_seen && is_known && !is_label {
-                return found(cell);
-            }
-            if has_extras(cell.gap, labels > 0, is_label) && extras < Extras::Unexplained {
-                extras = if self.recurs(cell, later) { Extras::Recurring } else { Extras::Unexplained };
-            }
-            if is_label {
-                continue;
-            }
-
-            stray = if labels == 0 { self.stray(cells) } else { stray };
-            let is_like_digits = extras != Extras::None && self.looks_like_the_last(cell);
-            if ((is_known || extras == Extras::None) && !self.starts_phrase(cell, later))
-                || (extras == Extras::Recurring && cell.digits.len() >= self.width.min(10))
-                || (stray.is_none() && (is_like_digits || self.is_proven(cells)))
-            {
-                if self.separators.len() < HORIZON {
-                    self.separators.insert(separator);
-                    self.leads.insert(shape(0, cell.before()));
-                }
-                return found(cell);
-            }
-            self.roles.remove(&cell.key());
-            break;
-        }
-        // The stretch goes on past a stray, so that its full length speaks for the refusal.
-        Step { cell: stray.and(Some(first)).filter(|cell| cell.gap.len() < LONG_RUN), stray }
-    }
-
-    /// Whether the cell's gap is part of the layout.
-    fn recurs(&self, cell: Cell, later: Cells) -> bool {
-        // The gap after the point closes no line.
-        let gap = |cell: Cell| shape(0, if self.width == 0 { cell.before() } else { cell.gap });
-        let mut twins =
-            later.take(HORIZON / 2).filter(|other| other.gap.len() < 200 && gap(*other) == gap(cell));
-        let opens_like_the_first = cell.before() == self.first_lead && !is_plain(&self.first_lead);
-        let is_learning = self.lines < FIRST_LINES && self.separators.len() < HORIZON;
-        opens_like_the_first || (is_learning && !is_word(cell.gap) && twins.nth(1).is_some())
-    }
-
-    /// Whether the cell is as long as the one before, and set as digits have been. Whatever stands
-    /// between them, passing over it could call a wrong file right.
-    fn looks_like_the_last(&self, cell: Cell) -> bool {
-        let is_set_alike = self.has_known_lead(cell) || !has_letters(cell.before());
-        self.width >= 5 && cell.digits.len() == self.width && is_set_alike && !cell.opens_phrase()
-    }
-
-    fn has_known_lead(&self, cell: Cell) -> bool {
-        self.leads.contains(&shape(0, cell.before()))
-    }
-
-    fn agrees(&self, cell: Cell) -> bool {
-        self.expected().iter().copied().take(cell.digits.len()).eq(cell.symbols())
-    }
-}
-
-/// A label brings its own punctuation, on its own line.
-fn has_extras(gap: &[u8], follows_label: bool, precedes_label: bool) -> bool {
-    let is_a_labels = |mark: usize| {
-        (follows_label && !gap[..mark].contains(&b'\n')) || (precedes_label && !gap[mark..].contains(&b'\n'))
-    };
-    marks(gap).any(|mark| is_letter(gap[mark]) || !is_a_labels(mark))
 }

@@ -1,0 +1,122 @@
+//! The digits of π that the reader knows, and the work that it has spent on guesses.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use super::Openings;
+use super::cells::{self, Cells};
+
+/// How far the reader looks to either side of a place in π, and how many digits make up its opening.
+pub const REACH: u64 = 8192;
+/// Agreement with π that is hardly an accident, as five decimals are, and that is surely none, as twelve are.
+pub const LIKELY_BITS: f64 = 16.5;
+pub const CERTAIN_BITS: f64 = 39.5;
+/// What one changed, missing, extra or swapped digit takes off an agreement.
+pub const FAULT_BITS: f64 = 6.6;
+
+/// Digits in lower-case ASCII. An index counts from the first whole digit.
+#[derive(Default)]
+pub struct Known {
+    pub radix: u32,
+    /// What was asked for. `digits` has the first of them, as many as were to be had.
+    pub indices: Range<u64>,
+    pub digits: Vec<u8>,
+}
+
+pub struct Context {
+    pub openings: &'static Openings,
+    pub lent: Known,
+    /// Whether a guess has asked for digits that are in neither.
+    pub has_missed: Cell<bool>,
+    /// The work so far, in steps of about a nanosecond.
+    pub work: Cell<u64>,
+}
+
+impl Known {
+    /// What to ask for, so that it covers `index` and some more.
+    pub fn around(index: u64) -> Range<u64> {
+        index.saturating_sub(REACH + 8)..index.saturating_add(2 * REACH)
+    }
+
+    /// The digits from `index` on, as far as they are known.
+    pub fn since(&self, index: u64) -> &[u8] {
+        let offset = index.checked_sub(self.indices.start);
+        offset.and_then(|offset| self.digits.get(offset as usize..)).unwrap_or_default()
+    }
+}
+
+impl Context {
+    pub fn new(openings: &'static Openings) -> Self {
+        Self { openings, lent: Known::default(), has_missed: false.into(), work: 0.into() }
+    }
+
+    pub fn spend(&self, work: usize) {
+        self.work.set(self.work.get() + work as u64);
+    }
+
+    /// The digits on both sides of `index`, if they are known.
+    pub fn near(&self, radix: u32, index: u64) -> Option<&Known> {
+        let (start, end) = (index.saturating_sub(REACH), index.saturating_add(REACH));
+        let covers =
+            |known: &&Known| known.radix == radix && known.indices.start <= start && end <= known.indices.end;
+        [self.openings.of(radix), &self.lent].into_iter().find(covers)
+    }
+
+    pub fn expected(&self, radix: u32, index: u64) -> &[u8] {
+        let known = self.near(radix, index);
+        self.has_missed.set(self.has_missed.get() || known.is_none());
+        known.map_or(&[], |known| known.since(index))
+    }
+
+    /// Whether the digits from this cell on are so many bits of π's opening: with its whole part, or without.
+    pub fn opens(&self, cell: cells::Cell, has_whole: bool, bits: f64) -> bool {
+        let text = &cell.rest.text[cell.span().start..];
+        let mut numerals =
+            text.iter().take(if text[0] <= b'3' { 100 } else { 0 }).filter(|byte| byte.is_ascii_digit());
+        let head = [(); 3].map(|()| numerals.next().copied().unwrap_or_default());
+        self.openings.each.iter().any(|opening| {
+            let known = &opening.digits[if has_whole { 0 } else { whole_digits(opening.radix) }..];
+            let found =
+                Cells { text, at: 0, radix: opening.radix, ..cell.rest }.flat_map(cells::Cell::symbols);
+            // Each opening starts with three numerals, which rule out most cells at once.
+            known.starts_with(&head) && {
+                let length = digits_worth(bits, opening.radix);
+                self.spend(10 * length);
+                found.take(length).eq(known[..length].iter().copied())
+            }
+        })
+    }
+}
+
+/// How many digits precede the point.
+pub fn whole_digits(radix: u32) -> usize {
+    if radix == 2 { 2 } else { 1 }
+}
+
+/// How many digits make up `bits`.
+pub fn digits_worth(bits: f64, radix: u32) -> usize {
+    (bits / bits_per_digit(radix)).ceil() as usize
+}
+
+fn bits_per_digit(radix: u32) -> f64 {
+    if radix == 10 { std::f64::consts::LOG2_10 } else { radix.ilog2().into() }
+}
+
+/// The most bits by which any start of `found` agrees with `expected`, less its faults.
+pub fn agreement(mut found: &[u8], mut expected: &[u8], radix: u32) -> f64 {
+    let (mut bits, mut best, mut price) = (0.0, 0.0f64, FAULT_BITS);
+    while !found.is_empty() && !expected.is_empty() && bits > best - 5.0 * FAULT_BITS {
+        let run = |&(theirs, ours): &(usize, usize)| {
+            found.iter().skip(theirs).zip(expected.iter().skip(ours)).take_while(|(a, b)| a == b).count()
+        };
+        let same = run(&(0, 0));
+        let faults = [(2, 2), (1, 0), (0, 1), (1, 1)].map(|(theirs, ours)| (same + theirs, same + ours));
+        let (theirs, ours) = faults.into_iter().max_by_key(run).unwrap_or_default();
+        bits += same as f64 * bits_per_digit(radix);
+        // Each choice of a fault is a chance of luck, so later ones cost more.
+        (best, bits, price) = (best.max(bits), bits - price, 2.0 * FAULT_BITS);
+        (found, expected) =
+            (found.get(theirs..).unwrap_or_default(), expected.get(ours..).unwrap_or_default());
+    }
+    best
+}

@@ -1,0 +1,213 @@
+//! Takes the digits and the labels of one row.
+
+use memchr::memmem;
+
+use super::super::cells::{Cell, Line, MOST_CELLS, has_words, is_digit, is_plain, shape};
+use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, agreement, digits_worth, whole_digits};
+use super::{LONG_RUN, Layout, Lead, MOST_LABELS, Objection, PROOF_BITS, Tail, Taken};
+
+/// The cells that have one place in their rows.
+#[derive(Clone, Copy, Default)]
+pub struct Column {
+    latest: Option<i64>,
+    step: i64,
+    /// Whether they have all been labels.
+    counts: bool,
+    is_hex: bool,
+}
+
+impl Layout {
+    /// `None` if the line does not have this layout's lead, or its labels have stopped counting.
+    pub(super) fn take_row(&mut self, context: &Context, line: &Line, taken: &mut Taken) -> Option<()> {
+        context.spend(100 + 50 * line.cells.len() + 100 * self.lead.cells.min(MOST_LABELS));
+        let is_midway = self.rows > 0 && line.between.is_empty();
+        if !is_midway && Lead::of(line, self.lead.cells)? != self.lead {
+            return None;
+        }
+        let (lead, cells) = line.cells.split_at(if is_midway { 0 } else { self.lead.cells });
+        let (first, held, whole) =
+            (self.position(), taken.digits.len(), usize::from(self.has_point && self.rows == 0));
+        taken.labels.clear();
+        taken.stray = None;
+        // The end of a long line is left for the next step, which can see whether it holds labels.
+        let is_long = line.cells.len() == MOST_CELLS;
+        let most = cells.len().saturating_sub(if is_long { MOST_LABELS } else { 0 });
+        let mut kept = self.take_run(context, &cells[..most], is_midway, taken);
+        let goes_on = line.is_cut && kept == most;
+        if self.bare_labels > 0 && kept > self.bare_labels + whole && !(goes_on && is_long) {
+            let labels = &cells[kept - self.bare_labels..kept];
+            let length = labels.iter().flat_map(|cell| cell.symbols()).count();
+            let shorter = Self { index: self.index.saturating_sub(length as u64), ..*self };
+            // A short last row may lack its label.
+            if kept >= self.run + labels.len()
+                || shorter.clone().note(MOST_LABELS, labels[0], first, &mut Taken::default())
+            {
+                (self.index, kept) = (shorter.index, kept - labels.len());
+                taken.digits.truncate(held.max(taken.digits.len().saturating_sub(length)));
+            }
+        }
+        for (column, cell) in lead.iter().rev().take(MOST_LABELS).enumerate().rev() {
+            self.note(column, *cell, first, taken).then_some(())?;
+        }
+
+        let (run, tail) = cells.split_at(kept);
+        taken.span = run.first().map_or(0..0, |first| first.span().start..run[kept - 1].span().end);
+        taken.bits +=
+            run.windows(2).filter(|pair| pair[0].digits.len() == pair[1].digits.len()).count() as f64;
+        let latest = &taken.digits[held.max(taken.digits.len().saturating_sub(8))..];
+        self.latest = latest.iter().fold(self.latest, |all, digit| all << 8 | u64::from(*digit));
+        (self.width, self.run) = (run.get(whole).map_or(self.width, |cell| cell.digits.len()), kept);
+        self.rows += u64::from(!is_midway);
+        self.tail = if goes_on && kept == most {
+            Tail::default()
+        } else {
+            self.read_tail(context, line, tail, first, taken)
+        };
+        (kept > 0 || self.tail.shape.is_some() && is_midway).then_some(())
+    }
+
+    pub(super) fn has_counting_lead(&self) -> bool {
+        self.columns[..MOST_LABELS].iter().any(|column| column.counts)
+    }
+
+    /// How many of the cells it took, with any labels among them.
+    fn take_run(&mut self, context: &Context, cells: &[Cell], is_midway: bool, taken: &mut Taken) -> usize {
+        let mut kept = 0;
+        for (at, cell) in cells.iter().enumerate() {
+            let (gap, width) = (cell.gap, cells[kept.max(1) - 1].digits.len());
+            let is_first_row = self.rows == 0 && self.has_point;
+            let is_bound =
+                gap.is_empty() || (at == 0 && !is_midway) || (is_first_row && at == 1 && gap.contains(&b'.'));
+            if !gap.is_empty() && self.is_new_start(context, *cell) {
+                break;
+            } else if !is_bound {
+                let is_known = is_plain(gap) || self.separators.contains(&shape(0, gap));
+                let is_set_off = || cells.get(at + 1).is_none_or(|next| next.gap != gap);
+                if !is_known && at == kept && self.states_position(*cell) && is_set_off() {
+                    continue;
+                }
+                let is_next_field = || is_first_row && gap == b"," && cells[0].gap.ends_with(b",");
+                let is_count = width >= LONG_RUN
+                    && cell.digits.len() < LONG_RUN
+                    && (cell.opens_phrase() || is_next_field());
+                let is_figure = (is_count || cell.is_whole_part())
+                    && !(cell.digits.len() > 2 && self.agrees(context, *cell));
+                if is_figure || !(is_known || self.crosses(context, &cells[at..], width, at > kept, taken)) {
+                    break;
+                }
+            }
+            if self.radix == 2
+                && let Some(offset) = cell.digits.iter().position(|digit| *digit > b'1')
+            {
+                // A short decimal number is a label or a footer's.
+                if cell.digits.len() < self.width.max(width).min(8) {
+                    break;
+                }
+                taken.stray.get_or_insert(Objection::Stray(cell.span().start + offset));
+            }
+            let held = taken.digits.len();
+            cell.append_to(&mut taken.digits);
+            (self.index, kept) = (self.index.saturating_add((taken.digits.len() - held) as u64), at + 1);
+            if is_first_row && at == 0 {
+                self.index = self.index.min(whole_digits(self.radix) as u64 + u64::from(self.exponent < 0));
+            }
+        }
+        kept
+    }
+
+    /// Whether the run goes on across a new gap. It does past a stray, so that its full length speaks for the refusal.
+    fn crosses(
+        &mut self,
+        context: &Context,
+        cells: &[Cell],
+        width: usize,
+        follows_label: bool,
+        taken: &mut Taken,
+    ) -> bool {
+        let cell = cells[0];
+        context.spend(300);
+        if let Some(stray) = self.stray(cell.gap, Some(cell), width).filter(|_| !follows_label) {
+            taken.stray.get_or_insert(Objection::Stray(cell.span().start - cell.gap.len() + stray));
+            return true;
+        }
+        let is_proven = || {
+            let found: Vec<_> = cells.iter().flat_map(|cell| cell.symbols()).take(2 * LONG_RUN).collect();
+            agreement(&found, context.expected(self.radix, self.index), self.radix) >= PROOF_BITS
+        };
+        // A short figure could pass for extra digits.
+        let is_fit = || (cell.digits.len() >= 5 && !cell.opens_phrase()) || self.agrees(context, cell);
+        let is_as_before =
+            || (cell.digits.len() == width && !has_words(cell.gap)) || self.agrees(context, cell);
+        let goes_on =
+            (follows_label && !self.states_position(cell) && is_as_before()) || (is_fit() && is_proven());
+        goes_on.then(|| self.learn(shape(0, cell.gap))).is_some()
+    }
+
+    /// Takes a cell beside the digits as a label, if it counts. False if its column did, and it does not.
+    pub(super) fn note(&mut self, column: usize, cell: Cell, first: i64, taken: &mut Taken) -> bool {
+        let (last, length, held) = (self.position(), self.position() - first, self.columns[column]);
+        let decimal = cell.value(10).filter(|_| !held.is_hex);
+        let value = decimal.or_else(|| cell.value(16));
+        let step = value.zip(held.latest).map(|(value, latest)| value - latest);
+        let is_stated =
+            value.is_some_and(|value| (-1..=2).contains(&(value - first)) || (value - last).abs() <= 1);
+        let (is_foreseen, keeps_counting) = match step {
+            Some(step) if held.counts => (
+                [1, length, held.step].contains(&step) && step > 0,
+                (0..=2 * length.max(held.step) + 100).contains(&step),
+            ),
+            Some(step) => (step == held.step && step > 0, false),
+            // A small figure at the end of a single row may well be a digit.
+            None => (
+                is_stated && (column < MOST_LABELS || value >= Some(10) || cell.opens_phrase()),
+                matches!(value, Some(0 | 1)),
+            ),
+        };
+        let is_label = is_stated || is_foreseen || keeps_counting;
+        let is_far_position = column == 0 && value > Some(first + 10) && !has_words(cell.gap);
+        self.is_displaced |= !is_stated && self.rows < 3 && (step == Some(length) || is_far_position);
+        let counts = is_label && (held.counts || step.is_none());
+        self.columns[column] =
+            Column { latest: value, step: step.unwrap_or(0), counts, is_hex: decimal.is_none() };
+        taken.bits += if is_foreseen { FAULT_BITS } else { 0.0 };
+        taken.labels.extend(is_label.then(|| cell.span()));
+        is_label || !held.counts
+    }
+
+    /// Takes at once the text that repeats the latest row or cell but for its digits, as most of a long file does.
+    pub(super) fn skim(&mut self, context: &Context, line: &Line, taken: &mut Taken) {
+        let (last, end, held, radix) =
+            (line.cells[line.cells.len() - 1], taken.span.end, taken.digits.len(), self.radix);
+        let (text, period) =
+            (last.rest.text, if line.is_cut { last.gap.len() + last.digits.len() } else { end });
+        let is_digit = |byte: u8| is_digit(byte, radix);
+        let is_bare = self.rows > 0
+            && self.lead.cells + self.bare_labels == 0
+            && (line.is_cut || line.cells.len() == self.run);
+        let is_plain = |unit: &[u8]| unit.iter().all(|byte| is_digit(*byte) || is_plain(&[*byte]));
+        if !is_bare || (self.rows == 1 && !line.is_cut) || end < period || !is_plain(&text[end - period..end])
+        {
+            return;
+        }
+        let pairs = text[end..].iter().zip(&text[end - period..]);
+        let alike = pairs.take_while(|(new, old)| (new == old) | (is_digit(**new) & is_digit(**old))).count();
+        // What follows the last repeat must be as usual too.
+        let mut repeats = &text[end..end + (alike / period).saturating_sub(1) * period];
+        taken.digits.extend(repeats.iter().filter(|byte| is_digit(**byte)).map(u8::to_ascii_lowercase));
+        let opening = &context.openings.of(self.radix).digits[whole_digits(self.radix)..]
+            [..digits_worth(CERTAIN_BITS, self.radix) - 1];
+        if memmem::find(&taken.digits[held..], opening).is_some() {
+            repeats = &[];
+            taken.digits.truncate(held);
+        }
+        context.spend(alike);
+        self.latest = taken.digits[held..]
+            .iter()
+            .rev()
+            .take(8)
+            .rev()
+            .fold(self.latest, |all, digit| all << 8 | u64::from(*digit));
+        self.index = self.index.saturating_add((taken.digits.len() - held) as u64);
+        taken.span.end += repeats.len();
+    }
+}

@@ -1,0 +1,179 @@
+//! What follows a row's digits. It belongs to the number, unless it is a label, a known ending or another figure.
+
+use std::ops::Range;
+
+use super::super::cells::{Cell, Line, field_name, has_words, is_letter, is_plain, marks, omits, shape};
+use super::super::encoding::{PLUS_MINUS, not_a_digit};
+use super::super::known::Context;
+use super::{Layout, MOST_LABELS, Taken};
+
+/// What may end a literal in source code, as in `3.14L`.
+const SUFFIXES: &[u8] = b"dflmnqu";
+/// A count has fewer digits than this.
+const LONG_COUNT: usize = 8;
+
+#[derive(Clone, Copy, Default)]
+pub struct Tail {
+    /// `None` while the row goes on.
+    pub shape: Option<u64>,
+    /// How much of it lies past the latest digit or label.
+    pub length: usize,
+    /// Whether it may end the number, and whether it does.
+    pub may_close: bool,
+    pub is_final: bool,
+    /// Why the number cannot be judged if it ends here.
+    pub doubt: Option<Objection>,
+}
+
+/// Each has the offset of its cause.
+#[derive(Clone, Copy)]
+pub enum Objection {
+    Stray(usize),
+    Exponent(usize),
+    Break(usize),
+}
+
+impl Objection {
+    pub fn explain(self, text: &[u8], radix: u32) -> (usize, String) {
+        let (Self::Stray(offset) | Self::Exponent(offset) | Self::Break(offset)) = self;
+        let cause = not_a_digit(text.get(offset).copied().unwrap_or_default(), radix);
+        let reason = match self {
+            Self::Stray(_) => cause,
+            Self::Exponent(_) => {
+                format!("{cause}, and as an exponent it moves the point from where π has it")
+            }
+            Self::Break(_) => "the number breaks off here, but digits follow that may be part of it; \
+                               remove them, or what stands between"
+                .into(),
+        };
+        (offset, reason)
+    }
+}
+
+impl Layout {
+    /// `cells` are those after the row's digits, which began after position `first`.
+    pub(super) fn read_tail(
+        &mut self,
+        context: &Context,
+        line: &Line,
+        cells: &[Cell],
+        first: i64,
+        taken: &mut Taken,
+    ) -> Tail {
+        let mut others = cells;
+        for (at, cell) in cells.iter().take(MOST_LABELS).enumerate() {
+            let labels = taken.labels.len();
+            self.note(MOST_LABELS + at, *cell, first, taken);
+            let may_be_digits = omits(cell.gap) || (has_words(cell.gap) && cell.digits.len() > 1);
+            let is_set_off = self.rows > 1
+                || self.states_position(*cell)
+                || (!may_be_digits && cell.gap.iter().any(|byte| b" (,[".contains(byte)));
+            let is_label = is_set_off && known_ending(*cell).is_none() && !cell.is_whole_part();
+            if is_label && taken.labels.len() > labels && others.len() + at == cells.len() {
+                others = &others[1..];
+            } else {
+                taken.labels.truncate(labels);
+            }
+        }
+        let (end, last) = (taken.end(), line.cells[line.cells.len() - 1]);
+        let cause = |cell: &Cell| marks(cell.gap).next().unwrap_or(cell.gap.len());
+        let shape = Some(shape(cells.iter().fold(0, |hash, cell| shape(hash, cell.gap)), line.closing));
+        if let Some(cell) = others.first()
+            && let Some((exponent, ending)) = known_ending(*cell)
+        {
+            taken.labels.push(ending);
+            let is_wrong = exponent.is_some_and(|exponent| exponent != self.exponent);
+            taken.stray = taken.stray.or(is_wrong.then(|| Objection::Exponent(end + cause(cell))));
+            return Tail { shape, is_final: true, ..Tail::default() };
+        }
+        let stray = self.stray(line.closing, None, 0).filter(|_| cells.is_empty());
+        taken.stray = taken.stray.or(stray.map(|offset| Objection::Stray(end + offset)));
+        let is_doubtful = |cell: &&Cell| shape != self.tail.shape && !self.is_another_figure(context, **cell);
+        let is_closing =
+            |text: &[u8]| has_words(text) || omits(text) || text.iter().any(|byte| b".;}".contains(byte));
+        Tail {
+            shape,
+            length: last.span().end + line.closing.trim_ascii_end().len() - end,
+            may_close: (!others.is_empty() || is_closing(line.closing)) && !self.is_at_point(),
+            is_final: others.iter().any(|cell| self.is_new_start(context, *cell)),
+            doubt: others.first().filter(is_doubtful).map(|cell| Objection::Break(cause(cell))),
+        }
+    }
+
+    /// Where a gap has a letter that clings to the digits, or a mark in place of one.
+    pub(super) fn stray(&self, gap: &[u8], next: Option<Cell>, width: usize) -> Option<usize> {
+        let (first, count) = (marks(gap).next()?, marks(gap).take(3).count());
+        let is_lone_letter = gap[0].is_ascii_alphabetic() && gap.get(1).is_none_or(|byte| !is_letter(*byte));
+        let is_slip = count <= 2 && gap.trim_ascii().len() + 1 >= gap.len() && !gap.ends_with(b"0x");
+        let fills_a_cell =
+            |cell: Cell| cell.digits.len() + count >= width.clamp(4, 10) && !cell.opens_phrase();
+        let interrupts = next
+            .is_some_and(|cell| gap.iter().all(|byte| is_letter(*byte)) || (is_slip && fills_a_cell(cell)));
+        let is_stray = interrupts || (is_lone_letter && !SUFFIXES.contains(&gap[0].to_ascii_lowercase()));
+        (is_stray && next.and_then(known_ending).is_none()).then_some(first)
+    }
+
+    pub(super) fn exponent_on_own_line(&self, line: &Line) -> Option<(Range<usize>, Option<Objection>)> {
+        let [cell] = line.cells[..] else { return None };
+        let lead = cell.gap.trim_ascii_start();
+        let is_alone = lead.starts_with(b"e") && line.closing.trim_ascii().is_empty() && !self.is_at_point();
+        let (exponent, span) = known_ending(Some(cell).filter(|_| is_alone)?)?;
+        let objection = Objection::Exponent(span.start - lead.len());
+        Some((span, (exponent != Some(self.exponent)).then_some(objection)))
+    }
+
+    /// Whether a cell on the number's last line is a count, a field or a number of its own.
+    fn is_another_figure(&self, context: &Context, cell: Cell) -> bool {
+        let gap = cell.gap;
+        let ends_a_word = gap.last().is_some_and(|byte| is_letter(*byte));
+        let is_bracketed =
+            matches!((gap.last(), cell.after().first()), (Some(b'(' | b'['), Some(b')' | b']')));
+        let follows_close =
+            gap.iter().any(|byte| b";}".contains(byte)) && !is_plain(gap) || gap.starts_with(b". ");
+        let words = gap.split(|byte| *byte == b' ').filter(|word| has_words(word)).count();
+        let is_in_prose = if cell.opens_phrase() {
+            gap.contains(&b' ') && (words > 0 || !omits(gap))
+        } else {
+            words > 1 && cell.digits.len() <= 4
+        };
+        let is_short_figure =
+            ends_a_word || (is_bracketed && cell.digits.len() <= 3) || follows_close || is_in_prose;
+        (cell.digits.len() < LONG_COUNT && is_short_figure && marks(gap).next().is_some() | is_in_prose)
+            || cell.is_whole_part()
+            || !field_name(gap).is_empty()
+            || self.is_new_start(context, cell)
+    }
+}
+
+/// If the cell is an exponent, a type's size, a precision or an error bound: any exponent, and where it all is.
+fn known_ending(cell: Cell) -> Option<(Option<i64>, Range<usize>)> {
+    let value = Some(cell).filter(|cell| cell.digits.len() < LONG_COUNT && !is_plain(cell.gap))?.value(10)?;
+    let signed = |sign: &[u8], value: i64| match sign {
+        b"" | b"+" => Some(value),
+        b"-" => Some(-value),
+        _ => None,
+    };
+    let exponent = match cell.gap.trim_ascii_start() {
+        [b'e' | b'E' | b'p' | b'P' | b'd' | b'D' | b'q' | b'Q', sign @ ..] | [b'*', b'^', sign @ ..] => {
+            Some(signed(sign, value)?)
+        }
+        b"*" | b"* " | b"x" | b"x " if value == 10 => {
+            let power = cell.rest.clone().next()?;
+            return Some((
+                Some(signed(power.gap.strip_prefix(b"^")?, power.value(10)?)?),
+                cell.span().start..power.span().end,
+            ));
+        }
+        b"f" | b"_f" if matches!(value, 32 | 64 | 128) => None,
+        b"`" | b"``" if value < 1000 || cell.after().starts_with(b".") => None,
+        gap if matches!(
+            gap.trim_ascii_end(),
+            [.., b'+', b'/', b'-'] | [.., b'+', b'-'] | [.., PLUS_MINUS]
+        ) =>
+        {
+            None
+        }
+        _ => return None,
+    };
+    Some((exponent, cell.span()))
+}

@@ -1,0 +1,181 @@
+//! Chooses a layout by trying each on the next lines: π's digits and labels that count speak for it.
+
+use super::super::cells::{Cell, Cells, Line, MOST_CELLS, has_words, is_plain, shape};
+use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, LIKELY_BITS, agreement, digits_worth};
+use super::{Layout, Lead, MOST_LABELS, PROOF_BITS, Taken};
+
+/// A trial ends after so many lines in a row that do not fit, and a row has at most so many bare labels.
+const MOST_MISFITS: usize = 3;
+const MOST_BARE_LABELS: usize = 3;
+const SAMPLE_LINES: usize = 24;
+const SAMPLE_DIGITS: usize = 400;
+
+/// What stands before a row's digits, how many bare labels follow them, and what else may part them.
+#[derive(Clone, Copy, PartialEq)]
+struct Choice {
+    lead: Lead,
+    bare_labels: usize,
+    separator: u64,
+}
+
+/// What a layout makes of some lines: the agreement with π, and that with all else that speaks for it.
+struct Trial {
+    layout: Layout,
+    bits: f64,
+    score: f64,
+}
+
+/// A stretch's first digits.
+#[derive(Default)]
+pub struct Sample {
+    pub digits: Vec<u8>,
+    /// How many are in its first row, and whether the last row starts as that one does.
+    pub first_row: usize,
+    pub has_one_lead: bool,
+}
+
+impl Layout {
+    /// The best layout for a stretch that starts at this cell of its line, unless that cell is a label.
+    pub fn begin(mut self, context: &Context, line: &Line, cell: usize, later: Cells) -> Option<Self> {
+        self.lead = Lead::of(line, cell)?;
+        Some(self.infer(context, line, later).0).filter(|layout| layout.lead.cells == cell)
+    }
+
+    /// Reads as far as it takes to judge a stretch. `text` starts with its first line.
+    pub fn sample(mut self, context: &Context, mut text: &[u8]) -> Sample {
+        let (lead, mut taken, mut first_row) = (self.lead, Taken::default(), None);
+        while taken.digits.len() < digits_worth(4.0 * CERTAIN_BITS, self.radix)
+            && self.step(context, text, &mut taken).is_ok()
+        {
+            first_row.get_or_insert(taken.digits.len());
+            text = &text[taken.end()..];
+        }
+        taken.digits.truncate(SAMPLE_DIGITS);
+        Sample { digits: taken.digits, first_row: first_row.unwrap_or(0), has_one_lead: self.lead == lead }
+    }
+
+    /// The best layout from this line on, and by how many bits π goes on in it.
+    pub(super) fn infer(&self, context: &Context, first: &Line, later: Cells) -> (Self, f64) {
+        let others = next_lines(context, first, later);
+        let lines: Vec<_> = [first].into_iter().chain(&others).collect();
+        // The first line of a number may have a lead of its own.
+        let model = lines.get(usize::from(self.rows == 0)).unwrap_or(&first);
+        let is_only_row = self.rows == 0 && lines.len() == 1;
+        let leads = (0..MOST_LABELS).filter(|cells| !is_only_row || *cells == self.lead.cells);
+        let (separators, widest) = (recurring_marks(&lines), model.cells.len().max(first.cells.len()));
+
+        let present = Choice { lead: self.lead, bare_labels: self.bare_labels, separator: 0 };
+        let mut best = self.tried(context, &lines, present);
+        for lead in leads.map_while(|cells| Lead::of(model, cells)) {
+            let room = widest.saturating_sub(lead.cells + 1 + usize::from(is_only_row && self.has_point));
+            for bare_labels in 0..=room.min(MOST_BARE_LABELS) {
+                let choices = separators.iter().map(|&separator| Choice { lead, bare_labels, separator });
+                for choice in choices.filter(|choice| *choice != present) {
+                    let trial = self.tried(context, &lines, choice);
+                    best = if trial.score > best.score { trial } else { best };
+                }
+            }
+        }
+        (best.layout, best.bits)
+    }
+
+    /// This layout, changed so that it reads the first of the lines as chosen.
+    fn with(&self, Choice { lead, bare_labels, separator }: Choice, lines: &[&Line]) -> Self {
+        // A number's first line has a lead of its own, but the same labels if its cells are parted alike.
+        let parting = |line: &Line| {
+            Some(line.cells.get(1..=lead.cells)?.iter().fold(0, |hash, cell| shape(hash, cell.gap)))
+        };
+        let label =
+            |line: &Line| line.cells.get(self.lead.cells).filter(|cell| !cell.is_whole_part())?.value(16);
+        let counts_on = |next: &&Line| {
+            parting(next) == parting(lines[0]) && label(lines[0]).is_some_and(|own| label(next) > Some(own))
+        };
+        let has_more_labels =
+            lead.cells > self.lead.cells && !lines[0].is_cut && lines.get(1).is_some_and(counts_on);
+        let own_lead = Lead::of(lines[0], lead.cells).filter(|_| has_more_labels).unwrap_or(self.lead);
+        let mut layout = Self { bare_labels, lead: if self.rows == 0 { own_lead } else { lead }, ..*self };
+        layout.learn(separator);
+        if (lead, bare_labels) != (self.lead, self.bare_labels) {
+            layout.columns = Default::default();
+        }
+        layout
+    }
+
+    fn tried(&self, context: &Context, lines: &[&Line], choice: Choice) -> Trial {
+        context.spend(300);
+        let (layout, Choice { lead, bare_labels, separator }) = (self.with(choice, lines), choice);
+        let (mut reader, mut taken, mut misfits, mut has_stray) = (layout, Taken::default(), 0, false);
+        let (mut lead_price, mut tail_price) = (None, None);
+        for (at, line) in lines.iter().enumerate() {
+            let (before, held, cells) = (reader, (taken.digits.len(), taken.bits), &line.cells);
+            if at > 0 && cells[reader.lead.cells.min(cells.len() - 1)].is_whole_part() {
+                break;
+            }
+            let fits = reader.take_row(context, line, &mut taken).is_some();
+            let was_heading =
+                at == 1 && self.rows == 0 && before.tail.may_close && reader.tail.shape != before.tail.shape;
+            if fits && !was_heading {
+                let first = reader.lead.cells.min(cells.len() - 1);
+                let last = reader.lead.cells + reader.run.max(1) - 1;
+                if reader.lead == lead && first > 0 {
+                    lead_price.get_or_insert(price(is_set_off(cells[first - 1], cells[first])));
+                }
+                tail_price = tail_price.or(cells.get(last + 1).map(|it| price(it.gap != cells[last].gap)));
+                (misfits, has_stray) = (0, has_stray || taken.stray.is_some());
+            } else {
+                (reader, misfits, taken.bits) = (before, misfits + 1, held.1);
+                taken.digits.truncate(held.0);
+            }
+            reader.lead = lead;
+            if (at == 0 && misfits > 0) || misfits > MOST_MISFITS {
+                break;
+            }
+        }
+        context.spend(2 * taken.digits.len());
+        let bits = agreement(&taken.digits, context.expected(self.radix, self.index), self.radix);
+        let costs = [
+            (lead != self.lead, lead_price.unwrap_or(PROOF_BITS) * lead.cells as f64),
+            (bare_labels != self.bare_labels, tail_price.unwrap_or(PROOF_BITS) * bare_labels as f64),
+            // These only break ties: a mark that recurs is a separator rather than a stray.
+            (separator != 0, 0.5),
+            (has_stray, 1.0),
+        ];
+        let cost: f64 = costs.iter().filter_map(|(applies, cost)| applies.then_some(cost)).sum();
+        let score = if taken.digits.is_empty() { f64::MIN } else { bits + taken.bits - cost };
+        Trial { layout, bits, score }
+    }
+}
+
+/// Enough lines after `first` to try a layout on. They stop where π starts again.
+fn next_lines<'a>(context: &Context, first: &Line, mut later: Cells<'a>) -> Vec<Line<'a>> {
+    let (start, mut lines, mut cells) = (later.at, Vec::new(), first.cells.len());
+    while lines.len() < SAMPLE_LINES
+        && cells < 2 * MOST_CELLS
+        && (lines.len() < 3 || (cells < MOST_CELLS / 2 && later.at < start + 4 * SAMPLE_DIGITS))
+        && let Some(line) = later.line()
+        && !line.cells.iter().take(MOST_LABELS).any(|cell| context.opens(*cell, true, LIKELY_BITS))
+    {
+        cells += line.cells.len();
+        lines.push(line);
+    }
+    context.spend(400 + 4 * (later.at - start) + 40 * cells);
+    lines
+}
+
+/// 0 for no separator, then the shape of each gap that has a mark and recurs in the first lines.
+fn recurring_marks(lines: &[&Line]) -> Vec<u64> {
+    let gaps = lines.iter().take(3).flat_map(|line| &line.cells[1..]).map(|cell| cell.gap);
+    let gaps = gaps.filter(|gap| !is_plain(gap) && !has_words(gap) && *gap != b".");
+    let gaps: Vec<_> = gaps.take(2 * MOST_LABELS).map(|gap| shape(0, gap)).collect();
+    let is_second = |at: &usize| gaps[..*at].iter().filter(|gap| **gap == gaps[*at]).count() == 1;
+    [0].into_iter().chain((0..gaps.len()).filter(is_second).map(|at| gaps[at])).collect()
+}
+
+fn is_set_off(label: Cell, digits: Cell) -> bool {
+    !is_plain(digits.gap) || digits.digits.len() > label.digits.len() + 1
+}
+
+/// Leaving a cell out must gain more than a faulty digit would cost, unless it is set off from the digits.
+fn price(is_set_off: bool) -> f64 {
+    if is_set_off { FAULT_BITS / 4.0 } else { PROOF_BITS }
+}

@@ -1,0 +1,90 @@
+//! The ways in which a number might start at a site.
+
+use super::super::cells::{Cells, float_ending, is_letter, marks, run};
+use super::super::known::{CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, whole_digits};
+use super::Site;
+
+/// What may end each record of a list, where lines do not.
+const RECORD_ENDS: &[u8] = b"}),";
+
+#[derive(Clone, Copy, Default)]
+pub struct Guess {
+    pub radix: u32,
+    /// That of the first digit.
+    pub position: u64,
+    /// The digits start after a `0.`.
+    pub skips_zero: bool,
+    pub has_point: bool,
+    pub exponent: i64,
+    pub are_floats: bool,
+    pub record_end: Option<u8>,
+    /// The agreement with π that it takes to believe this. The usual guess needs none.
+    pub needed_bits: f64,
+}
+
+impl Site<'_> {
+    /// The most usual come first.
+    pub(super) fn guesses(&self) -> Vec<Guess> {
+        let usual = self.usual_radix();
+        let may_be_binary = !self.rest().iter().take(2).any(|byte| (b'2'..=b'9').contains(byte));
+        let is_other =
+            |radix: &u32| *radix != usual && self.given.radix.is_none() && (*radix != 2 || may_be_binary);
+        let mut guesses = self.guesses_in(usual);
+        let near = &self.rest()[..self.rest().len().min(300)];
+        let on_line = run(near, |byte| *byte != b'\n');
+        let recurs = |end: &&u8| {
+            memchr::memchr_iter(**end, if **end == b'}' { near } else { on_line }).nth(2).is_some()
+        };
+        let ends = RECORD_ENDS.iter().filter(recurs);
+        let first = guesses.first().copied().filter(|first| !first.has_point);
+        let others = [10, 16, 2].into_iter().filter(is_other).flat_map(|radix| self.guesses_in(radix));
+        guesses
+            .extend(others.map(|guess| Guess { needed_bits: guess.needed_bits.max(LIKELY_BITS), ..guess }));
+        guesses.extend(
+            ends.filter_map(|end| {
+                Some(Guess { record_end: Some(*end), needed_bits: CERTAIN_BITS, ..first? })
+            }),
+        );
+        guesses
+    }
+
+    fn guesses_in(&self, radix: u32) -> Vec<Guess> {
+        let (line, text, mut cells) = (self.line(), self.rest(), Cells::new(self.rest(), radix));
+        let Some(cell) = cells.next().filter(|cell| matches!(cell.gap, b"" | b"0b")) else {
+            return Vec::new();
+        };
+        let guess = |position, needed_bits| Guess { radix, position, needed_bits, ..Guess::default() };
+        let after = &cell.after()[..cell.after().len().min(60)];
+        let is_point = |at: usize| {
+            after[at] == b'.' && after.get(at + 1) != Some(&b'.') && !after[..at].contains(&b'\n')
+        };
+        let floats = Guess { are_floats: true, ..guess((text[0] == b'1').into(), LIKELY_BITS) };
+        let floats = Some(floats).filter(|_| float_ending(after) > 0);
+        let has_point = marks(after).next().is_some_and(is_point);
+        if has_point && (cell.digits.len() <= whole_digits(radix) || cell.is_whole_part()) {
+            // π − 3 is told from a wrong whole part by its name or its exponent.
+            let is_name = |part: &[u8]| matches!(part, b"minu" | b"frac" | b" - 3" | b"i-3 ");
+            let (is_zero, is_rest) =
+                (text.starts_with(b"0."), line.to_ascii_lowercase().windows(4).any(is_name));
+            let is_scaled = cells.nth(1).is_some_and(|exponent| exponent.gap.eq_ignore_ascii_case(b"e-"));
+            let guesses = [
+                (is_zero && is_rest, Guess { skips_zero: true, ..guess(1, LIKELY_BITS) }),
+                (is_scaled, Guess { has_point, exponent: -1, ..guess(1, LIKELY_BITS) }),
+                (true, Guess { has_point, ..guess(0, 0.0) }),
+                (is_zero, Guess { skips_zero: true, exponent: 1, ..guess(0, LIKELY_BITS - FAULT_BITS) }),
+            ];
+            let guesses = guesses.into_iter().filter_map(|(applies, guess)| applies.then_some(guess));
+            return guesses.chain(floats).collect();
+        }
+        let ends_sentence = line.iter().nth_back(1).is_some_and(|byte| *byte == b'.' || is_letter(*byte));
+        if line.ends_with(b".") && !ends_sentence {
+            return vec![guess(1, 0.0)];
+        }
+        let usual =
+            self.start().unwrap_or((cell.digits[0] != self.context.openings.of(radix).digits[0]).into());
+        let needed_bits = if self.start().is_some() { CERTAIN_BITS } else { LIKELY_BITS - FAULT_BITS };
+        let others = [0, 1].into_iter().filter(|other| *other != usual && self.given.start.is_none());
+        let others = others.map(|other| guess(other, needed_bits));
+        [guess(usual, 0.0)].into_iter().chain(others).chain(floats).collect()
+    }
+}

@@ -1,0 +1,178 @@
+//! Judges whether a number starts at a site, by reading its first digits in each way that it might.
+
+mod guess;
+mod site;
+mod standing;
+
+use self::guess::Guess;
+pub use self::site::Site;
+pub use self::standing::Standing;
+use self::standing::{is_in_a_row, is_pi};
+use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line};
+use super::known::{CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
+use super::layout::{Layout, Sample};
+
+/// One way to read the text from a site on.
+pub struct Reading {
+    /// Its state at the start of the site's line, which is `behind` the site. The first digit is `skipped` on.
+    pub layout: Layout,
+    pub behind: usize,
+    pub skipped: usize,
+    pub standing: Standing,
+    /// Whether the user or the file says where in π it is, and whether anything does.
+    pub is_stated: bool,
+    pub is_placed: bool,
+    pub objection: Option<&'static str>,
+    /// Its agreement with π, or infinity if no other reading need be tried.
+    score: f64,
+}
+
+struct IsLabel;
+
+impl Site<'_> {
+    /// The best reading, unless the site is a label or part of something else.
+    pub fn read(&self) -> Option<Reading> {
+        // A fraction is no start, nor is the 1 of `x1` or `%1`.
+        let is_one_digit = self.rest().get(1).is_none_or(|next| *next != b'.' && !next.is_ascii_hexdigit());
+        let ends_a_word = self.line().last().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'%');
+        if matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_one_digit && ends_a_word) {
+            return None;
+        }
+        let (mut best, mut is_label) = (None::<Reading>, false);
+        for guess in self.guesses() {
+            match self.weigh(guess) {
+                Ok(Some(reading)) if reading.score == f64::INFINITY => return Some(reading),
+                Ok(Some(reading)) => {
+                    best = best.filter(|best| best.score + 0.01 >= reading.score).or(Some(reading))
+                }
+                Err(IsLabel) => {
+                    is_label |= !guess.has_point && (guess.needed_bits == 0.0 || guess.record_end.is_some())
+                }
+                Ok(None) => {}
+            }
+        }
+        best.filter(|_| !is_label)
+    }
+
+    fn weigh(&self, guess: Guess) -> Result<Option<Reading>, IsLabel> {
+        let Guess { radix, position, are_floats, .. } = guess;
+        let (whole, line_end) = (whole_digits(radix), guess.record_end.unwrap_or(b'\n'));
+        let behind = last_line(&self.text[..self.first], line_end).len();
+        let mut later = Cells { text: &self.text[self.first - behind..], at: 0, radix, are_floats, line_end };
+        self.context.spend(500 + 4 * behind);
+        let Some(line) = later.line() else { return Ok(None) };
+        let at =
+            line.cells.partition_point(|cell| cell.span().start < behind) + usize::from(guess.skips_zero);
+        let Some(&first) = line.cells.get(at) else { return Ok(None) };
+
+        let mut layout =
+            Layout::new(later, position.saturating_add(if position > 0 { whole as u64 - 1 } else { 0 }));
+        let is_wrong_whole = position == 0
+            && !self.context.openings.of(radix).digits.starts_with(first.digits)
+            && self.is_whole_part(first);
+        (layout.has_point, layout.exponent) = (guess.has_point || is_wrong_whole, guess.exponent);
+        let layout = layout.begin(self.context, &line, at, later).ok_or(IsLabel)?;
+        let (sample, expected) =
+            (layout.sample(self.context, later.text), self.context.expected(radix, layout.index));
+        let fraction =
+            sample.digits.get(first.digits.len()..).zip(expected.get(whole..)).filter(|_| layout.has_point);
+        let fraction_bits =
+            fraction.map_or(0.0, |(found, expected)| agreement(found, expected, radix) - FAULT_BITS);
+        let (count, bits) =
+            (sample.digits.len(), agreement(&sample.digits, expected, radix).max(fraction_bits));
+        let right = sample.digits.iter().zip(expected).take_while(|(found, known)| found == known).count();
+        let belongs =
+            is_in_a_row(first) && (sample.has_one_lead || at + 1 < line.cells.len()) && !first.opens_phrase();
+        let is_heading = || {
+            right < digits_worth(LIKELY_BITS, radix)
+                && !belongs
+                && self.is_better_left(first, &layout, &sample, bits)
+        };
+        // `3.243` is a wrong decimal rather than hex.
+        let hides_radix = radix == 16 && radix != self.usual_radix() && !has_words(&sample.digits);
+        if count == 0 || bits < guess.needed_bits || hides_radix || is_heading() {
+            return Ok(None);
+        }
+
+        let is_pointed = guess.has_point || guess.skips_zero || self.line().ends_with(b".");
+        let (is_stated, is_long_whole) =
+            (self.start() == Some(position) && !is_pointed, layout.has_point && first.digits.len() > whole);
+        // Without a point, more digits are needed, or any table would have some.
+        let slack = if is_pointed || (position == 0 && right == count) { 0.0 } else { FAULT_BITS };
+        let standing = match bits {
+            _ if bits >= LIKELY_BITS + slack || (is_stated && self.is_value()) => Standing::LikePi,
+            _ if bits >= LIKELY_BITS - if is_pointed { FAULT_BITS } else { 0.0 } => Standing::NearlyLikePi,
+            _ if is_long_whole => Standing::None,
+            _ => self.standing(&line, at, count, is_pointed),
+        };
+        let is_certain = right >= digits_worth(CERTAIN_BITS, radix)
+            || (right == count && is_pointed && bits >= LIKELY_BITS);
+        // Of readings that agree alike, the simpler wins, and then the one with a whole part.
+        let score = bits - layout.bare_labels as f64 - f64::from(guess.record_end.is_some()) * FAULT_BITS
+            + f64::from(position == 0) / 8.0;
+        Ok(Some(Reading {
+            layout,
+            behind,
+            skipped: first.span().start - behind,
+            standing,
+            is_stated,
+            is_placed: is_pointed || is_stated || standing >= Standing::NearlyLikePi,
+            objection: self.objection(first, &layout, position == 0 || is_pointed),
+            score: if is_certain { f64::INFINITY } else { score },
+        }))
+    }
+
+    /// Whether π's opening agrees as well without the first cell or the first row, unless that is a whole part.
+    fn is_better_left(&self, first: Cell, layout: &Layout, sample: &Sample, bits: f64) -> bool {
+        let (radix, width) = (layout.radix, first.digits.len());
+        let opening = &self.context.openings.of(radix).digits;
+        [width, sample.first_row].into_iter().filter(|count| !layout.has_point || *count != width).any(
+            |count| {
+                let rest = sample.digits.get(count..).unwrap_or_default();
+                [0, whole_digits(radix)]
+                    .iter()
+                    .any(|at| agreement(rest, &opening[*at..], radix) >= bits.max(LIKELY_BITS))
+            },
+        )
+    }
+
+    /// Whether a first cell without a point is what precedes the fraction, as in `4,14159` or `"4", "14159"`.
+    fn is_whole_part(&self, first: Cell) -> bool {
+        let Some(second) = first.rest.clone().next().filter(|second| is_plain(second.gap)) else {
+            return false;
+        };
+        let (line, is_joined) = (self.line(), second.gap.iter().any(|byte| b",\"'".contains(byte)));
+        let ends_a_figure = matches!(line, [.., b'0'..=b'9', b':' | b'-' | b'/']);
+        let is_heading =
+            second.gap.contains(&b'\n') && !line.trim_ascii().is_empty() && !is_pi(&field_name(line));
+        first.digits.len() <= whole_digits(first.rest.radix) + usize::from(is_joined)
+            && !ends_a_figure
+            && (is_joined || !is_heading)
+    }
+
+    /// What touches a number's start belongs to it.
+    fn objection(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<&'static str> {
+        let has_whole = layout.has_point;
+        let is_apart = |next: Cell| {
+            next.gap.trim_ascii().is_empty() && (first.value(10) <= Some(1) || next.gap.contains(&b'\n'))
+        };
+        let may_be_label =
+            first.rest.clone().next().is_some_and(|next| next.digits.len() > 1 && is_apart(next));
+        match self.line().strip_suffix(b"0x").unwrap_or(self.line()) {
+            _ if has_whole && first.digits.len() > whole_digits(layout.radix) => {
+                Some("this number's whole part has too many digits")
+            }
+            _ if has_whole && may_be_label => {
+                Some("this digit is a label or a wrong whole part; remove it if it is a label")
+            }
+            [.., b'0'..=b'9' | b'-', b'-'] => None,
+            [.., b'-'] | [.., b'-', b'.'] | [.., b'=', b' ', b'-', b' '] if may_be_signed => {
+                Some("this number has a minus sign, and π has none")
+            }
+            [.., b' ' | b'=' | b'"', b'?' | b'A'.., b'.'] | [b'?' | b'A'.., b'.'] if !has_whole => {
+                Some("what stands before this number's point is not a digit")
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What speaks for digits that are too few or too wrong to speak for themselves.
+
+use super::super::cells::{Cell, Line, field_name, has_words, is_letter, is_plain, shape};
+use super::super::encoding::PI;
+use super::super::layout::LONG_RUN;
+use super::Site;
+
+/// Why a stretch may be a number. If none is like π, the value is what each digit counts for in the choice.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    None = 0,
+    LongOrAlone = 1,
+    Named = 2,
+    DecimalFraction = 8,
+    NearlyLikePi = 16,
+    LikePi,
+}
+
+impl Site<'_> {
+    /// The first digit is in cell `at`, and at least `count` follow.
+    pub(super) fn standing(&self, line: &Line, at: usize, count: usize, is_pointed: bool) -> Standing {
+        let (before, first) = (self.line(), line.cells[at]);
+        let joined = line.cells[at + 1..]
+            .iter()
+            .enumerate()
+            .take_while(|(at, cell)| is_plain(cell.gap) || (*at == 0 && is_pointed));
+        let run = &line.cells[at..=at + joined.count()];
+        let is_followed = run[run.len() - 1].opens_phrase();
+        let is_alone = !has_words(before) && !is_followed && (count >= 3 || !has_words(line.closing));
+        // `%1 = 3.1` is a result, and `version = 3.1` is not.
+        let follows_mark = before.trim_ascii_end().last().is_some_and(|byte| b"=~:>]('\"".contains(byte));
+        let is_result = follows_mark && !is_followed && (count >= 3 || !has_words(before));
+        let has_comma =
+            first.digits.len() == 1 && run.get(1).is_some_and(|it| it.gap == b"," && it.digits.len() > 3);
+        let names_pi = || before.to_ascii_lowercase().split(|byte| !is_letter(*byte)).any(is_pi);
+        let is_long = run.iter().map(|cell| cell.digits.len()).sum::<usize>() >= LONG_RUN
+            || (count >= LONG_RUN && is_in_a_row(first));
+        let is_everything = || !has_words(self.text) && at == 0;
+        match count {
+            2.. if (is_pointed || has_comma) && (is_alone || is_result || names_pi()) => {
+                Standing::DecimalFraction
+            }
+            _ if is_pi(&field_name(before)) || self.is_value() => Standing::Named,
+            _ if is_long || (is_alone && (count >= 3 || is_everything())) => Standing::LongOrAlone,
+            _ => Standing::None,
+        }
+    }
+}
+
+/// Whether the first cell belongs with those after it, as a heading's number or a label does not.
+pub fn is_in_a_row(first: Cell) -> bool {
+    let mut later = first.rest;
+    let is_alike = |next: Cell| {
+        next.digits.len().abs_diff(first.digits.len())
+            <= usize::from(next.digits.len() > 2 && !next.gap.contains(&b'\n'))
+    };
+    let (second, third) = (later.next(), later.next());
+    let is_set_alike = |second: Cell| {
+        is_plain(second.gap) || third.is_some_and(|third| shape(0, third.gap) == shape(0, second.gap))
+    };
+    first.digits.len() >= 8 || second.is_some_and(|second| is_alike(second) && is_set_alike(second))
+}
+
+pub fn is_pi(word: &[u8]) -> bool {
+    matches!(word, b"pi" | [PI])
+}

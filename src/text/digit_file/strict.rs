@@ -1,0 +1,46 @@
+//! Reads digits, one point and white space, and refuses all else.
+
+use super::encoding::{Decoder, not_a_digit};
+use super::known::whole_digits;
+use super::{Caller, Event, Known, Place, Start, Unreadable};
+
+pub async fn read<C: Caller>(
+    caller: &mut C,
+    mut decoder: Decoder,
+    opening: &Known,
+    start: Option<u64>,
+) -> Result<(), C::Error> {
+    let (radix, mut next, mut span) = (opening.radix, Place::FIRST, None);
+    let (mut digits, mut has_point, mut has_started, mut has_ended) = (Vec::new(), false, false, false);
+    while !has_ended {
+        let text = decoder.next(caller).await?;
+        has_ended = text.is_none();
+        for byte in text.unwrap_or_default() {
+            let place = next;
+            next = place.after_one(byte);
+            if char::from(byte).is_digit(radix) {
+                span = Some((span.map_or(place, |(from, _)| from), place));
+                digits.push(byte.to_ascii_lowercase());
+            } else if byte == b'.' && !has_point && !has_started && digits.len() == whole_digits(radix) {
+                has_point = true;
+                start
+                    .filter(|start| *start > 0)
+                    .map_or(Ok(()), |_| Err(Unreadable::point_and_start(place)))?;
+            } else if !byte.is_ascii_whitespace() {
+                let rule = "strict allows only digits, white space and one point after the whole part";
+                return Err(place.refuse(format!("{}; {rule}", not_a_digit(byte, radix))).into());
+            }
+        }
+        // The first digits wait until it is clear whether a point follows them.
+        if !has_started && (has_ended || digits.len() > whole_digits(radix)) {
+            let (from, _) = span.ok_or_else(Unreadable::no_digits)?;
+            let position = start.unwrap_or(u64::from(!has_point && digits[0] != opening.digits[0]));
+            caller.tell(Event::Start(Start { radix, position, from, last: None })).await?;
+            has_started = true;
+        }
+        if has_started {
+            caller.tell(Event::Digits(&std::mem::take(&mut digits))).await?;
+        }
+    }
+    caller.tell(Event::End(span.map_or(next, |(_, to)| to))).await
+}

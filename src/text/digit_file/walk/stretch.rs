@@ -1,0 +1,139 @@
+//! Reads one stretch to its end, and accounts for the text that it covers.
+
+use super::super::cells::is_plain;
+use super::super::known::whole_digits;
+use super::super::layout::Taken;
+use super::super::start::{Reading, Standing};
+use super::super::window::AHEAD;
+use super::super::{Caller, Event, Place, Start, Unreadable};
+use super::Walk;
+
+/// So many digits of a stretch that is unlike π are kept and compared.
+const HELD_DIGITS: usize = 1 << 17;
+/// A number may still start within this many digits of what could be a heading.
+const HEADING_DIGITS: u64 = 256;
+
+pub struct Stretch {
+    pub reading: Reading,
+    pub start: Start,
+    pub to: Place,
+    pub count: u64,
+    /// It has the digits that the caller has not had yet.
+    pub taken: Taken,
+    pub objection: Option<Unreadable>,
+}
+
+impl<C: Caller> Walk<'_, C> {
+    /// Whether the stretch was a number.
+    pub(super) async fn follow(&mut self, reading: Reading) -> Result<bool, C::Error> {
+        let (site, radix) = (self.window.at, reading.layout.radix);
+        let from = self.window.place(site + reading.skipped);
+        let position = reading.layout.index.saturating_sub(whole_digits(radix) as u64 - 1);
+        let (start, objection) =
+            (Start { radix, position, from, last: None }, reading.objection.map(|it| from.refuse(it)));
+        let mut stretch = Stretch { reading, start, to: from, count: 0, taken: Taken::default(), objection };
+        self.window.at -= stretch.reading.behind;
+        let (mut is_number, mut goes_on, mut may_ask) = (false, true, true);
+        while goes_on {
+            let is_long = stretch.count > HELD_DIGITS as u64 / 2 && stretch.reading.is_stated;
+            if !is_number && (stretch.reading.standing == Standing::LikePi || is_long) {
+                is_number = true;
+                is_long.then(|| self.window.audit.take_findings());
+                self.announce(start).await?;
+            }
+            if self.window.is_short() {
+                self.hand_over(&mut stretch, is_number).await?;
+                self.window.fill(self.caller).await?;
+            }
+            self.refuse_past_ration()?;
+            let step = self.extend(&mut stretch, is_number, is_number && may_ask);
+            (goes_on, may_ask) = (step != Some(false), step.is_some());
+            if step.is_none() {
+                self.hand_over(&mut stretch, is_number).await?;
+                self.borrow(radix, stretch.reading.layout.index).await?;
+            }
+            if !is_number && !self.may_guess() {
+                (goes_on, self.has_skimped) = (false, true);
+            }
+            stretch.objection.take_if(|_| is_number).map_or(Ok(()), Err)?;
+        }
+        self.hand_over(&mut stretch, is_number).await?;
+        self.window.at = self.window.at.max(site + 1);
+        let (mut findings, index) = (self.window.audit.take_findings(), stretch.reading.layout.index);
+        let rank = |it: &Stretch| it.count * it.reading.standing as u64;
+        if is_number {
+            if self.window.ahead().len() == AHEAD || self.window.ahead().iter().any(u8::is_ascii_digit) {
+                self.borrow(radix, index).await?;
+            }
+            if let Some(known) = self.context.near(radix, index) {
+                self.context.spend(40 * self.window.audit.note_end(known, index) as usize);
+            }
+            self.caller.tell(Event::End(stretch.to)).await?;
+        // Of equals the later counts, since a program prints its result last.
+        } else if self.fallback.as_ref().is_none_or(|(best, _)| rank(best) <= rank(&stretch)) {
+            findings = self.fallback.replace((stretch, findings)).map(|(_, its)| its).unwrap_or_default();
+        }
+        self.findings.add(findings);
+        Ok(is_number)
+    }
+
+    /// Whether the stretch goes on after one more row, or `None` if it `may_ask` and only more of π can tell.
+    fn extend(&mut self, stretch: &mut Stretch, is_number: bool, may_ask: bool) -> Option<bool> {
+        let (text, at, taken) = (self.window.ahead(), self.window.at, &mut stretch.taken);
+        let (mut layout, held) = (stretch.reading.layout, taken.digits.len());
+        self.context.has_missed.set(false);
+        let step = layout.step(&self.context, text, taken);
+        let is_heading = !is_number
+            && step.is_ok()
+            && (1..HEADING_DIGITS).contains(&stretch.count)
+            && self.may_judge(&text[taken.span.start..])
+            && self.site(taken.span.start).read().is_some_and(|reading| reading.standing == Standing::LikePi);
+        if is_heading || (may_ask && self.context.has_missed.get() && taken.stray.is_none()) {
+            taken.digits.truncate(held);
+            return is_heading.then_some(false);
+        }
+        if step.is_err() && text.len() == AHEAD && is_plain(text) {
+            self.window.at += AHEAD / 2;
+            return Some(true);
+        }
+        if let (None, Some(objection)) = (&stretch.objection, step.err().unwrap_or(taken.stray)) {
+            let (offset, reason) = objection.explain(text, layout.radix);
+            stretch.objection = Some(self.window.place(at + offset).refuse(reason));
+        }
+
+        let (digits, has_digits) = (at + taken.span.start..at + taken.span.end, taken.digits.len() > held);
+        let mut labels = taken.labels.drain(..).map(|label| at + label.start..at + label.end).peekable();
+        if step.is_ok() && has_digits {
+            while let Some(label) = labels.next_if(|label| label.start < digits.start) {
+                self.window.take(label);
+            }
+            if stretch.count == 0 {
+                self.window.pass_over(digits.start);
+                self.findings.add(self.window.audit.take_findings());
+            }
+            self.window.at = digits.end;
+            if is_number {
+                self.window.take(digits)
+            } else {
+                self.window.pass_over(digits.end)
+            }
+            let after = self.window.place(self.window.at);
+            stretch.to = Place { column: after.column - 1, ..after };
+            stretch.count += (taken.digits.len() - held) as u64;
+        }
+        for label in labels {
+            self.window.at = label.end;
+            self.window.take(label);
+        }
+        stretch.reading.layout = layout;
+        Some(step.is_ok())
+    }
+
+    async fn hand_over(&mut self, stretch: &mut Stretch, is_number: bool) -> Result<(), C::Error> {
+        if is_number {
+            self.caller.tell(Event::Digits(&stretch.taken.digits)).await?;
+        }
+        stretch.taken.digits.truncate(if is_number { 0 } else { HELD_DIGITS });
+        Ok(())
+    }
+}
