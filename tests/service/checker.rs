@@ -1,3 +1,7 @@
+use std::io::Write;
+use std::net::TcpStream;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -72,8 +76,34 @@ fn the_verdict_gives_the_part_read_the_count_and_the_kind() {
     let expected = json!({
         "match": false, "compared": 12, "rounded": false, "first_difference": first, "differences": 5,
         "radix": 10, "start": 0, "from": {"line": 2, "column": 6}, "to": {"line": 2, "column": 20},
+        "number_count": 1,
+        "numbers": [{
+            "from": {"line": 2, "column": 6}, "to": {"line": 2, "column": 20},
+            "radix": 10, "start": 0, "compared": 12, "match": false,
+        }],
+        "unread": {"digits": 1, "longest": {"digits": 1, "line": 3, "column": 9}},
     });
     assert_eq!(verdict, expected);
+}
+
+#[test]
+fn a_file_matches_only_if_every_number_does() {
+    let (server, pi, hex) = (Server::start(""), mpfr_text(70_000), mpfr_digits(40_000, 16));
+    let file = format!("{pi}\nin hex: {hex}\nagain: {}0\n", &pi[..40]);
+    let verdict = check(&server, "", &file).json();
+    let each = |field: &str| {
+        verdict["numbers"].as_array().unwrap().iter().map(|it| it[field].clone()).collect::<Value>()
+    };
+    assert_eq!(
+        json!([each("match"), each("radix"), each("compared")]),
+        json!([[true, true, false], [10, 16, 10], [70_000, 40_000, 39]])
+    );
+    assert_eq!(
+        json!([verdict["match"], verdict["number_count"], verdict["from"]["line"]]),
+        json!([false, 3, 3])
+    );
+    let done = finish(piserve(server.path()).args(["check", "-"]), file.as_bytes());
+    assert!(done.code == Some(1) && done.out.contains("position 39"), "{}{}", done.out, done.error);
 }
 
 #[test]
@@ -122,13 +152,60 @@ fn digits_match_from_every_start_whatever_they_look_like() {
 #[test]
 fn a_file_that_differs_early_gets_its_verdict_even_past_the_limit() {
     let server = Server::start("--on-demand-digits 100k");
-    let verdict = check(&server, "", format!("3.15{}", "7".repeat(500_000))).json();
+    let verdict = check(&server, "", format!("3.141590{}", "7".repeat(500_000))).json();
     assert_eq!(
         (&verdict["first_difference"]["position"], &verdict["counted_until"]),
-        (&json!(2), &json!(131_072))
+        (&json!(6), &json!(131_072))
     );
     check(&server, "", mpfr_text(140_000)).problem(422, "last position");
     assert_eq!(check(&server, "", mpfr_text(131_072) + "\n131072 digits").json()["match"], true);
+}
+
+/// A connection on which an upload of `length` bytes has begun.
+fn begin_upload(server: &Server, query: &str, length: usize) -> TcpStream {
+    server.open(&format!("POST /pi/check?{query} HTTP/1.1\r\nHost: t\r\nContent-Length: {length}\r\n\r\n"))
+}
+
+fn upload_tasks(server: &Server) -> f64 {
+    server.metric(r#"piserve_running_tasks{lane="upload"}"#)
+        + server.metric(r#"piserve_queued_requests{lane="upload"}"#)
+}
+
+#[test]
+fn uploads_keep_to_their_own_lane_and_stop_when_their_clients_leave() {
+    let server = Server::start("--client-timeout 5min");
+    let (piece, is_over) = ("3.14159265358979\n".repeat(4000), AtomicBool::new(false));
+    std::thread::scope(|scope| {
+        for _ in 0..8 {
+            let (mut stream, piece, is_over) = (begin_upload(&server, "", 120 << 20), &piece, &is_over);
+            scope.spawn(move || {
+                while !is_over.load(Ordering::Relaxed) && stream.write_all(piece.as_bytes()).is_ok() {}
+            });
+        }
+        eventually("uploads to queue", || (upload_tasks(&server) > 4.0).then_some(()));
+        let scans = server.metric(r#"piserve_running_tasks{lane="scan"}"#);
+        let statuses = ["/pi/search?q=999999", "/pi/stats?digits=1000", "/pi?digits=5000"];
+        let statuses = statuses.map(|path| server.get(path).status);
+        let (short, tasks) = (gist(check(&server, "", "3.1415")), upload_tasks(&server));
+        is_over.store(true, Ordering::Relaxed);
+        assert_eq!((scans, statuses, short), (0.0, [200; 3], matching(4, false)));
+        assert!(tasks > 0.0, "the long uploads had ended, so the others may have waited for them");
+    });
+    eventually("the uploads to stop", || (upload_tasks(&server) == 0.0).then_some(()));
+    assert_eq!(server.metric(r#"piserve_http_requests_total{route="/pi/check",status="200"}"#), 1.0);
+}
+
+#[test]
+fn an_upload_that_is_left_cancels_the_digits_that_it_waits_for() {
+    let server = Server::start("--on-demand-digits 200M");
+    let mut stream = begin_upload(&server, "start=150M", 15);
+    stream.write_all(b"123456789012345").unwrap();
+    let is_long = |job: &&Value| job["digits"].as_u64() >= Some(150_000_000);
+    let id = eventually("the job", || {
+        Some(server.json("/jobs")["jobs"].as_array()?.iter().find(is_long)?["id"].clone())
+    });
+    drop(stream);
+    server.job_in(&id, "cancelled");
 }
 
 /// One file of a set that y-cruncher would write for `total` decimal digits.
@@ -172,6 +249,8 @@ fn refusals_give_the_place_or_the_limit() {
     let server = Server::start("--max-body-size 1000 --on-demand-digits 100k");
     let problem = check(&server, "", "3.14159\n26x35").problem(400, "'x'");
     assert_eq!((&problem["line"], &problem["column"]), (&json!(2), &json!(3)));
+    check(&server, "strict=true", "3.14159 (5)").problem(400, "strict allows only");
+    check(&server, "", b"\x89PNG\r\n\x1a\n3.14159").problem(400, "binary data (an image)");
     check(&server, "", "").problem(400, "no digits");
     check(&server, "start=50", "3.14").problem(400, "point");
     check(&server, "start=1e30", "14").problem(422, "last position");
@@ -196,6 +275,16 @@ fn the_command_exits_by_its_verdict() {
         ("-", "3.1459265", 1, "a digit is missing"),
         ("-", "Notes\n[1] see the manual", 2, "no digits of π"),
         ("-", "3.14\n1x", 2, "line 2, column 2"),
+        ("-", "3.1415920\n3.14159265358", 1, "2 numbers were compared; this is the first that differs"),
+        ("-", "3.1415926\n3.14159265358", 0, "2 numbers were compared, and all match"),
+        (
+            "-",
+            "3.1415926\ne = 2.7182818",
+            0,
+            "8 other digits were not compared; the longest run, of 8, is at line 2",
+        ),
+        ("- --strict", "3.14 15", 0, "all 4 digits"),
+        ("- --strict", "pi = 3.1415", 2, "strict allows only"),
         ("- --start 1e30", "1", 2, "at most"),
         ("absent.txt", "", 2, "absent.txt"),
     ] {
