@@ -182,6 +182,14 @@ def test_the_checker_takes_text_and_files(page, tmp_path):
     page.shows("#explorer mark", "5")
 
 
+def test_the_checker_says_what_else_it_compared_and_what_it_did_not(page):
+    page.open("/?view=check&digits=3.1415926%0A3.14159265358%0Ae+%3D+2.7182818")
+    page.shows("#verdict", "2 numbers were compared, and all match")
+    page.shows("#verdict", "8 other digits were not compared. The longest run, of 8, is at line 3, column 5")
+    page.open("/?view=check&digits=pi+%3D+3.14159&strict=true")
+    page.shows("body", "strict allows only digits")
+
+
 @pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "formula", "check&digits=3.15"])
 def test_each_view_fits_a_phone_in_light_and_dark(page, view):
     backgrounds = set()

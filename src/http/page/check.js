@@ -5,8 +5,11 @@ import { byId, element, grouped } from "./dom.js";
 
 // Longer text is checked but left out of the URL and the curl command.
 export const LONGEST_SHARED = 1500;
+// An unread run of so many digits is worth a remark.
+const NOTABLE_RUN = 8;
 
 /** @typedef {{line: number, column: number}} Place */
+/** @typedef {{digits: number, longest: Place & {digits: number}}} Unread */
 /**
  * @typedef {object} Difference
  * @property {number} position
@@ -19,7 +22,11 @@ export const LONGEST_SHARED = 1500;
 
 /** @type {import("./main.js").View} */
 export async function check(query, isCurrent) {
-  const url = link("pi/check", { radix: query.get("radix"), start: query.get("start") });
+  const url = link("pi/check", {
+    radix: query.get("radix"),
+    start: query.get("start"),
+    strict: query.get("strict"),
+  });
   const [file] = /** @type {HTMLInputElement} */ (byId("file")).files || [];
   const text = query.get("digits") || "";
   const isShort = text !== "" && text.length <= LONGEST_SHARED && !text.startsWith("@");
@@ -34,20 +41,44 @@ export async function check(query, isCurrent) {
     const count = ` All ${grouped(verdict.compared)} digits after the point match${rounding}.`;
     byId("verdict").append(element("strong", { class: "right" }, "Right."), count);
   } else {
-    byId("verdict").append(...explain(verdict.first_difference, verdict.differences, verdict.radix));
+    byId("verdict").append(...explain(verdict.first_difference, verdict));
   }
-  const place = (/** @type {Place} */ { line, column }) => `line ${grouped(line)}, column ${grouped(column)}`;
   const radix = `Read in radix ${verdict.radix} from position ${grouped(verdict.start)}`;
   byId("verdict").append(element("small", {}, `${radix}: ${place(verdict.from)} to ${place(verdict.to)}.`));
+  byId("verdict").append(...remarks(verdict).map((remark) => element("small", {}, remark)));
+}
+
+/** @param {Place} place */
+function place({ line, column }) {
+  return `line ${grouped(line)}, column ${grouped(column)}`;
+}
+
+/**
+ * What else was compared, and what was not.
+ * @param {{match: boolean, number_count: number, unread: Unread | null}} verdict
+ */
+function remarks({ match, number_count: count, unread }) {
+  const said = [];
+  if (count > 1) {
+    const which = match ? ", and all match. This is the longest." : ". This is the first that differs.";
+    said.push(`${grouped(count)} numbers were compared${which}`);
+  }
+  if (unread && unread.longest.digits >= NOTABLE_RUN) {
+    const longest = `The longest run, of ${grouped(unread.longest.digits)}, is at ${place(unread.longest)}.`;
+    said.push(`${grouped(unread.digits)} other digits were not compared. ${longest}`);
+  }
+  return said;
 }
 
 /**
  * @param {Difference} difference
- * @param {number} differences
- * @param {number} radix
+ * @param {{differences: number, counted_until?: number, radix: number}} verdict
  */
-function explain({ position, expected, found, kind, before, after }, differences, radix) {
-  const others = differences === 1 ? "No other differs." : `In all, ${grouped(differences)} differ.`;
+function explain({ position, expected, found, kind, before, after }, verdict) {
+  const { differences, counted_until: last, radix } = verdict;
+  const scope = last === undefined ? "In all" : `Up to position ${grouped(last)}`;
+  const isOnly = differences === 1 && last === undefined;
+  const others = isOnly ? "No other differs." : `${scope}, ${grouped(differences)} differ.`;
   const swap = `π has ${expected} where you have ${found}`;
   const mark = (/** @type {string} */ digit) => element("mark", { class: kind }, digit);
   const marked = kind === "missing" ? [mark("‸"), found] : [mark(found)];
