@@ -7,7 +7,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::Response;
 
-use super::etag::KnownTags;
+use super::preconditions::{Current, Preconditions};
 use super::problem::Problem;
 use super::weights;
 
@@ -17,7 +17,7 @@ pub struct RangeRequest(Option<Asked>);
 struct Asked {
     range: String,
     if_range: String,
-    known_tags: KnownTags,
+    preconditions: Preconditions,
 }
 
 impl<S: Sync> FromRequestParts<S> for RangeRequest {
@@ -27,7 +27,7 @@ impl<S: Sync> FromRequestParts<S> for RangeRequest {
         Ok(Self((*method == Method::GET && headers.contains_key(header::RANGE)).then(|| Asked {
             range: weights::joined(headers, header::RANGE).into(),
             if_range: weights::joined(headers, header::IF_RANGE).into(),
-            known_tags: KnownTags::of(headers),
+            preconditions: Preconditions::of(headers),
         })))
     }
 }
@@ -43,9 +43,10 @@ impl RangeRequest {
     /// `tag` must name exactly these `length` bytes, in every release.
     pub fn select(self, length: u64, tag: &str) -> Result<Selection, Problem> {
         let tag: HeaderValue = format!("\"{tag}\"").try_into().expect("tags are plain ASCII");
-        // A 304 comes before any range. A weak tag or a date in `If-Range` never matches.
+        // A 412 or a 304 comes before any range. A weak tag or a date in `If-Range` never matches.
         let applies = |asked: &Asked| {
-            !asked.known_tags.include(&tag) && (asked.if_range.is_empty() || tag == asked.if_range)
+            asked.preconditions.hold_for(Current::Tagged(&tag))
+                && (asked.if_range.is_empty() || tag == asked.if_range)
         };
         let part = self.0.filter(applies).and_then(|asked| parse(&asked.range, length));
         if part.as_ref().is_some_and(Range::is_empty) {

@@ -9,7 +9,7 @@ use super::coding::Coding;
 use super::format::{Accept, Format};
 use super::job::prefers_async;
 use super::parameters::parameters;
-use super::rate_limit;
+use super::{host, rate_limit};
 use crate::service::Base;
 
 parameters! {
@@ -40,6 +40,7 @@ pub fn read_request(input: &[u8]) {
 
     Coding::preferred(&head.headers);
     prefers_async(&head.headers);
+    host::check(head.version, &head.headers).ok();
     let proxies = ["192.0.2.0/24".parse().expect("a network")];
     rate_limit::client([192, 0, 2, 1].into(), &head.headers, &proxies);
     let read = async {

@@ -1,4 +1,4 @@
-//! What happens to every request: its id, CORS, the rate limit, panics, compression, 304 and the log.
+//! What happens to every request: its id, CORS, the rate limit, panics, compression, preconditions and the log.
 
 use std::convert::Infallible;
 use std::net::IpAddr;
@@ -7,16 +7,16 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use tower::{Layer, Service};
 
 use super::coding::Coding;
-use super::etag::KnownTags;
 use super::job::{Accepted, prefers_async};
+use super::preconditions::Preconditions;
 use super::problem::{Cause, Problem};
-use super::{App, cors, rate_limit};
+use super::{App, cors, host, rate_limit};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -73,11 +73,13 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
 /// The reply to anything but a preflight.
 async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, request: Request) -> Response {
     let (headers, method) = (request.headers(), request.method().clone());
-    let (coding, known_tags) = (Coding::preferred(headers), KnownTags::of(headers));
+    let preconditions = Preconditions::of(headers);
+    let coding = if preconditions.need_strong_tag() { Coding::Identity } else { Coding::preferred(headers) };
     let prefers_async = prefers_async(headers);
 
     let limited = app.limiter.as_ref().zip(limited_client);
-    let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
+    let admission = limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client));
+    let mut response = match admission.and_then(|()| host::check(request.version(), headers)) {
         Err(refusal) => refusal.into_response(),
         Ok(()) => reuse_or_route(app, routes, coding, request).await,
     };
@@ -85,7 +87,9 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
         response = accepted.into_response();
         response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
     }
-    known_tags.revalidate(coding.apply(&method, response))
+    let response = coding.apply(&method, response);
+    // A route that acts checks them itself, beforehand.
+    if matches!(method, Method::GET | Method::HEAD) { preconditions.apply(response) } else { response }
 }
 
 async fn reuse_or_route(app: &App, routes: &Router, coding: Coding, request: Request) -> Response {

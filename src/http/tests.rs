@@ -44,7 +44,7 @@ async fn ask(app: &Shared, path: &str) -> (StatusCode, String, Value) {
         panic!("an inner secret");
     }
     let routes = routes::all().route("/broken", get(broken)).with_state(Arc::clone(app));
-    let request = Request::get(path).body(Body::empty()).unwrap();
+    let request = Request::get(path).header(header::HOST, "test").body(Body::empty()).unwrap();
     let (head, body) = middleware::handle(app, &routes, [127, 0, 0, 1].into(), request).await.into_parts();
     let body = axum::body::to_bytes(body, usize::MAX).await.unwrap();
     (

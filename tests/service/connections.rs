@@ -77,3 +77,28 @@ fn a_refusal_waits_for_a_steady_sender_past_the_timeout() {
     }
     assert!(Server::rest_of(stream).starts_with("HTTP/1.1 404"));
 }
+
+#[test]
+fn a_request_has_one_valid_host_unless_it_is_http_1_0() {
+    let server = Server::start("--warm-digits 0");
+    for (version, hosts, status) in [
+        ("1.1", &["pi.example:80"][..], "200"),
+        ("1.1", &["[::1]:3141"], "200"),
+        ("1.1", &["[::1]"], "200"),
+        ("1.1", &["under_score"], "200"),
+        ("1.1", &[""], "200"),
+        ("1.0", &[], "200"),
+        ("1.1", &[], "400"),
+        ("1.1", &["a", "a"], "400"),
+        ("1.0", &["a", "b"], "400"),
+        ("1.1", &["a b"], "400"),
+        ("1.1", &["a/b"], "400"),
+        ("1.1", &["user@a"], "400"),
+        ("1.1", &["a:http"], "400"),
+    ] {
+        let hosts: String = hosts.iter().map(|host| format!("Host: {host}\r\n")).collect();
+        let request = format!("GET /healthz HTTP/{version}\r\n{hosts}Connection: close\r\n\r\n");
+        let reply = Server::rest_of(server.open(&request));
+        assert_eq!((&reply[9..12], reply.contains("Host")), (status, status == "400"), "{request}");
+    }
+}

@@ -47,8 +47,13 @@ fn only_the_plain_text_has_a_strong_tag_and_only_that_tag_resumes() {
     // The weak one is what release 535a16c gave out for either.
     let (strong, weak) = (r#""prefix-10-1-1000-text""#, r#"W/"prefix-10-1-1000-text""#);
     assert_eq!(
-        [plain.header("etag"), packed.header("etag"), plain.header("accept-ranges")],
-        [strong, weak, "bytes"]
+        [
+            plain.header("etag"),
+            packed.header("etag"),
+            plain.header("accept-ranges"),
+            packed.header("accept-ranges")
+        ],
+        [strong, weak, "bytes", ""]
     );
 
     for (condition, value, range, status) in [
@@ -60,6 +65,11 @@ fn only_the_plain_text_has_a_strong_tag_and_only_that_tag_resumes() {
         ("if-none-match", strong, "bytes=5000-", 304),
         ("if-none-match", r#""other""#, "bytes=2-", 206),
         ("if-range", strong, "bytes=0-1,5-6", 200),
+        ("if-match", r#""other", "prefix-10-1-1000-text""#, "bytes=2-", 206),
+        ("if-match", "*", "bytes=2-", 206),
+        ("if-unmodified-since", "Sat, 14 Mar 1998 15:09:26 GMT", "bytes=2-", 206),
+        ("if-modified-since", "Sat, 14 Mar 2099 15:09:26 GMT", "bytes=2-", 206),
+        ("if-none-match", r#""a,*,b""#, "bytes=2-", 206),
     ] {
         let reply = server.get_with(TEXT, &[(condition, value), ("range", range)]);
         assert_eq!((reply.status, reply.header("etag").as_str()), (status, strong), "{condition}: {value}");
@@ -75,6 +85,45 @@ fn only_the_plain_text_has_a_strong_tag_and_only_that_tag_resumes() {
     assert_eq!(server.send("HEAD", TEXT, &[("range", "bytes=2-")], b"").header("content-length"), "1003");
     let json = server.get_with("/pi", &[("range", "bytes=2-")]);
     assert_eq!((json.status, json.header("accept-ranges").as_str()), (200, ""));
+}
+
+#[test]
+fn if_match_takes_only_the_strong_tag_and_comes_before_other_conditions() {
+    let server = Server::start("");
+    let (strong, json_tag) = (server.get(TEXT).header("etag"), server.get("/pi").header("etag"));
+    for (path, tag, other) in [
+        (TEXT, r#""other""#, ("range", "bytes=2-")),
+        (TEXT, r#""other""#, ("range", "bytes=5000-")),
+        (TEXT, r#""other""#, ("if-none-match", &*strong)),
+        (TEXT, &format!("W/{strong}"), ("range", "bytes=2-")),
+        ("/pi", &json_tag, ("accept-encoding", "gzip")),
+        ("/status", r#""other""#, ("accept", "*/*")),
+    ] {
+        let reply = server.get_with(path, &[("if-match", tag), other]);
+        reply.problem(412, "If-Match");
+        assert_eq!(reply.header("cache-control"), "no-store");
+        assert_eq!(server.send("HEAD", path, &[("if-match", tag)], b"").status, 412);
+    }
+    let whole = server.get_with(TEXT, &[("if-match", &strong), ("accept-encoding", "gzip")]);
+    assert_eq!((whole.status, whole.header("etag"), whole.body.len()), (200, strong, 1003));
+    assert_eq!(server.get_with("/status", &[("if-none-match", "*")]).status, 304);
+    server.get_with("/pie", &[("if-match", r#""other""#)]).problem(404, "nothing at");
+}
+
+#[test]
+fn a_condition_that_fails_stops_an_action() {
+    let server = Server::start("--role serve --warm-digits 0");
+    let act = |method, path: &str, condition| {
+        let headers = [("authorization", &*format!("Bearer {TOKEN}")), condition];
+        server.send(method, path, &headers, br#"{"digits":1}"#).status
+    };
+    assert_eq!(act("POST", "/jobs", ("if-match", "*")), 202);
+    for condition in [("if-match", r#""other""#), ("if-none-match", "*")] {
+        let statuses = [("POST", "/jobs"), ("DELETE", "/jobs/1"), ("DELETE", "/jobs/2")];
+        assert_eq!(statuses.map(|(method, path)| act(method, path, condition)), [412, 412, 404]);
+    }
+    assert_eq!(act("POST", "/pi/check", ("if-match", "*")), 412);
+    assert_eq!(server.json("/jobs/1")["state"], "queued");
 }
 
 /// The store claims five billion digits and holds one made-up block, so reading any other is damage.

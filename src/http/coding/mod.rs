@@ -12,7 +12,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use futures_util::{Stream, StreamExt, stream};
 
-use super::{etag, weights};
+use super::weights;
 use crate::arith::Radix;
 
 const LEAST_COMPRESSED_BYTES: u64 = 256;
@@ -57,13 +57,20 @@ impl Coding {
         head.headers.remove(header::CONTENT_LENGTH);
         head.headers.insert(header::CONTENT_ENCODING, const { HeaderValue::from_static("gzip") });
         head.headers.entry(header::VARY).or_insert(const { HeaderValue::from_static("accept-encoding") });
-        // The bytes depend on the encoder, and `If-Range` must never join them to plain ones.
-        etag::weaken(&mut head.headers);
+        // The bytes depend on the encoder, and a range of the plain ones must never be joined to them.
+        weaken_tag(&mut head.headers);
+        head.headers.remove(header::ACCEPT_RANGES);
         let digits = head.extensions.get().copied();
         Response::from_parts(
             head,
             if method == Method::HEAD { body } else { Body::from_stream(gzip(body, digits)) },
         )
+    }
+}
+
+fn weaken_tag(headers: &mut HeaderMap) {
+    if let Some(tag) = headers.get_mut(header::ETAG).filter(|tag| !tag.as_bytes().starts_with(b"W/")) {
+        *tag = HeaderValue::from_bytes(&[b"W/", tag.as_bytes()].concat()).expect("it was a valid header");
     }
 }
 

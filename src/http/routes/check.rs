@@ -11,6 +11,7 @@ use utoipa::ToSchema;
 use crate::http::Shared;
 use crate::http::body::Upload;
 use crate::http::parameters::parameters;
+use crate::http::preconditions::{Current, Preconditions};
 use crate::http::problem::Problem;
 use crate::service::{Base, Deadline, checker};
 use crate::text::digit_file::{self, Hints};
@@ -181,8 +182,10 @@ pub async fn check_digits(
     State(app): State<Shared>,
     deadline: Deadline,
     query: CheckQuery,
+    preconditions: Preconditions,
     body: Body,
 ) -> Result<Json<Verdict>, Problem> {
+    preconditions.allow_action(Current::Absent)?;
     let upload = Upload::new(body, app.settings.max_body_bytes, app.settings.client_timeout)?;
     let hints = Hints {
         radix: query.radix.map(Base::number),

@@ -18,6 +18,7 @@ use crate::http::admin::Admin;
 use crate::http::body::Upload;
 use crate::http::job::{Accepted, JobView, link_to};
 use crate::http::parameters::{FromText, Id, NoParameters};
+use crate::http::preconditions::{Current, Preconditions};
 use crate::http::problem::Problem;
 use crate::http::{Shared, weights};
 use crate::text::quoted;
@@ -78,8 +79,10 @@ pub async fn start_job(
     State(app): State<Shared>,
     _: Admin,
     _: NoParameters,
+    preconditions: Preconditions,
     body: Body,
 ) -> Result<Accepted, Problem> {
+    preconditions.allow_action(Current::Untagged)?;
     let body = Upload::new(body, MOST_ORDER_BYTES, app.settings.client_timeout)?.whole().await?;
     let order: Order = serde_json::from_slice(&body).map_err(|error| {
         Problem::malformed(format!("the body should look like {{\"digits\":\"100M\",\"radix\":10}}: {error}"))
@@ -105,8 +108,11 @@ pub async fn cancel_job(
     _: Admin,
     id: Id,
     _: NoParameters,
+    preconditions: Preconditions,
 ) -> Result<Json<JobView>, Problem> {
-    Ok(Json(app.service.jobs.cancel(JobId::try_from(id)?.0).await?.into()))
+    let job = app.service.jobs.get(JobId::try_from(id)?.0).await?;
+    preconditions.allow_action(Current::Untagged)?;
+    Ok(Json(app.service.jobs.cancel(job.id).await?.into()))
 }
 
 /// Follow a job

@@ -56,6 +56,7 @@ struct Digits {
     (status = 202, description = "The job that computes them", body = JobView),
     (status = 206, description = "The bytes of the text that `Range` names", body = String, content_type = "text/plain"),
     (status = 304, description = "The client's copy is right"),
+    (status = 412, description = "`If-Match` does not name this reply", body = Details, content_type = "application/problem+json"),
     (status = 416, description = "`Range` starts past the end of the text", body = Details, content_type = "application/problem+json"),
 ))]
 pub async fn get_digits(

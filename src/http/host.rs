@@ -1,0 +1,30 @@
+//! The `Host` header. The service does not use it, but a proxy in front may, and the two must not differ on
+//! which requests are valid. Section 3.2 of RFC 9112 has the rule.
+
+use axum::http::{HeaderMap, Version, header};
+
+use super::problem::Problem;
+
+pub fn check(version: Version, headers: &HeaderMap) -> Result<(), Problem> {
+    let mut hosts = headers.get_all(header::HOST).into_iter();
+    let fault = match (hosts.next(), hosts.next()) {
+        (None, _) if version >= Version::HTTP_11 => "an HTTP/1.1 request must have a Host header",
+        (_, Some(_)) => "a request may have only one Host header",
+        (Some(host), _) if !host.to_str().is_ok_and(is_valid) => {
+            "Host must be a name or an address, with any port"
+        }
+        _ => return Ok(()),
+    };
+    Err(Problem::malformed(fault))
+}
+
+fn is_valid(text: &str) -> bool {
+    let (host, port) = text.rsplit_once(':').filter(|_| !text.ends_with(']')).unwrap_or((text, ""));
+    let literal = host.strip_prefix('[').and_then(|host| host.strip_suffix(']'));
+    let is_allowed = |byte: u8| {
+        byte.is_ascii_alphanumeric()
+            || b"-._~%!$&'()*+,;=".contains(&byte)
+            || (byte == b':' && literal.is_some())
+    };
+    literal.unwrap_or(host).bytes().all(is_allowed) && port.bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -1,0 +1,111 @@
+//! `If-Match` and `If-None-Match`, as in section 13 of RFC 9110. No reply has a date of modification, so
+//! the conditions on dates are ignored, as that section requires.
+
+use std::convert::Infallible;
+
+use axum::body::Body;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+
+use super::problem::Problem;
+use super::weights;
+
+pub struct Preconditions {
+    if_match: Option<String>,
+    if_none_match: String,
+}
+
+/// What the URL stands for now.
+#[derive(Clone, Copy)]
+pub enum Current<'a> {
+    Absent,
+    Untagged,
+    Tagged(&'a HeaderValue),
+}
+
+impl Preconditions {
+    pub fn of(headers: &HeaderMap) -> Self {
+        let list = |name| weights::joined(headers, name).into_owned();
+        Self {
+            if_match: headers.contains_key(header::IF_MATCH).then(|| list(header::IF_MATCH)),
+            if_none_match: list(header::IF_NONE_MATCH),
+        }
+    }
+
+    /// Only a reply that is not compressed can meet such a demand.
+    pub fn need_strong_tag(&self) -> bool {
+        self.if_match.as_ref().is_some_and(|list| list != "*")
+    }
+
+    pub fn hold_for(&self, current: Current) -> bool {
+        self.is_matched(current) && !self.is_known(current)
+    }
+
+    /// For a request that acts. Call it after any refusal that would come first, and before acting.
+    pub fn allow_action(&self, current: Current) -> Result<(), Problem> {
+        let detail = "If-Match or If-None-Match does not hold, so nothing was done; this route has no ETag";
+        if self.hold_for(current) {
+            Ok(())
+        } else {
+            Err(Problem::new(StatusCode::PRECONDITION_FAILED, detail))
+        }
+    }
+
+    /// For the reply to a `GET` or a `HEAD`.
+    pub fn apply(&self, response: Response) -> Response {
+        let is_conditional = self.if_match.is_some() || !self.if_none_match.is_empty();
+        if !is_conditional || !matches!(response.status(), StatusCode::OK | StatusCode::PARTIAL_CONTENT) {
+            return response;
+        }
+        let current = response.headers().get(header::ETAG).map_or(Current::Untagged, Current::Tagged);
+        if !self.is_matched(current) {
+            let detail = "If-Match does not name this reply; it takes a strong ETag, and only the \
+                          uncompressed text of /pi has one";
+            return Problem::new(StatusCode::PRECONDITION_FAILED, detail).into_response();
+        }
+        if !self.is_known(current) {
+            return response;
+        }
+        let (mut head, _) = response.into_parts();
+        head.status = StatusCode::NOT_MODIFIED;
+        for name in [header::CONTENT_LENGTH, header::CONTENT_TYPE, header::CONTENT_ENCODING] {
+            head.headers.remove(name);
+        }
+        Response::from_parts(head, Body::empty())
+    }
+
+    /// The strong comparison.
+    fn is_matched(&self, current: Current) -> bool {
+        let is_same = |listed: &str, tag: &str| listed == tag && !tag.starts_with("W/");
+        self.if_match.as_ref().is_none_or(|list| names(list, current, is_same))
+    }
+
+    /// The weak comparison, so a tag counts whether it was given out weak or strong.
+    fn is_known(&self, current: Current) -> bool {
+        let is_same =
+            |listed: &str, tag: &str| listed.trim_start_matches("W/") == tag.trim_start_matches("W/");
+        names(&self.if_none_match, current, is_same)
+    }
+}
+
+/// None of our tags has a comma, so splitting another's at one does no harm.
+fn names(list: &str, current: Current, is_same: impl Fn(&str, &str) -> bool) -> bool {
+    match current {
+        Current::Absent => false,
+        _ if list == "*" => true,
+        Current::Untagged => false,
+        Current::Tagged(tag) => {
+            tag.to_str().is_ok_and(|tag| list.split(',').any(|listed| is_same(listed.trim(), tag)))
+        }
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Preconditions {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
+        Ok(Self::of(&parts.headers))
+    }
+}
