@@ -38,8 +38,7 @@ async fn exchange(
     unread: &Unread,
 ) -> hyper::Result<()> {
     let (settings, stage) = (&app.settings, &SharedStage::new());
-    let respond = hyper::service::service_fn(move |request: Request<Incoming>| async move {
-        *stage.lock() = Stage::Handling;
+    let handle = move |request: Request<Incoming>| async move {
         let mut response =
             middleware::handle(app, routes, peer, request.map(|body| unread.watch(body))).await;
         if unread.remains() {
@@ -48,6 +47,11 @@ async fn exchange(
         }
         *stage.lock() = Stage::Replied { since: Instant::now() };
         Ok::<_, Infallible>(response)
+    };
+    let respond = hyper::service::service_fn(move |request| {
+        // Not inside the future, since hyper reads once more before it polls that.
+        *stage.lock() = Stage::Handling;
+        handle(request)
     });
     let mut builder = http1::Builder::new();
     // hyper's timer runs from the previous reply, so it bounds idleness. The socket times the head.

@@ -47,6 +47,8 @@ pub struct Socket<'a> {
     /// When the slowest reader would have read all that was written. TCP reports a reader's progress
     /// only in steps of up to megabytes, so a blocked write is no sign of a stall until then.
     read_by: Instant,
+    /// A pipelined head is not late while the reply before it is still going out.
+    written_at: Instant,
     head_alarm: Pin<Box<Sleep>>,
     write_alarm: Pin<Box<Sleep>>,
 }
@@ -58,7 +60,16 @@ impl<'a> Socket<'a> {
         #[cfg(target_os = "linux")]
         socket2::SockRef::from(&*stream).set_tcp_notsent_lowat(BYTES_A_TIMEOUT).ok();
         let alarm = || Box::pin(sleep(timeout));
-        Self { stream, stage, timeout, read_by: Instant::now(), head_alarm: alarm(), write_alarm: alarm() }
+        let now = Instant::now();
+        Self {
+            stream,
+            stage,
+            timeout,
+            read_by: now,
+            written_at: now,
+            head_alarm: alarm(),
+            write_alarm: alarm(),
+        }
     }
 }
 
@@ -77,7 +88,8 @@ impl AsyncRead for Socket<'_> {
         match *stage {
             Stage::Replied { .. } if read.is_ready() => *stage = Stage::Head { since: Instant::now() },
             Stage::Head { since } if read.is_pending() => {
-                return fail_at(since + socket.timeout, &mut socket.head_alarm, context);
+                let deadline = since.max(socket.written_at) + socket.timeout;
+                return fail_at(deadline, &mut socket.head_alarm, context);
             }
             _ => {}
         }
@@ -98,6 +110,7 @@ impl AsyncWrite for Socket<'_> {
         let (now, earned) =
             (Instant::now(), socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT)));
         socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MOST_EARNED);
+        socket.written_at = now;
         Poll::Ready(Ok(written))
     }
 

@@ -102,3 +102,26 @@ fn a_request_has_one_valid_host_unless_it_is_http_1_0() {
         assert_eq!((&reply[9..12], reply.contains("Host")), (status, status == "400"), "{request}");
     }
 }
+
+/// The reply before it is a stream of events, which lasts until its job is cancelled.
+#[test]
+fn a_pipelined_request_waits_for_a_reply_that_outlasts_the_client_timeout() {
+    let server = Server::start("--role serve --warm-digits 0 --client-timeout 2s");
+    let next = "GET /healthz HTTP/1.1\r\nHost: test\r\nConnection: close\r\n\r\n";
+    for (early, late) in [(next, ""), next.split_at(9)] {
+        let id = server.admin("POST", "/jobs", r#"{"digits":1}"#).json()["id"].clone();
+        let mut stream = server.open(&format!("GET /jobs/{id}/events HTTP/1.1\r\nHost: test\r\n\r\n"));
+        stream.read_exact(&mut [0; 12]).unwrap();
+        stream.write_all(early.as_bytes()).unwrap();
+        std::thread::sleep(Duration::from_millis(2500));
+        server.admin("DELETE", &format!("/jobs/{id}"), "");
+        let mut first = Vec::new();
+        while !first.ends_with(b"\r\n0\r\n\r\n") {
+            let mut byte = [0];
+            stream.read_exact(&mut byte).unwrap();
+            first.extend(byte);
+        }
+        stream.write_all(late.as_bytes()).unwrap();
+        assert!(Server::rest_of(stream).starts_with("HTTP/1.1 200"), "{early:?}");
+    }
+}
