@@ -59,6 +59,9 @@ pub struct Options {
     /// Addresses or networks whose X-Forwarded-For counts, with commas between
     #[arg(long, env = "PISERVE_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',', value_parser = parse_network)]
     trusted_proxy: Vec<IpNet>,
+    /// The path under which a proxy, which strips it, shows the service. Links then start with it
+    #[arg(long, env = "PISERVE_BASE_PATH", value_name = "PATH", value_parser = http::BasePath::parse)]
+    base_path: Option<http::BasePath>,
     /// Origins that browsers may call from, with commas between [default: any]
     #[arg(long, env = "PISERVE_CORS_ORIGIN", value_name = "ORIGIN", value_delimiter = ',', value_parser = |text: &str| HeaderValue::from_str(text.trim().trim_end_matches('/')))]
     cors_origin: Vec<HeaderValue>,
@@ -151,6 +154,7 @@ impl Options {
 
     fn http_settings(&self) -> http::Settings {
         http::Settings {
+            base_path: self.base_path.clone().unwrap_or_default(),
             // A secret read from a file often ends in a newline, and an empty one must admit nobody.
             admin_token: self
                 .admin_token

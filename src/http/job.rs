@@ -8,6 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::links;
 use crate::store::{BLOCK_DIGITS, Job, JobState};
 
 /// A computation that extends or repairs the store.
@@ -50,10 +51,6 @@ impl From<Job> for JobView {
     }
 }
 
-pub fn link_to(id: i64) -> String {
-    format!("/jobs/{id}")
-}
-
 pub fn prefers_async(headers: &HeaderMap) -> bool {
     let lists = headers
         .get_all(const { HeaderName::from_static("prefer") })
@@ -70,7 +67,7 @@ pub struct Accepted(pub Job);
 
 impl IntoResponse for Accepted {
     fn into_response(self) -> Response {
-        (StatusCode::ACCEPTED, [(header::LOCATION, link_to(self.0.id))], Json(JobView::from(self.0)))
+        (StatusCode::ACCEPTED, [(header::LOCATION, links::to_job(self.0.id))], Json(JobView::from(self.0)))
             .into_response()
     }
 }

@@ -12,6 +12,7 @@ mod fuzzing;
 mod host;
 mod job;
 mod linger;
+mod links;
 mod middleware;
 mod pace;
 mod parameters;
@@ -31,7 +32,7 @@ mod tests;
 mod weights;
 
 use std::num::NonZeroU32;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use ipnet::IpNet;
@@ -39,14 +40,16 @@ use tokio::sync::Semaphore;
 
 #[cfg(any(test, fuzzing))]
 pub use self::fuzzing::read_request;
+pub use self::links::BasePath;
 pub use self::server::serve;
-use crate::service::Service;
+use crate::service::{Answer, Service};
 
 /// Each open event stream polls the store.
 const MOST_EVENT_STREAMS: usize = 256;
 
 /// How the service treats its clients. It has no `Debug`, so the token cannot reach a log.
 pub struct Settings {
+    pub base_path: BasePath,
     pub admin_token: Option<String>,
     /// Requests a second for each client.
     pub rate_limit: Option<NonZeroU32>,
@@ -66,6 +69,8 @@ struct App {
     limiter: Option<rate_limit::Limiter>,
     popular: popular::Popular,
     telemetry: telemetry::Telemetry,
+    /// The OpenAPI document as YAML and as JSON, once somebody has asked.
+    documents: [OnceLock<Answer>; 2],
     event_streams: Arc<Semaphore>,
     connection_places: Arc<Semaphore>,
 }
@@ -79,6 +84,7 @@ impl App {
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
             popular: popular::Popular::new(service.settings.cache_bytes),
             telemetry: telemetry::Telemetry::new(&service, routes::SPEC.paths()),
+            documents: Default::default(),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
             connection_places: Arc::new(Semaphore::new(settings.max_connections)),
             service,

@@ -8,7 +8,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::job::{Accepted, link_to};
+use super::job::Accepted;
+use super::links;
 use crate::text::digit_file;
 use crate::{series, service, store};
 
@@ -97,8 +98,8 @@ impl Problem {
     }
 
     fn about_job(mut self, id: i64) -> Self {
-        self.0.0.job = Some(link_to(id));
-        self.with_header(header::LINK, &format!("<{}>; rel=\"monitor\"", link_to(id)))
+        self.0.0.job = Some(links::to_job(id));
+        self.with_header(header::LINK, &format!("<{}>; rel=\"monitor\"", links::to_job(id)))
     }
 }
 
@@ -141,7 +142,7 @@ impl From<service::Error> for Problem {
                 Self::unavailable(detail + "; digits that are stored are still served", 60).caused_by(cause)
             }
             Pending { job, retry_after } => {
-                let detail = format!("{detail}; ask again, or follow {}", link_to(job.id));
+                let detail = format!("{detail}; ask again, or follow {}", links::to_job(job.id));
                 let mut problem = Self::unavailable(detail, retry_after.as_secs()).about_job(job.id);
                 problem.0.1.extensions_mut().insert(Accepted(*job));
                 problem

@@ -22,6 +22,7 @@ pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Setti
                 Ok((stream, peer)) => {
                     let connection =
                         serve_connection(Arc::clone(&app), routes.clone(), stream, peer.ip().to_canonical());
+                    let connection = app.settings.base_path.clone().scope(connection);
                     connections.spawn(async move { (connection.await, drop(place)) });
                 }
                 Err(error) => {

@@ -1,8 +1,9 @@
 //! The OpenAPI document, generated from the handlers.
 
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
-use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder};
+use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder, Server};
 
+use super::links::BasePath;
 use super::problem::{self, Details};
 
 #[derive(utoipa::OpenApi)]
@@ -42,6 +43,14 @@ impl Spec {
     /// `routes` describes the routes alone.
     pub fn new(routes: OpenApi) -> Self {
         Self(with_problems(<Frame as utoipa::OpenApi>::openapi().merge_from(routes)))
+    }
+
+    /// The document as clients need it behind a proxy.
+    pub fn under(&self, base: &BasePath) -> Self {
+        let mut document = self.0.clone();
+        document.servers =
+            Some(base.as_str()).filter(|base| !base.is_empty()).map(|base| vec![Server::new(base)]);
+        Self(document)
     }
 
     pub fn yaml(&self) -> String {

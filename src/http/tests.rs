@@ -27,6 +27,7 @@ async fn app() -> Shared {
     let service = Service::open(settings, "sqlite::memory:").await.unwrap();
     service.worker.start(|_| true);
     let settings = Settings {
+        base_path: BasePath::default(),
         admin_token: None,
         rate_limit: None,
         trusted_proxies: Vec::new(),

@@ -214,3 +214,19 @@ fn a_reply_that_is_kept_ready_is_the_same_and_serves_only_its_own_request() {
     }
     assert_eq!(server.get_with(path, &[("if-none-match", &server.get(path).header("etag"))]).status, 304);
 }
+
+#[test]
+fn every_link_has_the_base_path_and_none_has_it_unasked() {
+    for (flags, base) in [("--base-path pi-api/", "/pi-api"), ("", "")] {
+        let server = Server::start(&format!("--role serve --warm-digits 0 --wait 0s {flags}"));
+        let (job, refusal) = (format!("{base}/jobs/1"), server.get("/pi"));
+        assert_eq!(refusal.problem(503, &format!("follow {job}"))["job"], job);
+        assert_eq!(refusal.header("link"), format!("<{job}>; rel=\"monitor\""));
+        assert_eq!(server.get_with("/pi", &[("prefer", "respond-async")]).header("location"), job);
+        assert_eq!(server.admin("POST", "/jobs", r#"{"digits":1}"#).header("location"), job);
+        server.get("/pie").problem(404, &format!("mean {base}/pi? {base}/docs"));
+        let servers =
+            Some(base).filter(|base| !base.is_empty()).map(|base| serde_json::json!([{"url": base}]));
+        assert_eq!(server.json("/openapi.json").get("servers"), servers.as_ref());
+    }
+}

@@ -2,30 +2,31 @@
 
 use std::sync::{Arc, LazyLock};
 
+use axum::extract::State;
 use axum::response::Response;
 
 use super::{SPEC, not_found, page};
 use crate::http::parameters::{Id, NoParameters};
 use crate::http::problem::Problem;
-use crate::http::reply;
+use crate::http::{Shared, reply};
 use crate::service::Answer;
 
 /// Read this document
 #[utoipa::path(get, path = "/openapi.yaml", tag = "Operations", responses(
     (status = 200, description = "OpenAPI 3.1", body = Object, content_type = "application/yaml"),
 ))]
-pub async fn get_openapi(_: NoParameters) -> Response {
-    static YAML: LazyLock<Answer> = LazyLock::new(|| Answer::new(SPEC.yaml()));
-    reply::revalidated("application/yaml", YAML.clone())
+pub async fn get_openapi(State(app): State<Shared>, _: NoParameters) -> Response {
+    let yaml = app.documents[0].get_or_init(|| Answer::new(SPEC.under(&app.settings.base_path).yaml()));
+    reply::revalidated("application/yaml", yaml.clone())
 }
 
 /// Read this document as JSON
 #[utoipa::path(get, path = "/openapi.json", tag = "Operations", responses(
     (status = 200, description = "OpenAPI 3.1", body = Object),
 ))]
-pub async fn get_openapi_json(_: NoParameters) -> Response {
-    static JSON: LazyLock<Answer> = LazyLock::new(|| Answer::new(SPEC.json()));
-    reply::revalidated("application/json", JSON.clone())
+pub async fn get_openapi_json(State(app): State<Shared>, _: NoParameters) -> Response {
+    let json = app.documents[1].get_or_init(|| Answer::new(SPEC.under(&app.settings.base_path).json()));
+    reply::revalidated("application/json", json.clone())
 }
 
 pub async fn index() -> Response {

@@ -16,11 +16,11 @@ use utoipa::{IntoParams, ToSchema};
 use crate::arith::Radix;
 use crate::http::admin::Admin;
 use crate::http::body::Upload;
-use crate::http::job::{Accepted, JobView, link_to};
+use crate::http::job::{Accepted, JobView};
 use crate::http::parameters::{FromText, Id, NoParameters};
 use crate::http::preconditions::{Current, Preconditions};
 use crate::http::problem::Problem;
-use crate::http::{Shared, weights};
+use crate::http::{Shared, links, weights};
 use crate::text::quoted;
 
 const MOST_ORDER_BYTES: u64 = 4096;
@@ -140,7 +140,10 @@ pub async fn follow_job(
         .any(|(media, _)| media.eq_ignore_ascii_case("text/event-stream"));
     let place = Arc::clone(&app.event_streams).try_acquire_owned();
     let place = place.map_err(|_| {
-        Problem::unavailable(format!("too many event streams are open; poll {} instead", link_to(job.id)), 5)
+        Problem::unavailable(
+            format!("too many event streams are open; poll {} instead", links::to_job(job.id)),
+            5,
+        )
     })?;
     let events = Arc::clone(&app.service.jobs).changes(job).map(move |job| {
         let _held_with_the_stream = &place;

@@ -26,10 +26,10 @@ use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::Shared;
 use super::parameters::nearest;
 use super::problem::Problem;
 use super::spec::Spec;
+use super::{Shared, links};
 use crate::text::quoted;
 
 pub static SPEC: LazyLock<Spec> = LazyLock::new(|| Spec::new(documented().into_openapi()));
@@ -78,8 +78,9 @@ pub fn all() -> Router<Shared> {
 }
 
 fn not_found(path: &str) -> Problem {
-    let nearest = nearest(path, SPEC.paths()).unwrap_or_default();
+    let [nearest, path, docs] =
+        [nearest(path, SPEC.paths()).unwrap_or_default(), path, "/docs"].map(links::to);
     let detail =
-        format!("there is nothing at {}; did you mean {nearest}? /docs lists every route", quoted(path));
+        format!("there is nothing at {}; did you mean {nearest}? {docs} lists every route", quoted(&path));
     Problem::new(StatusCode::NOT_FOUND, detail)
 }
