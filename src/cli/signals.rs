@@ -1,16 +1,18 @@
 //! Signals that end a long-running command.
 
+use futures_util::future::select_all;
 use tokio::signal::unix::{SignalKind, signal};
 
-/// Starts listening now, and resolves at SIGTERM or SIGINT.
+use crate::system;
+
+/// Starts listening now, and resolves at SIGTERM, SIGINT or SIGHUP. `nohup` keeps its effect.
 pub fn termination() -> std::io::Result<impl Future<Output = ()>> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let hangup = Some(SignalKind::hangup()).filter(|_| !system::is_ignored(libc::SIGHUP));
+    let kinds = [SignalKind::terminate(), SignalKind::interrupt()].into_iter().chain(hangup);
+    let mut signals = kinds.map(signal).collect::<Result<Vec<_>, _>>()?;
     // Unhandled, passing a limit on file size kills the process. Handled, it is a write error.
     drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
     Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
+        select_all(signals.iter_mut().map(|signal| Box::pin(signal.recv()))).await;
     })
 }

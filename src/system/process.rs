@@ -21,6 +21,15 @@ pub fn exit_on_signals() {
     }
 }
 
+/// As SIGHUP is under `nohup`.
+pub fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only reads the present one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
 /// Linux keeps a priority for each thread. Elsewhere this would slow the whole process.
 pub fn lower_thread_priority(niceness: i32) {
     if cfg!(target_os = "linux") {

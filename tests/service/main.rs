@@ -18,6 +18,7 @@ mod index;
 mod jobs;
 mod memory;
 mod middleware;
+mod process;
 mod released_store;
 mod search_and_stats;
 mod series;

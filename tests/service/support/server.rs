@@ -74,9 +74,17 @@ impl Server {
         eventually(state, || Some(self.json(&format!("/jobs/{id}"))).filter(|job| job["state"] == state))
     }
 
-    /// Sends SIGTERM and expects a clean exit.
-    pub fn stop(mut self) -> Arc<TempDir> {
-        assert_eq!(unsafe { libc::kill(self.process.id() as i32, libc::SIGTERM) }, 0);
+    pub fn signal(&self, signal: i32) {
+        assert_eq!(unsafe { libc::kill(self.process.id() as i32, signal) }, 0);
+    }
+
+    pub fn stop(self) -> Arc<TempDir> {
+        self.stop_by(libc::SIGTERM)
+    }
+
+    /// Expects a clean exit.
+    pub fn stop_by(mut self, signal: i32) -> Arc<TempDir> {
+        self.signal(signal);
         assert_eq!(eventually("the exit", || self.process.try_wait().unwrap()).code(), Some(0));
         Arc::clone(&self.folder)
     }
