@@ -5,7 +5,9 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tracing_subscriber::EnvFilter;
+use prometheus_client::metrics::counter::Counter;
+
+use super::log_filter;
 
 /// Lines are written in batches. A thread woken for each one cost an eighth of the throughput.
 const BATCH_INTERVAL: Duration = Duration::from_millis(20);
@@ -13,7 +15,13 @@ const BATCH_INTERVAL: Duration = Duration::from_millis(20);
 /// Lines beyond this many bytes are dropped, so that a stalled log reader cannot stall the service.
 const MOST_PENDING_BYTES: usize = 2 << 20;
 
-static PENDING: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+static PENDING: Mutex<Pending> = Mutex::new(Pending { lines: Vec::new(), dropped: 0 });
+
+#[derive(Default)]
+struct Pending {
+    lines: Vec<u8>,
+    dropped: u64,
+}
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum LogFormat {
@@ -27,27 +35,28 @@ pub struct Guard {
     stopped: Receiver<()>,
 }
 
-/// `RUST_LOG` sets the level.
-pub fn start(format: LogFormat) -> Guard {
-    let wanted = std::env::var("RUST_LOG").ok().filter(|filter| !filter.is_empty());
-    // sqlx would log the parts of a URL that it does not know, and those may be secrets.
-    let filter = EnvFilter::new(format!(
-        "{},sqlx_postgres::options=off",
-        wanted.as_deref().unwrap_or("info,sqlx=error")
-    ));
-    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(|| Batch).with_target(false);
+/// `RUST_LOG` sets the level. `dropped` counts the lines that standard error does not take.
+pub fn start(format: LogFormat, dropped: Counter) -> Guard {
+    let (filter, faults) =
+        log_filter::parse(&std::env::var_os("RUST_LOG").unwrap_or_default().to_string_lossy());
+    let batch = Batch { dropped: dropped.clone() };
+    let log = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(move || batch.clone())
+        .with_target(false);
     match format {
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
         LogFormat::Json => log.json().flatten_event(true).init(),
     }
+    faults.iter().for_each(|fault| log_filter::report(fault));
     std::panic::set_hook(Box::new(|panic| tracing::error!(panic = panic.to_string(), "a thread panicked")));
 
     let ((stop, told_to_stop), (running, stopped)) = (channel(), channel());
     std::thread::spawn(move || {
         while told_to_stop.recv_timeout(BATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-            write_batch();
+            write_batch(&dropped);
         }
-        write_batch();
+        write_batch(&dropped);
         drop(running);
     });
     Guard { stop, stopped }
@@ -60,22 +69,33 @@ impl Drop for Guard {
     }
 }
 
-fn pending() -> MutexGuard<'static, Vec<u8>> {
+fn pending() -> MutexGuard<'static, Pending> {
     PENDING.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn write_batch() {
-    let lines = std::mem::take(&mut *pending());
-    std::io::stderr().write_all(&lines).ok();
+fn write_batch(all_dropped: &Counter) {
+    let Pending { lines, dropped } = std::mem::take(&mut *pending());
+    if dropped > 0 {
+        tracing::warn!(lines = dropped, "log lines were dropped, because the log was read too slowly");
+    }
+    if std::io::stderr().write_all(&lines).is_err() {
+        all_dropped.inc_by(memchr::memchr_iter(b'\n', &lines).count() as u64);
+    }
 }
 
-struct Batch;
+#[derive(Clone)]
+struct Batch {
+    dropped: Counter,
+}
 
 impl Write for Batch {
     fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
         let mut pending = pending();
-        if pending.len() < MOST_PENDING_BYTES {
-            pending.extend_from_slice(line);
+        if pending.lines.len() < MOST_PENDING_BYTES {
+            pending.lines.extend_from_slice(line);
+        } else {
+            pending.dropped += 1;
+            self.dropped.inc();
         }
         Ok(line.len())
     }

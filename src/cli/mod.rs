@@ -5,6 +5,7 @@ mod digits;
 mod filling;
 mod healthcheck;
 mod listen;
+mod log_filter;
 mod logging;
 mod manual;
 mod options;

@@ -99,7 +99,8 @@ pub struct Options {
 
 pub fn run(options: Options) -> Outcome {
     let (address, series) = (options.listen.address()?, options.computing.series()?);
-    let _log = logging::start(options.log_format);
+    let http_settings = options.http_settings();
+    let _log = logging::start(options.log_format, http_settings.dropped_log_lines.because("output"));
     system::raise_open_file_limit();
     block_on(async {
         let mut termination = std::pin::pin!(signals::termination()?);
@@ -120,7 +121,7 @@ pub fn run(options: Options) -> Outcome {
             listener.local_addr()?
         );
 
-        let server = tokio::spawn(http::serve(listener, Arc::clone(&service), options.http_settings()));
+        let server = tokio::spawn(http::serve(listener, Arc::clone(&service), http_settings));
         termination.await;
         tracing::info!("draining");
         service.stopping.cancel();
@@ -169,6 +170,7 @@ impl Options {
             idle_timeout: self.idle_timeout,
             max_body_bytes: self.max_body_size,
             max_connections: self.max_connections as usize,
+            dropped_log_lines: http::DroppedLines::default(),
         }
     }
 }

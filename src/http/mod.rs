@@ -42,6 +42,7 @@ use tokio::sync::Semaphore;
 pub use self::fuzzing::read_request;
 pub use self::links::BasePath;
 pub use self::server::serve;
+pub use self::telemetry::DroppedLines;
 use crate::service::{Answer, Service};
 
 /// Each open event stream polls the store.
@@ -60,6 +61,7 @@ pub struct Settings {
     pub idle_timeout: Duration,
     pub max_body_bytes: u64,
     pub max_connections: usize,
+    pub dropped_log_lines: DroppedLines,
 }
 
 struct App {
@@ -83,7 +85,7 @@ impl App {
             cors: cors::Cors::new(&settings.cors_origins),
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
             popular: popular::Popular::new(service.settings.cache_bytes),
-            telemetry: telemetry::Telemetry::new(&service, routes::SPEC.paths()),
+            telemetry: telemetry::Telemetry::new(&service, &settings.dropped_log_lines, routes::SPEC.paths()),
             documents: Default::default(),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
             connection_places: Arc::new(Semaphore::new(settings.max_connections)),

@@ -26,9 +26,14 @@ struct RequestLabels {
     status: u16,
 }
 
+/// Lines that the log never got, by the reason.
+#[derive(Clone, Default)]
+pub struct DroppedLines(Family<[(&'static str, &'static str); 1], Counter>);
+
 pub struct Telemetry {
     registry: Registry,
     success_lines: DefaultDirectRateLimiter,
+    skipped_lines: Counter,
     requests: Family<RequestLabels, Counter>,
     /// [`OTHER`] is the last.
     routes: Vec<Route>,
@@ -43,8 +48,18 @@ struct Route {
     successes: Counter,
 }
 
+impl DroppedLines {
+    pub fn because(&self, reason: &'static str) -> Counter {
+        self.0.get_or_create(&[("reason", reason)]).clone()
+    }
+}
+
 impl Telemetry {
-    pub fn new(service: &Service, paths: impl Iterator<Item = &'static str> + Clone) -> Self {
+    pub fn new(
+        service: &Service,
+        dropped: &DroppedLines,
+        paths: impl Iterator<Item = &'static str> + Clone,
+    ) -> Self {
         let mut registry = Registry::with_prefix("piserve");
         let requests = Family::<_, Counter>::default();
         for route in paths.clone().chain([OTHER]) {
@@ -64,10 +79,12 @@ impl Telemetry {
         };
         let routes = paths.chain([OTHER]).map(route).collect();
         registry.register("http_request_duration_seconds", "Time until a reply's head is ready", family);
+        registry.register("dropped_log_lines", "Lines that were not logged", dropped.0.clone());
         service.register_metrics(&mut registry);
         Self {
             registry,
             success_lines: DefaultDirectRateLimiter::direct(Quota::per_second(SUCCESS_LINES)),
+            skipped_lines: dropped.because("rate"),
             requests,
             routes,
         }
@@ -84,7 +101,7 @@ impl Telemetry {
 
     /// Under a flood, a line for each success would only fill the disk. The metrics still count them all.
     pub fn is_worth_logging(&self, status: u16) -> bool {
-        status >= 400 || self.success_lines.check().is_ok()
+        status >= 400 || self.success_lines.check().inspect_err(|_| _ = self.skipped_lines.inc()).is_ok()
     }
 
     pub fn encode(&self) -> String {

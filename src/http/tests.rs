@@ -36,6 +36,7 @@ async fn app() -> Shared {
         idle_timeout: Duration::from_secs(60),
         max_body_bytes: 0,
         max_connections: 1,
+        dropped_log_lines: DroppedLines::default(),
     };
     App::new(service, settings)
 }

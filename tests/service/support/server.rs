@@ -28,6 +28,16 @@ impl Server {
 
     /// Returns as soon as it listens.
     pub fn spawn(folder: &Arc<TempDir>, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
+        Self::spawn_with(folder, flags, adjust, |server| Some(server.log()))
+    }
+
+    /// `read_log` gives some more of the log, wherever `adjust` has sent that.
+    pub fn spawn_with(
+        folder: &Arc<TempDir>,
+        flags: &str,
+        adjust: impl FnOnce(&mut Command),
+        mut read_log: impl FnMut(&Self) -> Option<String>,
+    ) -> Self {
         let mut command = piserve(folder.path());
         command
             .arg("serve")
@@ -44,7 +54,9 @@ impl Server {
             Self { address: String::new(), folder: Arc::clone(folder), process: command.spawn().unwrap() };
         server.address = eventually("the server to listen", || {
             assert!(server.process.try_wait().unwrap().is_none(), "{}", server.log());
-            Some(server.log().split_once("listening on http://")?.1.split_once([' ', '"'])?.0.to_owned())
+            Some(
+                read_log(&server)?.split_once("listening on http://")?.1.split_once([' ', '"'])?.0.to_owned(),
+            )
         });
         server
     }

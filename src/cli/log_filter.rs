@@ -1,0 +1,37 @@
+//! `RUST_LOG`. It is often set for other programs, so a fault in it is reported and does not stop the server.
+
+use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::{Directive, LevelFilter};
+
+use crate::text::quoted;
+
+const DEFAULT: &str = "info,sqlx=error";
+
+/// A word alone names a module and silences all others, which nobody means by `verbose` or `warning`.
+const CRATES: [&str; 4] = ["piserve", "sqlx", "hyper", "axum"];
+
+/// The filter, and the directives that it leaves out.
+pub fn parse(text: &str) -> (EnvFilter, Vec<String>) {
+    let directives = text.split(',').map(str::trim).filter(|directive| !directive.is_empty());
+    let (sound, faulty): (Vec<_>, Vec<_>) = directives.partition(|directive| is_sound(directive));
+    let wanted = if sound.is_empty() { DEFAULT.into() } else { sound.join(",") };
+    // sqlx would log the parts of a URL that it does not know, and those may be secrets.
+    let filter = EnvFilter::new(format!("{wanted},sqlx_postgres::options=off,{}=warn", module_path!()));
+    (filter, faulty.into_iter().map(str::to_owned).collect())
+}
+
+/// Every filter lets this through.
+pub fn report(directive: &str) {
+    tracing::warn!(
+        "RUST_LOG: {} is not valid, and is ignored; use error, warn, info, debug, trace or off, or set \
+         modules apart as in warn,piserve=debug",
+        quoted(directive)
+    );
+}
+
+fn is_sound(directive: &str) -> bool {
+    let is_meant = directive.contains(['=', '['])
+        || directive.parse::<LevelFilter>().is_ok()
+        || CRATES.iter().any(|name| directive.starts_with(name));
+    is_meant && directive.parse::<Directive>().is_ok()
+}
