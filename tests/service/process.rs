@@ -76,3 +76,18 @@ fn every_request_is_either_logged_or_counted_as_dropped() {
     assert!(unwritten > 0);
     assert_eq!(logged + unwritten + skipped, 2 * REQUESTS);
 }
+
+#[test]
+fn a_series_too_slow_for_the_store_is_refused_with_one_that_works() {
+    for command in ["precompute 5", "search 14"] {
+        let done = run(&format!("{command} --series 7"));
+        assert!(
+            done.code == Some(2) && done.error.contains("--series 7 converges too slowly"),
+            "{}",
+            done.error
+        );
+    }
+    let error = run("serve --listen 0 --series 7").error;
+    let (r, _) = error.split_once("such as ").expect(&error).1.split_once('.').unwrap();
+    assert!(Server::start(&format!("--series {r}")).value("/pi?digits=100k") == mpfr_text(100_000));
+}
