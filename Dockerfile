@@ -24,8 +24,8 @@ RUN install -d -o 10001 -g 10001 /data
 USER 10001:10001
 WORKDIR /data
 VOLUME /data
-# No port here, so that PORT can choose one.
-ENV PISERVE_LISTEN=0.0.0.0
+# All of IPv4 and IPv6. No port here, so that PORT can choose one.
+ENV PISERVE_LISTEN=*
 EXPOSE 3141
 HEALTHCHECK --interval=5s --timeout=4s --start-period=30s CMD ["piserve", "healthcheck"]
 ENTRYPOINT ["piserve"]

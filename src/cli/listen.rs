@@ -1,22 +1,58 @@
 //! The address that the server listens on, and that the health check asks.
 
-use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
+use std::io::{self, ErrorKind};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+
+use socket2::SockRef;
+use tokio::net::{TcpListener, TcpSocket};
 
 use crate::text::quoted;
 
 const DEFAULT_PORT: u16 = 3141;
+const BACKLOG: u32 = 1024;
+
+/// The host that stands for every address of IPv4, and of IPv6 where the system has that.
+const ANY_HOST: &str = "*";
 
 #[derive(clap::Args)]
 pub struct Listen {
-    /// HOST:PORT, HOST, PORT, or :PORT for all interfaces. A missing port is $PORT, or else 3141
+    /// HOST:PORT, HOST or PORT. The host * is all of IPv4 and IPv6, and :PORT all of IPv4. A missing port is
+    /// $PORT, or else 3141
     #[arg(long, env = "PISERVE_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1")]
     listen: String,
 }
 
+pub struct Address {
+    pub socket: SocketAddr,
+    adds_ipv6: bool,
+}
+
 impl Listen {
-    pub fn address(&self) -> Result<SocketAddr, String> {
+    pub fn address(&self) -> Result<Address, String> {
         resolve(&self.listen, std::env::var("PORT").ok().as_deref().filter(|port| !port.trim().is_empty()))
     }
+}
+
+impl Address {
+    pub async fn bind(&self) -> Result<TcpListener, String> {
+        let listener = match self.adds_ipv6.then(|| bind_dual_stack(self.socket.port())) {
+            Some(Ok(listener)) => Ok(listener),
+            Some(Err(error)) if error.kind() == ErrorKind::AddrInUse => Err(error),
+            _ => TcpListener::bind(self.socket).await,
+        };
+        listener.map_err(|error| {
+            format!("cannot listen on {}: {error}; choose another address with --listen", self.socket)
+        })
+    }
+}
+
+fn bind_dual_stack(port: u16) -> io::Result<TcpListener> {
+    let socket = TcpSocket::new_v6()?;
+    // The default differs from system to system.
+    SockRef::from(&socket).set_only_v6(false)?;
+    socket.set_reuseaddr(true)?;
+    socket.bind((Ipv6Addr::UNSPECIFIED, port).into())?;
+    socket.listen(BACKLOG)
 }
 
 pub fn host_and_port(listen: &str, port_variable: Option<&str>) -> Result<(String, u16), String> {
@@ -35,11 +71,14 @@ pub fn host_and_port(listen: &str, port_variable: Option<&str>) -> Result<(Strin
     Ok((unbracketed(host), port))
 }
 
-fn resolve(listen: &str, port_variable: Option<&str>) -> Result<SocketAddr, String> {
+fn resolve(listen: &str, port_variable: Option<&str>) -> Result<Address, String> {
     let (host, port) = host_and_port(listen, port_variable)?;
+    let adds_ipv6 = host == ANY_HOST;
+    let all = (if adds_ipv6 { "0.0.0.0" } else { &*host }, port).to_socket_addrs();
     // IPv4 first, since that is where most clients look for "localhost".
-    let address = (&*host, port).to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
-    address.ok_or_else(|| format!("--listen: the host {} is not an address or a known name", quoted(&host)))
+    let socket = all.ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    let unknown = || format!("--listen: the host {} is not an address or a known name", quoted(&host));
+    Ok(Address { socket: socket.ok_or_else(unknown)?, adds_ipv6 })
 }
 
 #[cfg(test)]
@@ -57,8 +96,8 @@ mod tests {
             ("::", Some("8080"), "[::]:8080"),
             ("[::1]:81", None, "[::1]:81"),
         ] {
-            assert_eq!(resolve(listen, variable).unwrap().to_string(), expected);
+            assert_eq!(resolve(listen, variable).unwrap().socket.to_string(), expected);
         }
-        assert!(resolve("127.0.0.1", Some("70000")).unwrap_err().contains("70000"));
+        assert!(resolve("127.0.0.1", Some("70000")).err().unwrap().contains("70000"));
     }
 }

@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use axum::http::HeaderValue;
 use ipnet::IpNet;
-use tokio::net::TcpListener;
 
 use super::listen::Listen;
 use super::logging::{self, LogFormat};
@@ -104,9 +103,7 @@ pub fn run(options: Options) -> Outcome {
     system::raise_open_file_limit();
     block_on(async {
         let mut termination = std::pin::pin!(signals::termination()?);
-        let unusable =
-            |error| format!("cannot listen on {address}: {error}; choose another address with --listen");
-        let listener = TcpListener::bind(address).await.map_err(unusable)?;
+        let listener = address.bind().await?;
         let service = tokio::select! {
             service = Service::open(options.service_settings(series), &options.database.url) => service?,
             () = &mut termination => return Ok(ExitCode::SUCCESS),

@@ -91,3 +91,37 @@ fn a_series_too_slow_for_the_store_is_refused_with_one_that_works() {
     let (r, _) = error.split_once("such as ").expect(&error).1.split_once('.').unwrap();
     assert!(Server::start(&format!("--series {r}")).value("/pi?digits=100k") == mpfr_text(100_000));
 }
+
+/// Makes `socket(AF_INET6, …)` fail as it does on a kernel without IPv6.
+#[cfg(target_os = "linux")]
+fn remove_ipv6() -> std::io::Result<()> {
+    use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W};
+    let step = |code: u32, k: u32, skip: u8| libc::sock_filter { code: code as u16, jt: 0, jf: skip, k };
+    let (call, first_argument) = (0, 16);
+    let mut steps = [
+        step(BPF_LD | BPF_W | BPF_ABS, call, 0),
+        step(BPF_JMP | BPF_JEQ, libc::SYS_socket as u32, 3),
+        step(BPF_LD | BPF_W | BPF_ABS, first_argument, 0),
+        step(BPF_JMP | BPF_JEQ, libc::AF_INET6 as u32, 1),
+        step(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EAFNOSUPPORT as u32, 0),
+        step(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
+    ];
+    let filter = libc::sock_fprog { len: steps.len() as u16, filter: steps.as_mut_ptr() };
+    let is_set = unsafe {
+        libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0
+            && libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &filter) == 0
+    };
+    if is_set { Ok(()) } else { Err(std::io::Error::last_os_error()) }
+}
+
+/// `tests/system/test_container.py` asks by both protocols.
+#[test]
+#[cfg(target_os = "linux")]
+fn any_host_falls_back_to_ipv4() {
+    let server = Server::spawn(&folder(), "--listen * --warm-digits 0", |command| unsafe {
+        command.pre_exec(remove_ipv6);
+    });
+    let (host, port) = server.address.rsplit_once(':').unwrap();
+    assert_eq!(host, "0.0.0.0");
+    eventually("health", || (run(&format!("healthcheck --listen *:{port}")).code == Some(0)).then_some(()));
+}

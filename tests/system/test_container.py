@@ -63,6 +63,14 @@ def test_it_serves_as_a_non_root_user_reports_health_and_carries_its_notices(run
     container.stop()
 
 
+@pytest.mark.parametrize(("ipv6_is_off", "hosts"), [(0, ["127.0.0.1", "[::1]"]), (1, ["127.0.0.1"])])
+def test_it_answers_by_each_protocol_that_it_has(run, ipv6_is_off, hosts):
+    settings = [f"net.ipv6.conf.{name}.disable_ipv6={ipv6_is_off}" for name in ("all", "lo")]
+    container = run(*[f"--sysctl={setting}" for setting in [*settings, "net.ipv6.bindv6only=1"]])
+    for host in hosts:
+        assert output_of("docker", "exec", container.id, "piserve", "healthcheck", f"--listen={host}") == "ready\n"
+
+
 def test_the_volume_keeps_the_digits_and_can_be_served_read_only(run, volume):
     first = run(f"--volume={volume}:/data")
     assert first.sha256("1M") == HASHES["1000000"]
