@@ -77,6 +77,17 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// Whether it follows a string that has closed, as the 10 of `f("3.14", 10)` does, or is the next key.
+    pub fn is_next_argument(&self) -> bool {
+        let quotes = self.gap.iter().filter(|byte| b"\"'".contains(byte)).count();
+        matches!(self.gap, [b'"' | b'\'', b',', ..]) && (quotes == 1 || self.after().starts_with(b"\":"))
+    }
+
+    /// Whether it is a later item of a list, such as the `1e-15` of `f(3.14, x, 1e-15)`.
+    pub fn is_listed_float(&self) -> bool {
+        self.gap.contains(&b',') && matches!(self.after(), [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..])
+    }
+
     /// Whether a point and a fraction follow, perhaps on a later line.
     pub fn is_whole_part(&self) -> bool {
         let is_fraction = |next: Cell| match next.gap {

@@ -2,10 +2,13 @@
 
 use super::*;
 
-/// Fills each `_` with the next digit of `digits`.
+/// Fills each `_` with the next digit of `digits`. A `~` stands for an underscore.
 fn filled(form: &str, digits: &str) -> String {
     let mut digits = digits.chars();
-    form.chars().map(|c| if c == '_' { digits.next().unwrap() } else { c }).collect()
+    form.chars()
+        .map(|c| if c == '_' { digits.next().unwrap() } else { c })
+        .collect::<String>()
+        .replace('~', "_")
 }
 
 /// Each has a whole digit and 20 more.
@@ -45,6 +48,11 @@ const FORMS: &[&str] = &[
     "\"_.____________________\"\u{1a}",
     "#define PI _.____________________L\n#define N 7\n",
     "const PI: f64 = _.____________________f64;",
+    "real(8), parameter :: pi = _.____________________~8",
+    "set~str(x, \"_.____________________\", 10, NEAREST);",
+    "{\"pi\": \"_.____________________\", \"0\": \"zero\"}",
+    "assert~near(_.____________________, pi(), 1e-15);",
+    "$\\pi = _.____________________~{10}$",
     "real(8) :: pi = _.____________________d0",
     "String pi = \"_.__________\"\n    + \"__________\";",
     "$pi = <<< END\n_.____________________\nEND;\necho \"\\033[1;32m\";",

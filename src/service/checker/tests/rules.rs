@@ -81,6 +81,7 @@ fn what_touches_a_number_belongs_to_it() {
         ("[\"73\", \"14159265358979\"]", 1, "whole part"),
         ("1 14159265358979", 1, "label or a wrong whole part"),
         ("4\n14159265358979", 1, "label or a wrong whole part"),
+        ("pi = .14159265358979", 1, "no whole part"),
         ("x.14159265358979", 1, "before this number's point"),
         ("3.14159265358979?1", 1, "breaks off"),
         ("3.14159265358979… 0000", 1, "breaks off"),
@@ -110,8 +111,34 @@ fn right_digits_that_cannot_be_placed_are_refused() {
             "breaks off",
         ),
         (format!("{} : 50050\n{} : 50100\n", &pi[50_001..50_051], &pi[50_051..50_101]), 1, "give start"),
+        (
+            format!("char a1[] = \"{}\";\nchar a2[] = \"{}\";", &pi[..30], &pi[50_000..50_030]),
+            2,
+            "breaks off",
+        ),
+        (format!("[0, 3.{}, 0]", &pi[1..20]), 1, "breaks off"),
         (format!("{floats}1.0e1,7\n"), 10, "breaks off"),
     ]);
+}
+
+#[test]
+fn an_empty_cell_or_a_name_does_not_hide_a_missing_digit() {
+    let rows = |form: &str, at: usize, cell: &str| -> String {
+        let digit = |position| if position == at { cell } else { &PI[0][position..=position] };
+        (0..30)
+            .map(|position| form.replace('N', &position.to_string()).replace('D', digit(position)))
+            .collect()
+    };
+    for text in [
+        rows("  - D\n", 24, ""),
+        rows("<b class=\"d1\">D</b>", 5, ""),
+        rows("N,D\n", 1, ""),
+        rows("N,D\n", 0, "13"),
+        rows("D N\n", 0, "73"),
+        "const uint32_t c[4] = {\n0x43F6A88, 0x85A308D3, 0x13198A2E, 0x03707344 };".into(),
+    ] {
+        assert!(!check(&text).is_ok_and(|verdict| verdict.is_match()), "{text}");
+    }
 }
 
 #[test]

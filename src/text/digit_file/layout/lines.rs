@@ -73,11 +73,17 @@ impl Layout {
         // After a break, wrong digits could as well be right ones from further on, unless it is too late for that.
         let is_next =
             || self.is_at_point() || (follows_on && !is_closed) || (is_as_wide && self.is_astray(context));
-        if (is_alike && is_next()) || goes_on() {
+        // As in `char b[] = "2718…"` below `char a[] = "3141…"`.
+        let may_be_own_value = self.rows == 1 && !self.is_at_point() && assigns(cell.gap);
+        if (is_alike && is_next() && !may_be_own_value) || goes_on() {
             *self = next;
             return Role::Row;
         }
-        self.role_of_misfit(line, interlude.is_some(), has_same_lead, is_alike && is_as_wide)
+        let may_follow_empty_row = self.rows > 2
+            && (has_same_lead, next.width, next.tail.shape) == (true, self.width, self.tail.shape)
+            && !has_words(line.between);
+        let looks_alike = is_alike && (is_as_wide || may_follow_empty_row);
+        self.role_of_misfit(line, interlude.is_some(), has_same_lead, looks_alike)
     }
 
     /// Whether a line that was not taken may still be a row.
@@ -159,4 +165,8 @@ impl Layout {
         let agrees = || cell.digits.len() >= 3 && self.agrees(context, cell);
         cell.opens_phrase() && !(is_known || cell.digits.len() >= LONG_RUN || agrees())
     }
+}
+
+fn assigns(gap: &[u8]) -> bool {
+    memchr::memmem::find(gap, b" = ").is_some()
 }

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use super::super::cells::{Cell, Line, MOST_CELLS, has_words, is_digit, is_plain, shape};
+use super::super::cells::{Cell, Line, MOST_CELLS, has_words, is_digit, is_plain, marks, shape};
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, agreement, digits_worth, whole_digits};
 use super::{LONG_RUN, Layout, Lead, MOST_LABELS, Objection, PROOF_BITS, Tail, Taken};
 
@@ -86,10 +86,10 @@ impl Layout {
                 if !is_known && at == kept && self.states_position(*cell) && is_set_off() {
                     continue;
                 }
-                let is_next_field = || is_first_row && gap == b"," && cells[0].gap.ends_with(b",");
+                let is_next_field = || is_first_row && gap.iter().any(|byte| b",_".contains(byte));
                 let is_count = width >= LONG_RUN
                     && cell.digits.len() < LONG_RUN
-                    && (cell.opens_phrase() || is_next_field());
+                    && (cell.opens_phrase() || is_next_field() || cell.is_next_argument());
                 let is_figure = (is_count || cell.is_whole_part())
                     && !(cell.digits.len() > 2 && self.agrees(context, *cell));
                 if is_figure || !(is_known || self.crosses(context, &cells[at..], width, at > kept, taken)) {
@@ -138,8 +138,13 @@ impl Layout {
         let is_fit = || (cell.digits.len() >= 5 && !cell.opens_phrase()) || self.agrees(context, cell);
         let is_as_before =
             || (cell.digits.len() == width && !has_words(cell.gap)) || self.agrees(context, cell);
-        let goes_on =
-            (follows_label && !self.states_position(cell) && is_as_before()) || (is_fit() && is_proven());
+        // An empty element changes the markup between its neighbours.
+        let is_next_element = || {
+            cell.digits.len() == width && self.position() > width as i64 && marks(cell.gap).next().is_none()
+        };
+        let goes_on = (follows_label && !self.states_position(cell) && is_as_before())
+            || is_next_element()
+            || (is_fit() && is_proven());
         goes_on.then(|| self.learn(shape(0, cell.gap))).is_some()
     }
 

@@ -64,11 +64,16 @@ impl Layout {
         for (at, cell) in cells.iter().take(MOST_LABELS).enumerate() {
             let labels = taken.labels.len();
             self.note(MOST_LABELS + at, *cell, first, taken);
-            let may_be_digits = omits(cell.gap) || (has_words(cell.gap) && cell.digits.len() > 1);
+            let follows_fraction = self.has_point && matches!(cell.gap, b"," | b", ");
+            let may_be_digits =
+                follows_fraction || omits(cell.gap) || (has_words(cell.gap) && cell.digits.len() > 1);
             let is_set_off = self.rows > 1
                 || self.states_position(*cell)
                 || (!may_be_digits && cell.gap.iter().any(|byte| b" (,[".contains(byte)));
-            let is_label = is_set_off && known_ending(*cell).is_none() && !cell.is_whole_part();
+            let is_label = is_set_off
+                && known_ending(*cell).is_none()
+                && !cell.is_whole_part()
+                && !cell.is_listed_float();
             if is_label && taken.labels.len() > labels && others.len() + at == cells.len() {
                 others = &others[1..];
             } else {
@@ -139,15 +144,17 @@ impl Layout {
         let is_short_figure =
             ends_a_word || (is_bracketed && cell.digits.len() <= 3) || follows_close || is_in_prose;
         (cell.digits.len() < LONG_COUNT && is_short_figure && marks(gap).next().is_some() | is_in_prose)
+            || (cell.digits.len() < LONG_COUNT && cell.is_next_argument())
             || cell.is_whole_part()
+            || cell.is_listed_float()
             || !field_name(gap).is_empty()
             || self.is_new_start(context, cell)
     }
 }
 
-/// If the cell is an exponent, a type's size, a precision or an error bound: any exponent, and where it all is.
+/// If the cell is an exponent, a type's size, a radix, a precision or an error bound: any exponent, and where it all is.
 fn known_ending(cell: Cell) -> Option<(Option<i64>, Range<usize>)> {
-    let value = Some(cell).filter(|cell| cell.digits.len() < LONG_COUNT && !is_plain(cell.gap))?.value(10)?;
+    let value = Some(cell).filter(|cell| cell.digits.len() < LONG_COUNT)?.value(10)?;
     let signed = |sign: &[u8], value: i64| match sign {
         b"" | b"+" => Some(value),
         b"-" => Some(-value),
@@ -164,6 +171,8 @@ fn known_ending(cell: Cell) -> Option<(Option<i64>, Range<usize>)> {
                 cell.span().start..power.span().end,
             ));
         }
+        b"_" if matches!(value, 4 | 8 | 10 | 16) => None,
+        b"_{" if matches!(value, 2 | 10 | 16) => None,
         b"f" | b"_f" if matches!(value, 32 | 64 | 128) => None,
         b"`" | b"``" if value < 1000 || cell.after().starts_with(b".") => None,
         gap if matches!(

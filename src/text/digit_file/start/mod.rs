@@ -8,7 +8,7 @@ use self::guess::Guess;
 pub use self::site::Site;
 pub use self::standing::Standing;
 use self::standing::{is_in_a_row, is_pi};
-use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line};
+use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line, run};
 use super::known::{CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
 use super::layout::{Layout, Sample};
 
@@ -32,10 +32,12 @@ struct IsLabel;
 impl Site<'_> {
     /// The best reading, unless the site is a label or part of something else.
     pub fn read(&self) -> Option<Reading> {
-        // A fraction is no start, nor is the 1 of `x1` or `%1`.
-        let is_one_digit = self.rest().get(1).is_none_or(|next| *next != b'.' && !next.is_ascii_hexdigit());
+        // A fraction is no start, nor is the 1 of `%1` or the 32 of `uint32_t`.
+        let length = run(&self.rest()[..self.rest().len().min(4)], u8::is_ascii_hexdigit).len();
+        let is_short = length <= if self.line().ends_with(b"0x") { 1 } else { 3 }
+            && self.rest().get(length) != Some(&b'.');
         let ends_a_word = self.line().last().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'%');
-        if matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_one_digit && ends_a_word) {
+        if matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_short && ends_a_word) {
             return None;
         }
         let (mut best, mut is_label) = (None::<Reading>, false);
@@ -164,6 +166,12 @@ impl Site<'_> {
             }
             _ if has_whole && may_be_label => {
                 Some("this digit is a label or a wrong whole part; remove it if it is a label")
+            }
+            _ if layout.index > 0 && !may_be_signed && self.follows_row_zero() => {
+                Some("the row before this one may hold a wrong whole part; remove it if it does not")
+            }
+            line @ ([.., b'=', b'.'] | [.., b'=', b' ', b'.']) if is_pi(&field_name(line)) => {
+                Some("this number is called π, but has no whole part")
             }
             [.., b'0'..=b'9' | b'-', b'-'] => None,
             [.., b'-'] | [.., b'-', b'.'] | [.., b'=', b' ', b'-', b' '] if may_be_signed => {

@@ -1,7 +1,7 @@
 //! A place in the text where a number might start, and what the user and the file say about it.
 
 use super::super::Hints;
-use super::super::cells::{Cell, Cells, field_name, is_letter, last_line};
+use super::super::cells::{Cell, Cells, field_name, has_words, is_letter, last_line};
 use super::super::known::Context;
 
 #[derive(Clone, Copy)]
@@ -22,6 +22,15 @@ impl<'a> Site<'a> {
 
     pub fn rest(&self) -> &'a [u8] {
         &self.text[self.first..]
+    }
+
+    /// Whether the line before is a row of a table that is labelled 0.
+    pub fn follows_row_zero(&self) -> bool {
+        let line = last_line(self.text[..self.first - self.line().len()].trim_ascii_end(), b'\n');
+        let cells: Vec<_> = Cells::new(line, 10).take(3).map(|cell| cell.digits).collect();
+        !has_words(line)
+            && !line.contains(&b'.')
+            && matches!(cells[..], [b"0", [_] | [_, _]] | [[_] | [_, _], b"0"])
     }
 
     pub fn start(&self) -> Option<u64> {
