@@ -42,7 +42,9 @@ impl From<sqlx::Error> for Error {
             sqlx::Error::Configuration(cause) => {
                 return Self::Unusable(format!("the database URL is not valid: {cause}"));
             }
-            sqlx::Error::Io(_) | sqlx::Error::PoolClosed | sqlx::Error::Protocol(_) => Self::Unavailable,
+            sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolClosed | sqlx::Error::Protocol(_) => {
+                Self::Unavailable
+            }
             sqlx::Error::ColumnDecode { .. } => Self::Corrupt,
             sqlx::Error::Database(cause) => {
                 let code = cause.code().unwrap_or_default();
@@ -92,15 +94,28 @@ fn sqlite_kind(code: u32) -> fn(String) -> Error {
     }
 }
 
-/// By SQLSTATE.
+/// By SQLSTATE, as in appendix A of PostgreSQL's manual.
 fn postgres_kind(code: &str) -> fn(String) -> Error {
-    // Lost connections, rolled-back transactions, exhausted resources and shutdowns all pass.
-    const PASSING: [&str; 4] = ["08", "40", "53", "57"];
+    const PASSING: [&str; 13] = [
+        "08",    // a lost connection, and every refusal of PgBouncer's
+        "25P02", // a transaction that has failed already
+        "25P03", // idle_in_transaction_session_timeout
+        "25P04", // transaction_timeout
+        "26000", // a prepared statement that a pooler has lost
+        "40",    // a deadlock, or a conflict with another transaction or with recovery
+        "42P05", // a prepared statement that a pooler has kept
+        "53",    // too many connections, or too little memory
+        "55000", // a database that takes no connections for now
+        "55006", // an object in use
+        "55P03", // lock_timeout
+        "57",    // statement_timeout, idle_session_timeout, a shutdown or a start
+        "72000", // a snapshot that is too old
+    ];
     match code {
-        "53100" => Error::Full,
+        "53100" | "58030" => Error::Full,
         "25006" => Error::ReadOnly,
         "42501" => Error::Forbidden,
-        "XX001" | "XX002" => Error::Corrupt,
+        "58P01" | "XX001" | "XX002" => Error::Corrupt,
         _ if PASSING.iter().any(|class| code.starts_with(class)) => Error::Unavailable,
         _ => Error::Unusable,
     }

@@ -50,21 +50,15 @@ macro_rules! run {
                 database.run(query).await
             }
             $crate::store::Store::Postgres(database) => {
-                let mut connection = database.pool.acquire().await?;
+                let mut connection = database.acquire().await?;
                 let query = async {
                     let mut session = database.begin(&mut connection).await?;
                     let $db = session.connection();
                     let result = $query.await.map($convert)?;
                     session.end().await.map(|()| result)
                 };
-                match tokio::time::timeout($crate::store::postgres::QUERY_TIMEOUT, query).await {
-                    Ok(result) => result.map_err($crate::store::Error::from),
-                    Err(_) => {
-                        // Back in the pool, a connection to a silent host would hold its place.
-                        drop(connection.detach());
-                        Err($crate::store::Error::timed_out())
-                    }
-                }
+                let result = tokio::time::timeout($crate::store::postgres::QUERY_TIMEOUT, query).await;
+                $crate::store::postgres::settle(connection, result)
             }
         }
     };

@@ -157,6 +157,40 @@ def test_a_replica_that_freezes_behind_pgbouncer_does_not_keep_its_lock(primary,
         assert replica.admin("DELETE", f"/jobs/{job}")["state"] == "cancelled"
 
 
+def fail_block_writes(url, times, action):
+    """The first `times` writes of blocks run `action`. A sequence counts them, since it is not rolled back."""
+    body = f"BEGIN IF nextval('writes') <= {times} THEN {action}; END IF; RETURN NULL; END"
+    script = f"""CREATE SEQUENCE writes;
+        CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$;
+        CREATE TRIGGER fail BEFORE INSERT ON blocks EXECUTE FUNCTION fail()"""
+    psql(url, "-c", script)
+
+
+def test_a_job_outlasts_each_passing_fault_and_no_lasting_one(primary, name):
+    url, codes = f"{primary.url}/{name}", "25P03 25P04 26000 40P01 55P03 57014"
+    precompute(url, "1")
+    choice = f"(string_to_array('{codes} 23505', ' '))[currval('writes')]"
+    fail_block_writes(url, 7, f"RAISE 'made up %', {choice} USING ERRCODE = {choice}")
+    assert "cannot be used" in refusal(url, ["precompute", "200k"])
+    assert psql(url, "-c", "SELECT last_value FROM writes") == "7"
+
+
+def test_a_job_outlasts_our_own_timeout_after_a_stall_behind_pgbouncer(primary, name, tmp_path):
+    direct = f"{primary.url}/{name}"
+    precompute(direct, "100k")
+    fail_block_writes(direct, 1, "PERFORM pg_sleep(0.5)")
+    with pgbouncer(primary.port, pool_mode="transaction") as url, ExitStack() as stack:
+        replica = stack.enter_context(Server(tmp_path, f"--database-url={url}/{name}"))
+        job = replica.admin("POST", "/jobs", digits="200k")["id"]
+        writing = f"SELECT 1 FROM pg_stat_activity WHERE datname = '{name}' AND query LIKE 'INSERT INTO blocks%'"
+        eventually("the write", lambda: psql(direct, "-c", writing))
+        replica.process.send_signal(signal.SIGSTOP)
+        eventually("the timeout", lambda: not psql(direct, "-c", writing))
+        replica.process.send_signal(signal.SIGCONT)
+        assert replica.job_where(job, 30, state="done")["attempts"] == 1
+        assert "a job waits for the database" in replica.log.read_text()
+
+
 def test_statement_pooling_is_refused_at_the_start(primary, name):
     with pgbouncer(primary.port, pool_mode="statement") as url:
         assert "set pool_mode to" in refusal(f"{url}/{name}")

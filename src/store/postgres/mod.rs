@@ -5,8 +5,10 @@ mod url;
 
 use std::time::Duration;
 
+use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, PgTransaction};
+use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, PgTransaction, Postgres};
+use tokio::time::error::Elapsed;
 use tokio::time::timeout;
 
 pub use self::url::environment_for;
@@ -68,6 +70,10 @@ impl Database {
         Ok(Self { pool, is_behind_pooler, is_read_only })
     }
 
+    pub async fn acquire(&self) -> Result<PoolConnection<Postgres>, Error> {
+        Ok(self.pool.acquire().await?)
+    }
+
     pub async fn begin<'a>(&self, connection: &'a mut PgConnection) -> sqlx::Result<Session<'a>> {
         Ok(if self.is_behind_pooler {
             Session::Pooled(connection.begin_with(BEGIN).await?)
@@ -91,6 +97,16 @@ impl Session<'_> {
             Self::Pooled(transaction) => transaction.commit().await,
         }
     }
+}
+
+/// A connection that has failed does not go back to the pool. It may lead to a silent host, or its session may
+/// hold the cause, such as a stale statement or a setting that has since been changed.
+pub fn settle<T>(
+    connection: PoolConnection<Postgres>,
+    result: Result<sqlx::Result<T>, Elapsed>,
+) -> Result<T, Error> {
+    let result = result.map_err(|_| Error::timed_out()).and_then(|result| Ok(result?));
+    result.inspect_err(|_| drop(connection.detach()))
 }
 
 /// A connection outside the pool gives the real reason for a failure, where the pool only times out.
