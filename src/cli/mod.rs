@@ -79,7 +79,8 @@ pub unsafe fn main() -> ExitCode {
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::serve_gmp() };
     let command = Command::parse();
-    for (name, value) in command.database().map_or(&[][..], |database| store::environment_for(&database.url))
+    for (name, value) in
+        command.database().map_or(Vec::new(), |database| store::environment_for(&database.url))
     {
         // SAFETY: there is no other thread yet.
         unsafe { value.map_or_else(|| env::remove_var(name), |value| env::set_var(name, value)) };

@@ -91,7 +91,7 @@ fn convert<C, T: TryFrom<C>>(column: &str, value: C) -> sqlx::Result<T> {
 }
 
 /// The variables that must be set or removed before `url` is opened, while the process has one thread.
-pub fn environment_for(url: &str) -> &'static [(&'static str, Option<&'static str>)] {
+pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
     postgres::environment_for(url.trim())
 }
 
@@ -103,6 +103,12 @@ impl Store {
             Some(("sqlite", _)) => Ok(Self::Sqlite(sqlite::Database::open(url, access).await?)),
             Some(("postgres" | "postgresql", _)) => {
                 Ok(Self::Postgres(postgres::Database::open(url, access).await?))
+            }
+            _ if ["host=", "dbname=", "user="].iter().any(|keyword| url.contains(keyword))
+                && !url.contains("://") =>
+            {
+                let remedy = "write it as a URL, like postgres://USER@HOST/DATABASE";
+                Err(Error::Unusable(format!("libpq's keyword=value form is not supported; {remedy}")))
             }
             _ => Err(Error::Unusable("the database URL must start with sqlite:// or postgres://".into())),
         }

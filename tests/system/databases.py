@@ -47,7 +47,8 @@ class Cluster:
         return output_of("sh", "-ec", command, cwd=self.folder, env=variables, **OWNER)
 
     def restart(self, **settings):
-        settings |= {"port": self.port, "listen_addresses": "127.0.0.1", "unix_socket_directories": "", "fsync": "off"}
+        usual = {"port": self.port, "listen_addresses": "127.0.0.1", "unix_socket_directories": "", "fsync": "off"}
+        settings = usual | settings
         options = " ".join(f"-c {name}={value}" for name, value in settings.items())
         self.stop()
         self.run(f"pg_ctl -s -w -l log -o '{options}' start")

@@ -1,5 +1,6 @@
 //! A PostgreSQL database, reached directly or through a pooler.
 
+mod forms;
 mod tls;
 mod url;
 
@@ -43,9 +44,9 @@ pub enum Session<'a> {
 
 impl Database {
     pub async fn open(url: &str, access: Access) -> Result<Self, Error> {
+        let (options, target) = url::parse(url)?;
         // PgBouncer refuses `extra_float_digits`, which does nothing for results in binary.
-        let options =
-            url::parse(url)?.disable_statement_logging().application_name("piserve").extra_float_digits(None);
+        let options = options.disable_statement_logging().extra_float_digits(None);
         let unprepared = options.clone().statement_cache_capacity(0);
 
         let first = timeout(FIRST_CONNECT_TIMEOUT, first_connection(&unprepared)).await;
@@ -59,6 +60,9 @@ impl Database {
                 error => error,
             },
         )?;
+        if let Some(target) = target {
+            check_target(&mut transaction, &target).await?;
+        }
         prepare_schema(&mut transaction, access).await?;
         const IS_READ_ONLY: &str = "SELECT current_setting('transaction_read_only') = 'on' OR NOT has_table_privilege('jobs', 'UPDATE')";
         let is_read_only = sqlx::query_scalar(IS_READ_ONLY).fetch_one(&mut *transaction).await?;
@@ -118,6 +122,21 @@ async fn first_connection(options: &PgConnectOptions) -> Result<(PgConnection, b
     let mut connection = options.connect().await.map_err(tls::with_remedy)?;
     let is_behind_pooler = !sqlx::raw_sql(IS_BEHIND_POOLER).fetch_all(&mut connection).await?.is_empty();
     Ok((connection, is_behind_pooler))
+}
+
+/// With one host there is nothing to choose, so libpq too only checks it.
+async fn check_target(connection: &mut PgConnection, target: &str) -> Result<(), Error> {
+    const SQL: &str = "SELECT current_setting('transaction_read_only') = 'on', pg_is_in_recovery()";
+    let (is_read_only, is_standby): (bool, bool) = sqlx::query_as(SQL).fetch_one(connection).await?;
+    let is_met = match target {
+        "read-write" => !is_read_only,
+        "read-only" => is_read_only,
+        "primary" => !is_standby,
+        "standby" => is_standby,
+        _ => true,
+    };
+    let unmet = || Error::Unusable(format!("this server is not {target}, as target_session_attrs asks"));
+    is_met.then_some(()).ok_or_else(unmet)
 }
 
 /// Runs no DDL on a schema that is up to date, so that a standby and a user with few rights can start.

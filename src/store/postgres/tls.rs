@@ -13,7 +13,7 @@ pub const NO_SYSTEM_ROOTS: [(&str, Option<&str>); 2] =
     [("SSL_CERT_FILE", Some("/dev/null")), ("SSL_CERT_DIR", None)];
 
 /// By words in the errors of rustls, which sqlx does not hand over as types.
-const REMEDIES: [(&str, &str); 4] = [
+const REMEDIES: [(&str, &str); 5] = [
     (
         "UnsupportedCertVersion",
         "a certificate is X.509 version 1; sign it again with an extension, by giving `openssl x509 -req` \
@@ -28,6 +28,10 @@ const REMEDIES: [(&str, &str); 4] = [
         "not valid for name",
         "the URL's host must be in the certificate's subjectAltName, as its common name does not count; \
          sslmode=verify-ca with your own sslrootcert checks no name",
+    ),
+    (
+        "no keys found",
+        "sslkey must hold a key in PEM that is not encrypted, since sslpassword is not supported",
     ),
     ("UnknownIssuer", "sslrootcert must hold the authority that signed the server's certificate"),
 ];

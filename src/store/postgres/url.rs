@@ -5,10 +5,11 @@
 
 use std::collections::BTreeMap;
 
+use sqlx::ConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use super::super::Error;
-use super::tls;
+use super::{forms, tls};
 
 /// What sqlx acts on, and what libpq or other drivers know but makes no connection safer.
 const HARMLESS: &str = "application_name dbname host hostaddr options password port statement-cache-capacity user \
@@ -46,11 +47,13 @@ impl Safety {
     }
 }
 
-pub fn environment_for(url: &str) -> &'static [(&'static str, Option<&'static str>)] {
-    match safety(url, |name| std::env::var(name).ok()) {
-        Ok(safety) if safety.own_roots().is_some() => &tls::NO_SYSTEM_ROOTS,
-        _ => &[],
-    }
+pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
+    let safety = safety(url, |name| std::env::var(name).ok());
+    let roots =
+        tls::NO_SYSTEM_ROOTS.into_iter().filter(|_| safety.as_ref().is_ok_and(|it| it.own_roots().is_some()));
+    let passwords = forms::normalise(url).ok().and_then(|url| forms::parameter(&url, "passfile"));
+    let variables = roots.map(|(name, value)| (name, value.map(str::to_owned)));
+    variables.chain(passwords.map(|file| ("PGPASSFILE", Some(file)))).collect()
 }
 
 #[cfg(any(test, fuzzing))]
@@ -58,10 +61,22 @@ pub fn url_error(url: &str) -> Option<String> {
     safety(url, |_| None).err()
 }
 
-pub fn parse(url: &str) -> Result<PgConnectOptions, Error> {
+/// With the options comes the kind of server that `target_session_attrs` asks for.
+pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let invalid = |cause| Error::Unusable(format!("the database URL is not valid: {cause}"));
-    let safety = safety(url, |name| std::env::var(name).ok()).map_err(invalid)?;
-    tls::configure(url.parse()?, safety.mode, safety.own_roots())
+    let safety = safety(text, |name| std::env::var(name).ok()).map_err(invalid)?;
+    let url = forms::normalise(text).map_err(invalid)?;
+    let mut options = PgConnectOptions::from_url(&url)?;
+    if options.get_application_name().is_none() {
+        options = options.application_name("piserve");
+    }
+    // A local socket has no TLS, and libpq asks for none there.
+    let has_address =
+        forms::parameter(&url, "hostaddr").is_some() || std::env::var_os("PGHOSTADDR").is_some();
+    let is_local = options.get_socket().is_some() || (options.get_host().starts_with('/') && !has_address);
+    let mode = if is_local { PgSslMode::Disable } else { safety.mode };
+    let target = forms::parameter(&url, "target_session_attrs");
+    Ok((tls::configure(options, mode, safety.own_roots())?, target))
 }
 
 /// Errors repeat no value, since a misplaced password could be any of them.
@@ -102,7 +117,7 @@ fn safety(url: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Safety
 
 /// The parameters that bear on safety, under libpq's names. The last of a name counts.
 fn parameters(url: &str) -> Result<BTreeMap<&'static str, String>, String> {
-    let url: ::url::Url = url.parse().map_err(|error| format!("{error}"))?;
+    let url = forms::normalise(url)?;
     let misplaced = |text: &str| {
         let text = text.to_lowercase();
         match known_names().find(|name| *name != "service" && text.contains(&format!("{name}="))) {

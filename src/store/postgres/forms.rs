@@ -1,0 +1,82 @@
+//! The forms of URL in libpq's manual, rewritten as sqlx reads them, or refused by name.
+
+use ::url::{ParseError, Url};
+
+const SEVERAL_HOSTS: &str = "it lists several hosts, and piserve takes one; give it a name or a pooler that \
+    follows the primary";
+
+/// Errors repeat no value, since a misplaced password could be any of them.
+pub fn normalise(text: &str) -> Result<Url, String> {
+    let mut url = match text.parse() {
+        Err(ParseError::EmptyHost | ParseError::InvalidPort) => with_plain_authority(text)?,
+        url => url.map_err(|error| error.to_string())?,
+    };
+    let is_place = |name: &str| matches!(name, "host" | "hostaddr" | "port");
+    let pairs: Vec<_> = url.query_pairs().into_owned().collect();
+    let places = pairs.iter().filter(|(name, _)| is_place(name)).map(|(_, value)| &value[..]);
+    for place in places.chain(url.host_str()) {
+        if place.contains(',') && !place.starts_with('/') {
+            return Err(SEVERAL_HOSTS.into());
+        } else if place.starts_with('@') || place.starts_with("%40") {
+            return Err(
+                "its host is an abstract socket, which piserve cannot use; name the socket's folder".into()
+            );
+        }
+    }
+    // To libpq, an empty value asks for the default.
+    let is_unset = |(name, value): &(String, String)| {
+        value.is_empty() && (is_place(name) || matches!(&name[..], "user" | "dbname"))
+    };
+    if pairs.iter().any(is_unset) {
+        url.query_pairs_mut().clear().extend_pairs(pairs.iter().filter(|pair| !is_unset(pair)));
+    }
+    Ok(url)
+}
+
+/// The last value of a parameter.
+pub fn parameter(url: &Url, name: &str) -> Option<String> {
+    url.query_pairs().filter(|pair| pair.0 == name).last().map(|pair| pair.1.into_owned())
+}
+
+/// libpq allows a user or a port without a host, and `#` or `?` in a password. They move into the query.
+fn with_plain_authority(text: &str) -> Result<Url, String> {
+    let (scheme, rest) = text.split_once("://").ok_or("it lacks the // after its scheme")?;
+    let before_path = rest.split('/').next().unwrap_or_default();
+    let (login, rest) = before_path.rfind('@').map_or(("", rest), |at| (&rest[..at], &rest[at + 1..]));
+    let (place, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    if place.contains(',') {
+        return Err(SEVERAL_HOSTS.into());
+    }
+    let (user, password) = login.split_once(':').unwrap_or((login, ""));
+    let (host, port) = place.strip_prefix(':').map_or((place, ""), |port| ("", port));
+    let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
+
+    let moved = [("user", user), ("password", password), ("port", port)].into_iter();
+    let escaped = |value: &str| value.replace('&', "%26").replace('+', "%2B").replace('#', "%23");
+    let moved = moved
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(name, value)| format!("{name}={}&", escaped(value)));
+    let url = format!("{scheme}://{host}{path}?{}{query}", moved.collect::<String>());
+    url.parse().map_err(|error| format!("{error}; percent-encode any / in its password"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_sqlx_cannot_read_in_the_authority_moves_into_the_query() {
+        for (text, expected) in [
+            ("u@/db?host=/run/pg", "/db?user=u&host=/run/pg"),
+            ("u:a+b&c@:5433", "?user=u&password=a%2Bb%26c&port=5433&"),
+            ("u:a#b?c@host/db", "host/db?user=u&password=a%23b?c&"),
+            ("host/db?host=&port=&user=u", "host/db?user=u"),
+            ("u:p@[::1]:5/db?a=b", "u:p@[::1]:5/db?a=b"),
+        ] {
+            assert_eq!(
+                normalise(&format!("postgres://{text}")).unwrap().as_str(),
+                format!("postgres://{expected}")
+            );
+        }
+    }
+}
