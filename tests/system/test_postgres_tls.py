@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from tests.system.databases import cluster, psql
-from tests.system.harness import BINARY, Server, output_of
+from tests.system.harness import BINARY, Server, eventually, output_of
 
 NEW_KEY = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
 SIGN = "openssl x509 -req -in server.csr -days 1 -CA root.crt -CAkey root.key -CAcreateserial"
@@ -130,6 +130,21 @@ def test_a_server_with_an_authority_of_its_own_uses_tls_and_stops_cleanly(databa
         assert psql(url, "-c", f"SELECT bool_and(ssl) FROM {ours}") == "t"
         server.process.terminate()
         assert server.process.wait(20) == 0
+
+
+def test_a_rotated_authority_is_trusted_and_the_old_one_is_not_without_a_restart(database, present, tmp_path):
+    def trust(name):
+        (tmp_path / "roots.crt").write_bytes((database.folder / f"{name}.crt").read_bytes())
+
+    present("signed")
+    trust("root")
+    with Server(tmp_path, f"--database-url={database.url}/postgres?sslmode=verify-full&sslrootcert=roots.crt") as server:
+        present("own-root")
+        assert server.get("/status").status_code == 503
+        trust("own-root")
+        eventually("the new authority to count", lambda: server.get("/status").ok, 20)
+        present("signed")
+        assert server.get("/status").status_code == 503
 
 
 def test_a_version_1_certificate_gets_its_remedy(database, present):

@@ -74,7 +74,9 @@ impl Database {
         Ok(Self { pool, is_behind_pooler, is_read_only })
     }
 
+    /// A new connection trusts the certificates that are in their files now.
     pub async fn acquire(&self) -> Result<PoolConnection<Postgres>, Error> {
+        self.pool.set_connect_options(tls::afresh(&self.pool.connect_options()));
         Ok(self.pool.acquire().await?)
     }
 

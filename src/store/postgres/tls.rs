@@ -42,12 +42,21 @@ pub fn configure(
     own_roots: Option<&str>,
 ) -> Result<PgConnectOptions, Error> {
     let is_set = |(name, value): (&str, Option<&str>)| env::var_os(name) == value.map(Into::into);
-    let pem = match own_roots {
-        Some(roots) if NO_SYSTEM_ROOTS.into_iter().all(is_set) => read_roots(roots)?,
-        Some(_) => return Err(Error::Unusable("the system's authorities have not been left out".into())),
-        None => Vec::new(),
-    };
-    Ok(options.ssl_mode(mode).ssl_root_cert_from_pem(pem))
+    let options = options.ssl_mode(mode);
+    match own_roots {
+        None => Ok(options.ssl_root_cert_from_pem(Vec::new())),
+        Some(_) if !NO_SYSTEM_ROOTS.into_iter().all(is_set) => {
+            Err(Error::Unusable("the system's authorities have not been left out".into()))
+        }
+        Some(pem) if pem.contains(PEM_START) => Ok(options.ssl_root_cert_from_pem(pem.into())),
+        Some(path) => check_roots(path).map(|()| options.ssl_root_cert(path)),
+    }
+}
+
+/// The same options, which will read their certificates and their key anew. sqlx keeps what it has read
+/// until a setting of TLS is touched.
+pub fn afresh(options: &PgConnectOptions) -> PgConnectOptions {
+    options.clone().ssl_mode(options.get_ssl_mode())
 }
 
 pub fn with_remedy(error: sqlx::Error) -> Error {
@@ -58,13 +67,9 @@ pub fn with_remedy(error: sqlx::Error) -> Error {
     }
 }
 
-fn read_roots(roots: &str) -> Result<Vec<u8>, Error> {
-    if roots.contains(PEM_START) {
-        return Ok(roots.into());
-    }
-    let unusable = |cause: &str| Error::Unusable(format!("sslrootcert {roots:?}: {cause}"));
-    let pem = std::fs::read(roots).map_err(|error| unusable(&error.to_string()))?;
-    memchr::memmem::find(&pem, PEM_START.as_bytes())
-        .ok_or_else(|| unusable("it holds no PEM certificate"))?;
-    Ok(pem)
+fn check_roots(path: &str) -> Result<(), Error> {
+    let unusable = |cause: &str| Error::Unusable(format!("sslrootcert {path:?}: {cause}"));
+    let pem = std::fs::read(path).map_err(|error| unusable(&error.to_string()))?;
+    let start = memchr::memmem::find(&pem, PEM_START.as_bytes());
+    start.map(drop).ok_or_else(|| unusable("it holds no PEM certificate"))
 }
