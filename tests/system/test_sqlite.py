@@ -138,3 +138,21 @@ def test_a_log_that_may_not_be_read_is_named_rather_than_skipped(shared):
         (folder / "piserve.db-wal").chmod(0o600)
         refused = piserve(folder, "verify", binary=script)
     assert refused.returncode == 2 and "piserve.db-wal" in refused.stderr
+
+
+@pytest.mark.parametrize("place", ["another user's folder", "a read-only mount"])
+def test_a_log_without_its_index_is_read_whole_where_none_can_be_made(crashed, shared, place):
+    folder, script = shared
+    for name in ("piserve.db", "piserve.db-wal"):
+        shutil.copy(crashed / name, folder)
+    alone = output_of("sqlite3", "file:piserve.db?immutable=1", "SELECT count(*) FROM blocks", cwd=folder)
+    assert int(alone) < 32
+    if place == "a read-only mount":
+        inside = 'mount --bind -o ro . . && cd "$PWD" && exec ./piserve "$@"'
+        script.write_text(f"#!/bin/sh\nexec unshare --mount sh -c '{inside}' sh \"$@\"\n")
+    before = {name: (folder / name).read_bytes() for name in names(folder)}
+
+    assert "32 blocks, 0 damaged" in piserve(folder, "verify", binary=script).stdout
+    with Server(folder, binary=script) as server:
+        assert server.json("/pi?start=2M&digits=100")["value"] == gp_digits(2_000_099)[2_000_000:]
+    assert {name: (folder / name).read_bytes() for name in names(folder)} == before

@@ -1,14 +1,14 @@
 //! Reading a file that another process may write, without creating anything.
 //!
-//! Where the log is there, SQLite's locks work as usual. Where it is not, SQLite would have to create
-//! it, so the file is read without locks, and a result counts only if the file has not changed.
+//! Where the log and its index are there, SQLite's locks work as usual. Otherwise SQLite would have to
+//! create them, so the files are read without locks, and a result counts only if they have not changed.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use sqlx::SqlitePool;
-use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteLockingMode};
 use tokio::sync::RwLock;
 
 use super::super::Error;
@@ -25,8 +25,16 @@ pub struct Reader {
 /// Connections that are good for as long as the files keep their stamp.
 struct View {
     pool: SqlitePool,
-    uses_log: bool,
+    mode: Mode,
     stamp: Stamp,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Locking,
+    /// The log's index is built in memory.
+    LogWithoutLocks,
+    MainFileAlone,
 }
 
 /// For the main file, the log and its index: the inode, the size and the time of the last write.
@@ -86,14 +94,14 @@ impl Reader {
     }
 
     fn is_current(&self, view: &Option<View>) -> bool {
-        view.as_ref().is_some_and(|view| self.stamp(view.uses_log) == view.stamp)
+        view.as_ref().is_some_and(|view| self.stamp(view.mode) == view.stamp)
     }
 
-    /// With the log in use SQLite sees every write, and only a replaced file matters.
-    fn stamp(&self, uses_log: bool) -> Stamp {
+    /// With locks SQLite sees every write, and only a replaced file matters.
+    fn stamp(&self, mode: Mode) -> Stamp {
         let stamp = |path: PathBuf| {
             let file = path.metadata().ok()?;
-            Some(if uses_log {
+            Some(if mode == Mode::Locking {
                 (file.ino(), 0, 0, 0)
             } else {
                 (file.ino(), file.len(), file.mtime(), file.mtime_nsec())
@@ -108,21 +116,25 @@ impl Reader {
             .map_err(|error| Error::Unusable(format!("{}; it must be readable", error.cause())))?;
         let has_log = self.files.beside(LOG).exists();
         if has_log && (self.files.beside(LOG_INDEX).exists() || self.files.log_bytes() > 0) {
-            match self.view(true).await {
+            match self.view(Mode::Locking).await {
                 // The log's index cannot be made, so nothing is writing to the file either.
                 Err(Error::Full(_) | Error::ReadOnly(_) | Error::Unusable(_)) => {}
                 result => return result,
             }
         }
-        self.view(false).await
+        self.view(if self.files.log_bytes() > 0 { Mode::LogWithoutLocks } else { Mode::MainFileAlone }).await
     }
 
-    async fn view(&self, uses_log: bool) -> Result<View, Error> {
-        let stamp = self.stamp(uses_log);
-        let pool = pool_options().connect_with(self.options.clone().immutable(!uses_log)).await?;
+    async fn view(&self, mode: Mode) -> Result<View, Error> {
+        let stamp = self.stamp(mode);
+        let mut options = self.options.clone().immutable(mode == Mode::MainFileAlone);
+        if mode == Mode::LogWithoutLocks {
+            options = options.vfs("unix-none").locking_mode(SqliteLockingMode::Exclusive);
+        }
+        let pool = pool_options().connect_with(options).await?;
         // The first read opens the log, and keeps a writer from removing it. Queries report damage.
         match sqlx::raw_sql("PRAGMA schema_version").execute(&pool).await.map_err(Error::from) {
-            Ok(_) | Err(Error::Corrupt(_)) => Ok(View { pool, uses_log, stamp }),
+            Ok(_) | Err(Error::Corrupt(_)) => Ok(View { pool, mode, stamp }),
             Err(error) => {
                 pool.close().await;
                 Err(error)
