@@ -79,6 +79,10 @@ impl Service {
         self.shared.store.engine()
     }
 
+    pub async fn is_read_only(&self) -> Result<bool, Error> {
+        Ok(!self.shared.store.is_writable().await?)
+    }
+
     /// Looks for damage that no query has met yet, and mends it.
     pub async fn check_store(&self) -> Result<(), Error> {
         Ok(self.shared.store.check_structure().await?)
@@ -101,7 +105,7 @@ impl Service {
             }
             service.ready.store(true, Ordering::Relaxed);
             tracing::info!(stored = service.prefix.digits(Radix::Decimal), "ready");
-            if computes && !service.shared.store.was_opened_read_only() {
+            if computes {
                 service.search.keep_index().await;
             }
         }));

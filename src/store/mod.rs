@@ -121,11 +121,18 @@ impl Store {
         }
     }
 
-    /// Whether it could not be written from the start, so that its jobs are other processes' business.
-    pub fn was_opened_read_only(&self) -> bool {
+    /// Whether this process may write to it now. If not, its jobs and its index are other processes' business.
+    pub async fn is_writable(&self) -> Result<bool, Error> {
         match self {
-            Self::Sqlite(database) => matches!(database, sqlite::Database::Reader(_)),
-            Self::Postgres(database) => database.is_read_only,
+            Self::Sqlite(database) => Ok(database.is_writable().await),
+            Self::Postgres(database) => Box::pin(database.is_writable()).await,
+        }
+    }
+
+    /// A SQLite file that was opened for reading, for want of rights or space, must be opened again to be written.
+    pub async fn reopen_if_writable(&self) {
+        if let Self::Sqlite(database) = self {
+            database.is_writable().await;
         }
     }
 

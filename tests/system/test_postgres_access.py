@@ -89,8 +89,45 @@ def test_a_hot_standby_follows_its_primary_and_computes_once_promoted(primary, n
             eventually("the digits to arrive", lambda: replica.get(MILLIONTH[0]).ok)
             assert replica.json(MILLIONTH[0])["value"] == MILLIONTH[1]
             assert replica.json(f"/jobs/{job}")["state"] == "queued"
+            assert replica.json("/status")["read_only"]
             standby.run("pg_ctl -s -w promote")
             replica.job_where(job, state="done")
+            assert not replica.json("/status")["read_only"]
+            eventually("the index", lambda: "index of 2228224 digits" in verified(f"{standby.url}/{name}"))
+
+
+def test_a_standby_of_format_1_is_migrated_once_promoted(primary, name, tmp_path):
+    psql(f"{primary.url}/{name}", "-f", ROOT / "tests/fixtures/store-format-1.sql")
+    with cluster(standby_of=primary) as standby, Server(tmp_path, f"--database-url={standby.url}/{name}"):
+        standby.run("pg_ctl -s -w promote")
+        eventually("the index", lambda: verified(f"{standby.url}/{name}").count("is sound") == 2)
+
+
+def test_a_primary_that_becomes_a_standby_and_back_keeps_its_job(tmp_path):
+    with cluster() as database, Server(tmp_path, f"--database-url={database.url}/postgres") as replica:
+        with Server(tmp_path, f"--database-url={database.url}/postgres", "--role=serve") as serving:
+            replica.process.send_signal(signal.SIGSTOP)
+            job = serving.admin("POST", "/jobs", digits="300k")["id"]
+        database.run("touch data/standby.signal")
+        database.restart()
+        replica.process.send_signal(signal.SIGCONT)
+        eventually("the change", lambda: replica.get("/status").json().get("read_only"))
+        eventually("a claim", lambda: "in a read-only transaction" in (database.folder / "log").read_text())
+        assert "read-only" in replica.get(MILLIONTH[0]).text
+        assert replica.json(f"/jobs/{job}")["state"] == "queued"
+        assert "could not be stored" not in replica.log.read_text()
+        database.run("pg_ctl -s -w promote")
+        replica.job_where(job, state="done")
+
+
+def test_a_database_that_was_set_read_only_takes_writes_again_in_new_sessions(primary, name, tmp_path):
+    url = f"{primary.url}/{name}"
+    precompute(url, "100k")
+    psql(f"{primary.url}/postgres", "-c", f"ALTER DATABASE {name} SET default_transaction_read_only = on")
+    with Server(tmp_path, "--database-url", url) as replica:
+        assert "read-only" in replica.get(MILLIONTH[0]).text
+        psql(f"{primary.url}/postgres", "-c", f"ALTER DATABASE {name} RESET ALL")
+        eventually("the digits", lambda: replica.get(MILLIONTH[0]).ok, 20)
 
 
 def test_the_documented_dump_is_restored_over_a_store_that_has_grown(primary, name, tmp_path):

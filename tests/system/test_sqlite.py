@@ -156,3 +156,14 @@ def test_a_log_without_its_index_is_read_whole_where_none_can_be_made(crashed, s
     with Server(folder, binary=script) as server:
         assert server.json("/pi?start=2M&digits=100")["value"] == gp_digits(2_000_099)[2_000_000:]
     assert {name: (folder / name).read_bytes() for name in names(folder)} == before
+
+
+def test_a_file_that_becomes_writable_takes_digits_without_a_restart(shared):
+    folder, script = shared
+    precompute(folder, "100k")
+    with Server(folder, binary=script) as server:
+        assert server.json("/status")["read_only"] and "read-only" in server.get("/pi?digits=200k").text
+        output_of("chown", "-R", "nobody", folder)
+        eventually("the change", lambda: server.get("/pi?digits=200k").ok, 20)
+        assert not server.json("/status")["read_only"]
+        eventually("the index", lambda: "index of 262144 digits" in piserve(folder, "verify").stderr)

@@ -27,6 +27,8 @@ pub struct Status {
     threads: usize,
     /// `sqlite` or `postgres`.
     database: &'static str,
+    /// Whether this process cannot write to the store now, as on a standby.
+    read_only: bool,
     /// Digits after the point, by radix.
     #[schema(example = json!({"10": 131072, "16": 0}))]
     stored: BTreeMap<String, u64>,
@@ -96,6 +98,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
         kernel: Kernel::active().name(),
         threads: settings.threads,
         database: service.database_engine(),
+        read_only: service.is_read_only().await?,
         stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.prefix.digits(radix))).into(),
         limits: Limits {
             on_demand_digits: service.prefix.on_demand_limit(Radix::Decimal).digits,

@@ -88,18 +88,22 @@ impl Worker {
 
     async fn poll_store(&self) -> Result<Vec<Job>, Error> {
         self.shared.prefix.refresh().await?;
+        self.shared.store.reopen_if_writable().await;
         Ok(self.shared.store.unclaimed_jobs().await?)
     }
 
     async fn attempt(self: Arc<Self>, job: Job) -> i64 {
-        if let Err(error) = self.claim_and_run(&job).await {
+        let Err(error) = self.claim_and_run(&job).await else { return job.id };
+        // The job has then not failed: it is for whichever process can write, now or later.
+        let is_shut_out = matches!(error, store::Error::ReadOnly(_) | store::Error::Forbidden(_));
+        if !is_shut_out {
             tracing::error!(job = job.id, %error, "the job's state could not be stored");
             if !matches!(error, store::Error::Unavailable(_)) {
                 self.jobs.failures().entry(job.id).or_insert_with(|| error.summary());
                 self.jobs.changed.notify_waiters();
             }
-            self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
         }
+        self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
         job.id
     }
 
@@ -107,19 +111,7 @@ impl Worker {
         let Some(admission) = self.shared.stopping.run_until_cancelled(self.admission(job)).await else {
             return Ok(());
         };
-        let lease = match self.shared.store.claim_job(job.id, LEASE).await {
-            Ok(Some(lease)) => lease,
-            Ok(None) => return Ok(()),
-            // The job has not failed: it is for the process that can write.
-            Err(store::Error::ReadOnly(_) | store::Error::Forbidden(_))
-                if self.shared.store.was_opened_read_only() =>
-            {
-                drop(admission);
-                self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
-                return Ok(());
-            }
-            Err(error) => return Err(error),
-        };
+        let Some(lease) = self.shared.store.claim_job(job.id, LEASE).await? else { return Ok(()) };
         self.jobs.failures().remove(&job.id);
         tracing::info!(job = job.id, radix = job.radix, digits = job.blocks * BLOCK_DIGITS, "job started");
 
@@ -133,6 +125,7 @@ impl Worker {
             result = work => match result {
                 Ok(()) => (JobState::Done, None),
                 Err(Stop::LeaseLost) => (JobState::Cancelled, None),
+                Err(Stop::Failed(Error::Store(store::Error::ReadOnly(_)))) => (JobState::Queued, None),
                 Err(Stop::Failed(error)) => {
                     tracing::error!(job = job.id, %error, "job failed");
                     (JobState::Failed, Some(error.public_message()))

@@ -137,7 +137,7 @@ impl Search {
         let (blocks, mut lacking) = (self.prefix.blocks(radix), None);
         loop {
             let missing = self.index.missing(radix, blocks).await?;
-            if missing.is_empty() {
+            if missing.is_empty() || !self.index.may_be_written().await? {
                 return Ok(());
             }
             if lacking.replace(missing.len()) == Some(missing.len()) {

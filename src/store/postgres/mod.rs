@@ -4,6 +4,7 @@ mod forms;
 mod tls;
 mod url;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use sqlx::pool::PoolConnection;
@@ -27,12 +28,22 @@ const MOST_CONNECTIONS: u32 = 6;
 /// The server ends the transaction of a process that has stalled, and so frees its locks.
 const BEGIN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '3s'";
 
+/// Whatever the server's default, a replica that waited for another's migration must then see it.
+const BEGIN_MIGRATION: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
+
 pub struct Database {
     pub pool: PgPool,
     /// A pooler may give each transaction another session, where no statement has been prepared.
     is_behind_pooler: bool,
-    /// As it was at the start. A standby may have been promoted since.
-    pub is_read_only: bool,
+    /// Whether a migration waits for a standby to be promoted.
+    is_migration_due: AtomicBool,
+}
+
+#[derive(PartialEq)]
+enum Schema {
+    Usable,
+    /// Usable too, but without the search index.
+    Behind,
 }
 
 /// Where one statement runs. Preparing and running it are two exchanges, and behind a pooler only a
@@ -51,33 +62,48 @@ impl Database {
 
         let first = timeout(FIRST_CONNECT_TIMEOUT, first_connection(&unprepared)).await;
         let (mut first, is_behind_pooler) = first.map_err(|_| Error::timed_out())??;
-        // Whatever the server's default, a replica that waited for another's migration must then see it.
-        let mut transaction = first.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED").await.map_err(
-            |error| match Error::from(error) {
+        let mut transaction =
+            first.begin_with(BEGIN_MIGRATION).await.map_err(|error| match Error::from(error) {
                 error if error.cause().contains("statement pooling") => {
                     Error::Unusable(format!("{}; set pool_mode to session or transaction", error.cause()))
                 }
                 error => error,
-            },
-        )?;
+            })?;
         if let Some(target) = target {
             check_target(&mut transaction, &target).await?;
         }
-        prepare_schema(&mut transaction, access).await?;
-        const IS_READ_ONLY: &str = "SELECT current_setting('transaction_read_only') = 'on' OR NOT has_table_privilege('jobs', 'UPDATE')";
-        let is_read_only = sqlx::query_scalar(IS_READ_ONLY).fetch_one(&mut *transaction).await?;
+        let is_migration_due = (prepare_schema(&mut transaction, access).await? == Schema::Behind).into();
         transaction.commit().await?;
         first.close().await?;
 
         let pool = PgPoolOptions::new().max_connections(MOST_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
         let pool = pool.connect_lazy_with(if is_behind_pooler { unprepared } else { options });
-        Ok(Self { pool, is_behind_pooler, is_read_only })
+        Ok(Self { pool, is_behind_pooler, is_migration_due })
     }
 
     /// A new connection trusts the certificates that are in their files now.
     pub async fn acquire(&self) -> Result<PoolConnection<Postgres>, Error> {
         self.pool.set_connect_options(tls::afresh(&self.pool.connect_options()));
         Ok(self.pool.acquire().await?)
+    }
+
+    pub async fn is_writable(&self) -> Result<bool, Error> {
+        const SQL: &str = "SELECT 1 WHERE current_setting('transaction_read_only') = 'off' AND has_table_privilege('jobs', 'UPDATE')";
+        let mut connection = self.acquire().await?;
+        let rows = timeout(QUERY_TIMEOUT, sqlx::raw_sql(SQL).fetch_all(&mut *connection)).await;
+        if settle(connection, rows)?.is_empty() {
+            return Ok(false);
+        }
+        if self.is_migration_due.swap(false, Ordering::Relaxed) {
+            self.migrate().await.inspect_err(|_| self.is_migration_due.store(true, Ordering::Relaxed))?;
+        }
+        Ok(true)
+    }
+
+    async fn migrate(&self) -> Result<(), Error> {
+        let mut transaction = self.pool.begin_with(BEGIN_MIGRATION).await?;
+        prepare_schema(&mut transaction, Access::Create).await?;
+        Ok(transaction.commit().await?)
     }
 
     pub async fn begin<'a>(&self, connection: &'a mut PgConnection) -> sqlx::Result<Session<'a>> {
@@ -142,17 +168,21 @@ async fn check_target(connection: &mut PgConnection, target: &str) -> Result<(),
 }
 
 /// Runs no DDL on a schema that is up to date, so that a standby and a user with few rights can start.
-async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Result<(), Error> {
+async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Result<Schema, Error> {
     let exists = |table| sqlx::query_scalar::<_, bool>("SELECT to_regclass($1) IS NOT NULL").bind(table);
     if access == Access::Inspect {
         let missing = || Error::Unusable("there is no store in this database".into());
-        return exists("prefixes").fetch_one(transaction).await?.then_some(()).ok_or_else(missing);
+        return exists("prefixes")
+            .fetch_one(transaction)
+            .await?
+            .then_some(Schema::Usable)
+            .ok_or_else(missing);
     }
     let mut migrator = migrations::postgres();
     if exists("_sqlx_migrations").fetch_one(&mut *transaction).await?
         && migrations::is_migrated(&migrator, transaction).await?
     {
-        return Ok(());
+        return Ok(Schema::Usable);
     }
     let holds_digits = exists("prefixes").fetch_one(&mut *transaction).await?;
     let migrate = async {
@@ -168,11 +198,11 @@ async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Resul
         // Format 1 lacks only the search index.
         Err(Error::ReadOnly(cause) | Error::Forbidden(cause)) if holds_digits => {
             tracing::warn!(cause, "searches have no index until the store is migrated; {REMEDY}");
-            Ok(())
+            Ok(Schema::Behind)
         }
         Err(Error::ReadOnly(cause) | Error::Forbidden(cause)) => Err(Error::Unusable(format!(
             "its tables must be created or migrated first, and this connection may not ({cause}); {REMEDY}"
         ))),
-        outcome => outcome,
+        outcome => outcome.map(|()| Schema::Usable),
     }
 }

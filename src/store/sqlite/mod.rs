@@ -1,5 +1,6 @@
 //! A SQLite file, and the connections to it, which are replaced when the file is.
 
+mod fallback;
 mod files;
 mod mend;
 mod reader;
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
 use sqlx::{ConnectOptions, SqlitePool};
 
+use self::fallback::Fallback;
 use self::files::Files;
 use self::reader::Reader;
 use self::writer::Writer;
@@ -27,6 +29,7 @@ pub enum Database {
     Memory(SqlitePool),
     Reader(Box<Reader>),
     Writer(Arc<Writer>),
+    Fallback(Box<Fallback>),
 }
 
 impl Database {
@@ -50,7 +53,8 @@ impl Database {
         if access == Access::Create && !asks_to_read {
             match Writer::open(options.clone(), files.clone()).await {
                 Err(error @ (Error::ReadOnly(_) | Error::Full(_))) if exists => {
-                    tracing::warn!(%error, "opening the store for reading only; no new digits can be stored");
+                    tracing::warn!(%error, "opening the store for reading only, until it can be written");
+                    return Ok(Self::Fallback(Fallback::new(options, files).into()));
                 }
                 result => return result.map(Self::Writer),
             }
@@ -70,6 +74,15 @@ impl Database {
             Self::Memory(pool) => query(pool.clone()).await,
             Self::Reader(reader) => reader.run(query).await,
             Self::Writer(writer) => writer.run(query).await,
+            Self::Fallback(fallback) => fallback.run(query).await,
+        }
+    }
+
+    pub async fn is_writable(&self) -> bool {
+        match self {
+            Self::Memory(_) | Self::Writer(_) => true,
+            Self::Reader(_) => false,
+            Self::Fallback(fallback) => Box::pin(fallback.is_writable()).await,
         }
     }
 
@@ -83,6 +96,7 @@ impl Database {
             Self::Memory(pool) => pool.close().await,
             Self::Reader(reader) => reader.close().await,
             Self::Writer(writer) => writer.close().await,
+            Self::Fallback(fallback) => fallback.close().await,
         }
     }
 }

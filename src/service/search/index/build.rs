@@ -38,6 +38,10 @@ impl Index {
         Ok(wanted.filter(|segment| !is_built(segment)).collect())
     }
 
+    pub async fn may_be_written(&self) -> Result<bool, Error> {
+        Ok(self.store.is_writable().await?)
+    }
+
     /// Has each damaged segment built again.
     pub async fn withdraw_damaged(&self, radix: Radix) -> Result<(), Error> {
         for segment in self.store.index_segments(radix.base()).await? {

@@ -1,0 +1,65 @@
+//! A file that should be written, but could only be read at the start. Its rights, its mount or the free
+//! space may change.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rustix::fs::Access;
+use sqlx::SqlitePool;
+use sqlx::sqlite::SqliteConnectOptions;
+use tokio::sync::{Mutex, RwLock};
+
+use super::super::Error;
+use super::files::Files;
+use super::reader::Reader;
+use super::writer::Writer;
+
+/// Reads wait during an attempt to write, so a failed one is not repeated for this long at least.
+const ATTEMPT_INTERVAL: Duration = Duration::from_secs(2);
+
+pub struct Fallback {
+    options: SqliteConnectOptions,
+    files: Files,
+    reader: Reader,
+    writer: RwLock<Option<Arc<Writer>>>,
+    next_attempt: Mutex<Instant>,
+}
+
+impl Fallback {
+    pub fn new(options: SqliteConnectOptions, files: Files) -> Self {
+        let reader = Reader::new(options.clone(), files.clone());
+        Self { options, files, reader, writer: RwLock::default(), next_attempt: Mutex::new(Instant::now()) }
+    }
+
+    pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        match &*self.writer.read().await {
+            Some(writer) => writer.run(query).await,
+            None => self.reader.run(query).await,
+        }
+    }
+
+    /// Opens the file for writing, if that has become possible.
+    pub async fn is_writable(&self) -> bool {
+        let (mut next_attempt, start) = (self.next_attempt.lock().await, Instant::now());
+        if self.writer.read().await.is_some() {
+            return true;
+        } else if start < *next_attempt || self.files.check_rights(Access::WRITE_OK).is_err() {
+            return false;
+        }
+        let mut writer = self.writer.write().await;
+        self.reader.close().await;
+        *writer = Writer::open(self.options.clone(), self.files.clone()).await.ok();
+        *next_attempt = Instant::now() + ATTEMPT_INTERVAL.max(20 * start.elapsed());
+        writer.as_ref().inspect(|_| tracing::info!("the store can be written now")).is_some()
+    }
+
+    pub async fn close(&self) {
+        self.reader.close().await;
+        if let Some(writer) = &*self.writer.read().await {
+            writer.close().await;
+        }
+    }
+}
