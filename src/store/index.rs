@@ -3,12 +3,13 @@
 //! A part's contents follow from its id and π alone, so two processes that build one segment agree.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::time::Duration;
 
 use sqlx::AssertSqlSafe;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Error, Store, from_row, run};
+use super::{Error, Store, Tenure, from_row, run};
 
 /// One version of a segment of the index: the one that covers its first `blocks` blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +26,10 @@ impl Segment {
     pub fn part_id(self, part: usize) -> i64 {
         let fields = [self.radix.into(), self.number, self.blocks, part as u64];
         fields.into_iter().fold(0, |id, field| id << 16 | i64::from(field as u16))
+    }
+
+    pub(super) fn shorter_parts(self) -> Range<i64> {
+        Self { blocks: 0, ..self }.part_id(0)..self.part_id(0)
     }
 }
 
@@ -71,11 +76,11 @@ impl Store {
         Ok(if self.update_segment(SQL, segment, term).await? { Claim::Granted } else { Claim::Refused })
     }
 
-    /// A term of zero gives the lease up.
-    pub async fn renew_segment(&self, segment: Segment, term: Duration) -> Result<(), Error> {
+    /// A term of zero gives the lease up. It is lost once the segment has been built or removed.
+    pub async fn renew_segment(&self, segment: Segment, term: Duration) -> Result<Tenure, Error> {
         const SQL: &str = "UPDATE index_segments SET lease_until = (SELECT now FROM clock) + $4 - 1
-            WHERE radix = $1 AND number = $2 AND blocks < $3";
-        self.update_segment(SQL, segment, term).await.map(drop)
+            WHERE radix = $1 AND number = $2 AND blocks < $3 RETURNING number";
+        Ok(if self.update_segment(SQL, segment, term).await? { Tenure::Held } else { Tenure::Lost })
     }
 
     pub async fn put_index_parts(&self, parts: &[(i64, Vec<u8>)]) -> Result<(), Error> {
@@ -101,9 +106,31 @@ impl Store {
     pub async fn publish_segment(&self, segment: Segment) -> Result<(), Error> {
         const SQL: &str = "UPDATE index_segments SET blocks = $3, lease_until = $4 WHERE radix = $1 AND number = $2 AND blocks < $3";
         self.update_segment(SQL, segment, Duration::ZERO).await?;
-        const PRUNE: &str = "DELETE FROM index_parts WHERE id >= $1 AND id < $2";
-        let (first, end) = (Segment { blocks: 0, ..segment }.part_id(0), segment.part_id(0));
-        run!(self, |db| sqlx::query(PRUNE).bind(first).bind(end).execute(db), drop)
+        self.delete_parts(segment.shorter_parts()).await
+    }
+
+    /// Removes the shorter versions of `segment`, so that its parts can take their space.
+    pub async fn vacate_segment(&self, segment: Segment) -> Result<(), Error> {
+        const SQL: &str =
+            "UPDATE index_segments SET blocks = $4 WHERE radix = $1 AND number = $2 AND blocks < $3";
+        self.update_segment(SQL, segment, Duration::ZERO).await?;
+        self.delete_parts(segment.shorter_parts()).await
+    }
+
+    /// A few at a time, so that SQLite's log stays short and no statement outlasts its timeout.
+    pub(super) async fn delete_parts(&self, Range { start, end }: Range<i64>) -> Result<(), Error> {
+        const SQL: &str = "DELETE FROM index_parts WHERE id IN (
+            SELECT id FROM index_parts WHERE id >= $1 AND id < $2 ORDER BY id LIMIT 512) RETURNING id";
+        let mut has_deleted = false;
+        while run!(self, |db| sqlx::query(SQL).bind(start).bind(end).fetch_all(db), |rows: Vec<_>| !rows
+            .is_empty())?
+        {
+            has_deleted = true;
+        }
+        if let (true, Self::Postgres(database)) = (has_deleted, self) {
+            database.vacuum_index().await;
+        }
+        Ok(())
     }
 
     /// Has `segment` built again.

@@ -66,6 +66,23 @@ fn verify_finds_a_damaged_index_and_a_search_has_it_built_again() {
 }
 
 #[test]
+fn growing_in_steps_wastes_no_space_and_a_small_step_leaves_the_index_alone() {
+    let folder = std::sync::Arc::new(tempfile::tempdir().unwrap());
+    for (blocks, indexed) in [(10, 10), (30, 30), (66, 66), (70, 66), (76, 66), (90, 90), (100, 90)] {
+        let done = run_in(folder.path(), &format!("precompute {} --series chudnovsky", blocks * BLOCK));
+        assert_eq!((done.code, &*done.error), (Some(0), ""));
+        assert!(
+            run_in(folder.path(), "verify").error.contains(&format!("index of {} digits", indexed * BLOCK))
+        );
+        let bytes = folder.path().join("piserve.db").metadata().unwrap().len() as f64;
+        assert!(bytes < 2.3 * (blocks * BLOCK) as f64, "{bytes} bytes for {blocks} blocks");
+    }
+    let truth = mpfr_digits(100 * BLOCK, 10);
+    let found = Server::start_in(&folder, "").json("/pi/search?q=27182&count=true");
+    assert_eq!(found["count"], occurrences(&truth, "27182").len());
+}
+
+#[test]
 fn the_command_searches_the_store_and_exits_by_what_it_finds() {
     let folder = tempfile::tempdir().unwrap();
     for (arguments, code, words) in [

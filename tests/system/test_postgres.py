@@ -45,6 +45,16 @@ def test_a_fleet_computes_a_missing_range_once(fleet, tmp_path):
     assert {path.suffix for path in tmp_path.iterdir()} == {".log"}
 
 
+def test_growing_in_steps_wastes_no_space_and_a_small_step_writes_little(url):
+    for millions in range(8, 15):
+        before = psql(url, "-c", "SELECT pg_current_wal_lsn()")
+        output_of(BINARY, "precompute", f"{millions}M", "--series=chudnovsky", "--database-url", url)
+        written = float(psql(url, "-c", f"SELECT pg_current_wal_lsn() - '{before}'"))
+        tables = "SELECT sum(pg_total_relation_size(oid)) FROM pg_class WHERE relname IN ('blocks', 'index_parts')"
+        assert float(psql(url, "-c", tables)) < 2.8e6 * millions
+        assert (written < 3e6) == (millions not in (8, 11, 14))
+
+
 def test_any_replica_reports_on_and_cancels_any_job(fleet):
     serving, computing = fleet("serve", "compute")
     job = computing.admin("POST", "/jobs", digits="100M")["id"]

@@ -100,6 +100,18 @@ impl Database {
         Ok(true)
     }
 
+    /// Lets the next parts take the space of deleted ones. For a user who does not own the table this does
+    /// nothing, and autovacuum follows later.
+    pub async fn vacuum_index(&self) {
+        let Ok(mut connection) = self.acquire().await else { return };
+        // It cannot run in a transaction.
+        let done =
+            timeout(2 * QUERY_TIMEOUT, sqlx::raw_sql("VACUUM index_parts").execute(&mut *connection)).await;
+        if let Err(error) = settle(connection, done) {
+            tracing::warn!(%error, "the search index was not vacuumed, so its table may grow until autovacuum runs");
+        }
+    }
+
     async fn migrate(&self) -> Result<(), Error> {
         let mut transaction = self.pool.begin_with(BEGIN_MIGRATION).await?;
         prepare_schema(&mut transaction, Access::Create).await?;

@@ -7,10 +7,13 @@ use super::{Index, PARTS_AT_ONCE};
 use crate::arith::Radix;
 use crate::service::pool::Permit;
 use crate::service::{Error, Lane};
-use crate::store::{self, Claim, Segment};
+use crate::store::{self, Claim, Segment, Tenure};
 
 /// A segment whose builder has been silent this long goes to another process.
 const LEASE: Duration = Duration::from_secs(15);
+
+/// A short segment is built again once it lacks more than one part in this many.
+const LEAST_GROWTH: u64 = 4;
 
 const BLOCKS_AT_ONCE: u64 = 16;
 
@@ -32,8 +35,11 @@ impl Index {
             number,
             blocks: self.segment_blocks.min(blocks - number * self.segment_blocks),
         });
+        // A segment is written whole, so the last one waits until it is full or has grown by enough.
         let is_built = |wanted: &Segment| {
-            built.iter().any(|it| it.number == wanted.number && it.blocks >= wanted.blocks)
+            let slack =
+                |it: &Segment| if wanted.blocks < self.segment_blocks { it.blocks / LEAST_GROWTH } else { 0 };
+            built.iter().any(|it| it.number == wanted.number && it.blocks + slack(it) >= wanted.blocks)
         };
         Ok(wanted.filter(|segment| !is_built(segment)).collect())
     }
@@ -72,9 +78,13 @@ impl Index {
         }
         for first in (0..all).step_by(groups) {
             let builder = self.gather(format, first..all.min(first + groups), &permit).await?;
-            for parts in permit.run(|| builder.finish()).await?.chunks(PARTS_AT_ONCE) {
+            let parts = permit.run(|| builder.finish()).await?;
+            self.store.vacate_segment(segment).await?;
+            for parts in parts.chunks(PARTS_AT_ONCE) {
+                if self.store.renew_segment(segment, LEASE).await? == Tenure::Lost {
+                    return Ok(());
+                }
                 self.store.put_index_parts(parts).await?;
-                self.store.renew_segment(segment, LEASE).await?;
             }
         }
         self.store.publish_segment(segment).await?;

@@ -108,8 +108,12 @@ impl Index {
     }
 
     async fn report_damage(&self, segment: Segment) {
-        // A longer version that replaced it just now is no damage.
-        if !matches!(self.store.withdraw_segment(segment).await, Ok(Withdrawal::TooLate)) {
+        // A segment that was removed or replaced just now is not damaged.
+        let is_damaged = match self.store.withdraw_segment(segment).await {
+            Ok(withdrawal) => withdrawal == Withdrawal::Done,
+            Err(_) => self.store.index_segments(segment.radix).await.is_ok_and(|all| all.contains(&segment)),
+        };
+        if is_damaged {
             let Segment { radix, number, .. } = segment;
             tracing::error!(
                 radix,
