@@ -5,23 +5,29 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 
-use super::options::{Computing, Database};
+use super::options::{Computing, Database, Indexing};
 use super::progress::Bar;
 use crate::arith::Radix;
+use crate::service::search::IndexState;
 use crate::service::{Error, Role, Service, Settings};
 use crate::store::{Job, JobState};
 
 /// A service with no limits but the memory's, which computes nothing until it is told to.
-pub async fn open(database: &Database, computing: &Computing) -> Result<Arc<Service>, Error> {
-    // Whoever runs this must learn that a damaged file was set aside.
+pub async fn open(
+    database: &Database,
+    indexing: &Indexing,
+    computing: &Computing,
+) -> Result<Arc<Service>, Error> {
+    // Whoever runs this must learn that a damaged file was set aside, or that the index gave way.
     let log = tracing_subscriber::fmt()
-        .with_env_filter("piserve::store=warn,piserve::cli=warn")
+        .with_env_filter("piserve::store=warn,piserve::service::disk=warn,piserve::cli=warn")
         .with_writer(std::io::stderr);
     log.with_ansi(false).with_target(false).without_time().init();
     let settings = Settings {
         series: computing.series()?,
         role: Role::Compute,
         threads: computing.threads(),
+        has_index: !indexing.no_index,
         warm_digits: 0,
         on_demand_digits: 0,
         on_demand_position: 0,
@@ -49,7 +55,11 @@ pub async fn fill(
         follow(service, job, &bar).await?;
         let index = async {
             service.search.check_index(radix).await?;
-            service.search.complete_index(radix, |share| bar.show("indexing", share)).await
+            service.search.complete_index(radix, |share| bar.show("indexing", share)).await?;
+            match service.search.index_state(radix).await? {
+                IndexState::NoRoom => Err(Error::Busy("the disk has no room for it beside the digits")),
+                _ => Ok(()),
+            }
         };
         // The digits are stored, and that is what was asked for.
         if let Err(error) = index.await {

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use clap::Args;
+use clap::builder::BoolishValueParser;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::arith::{Control, Radix};
@@ -22,6 +23,13 @@ pub struct Database {
         hide_env_values = true
     )]
     pub url: String,
+}
+
+#[derive(Args)]
+pub struct Indexing {
+    /// Neither build nor use the search index, which takes three times the disk that the digits do
+    #[arg(long, env = "PISERVE_NO_INDEX", value_parser = BoolishValueParser::new())]
+    pub no_index: bool,
 }
 
 #[derive(Args)]

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::options::{Computing, Database, parse_radix};
+use super::options::{Computing, Database, Indexing, parse_radix};
 use super::output::print_line;
 use super::{Outcome, block_on, filling, signals};
 use crate::arith::Radix;
@@ -19,14 +19,16 @@ pub struct Options {
     #[command(flatten)]
     pub database: Database,
     #[command(flatten)]
+    indexing: Indexing,
+    #[command(flatten)]
     computing: Computing,
 }
 
 pub fn run(options: Options) -> Outcome {
-    let Options { digits, radix, database, computing } = options;
+    let Options { digits, radix, database, indexing, computing } = options;
     block_on(async {
         let interrupted = signals::termination()?;
-        let service = filling::open(&database, &computing).await?;
+        let service = filling::open(&database, &indexing, &computing).await?;
         service.check_store().await?;
         let filled = filling::fill(&service, radix, digits, interrupted).await;
         service.stop().await;

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::options::{Computing, Database, parse_radix};
+use super::options::{Computing, Database, Indexing, parse_radix};
 use super::output::print_line;
 use super::{Outcome, block_on, filling, signals};
 use crate::arith::Radix;
@@ -30,6 +30,8 @@ pub struct Options {
     #[command(flatten)]
     pub database: Database,
     #[command(flatten)]
+    indexing: Indexing,
+    #[command(flatten)]
     computing: Computing,
 }
 
@@ -40,7 +42,7 @@ pub fn run(options: Options) -> Outcome {
         Query { pattern, radix, from: 1, within: options.within.unwrap_or(Within::Stored), limit: 1, counts };
     block_on(async {
         let interrupted = signals::termination()?;
-        let service = filling::open(&options.database, &options.computing).await?;
+        let service = filling::open(&options.database, &options.indexing, &options.computing).await?;
         let found = find(&service, &query, interrupted).await;
         service.stop().await;
         let (Findings { searched, matches, count, .. }, digits) = (found?, query.pattern.digits());

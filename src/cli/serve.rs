@@ -11,7 +11,7 @@ use ipnet::IpNet;
 
 use super::listen::Listen;
 use super::logging::{self, LogFormat};
-use super::options::{Computing, Database, parse_within};
+use super::options::{Computing, Database, Indexing, parse_within};
 use super::{Outcome, block_on, signals};
 use crate::arith::Kernel;
 use crate::series::Series;
@@ -29,6 +29,8 @@ pub struct Options {
     listen: Listen,
     #[command(flatten)]
     pub database: Database,
+    #[command(flatten)]
+    indexing: Indexing,
     /// Digits to have ready at start-up
     #[arg(long, env = "PISERVE_WARM_DIGITS", value_name = "N", default_value = "100k", value_parser = parse_count)]
     warm_digits: u64,
@@ -140,6 +142,7 @@ impl Options {
             series,
             role: self.role,
             threads: self.computing.threads(),
+            has_index: !self.indexing.no_index,
             warm_digits: self.warm_digits,
             on_demand_digits: self.on_demand_digits,
             on_demand_position: self.on_demand_position,

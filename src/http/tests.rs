@@ -16,6 +16,7 @@ async fn app() -> Shared {
         series: "campbell".parse().unwrap(),
         role: Role::Compute,
         threads: 2,
+        has_index: true,
         warm_digits: 0,
         on_demand_digits: 1_000_000,
         on_demand_position: 0,

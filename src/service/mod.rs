@@ -6,6 +6,7 @@ mod base;
 mod cache;
 pub mod checker;
 mod digits;
+mod disk;
 mod error;
 mod jobs;
 mod limit;

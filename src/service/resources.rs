@@ -7,6 +7,7 @@ use tokio_util::task::TaskTracker;
 
 use super::admission::Admission;
 use super::cache::Cache;
+use super::disk::Disk;
 use super::metrics::Metrics;
 use super::pool::Pool;
 use super::prefix::{Limits, Prefix};
@@ -17,6 +18,7 @@ use crate::store::{Access, Store};
 pub struct Resources {
     pub settings: Settings,
     pub store: Arc<Store>,
+    pub disk: Arc<Disk>,
     pub prefix: Arc<Prefix>,
     pub cache: Arc<Cache>,
     pub pool: Arc<Pool>,
@@ -38,6 +40,7 @@ impl Resources {
         let stopping = CancellationToken::new();
         Ok(Self {
             cache: Arc::new(Cache::new(settings.cache_bytes)),
+            disk: Arc::new(Disk::new(Arc::clone(&store))),
             admission: Admission::new(Arc::clone(&pool), settings.wait, stopping.clone()),
             metrics: Arc::default(),
             tasks: TaskTracker::new(),

@@ -31,6 +31,8 @@ pub struct Settings {
     pub series: Series,
     pub role: Role,
     pub threads: usize,
+    /// Whether the search index is built and used.
+    pub has_index: bool,
     pub warm_digits: u64,
     pub on_demand_digits: u64,
     /// The last hex position that anybody's request may have extracted.

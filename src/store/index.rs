@@ -28,7 +28,17 @@ impl Segment {
         fields.into_iter().fold(0, |id, field| id << 16 | i64::from(field as u16))
     }
 
-    pub(super) fn shorter_parts(self) -> Range<i64> {
+    pub(super) fn of_part(id: i64) -> Self {
+        let field = |shift: u32| (id >> shift) as u16;
+        Self { radix: field(48).into(), number: field(32).into(), blocks: field(16).into() }
+    }
+
+    pub(super) fn parts_of_every_version(self) -> Range<i64> {
+        let first = self.shorter_parts().start;
+        first..first.saturating_add(1 << 32)
+    }
+
+    fn shorter_parts(self) -> Range<i64> {
         Self { blocks: 0, ..self }.part_id(0)..self.part_id(0)
     }
 }

@@ -10,6 +10,7 @@ mod index;
 mod jobs;
 mod migrations;
 mod postgres;
+mod space;
 mod sqlite;
 #[cfg(test)]
 mod tests;

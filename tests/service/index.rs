@@ -83,6 +83,26 @@ fn growing_in_steps_wastes_no_space_and_a_small_step_leaves_the_index_alone() {
 }
 
 #[test]
+fn without_the_index_none_is_built_or_used_and_searches_are_right() {
+    let folder = std::sync::Arc::new(tempfile::tempdir().unwrap());
+    for command in ["precompute 200k", "search 14 --within 500k"] {
+        assert_eq!(run_in(folder.path(), &format!("{command} --no-index")).code, Some(0));
+    }
+    let server = Server::spawn(&folder, "", |command| _ = command.env("PISERVE_NO_INDEX", "1")).ready();
+    assert_eq!(server.json("/pi/search?q=999999&count=true")["count"], 2);
+    assert_eq!(server.json("/status")["index"], json!({"state": "off", "digits": {"10": 0, "16": 0}}));
+    assert_eq!(run_in(server.stop().path(), "verify").error, "");
+
+    let reader = Server::start_in(&folder, "--role serve");
+    assert_eq!(reader.json("/status")["index"]["state"], "incomplete");
+    assert_eq!(run_in(folder.path(), "precompute 1").code, Some(0));
+    assert_eq!(
+        reader.json("/status")["index"],
+        json!({"state": "ready", "digits": {"10": 8 * BLOCK, "16": 0}})
+    );
+}
+
+#[test]
 fn the_command_searches_the_store_and_exits_by_what_it_finds() {
     let folder = tempfile::tempdir().unwrap();
     for (arguments, code, words) in [

@@ -12,6 +12,7 @@ use crate::http::Shared;
 use crate::http::parameters::NoParameters;
 use crate::http::problem::Problem;
 use crate::series::analysis::Precision;
+use crate::service::search::{IndexState, Search};
 use crate::store;
 
 #[derive(Serialize, ToSchema)]
@@ -32,10 +33,21 @@ pub struct Status {
     /// Digits after the point, by radix.
     #[schema(example = json!({"10": 131072, "16": 0}))]
     stored: BTreeMap<String, u64>,
+    index: Index,
     limits: Limits,
     cache: Cache,
     /// The last hundred, oldest first.
     computations: Vec<Computation>,
+}
+
+/// The search index. Searches read the digits that it does not cover.
+#[derive(Serialize, ToSchema)]
+struct Index {
+    /// `ready`, `incomplete` while more of it is due, `no_room` if the disk is needed for digits, or `off`.
+    state: &'static str,
+    /// The digits that it covers, by radix.
+    #[schema(example = json!({"10": 131072, "16": 0}))]
+    digits: BTreeMap<String, u64>,
 }
 
 /// The limits on digits are for radix 10, and are lowered to what memory allows.
@@ -76,6 +88,17 @@ struct Computation {
     seconds: f64,
 }
 
+impl Index {
+    async fn of(search: &Search) -> Result<Self, Problem> {
+        let (mut state, mut digits) = (IndexState::Ready, BTreeMap::new());
+        for radix in Radix::ALL {
+            state = state.max(search.index_state(radix).await?);
+            digits.insert(radix.base().to_string(), search.indexed_digits(radix).await);
+        }
+        Ok(Self { state: state.name(), digits })
+    }
+}
+
 impl From<store::Computation> for Computation {
     fn from(
         store::Computation { series, r, terms, digits, radix, witness, seconds }: store::Computation,
@@ -100,6 +123,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
         database: service.database_engine(),
         read_only: service.is_read_only().await?,
         stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.prefix.digits(radix))).into(),
+        index: Index::of(&service.search).await?,
         limits: Limits {
             on_demand_digits: service.prefix.on_demand_limit(Radix::Decimal).digits,
             on_demand_position: settings.on_demand_position,

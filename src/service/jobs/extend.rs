@@ -15,6 +15,9 @@ use crate::store::{self, BLOCK_DIGITS, Block, Computation, Lease, Tenure};
 
 const BLOCKS_PER_WRITE: usize = 16;
 
+/// A block on disk, generously.
+const BLOCK_BYTES: u64 = BLOCK_DIGITS * 6 / 10;
+
 /// The share of a stage that storing takes.
 const STORING_SHARE: f64 = 0.04;
 
@@ -74,11 +77,11 @@ impl Extension<'_> {
         for (stage, span) in
             stages.into_iter().zip([0.0..boundary, boundary..1.0]).filter(|(stage, _)| !stage.is_empty())
         {
-            let wanted = retry_outages(|| self.unsound_blocks(radix, stage.clone())).await?;
+            let wanted = self.insist(|| self.unsound_blocks(radix, stage.clone())).await?;
             if !wanted.is_empty() {
                 self.compute_blocks(wanted, span).await?;
             }
-            retry_outages(|| self.shared.store.extend_prefix(radix.base(), stage.end)).await?;
+            self.insist(|| self.shared.store.extend_prefix(radix.base(), stage.end)).await?;
             self.jobs.changed.notify_waiters();
         }
         Ok(())
@@ -129,15 +132,32 @@ impl Extension<'_> {
                 summary: summaries[number as usize].clone(),
             };
             let blocks: Vec<_> = numbers.iter().map(block).collect();
-            if retry_outages(|| self.shared.store.put_blocks(lease, &blocks)).await? == Tenure::Lost {
+            self.insist(|| self.shared.disk.make_room(blocks.len() as u64 * BLOCK_BYTES)).await?;
+            if self.insist(|| self.shared.store.put_blocks(lease, &blocks)).await? == Tenure::Lost {
                 return Err(Stop::LeaseLost);
             }
             storing.advance(numbers.len() as f64 / wanted.len() as f64)?;
         }
         let computation = computation(request, &run);
-        retry_outages(|| self.shared.store.record_computation(lease, &computation)).await?;
+        self.insist(|| self.shared.store.record_computation(lease, &computation)).await?;
         self.shared.metrics.computations.inc();
         Ok(())
+    }
+
+    /// Outlasts an outage and displaces the index, so that minutes of computing are not thrown away.
+    async fn insist<T, F>(&self, operation: impl Fn() -> F) -> Result<T, store::Error>
+    where
+        F: Future<Output = Result<T, store::Error>>,
+    {
+        loop {
+            match self.shared.disk.with_priority(&operation).await {
+                Err(error @ store::Error::Unavailable(_)) => {
+                    tracing::warn!(%error, "a job waits for the database")
+                }
+                result => return result,
+            }
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
     }
 }
 
@@ -150,20 +170,5 @@ fn computation(request: Request, run: &Run) -> Computation {
         radix: request.radix.base().into(),
         witness: run.witness.unwrap_or_default().into(),
         seconds: run.total_seconds(),
-    }
-}
-
-/// Outlasts an outage, so that minutes of computing are not thrown away.
-async fn retry_outages<T, F: Future<Output = Result<T, store::Error>>>(
-    operation: impl Fn() -> F,
-) -> Result<T, store::Error> {
-    loop {
-        match operation().await {
-            Err(error @ store::Error::Unavailable(_)) => {
-                tracing::warn!(%error, "a job waits for the database")
-            }
-            result => return result,
-        }
-        tokio::time::sleep(Duration::from_secs(1)).await;
     }
 }

@@ -15,6 +15,7 @@ use tokio_util::task::TaskTracker;
 
 pub use self::worker::Worker;
 use super::Error;
+use super::disk::Disk;
 use super::prefix::{POLL, Prefix, blocks_for};
 use super::resources::Resources;
 use crate::arith::Radix;
@@ -25,6 +26,7 @@ const MOST_LISTED: i64 = 100;
 
 pub struct Jobs {
     store: Arc<Store>,
+    disk: Arc<Disk>,
     prefix: Arc<Prefix>,
     stopping: CancellationToken,
     tasks: TaskTracker,
@@ -37,9 +39,9 @@ pub struct Jobs {
 
 impl Jobs {
     pub(super) fn new(shared: &Resources) -> Self {
-        let Resources { store, prefix, stopping, tasks, .. } = shared.clone();
+        let Resources { store, disk, prefix, stopping, tasks, .. } = shared.clone();
         let (watches, failures, changed) = Default::default();
-        Self { store, prefix, stopping, tasks, watches, failures, changed }
+        Self { store, disk, prefix, stopping, tasks, watches, failures, changed }
     }
 
     pub async fn get(&self, id: i64) -> Result<Job, Error> {
@@ -96,10 +98,13 @@ impl Jobs {
     /// Joins a job that covers the first of `blocks` and is not far larger, or queues one of the last.
     async fn hold(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
         let (least, target) = blocks.into_inner();
-        let job = match self.store.join_job(radix.base(), least, 2 * target).await? {
-            Some(job) => Some(job),
-            None => self.store.submit_job(radix.base(), target, MOST_ACTIVE_JOBS).await?,
+        let join_or_submit = || async {
+            match self.store.join_job(radix.base(), least, 2 * target).await? {
+                Some(job) => Ok(Some(job)),
+                None => self.store.submit_job(radix.base(), target, MOST_ACTIVE_JOBS).await,
+            }
         };
+        let job = self.disk.with_priority(join_or_submit).await?;
         self.changed.notify_waiters();
         job.map(|job| self.with_known_failure(job)).ok_or(Error::Busy("the job queue is full"))
     }

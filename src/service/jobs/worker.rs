@@ -111,7 +111,8 @@ impl Worker {
         let Some(admission) = self.shared.stopping.run_until_cancelled(self.admission(job)).await else {
             return Ok(());
         };
-        let Some(lease) = self.shared.store.claim_job(job.id, LEASE).await? else { return Ok(()) };
+        let claim = || self.shared.store.claim_job(job.id, LEASE);
+        let Some(lease) = self.shared.disk.with_priority(claim).await? else { return Ok(()) };
         self.jobs.failures().remove(&job.id);
         tracing::info!(job = job.id, radix = job.radix, digits = job.blocks * BLOCK_DIGITS, "job started");
 

@@ -1,22 +1,21 @@
-//! Finding and counting a string of digits, and keeping the index that makes it quick.
+//! Finding and counting a string of digits.
 
 mod index;
 mod pattern;
 mod scan;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 mod walk;
 
 use std::sync::Arc;
-use std::time::Duration;
-
-use tokio::time::sleep;
 
 pub use self::index::Index;
 pub use self::pattern::Pattern;
+pub use self::upkeep::IndexState;
 use self::walk::Walk;
 use super::admission::Admission;
-use super::prefix::{POLL, Prefix};
+use super::prefix::Prefix;
 use super::resources::Resources;
 use super::{Deadline, Digits, Error};
 use crate::arith::Radix;
@@ -25,9 +24,6 @@ use crate::text::parse_count;
 
 const MOST_MATCHES: u64 = 1000;
 const CONTEXT_DIGITS: u64 = 20;
-
-/// The pause before another attempt at an index that could not be built.
-const RETRY_PAUSE: Duration = Duration::from_secs(60);
 
 /// How far to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,46 +125,5 @@ impl Search {
         };
         self.digits.ensure(radix, least, "within", deadline).await?;
         Ok(self.prefix.digits(radix))
-    }
-
-    /// Brings the index up to the stored digits, or waits while another process does. `report` gets
-    /// the share that is done.
-    pub async fn complete_index(&self, radix: Radix, report: impl Fn(f64)) -> Result<(), Error> {
-        let (blocks, mut lacking) = (self.prefix.blocks(radix), None);
-        loop {
-            let missing = self.index.missing(radix, blocks).await?;
-            if missing.is_empty() || !self.index.may_be_written().await? {
-                return Ok(());
-            }
-            if lacking.replace(missing.len()) == Some(missing.len()) {
-                sleep(POLL).await;
-            }
-            // One bad block must not keep the other segments from being built.
-            let mut outcome = Ok(());
-            for (done, segment) in missing.iter().enumerate() {
-                report(done as f64 / missing.len() as f64);
-                outcome = outcome.and(self.index.build(*segment).await);
-            }
-            outcome?;
-        }
-    }
-
-    /// Reads the whole index, so that [`Search::complete_index`] builds its damaged segments again.
-    pub async fn check_index(&self, radix: Radix) -> Result<(), Error> {
-        self.index.withdraw_damaged(radix).await
-    }
-
-    /// Never returns.
-    pub(super) async fn keep_index(&self) {
-        loop {
-            let mut pause = 5 * POLL;
-            for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
-                if let Err(error) = self.complete_index(radix, |_| {}).await {
-                    tracing::warn!(%error, "the search index cannot be built now, so searches read more blocks");
-                    pause = if error.is_passing() { 10 * POLL } else { RETRY_PAUSE };
-                }
-            }
-            sleep(pause).await;
-        }
     }
 }

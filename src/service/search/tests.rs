@@ -25,6 +25,7 @@ impl Fixture {
             series: "chudnovsky".parse().unwrap(),
             role: Role::Serve,
             threads: 1,
+            has_index: true,
             warm_digits: 0,
             on_demand_digits: 0,
             on_demand_position: 0,

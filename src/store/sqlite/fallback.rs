@@ -19,7 +19,7 @@ const ATTEMPT_INTERVAL: Duration = Duration::from_secs(2);
 
 pub struct Fallback {
     options: SqliteConnectOptions,
-    files: Files,
+    pub files: Files,
     reader: Reader,
     writer: RwLock<Option<Arc<Writer>>>,
     next_attempt: Mutex<Instant>,

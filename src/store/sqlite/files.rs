@@ -38,6 +38,14 @@ impl Files {
         self.beside(LOG).metadata().map_or(0, |log| log.len())
     }
 
+    /// What the file and its log take now, and what their disk has free.
+    pub fn most_bytes(&self) -> Option<u64> {
+        // Some network and FUSE mounts report no size at all.
+        let disk = rustix::fs::statvfs(self.main()).ok().filter(|disk| disk.f_blocks > 0)?;
+        let held = self.main().metadata().ok()?.len() + self.log_bytes();
+        Some(disk.f_bavail.saturating_mul(disk.f_frsize).saturating_add(held))
+    }
+
     /// Reads the header ourselves, since SQLite might write to a file that is someone else's.
     pub fn hold_our_database(&self) -> Result<bool, Error> {
         let (path, mut header) = (&self.named, Vec::new());

@@ -78,6 +78,15 @@ impl Database {
         }
     }
 
+    pub fn most_bytes(&self) -> Option<u64> {
+        match self {
+            Self::Memory(_) => None,
+            Self::Reader(reader) => reader.files.most_bytes(),
+            Self::Writer(writer) => writer.files.most_bytes(),
+            Self::Fallback(fallback) => fallback.files.most_bytes(),
+        }
+    }
+
     pub async fn is_writable(&self) -> bool {
         match self {
             Self::Memory(_) | Self::Writer(_) => true,

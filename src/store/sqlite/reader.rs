@@ -17,7 +17,7 @@ use super::{may_retry, pool_options};
 
 pub struct Reader {
     options: SqliteConnectOptions,
-    files: Files,
+    pub files: Files,
     /// Queries hold it for reading, so that none runs while it is replaced.
     view: RwLock<Option<View>>,
 }

@@ -26,7 +26,7 @@ enum Depth {
 
 pub struct Writer {
     options: SqliteConnectOptions,
-    files: Files,
+    pub files: Files,
     /// Every writing process shares its lock. One that is alone takes it whole to prepare or mend.
     presence: File,
     /// Queries hold it for reading, so that none runs while the file is mended.

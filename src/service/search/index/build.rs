@@ -44,6 +44,14 @@ impl Index {
         Ok(wanted.filter(|segment| !is_built(segment)).collect())
     }
 
+    /// Whether the disk has room for `segment`, in the place of any shorter version.
+    pub async fn fits(&self, segment: Segment) -> Result<bool, Error> {
+        let listed = self.store.index_segments(segment.radix).await?;
+        let shorter = listed.into_iter().find(|it| it.number == segment.number && it.blocks < segment.blocks);
+        let freed = shorter.map_or(0, |it| Format::of(it).most_bytes() * 7 / 8);
+        Ok(self.disk.has_room_for_index(Format::of(segment).most_bytes() - freed).await?)
+    }
+
     pub async fn may_be_written(&self) -> Result<bool, Error> {
         Ok(self.store.is_writable().await?)
     }
@@ -58,13 +66,20 @@ impl Index {
         Ok(())
     }
 
-    /// Does nothing if another process is at it.
+    /// Does nothing if another process is at it, and leaves nothing behind if the disk fills.
     pub async fn build(&self, segment: Segment) -> Result<(), Error> {
-        let built = self.try_to_build(segment).await;
-        if built.is_err() {
-            self.store.renew_segment(segment, Duration::ZERO).await.ok();
+        match self.try_to_build(segment).await {
+            Ok(()) => Ok(()),
+            Err(Error::Store(store::Error::Full(cause))) => {
+                tracing::warn!(cause, "the disk has no room for more of the search index");
+                self.disk.note_full();
+                Ok(self.disk.with_priority(|| self.store.remove_segment(segment)).await?)
+            }
+            Err(error) => {
+                self.store.renew_segment(segment, Duration::ZERO).await.ok();
+                Err(error)
+            }
         }
-        built
     }
 
     async fn try_to_build(&self, segment: Segment) -> Result<(), Error> {
@@ -83,6 +98,10 @@ impl Index {
             for parts in parts.chunks(PARTS_AT_ONCE) {
                 if self.store.renew_segment(segment, LEASE).await? == Tenure::Lost {
                     return Ok(());
+                }
+                let bytes = parts.iter().map(|(_, data)| data.len() as u64).sum();
+                if !self.disk.has_room_for_index(bytes).await? {
+                    return Err(store::Error::Full("its space is needed for digits".into()).into());
                 }
                 self.store.put_index_parts(parts).await?;
             }

@@ -14,6 +14,7 @@ use tokio::time::timeout;
 
 use self::segment::{Format, key_digits};
 use crate::arith::Radix;
+use crate::service::disk::Disk;
 use crate::service::metrics::Metrics;
 use crate::service::pool::Pool;
 use crate::service::resources::Resources;
@@ -30,8 +31,10 @@ const PARTS_AT_ONCE: usize = 128;
 
 pub struct Index {
     store: Arc<Store>,
+    disk: Arc<Disk>,
     pool: Arc<Pool>,
     metrics: Arc<Metrics>,
+    pub(super) is_on: bool,
     /// [`SEGMENT_BLOCKS`], except in tests.
     pub(super) segment_blocks: u64,
 }
@@ -45,12 +48,15 @@ pub enum Matches {
 
 impl Index {
     pub(super) fn new(shared: &Resources) -> Self {
-        let Resources { store, pool, metrics, .. } = shared.clone();
-        Self { store, pool, metrics, segment_blocks: SEGMENT_BLOCKS }
+        let Resources { store, disk, pool, metrics, .. } = shared.clone();
+        Self { store, disk, pool, metrics, is_on: shared.settings.has_index, segment_blocks: SEGMENT_BLOCKS }
     }
 
     /// The segments that can be used now.
     pub async fn segments(&self, radix: Radix) -> Vec<Segment> {
+        if !self.is_on {
+            return Vec::new();
+        }
         let segments = timeout(LOOKUP_TIMEOUT, self.store.index_segments(radix.base())).await;
         let mut segments = segments.ok().and_then(Result::ok).unwrap_or_default();
         segments.retain(|segment| segment.blocks <= self.segment_blocks);

@@ -40,6 +40,12 @@ impl Format {
         Self { segment, radix: segment.radix, keys_per_bucket, code }
     }
 
+    /// Its size on disk. The true one is up to an eighth less.
+    pub fn most_bytes(self) -> u64 {
+        let bits_a_digit = u64::from(self.code.low_bits) + 4;
+        self.segment.blocks * BLOCK_DIGITS * bits_a_digit / 8
+    }
+
     fn buckets(self) -> usize {
         (self.segment.blocks * BUCKETS_PER_BLOCK) as usize
     }

@@ -1,0 +1,65 @@
+//! Sharing the disk. Digits come first, and the search index has what they leave.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::store::{Error, Store};
+
+/// A disk that has been found full is not filled with the index again for this long.
+const RESPITE: Duration = Duration::from_hours(1);
+
+pub struct Disk {
+    store: Arc<Store>,
+    /// A quota and PostgreSQL's disk show only when a write fails.
+    last_full: Mutex<Option<Instant>>,
+}
+
+impl Disk {
+    pub fn new(store: Arc<Store>) -> Self {
+        Self { store, last_full: Mutex::default() }
+    }
+
+    pub async fn has_room_for_index(&self, bytes: u64) -> Result<bool, Error> {
+        let last_full = *self.last_full.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(last_full.is_none_or(|time| time.elapsed() > RESPITE) && self.may_have_room(bytes).await?)
+    }
+
+    pub fn note_full(&self) {
+        *self.last_full.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+    }
+
+    /// Removes segments of the index, from the last, until `bytes` of digits fit. SQLite cannot recover from a
+    /// log that its file has no room for, so this must not wait for a write to fail.
+    pub async fn make_room(&self, bytes: u64) -> Result<(), Error> {
+        while !self.may_have_room(bytes).await?
+            && let Some(segment) = self.store.last_segment().await?
+        {
+            self.store.remove_segment(segment).await?;
+            let (radix, segment) = (segment.radix, segment.number);
+            tracing::warn!(radix, segment, "a part of the search index was removed to make room for digits");
+        }
+        Ok(())
+    }
+
+    /// If `write` finds the disk full, it is tried again in the whole index's place.
+    pub async fn with_priority<T, F>(&self, write: impl Fn() -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        let result = write().await;
+        if !matches!(result, Err(Error::Full(_))) {
+            return result;
+        }
+        self.note_full();
+        let has_index = matches!(self.store.last_segment().await, Ok(Some(_)));
+        if !has_index || self.store.remove_index().await.is_err() {
+            return result;
+        }
+        tracing::warn!("the disk is full, so the search index was removed to make room for digits");
+        write().await
+    }
+
+    async fn may_have_room(&self, bytes: u64) -> Result<bool, Error> {
+        Ok(self.store.spare_bytes().await?.is_none_or(|spare| spare >= bytes as i64))
+    }
+}

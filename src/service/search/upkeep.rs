@@ -1,0 +1,96 @@
+//! Keeping the index up with the stored digits, and saying how far it has got.
+
+use std::time::Duration;
+
+use tokio::time::sleep;
+
+use super::Search;
+use crate::arith::Radix;
+use crate::service::Error;
+use crate::service::prefix::POLL;
+use crate::store::{BLOCK_DIGITS, Segment};
+
+/// The pause before another attempt at an index that could not be built.
+const RETRY_PAUSE: Duration = Duration::from_secs(60);
+
+/// From the best to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum IndexState {
+    Ready,
+    Incomplete,
+    NoRoom,
+    Off,
+}
+
+impl IndexState {
+    pub fn name(self) -> &'static str {
+        ["ready", "incomplete", "no_room", "off"][self as usize]
+    }
+}
+
+impl Search {
+    pub async fn index_state(&self, radix: Radix) -> Result<IndexState, Error> {
+        if !self.index.is_on {
+            return Ok(IndexState::Off);
+        }
+        let missing = self.index.missing(radix, self.prefix.blocks(radix)).await?;
+        Ok(match missing.first() {
+            None => IndexState::Ready,
+            Some(segment) if self.index.fits(*segment).await? => IndexState::Incomplete,
+            Some(_) => IndexState::NoRoom,
+        })
+    }
+
+    pub async fn indexed_digits(&self, radix: Radix) -> u64 {
+        self.index.segments(radix).await.iter().map(|segment| segment.blocks * BLOCK_DIGITS).sum()
+    }
+
+    /// Brings the index up to the stored digits as far as the disk allows, or waits while another process
+    /// does. `report` gets the share that is done.
+    pub async fn complete_index(&self, radix: Radix, report: impl Fn(f64)) -> Result<(), Error> {
+        let (blocks, mut lacking) = (self.prefix.blocks(radix), None);
+        loop {
+            let missing = self.index.missing(radix, blocks).await?;
+            if !self.may_build(missing.first().copied()).await? {
+                return Ok(());
+            }
+            if lacking.replace(missing.len()) == Some(missing.len()) {
+                sleep(POLL).await;
+            }
+            // One bad block must not keep the other segments from being built.
+            let mut outcome = Ok(());
+            for (done, segment) in missing.iter().enumerate() {
+                if !self.index.fits(*segment).await? {
+                    break;
+                }
+                report(done as f64 / missing.len() as f64);
+                outcome = outcome.and(self.index.build(*segment).await);
+            }
+            outcome?;
+        }
+    }
+
+    /// Reads the whole index, so that [`Search::complete_index`] builds its damaged segments again.
+    pub async fn check_index(&self, radix: Radix) -> Result<(), Error> {
+        if self.index.is_on { self.index.withdraw_damaged(radix).await } else { Ok(()) }
+    }
+
+    /// Never returns.
+    pub(in crate::service) async fn keep_index(&self) {
+        loop {
+            let mut pause = 5 * POLL;
+            for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
+                if let Err(error) = self.complete_index(radix, |_| {}).await {
+                    tracing::warn!(%error, "the search index cannot be built now, so searches read more blocks");
+                    pause = if error.is_passing() { 10 * POLL } else { RETRY_PAUSE };
+                }
+            }
+            sleep(pause).await;
+        }
+    }
+
+    async fn may_build(&self, segment: Option<Segment>) -> Result<bool, Error> {
+        let Some(segment) = segment.filter(|_| self.index.is_on) else { return Ok(false) };
+        Ok(self.index.may_be_written().await? && self.index.fits(segment).await?)
+    }
+}
