@@ -87,6 +87,12 @@ paths:
           description: The client's copy is right
         '400':
           $ref: '#/components/responses/Malformed'
+        '412':
+          description: '`If-Match` does not name this reply'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '416':
           description: '`Range` starts past the end of the text'
           content:
@@ -1494,6 +1500,28 @@ components:
           type: string
       example:
         status: ok
+    Index:
+      type: object
+      description: The search index. Searches read the digits that it does not cover.
+      required:
+      - state
+      - digits
+      properties:
+        state:
+          type: string
+          description: '`ready`, `incomplete` while more of it is due, `no_room` if the disk is needed for digits, or `off`.'
+        digits:
+          type: object
+          description: The digits that it covers, by radix.
+          additionalProperties:
+            type: integer
+            format: int64
+            minimum: 0
+          propertyNames:
+            type: string
+          example:
+            '10': 131072
+            '16': 0
     Job:
       type: object
       description: A computation that extends or repairs the store.
@@ -1892,7 +1920,9 @@ components:
       - kernel
       - threads
       - database
+      - read_only
       - stored
+      - index
       - limits
       - cache
       - computations
@@ -1916,6 +1946,9 @@ components:
         database:
           type: string
           description: '`sqlite` or `postgres`.'
+        read_only:
+          type: boolean
+          description: Whether this process cannot write to the store now, as on a standby.
         stored:
           type: object
           description: Digits after the point, by radix.
@@ -1928,6 +1961,8 @@ components:
           example:
             '10': 131072
             '16': 0
+        index:
+          $ref: '#/components/schemas/Index'
         limits:
           $ref: '#/components/schemas/Limits'
         cache:

@@ -138,7 +138,9 @@ def test_a_rotated_authority_is_trusted_and_the_old_one_is_not_without_a_restart
 
     present("signed")
     trust("root")
-    with Server(tmp_path, f"--database-url={database.url}/postgres?sslmode=verify-full&sslrootcert=roots.crt") as server:
+    with Server(
+        tmp_path, f"--database-url={database.url}/postgres?sslmode=verify-full&sslrootcert=roots.crt"
+    ) as server:
         present("own-root")
         assert server.get("/status").status_code == 503
         trust("own-root")
