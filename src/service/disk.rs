@@ -51,11 +51,13 @@ impl Disk {
             return result;
         }
         self.note_full();
-        let has_index = matches!(self.store.last_segment().await, Ok(Some(_)));
-        if !has_index || self.store.remove_index().await.is_err() {
+        let had_index = matches!(self.store.last_segment().await, Ok(Some(_)));
+        // Even without parts, its table may hold the space of deleted ones.
+        if self.store.remove_index().await.is_err() {
             return result;
+        } else if had_index {
+            tracing::warn!("the disk is full, so the search index was removed to make room for digits");
         }
-        tracing::warn!("the disk is full, so the search index was removed to make room for digits");
         write().await
     }
 

@@ -137,10 +137,17 @@ impl Store {
         {
             has_deleted = true;
         }
-        if let (true, Self::Postgres(database)) = (has_deleted, self) {
-            database.vacuum_index().await;
+        if has_deleted {
+            self.vacuum_index().await;
         }
         Ok(())
+    }
+
+    /// SQLite needs none.
+    pub async fn vacuum_index(&self) {
+        if let Self::Postgres(database) = self {
+            database.vacuum_index().await;
+        }
     }
 
     /// Has `segment` built again.

@@ -38,9 +38,10 @@ impl Store {
         run!(self, |db| sqlx::query("DELETE FROM index_segments").execute(db), drop)?;
         let emptied = async { run!(self, |db| sqlx::query(sql).execute(db), drop) };
         // TRUNCATE takes a right of its own, and a little space.
-        match emptied.await {
-            Ok(()) => Ok(()),
-            Err(_) => self.delete_parts(i64::MIN..i64::MAX).await,
+        if emptied.await.is_err() {
+            self.delete_parts(i64::MIN..i64::MAX).await?;
+            self.vacuum_index().await;
         }
+        Ok(())
     }
 }

@@ -69,9 +69,10 @@ def test_the_index_gives_way_in_postgresql(disk, tmp_path, user):
         url = f"{database.url}/pi".replace("piserve@", f"{user}@")
         assert precompute(url, "6M") == ""
         psql(url, "-c", f"REVOKE TRUNCATE ON index_parts FROM {user}")
-        assert "index was removed" in precompute(url, "25M")
+        # The digits fill the disk first, and then the index does.
+        assert "index was removed" in precompute(url, "33M")
         with Server(tmp_path, "--database-url", url) as server:
             eventually("the index to settle", lambda: server.json("/status")["index"]["state"] != "incomplete")
             assert_searches_by_scanning(server)
-        precompute(url, "30M")
-        assert "458 blocks, 0 damaged" in verified(url)
+        precompute(url, "36M")
+        assert "550 blocks, 0 damaged" in verified(url)

@@ -95,7 +95,7 @@ impl Index {
             let builder = self.gather(format, first..all.min(first + groups), &permit).await?;
             let parts = permit.run(|| builder.finish()).await?;
             self.store.vacate_segment(segment).await?;
-            for parts in parts.chunks(PARTS_AT_ONCE) {
+            for (done, parts) in parts.chunks(PARTS_AT_ONCE).enumerate() {
                 if self.store.renew_segment(segment, LEASE).await? == Tenure::Lost {
                     return Ok(());
                 }
@@ -104,6 +104,10 @@ impl Index {
                     return Err(store::Error::Full("its space is needed for digits".into()).into());
                 }
                 self.store.put_index_parts(parts).await?;
+                // A table's first vacuum needs a little space, and a full disk is too late for that.
+                if first + done == 0 {
+                    self.store.vacuum_index().await;
+                }
             }
         }
         self.store.publish_segment(segment).await?;
