@@ -128,19 +128,8 @@ class Server(Client):
 
 
 class Nginx(Client):
-    """deploy/nginx.conf before three replicas, at local addresses. `haste` divides its wait for a reader."""
-
-    def __init__(self, folder: Path, *replicas: Client, haste: int = 1) -> None:
-        super().__init__(free_port())
-        names = ["serve", "compute-1", "compute-2"]
-        places = {f"server {n}:3141": f"server 127.0.0.1:{r.port}" for n, r in zip(names, replicas, strict=True)}
-        places |= {"listen 8080": f"listen 127.0.0.1:{self.port}", "/tmp/nginx.pid": f"{folder}/{self.port}.pid"}
-        places |= {"send_timeout 2m": f"send_timeout {120_000 // haste}ms"}
-        text = (ROOT / "deploy/nginx.conf").read_text()
-        for shipped, local in places.items():
-            if text.count(shipped) != 1:
-                raise RuntimeError(f"deploy/nginx.conf should say {shipped!r} once")
-            text = text.replace(shipped, local)
+    def __init__(self, folder: Path, port: int, text: str) -> None:
+        super().__init__(port)
         file, self.log = folder / f"{self.port}.conf", folder / f"{self.port}.log"
         file.write_text(text)
         with self.log.open("w") as log:
@@ -157,3 +146,17 @@ class Nginx(Client):
         # A killed master would leave its workers behind.
         self.process.terminate()
         self.process.wait()
+
+
+def shipped_nginx(folder: Path, *replicas: Client, haste: int = 1) -> Nginx:
+    """deploy/nginx.conf before three replicas, at local addresses. `haste` divides its wait for a reader."""
+    port, names = free_port(), ["serve", "compute-1", "compute-2"]
+    places = {f"server {n}:3141": f"server 127.0.0.1:{r.port}" for n, r in zip(names, replicas, strict=True)}
+    places |= {"listen 8080": f"listen 127.0.0.1:{port}", "/tmp/nginx.pid": f"{folder}/{port}.pid"}
+    places |= {"send_timeout 2m": f"send_timeout {120_000 // haste}ms"}
+    text = (ROOT / "deploy/nginx.conf").read_text()
+    for shipped, local in places.items():
+        if text.count(shipped) != 1:
+            raise RuntimeError(f"deploy/nginx.conf should say {shipped!r} once")
+        text = text.replace(shipped, local)
+    return Nginx(folder, port, text)

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import requests
 
-from tests.system.harness import Nginx, Server, eventually, gp_digits, output_of
+from tests.system.harness import Server, eventually, gp_digits, output_of, shipped_nginx
 
 TEXT = "/pi?digits=1M&format=text"
 FETCH = """
@@ -22,7 +22,7 @@ fetch(url, {method: "POST", body: require("fs").readFileSync(file)})
 
 @pytest.fixture(scope="module")
 def nginx(server, tmp_path_factory):
-    with Nginx(tmp_path_factory.mktemp("nginx"), server, server, server) as running:
+    with shipped_nginx(tmp_path_factory.mktemp("nginx"), server, server, server) as running:
         yield running
 
 
@@ -146,7 +146,7 @@ def test_nginx_passes_over_dead_replicas_and_says_when_none_is_left(tmp_path):
     with (
         Server(tmp_path) as first,
         Server(tmp_path) as second,
-        Nginx(tmp_path, first, first, second) as nginx,
+        shipped_nginx(tmp_path, first, first, second) as nginx,
     ):
         first.kill()
         assert all(requests.post(nginx.url + "/pi/check", "3.14", timeout=60).json()["match"] for _ in range(9))
@@ -163,7 +163,7 @@ def hasty(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hasty")
     with (
         Server(folder, "--client-timeout", "250ms") as server,
-        Nginx(folder, server, server, server, haste=40) as nginx,
+        shipped_nginx(folder, server, server, server, haste=40) as nginx,
     ):
         server.json("/pi?radix=16&start=2M")
         yield server, nginx

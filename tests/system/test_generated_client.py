@@ -3,14 +3,12 @@
 import importlib
 import io
 import json
-import os
-import sys
-from pathlib import Path
 
 import pytest
 import yaml
 
-from tests.system.harness import ROOT, TOKEN, gp_digits, output_of
+from tests.system.generated_client import generate
+from tests.system.harness import ROOT, TOKEN, gp_digits
 
 DOCUMENT = yaml.safe_load((ROOT / "openapi.yaml").read_text())
 TAGS = {it["operationId"]: it["tags"][0].lower() for item in DOCUMENT["paths"].values() for it in item.values()}
@@ -18,14 +16,7 @@ TAGS = {it["operationId"]: it["tags"][0].lower() for item in DOCUMENT["paths"].v
 
 @pytest.fixture(scope="module")
 def call(server, tmp_path_factory):
-    folder, tools = tmp_path_factory.mktemp("client"), Path(sys.executable).parent
-    (folder / "config.yaml").write_text("content_type_overrides: {application/openmetrics-text: text/plain}")
-    output_of(
-        *[tools / "openapi-python-client", "generate", "--url", f"{server.url}/openapi.json", "--meta=none"],
-        *["--output-path", folder / "piserve_client", "--config", folder / "config.yaml"],
-        env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"},
-    )
-    sys.path.insert(0, str(folder))
+    generate(f"{server.url}/openapi.json", tmp_path_factory.mktemp("client") / "piserve_client")
     client = importlib.import_module("piserve_client").AuthenticatedClient(server.url, TOKEN, timeout=60)
 
     def call(operation, *path, **query):
