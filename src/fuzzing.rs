@@ -33,7 +33,7 @@ static PI: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
     Radix::ALL.map(|radix| Engine::default().compute(request(radix), &Control::default()).unwrap().digits)
 });
 
-/// Counts, sizes, durations, addresses, series and search patterns. Errors are one short line.
+/// Counts, sizes, durations, addresses, paths, series and search patterns. Errors are one short line.
 fn typed(input: &[u8]) {
     let text = &*String::from_utf8_lossy(input);
     let errors = [
@@ -41,6 +41,7 @@ fn typed(input: &[u8]) {
         parse_size(text).err(),
         parse_duration(text).err(),
         crate::cli::host_and_port(text, None).err(),
+        crate::http::BasePath::parse(text).err().map(str::to_owned),
         text.parse::<Series>().err().map(|error| error.to_string()),
         Pattern::parse(text, Radix::Hex).err().map(|error| error.to_string()),
     ];
@@ -92,8 +93,10 @@ fn request(input: &[u8]) {
 /// No error repeats the password.
 fn database_url(input: &[u8]) {
     let ending = String::from_utf8_lossy(input);
-    let error = crate::store::url_error(&format!("postgres://user:pass-zq7@localhost/{ending}"));
-    assert!(ending.contains("zq") || error.is_none_or(|error| !error.contains("zq7")));
+    for host in ["localhost/", ""] {
+        let error = crate::store::url_error(&format!("postgres://user:pass-zq7@{host}{ending}"));
+        assert!(ending.contains("zq") || error.is_none_or(|error| !error.contains("zq7")));
+    }
 }
 
 /// The process's cgroups, a blank line, then its mounts.
