@@ -64,17 +64,23 @@ fn digit_file(input: &[u8]) {
     assert!(whole.iter().flat_map(|report| &report.numbers).all(|number| number.from <= number.to));
 }
 
-/// Eight bytes seed a file of π's digits, and each later line is prose for it, less any digits of its own. A
-/// faulty file never matches, and a right one is never called wrong.
+/// Eight bytes seed a file of π's digits, and each later line is prose for it, less any digits of its own,
+/// hex words included. A faulty file never matches, and a right one is never called wrong.
 fn digit_claims(input: &[u8]) {
     let Some((seed, words)) = input.split_first_chunk() else { return };
     let words: String = String::from_utf8_lossy(words)
         .chars()
-        .filter(|c| !c.is_numeric() && (*c == '\n' || !c.is_control()))
+        .filter(|c| !c.is_numeric() && *c != 'N' && (*c == '\n' || !c.is_control()))
         .collect();
+    let is_hex = |c: char| c.is_ascii_hexdigit() || matches!(c, 'Ａ'..='Ｆ' | 'ａ'..='ｆ');
+    let has_hex = |line: &&str| {
+        let mut words = line.split(|c: char| !c.is_ascii_alphabetic() && !is_hex(c));
+        words.any(|word| !word.is_empty() && word.chars().all(is_hex))
+    };
     let mut random = fastrand::Rng::with_seed(u64::from_le_bytes(*seed));
     let pi = PI.each_ref().map(|digits| str::from_utf8(&digits[..2500]).unwrap());
-    let specimen = Specimen::new(&mut random, pi, &words.lines().collect::<Vec<_>>());
+    let specimen =
+        Specimen::new(&mut random, pi, &words.lines().filter(|line| !has_hex(line)).collect::<Vec<_>>());
     specimen.assert_claims(&timed_check(specimen.text.as_bytes(), Hints::default(), usize::MAX));
 }
 
