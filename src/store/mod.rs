@@ -59,7 +59,7 @@ macro_rules! run {
                     session.end().await.map(|()| result)
                 };
                 let result = tokio::time::timeout($crate::store::postgres::QUERY_TIMEOUT, query).await;
-                $crate::store::postgres::settle(connection, result)
+                database.settle(connection, result)
             }
         }
     };

@@ -125,7 +125,8 @@ def test_a_database_that_was_set_read_only_takes_writes_again_in_new_sessions(pr
     precompute(url, "100k")
     psql(f"{primary.url}/postgres", "-c", f"ALTER DATABASE {name} SET default_transaction_read_only = on")
     with Server(tmp_path, "--database-url", url) as replica:
-        assert "read-only" in replica.get(MILLIONTH[0]).text
+        assert all("read-only" in replica.get(MILLIONTH[0]).text for _ in range(100))
+        assert int(psql(url, "-c", f"SELECT sessions FROM pg_stat_database WHERE datname = '{name}'")) < 50
         psql(f"{primary.url}/postgres", "-c", f"ALTER DATABASE {name} RESET ALL")
         eventually("the digits", lambda: replica.get(MILLIONTH[0]).ok, 20)
 

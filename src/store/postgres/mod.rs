@@ -4,9 +4,11 @@ mod forms;
 mod tls;
 mod url;
 
+use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use governor::{DefaultDirectRateLimiter, Quota};
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, PgTransaction, Postgres};
@@ -37,6 +39,7 @@ pub struct Database {
     is_behind_pooler: bool,
     /// Whether a migration waits for a standby to be promoted.
     is_migration_due: AtomicBool,
+    renewals: Box<DefaultDirectRateLimiter>,
 }
 
 #[derive(PartialEq)]
@@ -78,7 +81,8 @@ impl Database {
 
         let pool = PgPoolOptions::new().max_connections(MOST_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
         let pool = pool.connect_lazy_with(if is_behind_pooler { unprepared } else { options });
-        Ok(Self { pool, is_behind_pooler, is_migration_due })
+        let renewals = DefaultDirectRateLimiter::direct(Quota::per_second(NonZeroU32::MIN)).into();
+        Ok(Self { pool, is_behind_pooler, is_migration_due, renewals })
     }
 
     /// A new connection trusts the certificates that are in their files now.
@@ -87,11 +91,28 @@ impl Database {
         Ok(self.pool.acquire().await?)
     }
 
+    /// A connection that has failed does not go back to the pool. It may lead to a silent host, or its session may
+    /// hold the cause, such as a stale statement or a setting that has since been changed.
+    pub fn settle<T>(
+        &self,
+        connection: PoolConnection<Postgres>,
+        result: Result<sqlx::Result<T>, Elapsed>,
+    ) -> Result<T, Error> {
+        let result = result.map_err(|_| Error::timed_out()).and_then(|result| Ok(result?));
+        // Any client can cause a lasting refusal, such as a standby's, so those cost few new connections.
+        let is_spent =
+            |error: &Error| matches!(error, Error::Unavailable(_)) || self.renewals.check().is_ok();
+        if result.as_ref().is_err_and(is_spent) {
+            drop(connection.detach());
+        }
+        result
+    }
+
     pub async fn is_writable(&self) -> Result<bool, Error> {
         const SQL: &str = "SELECT 1 WHERE current_setting('transaction_read_only') = 'off' AND has_table_privilege('jobs', 'UPDATE')";
         let mut connection = self.acquire().await?;
         let rows = timeout(QUERY_TIMEOUT, sqlx::raw_sql(SQL).fetch_all(&mut *connection)).await;
-        if settle(connection, rows)?.is_empty() {
+        if self.settle(connection, rows)?.is_empty() {
             return Ok(false);
         }
         if self.is_migration_due.swap(false, Ordering::Relaxed) {
@@ -107,7 +128,7 @@ impl Database {
         // It cannot run in a transaction.
         let done =
             timeout(2 * QUERY_TIMEOUT, sqlx::raw_sql("VACUUM index_parts").execute(&mut *connection)).await;
-        if let Err(error) = settle(connection, done) {
+        if let Err(error) = self.settle(connection, done) {
             tracing::warn!(%error, "the search index was not vacuumed, so its table may grow until autovacuum runs");
         }
     }
@@ -141,16 +162,6 @@ impl Session<'_> {
             Self::Pooled(transaction) => transaction.commit().await,
         }
     }
-}
-
-/// A connection that has failed does not go back to the pool. It may lead to a silent host, or its session may
-/// hold the cause, such as a stale statement or a setting that has since been changed.
-pub fn settle<T>(
-    connection: PoolConnection<Postgres>,
-    result: Result<sqlx::Result<T>, Elapsed>,
-) -> Result<T, Error> {
-    let result = result.map_err(|_| Error::timed_out()).and_then(|result| Ok(result?));
-    result.inspect_err(|_| drop(connection.detach()))
 }
 
 /// A connection outside the pool gives the real reason for a failure, where the pool only times out.
