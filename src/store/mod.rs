@@ -132,8 +132,8 @@ impl Store {
 
     /// A SQLite file that was opened for reading, for want of rights or space, must be opened again to be written.
     pub async fn reopen_if_writable(&self) {
-        if let Self::Sqlite(database) = self {
-            database.is_writable().await;
+        if let Self::Sqlite(sqlite::Database::Fallback(fallback)) = self {
+            Box::pin(fallback.reopen()).await;
         }
     }
 

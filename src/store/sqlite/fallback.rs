@@ -41,19 +41,26 @@ impl Fallback {
         }
     }
 
-    /// Opens the file for writing, if that has become possible.
     pub async fn is_writable(&self) -> bool {
+        self.writer.read().await.is_some()
+    }
+
+    /// Opens the file for writing, if that has become possible.
+    pub async fn reopen(&self) {
         let (mut next_attempt, start) = (self.next_attempt.lock().await, Instant::now());
-        if self.writer.read().await.is_some() {
-            return true;
-        } else if start < *next_attempt || self.files.check_rights(Access::WRITE_OK).is_err() {
-            return false;
+        if start < *next_attempt
+            || self.is_writable().await
+            || self.files.check_rights(Access::WRITE_OK).is_err()
+        {
+            return;
         }
         let mut writer = self.writer.write().await;
         self.reader.close().await;
         *writer = Writer::open(self.options.clone(), self.files.clone()).await.ok();
         *next_attempt = Instant::now() + ATTEMPT_INTERVAL.max(20 * start.elapsed());
-        writer.as_ref().inspect(|_| tracing::info!("the store can be written now")).is_some()
+        if writer.is_some() {
+            tracing::info!("the store can be written now");
+        }
     }
 
     pub async fn close(&self) {

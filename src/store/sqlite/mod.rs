@@ -91,7 +91,7 @@ impl Database {
         match self {
             Self::Memory(_) | Self::Writer(_) => true,
             Self::Reader(_) => false,
-            Self::Fallback(fallback) => Box::pin(fallback.is_writable()).await,
+            Self::Fallback(fallback) => fallback.is_writable().await,
         }
     }
 
