@@ -8,6 +8,8 @@ use crate::store::{Error, Store};
 /// A disk that has been found full is not filled with the index again for this long.
 const RESPITE: Duration = Duration::from_hours(1);
 
+const LARGEST_WRITE_BYTES: i64 = 1 << 20;
+
 pub struct Disk {
     store: Arc<Store>,
     /// A quota and PostgreSQL's disk show only when a write fails.
@@ -24,8 +26,11 @@ impl Disk {
         Ok(last_full.is_none_or(|time| time.elapsed() > RESPITE) && self.may_have_room(bytes).await?)
     }
 
-    pub fn note_full(&self) {
-        *self.last_full.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+    /// A write has found no space. Where the disk's figures explain that, they will also show when it has passed.
+    pub async fn note_full(&self) {
+        if !matches!(self.store.spare_bytes().await, Ok(Some(..LARGEST_WRITE_BYTES))) {
+            *self.last_full.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+        }
     }
 
     /// Removes segments of the index, from the last, until `bytes` of digits fit. SQLite cannot recover from a
@@ -46,19 +51,29 @@ impl Disk {
     where
         F: Future<Output = Result<T, Error>>,
     {
-        let result = write().await;
-        if !matches!(result, Err(Error::Full(_))) {
+        let is_full = |result: &Result<T, Error>| matches!(result, Err(Error::Full(_)));
+        // A quota looks like any other failed write, and a single one must not cost the index.
+        let result = match write().await {
+            result if is_full(&result) => write().await,
+            result => result,
+        };
+        if !is_full(&result) {
             return result;
         }
-        self.note_full();
+        self.note_full().await;
         let had_index = matches!(self.store.last_segment().await, Ok(Some(_)));
         // Even without parts, its table may hold the space of deleted ones.
-        if self.store.remove_index().await.is_err() {
-            return result;
-        } else if had_index {
-            tracing::warn!("the disk is full, so the search index was removed to make room for digits");
+        let removed = self.store.remove_index().await;
+        match &removed {
+            _ if !had_index => {}
+            Ok(()) => {
+                tracing::warn!("digits could not be written, so the search index was removed to make room")
+            }
+            Err(_) => tracing::warn!(
+                "the disk is too full even to remove the search index; free 5 MB and try again"
+            ),
         }
-        write().await
+        if removed.is_ok() { write().await } else { result }
     }
 
     async fn may_have_room(&self, bytes: u64) -> Result<bool, Error> {

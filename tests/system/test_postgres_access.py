@@ -213,6 +213,23 @@ def test_a_job_outlasts_each_passing_fault_and_no_lasting_one(primary, name):
     assert psql(url, "-c", "SELECT last_value FROM writes") == "7"
 
 
+def test_one_failed_write_does_not_cost_the_index(primary, name):
+    url = f"{primary.url}/{name}"
+    precompute(url, "1M")
+    fail_block_writes(url, 1, "RAISE 'made up' USING ERRCODE = 'io_error'")
+    precompute(url, "1100k")
+    assert "index of 1048576 digits is sound" in verified(url)
+
+
+def test_the_documented_rights_keep_a_growing_store_compact(primary, name):
+    owner = f"{primary.url}/{name}"
+    precompute(owner, "1")
+    psql(owner, "-c", re.search("```sql\n(.*?)```", MANUAL, re.DOTALL)[1])
+    for digits in ["2M", "3M", "4M"]:
+        precompute(owner.replace("piserve@", "replica@"), digits)
+    assert int(psql(owner, "-c", "SELECT pg_total_relation_size('index_parts')")) < 2.3 * 4e6
+
+
 def test_a_job_outlasts_our_own_timeout_after_a_stall_behind_pgbouncer(primary, name, tmp_path):
     direct = f"{primary.url}/{name}"
     precompute(direct, "100k")

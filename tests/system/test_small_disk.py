@@ -59,6 +59,15 @@ def test_a_running_server_gives_up_its_index_for_a_job(disk, tmp_path):
         assert_searches_by_scanning(server)
 
 
+def test_the_index_returns_after_something_else_has_filled_the_disk(disk, tmp_path):
+    with Server(tmp_path, f"--database-url=sqlite://{disk}/piserve.db", "--warm-digits=2M") as server:
+        eventually("the index", lambda: server.json("/status")["index"]["state"] == "ready")
+        subprocess.run(["dd", "if=/dev/zero", f"of={disk}/other", "bs=64k", "count=1000"], capture_output=True)
+        assert "disk is full" in server.get("/pi?start=10M&digits=1").text
+        (disk / "other").unlink()
+        eventually("the index", lambda: server.json("/status")["index"]["state"] == "ready", 30)
+
+
 @pytest.mark.parametrize("user", ["piserve", "owner_without_truncate"])
 def test_the_index_gives_way_in_postgresql(disk, tmp_path, user):
     shutil.chown(disk, "postgres")

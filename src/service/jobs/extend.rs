@@ -77,7 +77,7 @@ impl Extension<'_> {
         for (stage, span) in
             stages.into_iter().zip([0.0..boundary, boundary..1.0]).filter(|(stage, _)| !stage.is_empty())
         {
-            let wanted = self.insist(|| self.unsound_blocks(radix, stage.clone())).await?;
+            let wanted = retry_outages(|| self.unsound_blocks(radix, stage.clone())).await?;
             if !wanted.is_empty() {
                 self.compute_blocks(wanted, span).await?;
             }
@@ -144,20 +144,12 @@ impl Extension<'_> {
         Ok(())
     }
 
-    /// Outlasts an outage and displaces the index, so that minutes of computing are not thrown away.
-    async fn insist<T, F>(&self, operation: impl Fn() -> F) -> Result<T, store::Error>
+    /// For a write, which displaces the index if it has to.
+    async fn insist<T, F>(&self, write: impl Fn() -> F) -> Result<T, store::Error>
     where
         F: Future<Output = Result<T, store::Error>>,
     {
-        loop {
-            match self.shared.disk.with_priority(&operation).await {
-                Err(error @ store::Error::Unavailable(_)) => {
-                    tracing::warn!(%error, "a job waits for the database")
-                }
-                result => return result,
-            }
-            tokio::time::sleep(Duration::from_secs(1)).await;
-        }
+        retry_outages(|| self.shared.disk.with_priority(&write)).await
     }
 }
 
@@ -170,5 +162,20 @@ fn computation(request: Request, run: &Run) -> Computation {
         radix: request.radix.base().into(),
         witness: run.witness.unwrap_or_default().into(),
         seconds: run.total_seconds(),
+    }
+}
+
+/// Outlasts an outage, so that minutes of computing are not thrown away.
+async fn retry_outages<T, F: Future<Output = Result<T, store::Error>>>(
+    operation: impl Fn() -> F,
+) -> Result<T, store::Error> {
+    loop {
+        match operation().await {
+            Err(error @ store::Error::Unavailable(_)) => {
+                tracing::warn!(%error, "a job waits for the database")
+            }
+            result => return result,
+        }
+        tokio::time::sleep(Duration::from_secs(1)).await;
     }
 }

@@ -72,7 +72,7 @@ impl Index {
             Ok(()) => Ok(()),
             Err(Error::Store(store::Error::Full(cause))) => {
                 tracing::warn!(cause, "the disk has no room for more of the search index");
-                self.disk.note_full();
+                self.disk.note_full().await;
                 Ok(self.disk.with_priority(|| self.store.remove_segment(segment)).await?)
             }
             Err(error) => {
