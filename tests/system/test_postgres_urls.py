@@ -50,6 +50,9 @@ def attempt(database, form, variables=None):
         "postgresql://piserve@{encoded}:{port}/postgres",
         "postgresql:///postgres?host=localhost&port={port}&user=piserve",
         "postgresql://?host={encoded}&port={port}&user=piserve&dbname=postgres",
+        "postgresql://piserve@/postgres?host={folder}&port={port}&sslmode=verify-full&sslrootcert=/absent",
+        "postgresql://piserve@/postgres?host=/absent&hostaddr=127.0.0.1&port={port}",
+        "postgresql://piserve@%2Fabsent:{port}/postgres?host=127.0.0.1",
         "postgresql://piserve@[::1]:{port}/postgres",
         "postgresql://piserve@/postgres?host=::1&port={port}",
         "postgresql://piserve@/postgres?hostaddr=127.0.0.1&port={port}",
@@ -74,6 +77,8 @@ def test_the_environment_fills_in_what_is_left_out(database, form):
         ("postgresql://piserve@localhost:{port},127.0.0.1:{port}/postgres", "several hosts", True),
         ("postgresql://piserve@localhost,127.0.0.1/postgres?port={port}", "several hosts", True),
         ("postgresql:///postgres?host=localhost,127.0.0.1&port={port}&user=piserve", "several hosts", True),
+        ("postgresql://piserve@/postgres?host=/absent,{folder}&port={port}", "several hosts", True),
+        ("postgresql://piserve@localhost:{port}/postgres?target_session_attrs=primray", "must be any", False),
         ("host=localhost port={port} user=guest password={password} dbname=postgres", "keyword=value", True),
         ("postgresql://piserve@/postgres?host=@piserve-test&port={port}", "abstract socket", False),
         ("postgresql://piserve@localhost:{port}/postgres?target_session_attrs=standby", "not standby", False),
@@ -83,6 +88,13 @@ def test_the_environment_fills_in_what_is_left_out(database, form):
 def test_the_others_are_refused_by_name(database, form, words, libpq_connects):
     error, connects = attempt(database, form)
     assert words in error and connects == libpq_connects
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"), [({"PGHOST": "::1,127.0.0.1"}, "several hosts"), ({"PGTARGETSESSIONATTRS": "standby"}, "not standby")]
+)
+def test_the_environment_is_held_to_the_same_rules(database, variables, words):
+    assert words in attempt(database, "postgresql://piserve@:{port}/postgres", {"PGHOST": "::1"} | variables)[0]
 
 
 def test_a_server_works_through_a_socket_under_the_name_that_it_was_given(database, tmp_path):

@@ -1,5 +1,7 @@
 //! The forms of URL in libpq's manual, rewritten as sqlx reads them, or refused by name.
 
+use std::path::Path;
+
 use ::url::{ParseError, Url};
 
 const SEVERAL_HOSTS: &str = "it lists several hosts, and piserve takes one; give it a name or a pooler that \
@@ -8,29 +10,51 @@ const SEVERAL_HOSTS: &str = "it lists several hosts, and piserve takes one; give
 /// Errors repeat no value, since a misplaced password could be any of them.
 pub fn normalise(text: &str) -> Result<Url, String> {
     let mut url = match text.parse() {
+        Ok(_) if has_mark_in_password(text) => with_plain_authority(text)?,
         Err(ParseError::EmptyHost | ParseError::InvalidPort) => with_plain_authority(text)?,
         url => url.map_err(|error| error.to_string())?,
     };
     let is_place = |name: &str| matches!(name, "host" | "hostaddr" | "port");
-    let pairs: Vec<_> = url.query_pairs().into_owned().collect();
+    let mut pairs: Vec<_> = url.query_pairs().into_owned().collect();
     let places = pairs.iter().filter(|(name, _)| is_place(name)).map(|(_, value)| &value[..]);
-    for place in places.chain(url.host_str()) {
-        if place.contains(',') && !place.starts_with('/') {
-            return Err(SEVERAL_HOSTS.into());
-        } else if place.starts_with('@') || place.starts_with("%40") {
-            return Err(
-                "its host is an abstract socket, which piserve cannot use; name the socket's folder".into()
-            );
-        }
+    places.chain(url.host_str()).try_for_each(check_place)?;
+
+    // To libpq an empty value asks for the default, and a later host or any hostaddr replaces a socket.
+    let count = pairs.len();
+    pairs.retain(|(name, value)| {
+        !(value.is_empty() && (is_place(name) || name == "user" || name == "dbname"))
+    });
+    if pairs.iter().any(|(name, _)| name == "hostaddr") {
+        pairs.retain(|(name, value)| !(name == "host" && value.starts_with('/')));
     }
-    // To libpq, an empty value asks for the default.
-    let is_unset = |(name, value): &(String, String)| {
-        value.is_empty() && (is_place(name) || matches!(&name[..], "user" | "dbname"))
-    };
-    if pairs.iter().any(is_unset) {
-        url.query_pairs_mut().clear().extend_pairs(pairs.iter().filter(|pair| !is_unset(pair)));
+    let is_socket = url.host_str().is_some_and(|host| host.to_lowercase().starts_with("%2f"));
+    if is_socket && pairs.iter().any(|(name, _)| name.starts_with("host")) {
+        url.set_host(Some("localhost")).map_err(|error| error.to_string())?;
+    }
+    if pairs.len() < count {
+        url.query_pairs_mut().clear().extend_pairs(pairs);
     }
     Ok(url)
+}
+
+/// For a host or a port.
+pub fn check_place(place: &str) -> Result<(), String> {
+    if place.contains(',') && !(place.starts_with('/') && Path::new(place).is_dir()) {
+        Err(SEVERAL_HOSTS.into())
+    } else if place.starts_with('@') || place.starts_with("%40") {
+        Err("its host is an abstract socket, which piserve cannot use; name the socket's folder".into())
+    } else {
+        Ok(())
+    }
+}
+
+/// Other parsers take `user:123#x@host` for the host `user`, and would connect there.
+fn has_mark_in_password(text: &str) -> bool {
+    let before_path = text.split('/').nth(2).unwrap_or_default();
+    let login = before_path.rsplit_once('@').unwrap_or_default().0;
+    login
+        .split_once(['#', '?'])
+        .is_some_and(|(before, after)| !before.contains('@') && (login.contains('#') || !after.contains('=')))
 }
 
 /// The last value of a parameter.
@@ -70,6 +94,8 @@ mod tests {
             ("u@/db?host=/run/pg", "/db?user=u&host=/run/pg"),
             ("u:a+b&c@:5433", "?user=u&password=a%2Bb%26c&port=5433&"),
             ("u:a#b?c@host/db", "host/db?user=u&password=a%23b?c&"),
+            ("u:123#x@host/db", "host/db?user=u&password=123%23x&"),
+            ("host:123?user=a@b", "host:123?user=a@b"),
             ("host/db?host=&port=&user=u", "host/db?user=u"),
             ("u:p@[::1]:5/db?a=b", "u:p@[::1]:5/db?a=b"),
         ] {

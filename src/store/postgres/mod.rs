@@ -184,7 +184,11 @@ async fn check_target(connection: &mut PgConnection, target: &str) -> Result<(),
         "read-only" => is_read_only,
         "primary" => !is_standby,
         "standby" => is_standby,
-        _ => true,
+        "" | "any" | "prefer-standby" => true,
+        _ => {
+            let known = "any, read-write, read-only, primary, standby or prefer-standby";
+            return Err(Error::Unusable(format!("target_session_attrs must be {known}")));
+        }
     };
     let unmet = || Error::Unusable(format!("this server is not {target}, as target_session_attrs asks"));
     is_met.then_some(()).ok_or_else(unmet)

@@ -74,9 +74,13 @@ pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let has_address =
         forms::parameter(&url, "hostaddr").is_some() || std::env::var_os("PGHOSTADDR").is_some();
     let is_local = options.get_socket().is_some() || (options.get_host().starts_with('/') && !has_address);
-    let mode = if is_local { PgSslMode::Disable } else { safety.mode };
-    let target = forms::parameter(&url, "target_session_attrs");
-    Ok((tls::configure(options, mode, safety.own_roots())?, target))
+    let (mode, roots) = if is_local { (PgSslMode::Disable, None) } else { (safety.mode, safety.own_roots()) };
+    if options.get_socket().is_none() {
+        forms::check_place(options.get_host()).map_err(|cause| invalid(format!("with PGHOST, {cause}")))?;
+    }
+    let target =
+        forms::parameter(&url, "target_session_attrs").or(std::env::var("PGTARGETSESSIONATTRS").ok());
+    Ok((tls::configure(options, mode, roots)?, target))
 }
 
 /// Errors repeat no value, since a misplaced password could be any of them.
