@@ -29,9 +29,11 @@ pub fn report(directive: &str) {
     );
 }
 
+/// The library takes any text for a module's name.
 fn is_sound(directive: &str) -> bool {
-    let is_meant = directive.contains(['=', '['])
-        || directive.parse::<LevelFilter>().is_ok()
-        || CRATES.iter().any(|name| directive.starts_with(name));
-    is_meant && directive.parse::<Directive>().is_ok()
+    let module = directive.split(['=', '[']).next().unwrap_or_default();
+    let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+    let is_ours = module.split([':', '_']).next().is_some_and(|name| CRATES.contains(&name));
+    let is_meant = module != directive || is_ours || directive.parse::<LevelFilter>().is_ok();
+    is_meant && module.split("::").all(is_name) && directive.parse::<Directive>().is_ok()
 }

@@ -35,11 +35,17 @@ fn a_hangup_drains_unless_it_was_ignored_from_the_start() {
 
 #[test]
 fn a_faulty_log_filter_is_named_and_left_out() {
-    for (filter, fault) in
-        [("verbose", "verbose"), ("info, piserve=loud", "piserve=loud"), ("a=b=c", "a=b=c")]
-    {
+    for fault in [
+        "verbose",
+        "piserve=loud",
+        "a=b=c",
+        "piserve:debug",
+        "piserve debug",
+        "piserve-debug",
+        "info;piserve=debug",
+    ] {
         let server = Server::spawn(&folder(), "--warm-digits 0 --log-format json", |command| {
-            command.env("RUST_LOG", filter);
+            command.env("RUST_LOG", fault);
         });
         let line: serde_json::Value = serde_json::from_str(&server.logged("RUST_LOG")).unwrap();
         let message = line["message"].as_str().unwrap();
