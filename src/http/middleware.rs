@@ -32,7 +32,9 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
 
     let limited_client = (!is_probe).then_some(client);
-    let mut response = if app.cors.is_fixed_for(&method) {
+    let mut response = if let Err(refusal) = host::check(request.version(), headers) {
+        refusal.into_response()
+    } else if app.cors.is_fixed_for(&method) {
         let mut response = respond(app, routes, limited_client, request).await;
         cors::allow_any(response.headers_mut());
         response
@@ -78,8 +80,7 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     let prefers_async = prefers_async(headers);
 
     let limited = app.limiter.as_ref().zip(limited_client);
-    let admission = limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client));
-    let mut response = match admission.and_then(|()| host::check(request.version(), headers)) {
+    let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
         Err(refusal) => refusal.into_response(),
         Ok(()) => reuse_or_route(app, routes, coding, request).await,
     };

@@ -101,6 +101,8 @@ fn a_request_has_one_valid_host_unless_it_is_http_1_0() {
         let reply = Server::rest_of(server.open(&request));
         assert_eq!((&reply[9..12], reply.contains("Host")), (status, status == "400"), "{request}");
     }
+    let preflight = "OPTIONS /pi HTTP/1.1\r\nConnection: close\r\n\r\n";
+    assert!(Server::rest_of(server.open(preflight)).starts_with("HTTP/1.1 400"));
 }
 
 /// The reply before it is a stream of events, which lasts until its job is cancelled.
