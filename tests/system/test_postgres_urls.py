@@ -91,7 +91,8 @@ def test_the_others_are_refused_by_name(database, form, words, libpq_connects):
 
 
 @pytest.mark.parametrize(
-    ("variables", "words"), [({"PGHOST": "::1,127.0.0.1"}, "several hosts"), ({"PGTARGETSESSIONATTRS": "standby"}, "not standby")]
+    ("variables", "words"),
+    [({"PGHOST": "::1,127.0.0.1"}, "several hosts"), ({"PGTARGETSESSIONATTRS": "standby"}, "not standby")],
 )
 def test_the_environment_is_held_to_the_same_rules(database, variables, words):
     assert words in attempt(database, "postgresql://piserve@:{port}/postgres", {"PGHOST": "::1"} | variables)[0]
