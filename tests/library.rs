@@ -13,6 +13,9 @@ fn resident_megabytes() -> usize {
 
 #[test]
 fn working_memory_goes_back_to_the_system() {
+    // glibc raises this as it goes, and then keeps an amount for each thread that depends on timing.
+    #[cfg(target_env = "gnu")]
+    assert_eq!(unsafe { libc::mallopt(libc::M_TRIM_THRESHOLD, 128 << 10) }, 1);
     let before = resident_megabytes();
     let pi = piserve::series::digits(
         "chudnovsky".parse().unwrap(),
@@ -21,7 +24,7 @@ fn working_memory_goes_back_to_the_system() {
         &Control::default(),
     );
     assert_eq!(pi.unwrap().len(), 10_000_002);
-    assert!(resident_megabytes() < before + 20, "{} MB are kept", resident_megabytes());
+    assert!(resident_megabytes() < before + 12, "{} MB are kept", resident_megabytes());
 
     let ones = (Integer::from(1) << 100_000_000) - 1;
     assert_eq!(arith::mul(&ones, &ones).significant_bits(), 200_000_000);
