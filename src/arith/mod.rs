@@ -14,6 +14,8 @@ mod control;
 pub(crate) mod extraction;
 mod fft;
 mod fixed;
+#[cfg(feature = "server")]
+mod gmp_memory;
 pub(crate) mod horner;
 mod kernel;
 mod limbs;
@@ -34,11 +36,12 @@ mod transform;
 pub(crate) use ball::{Ball, Multiplier};
 pub use control::{Cancelled, Control};
 pub(crate) use fixed::{Checksummed, Fixed};
+#[cfg(feature = "server")]
+pub(crate) use gmp_memory::serve_gmp;
 pub(crate) use kernel::Kernel;
 pub(crate) use limbs::{bit_length, keep_signed_low_bits};
 pub(crate) use linear::{Shifted, sum};
 pub(crate) use magnitude::Magnitude;
-pub(crate) use pages::serve_gmp;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub use radix::Radix;

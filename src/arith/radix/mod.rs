@@ -24,10 +24,13 @@ pub enum Radix {
 }
 
 impl Radix {
+    #[cfg(any(test, feature = "server"))]
     pub(crate) const ALL: [Self; 2] = [Self::Decimal, Self::Hex];
 
+    #[cfg(feature = "server")]
     pub(crate) const NAMES: [(&str, Self); 2] = [("10", Self::Decimal), ("16", Self::Hex)];
 
+    #[cfg(feature = "server")]
     pub(crate) fn from_base(base: u64) -> Option<Self> {
         Self::ALL.into_iter().find(|radix| u64::from(radix.base()) == base)
     }
