@@ -9,7 +9,7 @@ use super::coefficients::Scaled;
 use super::error::Error;
 use super::exact::Polynomials;
 use super::identity::Series;
-use super::sum::{chudnovsky, rectangular};
+use super::sum::{rectangular, splitting::CHUDNOVSKY};
 use super::witness::Witness;
 use crate::arith::{Checksummed, Control, Fixed, Radix, radix};
 
@@ -102,13 +102,13 @@ impl Engine {
 
         let (pi, terms) = if method == Method::BinarySplitting {
             control.begin("sum", sum)?;
-            let sum = self.result_of("sum", chudnovsky::Sum::new(precision, control)?);
+            let sum = self.result_of("sum", CHUDNOVSKY.sum(precision, control)?);
             control.begin("quotient", quotient)?;
             let factors = self.result_of("quotient", sum.factors(control)?);
             // The last bits show a fault in either factor, and the checksum one in their product.
             let [quotient, root] = factors.map(|factor| Fixed::new(&factor, precision + 8));
             let product = self.result_of("product", Checksummed::product(quotient, root));
-            (product.truncated(precision), chudnovsky::terms_for(precision))
+            (product.truncated(precision), CHUDNOVSKY.terms_for(precision))
         } else {
             control.begin("constants", constants)?;
             let scaled = self.result_of("constants", self.coefficients(series, precision, control)?);

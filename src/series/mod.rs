@@ -14,6 +14,7 @@ pub(crate) mod exact;
 pub(crate) mod far_digits;
 mod identity;
 mod ladder;
+mod level;
 mod modulus;
 mod seeds;
 mod sum;

@@ -3,7 +3,7 @@
 use super::catalog::Method;
 use super::far_digits::BELLARD;
 use super::identity::Series;
-use super::sum::chudnovsky;
+use super::sum::splitting::CHUDNOVSKY;
 use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits};
 
 /// Up to 40 of these are the formula's own error.
@@ -42,9 +42,9 @@ impl Witness {
     /// Whether `pi` could be right to its last bit, given its error, which this may widen.
     pub fn confirms(self, pi: &mut Fixed, control: &Control) -> Result<bool, Cancelled> {
         match self {
-            Self::Chudnovsky => Ok(chudnovsky::Sum::new(pi.point, control)?.admits(&pi.to_ball(), pi.point)),
+            Self::Chudnovsky => Ok(CHUDNOVSKY.sum(pi.point, control)?.admits(&pi.to_ball(), pi.point)),
             Self::Enclosing => {
-                let (ours, theirs) = (pi.to_ball(), chudnovsky::pi(pi.point, control)?);
+                let (ours, theirs) = (pi.to_ball(), CHUDNOVSKY.pi(pi.point, control)?);
                 let overlaps = ours.overlaps(&theirs);
                 pi.error = pi.error + (ours.midpoint() - theirs).upper_bound().scaled(pi.point as i64);
                 Ok(overlaps)
@@ -67,7 +67,7 @@ mod tests {
     #[test]
     fn each_witness_accepts_pi_and_rejects_an_error_in_the_last_digit() {
         let (precision, control) = (10_000, Control::default());
-        let ball = chudnovsky::pi(precision, &control).unwrap();
+        let ball = CHUDNOVSKY.pi(precision, &control).unwrap();
         let off_by = |units: u64, error_bits: i64| {
             let Fixed { value, point, .. } = Fixed::new(&ball, precision);
             Fixed { value: value + units, point, error: Magnitude::power_of_two(error_bits) }

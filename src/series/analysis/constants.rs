@@ -7,7 +7,7 @@ use crate::arith::{Cancelled, Control};
 use crate::series::coefficients::Coefficients;
 use crate::series::identity::Series;
 use crate::series::seeds::elliptic_integrals;
-use crate::series::sum::chudnovsky;
+use crate::series::sum::splitting::CHUDNOVSKY;
 use crate::series::trace::Trace;
 
 /// Every value is in scientific notation, right to one unit in the last place.
@@ -30,7 +30,7 @@ pub fn constants(series: Series, precision: Precision, control: &Control) -> Res
     with_enough_bits(precision.bits(), |bits| {
         let mut trace = Trace::recording(control);
         let modulus = series.modulus(bits, &mut trace)?;
-        let pi = chudnovsky::pi(bits, control)?;
+        let pi = CHUDNOVSKY.pi(bits, control)?;
         let [first_integral, second_integral] = elliptic_integrals(&modulus.k_squared, &pi, control)?;
         let Coefficients { z, a, b } = Coefficients::new(modulus, series.branch(), &mut trace)?;
 

@@ -6,7 +6,7 @@ use crate::arith::{Ball, Cancelled, Control, Radix};
 use crate::series::catalog::Method;
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::sum::{chudnovsky, rectangular, term_by_term};
+use crate::series::sum::{rectangular, splitting::CHUDNOVSKY, term_by_term};
 
 const MOST_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.
@@ -97,7 +97,7 @@ fn table(
 
 fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) -> Result<Ball, Cancelled> {
     if series.method() != Method::BinarySplitting {
-        return Ok(1 / chudnovsky::pi(precision, control)?);
+        return Ok(1 / CHUDNOVSKY.pi(precision, control)?);
     }
     let other =
         Series::catalog().find(|other| other.method() == Method::Climbing).expect("the catalog has one");

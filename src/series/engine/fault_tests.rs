@@ -54,7 +54,7 @@ impl Flip for Arc<Scaled> {
     }
 }
 
-impl Flip for chudnovsky::Sum {
+impl Flip for crate::series::sum::splitting::Sum {
     fn flip(&mut self, random: &mut Rng) {
         random.choice([&mut self.numerator, &mut self.denominator]).unwrap().flip(random);
     }

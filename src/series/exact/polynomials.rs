@@ -10,7 +10,7 @@ use super::forms::{self, Form};
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::sum::chudnovsky;
+use crate::series::sum::splitting::CHUDNOVSKY;
 
 /// |j| is within 2¹² times 1/|q|.
 const BITS_BEYOND_Q: f64 = 12.0;
@@ -37,7 +37,7 @@ impl Polynomials {
         let size = discriminant.unsigned_abs();
         let forms: Vec<_> = forms::reduced(size).collect();
         let pi_root_d =
-            |bits| Ok::<_, Cancelled>(chudnovsky::pi(bits, control)? * Ball::new(size, bits).sqrt());
+            |bits| Ok::<_, Cancelled>(CHUDNOVSKY.pi(bits, control)? * Ball::new(size, bits).sqrt());
         let largest_bits = pi_root_d(64)?.log2().exp2() * LOG2_E;
         let bits_of =
             |form: &Form| form.multiplicity() as f64 * (largest_bits / form.a as f64 + BITS_BEYOND_Q);

@@ -2,11 +2,11 @@
 
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::modulus::Modulus;
-use crate::series::sum::chudnovsky;
+use crate::series::sum::splitting::CHUDNOVSKY;
 use crate::series::trace::Trace;
 
 pub fn modular(r: u64, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-    let pi = chudnovsky::pi(precision, trace.control)?;
+    let pi = CHUDNOVSKY.pi(precision, trace.control)?;
     let root_r = Ball::new(r, precision).sqrt();
     let q = (-(&pi * &root_r)).exp();
     trace.step("q", format!("exp(-Pi*sqrt({r}))"), || q.clone())?;

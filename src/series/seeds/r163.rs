@@ -3,13 +3,14 @@
 use super::invariants;
 use crate::arith::{Ball, Cancelled};
 use crate::series::modulus::Modulus;
-use crate::series::sum::chudnovsky::{A, B, C};
+use crate::series::sum::splitting::{CHUDNOVSKY, CHUDNOVSKY_ROOT};
 use crate::series::trace::Trace;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-    let inverse_j = -Ball::new(C / 12, precision).pow(3);
-    trace.step("J_163", format!("-1. / {}^3", C / 12), || 1 / &inverse_j)?;
-    let t = 1 - Ball::new(6 * A, precision) / Ball::new(B, precision);
-    trace.step("t_163", format!("1. - 6*{A}/{B}"), || t.clone())?;
+    let (a, b, root) = (CHUDNOVSKY.a, CHUDNOVSKY.b, CHUDNOVSKY_ROOT / 12);
+    let inverse_j = -Ball::new(root, precision).pow(3);
+    trace.step("J_163", format!("-1. / {root}^3"), || 1 / &inverse_j)?;
+    let t = 1 - Ball::new(6 * a, precision) / Ball::new(b, precision);
+    trace.step("t_163", format!("1. - 6*{a}/{b}"), || t.clone())?;
     invariants::modulus(163, inverse_j, t, trace)
 }

@@ -1,8 +1,8 @@
 //! Ways to sum a series.
 
-pub mod chudnovsky;
 pub mod powers;
 pub mod rectangular;
+pub mod splitting;
 pub mod term_by_term;
 
 use crate::arith::horner::Ratio;

@@ -227,7 +227,7 @@ mod tests {
         fn the_tail_bound_covers_a_sum_that_stops_early(index in 0..5usize, terms in 1..40u64) {
             let (series, control) = (Series::catalog().nth(index).unwrap(), Control::default());
             let coefficients = series.coefficients(30_000, &control).unwrap();
-            let inverse_pi = 1 / super::super::chudnovsky::pi(30_000, &control).unwrap();
+            let inverse_pi = 1 / super::super::splitting::CHUDNOVSKY.pi(30_000, &control).unwrap();
             prop_assert!(sum(coefficients, terms, &control).unwrap().overlaps(&inverse_pi));
         }
     }

@@ -1,22 +1,17 @@
-//! Chudnovsky's series by parallel binary splitting.
+//! Series in integers, by parallel binary splitting.
 //!
-//! `426880·√10005 / π = A + Σ (A + Bk) Π −p(j)/q(j)` over `1 ≤ j ≤ k`, with
-//! `p(j) = (6j − 5)(2j − 1)(6j − 1)` and `q(j) = j³C³/24`. Short runs of terms are exact. Near the
-//! root only the bits that reach the result are kept.
+//! Short runs of terms are exact. Near the root only the bits that reach the result are kept.
 
+mod integers;
+mod leaves;
 mod run;
 
 use std::ops::Range;
 
-use self::run::{Run, TWOS};
+pub use self::integers::{CHUDNOVSKY, CHUDNOVSKY_ROOT, IntegerSeries, RAMANUJAN};
+use self::leaves::Leaves;
+use self::run::Run;
 use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
-
-pub const A: u64 = 13_591_409;
-pub const B: u64 = 545_140_134;
-pub const C: u64 = 640_320;
-
-/// `|p/q| < 1728/C³ < 2^−BITS_PER_TERM`.
-const BITS_PER_TERM: f64 = 47.11;
 
 /// Shorter runs are neither shared among threads nor reported.
 const SERIAL_TERMS: u64 = 1024;
@@ -25,34 +20,42 @@ const BASE_LEVELS: f64 = 6.0;
 /// A comparison may come out this many bits vaguer than what it compares.
 const COMPARISON_SLACK_BITS: i64 = 8;
 
-pub fn terms_for(precision: usize) -> u64 {
-    ((precision + 64) as f64 / BITS_PER_TERM) as u64 + 2
+impl IntegerSeries {
+    pub fn terms_for(&self, precision: usize) -> u64 {
+        ((precision + 64) as f64 / self.bits_per_term) as u64 + 2
+    }
+
+    pub fn sum(&self, precision: usize, control: &Control) -> Result<Sum, Cancelled> {
+        let terms = self.terms_for(precision);
+        let levels = (terms as f64 / SERIAL_TERMS as f64).log2().ceil().max(0.0) + BASE_LEVELS;
+        let share_per_term = 1.0 / (terms as f64 * levels);
+        let splitting = Splitting { series: self, leaves: Leaves::new(self), control, share_per_term };
+        let Rounded { q, t, .. } = splitting.rounded(1..terms, precision + 32, false)?;
+        // Term k is below (A + Bk)|z|ᵏ. As A < B/2 and |z| is tiny, the tail is below 2Bk|z|ᵏ.
+        let tail =
+            Magnitude::new((2 * self.b) as f64 * terms as f64, -((terms as f64 * self.bits_per_term) as i64));
+        let denominator = (&q * self.a as i64 + t).widened(tail * q.upper_bound());
+        Ok(Sum { radicand: self.radicand, numerator: q, denominator })
+    }
+
+    pub fn pi(&self, precision: usize, control: &Control) -> Result<Ball, Cancelled> {
+        let [quotient, root] = self.sum(precision, control)?.factors(control)?;
+        Ok((quotient * root).with_precision(precision))
+    }
 }
 
-/// π = `√RADICAND · numerator / denominator`.
+/// π = `√radicand · numerator / denominator`.
 pub struct Sum {
+    radicand: i64,
     pub numerator: Ball,
     pub denominator: Ball,
 }
 
 impl Sum {
-    const RADICAND: i64 = 426_880 * 426_880 * 10_005;
-
-    pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
-        let terms = terms_for(precision);
-        let levels = (terms as f64 / SERIAL_TERMS as f64).log2().ceil().max(0.0) + BASE_LEVELS;
-        let splitting = Splitting { control, share_per_term: 1.0 / (terms as f64 * levels) };
-        let Rounded { q, t, .. } = splitting.rounded(1..terms, precision + 32, false)?;
-        // The terms alternate and shrink, so the first one left out bounds the tail.
-        let tail = Magnitude::new((2 * B) as f64 * terms as f64, -((terms as f64 * BITS_PER_TERM) as i64));
-        let denominator = (&q * A as i64 + t).widened(tail * q.upper_bound());
-        Ok(Self { numerator: q, denominator })
-    }
-
     /// Two numbers near 1 whose product is π.
     pub fn factors(self, control: &Control) -> Result<[Ball; 2], Cancelled> {
         let precision = self.denominator.precision();
-        let root = || Ball::new(Self::RADICAND, precision).sqrt();
+        let root = || Ball::new(self.radicand, precision).sqrt();
         let (quotient, root) = both(precision, || self.numerator / self.denominator, root);
         control.advance(0.8)?;
         let balance = root.upper_bound().bits();
@@ -63,21 +66,11 @@ impl Sum {
     ///
     /// A vague sum would admit anything, so it must have `precision` bits, or as many as `pi` has.
     pub fn admits(&self, pi: &Ball, precision: usize) -> bool {
-        let exact_side = || self.numerator.square() * Self::RADICAND;
+        let exact_side = || self.numerator.square() * self.radicand;
         let (left, right) = both(precision, || (pi * &self.denominator).square(), exact_side);
         let needed_bits = pi.accuracy().min(precision as i64) - COMPARISON_SLACK_BITS;
         left.accuracy().min(right.accuracy()) >= needed_bits && left.overlaps(&right)
     }
-}
-
-pub fn pi(precision: usize, control: &Control) -> Result<Ball, Cancelled> {
-    let [quotient, root] = Sum::new(precision, control)?.factors(control)?;
-    Ok((quotient * root).with_precision(precision))
-}
-
-/// About how long the odd part of a run's Q is.
-fn q_bits(terms: &Range<u64>) -> usize {
-    ((terms.end - terms.start) as f64 * (3.0 * (terms.end as f64).log2() + 18.0)) as usize
 }
 
 /// A run in which `q` is some exact number, and `p/q` and `t/q` hold the true quotients.
@@ -88,22 +81,30 @@ struct Rounded {
 }
 
 struct Splitting<'a> {
+    series: &'a IntegerSeries,
+    leaves: Leaves<'a>,
     control: &'a Control,
     share_per_term: f64,
 }
 
 impl Splitting<'_> {
+    /// About how long the odd part of a run's Q is. Cancelling small primes saves 22 bits a term.
+    fn q_bits(&self, terms: &Range<u64>) -> usize {
+        let base_bits = f64::from(self.series.odd_part().ilog2() + 1);
+        ((terms.end - terms.start) as f64 * (3.0 * (terms.end as f64).log2() + base_bits - 22.0)) as usize
+    }
+
     fn rounded(&self, terms: Range<u64>, precision: usize, with_p: bool) -> Result<Rounded, Cancelled> {
         let length = terms.end - terms.start;
-        if q_bits(&terms) <= precision || length <= SERIAL_TERMS {
-            let Run { p, q, t, length } = self.exact(terms, with_p)?;
+        if self.q_bits(&terms) <= precision || length <= SERIAL_TERMS {
+            let Run { p, q, t, twos } = self.exact(terms, with_p)?;
             let ball = |value| Ball::new(value, precision);
-            let run = Rounded { p: p.map(ball), q: ball(q).scaled((TWOS * length) as i64), t: ball(t) };
+            let run = Rounded { p: p.map(ball), q: ball(q).scaled(twos as i64), t: ball(t) };
             return Ok(run.with_exact_q());
         }
         let middle = terms.start + length / 2;
         let later_precision =
-            precision.saturating_sub(((length / 2) as f64 * BITS_PER_TERM) as usize).max(64);
+            precision.saturating_sub(((length / 2) as f64 * self.series.bits_per_term) as usize).max(64);
         let (left, right) = both(
             precision,
             || self.rounded(terms.start..middle, precision, true),
@@ -125,12 +126,12 @@ impl Splitting<'_> {
         let length = terms.end - terms.start;
         if length <= SERIAL_TERMS {
             self.control.advance(length as f64 * BASE_LEVELS * self.share_per_term)?;
-            let run = Run::new(terms);
+            let run = self.leaves.run(terms);
             return Ok(Run { p: run.p.filter(|_| with_p), ..run });
         }
         let middle = terms.start + length / 2;
         let (left, right) = both(
-            q_bits(&terms),
+            self.q_bits(&terms),
             || self.exact(terms.start..middle, true),
             || self.exact(middle..terms.end, with_p),
         );
@@ -161,20 +162,24 @@ mod tests {
     use crate::arith::testing::{config, with_threads};
 
     proptest! {
-        #![proptest_config(config(40))]
+        #![proptest_config(config(60))]
 
         #[test]
-        fn holds_mpfr_pi_tightly(precision in prop_oneof![64..2000usize, 64..500_000usize], threads in 1..5usize) {
+        fn holds_mpfr_pi_tightly(
+            series in prop::sample::select(vec![&CHUDNOVSKY, &RAMANUJAN]),
+            precision in prop_oneof![64..2000usize, 64..500_000usize],
+            threads in 1..5usize,
+        ) {
             let control = Control::default();
-            let found = with_threads(threads, || pi(precision, &control)).unwrap();
+            let found = with_threads(threads, || series.pi(precision, &control)).unwrap();
             let expected = Float::with_val(precision as u32 + 400, Constant::Pi).to_rational().unwrap();
             prop_assert!(found.contains(&expected));
             prop_assert!(found.accuracy() >= precision as i64 - 4);
 
-            let sum = Sum::new(precision, &control).unwrap();
+            let sum = series.sum(precision, &control).unwrap();
             prop_assert!(sum.admits(&found, precision));
             prop_assert!(!sum.admits(&(&found + Ball::new(1, 64).scaled(12 - precision as i64)), precision));
-            let finer = pi(precision + 200, &control).unwrap();
+            let finer = series.pi(precision + 200, &control).unwrap();
             prop_assert!(!sum.admits(&finer, precision + 200));
         }
     }

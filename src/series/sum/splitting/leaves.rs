@@ -1,0 +1,159 @@
+//! The shortest runs of terms, with the small primes cancelled between P and Q.
+//!
+//! `I(k) = I(k − 1)·g·p(k)/k³`, with `p(k) = (sk − s + 1)(2k − 1)(sk − 1)` and `g = K/2s²`. Let w(k) be
+//! the part of I(k) that is made of small primes. It stays short, while the same primes make up a
+//! fifth of every p(k) and k³. So P and Q hold only the larger primes, and T takes in w.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rug::Integer;
+use rug::ops::{NegAssign, Pow};
+
+use super::integers::IntegerSeries;
+use super::run::Run;
+
+/// Beyond this bound, w grows by more than P and Q shrink.
+const SMALL_PRIMES_END: u32 = 256;
+
+const LEAF_TERMS: usize = 24;
+
+pub struct Leaves<'a> {
+    series: &'a IntegerSeries,
+    /// The factors of p(k), and k itself, as a slope and what is taken away. No run takes them past 2³².
+    factors: [(u32, u32); 4],
+    /// g, which divides the base.
+    growth: u32,
+    odd_primes: &'static [SmallPrime],
+    /// The powers of the base's odd part, up to a leaf's length.
+    odd_powers: Vec<Integer>,
+}
+
+impl<'a> Leaves<'a> {
+    pub fn new(series: &'a IntegerSeries) -> Self {
+        static BY_LEVEL: [OnceLock<Vec<SmallPrime>>; 4] = [const { OnceLock::new() }; 4];
+        let s = series.level.s() as u32;
+        let (factors, growth) =
+            ([(s, s - 1), (2, 1), (s, 1), (1, 0)], series.level.scale() as u32 / (2 * s * s));
+        assert_eq!(series.base % i64::from(growth), 0);
+        let odd_primes = BY_LEVEL[series.level.number() as usize - 1].get_or_init(|| odd_primes(factors));
+        let powers =
+            std::iter::successors(Some(Integer::from(1)), |power| Some(power.clone() * series.odd_part()));
+        Self { series, factors, growth, odd_primes, odd_powers: powers.take(LEAF_TERMS + 1).collect() }
+    }
+
+    pub fn run(&self, terms: Range<u64>) -> Run {
+        self.split(terms.start, &self.rough_parts(&terms), &mut self.smooth_part_of_i(terms.start - 1))
+    }
+
+    /// Takes `w` from the term before the run to its last term.
+    fn split(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Run {
+        if rough.len() <= LEAF_TERMS {
+            return self.leaf(first, rough, w);
+        }
+        let (left, right) = rough.split_at(rough.len() / 2);
+        self.split(first, left, w).followed_by(self.split(first + left.len() as u64, right, w))
+    }
+
+    fn factors_at(&self, k: u64) -> [u32; 4] {
+        self.factors.map(|(slope, less)| slope * k as u32 - less)
+    }
+
+    fn leaf(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Run {
+        let (&IntegerSeries { a, b, base, .. }, length) = (self.series, rough.len());
+        let terms = first..first + length as u64;
+
+        // The plain sum, over the denominator Π k³·|base|/g.
+        let (sign, reduced_base) = (base.signum(), base.unsigned_abs() / u64::from(self.growth));
+        let room = || Integer::with_capacity(160 * length);
+        let (mut plain_q, mut t) = (room() + 1u32, room());
+        for k in terms.clone().rev() {
+            let [x, y, z, _] = self.factors_at(k).map(i64::from);
+            t += &plain_q * (a + b * k);
+            t *= i128::from(x * y) * i128::from(sign * z);
+            if k > first {
+                plain_q *= u128::from(k * k) * u128::from(k);
+                plain_q *= reduced_base;
+            }
+        }
+
+        let smooth_at = |(k, rough): (u64, &[u32; 4])| [0, 1, 2, 3].map(|i| self.factors_at(k)[i] / rough[i]);
+        let smooth = || terms.clone().zip(rough).map(smooth_at);
+        let smooth_p = product(smooth().flat_map(|[x, y, z, _]| [x, y, z]));
+        let smooth_cubes = product(smooth().map(|[.., k]| k)).pow(3);
+        *w *= Integer::from(Integer::u_pow_u(self.growth, length as u32));
+        let t = (t * &*w).div_exact(&smooth_cubes);
+        *w *= smooth_p;
+        w.div_exact_mut(&smooth_cubes);
+
+        let mut p = product(rough.iter().flat_map(|[x, y, z, _]| [*x, *y, *z]));
+        if sign < 0 && length % 2 == 1 {
+            p.neg_assign();
+        }
+        let q = product(rough.iter().map(|[.., k]| *k)).pow(3) * &self.odd_powers[length];
+        Run { p: Some(p), q, twos: self.series.twos() * length, t }
+    }
+
+    /// Each term's factors without their small primes, by a sieve.
+    fn rough_parts(&self, terms: &Range<u64>) -> Vec<[u32; 4]> {
+        let odd_parts = |k| self.factors_at(k).map(|n| n >> n.trailing_zeros());
+        let mut rough: Vec<_> = terms.clone().map(odd_parts).collect();
+        for &SmallPrime { value, inverse, roots } in self.odd_primes {
+            let (passed, largest_quotient) = (terms.start as u32 % value, u32::MAX / value);
+            for (i, root) in roots.iter().enumerate().filter_map(|(i, root)| Some((i, (*root)?))) {
+                let first_multiple = ((root + value - passed) % value) as usize;
+                for factors in rough.iter_mut().skip(first_multiple).step_by(value as usize) {
+                    while factors[i].wrapping_mul(inverse) <= largest_quotient {
+                        factors[i] = factors[i].wrapping_mul(inverse);
+                    }
+                }
+            }
+        }
+        rough
+    }
+
+    /// w(k), by Legendre's formula for the primes in a factorial.
+    fn smooth_part_of_i(&self, k: u64) -> Integer {
+        let primes = std::iter::once(2).chain(self.odd_primes.iter().map(|prime| prime.value));
+        product(primes.flat_map(|prime| {
+            let count_in = |&(multiple, power): &(u64, i32)| {
+                let quotients = std::iter::successors(Some(multiple * k), |n| Some(n / u64::from(prime)));
+                quotients.skip(1).take_while(|n| *n > 0).sum::<u64>() as i64 * i64::from(power)
+            };
+            std::iter::repeat_n(
+                prime,
+                self.series.level.factorials().iter().map(count_in).sum::<i64>() as usize,
+            )
+        }))
+    }
+}
+
+/// Gathers the factors into words first, since each call to GMP costs as much as many products.
+fn product(factors: impl Iterator<Item = u32>) -> Integer {
+    let (mut product, mut word) = (Integer::with_capacity(2048) + 1u32, 1u64);
+    for factor in factors {
+        word = word.checked_mul(factor.into()).unwrap_or_else(|| {
+            product *= word;
+            factor.into()
+        });
+    }
+    product * word
+}
+
+struct SmallPrime {
+    value: u32,
+    /// The inverse modulo 2³². It maps the multiples to their quotients, and the rest above those.
+    inverse: u32,
+    /// For each of the factors, the k at which the prime divides it, if there is one.
+    roots: [Option<u32>; 4],
+}
+
+fn odd_primes(factors: [(u32, u32); 4]) -> Vec<SmallPrime> {
+    let is_prime = |n: &u32| (2..*n).all(|divisor| !n.is_multiple_of(divisor));
+    let describe = |value: u32| SmallPrime {
+        value,
+        inverse: (0..4).fold(value, |x, _| x.wrapping_mul(2u32.wrapping_sub(value.wrapping_mul(x)))),
+        roots: factors.map(|(slope, less)| (1..=value).find(|k| (slope * k - less) % value == 0)),
+    };
+    (3..SMALL_PRIMES_END).filter(is_prime).map(describe).collect()
+}
