@@ -15,8 +15,6 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
-// The tables and the planning in `series` have no caller but the server.
-#![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
 
 pub mod arith;
 #[cfg(feature = "server")]
@@ -25,6 +23,8 @@ mod cli;
 pub mod fuzzing;
 #[cfg(feature = "server")]
 mod http;
+#[cfg(feature = "server")]
+mod report;
 pub mod series;
 #[cfg(feature = "server")]
 mod service;

@@ -9,12 +9,9 @@ use super::Outcome;
 use super::options::Computing;
 use super::output::{self, Destination};
 use crate::arith::Radix;
-use crate::series::far_digits::{LAST_POSITION, far_hex_digits};
+use crate::series::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
 use crate::service::Base;
 use crate::text::{parse_count, parse_word};
-
-/// Extracting this many hex digits takes a few times as long as extracting one.
-const MOST_EXTRACTED: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -28,7 +25,7 @@ pub struct Options {
     /// 10, 16 or 2
     #[arg(long, default_value = "10", value_parser = |text: &str| parse_word(text, &Base::NAMES))]
     radix: Base,
-    /// Skip the check by a second formula. The error bound still holds. An r without radicals keeps its check
+    /// Skip the check by a second formula. The error bound still holds
     #[arg(long)]
     no_witness: bool,
     /// Write to FILE instead of standard output
@@ -71,7 +68,7 @@ impl Options {
             Some(start) if radix == Radix::Hex && count <= MOST_EXTRACTED => {
                 let last = LAST_POSITION * self.radix.per_stored_digit();
                 crate::series::Error::at_most("--start", start, last, "")?;
-                let extract = |control: &_| far_hex_digits(wanted.start, count as usize, witness, control);
+                let extract = |control: &_| extract_hex(wanted.start, count as usize, witness, control);
                 Ok((wanted.start, self.computing.on_threads(extract)??))
             }
             _ => Ok((0, self.computing.run(wanted.end - 1, radix, witness)?.digits)),

@@ -7,6 +7,7 @@ use clap::builder::BoolishValueParser;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::arith::{Control, Radix};
+use crate::report::Choice;
 use crate::series::{self, Branch, Engine, Request, Run, Series};
 use crate::system;
 use crate::text::{parse_count, parse_size, parse_word, show_size};
@@ -53,8 +54,8 @@ pub struct Computing {
 impl Computing {
     pub fn series(&self) -> Result<Series, series::Error> {
         match parse_count(&self.series) {
-            Ok(r) => Series::numbered(r, self.branch.unwrap_or(Branch::Negative)),
-            Err(_) => Series::named(&self.series)?.on_branch(self.branch),
+            Ok(r) => Choice { branch: self.branch, level: None }.numbered(r),
+            Err(_) => Choice { branch: self.branch, level: None }.named(&self.series),
         }
     }
 

@@ -1,38 +1,42 @@
 //! The named series. One entry here makes a series available on every route and command.
 
 use super::branch::Branch;
+use super::level::Level;
 use super::seeds::{self, Seed};
+use super::sum::splitting::{CHUDNOVSKY, IntegerSeries, RAMANUJAN};
 
 /// How a series is summed for digits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
     /// Rectangular splitting at the series' own r.
     Fixed,
     /// As `Fixed` for the first million digits, and from higher on the ladder beyond them.
     Climbing,
     /// Binary splitting, which needs a rational z.
-    BinarySplitting,
+    BinarySplitting(&'static IntegerSeries),
 }
 
 #[derive(Debug)]
 pub struct Named {
     pub id: &'static str,
     pub seed: &'static Seed,
-    /// The series' r is the seed's times four to this power.
+    /// N times the series' r is the seed's r times four to this power.
     pub quadruplings: u32,
+    pub level: Level,
     pub branch: Branch,
     pub method: Method,
     pub authors: &'static str,
     pub year: u16,
 }
 
-pub static CATALOG: [Named; 5] = [
+pub static CATALOG: [Named; 6] = [
     Named {
         id: "chudnovsky",
         seed: &seeds::R163,
         quadruplings: 0,
+        level: Level::One,
         branch: Branch::Negative,
-        method: Method::BinarySplitting,
+        method: Method::BinarySplitting(&CHUDNOVSKY),
         authors: "D. V. Chudnovsky and G. V. Chudnovsky",
         year: 1988,
     },
@@ -40,6 +44,7 @@ pub static CATALOG: [Named; 5] = [
         id: "borwein",
         seed: &seeds::R1555,
         quadruplings: 0,
+        level: Level::One,
         branch: Branch::Negative,
         method: Method::Fixed,
         authors: "J. M. Borwein and P. B. Borwein",
@@ -49,6 +54,7 @@ pub static CATALOG: [Named; 5] = [
         id: "berndt-chan",
         seed: &seeds::R3315,
         quadruplings: 0,
+        level: Level::One,
         branch: Branch::Negative,
         method: Method::Fixed,
         authors: "B. C. Berndt and H. H. Chan",
@@ -58,6 +64,7 @@ pub static CATALOG: [Named; 5] = [
         id: "bagis-glasser",
         seed: &seeds::R27,
         quadruplings: 3,
+        level: Level::One,
         branch: Branch::Positive,
         method: Method::Fixed,
         authors: "N. D. Bagis and M. L. Glasser",
@@ -67,15 +74,26 @@ pub static CATALOG: [Named; 5] = [
         id: "campbell",
         seed: &seeds::R3315,
         quadruplings: 1,
+        level: Level::One,
         branch: Branch::Negative,
         method: Method::Climbing,
         authors: "J. M. Campbell",
         year: 2024,
     },
+    Named {
+        id: "ramanujan",
+        seed: &seeds::R58,
+        quadruplings: 0,
+        level: Level::Two,
+        branch: Branch::Positive,
+        method: Method::BinarySplitting(&RAMANUJAN),
+        authors: "S. Ramanujan",
+        year: 1914,
+    },
 ];
 
 impl Named {
     pub fn r(&self) -> u64 {
-        self.seed.r << (2 * self.quadruplings)
+        (self.seed.r << (2 * self.quadruplings)) / u64::from(self.level.number())
     }
 }

@@ -1,12 +1,14 @@
-//! The constants z, a and b of a series: one pipeline for every seed and both branches.
+//! The constants z, a and b of a series, and their formulas at level 1 on both branches.
 
 use super::branch::Branch;
+use super::level::Level;
 use super::modulus::Modulus;
 use super::trace::Trace;
-use crate::arith::{Ball, Cancelled, both};
+use crate::arith::{Ball, Cancelled, Magnitude, both};
 
 #[derive(Clone)]
 pub struct Coefficients {
+    pub level: Level,
     pub z: Ball,
     pub a: Ball,
     pub b: Ball,
@@ -33,10 +35,11 @@ impl Scaled {
 }
 
 impl Coefficients {
-    pub fn new(modulus: Modulus, branch: Branch, trace: &mut Trace) -> Result<Self, Cancelled> {
+    /// The series of level 1. The names of its last three steps end in `suffix`.
+    pub fn new(modulus: Modulus, branch: Branch, suffix: &str, trace: &mut Trace) -> Result<Self, Cancelled> {
         let Modulus { r, k_squared, sigma } = &modulus;
         let precision = sigma.precision();
-        let [k, alpha] = ["lambda_star", "alpha"].map(|name| format!("{name}_{r}"));
+        let [k, alpha] = ["lambda_star", "alpha"].map(|stem| r.name(stem));
         let x = (k_squared - k_squared.square()).scaled(2);
         trace.step("x", format!("4*{k}^2*(1 - {k}^2)"), || x.clone())?;
         let w = 1 - k_squared * 2;
@@ -78,12 +81,22 @@ impl Coefficients {
 
         let inverse_cube = 1 / (y.square() * y);
         let z = z_numerator * &inverse_cube;
-        trace.step("z", z_formula, || z.clone())?;
-        let scale = (Ball::new(r, 64) * inverse_cube).sqrt();
+        trace.step(format!("z{suffix}"), z_formula, || z.clone())?;
+        let scale = (r.to_ball(64) * inverse_cube).sqrt();
         let (a, b) = both(precision, || a_numerator * &scale, || b_numerator * &scale);
-        trace.step("a", a_formula, || a.clone())?;
-        trace.step("b", b_formula, || b.clone())?;
-        Ok(Self { z, a, b })
+        trace.step(format!("a{suffix}"), a_formula, || a.clone())?;
+        trace.step(format!("b{suffix}"), b_formula, || b.clone())?;
+        Ok(Self { level: Level::One, z, a, b })
+    }
+
+    /// j and t, of a series of level 1.
+    pub fn invariants(&self) -> [Ball; 2] {
+        [1728 / &self.z, 1 - &self.a * 6 / &self.b]
+    }
+
+    /// A bound on `Σ (i + 1)|z|ⁱ = 1/(1 − |z|)²`, the factor by which a tail can exceed its first term.
+    pub fn tail_factor(&self) -> Magnitude {
+        (4 / (1 - self.z.with_precision(64).square()).square()).upper_bound()
     }
 
     pub fn precision(&self) -> usize {
@@ -92,6 +105,6 @@ impl Coefficients {
 
     pub fn with_precision(&self, precision: usize) -> Self {
         let [z, a, b] = [&self.z, &self.a, &self.b].map(|ball| ball.with_precision(precision));
-        Self { z, a, b }
+        Self { level: self.level, z, a, b }
     }
 }

@@ -2,10 +2,15 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use rug::Rational;
+
 use super::branch::Branch;
 use super::coefficients::{Coefficients, Scaled};
-use super::identity::{Radicals, Series};
+use super::exact::euler_product;
+use super::hauptmodul::Hauptmodul;
+use super::identity::{Derivation, Radicals, Series};
 use super::modulus::Modulus;
+use super::sum::splitting::CHUDNOVSKY;
 use super::trace::Trace;
 use super::{ladder, seeds};
 use crate::arith::{Ball, Cancelled, Control};
@@ -13,20 +18,114 @@ use crate::arith::{Ball, Cancelled, Control};
 /// About how many steps a derivation reports, besides its quadruplings.
 const STEPS: u32 = 12;
 
+/// Enough to tell any root of a series' equations from the others.
+const ROUGH_BITS: usize = 192;
+
+/// Everything that a derivation finds.
+pub struct Derived {
+    pub coefficients: Coefficients,
+    /// k², j and t, which belong to the point Nτ.
+    pub k_squared: Ball,
+    pub invariants: [Ball; 2],
+}
+
 impl Series {
-    /// The modulus by the stable forms, to a relative precision of about `precision` bits.
-    pub(super) fn modulus(self, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
+    /// The modulus at Nτ by the stable forms, to a relative precision of about `precision` bits.
+    fn modulus(self, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
         let Some(Radicals { seed, quadruplings }) = self.radicals() else {
-            return seeds::modular(self.r(), precision, trace);
+            return seeds::modular(self.point().r, precision, trace);
         };
         (0..quadruplings).try_fold((seed.derive)(precision, trace)?, |modulus, _| modulus.quadrupled(trace))
+    }
+
+    /// Every value has a relative precision of about `precision` bits.
+    pub(super) fn derive(self, precision: usize, trace: &mut Trace) -> Result<Derived, Cancelled> {
+        let (modulus, hauptmodul) = (self.modulus(precision, trace)?, self.level().hauptmodul());
+        let (k_squared, suffix) = (modulus.k_squared.clone(), if hauptmodul.is_some() { "_1" } else { "" });
+        let level_one = Coefficients::new(modulus, self.point().branch, suffix, trace)?;
+        let [j, t] = level_one.invariants();
+        let Some(hauptmodul) = hauptmodul else {
+            return Ok(Derived { coefficients: level_one, k_squared, invariants: [j, t] });
+        };
+        trace.step("j", "1728 / z_1", || j.clone())?;
+        trace.step("t", "1 - 6*a_1/b_1", || t.clone())?;
+
+        let u = match self.derivation() {
+            Derivation::Modular => self.eta_quotient(&hauptmodul, precision, trace)?,
+            Derivation::Radicals => self.u_from_modulus(&k_squared, trace)?,
+        };
+        let z = Hauptmodul::z(&u);
+        trace.step("z", Hauptmodul::Z_FORMULA, || z.clone())?;
+        let b = (self.radicand_ball(precision) * (1 - &z)).sqrt();
+        trace.step("b", format!("sqrt({}*(1 - z))", self.radicand()), || b.clone())?;
+        let a = hauptmodul.a_over_b(&u, &t) * &b;
+        trace.step("a", hauptmodul.a_formula(), || a.clone())?;
+        Ok(Derived {
+            coefficients: Coefficients { level: self.level(), z, a, b },
+            k_squared,
+            invariants: [j, t],
+        })
+    }
+
+    /// u by its definition, which takes π as an input.
+    fn eta_quotient(
+        self,
+        hauptmodul: &Hauptmodul,
+        precision: usize,
+        trace: &mut Trace,
+    ) -> Result<Ball, Cancelled> {
+        let (level, scale) = (self.level().number(), hauptmodul.scale());
+        let size = (-(CHUDNOVSKY.pi(precision, trace.control)? * self.radicand_ball(precision).sqrt())).exp();
+        let (q, sign) = if self.branch() == Branch::Negative { (-size, "-") } else { (size, "") };
+        let name = format!("q_{level}");
+        trace.step(&name, format!("{sign}exp(-Pi*sqrt({}))", self.radicand()), || q.clone())?;
+
+        let power = 24 / (level - 1);
+        let u = (euler_product(&q.pow(level.into())) / euler_product(&q)).pow(power.into()) * q * scale;
+        let formula =
+            format!("{scale}*{name}*prodinf(n = 1, (1 - {name}^({level}*n)) / (1 - {name}^n))^{power}");
+        trace.step("u", formula, || u.clone()).map(|()| u)
+    }
+
+    /// Weber's formula, which holds for the one series above level 1 that has radicals.
+    fn u_from_modulus(self, k_squared: &Ball, trace: &mut Trace) -> Result<Ball, Cancelled> {
+        assert_eq!((self.level().number(), self.branch()), (2, Branch::Positive));
+        let (u, k) = (k_squared * 4 / (1 - k_squared).square(), self.point().r.name("lambda_star"));
+        trace.step("u", format!("4*{k}^2 / (1 - {k}^2)^2"), || u.clone()).map(|()| u)
+    }
+
+    /// A short ball around j. It tells which root of H is ours, and that is all that π is used for.
+    pub(crate) fn rough_j(self, control: &Control) -> Result<Ball, Cancelled> {
+        let [j, _] = self.derive(ROUGH_BITS, &mut Trace::silent(control))?.invariants;
+        Ok(j)
+    }
+
+    /// A short ball around u, which picks its root likewise.
+    pub(crate) fn rough_u(self, hauptmodul: &Hauptmodul, control: &Control) -> Result<Ball, Cancelled> {
+        self.eta_quotient(hauptmodul, ROUGH_BITS, &mut Trace::silent(control))
+    }
+
+    /// The square of 2·Im τ, which is b²/(1 − z).
+    pub(crate) fn radicand(self) -> Rational {
+        let factor = if self.branch() == Branch::Negative { 1 } else { 4 };
+        Rational::from((factor * self.r(), self.level().number()))
+    }
+
+    pub(super) fn radicand_ball(self, precision: usize) -> Ball {
+        let (numerator, denominator) = self.radicand().into_numer_denom();
+        let whole = Ball::new(numerator, precision);
+        if denominator == 1 { whole } else { whole / Ball::new(denominator, 64) }
     }
 
     /// z, a and b, each to a relative precision of about `precision` bits.
     pub(super) fn coefficients(self, precision: usize, control: &Control) -> Result<Coefficients, Cancelled> {
         let quadruplings = self.radicals().map_or(0, |radicals| radicals.quadruplings);
         let trace = &mut Trace::counting(control, STEPS + 2 * quadruplings);
-        Coefficients::new(self.modulus(precision, trace)?, self.branch(), trace)
+        // Level 1 needs neither j nor t, which would cost a run two long quotients.
+        match self.level().hauptmodul() {
+            None => Coefficients::new(self.modulus(precision, trace)?, self.branch(), "", trace),
+            Some(_) => Ok(self.derive(precision, trace)?.coefficients),
+        }
     }
 
     /// z, a and b to about `precision` bits after the point, by the cheapest route.
@@ -61,7 +160,8 @@ impl Series {
         bits
     }
 
-    pub(crate) fn digits_per_term(self) -> f64 {
+    /// The decimal digits that each term adds, `−log₁₀|z|`.
+    pub fn digits_per_term(self) -> f64 {
         self.bits_per_term() * std::f64::consts::LOG10_2
     }
 }

@@ -9,7 +9,7 @@ use super::coefficients::Scaled;
 use super::error::Error;
 use super::exact::Polynomials;
 use super::identity::Series;
-use super::sum::{rectangular, splitting::CHUDNOVSKY};
+use super::sum;
 use super::witness::Witness;
 use crate::arith::{Checksummed, Control, Fixed, Radix, radix};
 
@@ -29,6 +29,7 @@ pub struct Request {
     pub witness: bool,
 }
 
+#[derive(Debug, PartialEq)]
 pub struct Run {
     /// The whole digit and then the fraction, in ASCII with no point.
     pub digits: Vec<u8>,
@@ -40,6 +41,7 @@ pub struct Run {
 }
 
 impl Run {
+    #[cfg(feature = "server")]
     pub fn total_seconds(&self) -> f64 {
         self.seconds.iter().map(|(_, seconds)| seconds).sum()
     }
@@ -63,9 +65,10 @@ pub struct Engine {
 
 impl Engine {
     /// Derives the constants that a run of `digits` digits would need.
+    #[cfg(any(test, feature = "server"))]
     pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), Error> {
         let precision = Radix::Decimal.bits_for(digits as usize) + GUARD_BITS;
-        if series.method() != Method::BinarySplitting {
+        if !matches!(series.method(), Method::BinarySplitting(_)) {
             self.coefficients(series, precision.min(KEPT_BITS), control)?;
         }
         Ok(())
@@ -97,35 +100,35 @@ impl Engine {
         let series = request.series.rung_for(count, radix);
         let climbs = series != request.series;
         let precision = radix.bits_for(count as usize) + guard;
-        let witness = Witness::of(series, request.witness);
+        let witness = request.witness.then(|| Witness::of(series));
         let [constants, sum, quotient, witnessing, conversion] = spans(method, climbs, witness.is_some());
 
-        let (pi, terms) = if method == Method::BinarySplitting {
+        let (pi, terms) = if let Method::BinarySplitting(integers) = method {
             control.begin("sum", sum)?;
-            let sum = self.result_of("sum", CHUDNOVSKY.sum(precision, control)?);
+            let sum = self.result_of("sum", integers.sum(precision, control)?);
             control.begin("quotient", quotient)?;
             let factors = self.result_of("quotient", sum.factors(control)?);
             // The last bits show a fault in either factor, and the checksum one in their product.
             let [quotient, root] = factors.map(|factor| Fixed::new(&factor, precision + 8));
             let product = self.result_of("product", Checksummed::product(quotient, root));
-            (product.truncated(precision), CHUDNOVSKY.terms_for(precision))
+            (product.truncated(precision), integers.terms_for(precision))
         } else {
             control.begin("constants", constants)?;
             let scaled = self.result_of("constants", self.coefficients(series, precision, control)?);
             let Scaled { coefficients, numerator } = Arc::unwrap_or_clone(scaled);
             control.begin("sum", sum)?;
-            let terms = rectangular::terms_for(precision, series.bits_per_term());
-            let sum = self.result_of("sum", rectangular::sum(coefficients, terms, control)?);
+            let terms = sum::terms_for(precision, series.bits_per_term());
+            let sum = self.result_of("sum", sum::enclose(coefficients, terms, control)?);
             control.begin("quotient", quotient)?;
             let pi = self.result_of("quotient", numerator / sum);
             (Checksummed::new(Fixed::new(&pi, precision)), terms)
         };
 
         // The checksum is older than the witness and is spent on the digits, so no step falls between.
-        let mut pi = self.result_of("fixed point", pi);
+        let pi = self.result_of("fixed point", pi);
         if let Some(witness) = witness {
             control.begin("witness", witnessing)?;
-            if !witness.confirms(&mut pi.number, control)? {
+            if !witness.confirms(&pi.number, control)? {
                 return Err(self.disagreement(format!(
                     "the witness {} contradicts the series {series}",
                     witness.name()
@@ -196,7 +199,7 @@ impl Engine {
 /// Each phase's part of the progress bar, from its measured share of the time.
 fn spans(method: Method, climbs: bool, has_witness: bool) -> [Range<f64>; 5] {
     let [constants, sum, quotient, witness, conversion] = match (method, climbs) {
-        (Method::BinarySplitting, _) => [0.0, 72.0, 14.0, 60.0, 14.0],
+        (Method::BinarySplitting(_), _) => [0.0, 72.0, 14.0, 60.0, 14.0],
         (_, true) => [72.0, 18.0, 2.0, 40.0, 8.0],
         (_, false) => [20.0, 75.0, 1.0, 15.0, 4.0],
     };

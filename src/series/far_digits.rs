@@ -7,6 +7,9 @@ use crate::arith::{Cancelled, Control, Radix, radix};
 /// Denominators grow with the position, and must leave a double room for their products.
 pub const LAST_POSITION: u64 = 1_000_000_000_000;
 
+/// Extracting this many digits takes a few times as long as extracting one.
+pub const MOST_EXTRACTED: u64 = 1000;
+
 /// Bits between the last digit and the error on the first try.
 const GUARD_BITS: usize = 20;
 
@@ -47,7 +50,7 @@ const HUVENT: Formula<8> = Formula {
 };
 
 /// `count` hex digits from position `start` on, where position 0 is the 3.
-pub fn far_hex_digits(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, Error> {
+pub fn extract_hex(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, Error> {
     Error::at_most("start", start, LAST_POSITION, " in radix 16")?;
     confirmed(&BELLARD, witness.then_some(&HUVENT), start, count, control)
 }
@@ -121,7 +124,7 @@ mod tests {
     fn ranges_match_mpfr() {
         let truth = mpfr_hex(50_100);
         for (start, count) in [(0, 0), (0, 1), (0, 32), (1, 14), (77, 1000), (49_999, 32)] {
-            let found = far_hex_digits(start as u64, count, true, &Control::default()).unwrap();
+            let found = extract_hex(start as u64, count, true, &Control::default()).unwrap();
             assert_eq!(found, truth[start..][..count]);
         }
     }

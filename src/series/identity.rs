@@ -6,6 +6,8 @@ use std::str::FromStr;
 use super::branch::Branch;
 use super::catalog::{CATALOG, Method, Named};
 use super::error::Error;
+use super::level::Level;
+use super::point::Point;
 use super::seeds::{R3315, Seed};
 
 const LARGEST_R: u64 = 1_000_000_000_000;
@@ -20,6 +22,7 @@ pub enum Derivation {
     Modular,
 }
 
+#[cfg(feature = "server")]
 impl Derivation {
     pub const NAMES: [(&str, Self); 2] = [("radicals", Self::Radicals), ("modular", Self::Modular)];
 
@@ -34,19 +37,26 @@ pub struct Radicals {
     pub quadruplings: u32,
 }
 
-/// A series for 1/π. Parse one from a name such as `campbell`, or from its number r.
+/// A series `1/π = Σ c(n) zⁿ (a + b n)`.
+///
+/// Choose one with [`Series::new`], or parse its name. A number parses as that r, at level 1 on the
+/// negative branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Series {
     name: Option<&'static str>,
-    r: u64,
+    level: Level,
     branch: Branch,
+    r: u64,
     derivation: Derivation,
 }
 
 impl Series {
-    pub(crate) fn catalog() -> impl Iterator<Item = Self> {
+    /// The published series that have names: `chudnovsky`, `borwein`, `berndt-chan`, `bagis-glasser`,
+    /// `campbell` and `ramanujan`. A later release may add more.
+    pub fn catalog() -> impl Iterator<Item = Self> {
         CATALOG.iter().map(|named| Self {
             name: Some(named.id),
+            level: named.level,
             r: named.r(),
             branch: named.branch,
             derivation: Derivation::Radicals,
@@ -65,19 +75,13 @@ impl Series {
         })
     }
 
-    pub(crate) fn numbered(r: u64, branch: Branch) -> Result<Self, Error> {
+    /// The series at any r up to 10¹² that converges. The error for a smaller r names the least that does.
+    pub fn new(level: Level, branch: Branch, r: u64) -> Result<Self, Error> {
         Error::at_most("r", r, LARGEST_R, "")?;
-        let (bound, least) = match branch {
-            Branch::Negative => ("6.13357", 7),
-            Branch::Positive => ("1", 2),
-        };
-        if r < least {
-            return Err(Error::Impossible(format!(
-                "the series diverges at r = {r}: on the {} branch it converges only for r > {bound}, so use {least} or more",
-                branch.name()
-            )));
+        if r < level.least_r(branch) {
+            return Err(Error::Impossible(divergence(level, branch, r)));
         }
-        let series = Self { name: None, r, branch, derivation: Derivation::Radicals };
+        let series = Self { name: None, level, branch, r, derivation: Derivation::Radicals };
         Ok(if series.radicals().is_some() {
             series
         } else {
@@ -85,54 +89,69 @@ impl Series {
         })
     }
 
-    /// Refuses a `branch` that a named series does not lie on.
-    pub(crate) fn on_branch(self, branch: Option<Branch>) -> Result<Self, Error> {
-        if branch.is_some_and(|branch| branch != self.branch) {
-            let (own, r) = (self.branch.name(), self.r);
-            let reason =
-                format!("branch: {self} lies on the {own} branch; for the other, use its number {r}");
-            return Err(Error::Impossible(reason));
-        }
-        Ok(self)
+    /// Its level.
+    pub fn level(self) -> Level {
+        self.level
+    }
+
+    /// The sign of its z.
+    pub fn branch(self) -> Branch {
+        self.branch
+    }
+
+    /// Its number r. The digits that a term gains grow as √r.
+    pub fn r(self) -> u64 {
+        self.r
+    }
+
+    /// The authors and the year of a series in the catalog.
+    pub fn credit(self) -> Option<(&'static str, u16)> {
+        self.entry().map(|named| (named.authors, named.year))
     }
 
     /// The same series by a chosen route.
+    #[cfg(any(test, feature = "server"))]
     pub(crate) fn derived_by(self, derivation: Derivation) -> Result<Self, Error> {
         if derivation == Derivation::Radicals && self.derivation == Derivation::Modular {
             return Err(Error::Impossible(format!(
-                "no radicals are known here for r = {}; use derivation=modular",
-                self.r
+                "no radicals are known here for r = {}{}; use derivation=modular",
+                self.r,
+                self.level.in_words()
             )));
         }
         Ok(Self { derivation, ..self })
     }
 
-    pub(crate) fn r(self) -> u64 {
-        self.r
-    }
-
-    pub(crate) fn branch(self) -> Branch {
-        self.branch
+    /// Its name, or else its r.
+    pub(crate) fn id(self) -> String {
+        self.name.map_or_else(|| self.r.to_string(), String::from)
     }
 
     pub(crate) fn derivation(self) -> Derivation {
         self.derivation
     }
 
-    /// The authors and year of a published series.
-    pub(crate) fn credit(self) -> Option<(&'static str, u16)> {
-        self.entry().map(|named| (named.authors, named.year))
+    /// Its r, level and branch in words.
+    pub(crate) fn place(self) -> String {
+        format!("r = {}{} on the {} branch", self.r, self.level.in_words(), self.branch.name())
+    }
+
+    pub(super) fn point(self) -> Point {
+        Point::new(self.level, self.branch, self.r)
     }
 
     fn entry(self) -> Option<&'static Named> {
-        CATALOG.iter().find(|named| (named.r(), named.branch) == (self.r, self.branch))
+        CATALOG
+            .iter()
+            .find(|named| (named.level, named.branch, named.r()) == (self.level, self.branch, self.r))
     }
 
     pub(super) fn radicals(self) -> Option<Radicals> {
         if self.derivation == Derivation::Modular {
             return None;
         }
-        let rung = || (0..RUNGS).find(|n| self.branch == Branch::Negative && R3315.r << (2 * n) == self.r);
+        let is_on_ladder = (self.level, self.branch) == (Level::One, Branch::Negative);
+        let rung = || (0..RUNGS).find(|n| is_on_ladder && R3315.r << (2 * n) == self.r);
         match self.entry() {
             Some(named) => Some(Radicals { seed: named.seed, quadruplings: named.quadruplings }),
             None => rung().map(|quadruplings| Radicals { seed: &R3315, quadruplings }),
@@ -158,12 +177,32 @@ impl Series {
     }
 }
 
+fn divergence(level: Level, branch: Branch, r: u64) -> String {
+    let least = level.least_r(branch);
+    let range = match (level, branch) {
+        (Level::Four, Branch::Negative) if r == 8 => {
+            return format!(
+                "at r = 8 at level 4, z is −1 and the series gains no digits a term, so use {least} or more"
+            );
+        }
+        (Level::One, Branch::Negative) => "for r > 6.13357".into(),
+        (Level::Four, Branch::Negative) => "for r ≥ 8, and gains no digits a term at 8".into(),
+        (_, Branch::Negative) => format!("from r = {least} on"),
+        (_, Branch::Positive) => "for r > 1".into(),
+    };
+    format!(
+        "the series diverges at r = {r}{}: on the {} branch it converges only {range}, so use {least} or more",
+        level.in_words(),
+        branch.name()
+    )
+}
+
 impl FromStr for Series {
     type Err = Error;
 
     fn from_str(id: &str) -> Result<Self, Error> {
         match id.trim().parse() {
-            Ok(r) => Self::numbered(r, Branch::Negative),
+            Ok(r) => Self::new(Level::One, Branch::Negative, r),
             Err(_) => Self::named(id),
         }
     }
@@ -171,9 +210,7 @@ impl FromStr for Series {
 
 impl fmt::Display for Series {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self.name {
-            Some(name) => out.write_str(name),
-            None => write!(out, "{}", self.r),
-        }
+        let level = if self.name.is_some() { String::new() } else { self.level.in_words() };
+        out.pad(&(self.id() + &level))
     }
 }

@@ -1,7 +1,9 @@
 //! Many quadruplings at once, as an arithmetic-geometric mean.
 
 use super::coefficients::{Coefficients, Scaled};
+use super::level::Level;
 use super::modulus::Modulus;
+use super::point::Index;
 use super::trace::Trace;
 use crate::arith::{Ball, Cancelled, both};
 
@@ -23,23 +25,29 @@ pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Scaled, Cancell
         trace.advance()?;
     }
     drop(a);
-    constants(r << (2 * steps), a_squared, c_squared, s.scaled(-i64::from(steps)), trace)
+    constants(r.quadrupled(steps), a_squared, c_squared, s.scaled(-i64::from(steps)), trace)
 }
 
 /// The formulas of [`Coefficients::new`] with A² left undivided, so that one quotient is enough.
 ///
 /// Here `x` and `y` are A⁴ times the usual ones, and `w` is A² times. With v = x/y, z = −27v(1 + 4v)².
-fn constants(r: u64, a_squared: Ball, c_squared: Ball, s: Ball, trace: &Trace) -> Result<Scaled, Cancelled> {
+fn constants(
+    r: Index,
+    a_squared: Ball,
+    c_squared: Ball,
+    s: Ball,
+    trace: &Trace,
+) -> Result<Scaled, Cancelled> {
     let precision = s.precision();
     let (x, a_fourth) =
         both(precision, || (&c_squared * (&a_squared - &c_squared)).scaled(2), || a_squared.square());
     let y = a_fourth - &x * 4;
     trace.advance()?;
-    let (v, numerator) = both(precision, || x / &y, || (&y / Ball::new(r, 64)).sqrt());
+    let (v, numerator) = both(precision, || x / &y, || (&y / r.to_ball(64)).sqrt());
     drop(y);
     trace.advance()?;
     let w = a_squared - &c_squared * 2;
     let (z, wv) = both(precision, || (&v * 4 + 1).square() * &v * -27, || &w * &v);
     let (a, b) = (s - c_squared + &wv * 2, w + wv * 12);
-    Ok(Scaled { coefficients: Coefficients { z, a, b }, numerator })
+    Ok(Scaled { coefficients: Coefficients { level: Level::One, z, a, b }, numerator })
 }

@@ -1,31 +1,50 @@
-//! Ramanujan-type series for 1/π: their constants, their sums and proven digits from them.
+//! Ramanujan-type series for 1/π: their constants, their terms and proven digits from them.
 //!
-//! Every series is `1/π = Σ c(n) zⁿ (a + b n)`. `docs/mathematics.md` has the construction.
+//! Every series is `1/π = Σ c(n) zⁿ (a + b n)`, and the [crate's page](crate) has a tutorial. Each function
+//! here runs on the current rayon pool, and its `control` cancels it from another thread.
 
 pub(crate) mod analysis;
 mod branch;
 mod catalog;
 mod coefficients;
+#[cfg(feature = "server")]
 mod cost;
 mod derivation;
 mod engine;
 mod error;
 pub(crate) mod exact;
 pub(crate) mod far_digits;
+mod hauptmodul;
 mod identity;
 mod ladder;
 mod level;
 mod modulus;
+mod number;
+mod point;
+mod reach;
 mod seeds;
 mod sum;
+#[cfg(test)]
+pub(crate) mod testing;
 mod trace;
 mod witness;
 
-pub(crate) use branch::Branch;
-pub(crate) use engine::{Engine, Request, Run};
+use std::ops::Range;
+
+pub use analysis::{Constants, Real, Step, Term};
+use analysis::{Precision, TermRange};
+pub use branch::Branch;
+#[cfg(feature = "server")]
+pub(crate) use engine::Run;
+pub(crate) use engine::{Engine, Request};
 pub use error::Error;
+pub use exact::{Polynomials, RationalForm};
+#[cfg(feature = "server")]
+pub(crate) use hauptmodul::Hauptmodul;
+#[cfg(any(test, feature = "server"))]
 pub(crate) use identity::Derivation;
 pub use identity::Series;
+pub use level::Level;
 
 use crate::arith::{self, Control, Radix};
 
@@ -34,8 +53,12 @@ const RELEASE_DIGITS: u64 = 100_000;
 
 /// π to `count` digits after the point, truncated, and confirmed by a second formula.
 ///
-/// The work runs on the current rayon pool. `control` follows and cancels it from other threads.
-/// Working memory goes back to the system before the call returns.
+/// `control` follows its progress too. Working memory goes back to the system before the call returns, but
+/// for what malloc keeps for each thread. With glibc that is up to 64 MB, or `MALLOC_TRIM_THRESHOLD_`.
+///
+/// # Errors
+/// [`Error::TooLarge`] gives the most digits that this series reaches. It also refuses a series that has no
+/// radicals and a degree above 128, whose constants are not known without π.
 pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Result<String, Error> {
     let request = Request { series, digits: count, radix, witness: true };
     let run = Engine::default().compute(request, control);
@@ -43,4 +66,47 @@ pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Re
         arith::release_memory();
     }
     Ok(run?.into_text())
+}
+
+/// `count` hex digits of π from position `start` on, found without the earlier ones. Position 0 is the 3.
+///
+/// Bellard's formula gives them and Huvent's confirms them. The time grows in step with `start`.
+///
+/// # Errors
+/// [`Error::TooLarge`] for more than 1,000 digits, or a start past 10¹².
+pub fn far_hex_digits(start: u64, count: u64, control: &Control) -> Result<String, Error> {
+    Error::at_most("count", count, far_digits::MOST_EXTRACTED, "")?;
+    let digits = far_digits::extract_hex(start, count as usize, true, control)?;
+    Ok(String::from_utf8(digits).expect("digits are ASCII"))
+}
+
+/// A series' constants to `precision` significant digits, and the steps that lead to them.
+///
+/// # Errors
+/// The precision must be from 1 to 100,000.
+pub fn constants(series: Series, precision: u64, control: &Control) -> Result<Constants, Error> {
+    analysis::constants(series, Precision::new(precision)?, control)
+}
+
+/// The terms with these numbers n, each to `precision` significant digits.
+///
+/// # Errors
+/// The range must start by n = 10,000 and have at most 1,000 terms, or fewer where they would pass 10 MB.
+pub fn terms(
+    series: Series,
+    numbers: Range<u64>,
+    precision: u64,
+    control: &Control,
+) -> Result<Vec<Term>, Error> {
+    let range =
+        TermRange::new(numbers.start, numbers.end.saturating_sub(numbers.start), Precision::new(precision)?)?;
+    Ok(analysis::terms(series, range, control)?)
+}
+
+/// The two integer polynomials that define a series' constants.
+///
+/// # Errors
+/// [`Error::TooLarge`] where their degree is above 128.
+pub fn exact_form(series: Series, control: &Control) -> Result<Polynomials, Error> {
+    Polynomials::new(series, control)
 }

@@ -1,10 +1,11 @@
 //! The singular modulus k = λ*(r) and α(r), from which a series' constants follow.
 
+use super::point::Index;
 use super::trace::Trace;
 use crate::arith::{Ball, Cancelled, both};
 
 pub struct Modulus {
-    pub r: u64,
+    pub r: Index,
     pub k_squared: Ball,
     /// `α / √r`. The root is needed only at the very end.
     pub sigma: Ball,
@@ -26,7 +27,7 @@ impl Modulus {
     }
 
     pub fn alpha(&self) -> Ball {
-        &self.sigma * Ball::new(self.r, self.sigma.precision()).sqrt()
+        &self.sigma * self.r.to_ball(self.sigma.precision()).sqrt()
     }
 
     /// The modulus at 4r, keeping the relative precision of k.
@@ -36,7 +37,7 @@ impl Modulus {
         trace.control.check()?;
         let (k, sigma) =
             both(shrink.precision(), || &k_squared * &shrink, || (sigma.scaled(1) - &k_squared) * &shrink);
-        let next = Self { r: 4 * r, k_squared: k.square(), sigma };
+        let next = Self { r: r.quadrupled(1), k_squared: k.square(), sigma };
 
         let (old_k, divisor) = (format!("lambda_star_{r}"), format!("(1 + sqrt(1 - lambda_star_{r}^2))^2"));
         trace.step(format!("lambda_star_{}", next.r), format!("{old_k}^2 / {divisor}"), || k)?;

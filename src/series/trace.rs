@@ -6,6 +6,8 @@ use crate::arith::{Ball, Cancelled, Control};
 pub struct Step {
     pub name: String,
     pub formula: String,
+    /// The closed form, where the formula solves an equation.
+    pub radicals: Option<String>,
     pub value: Ball,
 }
 
@@ -18,6 +20,10 @@ pub struct Trace<'a> {
 impl<'a> Trace<'a> {
     pub fn recording(control: &'a Control) -> Self {
         Self { control, steps: Some(Vec::new()), share: 0.0 }
+    }
+
+    pub fn silent(control: &'a Control) -> Self {
+        Self { control, steps: None, share: 0.0 }
     }
 
     /// Reports progress through about `expected` steps and keeps none of them.
@@ -33,9 +39,16 @@ impl<'a> Trace<'a> {
         value: impl FnOnce() -> Ball,
     ) -> Result<(), Cancelled> {
         if let Some(steps) = &mut self.steps {
-            steps.push(Step { name: name.into(), formula: formula.into(), value: value() });
+            steps.push(Step { name: name.into(), formula: formula.into(), radicals: None, value: value() });
         }
         self.advance()
+    }
+
+    /// Gives the latest step its closed form.
+    pub fn in_radicals(&mut self, radicals: String) {
+        if let Some(step) = self.steps.as_mut().and_then(|steps| steps.last_mut()) {
+            step.radicals = Some(radicals);
+        }
     }
 
     pub fn advance(&self) -> Result<(), Cancelled> {

@@ -60,7 +60,8 @@ impl Limit {
 fn too_slow(series: series::Series, radix: Radix, step: u64) -> Result<String, Error> {
     // The default for --warm-digits takes two blocks.
     let is_enough = |r: &u64| {
-        let most = series::Series::numbered(*r, series.branch()).and_then(|other| other.most_digits(radix));
+        let most = series::Series::new(series.level(), series.branch(), *r)
+            .and_then(|other| other.most_digits(radix));
         most.is_ok_and(|most| most >= 2 * step)
     };
     let other = (series.r()..1000).find(is_enough).map(|r| format!(", or a larger r such as {r}"));

@@ -59,7 +59,7 @@ fn every_named_series_and_rung_gives_digits() {
     let list = server.json("/series");
     let named: Vec<_> =
         list["series"].as_array().unwrap().iter().map(|series| series["id"].as_str().unwrap()).collect();
-    assert_eq!(named, ["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell"]);
+    assert_eq!(named, ["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell", "ramanujan"]);
     for id in named.into_iter().chain(["13260", "53,040", "212160"]) {
         let run = server.json(&format!("/series/{id}/pi?digits=5000"));
         assert_eq!(run["value"], mpfr_text(5000), "{id}");
@@ -84,7 +84,7 @@ fn terms_are_exact_and_come_as_csv() {
 #[test]
 fn several_series_side_by_side() {
     let server = Server::start("--warm-digits 0");
-    assert_eq!(server.json("/convergence")["series"].as_array().unwrap().len(), 5);
+    assert_eq!(server.json("/convergence")["series"].as_array().unwrap().len(), 6);
     let table = server.get("/convergence?series=chudnovsky,campbell&terms=1&format=csv");
     let expected = "series,terms,error,correct_digits,gained\nchudnovsky,1,5.9810699e-15,14,14\ncampbell,1,1.0737072e-153,152,152\n";
     assert_eq!(table.text(), expected);

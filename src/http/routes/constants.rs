@@ -11,8 +11,8 @@ use crate::http::format::{Accept, Format};
 use crate::http::parameters::{Id, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
+use crate::report::{latex, script};
 use crate::series::analysis::{self, Precision};
-use crate::series::exact::series_latex;
 use crate::series::{self, Branch, Derivation, Series};
 
 /// A derivation handles about this many numbers of the full precision.
@@ -96,8 +96,11 @@ pub async fn get_series(
     let series = series.derived_by(query.derivation.unwrap_or(series.derivation()))?;
     let precision = precision(query.precision)?;
     let work = move |control: &Control| match format {
-        Format::Gp => Ok(analysis::script(series, precision, control)?.into_bytes()),
-        Format::Latex => Ok(series_latex(series, precision, control)?.into_bytes()),
+        Format::Gp => {
+            Ok(script::from_steps(series, precision, &analysis::constants(series, precision, control)?.steps)
+                .into_bytes())
+        }
+        Format::Latex => Ok(latex::from_steps(series, precision, control)?.into_bytes()),
         _ => Ok(reply::json_bytes(&describe(series, precision, control)?)),
     };
     let key = format!("constants {series:?} {precision:?} {format:?}");
@@ -105,9 +108,26 @@ pub async fn get_series(
 }
 
 fn describe(series: Series, precision: Precision, control: &Control) -> Result<Constants, series::Error> {
-    let analysis::Constants { z, a, b, x, lambda_star, alpha, j, t, first_integral, second_integral, steps } =
-        analysis::constants(series, precision, control)?;
-    let steps = steps.into_iter().map(|[name, formula, value]| Step { name, formula, value }).collect();
+    let analysis::Constants {
+        z,
+        a,
+        b,
+        x,
+        lambda_star,
+        alpha,
+        j,
+        t,
+        first_integral,
+        second_integral,
+        steps,
+        ..
+    } = analysis::constants(series, precision, control)?;
+    let [z, a, b, x, lambda_star, alpha, j, t, first_integral, second_integral] =
+        [z, a, b, x, lambda_star, alpha, j, t, first_integral, second_integral].map(|real| real.to_string());
+    let steps = steps
+        .into_iter()
+        .map(|step| Step { name: step.name, formula: step.formula, value: step.value.to_string() })
+        .collect();
     let (heading, derivation, precision) = (series.into(), series.derivation().name(), precision.digits());
     Ok(Constants {
         heading,

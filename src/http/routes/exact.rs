@@ -11,8 +11,9 @@ use crate::http::format::{Accept, Format};
 use crate::http::parameters::{Id, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
+use crate::report::{latex, roots::Roots, script};
 use crate::series::Branch;
-use crate::series::exact::{Polynomials, exact_latex, exact_script};
+use crate::series::Polynomials;
 
 parameters! {
     struct ExactQuery {
@@ -65,8 +66,20 @@ pub async fn get_exact_form(
     let work = move |control: &Control| {
         let polynomials = Polynomials::new(series, control)?;
         Ok(match format {
-            Format::Gp => exact_script(series, &polynomials, precision, control)?.into_bytes(),
-            Format::Latex => exact_latex(series, &polynomials, control)?.into_bytes(),
+            Format::Gp => script::from_polynomials(
+                series,
+                precision,
+                &polynomials,
+                &Roots::new(series, script::STARTING_DIGITS, control)?,
+            )
+            .into_bytes(),
+            Format::Latex => latex::from_polynomials(
+                series,
+                &polynomials,
+                &Roots::new(series, latex::ROOT_DIGITS, control)?,
+                control,
+            )?
+            .into_bytes(),
             _ => {
                 let (discriminant, degree) = (polynomials.discriminant, polynomials.degree());
                 let [j_polynomial, t_polynomial] = polynomials.to_strings();

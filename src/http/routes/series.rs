@@ -10,6 +10,7 @@ use crate::http::format::Format;
 use crate::http::parameters::NoParameters;
 use crate::http::problem::Problem;
 use crate::http::reply;
+use crate::report::Choice;
 use crate::series::analysis::Precision;
 use crate::series::{Branch, Series};
 use crate::service::Answer;
@@ -26,10 +27,10 @@ pub struct SeriesId(
 
 pub fn resolve(id: &str, branch: Option<Branch>) -> Result<Series, Problem> {
     if !id.trim().starts_with(|c: char| c.is_ascii_digit() || c == '-') {
-        return Ok(Series::named(id)?.on_branch(branch)?);
+        return Ok(Choice { branch, level: None }.named(id)?);
     }
     let r = parse_count(id).map_err(|reason| Problem::malformed(format!("r: {reason}")))?;
-    Ok(Series::numbered(r, branch.unwrap_or(Branch::Negative))?)
+    Ok(Choice { branch, level: None }.numbered(r)?)
 }
 
 pub fn precision(digits: Option<u64>) -> Result<Precision, Problem> {

@@ -67,7 +67,11 @@ pub async fn get_terms(
         TermRange::new(query.from.unwrap_or(0), query.count.unwrap_or(10), precision(query.precision)?)?;
     let work = move |control: &Control| {
         let terms = analysis::terms(series, range, control)?.into_iter();
-        let terms = terms.map(|term| Term { n: term.n, coefficient: term.coefficient, value: term.value });
+        let terms = terms.map(|term| Term {
+            n: term.n,
+            coefficient: term.coefficient.to_string(),
+            value: term.value.to_string(),
+        });
         Ok(match format {
             Format::Csv => reply::csv_bytes(
                 "n,coefficient,value",

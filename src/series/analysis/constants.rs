@@ -2,62 +2,102 @@
 
 use rayon::prelude::*;
 
+use super::real::Real;
 use super::{Precision, with_enough_bits};
-use crate::arith::{Cancelled, Control};
-use crate::series::coefficients::Coefficients;
+use crate::arith::Control;
+use crate::series::derivation::Derived;
+use crate::series::error::Error;
+use crate::series::exact::RationalForm;
 use crate::series::identity::Series;
 use crate::series::seeds::elliptic_integrals;
 use crate::series::sum::splitting::CHUDNOVSKY;
-use crate::series::trace::Trace;
+use crate::series::trace::{self, Trace};
 
-/// Every value is in scientific notation, right to one unit in the last place.
+/// The constants of `1/π = Σ c(n) zⁿ (a + b n)`. Those after `rational` belong to the series' point Nτ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Constants {
-    pub z: String,
-    pub a: String,
-    pub b: String,
-    pub x: String,
-    pub lambda_star: String,
-    pub alpha: String,
-    pub j: String,
-    pub t: String,
-    pub first_integral: String,
-    pub second_integral: String,
-    /// Name, formula and value.
-    pub steps: Vec<[String; 3]>,
+    /// z.
+    pub z: Real,
+    /// a.
+    pub a: Real,
+    /// b.
+    pub b: Real,
+    /// The same three exactly, where z is rational.
+    pub rational: Option<RationalForm>,
+    /// 4k²(1 − k²).
+    pub x: Real,
+    /// The singular modulus k.
+    pub lambda_star: Real,
+    /// The elliptic alpha function.
+    pub alpha: Real,
+    /// The j-invariant.
+    pub j: Real,
+    /// Berndt and Chan's t, which is E₄E₂*/E₆.
+    pub t: Real,
+    /// K, the complete elliptic integral of the first kind at k.
+    pub first_integral: Real,
+    /// E, that of the second kind.
+    pub second_integral: Real,
+    /// The derivation, in order.
+    pub steps: Vec<Step>,
 }
 
-pub fn constants(series: Series, precision: Precision, control: &Control) -> Result<Constants, Cancelled> {
-    with_enough_bits(precision.bits(), |bits| {
-        let mut trace = Trace::recording(control);
-        let modulus = series.modulus(bits, &mut trace)?;
-        let pi = CHUDNOVSKY.pi(bits, control)?;
-        let [first_integral, second_integral] = elliptic_integrals(&modulus.k_squared, &pi, control)?;
-        let Coefficients { z, a, b } = Coefficients::new(modulus, series.branch(), &mut trace)?;
+/// One named value in a derivation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// What later formulas call it.
+    pub name: String,
+    /// In PARI/GP's notation, from the earlier steps.
+    pub formula: String,
+    /// The closed form in the same notation, where the formula solves an equation.
+    pub radicals: Option<String>,
+    /// Its value.
+    pub value: Real,
+}
 
+impl Step {
+    /// Its radicals, or else its formula.
+    #[cfg(feature = "server")]
+    pub(crate) fn closed_formula(&self) -> &str {
+        self.radicals.as_ref().unwrap_or(&self.formula)
+    }
+}
+
+pub fn constants(series: Series, precision: Precision, control: &Control) -> Result<Constants, Error> {
+    let rational = RationalForm::new(series, control)?;
+    let found = with_enough_bits(precision.bits(), |bits| {
+        let mut trace = Trace::recording(control);
+        let Derived { k_squared, invariants: [j, t], .. } = series.derive(bits, &mut trace)?;
+        let [first, second] = elliptic_integrals(&k_squared, &CHUDNOVSKY.pi(bits, control)?, control)?;
+
+        let real = |ball| Real::new(&ball, precision);
         let print = || {
-            let steps = trace.into_steps().into_par_iter();
             let steps =
-                steps.map(|step| Some([step.name, step.formula, step.value.to_scientific(precision.0)?]));
+                trace.into_steps().into_par_iter().map(|trace::Step { name, formula, radicals, value }| {
+                    Some(Step { name, formula, radicals, value: real(value)? })
+                });
             let steps: Vec<_> = steps.collect::<Option<_>>()?;
             let step = |name: &str| {
-                let [_, _, value] =
-                    steps.iter().find(|step| step[0] == name).expect("every route records it");
-                value.clone()
+                steps.iter().find(|step| step.name == name).expect("every route records it").value.clone()
             };
             Some(Constants {
                 z: step("z"),
                 a: step("a"),
                 b: step("b"),
+                rational: rational.clone(),
                 x: step("x"),
-                lambda_star: step(&format!("lambda_star_{}", series.r())),
-                alpha: step(&format!("alpha_{}", series.r())),
-                j: (1728 / z).to_scientific(precision.0)?,
-                t: (1 - a * 6 / b).to_scientific(precision.0)?,
-                first_integral: first_integral.to_scientific(precision.0)?,
-                second_integral: second_integral.to_scientific(precision.0)?,
+                lambda_star: step(&series.point().r.name("lambda_star")),
+                alpha: step(&series.point().r.name("alpha")),
+                j: real(j)?,
+                t: real(t)?,
+                first_integral: real(first)?,
+                second_integral: real(second)?,
                 steps,
             })
         };
         Ok(print())
-    })
+    });
+    Ok(found?)
 }

@@ -6,7 +6,8 @@ use crate::arith::{Ball, Cancelled, Control, Radix};
 use crate::series::catalog::Method;
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::sum::{rectangular, splitting::CHUDNOVSKY, term_by_term};
+use crate::series::sum::splitting::CHUDNOVSKY;
+use crate::series::sum::{self, term_by_term};
 
 const MOST_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.
@@ -69,7 +70,7 @@ pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec
     with_enough_bits((terms as f64 * bits_per_term) as usize + 32, |bits| {
         let coefficients = series.coefficients(bits, control)?;
         let mut error = -inverse_pi_other_than(series, bits, control)?;
-        let errors = term_by_term::terms(&coefficients, 0, bits_per_term as usize).map(|term| {
+        let errors = term_by_term::terms(&coefficients, 0, bits_per_term).map(|term| {
             error = &error + term;
             error.clone()
         });
@@ -96,27 +97,30 @@ fn table(
 }
 
 fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) -> Result<Ball, Cancelled> {
-    if series.method() != Method::BinarySplitting {
+    if series.method() != Method::BinarySplitting(&CHUDNOVSKY) {
         return Ok(1 / CHUDNOVSKY.pi(precision, control)?);
     }
     let other =
         Series::catalog().find(|other| other.method() == Method::Climbing).expect("the catalog has one");
     let other = other.rung_for(precision as u64 / 4, Radix::Hex);
-    let terms = rectangular::terms_for(precision, other.bits_per_term());
+    let terms = sum::terms_for(precision, other.bits_per_term());
     let scaled = other.coefficients_from_radicals(precision, control)?;
-    Ok(rectangular::sum(scaled.coefficients, terms, control)? / scaled.numerator)
+    Ok(sum::enclose(scaled.coefficients, terms, control)? / scaled.numerator)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
+    use super::super::terms_needed;
     use super::*;
-    use crate::series::Branch;
+    use crate::series::testing::slowest;
+    use crate::series::{Branch, Level};
 
     #[test]
     fn the_summed_rest_gives_the_measured_errors() {
         let control = Control::default();
-        for (r, branch) in [(7, Branch::Negative), (2, Branch::Positive), (13_260, Branch::Negative)] {
-            let series = Series::numbered(r, branch).unwrap();
+        for series in slowest().chain(Series::catalog()) {
             let coefficients = series.coefficients(200, &control).unwrap();
             for row in partial_sums(series, 12, &control).unwrap() {
                 assert_eq!((-tail(&coefficients, row.terms)).to_scientific(ERROR_DIGITS), Some(row.error));
@@ -125,8 +129,29 @@ mod tests {
     }
 
     #[test]
+    fn terms_needed_matches_the_measured_errors() {
+        let control = Control::default();
+        for series in Series::catalog().chain(slowest()) {
+            let rows = partial_sums(series, 60, &control).unwrap();
+            assert_eq!(terms_needed(series, 0, &control), Ok(0));
+            let targets =
+                rows[..50].iter().flat_map(|row| [row.correct_digits.max(1), row.correct_digits + 1]);
+            for digits in
+                targets.collect::<BTreeSet<_>>().into_iter().filter(|it| *it <= rows[59].correct_digits)
+            {
+                let measured = rows.iter().find(|row| row.correct_digits >= digits).unwrap().terms;
+                assert_eq!(
+                    terms_needed(series, digits as u64, &control),
+                    Ok(measured),
+                    "{series} to {digits}"
+                );
+            }
+        }
+    }
+
+    #[test]
     fn the_fastest_series_have_a_default() {
-        let fastest = Series::numbered(1_000_000_000_000, Branch::Positive).unwrap();
+        let fastest = Series::new(Level::One, Branch::Positive, 1_000_000_000_000).unwrap();
         assert_eq!(Measurement::new(vec![fastest; 8], None, None).unwrap().terms, 1);
         // PARI/GP: -log(5/72 * 1728 * exp(-2*Pi*10^6) * (1/Pi + 2*10^6)) / log(10)
         assert_eq!(partial_sums(fastest, 1, &Control::default()).unwrap()[0].correct_digits, 2_728_744);

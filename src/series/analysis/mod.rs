@@ -1,20 +1,26 @@
-//! Facts about a series, as text: its constants, its terms and how it converges.
+//! Facts about a series in decimal: its constants, its terms and how it converges.
 
 mod constants;
+#[cfg(feature = "server")]
 mod convergence;
 #[cfg(test)]
+mod level_tests;
+#[cfg(test)]
 mod paper_tests;
-mod script;
+mod real;
+#[cfg(feature = "server")]
 mod tail;
 mod terms;
 
 use std::f64::consts::LOG2_10;
 
-pub use self::constants::{Constants, constants};
+pub use self::constants::{Constants, Step, constants};
+#[cfg(feature = "server")]
 pub use self::convergence::{Measurement, partial_sums};
-pub use self::script::{script, summing_script};
+pub use self::real::Real;
+#[cfg(feature = "server")]
 pub use self::tail::terms_needed;
-pub use self::terms::{TermRange, terms};
+pub use self::terms::{Term, TermRange, terms};
 use super::error::Error;
 use crate::arith::Cancelled;
 

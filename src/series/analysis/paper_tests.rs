@@ -8,7 +8,7 @@ use rug::ops::Pow;
 
 use super::*;
 use crate::arith::Control;
-use crate::series::{Branch, Derivation, Series};
+use crate::series::{Branch, Derivation, Level, Series};
 
 /// Enough for 1,000 digits after the printed forms have cancelled several hundred.
 const BITS: u32 = 8000;
@@ -22,7 +22,7 @@ fn described(series: Series) -> Constants {
 }
 
 fn step(constants: &Constants, name: &str) -> Float {
-    real(&constants.steps.iter().find(|step| step[0] == name).unwrap()[2])
+    real(&constants.steps.iter().find(|step| step.name == name).unwrap().value)
 }
 
 #[track_caller]
@@ -79,7 +79,8 @@ fn the_stable_forms_equal_theorem_1_as_printed() {
 #[test]
 fn the_definitions_and_both_recursions_hold() {
     let pi = Float::with_val(BITS, Constant::Pi);
-    for series in Series::catalog().chain(["7", "58", "53040"].map(|id| id.parse().unwrap())) {
+    let level_one = Series::catalog().filter(|series| series.level() == Level::One);
+    for series in level_one.chain(["7", "58", "53040"].map(|id| id.parse().unwrap())) {
         let (ours, root_r) = (described(series), real(series.r()).sqrt());
         let [k, alpha, first, second] =
             [&ours.lambda_star, &ours.alpha, &ours.first_integral, &ours.second_integral].map(real);
@@ -88,7 +89,7 @@ fn the_definitions_and_both_recursions_hold() {
         assert_same(&(integral(k.clone()) / &first), &root_r);
         assert_same(&alpha, &(pi.clone() / 4u32 / first.clone().square() - root_r * (second / first - 1u32)));
 
-        let next = Series::numbered(4 * series.r(), Branch::Negative).unwrap();
+        let next = Series::new(Level::One, Branch::Negative, 4 * series.r()).unwrap();
         let next = described(next.derived_by(Derivation::Modular).unwrap());
         let (next_k, next_alpha) = printed_quadrupling(series.r(), &k, &alpha);
         assert_same(&real(next.lambda_star), &next_k);
@@ -104,20 +105,5 @@ fn the_radical_and_modular_routes_agree_to_1000_digits() {
     for series in Series::catalog() {
         let modular = series.derived_by(Derivation::Modular).unwrap();
         assert_eq!(values(described(series)), values(described(modular)), "{series}");
-    }
-}
-
-#[test]
-fn terms_needed_matches_the_measured_errors() {
-    let control = Control::default();
-    let slow = [(7, Branch::Negative), (2, Branch::Positive)]
-        .map(|(r, branch)| Series::numbered(r, branch).unwrap());
-    for series in Series::catalog().chain(slow) {
-        let rows = partial_sums(series, 60, &control).unwrap();
-        assert_eq!(terms_needed(series, 0, &control), Ok(0));
-        for digits in rows[..50].iter().flat_map(|row| [row.correct_digits.max(1), row.correct_digits + 1]) {
-            let measured = rows.iter().find(|row| row.correct_digits >= digits).unwrap().terms;
-            assert_eq!(terms_needed(series, digits as u64, &control), Ok(measured), "{series} to {digits}");
-        }
     }
 }

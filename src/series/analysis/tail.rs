@@ -35,21 +35,22 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
 
 /// The sum of the terms from number `first` on, which is 1 or more.
 pub fn tail(coefficients: &Coefficients, first: u64) -> Ball {
-    let (Coefficients { z, a, b }, precision) = (coefficients, coefficients.precision());
-    let factorial = |n| Ball::factorial(n, precision);
-    let mut power =
-        factorial(6 * first) / (factorial(3 * first) * factorial(first).pow(3)) * (z / 1728).pow(first);
-    let mut sum = Ball::new(0, precision);
+    let (Coefficients { level, z, a, b }, precision) = (coefficients, coefficients.precision());
+    let with_factorial = |product: Ball, &(multiple, power): &(u64, i32)| {
+        let factor = Ball::factorial(multiple * first, precision).pow(power.unsigned_abs().into());
+        if power < 0 { product / factor } else { product * factor }
+    };
+    let mut power = level.factorials().iter().fold((z / level.scale()).pow(first), with_factorial);
+    let (mut sum, s) = (Ball::new(0, precision), level.s() as i64);
     for n in first as i64.. {
         let term = (a + b * n) * &power;
         if term.upper_bound().bits() < sum.upper_bound().bits() - precision as i64 {
-            // |z| ≤ 0.512, and the factor a + bn grows at most linearly: Σ (j + 1)·0.512ʲ < 8.
-            return sum.widened(term.upper_bound().scaled(3));
+            return sum.widened(term.upper_bound() * coefficients.tail_factor());
         }
         sum = sum + term;
         // A quotient doubles its dividend's radius, which would add up if the power were divided.
-        let ratio = z * (6 * n + 1) * (2 * n + 1) * (6 * n + 5) / (Ball::new(n + 1, precision).pow(3) * 72);
-        power = power * ratio;
+        let denominator = Ball::new(n + 1, precision).pow(3) * (2 * s * s);
+        power = power * (z * (s * n + 1) * (2 * n + 1) * (s * n + s - 1) / denominator);
     }
     unreachable!("the terms shrink")
 }

@@ -2,11 +2,12 @@
 
 use rug::Rational;
 
+use super::real::Real;
 use super::{Precision, with_enough_bits};
 use crate::arith::{Cancelled, Control};
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::sum::{ratio, term_by_term};
+use crate::series::sum::term_by_term;
 
 const LAST_START: u64 = 10_000;
 const MOST_TERMS: u64 = 1000;
@@ -31,33 +32,38 @@ impl TermRange {
     }
 
     /// About how many digits the work handles.
+    #[cfg(feature = "server")]
     pub fn size(self) -> u64 {
         let count = self.count as u64;
         (count + 30) * (self.precision.digits() + 5 * (u64::from(self.from) + count))
     }
 }
 
+/// One term of a series.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Term {
+    /// Its number, from 0.
     pub n: u64,
-    /// `c(n)` in lowest terms.
-    pub coefficient: String,
+    /// `c(n)`.
+    pub coefficient: Rational,
     /// `c(n) zⁿ (a + b n)`.
-    pub value: String,
+    pub value: Real,
 }
 
 pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, Cancelled> {
     with_enough_bits(range.precision.bits(), |bits| {
         let coefficients = series.coefficients(bits, control)?;
-        let mut coefficient = term_by_term::coefficient(range.from);
+        let mut coefficient = series.level().coefficient(range.from);
         let mut table = Vec::new();
-        let values = term_by_term::terms(&coefficients, range.from, 0).take(range.count);
+        let values = term_by_term::terms(&coefficients, range.from, 0.0).take(range.count);
         for (n, value) in (u64::from(range.from)..).zip(values) {
             control.check()?;
-            let Some(value) = value.to_scientific(range.precision.0) else {
+            let Some(value) = Real::new(&value, range.precision) else {
                 return Ok(None);
             };
-            table.push(Term { n, coefficient: coefficient.to_string(), value });
-            let ratio = ratio(n);
+            table.push(Term { n, coefficient: coefficient.clone(), value });
+            let ratio = series.level().ratio(n);
             coefficient *= Rational::from((ratio.numerator, ratio.denominator));
         }
         Ok(Some(table))

@@ -49,12 +49,12 @@ impl Flip for [Ball; 2] {
 
 impl Flip for Arc<Scaled> {
     fn flip(&mut self, random: &mut Rng) {
-        let Scaled { coefficients: Coefficients { z, a, b }, numerator } = Arc::make_mut(self);
+        let Scaled { coefficients: Coefficients { z, a, b, .. }, numerator } = Arc::make_mut(self);
         random.choice([z, a, b, numerator]).unwrap().flip(random);
     }
 }
 
-impl Flip for crate::series::sum::splitting::Sum {
+impl Flip for sum::splitting::Sum {
     fn flip(&mut self, random: &mut Rng) {
         random.choice([&mut self.numerator, &mut self.denominator]).unwrap().flip(random);
     }
@@ -86,6 +86,7 @@ fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
     for (series, steps) in [
         ("campbell", ["constants", "sum", "quotient", "fixed point", "witness", "conversion"]),
         ("13843", ["constants", "sum", "quotient", "fixed point", "witness", "conversion"]),
+        ("ramanujan", ["sum", "quotient", "product", "fixed point", "witness", "conversion"]),
         ("chudnovsky", ["sum", "quotient", "product", "fixed point", "witness", "conversion"]),
     ] {
         for (radix, step) in Radix::ALL.into_iter().flat_map(|radix| steps.map(|step| (radix, step))) {

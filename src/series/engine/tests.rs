@@ -8,7 +8,8 @@ use rug::{Float, Integer};
 use super::*;
 use crate::arith::Ball;
 use crate::arith::testing::{config, with_threads};
-use crate::series::Branch;
+use crate::series::Level;
+use crate::series::testing::{all_up_to, slowest};
 
 impl Engine {
     /// Keeps constants that are wrong from about the 300th digit on, as a memory fault might.
@@ -37,7 +38,7 @@ proptest! {
 
     #[test]
     fn every_series_gives_mpfr_digits(
-        id in prop::sample::select(&["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell", "53040", "212160", "889863536640", "58", "427", "13843"]),
+        id in prop::sample::select(&["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell", "ramanujan", "53040", "212160", "889863536640", "58", "427", "13843"]),
         digits in prop_oneof![0..400u64, 0..60_000u64], hex in any::<bool>(), threads in 1..5usize,
     ) {
         let radix = if hex { Radix::Hex } else { Radix::Decimal };
@@ -97,21 +98,26 @@ fn a_fixed_series_reaches_its_limit_and_refuses_more() {
 }
 
 #[test]
-fn every_small_r_gives_digits_on_both_branches_and_always_has_its_witness() {
+fn every_small_r_gives_digits_at_every_level_on_both_branches() {
     let right = mpfr_digits(300, Radix::Decimal);
-    for (r, branch) in (2..=130).flat_map(|r| [(r, Branch::Negative), (r, Branch::Positive)]) {
-        let Ok(series) = Series::numbered(r, branch) else { continue };
-        let request = Request { series, witness: false, ..request("7", 300) };
-        let run = Engine::default().compute(request, &Control::default()).unwrap();
-        assert!(run.digits == right && run.witness.is_some(), "{r}, {branch:?}");
+    for series in all_up_to(130).filter(|series| series.degree() <= Some(16) || series.level() == Level::One)
+    {
+        let run = Engine::default().compute(Request { series, ..request("7", 300) }, &Control::default());
+        assert!(run.unwrap().digits == right, "{}", series.place());
     }
 }
 
 #[test]
-fn the_slowest_series_reaches_its_limit() {
-    let limit = "7".parse::<Series>().unwrap().most_digits(Radix::Decimal).unwrap();
-    let run = Engine::default().compute(request("7", limit), &Control::default()).unwrap();
-    assert!(limit > 2000 && run.digits == mpfr_digits(limit, Radix::Decimal));
+fn the_slowest_series_reach_their_limits() {
+    for series in slowest() {
+        let limit = series.most_digits(Radix::Decimal).unwrap();
+        let run = Engine::default().compute(Request { series, ..request("7", limit) }, &Control::default());
+        assert!(
+            limit > 2000 && run.unwrap().digits == mpfr_digits(limit, Radix::Decimal),
+            "{}",
+            series.place()
+        );
+    }
 }
 
 #[test]

@@ -39,8 +39,15 @@ pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
     Values { j: &e4_over_delta * &e4.square(), g: (&e4_over_delta * &(&e6 * &e2_star)).times(size as i64) }
 }
 
-/// f and its first three derivatives by θ, from Euler's pentagonal series. |q| is below 0.0044.
+/// f at a real q.
+pub fn euler_product(q: &Ball) -> Ball {
+    let [f, ..] = euler_function(&Complex::real(q.clone()), q.upper_bound(), q.precision());
+    f.re
+}
+
+/// f and its first three derivatives by θ, from Euler's pentagonal series.
 fn euler_function(q: &Complex, abs_q: Magnitude, precision: usize) -> [Complex; 4] {
+    assert!(abs_q < Magnitude::power_of_two(-4));
     let one = Complex::real(Ball::new(1, precision));
     let mut sums = [1, 0, 0, 0].map(|start| one.times(start));
     let (mut exponent, mut power) = (0, one.clone());

@@ -25,6 +25,7 @@ pub fn reduced(size: u64) -> impl Iterator<Item = Form> {
 }
 
 /// The class number of every discriminant down to `−largest`, by its size. Other sizes get 0.
+#[cfg(any(test, feature = "server"))]
 pub fn class_numbers(largest: u64) -> Vec<u64> {
     let mut counts = vec![0; largest as usize + 1];
     for a in 1..=(largest / 3).isqrt() {

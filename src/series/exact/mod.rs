@@ -6,20 +6,26 @@
 mod complex;
 mod eisenstein;
 mod forms;
-mod latex;
 mod polynomials;
+#[cfg(feature = "server")]
 mod quadratic;
+mod rational;
+#[cfg(feature = "server")]
 mod records;
 mod root;
-mod script;
+mod surd;
 #[cfg(test)]
 mod tests;
 
-pub use self::latex::{exact_latex, series_latex};
+pub(super) use self::eisenstein::euler_product;
 pub use self::polynomials::Polynomials;
+#[cfg(feature = "server")]
+pub use self::quadratic::QuadraticForm;
+pub use self::rational::RationalForm;
+#[cfg(feature = "server")]
 pub use self::records::{SEARCHED, records};
-pub use self::script::exact_script;
-use super::branch::Branch;
+#[cfg(feature = "server")]
+pub use self::surd::Surd;
 use super::error::Error;
 use super::identity::Series;
 
@@ -30,14 +36,9 @@ const LARGEST_DEGREE: u64 = 128;
 const LARGEST_COUNTED: u64 = 20_000_000;
 
 impl Series {
-    /// The discriminant of τ, which is i√r on the positive branch and (1 + i√r)/2 on the negative one.
+    /// The discriminant of the point Nτ.
     pub(crate) fn discriminant(self) -> i64 {
-        let factor = match (self.branch(), self.r() % 4) {
-            (Branch::Negative, 3) => 1,
-            (Branch::Negative, 1) | (Branch::Positive, _) => 4,
-            (Branch::Negative, _) => 16,
-        };
-        -factor * self.r() as i64
+        self.point().discriminant()
     }
 
     /// The degree of j, unless it is past the limit and would take long to find.
@@ -59,10 +60,9 @@ impl Series {
             Some(degree) => format!("degree {degree}"),
             None => format!("a degree above {LARGEST_DEGREE}"),
         };
-        let (r, branch) = (self.r(), self.branch().name());
         let reason = format!(
-            "the constants at r = {r} on the {branch} branch have {degree}, but exact forms go up to degree \
-             {LARGEST_DEGREE}{consequence}"
+            "the constants at {} have {degree}, but exact forms go up to degree {LARGEST_DEGREE}{consequence}",
+            self.place()
         );
         Err(Error::TooLarge { reason, limit: LARGEST_DEGREE })
     }

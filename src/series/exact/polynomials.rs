@@ -7,23 +7,32 @@ use rug::Integer;
 
 use super::eisenstein::{self, Values};
 use super::forms::{self, Form};
+use super::surd::Surd;
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::error::Error;
 use crate::series::identity::Series;
+use crate::series::number::Number;
 use crate::series::sum::splitting::CHUDNOVSKY;
 
 /// |j| is within 2¹² times 1/|q|.
 const BITS_BEYOND_Q: f64 = 12.0;
 
-/// Coefficients come lowest power first.
+/// The two polynomials with integer coefficients that define a series' constants.
+///
+/// The series' j is a real root of H, and `t = G(j) / (|D|(j − 1728)H′(j))`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Polynomials {
+    /// D, the discriminant of the point Nτ.
     pub discriminant: i64,
+    /// Hilbert's class polynomial H, lowest power first.
     pub h: Vec<Integer>,
+    /// G, lowest power first.
     pub g: Vec<Integer>,
 }
 
 impl Polynomials {
-    pub fn new(series: Series, control: &Control) -> Result<Self, Error> {
+    pub(crate) fn new(series: Series, control: &Control) -> Result<Self, Error> {
         series.check_degree("")?;
         Self::from_guard(series.discriminant(), 128, control).map(|(polynomials, _)| polynomials)
     }
@@ -61,13 +70,31 @@ impl Polynomials {
         }
     }
 
+    /// The degree of H, which is the class number of D.
     pub fn degree(&self) -> usize {
         self.g.len()
     }
 
     /// H and G in decimal.
-    pub fn to_strings(&self) -> [Vec<String>; 2] {
+    #[cfg(feature = "server")]
+    pub(crate) fn to_strings(&self) -> [Vec<String>; 2] {
         [&self.h, &self.g].map(|coefficients| coefficients.iter().map(Integer::to_string).collect())
+    }
+
+    /// H′, lowest power first.
+    pub(super) fn derivative(&self) -> Vec<Integer> {
+        self.h
+            .iter()
+            .zip(0u32..)
+            .skip(1)
+            .map(|(coefficient, power)| Integer::from(coefficient * power))
+            .collect()
+    }
+
+    /// t, exactly, at a root of H.
+    pub(super) fn t(&self, j: &Surd) -> Surd {
+        let size = -self.discriminant;
+        j.polynomial(&self.g) / (j.polynomial(&[-1728 * size, size]) * j.polynomial(&self.derivative()))
     }
 }
 

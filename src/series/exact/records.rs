@@ -1,8 +1,9 @@
-//! The fastest series of each degree.
+//! The fastest series of each degree at level 1.
 
 use super::forms::class_numbers;
 use crate::series::branch::Branch;
 use crate::series::identity::Series;
+use crate::series::level::Level;
 
 const DEGREES: usize = 32;
 
@@ -14,8 +15,8 @@ pub fn records() -> Vec<Series> {
     let class_numbers = class_numbers(SEARCHED);
     let largest = |degree: usize| class_numbers.iter().rposition(|count| *count == degree as u64);
     let series = |size: u64| match size % 4 {
-        3 => Series::numbered(size, Branch::Negative),
-        _ => Series::numbered(size / 4, Branch::Positive),
+        3 => Series::new(Level::One, Branch::Negative, size),
+        _ => Series::new(Level::One, Branch::Positive, size / 4),
     };
     (1..=DEGREES).map_while(|degree| series(largest(degree)? as u64).ok()).collect()
 }

@@ -3,6 +3,7 @@ use rug::Integer;
 use super::root::evaluate;
 use super::*;
 use crate::arith::{Ball, Control};
+use crate::series::trace::Trace;
 
 #[test]
 fn the_radicals_are_roots_of_the_polynomials_and_give_the_same_constants() {
@@ -11,7 +12,7 @@ fn the_radicals_are_roots_of_the_polynomials_and_give_the_same_constants() {
     for series in Series::catalog() {
         let (radicals, polynomials) =
             (series.coefficients(BITS, &control).unwrap(), Polynomials::new(series, &control).unwrap());
-        let j = 1728 / &radicals.z;
+        let [j, _] = series.derive(BITS, &mut Trace::silent(&control)).unwrap().invariants;
         let is_root = |x: &Ball| evaluate(&polynomials.h, x, &control).unwrap().overlaps(&Ball::new(0, 64));
         assert!(is_root(&j) && !is_root(&(&j + j.clone().scaled(100 - BITS as i64))), "{series}");
 

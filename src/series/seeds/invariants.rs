@@ -2,6 +2,7 @@
 
 use crate::arith::{Ball, Cancelled, both};
 use crate::series::modulus::Modulus;
+use crate::series::point::Index;
 use crate::series::trace::Trace;
 
 /// Takes `1/J`, which is large and negative. The steps `J_r` and `t_r` must be recorded already.
@@ -22,12 +23,15 @@ pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Mo
     drop(linear);
     let formula = format!("-J_{r}/27 * solve(u = 1/2, 2, (1 + 4*J_{r}*u/27)^3 - u)");
     trace.step(format!("x_{r}"), formula, || x.clone())?;
+    // Theorem 1's two cube roots, arranged so that nothing cancels.
+    let root = |sign| format!("(1 - 2*J_{r} {sign} 2*sqrt(J_{r}^2 - J_{r}))^(1/3)");
+    trace.in_radicals(format!("-J_{r} / (1 + {} + {})^3", root('+'), root('-')));
 
     let factor = || ((&x * 8 + 1) * (1 - t) - 3) / (6 - &x * 24);
     let (w, factor) = both(x.precision(), || Modulus::w_from(&x), factor);
     let k_squared = Modulus::k_squared_from(r, &x, &w, trace)?;
     let sigma = (w.into_precision(x.precision()) * factor.scaled(1) + 1).scaled(-1);
-    let modulus = Modulus { r, k_squared, sigma };
+    let modulus = Modulus { r: Index::whole(r), k_squared, sigma };
     let formula =
         format!("sqrt({r})*(sqrt(1 - x_{r})*((1 + 8*x_{r})*(1 - t_{r}) - 3) / (1 - 4*x_{r}) + 3) / 6");
     trace.step(format!("alpha_{r}"), formula, || modulus.alpha())?;

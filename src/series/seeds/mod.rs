@@ -7,6 +7,7 @@ mod r1555;
 mod r163;
 mod r27;
 mod r3315;
+mod r58;
 
 pub use self::modular::{elliptic_integrals, modular};
 use super::modulus::Modulus;
@@ -21,6 +22,7 @@ pub struct Seed {
 }
 
 pub static R27: Seed = Seed { r: 27, derive: r27::derive };
+pub static R58: Seed = Seed { r: 58, derive: r58::derive };
 pub static R163: Seed = Seed { r: 163, derive: r163::derive };
 pub static R1555: Seed = Seed { r: 1555, derive: r1555::derive };
 pub static R3315: Seed = Seed { r: 3315, derive: r3315::derive };

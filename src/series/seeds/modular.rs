@@ -2,12 +2,13 @@
 
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::modulus::Modulus;
+use crate::series::point::Index;
 use crate::series::sum::splitting::CHUDNOVSKY;
 use crate::series::trace::Trace;
 
-pub fn modular(r: u64, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
+pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     let pi = CHUDNOVSKY.pi(precision, trace.control)?;
-    let root_r = Ball::new(r, precision).sqrt();
+    let root_r = r.to_ball(precision).sqrt();
     let q = (-(&pi * &root_r)).exp();
     trace.step("q", format!("exp(-Pi*sqrt({r}))"), || q.clone())?;
 
@@ -26,17 +27,17 @@ pub fn modular(r: u64, precision: usize, trace: &mut Trace) -> Result<Modulus, C
     // q < 1/2, so either tail is below the last term.
     let [oblongs, squares] = [oblongs, squares].map(|sum| sum.widened(term.upper_bound()));
     let k_squared = q * (oblongs / (squares * 2 + 1)).pow(4) * 16;
-    let k = format!("lambda_star_{r}");
+    let [k, first_name, second_name] = ["lambda_star", "K", "E"].map(|stem| r.name(stem));
     let formula = "4*sqrt(q)*(suminf(n = 0, q^(n^2 + n)) / (2*suminf(n = 0, q^(n^2)) - 1))^2";
     trace.step(&k, formula, || k_squared.sqrt())?;
 
     let [first, second] = elliptic_integrals(&k_squared, &pi, trace.control)?;
-    trace.step(format!("K_{r}"), format!("Pi / (2*agm(1, sqrt(1 - {k}^2)))"), || first.clone())?;
-    trace.step(format!("E_{r}"), format!("ellE({k})"), || second.clone())?;
+    trace.step(&first_name, format!("Pi / (2*agm(1, sqrt(1 - {k}^2)))"), || first.clone())?;
+    trace.step(&second_name, format!("ellE({k})"), || second.clone())?;
     let sigma = pi / (first.square() * root_r * 4) - (second / first - 1);
     let modulus = Modulus { r, k_squared, sigma };
-    let formula = format!("Pi / (4*K_{r}^2) - sqrt({r})*(E_{r}/K_{r} - 1)");
-    trace.step(format!("alpha_{r}"), formula, || modulus.alpha())?;
+    let formula = format!("Pi / (4*{first_name}^2) - sqrt({r})*({second_name}/{first_name} - 1)");
+    trace.step(r.name("alpha"), formula, || modulus.alpha())?;
     Ok(modulus)
 }
 

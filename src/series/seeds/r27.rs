@@ -2,6 +2,7 @@
 
 use crate::arith::{Ball, Cancelled, Magnitude};
 use crate::series::modulus::Modulus;
+use crate::series::point::Index;
 use crate::series::trace::Trace;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
@@ -18,7 +19,7 @@ pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled>
 
     let root_3 = Ball::new(3, precision).sqrt();
     let sigma = ((&root_3 + 1).scaled(-1) - cube_root) * root_3 / 3;
-    let modulus = Modulus { r: 27, k_squared, sigma };
+    let modulus = Modulus { r: Index::whole(27), k_squared, sigma };
     trace.step("alpha_27", "3*((sqrt(3) + 1)/2 - cube_root_2)", || modulus.alpha())?;
     Ok(modulus)
 }

@@ -5,9 +5,60 @@ pub mod rectangular;
 pub mod splitting;
 pub mod term_by_term;
 
-use crate::arith::horner::Ratio;
+use super::coefficients::Coefficients;
+use crate::arith::{Ball, Cancelled, Control, Magnitude};
 
-/// `c(n + 1) / c(n)`, for n up to 600,000.
-pub fn ratio(n: u64) -> Ratio {
-    Ratio { numerator: (6 * n + 1) * (2 * n + 1) * (6 * n + 5), denominator: 72 * (n + 1).pow(3) }
+/// The number of terms after which the tail is about `2^−precision`.
+pub fn terms_for(precision: usize, bits_per_term: f64) -> u64 {
+    ((precision + 32) as f64 / bits_per_term).ceil() as u64
+}
+
+/// A ball that holds the whole sum: the first `terms` terms, one or more, widened by a bound on the rest.
+pub fn enclose(coefficients: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
+    // At every level c(n) ≤ 1, and a + bn grows at most linearly.
+    let [z, a, b] = [&coefficients.z, &coefficients.a, &coefficients.b].map(Ball::upper_bound);
+    let tail = z.pow(terms) * (a + b * Magnitude::new(terms as f64, 0)) * coefficients.tail_factor();
+    let sum = if terms <= rectangular::MOST_TERMS {
+        rectangular::sum(coefficients, terms, control)?
+    } else {
+        term_by_term::sum(&coefficients, terms, control)?
+    };
+    Ok(sum.widened(tail))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use rug::Float;
+    use rug::float::Constant;
+
+    use super::*;
+    use crate::arith::testing::{config, with_threads};
+    use crate::series::testing::any_series;
+
+    proptest! {
+        #![proptest_config(config(60))]
+
+        #[test]
+        fn rectangular_splitting_agrees_with_term_by_term_and_is_tight(
+            series in any_series(), precision in 128..40_000usize, threads in 1..5usize,
+        ) {
+            let (control, rate) = (Control::default(), series.bits_per_term());
+            let precision = precision.min(128 + (4000.0 * rate) as usize);
+            let (coefficients, terms) = (series.coefficients(precision, &control).unwrap(), terms_for(precision, rate));
+            let fast = with_threads(threads, || enclose(coefficients, terms, &control)).unwrap();
+
+            let finer = series.coefficients(precision + 200, &control).unwrap();
+            prop_assert!(fast.overlaps(&term_by_term::sum(&finer, terms + 5, &control).unwrap()));
+            let lost_bits = if series.is_from_polynomials() { 48 } else { 24 };
+            prop_assert!(fast.accuracy() > precision as i64 - lost_bits);
+        }
+
+        #[test]
+        fn the_tail_bound_covers_a_sum_that_stops_early(series in any_series(), terms in 1..40u64) {
+            let control = Control::default();
+            let sum = enclose(series.coefficients(30_000, &control).unwrap(), terms, &control).unwrap();
+            prop_assert!(sum.contains(&Float::with_val(31_000, Constant::Pi).recip().to_rational().unwrap()));
+        }
+    }
 }

@@ -2,31 +2,27 @@
 //!
 //! The series is cut into blocks of m terms. Term i of block j is `c(n)·zʲᵐ·(Aᵢ + j·Bᵢ)`, with
 //! `Aᵢ = (a + b·i)zⁱ` and `Bᵢ = m·b·zⁱ`. All blocks share those, so a term takes only one-word
-//! operations. Horner's rule then joins the blocks, from the last to the first. Since `c(n)·1728ⁿ` is a
-//! short integer, each block is multiplied by that, and all have the same stride `(z/1728)ᵐ`.
+//! operations. Horner's rule then joins the blocks, from the last to the first. Since `c(n)·Kⁿ` is a
+//! short integer, each block is multiplied by that, and all have the same stride `(z/K)ᵐ`.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 use rug::Integer;
+use rug::ops::Pow;
 
 use super::powers::Powers;
-use super::ratio;
 use crate::arith::horner::{self, Addend, LANES, Ratio, Stage};
-use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
+use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
 use crate::series::coefficients::Coefficients;
+use crate::series::level::Level;
 
-/// Beyond this the ratios' denominators outgrow the one-word pass.
+/// Beyond this the ratios' denominators outgrow the one-word pass. Level 1 has the largest.
 pub const MOST_TERMS: u64 = 25_000;
-const _: () = assert!(72 * MOST_TERMS.pow(3) <= horner::LARGEST_DENOMINATOR);
+const _: () = assert!(Level::One.ratio(MOST_TERMS - 1).denominator <= horner::LARGEST_DENOMINATOR);
 
 /// The share of the work spent on the powers. The rest goes to the blocks.
 const POWERS_SHARE: f64 = 0.4;
-
-/// The number of terms after which the tail is about `2^−precision`.
-pub fn terms_for(precision: usize, bits_per_term: f64) -> u64 {
-    ((precision + 32) as f64 / bits_per_term).ceil() as u64
-}
 
 /// The number of terms in a block. Twice as many addends are kept.
 pub fn block_length(terms: u64) -> u64 {
@@ -35,22 +31,18 @@ pub fn block_length(terms: u64) -> u64 {
     if length > 16 { length / 4 * 4 } else { length }
 }
 
-/// A ball that holds 1/π: the first `terms` terms, widened by a bound on the rest.
+/// The sum of the first `terms` terms.
 pub fn sum(coefficients: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
-    let z_bound = coefficients.z.upper_bound();
-    assert!(terms <= MOST_TERMS && z_bound <= Magnitude::new(0.52, 0));
+    assert!(terms <= MOST_TERMS);
     let layout = Layout {
+        level: coefficients.level,
         terms,
         m: block_length(terms),
         precision: coefficients.precision(),
-        bits_per_term: -z_bound.log2(),
+        bits_per_term: -coefficients.z.upper_bound().log2(),
     };
-    // c(n) ≤ 1, and a + bn grows at most linearly: Σ (j + 1)·0.52ʲ < 8.
-    let factor =
-        coefficients.a.upper_bound() + coefficients.b.upper_bound() * Magnitude::new(terms as f64, 0);
-    let tail = (z_bound.pow(terms) * factor).scaled(3);
     let (addends, stride) = layout.addends(coefficients, control)?;
-    Ok(layout.sum(addends, &stride, control)?.widened(tail))
+    layout.sum(addends, &stride, control)
 }
 
 /// The sum of block `j`, divided by the stride to the power j.
@@ -60,6 +52,7 @@ struct Block {
 }
 
 struct Layout {
+    level: Level,
     terms: u64,
     m: u64,
     precision: usize,
@@ -75,15 +68,15 @@ impl Layout {
     /// `Aᵢ` and `Bᵢ` for each term of a block, and the stride.
     fn addends(
         &self,
-        Coefficients { z, a, b }: Coefficients,
+        Coefficients { z, a, b, .. }: Coefficients,
         control: &Control,
     ) -> Result<(Vec<[Addend; 2]>, Ball), Cancelled> {
         let (m, powers) = (self.m as usize, Powers::new(&z, self.m as usize));
         drop(z);
         let stride = || {
-            // 1728ᵐ = 27ᵐ·2⁶ᵐ
-            let odd_part = Ball::new(Integer::from(Integer::u_pow_u(27, m as u32)), self.precision);
-            (powers.power(m) / odd_part).scaled(-6 * m as i64)
+            let twos = self.level.scale().trailing_zeros();
+            let odd_part = Integer::from(self.level.scale() >> twos).pow(m as u32);
+            (powers.power(m) / Ball::new(odd_part, self.precision)).scaled(-i64::from(twos) * m as i64)
         };
         let mut addends = Vec::with_capacity(m);
         let take = |terms: &[[Ball; 2]]| {
@@ -127,12 +120,12 @@ impl Layout {
         join_all(later, ready)
     }
 
-    /// `c(n)·1728ⁿ` at the start of each block.
+    /// `c(n)·Kⁿ` at the start of each block.
     fn weights(&self) -> Vec<Integer> {
         let next = |weight: &Integer, start: u64| {
-            let ratios = (start..start + self.m).map(ratio);
+            let ratios = (start..start + self.m).map(|n| self.level.ratio(n));
             let (p, q) = ratios.fold((Integer::from(1), Integer::from(1)), |(p, q), ratio| {
-                (p * (1728 * ratio.numerator), q * ratio.denominator)
+                (p * (self.level.scale() as u64 * ratio.numerator), q * ratio.denominator)
             });
             (p * weight).div_exact(&q)
         };
@@ -178,7 +171,7 @@ impl Layout {
         let stage = |(i, addends)| {
             let ratios = std::array::from_fn(|lane| {
                 let n = (group.start + lane as u64) * self.m + i as u64;
-                if n + 1 < self.terms { ratio(n) } else { Ratio::ZERO }
+                if n + 1 < self.terms { self.level.ratio(n) } else { Ratio::ZERO }
             });
             Stage { ratios, addends }
         };
@@ -196,39 +189,4 @@ impl Layout {
 /// The passes that run side by side. A short sum has only a few blocks, and each is large.
 fn groups_at_once(terms: u64, threads: usize) -> usize {
     (terms as usize / 256).clamp(1, threads.min(4))
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::super::term_by_term;
-    use super::*;
-    use crate::arith::testing::{config, with_threads};
-    use crate::series::Series;
-
-    proptest! {
-        #![proptest_config(config(40))]
-
-        #[test]
-        fn agrees_with_term_by_term_and_is_tight(index in 0..5usize, precision in 128..40_000usize, threads in 1..5usize) {
-            let (series, control) = (Series::catalog().nth(index).unwrap(), Control::default());
-            let coefficients = series.coefficients(precision, &control).unwrap();
-            let terms = terms_for(precision, series.bits_per_term());
-            let fast = with_threads(threads, || sum(coefficients, terms, &control)).unwrap();
-
-            let finer = series.coefficients(precision + 200, &control).unwrap();
-            let oracle = term_by_term::terms(&finer, 0, 0).take(terms as usize + 5).reduce(|sum, term| sum + term);
-            prop_assert!(fast.overlaps(&oracle.unwrap()));
-            prop_assert!(fast.accuracy() > precision as i64 - 24);
-        }
-
-        #[test]
-        fn the_tail_bound_covers_a_sum_that_stops_early(index in 0..5usize, terms in 1..40u64) {
-            let (series, control) = (Series::catalog().nth(index).unwrap(), Control::default());
-            let coefficients = series.coefficients(30_000, &control).unwrap();
-            let inverse_pi = 1 / super::super::splitting::CHUDNOVSKY.pi(30_000, &control).unwrap();
-            prop_assert!(sum(coefficients, terms, &control).unwrap().overlaps(&inverse_pi));
-        }
-    }
 }

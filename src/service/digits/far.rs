@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Digits;
 use crate::arith::{Control, Radix};
 use crate::series;
-use crate::series::far_digits::far_hex_digits;
+use crate::series::far_digits::extract_hex;
 use crate::service::{Base, Error, Lane};
 
 const MOST_HEX_DIGITS: u64 = 32;
@@ -55,7 +55,7 @@ impl Digits {
 
         let lane = if hex.end <= LIGHT_POSITION { Lane::Light } else { Lane::Medium };
         let work =
-            move |control: &Control| far_hex_digits(hex.start, (hex.end - hex.start) as usize, true, control);
+            move |control: &Control| extract_hex(hex.start, (hex.end - hex.start) as usize, true, control);
         let answer = self.answers.compute(key, lane, BYTES, work).await?;
         Ok(Some(base.pick(&answer.body, &positions)))
     }

@@ -1,0 +1,154 @@
+//! A series in LaTeX. It needs only amsmath.
+
+mod typeset;
+
+use rug::Rational;
+
+use self::typeset::typeset;
+use super::notation::Notation::Latex;
+use super::roots::Roots;
+use crate::arith::Control;
+use crate::series::analysis::{self, Precision};
+use crate::series::exact::{QuadraticForm, Surd};
+use crate::series::{
+    Constants, Derivation, Error, Hauptmodul, Level, Polynomials, RationalForm, Series, Step,
+};
+
+/// A line may break after this many digits.
+const UNBROKEN_DIGITS: usize = 10;
+
+/// Of each step's value, and of the roots that an exact form names.
+const STEP_DIGITS: u64 = 8;
+pub const ROOT_DIGITS: usize = 20;
+
+/// LaTeX makes `\@nodocument` harmless once a document has begun, so the text can be `\input` too.
+const OPENING: &str = r"% This compiles by itself, and can also be included in another document.
+\expandafter\ifx\csname @nodocument\endcsname\relax \def\piserveend{}\else
+  \documentclass{article}\usepackage{amsmath}\def\piserveend{\end{document}}\begin{document}
+\fi
+";
+const DERIVATION: &str = r"Its constants follow from radicals alone:
+\begingroup\lineskip=1.5ex \lineskiplimit=1.5ex
+";
+const CLOSING: &str = "\\endgroup\n\\piserveend\n";
+
+/// The series in closed form or else with decimal constants, and its derivation if that is in radicals.
+pub fn from_steps(series: Series, precision: Precision, control: &Control) -> Result<String, Error> {
+    let statement = match closed_form(series, control)? {
+        Some(closed) => closed,
+        None => {
+            let Constants { z, a, b, .. } = analysis::constants(series, precision, control)?;
+            let values = [("z", z), ("a", a), ("b", b)]
+                .map(|(name, value)| format!(r"{name} \approx {}", scientific(&value.to_string())));
+            format!("{}where\n{}", display(&Latex.general(series.level())), lines(values))
+        }
+    };
+    if series.derivation() == Derivation::Modular {
+        return Ok(heading(series) + &statement);
+    }
+    let steps = analysis::constants(series, Precision::new(STEP_DIGITS)?, control)?.steps;
+    let line = |step: &Step| {
+        let equation = typeset(&format!("{} = {}", step.name, step.closed_formula()));
+        format!(r"\displaystyle {equation} \approx \mbox{{${}$}}", scientific(&step.value.to_string()))
+    };
+    Ok([&heading(series), OPENING, &statement, DERIVATION, &lines(steps.iter().map(line)), CLOSING].concat())
+}
+
+/// The series in terms of its polynomials, which follow it.
+pub fn from_polynomials(
+    series: Series,
+    polynomials: &Polynomials,
+    near: &Roots,
+    control: &Control,
+) -> Result<String, Error> {
+    let (radicand, size, degree) = (series.radicand(), -polynomials.discriminant, polynomials.degree());
+    let (j, level) = (scientific(&near.j), series.level());
+    let general = match &near.u {
+        None => {
+            let factor = format!(r"\sqrt{{{radicand}\left(1 - \frac{{1728}}{{j}}\right)}}");
+            display(&Latex.series(level, Some(&factor), r"\frac{(1 - t)/6 + n}{j^{n}}")) + "where"
+        }
+        Some((hauptmodul, u)) => {
+            let [z_and_b, a, curve] = [
+                format!("z = {}, b = sqrt({radicand}*(1 - z))", Hauptmodul::Z_FORMULA),
+                format!("a = {}", hauptmodul.a_formula()),
+                format!("j = {}", hauptmodul.j_formula()),
+            ]
+            .map(|formula| lines([format!(r"\displaystyle {}", typeset(&formula))]));
+            let u = scientific(u);
+            format!(
+                "{}with\n{z_and_b}{a}where $u \\approx {u}$ solves\n{curve}and",
+                display(&Latex.general(level))
+            )
+        }
+    };
+    let t = display(&format!(r"t = \frac{{G(j)}}{{{size}\,(j - 1728)\,H'(j)}}"));
+    let [h, g] = polynomials.to_strings();
+    let named = |letter: char, coefficients: Vec<String>| {
+        coefficients
+            .into_iter()
+            .enumerate()
+            .map(move |(power, value)| format!("{letter}_{{{power}}} = {}", breakable(&value)))
+    };
+    Ok(format!(
+        "{}{}{general} $j \\approx {j}$ is a root of $H(X) = \\sum_{{k=0}}^{{{degree}}} h_k X^k$, and\n\
+         {t}with $G(X) = \\sum_{{k=0}}^{{{}}} g_k X^k$ and\n{}",
+        heading(series),
+        closed_form(series, control)?.map_or(String::new(), |closed| closed + "That is,\n"),
+        degree - 1,
+        lines(named('h', h).chain(named('g', g))),
+    ))
+}
+
+/// The series in integers where z is rational, and with one square root at level 1 and degree 2.
+fn closed_form(series: Series, control: &Control) -> Result<Option<String>, Error> {
+    if let Some(rational) = RationalForm::new(series, control)? {
+        return Ok(Some(display(&Latex.in_integers(series.level(), &rational))));
+    }
+    let Some(QuadraticForm { j, a, b }) = QuadraticForm::new(series, control)? else {
+        return Ok(None);
+    };
+    let factor =
+        format!(r"\frac{{1}}{{B}} \sqrt{{{}\left(1 - \frac{{1728}}{{j}}\right)}}", series.radicand());
+    let formula = display(&Latex.series(Level::One, Some(&factor), r"\frac{A + Bn}{j^{n}}"));
+    let values = [format!("j = {}", surd(&j)), format!("A = {}", surd(&a)), format!("B = {b}")];
+    Ok(Some(format!("{formula}where\n{}", lines(values))))
+}
+
+fn heading(series: Series) -> String {
+    let (place, rate) = (series.place(), series.digits_per_term());
+    format!("% The series at {place}, with {rate:.2} digits a term. It needs amsmath.\n")
+}
+
+fn display(formula: &str) -> String {
+    format!("\\begin{{equation*}}\n  {formula}\n\\end{{equation*}}\n")
+}
+
+/// Formulas in running text, one to a line, where long numbers can break.
+fn lines(formulas: impl IntoIterator<Item = String>) -> String {
+    let lines: Vec<_> = formulas.into_iter().map(|formula| format!("  ${formula}$")).collect();
+    format!("\\begin{{flushleft}}\n{}\n\\end{{flushleft}}\n", lines.join("\n\n"))
+}
+
+fn surd(Surd { rational, coefficient, radicand }: &Surd) -> String {
+    let number = |value: &Rational| match (value.numer(), value.denom()) {
+        (numerator, denominator) if *denominator == 1 => numerator.to_string(),
+        (numerator, denominator) => format!(r"\frac{{{numerator}}}{{{denominator}}}"),
+    };
+    let sign = if coefficient.is_negative() { '-' } else { '+' };
+    format!(r"{} {sign} {}\sqrt{{{radicand}}}", number(rational), number(&coefficient.as_abs()))
+}
+
+fn scientific(text: &str) -> String {
+    let (mantissa, power) = text.split_once('e').expect("it is in scientific notation");
+    format!(r"{} \times 10^{{{power}}}", breakable(mantissa))
+}
+
+fn breakable(number: &str) -> String {
+    if number.len() <= 4 * UNBROKEN_DIGITS {
+        return number.into();
+    }
+    let pieces: Vec<_> = number.as_bytes().chunks(UNBROKEN_DIGITS).map(String::from_utf8_lossy).collect();
+    // TeX reads a file a line at a time, and ignores the line ends here.
+    pieces.chunks(5).map(|line| line.join(r"\allowbreak")).collect::<Vec<_>>().join("\\allowbreak\n    ")
+}

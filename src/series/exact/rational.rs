@@ -1,0 +1,74 @@
+//! Recognising a rational z, with no tolerance. `docs/error-analysis.md` has the argument.
+
+use rug::Rational;
+
+use super::polynomials::Polynomials;
+use super::surd::Surd;
+use crate::arith::Control;
+use crate::series::error::Error;
+use crate::series::hauptmodul::Hauptmodul;
+use crate::series::identity::Series;
+use crate::series::number::Number;
+
+/// The exact constants of a series whose z is rational.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RationalForm {
+    /// z.
+    pub z: Rational,
+    /// a/b.
+    pub a_over_b: Rational,
+    /// b². b itself is positive.
+    pub b_squared: Rational,
+}
+
+impl RationalForm {
+    /// `None` means that z is irrational.
+    pub(crate) fn new(series: Series, control: &Control) -> Result<Option<Self>, Error> {
+        // A rational z puts j in the rationals at level 1, and in the quadratic field of u at the others.
+        let hauptmodul = series.level().hauptmodul();
+        if series.degree().is_none_or(|degree| degree > 1 + u64::from(hauptmodul.is_some())) {
+            return Ok(None);
+        }
+        let polynomials = Polynomials::new(series, control)?;
+        let found = match hauptmodul {
+            Some(hauptmodul) => confirmed(series, &hauptmodul, &polynomials, control)?,
+            None => {
+                let j = Surd::root_of(Rational::ONE).whole(-polynomials.h[0].clone());
+                let a_over_b = polynomials.t(&j).polynomial(&[1, -1]) / j.whole(6);
+                Some((1728 / j.rational, a_over_b))
+            }
+        };
+        let Some((z, a_over_b)) = found else { return Ok(None) };
+        let irrational =
+            || Error::Disagreement(format!("z is rational for the series {series}, but a/b is not"));
+        let b_squared = series.radicand() * (1 - z.clone());
+        Ok(Some(Self { z, a_over_b: a_over_b.to_rational().ok_or_else(irrational)?, b_squared }))
+    }
+}
+
+/// z and a/b, if the one rational that z could be does give our j.
+fn confirmed(
+    series: Series,
+    hauptmodul: &Hauptmodul,
+    polynomials: &Polynomials,
+    control: &Control,
+) -> Result<Option<(Rational, Surd)>, Error> {
+    let (rough, scale) = (series.rough_u(hauptmodul, control)?, series.level().scale());
+    let base = scale / Hauptmodul::z(&rough);
+    assert!(base.holds_at_most_one_integer());
+    let Some(base) = base.integer() else { return Ok(None) };
+
+    let z = Rational::from((scale, base));
+    let root = Surd::root_of(&(1 - z.clone()));
+    let u = root.polynomial(&[1, -1]) / root.polynomial(&[1, 1]);
+    let j = hauptmodul.j(&u);
+    if j.polynomial(&polynomials.h).to_rational().is_none_or(|value| !value.is_zero()) {
+        return Ok(None);
+    }
+    // Both this u and ours are roots of H(j(u)). It is monotonic between them, so they are one.
+    let between = rough.clone().widened((u.to_ball(rough.precision()) - rough).upper_bound());
+    let slope = hauptmodul.j(&between).polynomial(&polynomials.derivative()) * hauptmodul.slope(&between);
+    assert!(slope.accuracy() >= 1);
+    Ok(Some((z, hauptmodul.a_over_b(&u, &polynomials.t(&j)))))
+}

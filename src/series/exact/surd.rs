@@ -1,0 +1,103 @@
+//! Exact arithmetic in a real quadratic field.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+
+use crate::arith::Ball;
+use crate::series::number::Number;
+
+/// The primes that are tried when a square is taken out of a root.
+const LARGEST_PRIME_TRIED: u32 = 5000;
+
+/// `rational + coefficient·√radicand`. The radicand is no square, unless it is 1 and the coefficient 0.
+#[derive(Clone, Debug)]
+pub struct Surd {
+    pub rational: Rational,
+    pub coefficient: Rational,
+    pub radicand: Integer,
+}
+
+impl Surd {
+    /// The root of a positive number.
+    pub fn root_of(square: &Rational) -> Self {
+        let (outside, radicand) = square_and_rest(square.numer().clone() * square.denom());
+        let outside = Rational::from((outside, square.denom().clone()));
+        let (rational, coefficient) = if radicand == 1 { (outside, 0.into()) } else { (0.into(), outside) };
+        Self { rational, coefficient, radicand }
+    }
+
+    pub fn to_rational(&self) -> Option<Rational> {
+        self.coefficient.is_zero().then(|| self.rational.clone())
+    }
+
+    pub fn to_ball(&self, precision: usize) -> Ball {
+        let whole = |value: &Integer| Ball::new(value.clone(), precision);
+        let [rational, coefficient] =
+            [&self.rational, &self.coefficient].map(|it| whole(it.numer()) / whole(it.denom()));
+        rational + coefficient * whole(&self.radicand).sqrt()
+    }
+}
+
+impl Number for Surd {
+    fn whole(&self, value: impl Into<Integer>) -> Self {
+        Self { rational: value.into().into(), coefficient: 0.into(), radicand: self.radicand.clone() }
+    }
+}
+
+impl Add for Surd {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            rational: self.rational + other.rational,
+            coefficient: self.coefficient + other.coefficient,
+            ..self
+        }
+    }
+}
+
+impl Sub for Surd {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            rational: self.rational - other.rational,
+            coefficient: self.coefficient - other.coefficient,
+            ..self
+        }
+    }
+}
+
+impl Mul for Surd {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let rational = self.rational.clone() * &other.rational
+            + self.coefficient.clone() * &other.coefficient * &self.radicand;
+        let coefficient = self.rational * other.coefficient + self.coefficient * other.rational;
+        Self { rational, coefficient, ..self }
+    }
+}
+
+impl Div for Surd {
+    type Output = Self;
+
+    fn div(self, divisor: Self) -> Self {
+        let conjugate = Self { coefficient: -divisor.coefficient.clone(), ..divisor.clone() };
+        let (product, norm) = (self * conjugate.clone(), (divisor * conjugate).rational);
+        Self { rational: product.rational / &norm, coefficient: product.coefficient / norm, ..product }
+    }
+}
+
+/// `(f, d)` with `f²·d = n`. The primes of these numbers are small, so d has no square left in it.
+fn square_and_rest(mut n: Integer) -> (Integer, Integer) {
+    let (mut factor, mut rest) = (Integer::from(1), Integer::from(1));
+    for prime in (2..=LARGEST_PRIME_TRIED).map(Integer::from) {
+        let count = n.remove_factor_mut(&prime);
+        rest *= prime.clone().pow(count % 2);
+        factor *= prime.pow(count / 2);
+    }
+    if n.is_perfect_square() { (factor * n.sqrt(), rest) } else { (factor, rest * n) }
+}

@@ -1,0 +1,100 @@
+//! The function u of levels 2 to 4, which leads from j and t at Nτ to a series' constants.
+//!
+//! `docs/mathematics.md` derives the formulas.
+
+use super::level::Level;
+use super::number::Number;
+use crate::arith::{Ball, Cancelled, Control};
+
+/// `u = C·(η(Nτ)/η(τ))^(24/(N − 1))`. The polynomials in u come lowest power first.
+pub struct Hauptmodul {
+    level: Level,
+    /// j = C·P³(1 + u)^power / u^N
+    p: &'static [i64],
+    power: i32,
+    /// u·j′/j = −Q / ((1 + u)P)
+    q: &'static [i64],
+    /// a/b = (Q(1 − t) − 3uW) / (6(1 − u)P)
+    w: &'static [i64],
+}
+
+impl Level {
+    /// At level 1, j itself serves.
+    pub(crate) fn hauptmodul(self) -> Option<Hauptmodul> {
+        let (p, power, q, w): (&[_], _, &[_], &[_]) = match self {
+            Self::One => return None,
+            Self::Two => (&[4, 1], 0, &[8, 7, -1], &[3]),
+            Self::Three => (&[9, 1], 1, &[27, 18, -1], &[8]),
+            Self::Four => (&[16, 16, 1], -1, &[64, 96, 30, -1], &[16, 14]),
+        };
+        Some(Hauptmodul { level: self, p, power, q, w })
+    }
+}
+
+impl Hauptmodul {
+    pub const Z_FORMULA: &str = "4*u / (1 + u)^2";
+
+    /// C.
+    pub fn scale(&self) -> i64 {
+        self.level.scale() / 4
+    }
+
+    pub fn j<T: Number>(&self, u: &T) -> T {
+        let (p, next) = (u.polynomial(self.p), u.polynomial(&[1, 1]));
+        let cube = u.whole(self.scale()) * p.clone() * p.clone() * p;
+        let numerator = match self.power {
+            0 => cube,
+            1.. => cube * next,
+            _ => cube / next,
+        };
+        numerator / (1..self.level.number()).fold(u.clone(), |power, _| power * u.clone())
+    }
+
+    /// The derivative of j by u.
+    pub fn slope(&self, u: &Ball) -> Ball {
+        -(self.j(u) * u.polynomial(self.q) / (u * (u + 1) * u.polynomial(self.p)))
+    }
+
+    /// The u that `rough` holds, at the precision of `j`.
+    pub fn solve(&self, j: &Ball, rough: &Ball, control: &Control) -> Result<Ball, Cancelled> {
+        let value = |u: &Ball| Ok(self.j(u) - j.with_precision(u.precision()));
+        rough.refine_root(j.precision(), &value, &|u| Ok(self.slope(u)), control)
+    }
+
+    pub fn z(u: &Ball) -> Ball {
+        u * 4 / (u + 1).square()
+    }
+
+    pub fn a_over_b<T: Number>(&self, u: &T, t: &T) -> T {
+        let numerator =
+            u.polynomial(self.q) * t.polynomial(&[1, -1]) - u.polynomial(&[0, 3]) * u.polynomial(self.w);
+        numerator / (u.polynomial(&[6, -6]) * u.polynomial(self.p))
+    }
+
+    pub fn a_formula(&self) -> String {
+        let [p, q] = [self.p, self.q].map(formula);
+        let correction: Vec<_> = [0].iter().chain(self.w).map(|coefficient| -3 * coefficient).collect();
+        format!("b*(({q})*(1 - t) + {}) / (6*(1 - u)*({p}))", formula(&correction)).replace("+ -", "- ")
+    }
+
+    #[cfg(feature = "server")]
+    pub fn j_formula(&self) -> String {
+        let (cube, level) = (format!("{}*({})^3", self.scale(), formula(self.p)), self.level.number());
+        match self.power {
+            0 => format!("{cube} / u^{level}"),
+            1.. => format!("{cube}*(1 + u) / u^{level}"),
+            _ => format!("{cube} / (u^{level}*(1 + u))"),
+        }
+    }
+}
+
+/// A polynomial in u, in PARI/GP's notation.
+fn formula(coefficients: &[i64]) -> String {
+    let terms = coefficients.iter().enumerate().filter(|(_, coefficient)| **coefficient != 0);
+    let terms = terms.map(|(power, coefficient)| match power {
+        0 => coefficient.to_string(),
+        1 => format!("{coefficient}*u"),
+        _ => format!("{coefficient}*u^{power}"),
+    });
+    terms.collect::<Vec<_>>().join(" + ").replace("+ -", "- ").replace(" 1*", " ")
+}

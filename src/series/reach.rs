@@ -1,0 +1,84 @@
+//! How many digits a series can give, and from which rung of the ladder.
+
+use super::catalog::Method;
+use super::error::Error;
+use super::identity::Series;
+use super::sum::rectangular::MOST_TERMS;
+use crate::arith::Radix;
+
+/// No run goes further than this. The sizes of the transform's primes would allow four times more.
+const MOST_DIGITS: u64 = 1 << 31;
+
+/// A climbing series stays at its own r for this many digits.
+const UNCLIMBED_DIGITS: u64 = 1 << 20;
+
+/// A rung costs two and a half products and halves the terms. It stops paying at about this many.
+pub const CLIMBED_TERMS: f64 = 40.0;
+
+/// Room kept under the limit on terms for the guard bits of retries.
+const RETRY_BITS: f64 = 16_384.0;
+
+/// A series that is too slow for rectangular splitting is summed term by term, this far.
+const SLOW_BITS: f64 = 7000.0;
+
+impl Series {
+    /// The most digits that this series can give, or why it can give none.
+    pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, Error> {
+        if self.is_from_polynomials() {
+            self.check_degree(
+                ". That leaves the modular route, which takes π as an input and so cannot give its digits; \
+                 /series/records lists fast series of low degree",
+            )?;
+        }
+        if self.method() != Method::Fixed {
+            return Ok(MOST_DIGITS);
+        }
+        let bits = self.rectangular_bits().max(SLOW_BITS);
+        let digits = (bits / f64::from(radix.base()).log2()) as u64;
+        Ok(rounded_down(digits).min(MOST_DIGITS))
+    }
+
+    pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), Error> {
+        Error::at_most("digits", digits, self.most_digits(radix)?, &self.reason_for_limit())
+    }
+
+    /// Why [`Series::most_digits`] is no more, as the end of a sentence.
+    pub(crate) fn reason_for_limit(self) -> String {
+        if self.method() != Method::Fixed {
+            return format!(" for the series {self}");
+        }
+        let rate = self.digits_per_term();
+        let terms = if self.rectangular_bits() < SLOW_BITS {
+            String::new()
+        } else {
+            format!(" and is summed to {MOST_TERMS} terms")
+        };
+        format!(
+            " for the series {self}, which gains {rate:.2} digits a term{terms}; campbell and chudnovsky go further"
+        )
+    }
+
+    fn rectangular_bits(self) -> f64 {
+        MOST_TERMS as f64 * self.bits_per_term() - RETRY_BITS
+    }
+
+    /// The digits that come from this series' own r, where it climbs beyond them.
+    pub(crate) fn unclimbed_digits(self) -> Option<u64> {
+        (self.method() == Method::Climbing).then_some(UNCLIMBED_DIGITS)
+    }
+
+    /// The series that is really summed for `digits` digits.
+    pub(super) fn rung_for(self, digits: u64, radix: Radix) -> Self {
+        if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
+            return self;
+        }
+        let terms = radix.bits_for(digits as usize) as f64 / self.bits_per_term();
+        self.quadrupled((terms / CLIMBED_TERMS).log2().ceil() as u32)
+    }
+}
+
+/// To a number that is easy to quote.
+pub fn rounded_down(digits: u64) -> u64 {
+    let unit = if digits < 100_000 { 100 } else { 10_000 };
+    digits / unit * unit
+}
