@@ -7,10 +7,14 @@ use syn::UseTree;
 use syn::visit::Visit;
 
 /// Each layer, with the layers and crates that it must not name.
-const FORBIDDEN: [(&str, &[&str]); 8] = [
+const FORBIDDEN: [(&str, &[&str]); 9] = [
     ("cli", &["sqlx::", "rug::"]),
     ("http", &["crate::cli", "sqlx::", "rug::", "unsafe "]),
-    ("service", &["crate::cli", "crate::http", "axum::", "sqlx::", "rug::", "unsafe "]),
+    (
+        "report",
+        &["crate::cli", "crate::http", "crate::service", "crate::store", "axum::", "tokio::", "unsafe "],
+    ),
+    ("service", &["crate::cli", "crate::http", "crate::report", "axum::", "sqlx::", "rug::", "unsafe "]),
     ("store", &["crate::", "axum::", "rug::", "unsafe "]),
     ("system", &["crate::", "tokio::", "rug::"]),
     ("text", &["crate::", "tokio::", "rug::", "unsafe "]),
@@ -19,6 +23,7 @@ const FORBIDDEN: [(&str, &[&str]); 8] = [
         &[
             "crate::cli",
             "crate::http",
+            "crate::report",
             "crate::service",
             "crate::store",
             "tokio::",
@@ -32,6 +37,7 @@ const FORBIDDEN: [(&str, &[&str]); 8] = [
         &[
             "crate::cli",
             "crate::http",
+            "crate::report",
             "crate::service",
             "crate::store",
             "crate::series",

@@ -8,7 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::arith::{Control, Radix};
 use crate::report::Choice;
-use crate::series::{self, Branch, Engine, Request, Run, Series};
+use crate::series::{self, Branch, Engine, Level, Request, Run, Series};
 use crate::system;
 use crate::text::{parse_count, parse_size, parse_word, show_size};
 
@@ -35,12 +35,16 @@ pub struct Indexing {
 
 #[derive(Args)]
 pub struct Computing {
-    /// The source of digits: campbell, chudnovsky, borwein, berndt-chan, bagis-glasser, or a number r
+    /// The source of digits: campbell, chudnovsky, borwein, berndt-chan, bagis-glasser, ramanujan, or a
+    /// number r
     #[arg(long, env = "PISERVE_SERIES", default_value = "campbell")]
     series: String,
     /// negative or positive, for a series given by number [default: negative]
     #[arg(long, env = "PISERVE_BRANCH", value_parser = |text: &str| parse_word(text, &Branch::NAMES))]
     branch: Option<Branch>,
+    /// 1, 2, 3 or 4, for a series given by number [default: 1]
+    #[arg(long, env = "PISERVE_LEVEL", value_parser = |text: &str| parse_word(text, &Level::NAMES))]
+    level: Option<Level>,
     /// Threads for one computation [default: all cores]
     #[arg(long, env = "PISERVE_THREADS", value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
@@ -53,10 +57,8 @@ pub struct Computing {
 
 impl Computing {
     pub fn series(&self) -> Result<Series, series::Error> {
-        match parse_count(&self.series) {
-            Ok(r) => Choice { branch: self.branch, level: None }.numbered(r),
-            Err(_) => Choice { branch: self.branch, level: None }.named(&self.series),
-        }
+        let choice = Choice { branch: self.branch, level: self.level };
+        parse_count(&self.series).map_or_else(|_| choice.named(&self.series), |r| choice.numbered(r))
     }
 
     pub fn threads(&self) -> usize {

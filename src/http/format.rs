@@ -6,39 +6,7 @@ use axum::http::request::Parts;
 
 use super::problem::Problem;
 use super::weights;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Json,
-    Text,
-    Csv,
-    Svg,
-    Gp,
-    Latex,
-}
-
-impl Format {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Json => "json",
-            Self::Text => "text",
-            Self::Csv => "csv",
-            Self::Svg => "svg",
-            Self::Gp => "gp",
-            Self::Latex => "latex",
-        }
-    }
-
-    pub fn content_type(self) -> &'static str {
-        match self {
-            Self::Json => "application/json",
-            Self::Text | Self::Gp => "text/plain; charset=utf-8",
-            Self::Latex => "text/x-tex; charset=utf-8",
-            Self::Csv => "text/csv; charset=utf-8",
-            Self::Svg => "image/svg+xml",
-        }
-    }
-}
+pub use crate::report::Format;
 
 pub struct Accept(String);
 
@@ -53,16 +21,14 @@ impl<S: Sync> FromRequestParts<S> for Accept {
 impl Accept {
     /// The `asked` format, or else the best of JSON and `others`. A client that accepts none gets JSON.
     pub fn choose(&self, asked: Option<&str>, others: &[Format]) -> Result<Format, Problem> {
-        let offered = || std::iter::once(Format::Json).chain(others.iter().copied());
         if let Some(asked) = asked {
-            let choices: Vec<_> = offered().map(|format| (format.name(), format)).collect();
-            return crate::text::parse_word(asked, &choices)
+            return Format::parse(asked, others)
                 .map_err(|reason| Problem::malformed(format!("format: {reason}")));
         }
         if matches!(&*self.0, "" | "*/*") {
             return Ok(Format::Json);
         }
-        let best = offered()
+        let best = Format::offered(others)
             .rev()
             .filter_map(|format| Some((liking(&self.0, format)?, format)))
             .max_by_key(|(liking, _)| *liking);

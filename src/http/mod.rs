@@ -16,7 +16,6 @@ mod links;
 mod middleware;
 mod pace;
 mod parameters;
-mod plot;
 mod popular;
 mod preconditions;
 mod problem;

@@ -7,7 +7,7 @@ use super::Shared;
 use super::job::prefers_async;
 use super::problem::Problem;
 use crate::arith::Radix;
-use crate::series::{Branch, Derivation};
+use crate::series::{Branch, Derivation, Level};
 use crate::service::search::Within;
 use crate::service::{Base, Deadline};
 use crate::text::{parse_count, parse_word, quoted};
@@ -65,7 +65,7 @@ macro_rules! words {
         }
     )*};
 }
-words!(Base, Radix, Branch, Derivation);
+words!(Base, Radix, Branch, Derivation, Level);
 
 /// Declares a route's parameters once, for its extractor and for the OpenAPI document.
 macro_rules! parameters {

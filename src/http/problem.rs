@@ -10,6 +10,7 @@ use utoipa::ToSchema;
 
 use super::job::Accepted;
 use super::links;
+use crate::report::Refusal;
 use crate::text::digit_file;
 use crate::{series, service, store};
 
@@ -120,6 +121,15 @@ impl From<series::Error> for Problem {
             TooLarge { limit, .. } => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail).with_limit(limit),
             Disagreement(_) => Self::internal(detail),
             Cancelled(_) => Self::unavailable(detail, 1),
+        }
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Malformed(_) => Self::malformed(refusal.to_string()),
+            Refusal::Series(error) => error.into(),
         }
     }
 }

@@ -14,6 +14,7 @@ use serde::Serialize;
 use super::coding::MostlyDigits;
 use super::format::Format;
 use super::problem::Problem;
+pub use crate::report::json_bytes;
 use crate::service::{Answer, Base, Digits};
 
 /// This many digits are read before the head is sent, so that most failures still get a status.
@@ -52,15 +53,6 @@ pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
         format_args!("{:016x}", answer.tag),
         const { HeaderValue::from_static("no-cache") },
     )
-}
-
-pub fn json_bytes(value: &impl Serialize) -> Vec<u8> {
-    serde_json::to_vec(value).expect("replies have plain keys")
-}
-
-/// No cell holds a user's text, a comma or a quote, so none needs escaping.
-pub fn csv_bytes(heading: &str, rows: impl Iterator<Item = String>) -> Vec<u8> {
-    std::iter::once(heading.to_owned()).chain(rows).flat_map(|row| (row + "\n").into_bytes()).collect()
 }
 
 /// Stored digits between an opening and a closing. Long ranges stream from the blocks.

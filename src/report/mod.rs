@@ -1,9 +1,47 @@
-//! What is said about series.
+//! What is said about series, in every format. HTTP and the command line both print these bytes.
 
 mod choice;
-pub mod latex;
+pub mod constants;
+pub mod convergence;
+pub mod exact;
+mod format;
+mod heading;
+mod latex;
+pub mod list;
 mod notation;
-pub mod roots;
-pub mod script;
+mod plot;
+pub mod records;
+mod roots;
+pub mod run;
+mod script;
+mod table;
+pub mod terms;
 
-pub use self::choice::Choice;
+use std::fmt::Debug;
+
+use serde::Serialize;
+
+pub use self::choice::{Choice, Refusal};
+pub use self::format::Format;
+use crate::arith::Control;
+use crate::series::Error;
+use crate::series::analysis::Precision;
+
+/// A question about series whose parameters are within the limits. Its `Debug` text identifies it.
+pub trait Report: Debug + Send + 'static {
+    /// Those besides JSON and prose.
+    const FORMATS: &[Format];
+
+    /// About how many digits the work handles.
+    fn size(&self) -> u64;
+
+    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error>;
+}
+
+pub fn json_bytes(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("replies have plain keys")
+}
+
+fn precision_or_default(digits: Option<u64>) -> Result<Precision, Error> {
+    Precision::new(digits.unwrap_or(50))
+}

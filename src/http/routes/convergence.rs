@@ -2,18 +2,15 @@
 
 use axum::extract::State;
 use axum::response::Response;
-use serde::Serialize;
-use utoipa::ToSchema;
 
-use super::series::{Heading, SeriesId, resolve};
-use crate::arith::Control;
-use crate::http::format::{Accept, Format};
+use super::series::{SeriesId, answer};
+use crate::http::format::Accept;
 use crate::http::parameters::{Id, parameters};
-use crate::http::plot::{self, Curve};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::series::analysis::{self, Measurement};
-use crate::series::{self, Branch, Series};
+use crate::report::convergence::{Comparison, Convergence, ConvergenceReport};
+use crate::report::{Choice, Report};
+use crate::series::{Branch, Level};
 
 parameters! {
     struct ConvergenceQuery {
@@ -26,6 +23,9 @@ parameters! {
         /// `negative` or `positive`, for a series given by number.
         #[param(value_type = Option<String>, example = "negative")]
         branch: Branch,
+        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        #[param(value_type = Option<u32>, example = 1)]
+        level: Level,
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]
         format: String,
@@ -45,37 +45,13 @@ parameters! {
         /// `negative` or `positive`, for the series given by number.
         #[param(value_type = Option<String>, example = "negative")]
         branch: Branch,
+        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        #[param(value_type = Option<u32>, example = 1)]
+        level: Level,
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]
         format: String,
     }
-}
-
-#[derive(Serialize, ToSchema)]
-struct Convergence {
-    #[serde(flatten)]
-    heading: Heading,
-    partial_sums: Vec<PartialSum>,
-    /// The fewest terms with at least `digits` correct digits.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    terms_needed: Option<u64>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(example = json!({"terms": 2, "error": "-1.1515534e-307", "correct_digits": 306, "gained": 154}))]
-struct PartialSum {
-    terms: u64,
-    /// The sum minus 1/π, measured against a different series.
-    error: String,
-    /// ⌊−log₁₀|error|⌋
-    correct_digits: i64,
-    /// Since the sum before.
-    gained: i64,
-}
-
-#[derive(Serialize, ToSchema)]
-struct Comparison {
-    series: Vec<Convergence>,
 }
 
 /// Measure how a series converges
@@ -89,9 +65,10 @@ pub async fn get_convergence(
     accept: Accept,
     query: ConvergenceQuery,
 ) -> Result<Response, Problem> {
-    let format = accept.choose(query.format.as_deref(), &[Format::Csv, Format::Svg])?;
-    let measurement = Measurement::new(vec![resolve(&id, query.branch)?], query.terms, query.digits)?;
-    respond(&app, measurement, format, false).await
+    let format = accept.choose(query.format.as_deref(), ConvergenceReport::FORMATS)?;
+    let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
+    let report = ConvergenceReport::of_one(series, query.terms, query.digits)?;
+    Ok(reply::answer(format, answer(&app, report, format).await?))
 }
 
 /// Compare how several series converge
@@ -104,69 +81,8 @@ pub async fn compare_convergence(
     accept: Accept,
     query: ComparisonQuery,
 ) -> Result<Response, Problem> {
-    let format = accept.choose(query.format.as_deref(), &[Format::Csv, Format::Svg])?;
-    let series = match &query.series {
-        None => Series::catalog().collect(),
-        Some(ids) => {
-            let branch_for = |id: &str| query.branch.filter(|_| Series::named(id).is_err());
-            ids.split(',').map(|id| resolve(id, branch_for(id))).collect::<Result<_, _>>()?
-        }
-    };
-    respond(&app, Measurement::new(series, query.terms, query.digits)?, format, true).await
-}
-
-async fn respond(
-    app: &Shared,
-    measurement: Measurement,
-    format: Format,
-    side_by_side: bool,
-) -> Result<Response, Problem> {
-    let (key, size) = (format!("convergence {measurement:?} {format:?} {side_by_side}"), measurement.size());
-    let work = move |control: &Control| {
-        let series = measurement.series.iter().map(|series| measure(*series, &measurement, control));
-        let series = series.collect::<Result<Vec<_>, _>>()?;
-        Ok(match format {
-            Format::Csv => csv(&series, side_by_side),
-            Format::Svg => plot::convergence(&series.iter().map(curve).collect::<Vec<_>>()).into_bytes(),
-            _ if side_by_side => reply::json_bytes(&Comparison { series }),
-            _ => reply::json_bytes(&series[0]),
-        })
-    };
-    Ok(reply::answer(format, app.service.answers.get(key, size, work).await?))
-}
-
-fn measure(
-    series: Series,
-    measurement: &Measurement,
-    control: &Control,
-) -> Result<Convergence, series::Error> {
-    let rows = analysis::partial_sums(series, measurement.terms, control)?.into_iter();
-    let rows = rows.map(|row| PartialSum {
-        terms: row.terms,
-        error: row.error,
-        correct_digits: row.correct_digits,
-        gained: row.gained,
-    });
-    let terms_needed =
-        measurement.digits.map(|digits| analysis::terms_needed(series, digits, control)).transpose()?;
-    Ok(Convergence { heading: series.into(), partial_sums: rows.collect(), terms_needed })
-}
-
-fn csv(series: &[Convergence], side_by_side: bool) -> Vec<u8> {
-    let first_cell = |text: &str| if side_by_side { format!("{text},") } else { String::new() };
-    let rows = series.iter().flat_map(|series| {
-        let id = first_cell(&series.heading.id);
-        series
-            .partial_sums
-            .iter()
-            .map(move |row| format!("{id}{},{},{},{}", row.terms, row.error, row.correct_digits, row.gained))
-    });
-    reply::csv_bytes(&(first_cell("series") + "terms,error,correct_digits,gained"), rows)
-}
-
-fn curve(series: &Convergence) -> Curve {
-    let Heading { id, digits_per_term, .. } = &series.heading;
-    let name = if id.starts_with(char::is_numeric) { format!("r = {id}") } else { id.clone() };
-    let points = series.partial_sums.iter().map(|row| (row.terms as i64, row.correct_digits)).collect();
-    Curve { label: format!("{name}: {digits_per_term:.2} digits a term"), points }
+    let format = accept.choose(query.format.as_deref(), ConvergenceReport::FORMATS)?;
+    let series = Choice { branch: query.branch, level: query.level }.resolve_list(query.series.as_deref())?;
+    let report = ConvergenceReport::of_several(series, query.terms, query.digits)?;
+    Ok(reply::answer(format, answer(&app, report, format).await?))
 }

@@ -2,24 +2,24 @@
 
 use axum::extract::State;
 use axum::response::Response;
-use serde::Serialize;
-use utoipa::ToSchema;
 
-use super::series::{Heading, SeriesId, precision, resolve};
-use crate::arith::Control;
-use crate::http::format::{Accept, Format};
+use super::series::{SeriesId, answer};
+use crate::http::format::Accept;
 use crate::http::parameters::{Id, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::report::{latex, roots::Roots, script};
-use crate::series::Branch;
-use crate::series::Polynomials;
+use crate::report::exact::{ExactForm, ExactReport};
+use crate::report::{Choice, Report};
+use crate::series::{Branch, Level};
 
 parameters! {
     struct ExactQuery {
         /// `negative` or `positive`, for a series given by number.
         #[param(value_type = Option<String>, example = "negative")]
         branch: Branch,
+        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        #[param(value_type = Option<u32>, example = 1)]
+        level: Level,
         /// `json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.
         #[param(example = "json")]
         format: String,
@@ -27,23 +27,6 @@ parameters! {
         #[param(default = 50)]
         precision: u64,
     }
-}
-
-/// j is a real root of H, and t = G(j) / (|discriminant|·(j − 1728)·H′(j)).
-#[derive(Serialize, ToSchema)]
-struct ExactForm {
-    #[serde(flatten)]
-    heading: Heading,
-    #[schema(example = -163)]
-    discriminant: i64,
-    /// The class number of the discriminant.
-    degree: usize,
-    /// H, Hilbert's class polynomial, lowest power first.
-    #[schema(example = json!(["262537412640768000", "1"]))]
-    j_polynomial: Vec<String>,
-    /// G, lowest power first.
-    #[schema(example = json!(["-36392030000133857280"]))]
-    t_polynomial: Vec<String>,
 }
 
 /// Get the two integer polynomials that define a series
@@ -59,40 +42,8 @@ pub async fn get_exact_form(
     accept: Accept,
     query: ExactQuery,
 ) -> Result<Response, Problem> {
-    let format = accept.choose(query.format.as_deref(), &[Format::Gp, Format::Latex])?;
-    let (series, precision) = (resolve(&id, query.branch)?, precision(query.precision)?);
-    series.check_degree("")?;
-
-    let work = move |control: &Control| {
-        let polynomials = Polynomials::new(series, control)?;
-        Ok(match format {
-            Format::Gp => script::from_polynomials(
-                series,
-                precision,
-                &polynomials,
-                &Roots::new(series, script::STARTING_DIGITS, control)?,
-            )
-            .into_bytes(),
-            Format::Latex => latex::from_polynomials(
-                series,
-                &polynomials,
-                &Roots::new(series, latex::ROOT_DIGITS, control)?,
-                control,
-            )?
-            .into_bytes(),
-            _ => {
-                let (discriminant, degree) = (polynomials.discriminant, polynomials.degree());
-                let [j_polynomial, t_polynomial] = polynomials.to_strings();
-                reply::json_bytes(&ExactForm {
-                    heading: series.into(),
-                    discriminant,
-                    degree,
-                    j_polynomial,
-                    t_polynomial,
-                })
-            }
-        })
-    };
-    let key = format!("exact {series:?} {format:?} {:?}", (format == Format::Gp).then_some(precision));
-    Ok(reply::answer(format, app.service.answers.get(key, series.polynomial_digits(), work).await?))
+    let format = accept.choose(query.format.as_deref(), ExactReport::FORMATS)?;
+    let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
+    let report = ExactReport::new(series, query.precision)?;
+    Ok(reply::answer(format, answer(&app, report, format).await?))
 }

@@ -23,6 +23,8 @@ pub struct Status {
     role: &'static str,
     /// The source of new digits.
     series: String,
+    /// That series' level.
+    level: u32,
     /// `ifma`, `avx2`, `neon` or `gmp`.
     kernel: &'static str,
     threads: usize,
@@ -117,7 +119,8 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
         version: env!("CARGO_PKG_VERSION"),
         ready: service.is_ready(),
         role: settings.role.name(),
-        series: settings.series.to_string(),
+        series: settings.series.id(),
+        level: settings.series.level().number(),
         kernel: Kernel::active().name(),
         threads: settings.threads,
         database: service.database_engine(),

@@ -2,17 +2,15 @@
 
 use axum::extract::State;
 use axum::response::Response;
-use serde::Serialize;
-use utoipa::ToSchema;
 
-use super::series::{Heading, SeriesId, precision, resolve};
-use crate::arith::Control;
-use crate::http::format::{Accept, Format};
+use super::series::{SeriesId, answer};
+use crate::http::format::Accept;
 use crate::http::parameters::{Id, parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
-use crate::series::Branch;
-use crate::series::analysis::{self, TermRange};
+use crate::report::terms::{Terms, TermsReport};
+use crate::report::{Choice, Report};
+use crate::series::{Branch, Level};
 
 parameters! {
     struct TermsQuery {
@@ -28,27 +26,13 @@ parameters! {
         /// `negative` or `positive`, for a series given by number.
         #[param(value_type = Option<String>, example = "negative")]
         branch: Branch,
+        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        #[param(value_type = Option<u32>, example = 1)]
+        level: Level,
         /// `json` or `csv`.
         #[param(example = "json")]
         format: String,
     }
-}
-
-#[derive(Serialize, ToSchema)]
-struct Terms {
-    #[serde(flatten)]
-    heading: Heading,
-    terms: Vec<Term>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(example = json!({"n": 1, "coefficient": "5/72", "value": "-1.0737e-153"}))]
-struct Term {
-    n: u64,
-    /// c(n), exactly.
-    coefficient: String,
-    /// The whole term, c(n) zⁿ (a + b n).
-    value: String,
 }
 
 /// List a series' terms
@@ -61,25 +45,8 @@ pub async fn get_terms(
     accept: Accept,
     query: TermsQuery,
 ) -> Result<Response, Problem> {
-    let format = accept.choose(query.format.as_deref(), &[Format::Csv])?;
-    let series = resolve(&id, query.branch)?;
-    let range =
-        TermRange::new(query.from.unwrap_or(0), query.count.unwrap_or(10), precision(query.precision)?)?;
-    let work = move |control: &Control| {
-        let terms = analysis::terms(series, range, control)?.into_iter();
-        let terms = terms.map(|term| Term {
-            n: term.n,
-            coefficient: term.coefficient.to_string(),
-            value: term.value.to_string(),
-        });
-        Ok(match format {
-            Format::Csv => reply::csv_bytes(
-                "n,coefficient,value",
-                terms.map(|term| format!("{},{},{}", term.n, term.coefficient, term.value)),
-            ),
-            _ => reply::json_bytes(&Terms { heading: series.into(), terms: terms.collect() }),
-        })
-    };
-    let key = format!("terms {series:?} {range:?} {format:?}");
-    Ok(reply::answer(format, app.service.answers.get(key, range.size(), work).await?))
+    let format = accept.choose(query.format.as_deref(), TermsReport::FORMATS)?;
+    let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
+    let report = TermsReport::new(series, query.from, query.count, query.precision)?;
+    Ok(reply::answer(format, answer(&app, report, format).await?))
 }

@@ -1,0 +1,48 @@
+//! The formats of replies.
+
+use crate::text::parse_word;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Text,
+    Csv,
+    Svg,
+    Gp,
+    Latex,
+    /// For a person at a terminal. It cannot be asked for by name.
+    Prose,
+}
+
+impl Format {
+    /// JSON, which every reply has, and then `others`.
+    pub fn offered(others: &[Self]) -> impl DoubleEndedIterator<Item = Self> {
+        std::iter::once(Self::Json).chain(others.iter().copied())
+    }
+
+    pub fn parse(text: &str, others: &[Self]) -> Result<Self, String> {
+        parse_word(text, &Self::offered(others).map(|format| (format.name(), format)).collect::<Vec<_>>())
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Json => "json",
+            Self::Text => "text",
+            Self::Csv => "csv",
+            Self::Svg => "svg",
+            Self::Gp => "gp",
+            Self::Latex => "latex",
+            Self::Prose => "prose",
+        }
+    }
+
+    pub fn content_type(self) -> &'static str {
+        match self {
+            Self::Json => "application/json",
+            Self::Text | Self::Gp | Self::Prose => "text/plain; charset=utf-8",
+            Self::Latex => "text/x-tex; charset=utf-8",
+            Self::Csv => "text/csv; charset=utf-8",
+            Self::Svg => "image/svg+xml",
+        }
+    }
+}
