@@ -69,7 +69,7 @@ impl Options {
                 let last = LAST_POSITION * self.radix.per_stored_digit();
                 crate::series::Error::at_most("--start", start, last, "")?;
                 let extract = |control: &_| extract_hex(wanted.start, count as usize, witness, control);
-                Ok((wanted.start, self.computing.on_threads(extract)??))
+                Ok((wanted.start, self.computing.machine.on_threads(extract)??))
             }
             _ => Ok((0, self.computing.run(wanted.end - 1, radix, witness)?.digits)),
         }

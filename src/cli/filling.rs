@@ -26,7 +26,7 @@ pub async fn open(
     let settings = Settings {
         series: computing.series()?,
         role: Role::Compute,
-        threads: computing.threads(),
+        threads: computing.machine.threads(),
         has_index: !indexing.no_index,
         warm_digits: 0,
         on_demand_digits: 0,
@@ -35,7 +35,7 @@ pub async fn open(
         // A search waits for a damaged block to be computed again.
         wait: Duration::from_hours(24),
         cache_bytes: 0,
-        memory_bytes: computing.memory_bytes(),
+        memory_bytes: computing.machine.memory_bytes(),
     };
     Service::open(settings, &database.url).await
 }

@@ -13,6 +13,7 @@ mod output;
 mod precompute;
 mod progress;
 mod search;
+mod series;
 mod serve;
 mod signals;
 mod verify;
@@ -40,6 +41,8 @@ enum Command {
     Serve(Box<serve::Options>),
     /// Print digits, without a store
     Digits(digits::Options),
+    /// Describe a series: its constants, exact form, terms or convergence
+    Series(series::Options),
     /// Fill the store, even while a server uses it
     Precompute(precompute::Options),
     /// Find digits in the store: exit 0 on a match, 1 on none, 2 on an error
@@ -63,9 +66,12 @@ impl Command {
             Self::Precompute(options) => Some(&options.database),
             Self::Search(options) => Some(&options.database),
             Self::Verify(options) => Some(&options.database),
-            Self::Digits(_) | Self::Check(_) | Self::Healthcheck(_) | Self::Completions(_) | Self::Man => {
-                None
-            }
+            Self::Digits(_)
+            | Self::Series(_)
+            | Self::Check(_)
+            | Self::Healthcheck(_)
+            | Self::Completions(_)
+            | Self::Man => None,
         }
     }
 }
@@ -91,6 +97,7 @@ pub unsafe fn main() -> ExitCode {
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
         Command::Serve(options) => serve::run(*options),
         Command::Digits(options) => digits::run(options),
+        Command::Series(options) => series::run(&options),
         Command::Precompute(options) => precompute::run(options),
         Command::Search(options) => search::run(options),
         Command::Check(options) => check::run(options),

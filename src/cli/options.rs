@@ -45,6 +45,13 @@ pub struct Computing {
     /// 1, 2, 3 or 4, for a series given by number [default: 1]
     #[arg(long, env = "PISERVE_LEVEL", value_parser = |text: &str| parse_word(text, &Level::NAMES))]
     level: Option<Level>,
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+/// How much of the machine a computation may take.
+#[derive(Args)]
+pub struct Machine {
     /// Threads for one computation [default: all cores]
     #[arg(long, env = "PISERVE_THREADS", value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
@@ -61,6 +68,17 @@ impl Computing {
         parse_count(&self.series).map_or_else(|_| choice.named(&self.series), |r| choice.numbered(r))
     }
 
+    /// Refuses a run that the series or the memory does not allow.
+    pub fn admit(&self, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
+        self.machine.admit(self.series()?, digits, radix)
+    }
+
+    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
+        self.machine.run(Request { series: self.series()?, digits, radix, witness })
+    }
+}
+
+impl Machine {
     pub fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
@@ -69,9 +87,7 @@ impl Computing {
         self.memory_limit.unwrap_or_else(system::memory_limit)
     }
 
-    /// Refuses a run that the series or the memory does not allow.
-    pub fn admit(&self, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
-        let series = self.series()?;
+    fn admit(&self, series: Series, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
         series.check_digits(digits, radix)?;
         let (needed, allowed) = (series.peak_bytes(digits, radix, self.threads()), self.memory_bytes());
         if needed > allowed {
@@ -82,9 +98,8 @@ impl Computing {
     }
 
     /// Computes in this process, with a progress bar.
-    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
-        self.admit(digits, radix)?;
-        let request = Request { series: self.series()?, digits, radix, witness };
+    pub fn run(&self, request: Request) -> Result<Run, Box<dyn std::error::Error>> {
+        self.admit(request.series, request.digits, request.radix)?;
         Ok(self.on_threads(|control| Engine::default().compute(request, control))??)
     }
 

@@ -137,11 +137,11 @@ pub fn run(options: Options) -> Outcome {
 
 impl Options {
     fn service_settings(&self, series: Series) -> service::Settings {
-        let memory_bytes = self.computing.memory_bytes();
+        let memory_bytes = self.computing.machine.memory_bytes();
         service::Settings {
             series,
             role: self.role,
-            threads: self.computing.threads(),
+            threads: self.computing.machine.threads(),
             has_index: !self.indexing.no_index,
             warm_digits: self.warm_digits,
             on_demand_digits: self.on_demand_digits,
