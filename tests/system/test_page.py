@@ -92,7 +92,7 @@ def test_markup_in_a_search_or_an_address_stays_text(page):
 def test_series_are_plotted_side_by_side_with_their_constants(page):
     page.open("/?view=series")
     page.shows("#cards", "-1.33899126726485100e-154")
-    assert len(page.texts("#plot polyline")) == len(page.texts("#cards .card")) == 5
+    assert len(page.texts("#plot polyline")) == len(page.texts("#cards .card")) == 6
     page.open("/?view=series&series=campbell,58&terms=3")
     page.shows("#cards", "r = 58")
     assert len(page.texts("#plot circle")) == 6
@@ -101,8 +101,8 @@ def test_series_are_plotted_side_by_side_with_their_constants(page):
 def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page, server):
     page.open("/?view=series")
     page.shows("#records", "campbell")
-    assert len(page.texts("#records circle")) == 32 + 5
-    page.find("#cards .card:last-child a").click()
+    assert len(page.texts("#records circle")) == 32 + 6
+    page.find("#cards a[href*=campbell]").click()
     page.shows("#series-facts", "degree 96")
     assert page.find("#series-formula mfrac").rect["height"] > 1.5 * page.find("#series-formula mn").rect["height"]
 
@@ -113,10 +113,30 @@ def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page
     steps = server.json("/series/campbell")["steps"]
     for shown, step in zip(page.texts("#steps .formula"), steps, strict=True):
         # Typesetting loses no figure.
-        assert re.sub(r"\D", "", shown) == re.sub(r"solve\(u = 1/2, 2|\D", "", step["name"] + step["formula"])
+        assert re.sub(r"\D", "", shown) == re.sub(r"\D", "", step["name"] + step.get("radicals", step["formula"]))
     constant = server.json("/series/campbell/exact")["j_polynomial"][0]
     assert constant in page.texts(".polynomial")[0]
     assert not page.find(".polynomial dd").is_displayed()
+
+
+def test_the_levels_are_compared_and_each_leads_to_its_own_formula(page):
+    page.open("/?view=series")
+    page.shows("#cards", "ramanujan")
+    page.find("#series [name=level] [value=all]").click()
+    page.find("#series button").click()
+    page.shows("#cards", "r = 163, level 4")
+    rates = [float(text.split()[0]) for text in page.texts("#cards strong")]
+    assert len(page.texts("#plot polyline")) == len(rates) == 4 and rates == sorted(rates, reverse=True)
+    page.find("#cards a[href*='level=2']").click()
+    page.shows("#series-facts", "level 2")
+    assert "256" in page.texts("#series-formula")[0] and "λ*163/2" in page.texts("#steps")[0]
+    assert "level=2" in page.find("#downloads a").get_attribute("href")
+
+
+def test_a_rational_series_is_shown_in_integers(page):
+    page.open("/?view=formula&id=ramanujan")
+    page.shows("#series-formula", "1103+26390n3964n")
+    page.shows("#route", "radicals alone")
 
 
 def test_a_record_leads_to_its_series_and_a_high_degree_says_why_it_has_no_polynomials(page):
@@ -150,7 +170,7 @@ def test_the_checker_says_what_else_it_compared_and_what_it_did_not(page):
     page.shows("body", "strict allows only digits")
 
 
-@pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "formula", "check&digits=3.15"])
+@pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "formula", "formula&id=75&level=4", "check&digits=3.15"])
 def test_each_view_fits_a_phone_in_light_and_dark(page, view):
     backgrounds = set()
     for scheme in ["light", "dark"]:

@@ -7,13 +7,16 @@ import { partialSums } from "./sums.js";
 
 /** @typedef {Record<string, any>} Reply */
 
-const SERIES = "1/Pi = suminf(n = 0, (6*n)! / ((3*n)! * n!^3) * (z/1728)^n * (a + b*n))";
+/** Shown where a level is picked and no series. */
+export const SAMPLE_R = "163";
 const PRECISION = 18;
 /** A longer number is folded, and shows this many digits at each end. */
 const FOLDED_FROM = 32;
 const END_DIGITS = 8;
 /** Longer polynomials start closed. */
 const MOST_OPEN = 10;
+const AT_LEVEL_1 = "j = 1728/z is a real root of H, and G gives t = 1 − 6a/b.";
+const ABOVE_LEVEL_1 = "The j of the steps above is a real root of H, and G gives their t.";
 
 /** @param {string} formula */
 const line = (formula) => element("div", { class: "formula" }, ...typeset(formula));
@@ -29,13 +32,25 @@ function decimal(value) {
 
 /** @param {Reply} series */
 export function title(series) {
-  return series.id === String(series.r) ? `r = ${series.r}` : series.id;
+  if (series.id !== String(series.r)) return series.id;
+  return series.level > 1 ? `r = ${series.r}, level ${series.level}` : `r = ${series.r}`;
+}
+
+/**
+ * What must be said beside a series' id to name it.
+ * @param {Reply} series
+ */
+export function choiceOf({ id, r, branch, level }) {
+  const isNumbered = id === String(r);
+  return {
+    level: isNumbered && level > 1 ? level : null,
+    branch: isNumbered && branch === "positive" ? branch : null,
+  };
 }
 
 /** @param {Reply} series */
 export function formulaLink(series) {
-  const branch = series.id === String(series.r) && series.branch === "positive" ? series.branch : null;
-  return link("./", { view: "formula", id: series.id, branch });
+  return link("./", { view: "formula", id: series.id, ...choiceOf(series) });
 }
 
 /** @param {string} number */
@@ -67,54 +82,71 @@ function polynomial(name, coefficients) {
 /** @param {Reply} exact */
 function polynomials(exact) {
   return [
-    element("p", {}, "j = 1728/z is a real root of H, and G gives t = 1 − 6a/b. H′ is the derivative of H."),
+    element("p", {}, `${exact.level > 1 ? ABOVE_LEVEL_1 : AT_LEVEL_1} H′ is the derivative of H.`),
     line(`t = G(j) / (${-exact.discriminant} * (j - 1728) * H_prime(j))`),
     polynomial("H", exact.j_polynomial),
     polynomial("G", exact.t_polynomial),
   ];
 }
 
-/** @param {{name: string, formula: string, value: string}} step */
-function step({ name, formula, value }) {
-  return element("li", {}, line(`${name} = ${formula}`), element("small", { class: "digits" }, `≈ ${value}`));
+/** @param {{name: string, formula: string, radicals?: string, value: string}} step */
+function step({ name, formula, radicals, value }) {
+  return element(
+    "li",
+    {},
+    line(`${name} = ${radicals || formula}`),
+    element("small", { class: "digits" }, `≈ ${value}`),
+  );
 }
 
 /**
  * @param {string} path
- * @param {string | null} branch
+ * @param {import("./api.js").Query} choice
  * @param {boolean} isExact
  */
-function downloads(path, branch, isExact) {
-  const source = isExact ? `${path}/exact` : path;
+function downloads(path, choice, isExact) {
   const formats = [["LaTeX", "latex"], ["PARI/GP", "gp"], ["JSON", "json"]];
-  return formats.map(([name, format]) => element("a", { href: link(source, { branch, format }) }, name));
+  const row = (/** @type {string} */ subject, /** @type {string} */ source) =>
+    element(
+      "p",
+      {},
+      `${subject}: `,
+      ...formats.map(([name, format]) => element("a", { href: link(source, { ...choice, format }) }, name)),
+    );
+  return [row("The derivation", path), ...(isExact ? [row("The polynomials", `${path}/exact`)] : [])];
 }
 
 /** @type {import("./main.js").View} */
 export async function formula(query, isCurrent) {
-  const [path, branch] = [`series/${encodeURIComponent(query.get("id") || "campbell")}`, query.get("branch")];
-  const url = link(path, { branch, precision: PRECISION });
+  const choice = { level: query.get("level"), branch: query.get("branch") };
+  const usual = Number(choice.level) > 1 ? SAMPLE_R : "campbell";
+  const path = `series/${encodeURIComponent(query.get("id") || usual)}`;
+  const url = link(path, { ...choice, precision: PRECISION });
   showCurl(url);
   byId("one-series").hidden = true;
   /** @type {Reply} */
   const series = await ask(url);
   const [sums, exact] = await Promise.all([
-    partialSums(path, branch, series.digits_per_term),
-    ask(link(`${path}/exact`, { branch })).catch((/** @type {Error} */ refusal) => refusal),
+    partialSums(path, choice, series.digits_per_term),
+    ask(link(`${path}/exact`, choice)).catch((/** @type {Error} */ refusal) => refusal),
   ]);
   if (!isCurrent()) return;
 
-  const facts = [`${series.digits_per_term.toFixed(2)} digits a term`, `${series.branch} branch`];
+  const facts = [
+    `${series.digits_per_term.toFixed(2)} digits a term`,
+    `level ${series.level}`,
+    `${series.branch} branch`,
+  ];
   if (series.id !== String(series.r)) facts.push(`r = ${series.r}`);
   if (series.degree) facts.push(`degree ${grouped(series.degree)}`);
   if (series.authors) facts.push(`${series.authors}, ${series.year}`);
   byId("series-name").textContent = title(series);
   byId("series-facts").textContent = facts.join(" · ");
   byId("series-formula").replaceChildren(
-    line(SERIES),
+    line(series.formula),
     ...["z", "a", "b"].map((name) => line(`${name} ≈ ${decimal(series[name])}`)),
   );
-  byId("downloads").replaceChildren(...downloads(path, branch, !(exact instanceof Error)));
+  byId("downloads").replaceChildren(...downloads(path, choice, !(exact instanceof Error)));
   byId("sums").replaceChildren(sums);
   byId("route").textContent = series.derivation === "radicals"
     ? "From radicals alone, with no use of π."

@@ -38,7 +38,7 @@ const term = (node) => ({ node, bare: node });
  * @param {string} name
  */
 function identifier(name) {
-  const [, stem, subscript] = name.match(/^(.*?)(?:_(\d+))?$/) || [];
+  const [, stem, subscript] = name.replace("_over_", "/").match(/^(.*?)(?:_([\d/]+))?$/) || [];
   const letter = math("mi", LETTERS.get(stem) || stem);
   return subscript ? math("msub", letter, math("mn", subscript)) : letter;
 }
@@ -48,15 +48,14 @@ function identifier(name) {
  * @param {Element[]} parts
  */
 function call(name, parts) {
-  const [first, second, third] = parts;
+  const [first, second] = parts;
   if (name === "sqrt") return math("msqrt", first);
   if (name === "sqrtn") return math("mroot", first, second);
   if (name === "exp") return math("msup", math("mi", "e"), first);
-  if (name === "suminf") {
-    return math("mrow", math("munderover", operator("∑"), first, math("mi", "∞")), second);
-  }
-  if (name === "solve") {
-    return math("mrow", math("msub", math("mi", "root"), math("mi", "u")), bracketed(third));
+  if (name === "suminf" || name === "prodinf") {
+    const sign = operator(name === "suminf" ? "∑" : "∏");
+    const whole = math("mrow", math("munderover", sign, first, math("mi", "∞")), second);
+    return name === "suminf" ? whole : bracketed(whole);
   }
   const listed = parts.flatMap((part) => [operator(","), part]).slice(1);
   return math("mrow", identifier(name), bracketed(...listed));

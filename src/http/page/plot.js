@@ -2,7 +2,7 @@
 
 import { fill, grouped } from "./dom.js";
 
-/** @typedef {{id: string, partial_sums: {terms: number, correct_digits: number}[]}} Curve */
+/** @typedef {{id: string, label: string, partial_sums: {terms: number, correct_digits: number}[]}} Curve */
 
 const COLOURS = ["#2f86c9", "#e0a010", "#12a37a", "#c977ad", "#e0602a", "#62bdf0", "#8a8a8a", "#9aa51e"];
 const MOST_MARKERS = 30;
@@ -88,7 +88,7 @@ export function plot(curves, width) {
         shape(
           "circle",
           { cx: x(sum.terms), cy: y(sum.correct_digits), r: 4 },
-          shape("title", {}, `${curve.id}: ${grouped(sum.correct_digits)} digits after term ${sum.terms}`),
+          shape("title", {}, `${curve.label}: ${grouped(sum.correct_digits)} digits after term ${sum.terms}`),
         )
       ),
     );

@@ -2,11 +2,20 @@
 
 import { ask, link, showCurl } from "./api.js";
 import { byId, element } from "./dom.js";
-import { formulaLink, title } from "./formula.js";
+import { choiceOf, formulaLink, SAMPLE_R, title } from "./formula.js";
 import { colourStyle, plot } from "./plot.js";
 import { recordsPlot } from "./records.js";
 
-const CONSTANTS = [["r", "r"], ["z", "z"], ["a", "a"], ["b", "b"], ["λ*", "lambda_star"], ["α", "alpha"]];
+const LEVELS = ["1", "2", "3", "4"];
+const CONSTANTS = [
+  ["level", "level"],
+  ["r", "r"],
+  ["z", "z"],
+  ["a", "a"],
+  ["b", "b"],
+  ["λ*", "lambda_star"],
+  ["α", "alpha"],
+];
 
 /**
  * @param {Record<string, any>} series
@@ -40,11 +49,19 @@ function card(series, index) {
 
 /** @type {import("./main.js").View} */
 export async function series(query, isCurrent) {
-  const url = link("convergence", { series: query.get("series"), terms: query.get("terms") });
-  showCurl(url);
+  const level = query.get("level");
+  const ids = query.get("series") || (level && level !== "1" ? SAMPLE_R : null);
+  const urls = (level === "all" ? LEVELS : [level]).map((one) =>
+    link("convergence", { series: ids, level: one, terms: query.get("terms") })
+  );
+  showCurl(urls[0]);
   /** @type {import("./plot.js").Curve[]} */
-  const curves = (await ask(url)).series;
-  const constants = await Promise.all(curves.map((curve) => ask(`series/${curve.id}?precision=18`)));
+  const all = (await Promise.all(urls.map((url) => ask(url)))).flatMap((reply) => reply.series);
+  // A named series has one level, whichever is asked for.
+  const curves = [...new Map(all.map((curve) => [title(curve), { ...curve, label: title(curve) }])).values()];
+  const constants = await Promise.all(
+    curves.map((curve) => ask(link(`series/${curve.id}`, { ...choiceOf(curve), precision: 18 }))),
+  );
   const records = await ask("series/records");
   if (!isCurrent()) return;
   byId("records").replaceChildren(recordsPlot(records, byId("records").clientWidth));

@@ -63,17 +63,17 @@ function row(terms, digits, before, now) {
 
 /**
  * @param {string} path
- * @param {string | null} branch
+ * @param {import("./api.js").Query} choice
  * @param {number} rate The digits a term.
  */
-export async function partialSums(path, branch, rate) {
+export async function partialSums(path, choice, rate) {
   if (rate > FASTEST) {
     return element("p", {}, `The first term alone gives about ${grouped(Math.round(rate))} digits.`);
   }
   const count = Math.max(1, Math.min(MOST_SUMS, Math.floor(SHOWN_DIGITS / rate)));
   const places = Math.ceil(count * rate) + 4 * WRONG_DIGITS;
   const [{ terms }, { value: pi }] = await Promise.all([
-    ask(link(`${path}/terms`, { branch, count, precision: places })),
+    ask(link(`${path}/terms`, { ...choice, count, precision: places })),
     ask(link("pi", { digits: places })),
   ]);
   const afterPoint = (/** @type {bigint} */ value) => value.toString().padStart(places, "0");
