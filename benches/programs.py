@@ -59,6 +59,7 @@ def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]
         commands["13260"] = ours("13260", digits, "--no-witness")
     if digits == 10**6:
         commands["13843, witnessed"] = ours("13843", digits)
+        commands["ramanujan, witnessed"] = ours("ramanujan", digits)
     if digits <= 10**7:
         commands[PARI] = pari(folder, digits, f"default(realprecision, {digits + 40});", "Pi")
     if digits == 10**5:
@@ -95,6 +96,8 @@ def rows() -> Iterator[Row]:
         yield ratio(label, seconds[digits][name], seconds[digits][peer], target)
     record, paper = (seconds[10**6][f"{series}, witnessed"] for series in ["13843", "campbell"])
     yield ratio("`13843` against `13260`, 1M, both witnessed", record, paper, 1.5)
+    ramanujan, chudnovsky = (seconds[10**6][f"{series}, witnessed"] for series in ["ramanujan", "chudnovsky"])
+    yield ratio("`ramanujan` against `chudnovsky`, 1M, both witnessed", ramanujan, chudnovsky, 5)
     peaks = results[10**8][1]
     for series, target in [("chudnovsky", 7), ("campbell", 14)]:
         yield Row(f"Peak, `{series}`, witnessed, 100M", peaks[f"{series}, witnessed"] / 10**8, "bytes a digit", target)

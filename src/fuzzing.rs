@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::arith::{Control, Radix};
+use crate::report::Choice;
 use crate::series::{Engine, Request, Series};
 use crate::service::checker::Report;
 use crate::service::checker::specimens::{self, Specimen};
@@ -43,6 +44,7 @@ fn typed(input: &[u8]) {
         crate::cli::host_and_port(text, None).err(),
         crate::http::BasePath::parse(text).err().map(str::to_owned),
         text.parse::<Series>().err().map(|error| error.to_string()),
+        Choice::default().resolve_list(Some(text)).err().map(|error| error.to_string()),
         Pattern::parse(text, Radix::Hex).err().map(|error| error.to_string()),
     ];
     for error in errors.into_iter().flatten() {

@@ -11,6 +11,7 @@ fn digits_prints_pi_and_a_newline_and_nothing_else() {
         ("digits 761 --series Bagis-Glasser --threads 1", mpfr_text(761)),
         ("digits 1,000 --series 53040 --no-witness", mpfr_text(1000)),
         ("digits 900 --series 58 --branch positive --no-witness", mpfr_text(900)),
+        ("digits 900 --series 31 --level 2", mpfr_text(900)),
         ("digits 0", "3".into()),
         ("digits 8 --radix 16", "3.243f6a88".into()),
         ("digits 6 --radix 2", "11.001001".into()),
@@ -29,7 +30,7 @@ fn every_kernel_that_this_processor_has_gives_the_same_digits() {
     let refusal = with("abacus", "digits 5").error;
     let truth = mpfr_text(150_000) + "\n";
     for kernel in refusal.trim().split_once("offers: ").unwrap().1.split(", ") {
-        for series in ["campbell", "chudnovsky", "212160"] {
+        for series in ["campbell", "chudnovsky", "ramanujan", "212160"] {
             assert!(
                 with(kernel, &format!("digits 150k --series {series}")).out == truth,
                 "{series} on {kernel}"

@@ -24,7 +24,9 @@ fn the_estimate_covers_the_measured_peak_without_much_waste() {
         "/pi?start=1M",
         "/pi?start=4M&radix=16",
         "/series/chudnovsky/pi?digits=5M",
+        "/series/ramanujan/pi?digits=5M",
         "/series/borwein/pi?digits=600k",
+        "/series/1105/pi?level=3&digits=600k",
     ] {
         assert_estimate_holds(path, 3.0);
     }
@@ -37,6 +39,7 @@ fn the_estimate_holds_for_long_runs_and_the_dearest_answers() {
         "/pi?start=16M",
         "/series/campbell/pi?digits=50M",
         "/series/chudnovsky/pi?digits=60M",
+        "/series/ramanujan/pi?digits=60M",
         "/series/13260/pi?digits=3M",
     ] {
         assert_estimate_holds(path, 2.5);

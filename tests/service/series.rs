@@ -1,17 +1,6 @@
-use rug::Float;
-use rug::ops::Pow;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
-
-/// Whether two reals in scientific notation are within one unit in the last place of the second.
-fn is_near(found: &Value, expected: &Value) -> bool {
-    let real = |text: &str| Float::with_val(1000, Float::parse(text).unwrap());
-    let (mantissa, exponent) = expected.as_str().unwrap().split_once('e').unwrap();
-    let last_place = exponent.parse::<i32>().unwrap() - mantissa.split_once('.').unwrap().1.len() as i32;
-    (real(found.as_str().unwrap()) - real(expected.as_str().unwrap())).abs()
-        <= real("10").pow(last_place) * 1.001
-}
 
 #[test]
 fn every_reference_constant_and_error() {

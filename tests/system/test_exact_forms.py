@@ -1,5 +1,6 @@
 """The exact forms against PARI/GP, and their LaTeX in pdfLaTeX."""
 
+import itertools
 import re
 
 import mpmath
@@ -18,7 +19,12 @@ def test_every_r_up_to_300_has_the_class_polynomial_of_pari(server):
         assert form["degree"] == len(form["t_polynomial"]) == len(form["j_polynomial"]) - 1
 
 
-@pytest.mark.parametrize("series", ["7?", "10?", "2?branch=positive&", "13843?", "campbell?", "bagis-glasser?"])
+LEVELS = ["ramanujan?", "7?level=2&", "31?level=2&", "89?level=3&", "100?level=3&branch=positive&", "75?level=4&"]
+
+
+@pytest.mark.parametrize(
+    "series", ["7?", "10?", "2?branch=positive&", "13843?", "campbell?", "bagis-glasser?", *LEVELS]
+)
 def test_the_script_sums_to_pi_without_using_it(server, series):
     script = server.get(f"/series/{series.replace('?', '/exact?')}format=gp&precision=1000").text
     assert "Pi" not in script.split("realprecision")[1]
@@ -28,12 +34,27 @@ def test_the_script_sums_to_pi_without_using_it(server, series):
 def test_every_kind_of_fragment_compiles_and_fits_the_page(server, tmp_path):
     paths = [f"/series/{series}{route}?" for series in [7, 163, 427, 13843, "campbell"] for route in ["", "/exact"]]
     paths += ["/series/58/exact?branch=positive&", "/series/1e12?precision=10k&"]
+    paths += [f"/series/{series.replace('?', route)}" for series in LEVELS for route in ["?", "/exact?"]]
     fragments = "\n".join(server.get(f"{path}format=latex").text for path in paths)
     assert all(number in fragments for number in ["13591409", "545140134", "640320"])
-    document = rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{fragments}\end{{document}}"
-    (tmp_path / "paper.tex").write_text(document)
-    log = output_of("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex", cwd=tmp_path)
-    assert "Output written on paper.pdf" in log and "Overfull" not in log
+    document = rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{fragments}"
+    document += r"\typeout{The end}\end{document}"
+    assert "The end" in assert_compiles(document, tmp_path)
+
+
+def assert_compiles(document, folder):
+    (folder / "paper.tex").write_text(document)
+    log = output_of("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex", cwd=folder)
+    assert "Output written on paper.pdf" in log and "Overfull" not in log and "incomplete" not in log
+    return log
+
+
+def test_each_derivation_in_radicals_compiles_by_itself_and_loses_no_long_number(server, tmp_path):
+    for series in [*(named["id"] for named in server.json("/series")["series"]), "889863536640"]:
+        document = server.get(f"/series/{series}?format=latex").text
+        assert_compiles(document, tmp_path)
+        for step in server.json(f"/series/{series}")["steps"]:
+            assert all(number in document for number in re.findall(r"\d{3,}", step.get("radicals", step["formula"])))
 
 
 def value_of(latex, **names):
@@ -60,14 +81,17 @@ def group_end(text, start):
 
 def test_every_closed_form_as_printed_sums_to_the_inverse_of_pi(server):
     checked = 0
-    for r, branch in [*[pair for pair in EVERY_R if pair[0] < 70], *[(r, "negative") for r in [163, 267, 427]]]:
-        if server.json(f"/series/{r}?branch={branch}")["degree"] > 2:
+    pairs = [*[pair for pair in EVERY_R if pair[0] < 90], *[(r, "negative") for r in [163, 267, 427]]]
+    for level, (r, branch) in itertools.product([1, 2, 3, 4], pairs):
+        path = f"/series/{r}?branch={branch}&level={level}"
+        constants = server.get(path).json()
+        if "rational" not in constants and (level > 1 or constants["degree"] > 2):
             continue
-        fragment = server.get(f"/series/{r}?branch={branch}&format=latex").text
+        fragment = server.get(f"{path}&format=latex").text
         factor, term = re.search(r"\\pi\} = (.*) \\sum_\{n=0\}\^\{\\infty\} (.*)", fragment).groups()
         with mpmath.workdps(120):
             names = {name: value_of(value) for name, value in re.findall(r"\$(\w) = (.*)\$", fragment)}
-            total = value_of(factor, **names) * sum(value_of(term, n=n, **names) for n in range(150))
+            total = value_of(factor, **names) * sum(value_of(term, n=n, **names) for n in range(200))
             assert abs(total * mpmath.pi - 1) < 1e-40, (r, branch)
         checked += 1
-    assert checked > 30
+    assert checked > 54

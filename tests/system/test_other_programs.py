@@ -1,5 +1,7 @@
 """Our scripts in real PARI/GP, and other programs' real output in our checker."""
 
+import itertools
+import re
 import subprocess
 import sys
 
@@ -9,13 +11,14 @@ import requests
 
 from tests.system.harness import BINARY, gp, output_of
 
-NAMED = ["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell"]
+NAMED = ["chudnovsky", "borwein", "berndt-chan", "bagis-glasser", "campbell", "ramanujan"]
+LEVELS = ["7?level=2", "89?level=3", "75?level=4", "2?level=4&branch=positive"]
 
 
-@pytest.mark.parametrize("series", [*NAMED, "212160", "7", "58"])
+@pytest.mark.parametrize("series", [*NAMED, "212160", "7", "58", *LEVELS])
 def test_the_exported_script_gives_our_constants_our_steps_and_pi(server, series):
-    ours = server.json(f"/series/{series}?precision=1000")
-    script = server.get(f"/series/{series}?precision=1000&format=gp").text
+    path = f"/series/{series}{'&' if '?' in series else '?'}precision=1000"
+    ours, script = server.json(path), server.get(f"{path}&format=gp").text
     assert ("Pi" in script.split("realprecision")[1]) == (ours["derivation"] == "modular")
 
     shown = "".join(f'print("step_{step["name"]} = ", {step["name"]});\n' for step in ours["steps"])
@@ -24,6 +27,27 @@ def test_the_exported_script_gives_our_constants_our_steps_and_pi(server, series
     with mpmath.workdps(1100):
         for name, value in (expected | {"pi": +mpmath.pi}).items():
             assert abs(mpmath.mpf(theirs[name]) / mpmath.mpf(value) - 1) < mpmath.mpf("1e-998"), name
+
+
+@pytest.mark.parametrize("series", NAMED)
+def test_the_pasted_steps_give_z_to_1000_digits_in_radicals_alone(server, series):
+    ours = server.json(f"/series/{series}?precision=1010")
+    steps = "".join(f"{step['name']} = {step.get('radicals', step['formula'])};\n" for step in ours["steps"])
+    names = {step["name"] for step in ours["steps"]}
+    assert set(re.findall(r"[A-Za-z]\w*", steps)) - names <= {"sqrt", "sqrtn"}
+    assert gp(f"default(realprecision, 1010);\n{steps}print(abs(z / ({ours['z']}) - 1) < 10^-1000)") == "1\n"
+
+
+def test_each_formula_sums_to_the_inverse_of_pi(server):
+    rational = 0
+    for level, branch, r in itertools.product([1, 2, 3, 4], ["negative", "positive"], range(2, 90)):
+        reply = server.get(f"/series/{r}?level={level}&branch={branch}&precision=70")
+        if reply.ok and ("rational" in (ours := reply.json()) or r == 31):
+            values = "" if "rational" in ours else "".join(f"{name} = {ours[name]}; " for name in "zab")
+            right_side = ours["formula"].removeprefix("1/Pi = ")
+            assert gp(f"default(realprecision, 60);\n{values}print(abs(Pi * {right_side} - 1) < 1e-55)") == "1\n"
+            rational += "rational" in ours
+    assert rational == 34
 
 
 def python(code):

@@ -170,7 +170,9 @@ def test_the_checker_says_what_else_it_compared_and_what_it_did_not(page):
     page.shows("body", "strict allows only digits")
 
 
-@pytest.mark.parametrize("view", ["digits", "search&q=999999", "series", "formula", "formula&id=75&level=4", "check&digits=3.15"])
+@pytest.mark.parametrize(
+    "view", ["digits", "search&q=999999", "series", "formula", "formula&id=75&level=4", "check&digits=3.15"]
+)
 def test_each_view_fits_a_phone_in_light_and_dark(page, view):
     backgrounds = set()
     for scheme in ["light", "dark"]:

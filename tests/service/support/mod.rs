@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use sqlx::Connection;
 
 pub use self::client::Reply;
-pub use self::reference::{fixture, mpfr_digits, mpfr_text, sha256};
+pub use self::reference::{fixture, is_near, mpfr_digits, mpfr_text, sha256};
 pub use self::server::{Server, TOKEN};
 
 pub const BLOCK: usize = 65_536;
