@@ -359,7 +359,7 @@ paths:
       operationId: list_series
       responses:
         '200':
-          description: The series, slowest first
+          description: Those of level 1, slowest first, and then the others
           content:
             application/json:
               schema:
@@ -439,6 +439,15 @@ paths:
         schema:
           type: string
         example: negative
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+        example: 1
       - name: derivation
         in: query
         description: '`modular` takes that route even where radicals are known, as a check on them.'
@@ -498,6 +507,15 @@ paths:
         schema:
           type: string
         example: negative
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+        example: 1
       - name: format
         in: query
         description: '`json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.'
@@ -585,6 +603,15 @@ paths:
         schema:
           type: string
         example: negative
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+        example: 1
       - name: format
         in: query
         description: '`json` or `csv`.'
@@ -651,6 +678,15 @@ paths:
         schema:
           type: string
         example: negative
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+        example: 1
       - name: format
         in: query
         description: '`json`, `csv` or `svg`.'
@@ -725,6 +761,15 @@ paths:
         schema:
           type: string
         example: negative
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+        example: 1
       - name: format
         in: query
         description: '`json`, or `text` for the digits alone.'
@@ -790,6 +835,15 @@ paths:
         schema:
           type: string
         example: negative
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+        example: 1
       - name: format
         in: query
         description: '`json`, `csv` or `svg`.'
@@ -1193,6 +1247,7 @@ components:
         - K
         - E
         - steps
+        - formula
         properties:
           discriminant:
             type: integer
@@ -1228,13 +1283,13 @@ components:
             description: The singular modulus k.
           alpha:
             type: string
-            description: The elliptic alpha function at r.
+            description: The elliptic alpha function.
           j:
             type: string
-            description: The j-invariant, 1728/z.
+            description: The j-invariant, which is 1728/z at level 1.
           t:
             type: string
-            description: Berndt and Chan's t, 1 − 6a/b.
+            description: Berndt and Chan's t, which is 1 − 6a/b at level 1.
           K:
             type: string
             description: The complete elliptic integral of the first kind at k.
@@ -1245,7 +1300,14 @@ components:
             type: array
             items:
               $ref: '#/components/schemas/Step'
-      description: The series 1/π = Σ c(n) zⁿ (a + b n).
+          formula:
+            type: string
+            description: 'The series in PARI/GP''s notation: in integers where z is rational, and otherwise in z, a and b.'
+          rational:
+            $ref: '#/components/schemas/RationalForm'
+      description: |-
+        The series 1/π = Σ c(n) zⁿ (a + b n). `discriminant`, `degree` and the fields from `x` to `E` describe its
+        point Nτ.
     Content:
       type: object
       required:
@@ -1359,7 +1421,7 @@ components:
             description: G, lowest power first.
             example:
             - '-36392030000133857280'
-      description: j is a real root of H, and t = G(j) / (|discriminant|·(j − 1728)·H′(j)).
+      description: j is a real root of H, and t = G(j) / (|discriminant|·(j − 1728)·H′(j)). Both belong to the point Nτ.
     Findings:
       type: object
       required:
@@ -1403,6 +1465,7 @@ components:
       required:
       - id
       - r
+      - level
       - radix
       - digits
       - terms
@@ -1416,6 +1479,10 @@ components:
           type: integer
           format: int64
           description: Where the ladder stopped.
+          minimum: 0
+        level:
+          type: integer
+          format: int32
           minimum: 0
         radix:
           type: integer
@@ -1445,6 +1512,7 @@ components:
       example:
         digits: 2
         id: campbell
+        level: 1
         r: 13260
         radix: 10
         seconds:
@@ -1462,6 +1530,7 @@ components:
       - r
       - branch
       - digits_per_term
+      - level
       properties:
         id:
           type: string
@@ -1486,10 +1555,16 @@ components:
           - 'null'
           format: int32
           minimum: 0
+        level:
+          type: integer
+          format: int32
+          description: From 1 to 4. It fixes the coefficients c(n).
+          minimum: 0
       example:
         branch: negative
         digits_per_term: 153.873222
         id: campbell
+        level: 1
         r: 13260
     Health:
       type: object
@@ -1829,6 +1904,24 @@ components:
             type: integer
             format: int64
             example: -212160
+    RationalForm:
+      type: object
+      description: The exact constants, where z is rational.
+      required:
+      - z
+      - a_over_b
+      - b_squared
+      properties:
+        z:
+          type: string
+        a_over_b:
+          type: string
+        b_squared:
+          type: string
+      example:
+        a_over_b: 1103/26390
+        b_squared: 5571456800/96059601
+        z: 1/96059601
     Records:
       type: object
       required:
@@ -1840,7 +1933,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Ranked'
-          description: The fastest series of each degree, from 1 to 32.
+          description: The fastest series of each degree from 1 to 32, at level 1.
         named:
           type: array
           items:
@@ -1917,6 +2010,7 @@ components:
       - ready
       - role
       - series
+      - level
       - kernel
       - threads
       - database
@@ -1937,6 +2031,11 @@ components:
         series:
           type: string
           description: The source of new digits.
+        level:
+          type: integer
+          format: int32
+          description: That series' level.
+          minimum: 0
         kernel:
           type: string
           description: '`ifma`, `avx2`, `neon` or `gmp`.'
@@ -1986,6 +2085,11 @@ components:
           description: In PARI/GP's notation, from the earlier steps.
         value:
           type: string
+        radicals:
+          type:
+          - string
+          - 'null'
+          description: The closed form in the same notation, where the formula solves an equation.
       example:
         formula: -27*x / y^3
         name: z

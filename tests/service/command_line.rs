@@ -108,7 +108,7 @@ fn bad_arguments_are_refused_with_the_cause() {
         ("digits 1e9 -o missing/pi.txt", "missing/pi.txt"),
         ("digits 1e9 -o missing/", "missing/"),
         ("digits 1e9 -o .", "directory"),
-        ("digits 5 --series ramanujan", "campbell"),
+        ("digits 5 --series sato", "campbell"),
         ("digits 5 --series campbell --branch positive", "negative branch"),
         ("serve --listen 0 --series 7", "0.29 digits a term"),
         ("digits 5 --threads 0", "from 1"),

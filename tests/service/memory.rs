@@ -26,7 +26,7 @@ fn the_estimate_covers_the_measured_peak_without_much_waste() {
         "/series/chudnovsky/pi?digits=5M",
         "/series/ramanujan/pi?digits=5M",
         "/series/borwein/pi?digits=600k",
-        "/series/1105/pi?level=3&digits=600k",
+        "/series/1105/pi?level=3&digits=500k",
     ] {
         assert_estimate_holds(path, 3.0);
     }

@@ -61,7 +61,8 @@ def value_of(latex, **names):
     """Reads the few constructions that a closed form has."""
     text = latex.replace(r"\left", "").replace(r"\right", "").replace(r"\,", " ").replace("Bn", "B n")
     text = text.replace("{", "(").replace("}", ")").replace("^", "**").replace(r"\sqrt", " sqrt")
-    text = re.sub(r"\((\d)n\)!", r" fac(\1*n)", text).replace("n!", " fac(n)").replace("(3n)", "(3*n)")
+    text = re.sub(r"\((\d)n\)!", r" fac(\1*n)", text).replace("n!", " fac(n)")
+    text = re.sub(r"(\d)n", r"\1*n", text)
     while (start := text.rfind(r"\frac")) >= 0:
         top = group_end(text, start + 5)
         bottom = group_end(text, top)
