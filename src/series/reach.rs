@@ -6,7 +6,7 @@ use super::identity::Series;
 use super::sum::rectangular::MOST_TERMS;
 use crate::arith::Radix;
 
-/// No run goes further than this. The sizes of the transform's primes would allow four times more.
+/// No run goes further than this. The 32-bit factors of binary splitting would allow three times more.
 const MOST_DIGITS: u64 = 1 << 31;
 
 /// A climbing series stays at its own r for this many digits.

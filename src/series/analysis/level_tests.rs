@@ -76,8 +76,8 @@ fn rational(series: Series) -> Option<RationalForm> {
     RationalForm::new(series, &Control::default()).unwrap()
 }
 
-/// Equations 28, 29, 31 to 44 of S. Ramanujan, "Modular equations and approximations to π" (1914), as
-/// `(level, z, A, B, f²)` with 1/π = f·Σ c(n) zⁿ (A + Bn). His other series, 30, has an irrational z.
+/// The 16 rational series of S. Ramanujan, "Modular equations and approximations to π" (1914), as
+/// `(level, z, A, B, f²)` with 1/π = f·Σ c(n) zⁿ (A + Bn). His seventeenth has an irrational z.
 const PUBLISHED: [(u32, &str, u32, u32, &str); 16] = [
     (4, "1/4", 1, 6, "1/16"),
     (4, "1/64", 5, 42, "1/256"),
@@ -112,7 +112,7 @@ fn ramanujans_series_are_found_among_the_rational_ones() {
 
 #[test]
 fn a_near_miss_is_not_taken_for_a_rational() {
-    // In each, K/z is nearly an integer for the reason that exp(π√163) is.
+    // In each, K/z is nearly an integer for the reason that exp(π√163) is. Their degrees rule them out.
     for (level, r) in [(Level::Two, 326), (Level::Two, 134), (Level::Four, 652)] {
         assert_eq!(rational(Series::new(level, Branch::Negative, r).unwrap()), None);
     }

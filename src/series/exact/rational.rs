@@ -4,7 +4,7 @@ use rug::Rational;
 
 use super::polynomials::Polynomials;
 use super::surd::Surd;
-use crate::arith::Control;
+use crate::arith::{Ball, Control};
 use crate::series::error::Error;
 use crate::series::hauptmodul::Hauptmodul;
 use crate::series::identity::Series;
@@ -32,7 +32,7 @@ impl RationalForm {
         }
         let polynomials = Polynomials::new(series, control)?;
         let found = match hauptmodul {
-            Some(hauptmodul) => confirmed(series, &hauptmodul, &polynomials, control)?,
+            Some(hauptmodul) => found_above_level_one(series, &hauptmodul, &polynomials, control)?,
             None => {
                 let j = Surd::root_of(Rational::ONE).whole(-polynomials.h[0].clone());
                 let a_over_b = polynomials.t(&j).polynomial(&[1, -1]) / j.whole(6);
@@ -47,8 +47,8 @@ impl RationalForm {
     }
 }
 
-/// z and a/b, if the one rational that z could be does give our j.
-fn confirmed(
+/// z and a/b, if z is rational.
+fn found_above_level_one(
     series: Series,
     hauptmodul: &Hauptmodul,
     polynomials: &Polynomials,
@@ -57,18 +57,44 @@ fn confirmed(
     let (rough, scale) = (series.rough_u(hauptmodul, control)?, series.level().scale());
     let base = scale / Hauptmodul::z(&rough);
     assert!(base.holds_at_most_one_integer());
-    let Some(base) = base.integer() else { return Ok(None) };
+    Ok(base.integer().and_then(|base| confirmed((scale, base).into(), rough, hauptmodul, polynomials)))
+}
 
-    let z = Rational::from((scale, base));
+/// `z` with its a/b, if it is the z of the u that `rough` holds.
+fn confirmed(
+    z: Rational,
+    rough: Ball,
+    hauptmodul: &Hauptmodul,
+    polynomials: &Polynomials,
+) -> Option<(Rational, Surd)> {
     let root = Surd::root_of(&(1 - z.clone()));
     let u = root.polynomial(&[1, -1]) / root.polynomial(&[1, 1]);
     let j = hauptmodul.j(&u);
     if j.polynomial(&polynomials.h).to_rational().is_none_or(|value| !value.is_zero()) {
-        return Ok(None);
+        return None;
     }
     // Both this u and ours are roots of H(j(u)). It is monotonic between them, so they are one.
     let between = rough.clone().widened((u.to_ball(rough.precision()) - rough).upper_bound());
     let slope = hauptmodul.j(&between).polynomial(&polynomials.derivative()) * hauptmodul.slope(&between);
     assert!(slope.accuracy() >= 1);
-    Ok(Some((z, hauptmodul.a_over_b(&u, &polynomials.t(&j)))))
+    Some((z, hauptmodul.a_over_b(&u, &polynomials.t(&j))))
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Integer;
+
+    use super::*;
+
+    #[test]
+    fn a_candidate_is_refused_however_near_it_is() {
+        let (series, control): (Series, _) = ("ramanujan".parse().unwrap(), Control::default());
+        let (hauptmodul, polynomials) =
+            (series.level().hauptmodul().unwrap(), Polynomials::new(series, &control).unwrap());
+        let rough = series.rough_u(&hauptmodul, &control).unwrap();
+        let is_confirmed = |z| confirmed(z, rough.clone(), &hauptmodul, &polynomials).is_some();
+        let z = Rational::from((1, 99u32.pow(4)));
+        assert!(is_confirmed(z.clone()));
+        assert!(!is_confirmed(z + Rational::from((1, Integer::from(1) << 1000))));
+    }
 }

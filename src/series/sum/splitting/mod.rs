@@ -27,6 +27,7 @@ impl IntegerSeries {
 
     pub fn sum(&self, precision: usize, control: &Control) -> Result<Sum, Cancelled> {
         let terms = self.terms_for(precision);
+        assert!(self.level.s() * terms <= u64::from(u32::MAX), "the factors of a term outgrow their words");
         let levels = (terms as f64 / SERIAL_TERMS as f64).log2().ceil().max(0.0) + BASE_LEVELS;
         let share_per_term = 1.0 / (terms as f64 * levels);
         let splitting = Splitting { series: self, leaves: Leaves::new(self), control, share_per_term };
