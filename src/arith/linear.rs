@@ -28,13 +28,13 @@ impl Shifted<'_> {
         let limbs = self.0.as_limbs();
         let lowest_bit = 64 * first as i64 - self.1;
         let (start, offset) = (lowest_bit.div_euclid(64), lowest_bit.rem_euclid(64));
-        let join = |low: u64, high: u64| low >> offset | high << 1 << (63 - offset);
+        let join = move |low: u64, high: u64| low >> offset | high << 1 << (63 - offset);
         let limb =
             |index: i64| usize::try_from(index).ok().and_then(|index| limbs.get(index)).copied().unwrap_or(0);
         match usize::try_from(start).ok().and_then(|start| limbs.get(start..start + out.len() + 1)) {
             Some(inside) => simd::enter_if_available(
                 #[inline(always)]
-                || {
+                move || {
                     (0..inside.len())
                         .step_by(8)
                         .for_each(|limb| simd::prefetch(inside.as_ptr().wrapping_add(CHUNK + limb)));
