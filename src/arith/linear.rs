@@ -133,6 +133,8 @@ unsafe fn build(
         let size = length as gmp::size_t;
         gmp::mpz_limbs_finish(result.as_raw_mut(), if negative != wrapped { -size } else { size });
     }
+    #[cfg(test)]
+    let result = super::testing::exposed_to_faults(result);
     result
 }
 

@@ -39,7 +39,7 @@ pub(crate) use fixed::{Checksummed, Fixed};
 #[cfg(feature = "server")]
 pub(crate) use gmp_memory::serve_gmp;
 pub(crate) use kernel::Kernel;
-pub(crate) use limbs::{bit_length, keep_signed_low_bits};
+pub(crate) use limbs::{bit_length, keep_signed_low_bits, low_bits};
 pub(crate) use linear::{Shifted, sum};
 pub(crate) use magnitude::Magnitude;
 pub(crate) use product::Factor;

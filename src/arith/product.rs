@@ -98,6 +98,8 @@ impl<'a> Factor<'a> {
             Integer::from(self.value * other.value).abs() >> from
         };
         keep_low_bits(&mut window, to - from);
+        #[cfg(test)]
+        let window = super::testing::exposed_to_faults(window);
         window
     }
 

@@ -1,5 +1,6 @@
-//! Seeded generators for the property tests.
+//! Seeded generators and faults for the tests.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use proptest::prelude::*;
@@ -46,4 +47,29 @@ pub fn integer(bits: Range<usize>) -> impl Strategy<Value = Integer> {
 pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.unwrap().install(work)
+}
+
+thread_local! {
+    /// How many results this thread has made, and which of them is to be spoilt.
+    static RESULTS: Cell<(u64, Option<u64>)> = const { Cell::new((0, None)) };
+}
+
+/// Every ball, long product and long sum passes through here as it is made.
+pub fn exposed_to_faults(mut result: Integer) -> Integer {
+    let (count, target) = RESULTS.get();
+    if result.significant_digits::<u64>() > 4 {
+        RESULTS.set((count + 1, target));
+        if target == Some(count) {
+            result.toggle_bit(fastrand::Rng::with_seed(count).u32(..result.significant_bits()));
+        }
+    }
+    result
+}
+
+/// Runs `work` on one thread, with a bit flipped in result number `target`, and counts the results.
+pub fn with_fault<R: Send>(target: Option<u64>, work: impl FnOnce() -> R + Send) -> (R, u64) {
+    with_threads(1, || {
+        RESULTS.set((0, target));
+        (work(), RESULTS.get().0)
+    })
 }

@@ -17,7 +17,7 @@ pub const DEFAULT_DIGITS: u64 = 100;
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
-    "id": "campbell", "r": 13260, "level": 1, "radix": 10, "digits": 2, "terms": 1, "witness": "chudnovsky",
+    "id": "campbell", "r": 13260, "level": 1, "radix": 10, "digits": 2, "terms": 1, "witness": "bbp",
     "seconds": {"constants": 0.0002, "sum": 0.00003, "total": 0.0003}, "value": "3.14",
 }))]
 pub struct FreshRun {
@@ -28,7 +28,7 @@ pub struct FreshRun {
     radix: u32,
     digits: u64,
     terms: u64,
-    /// The formula that confirmed the digits: `chudnovsky` or `bbp`.
+    /// The formula that confirmed the digits: `bbp`, which is Bellard's.
     witness: &'static str,
     /// By phase, and their `total`.
     seconds: BTreeMap<&'static str, f64>,

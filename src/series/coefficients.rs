@@ -14,11 +14,19 @@ pub struct Coefficients {
     pub b: Ball,
 }
 
-/// Constants whose sum is `numerator / π`. Leaving a common factor out of a and b saves two products.
+/// Constants whose sum is `numerator / π`. The numerator has an endless binary expansion, so that
+/// multiplying by it spreads a fault in the other factor as far as the bits that the witness sees.
 #[derive(Clone)]
 pub struct Scaled {
     pub coefficients: Coefficients,
     pub numerator: Ball,
+}
+
+impl From<Coefficients> for Scaled {
+    fn from(Coefficients { level, z, a, b }: Coefficients) -> Self {
+        let (one, numerator) = (Ball::new(1, b.precision()), 1 / b);
+        Self { coefficients: Coefficients { level, z, a: a * &numerator, b: one }, numerator }
+    }
 }
 
 impl Scaled {

@@ -137,10 +137,7 @@ impl Series {
         let (Some(Radicals { seed, quadruplings: steps @ 1.. }), Branch::Negative) =
             (self.radicals(), self.branch())
         else {
-            return Ok(Scaled {
-                coefficients: self.coefficients(precision, control)?,
-                numerator: Ball::new(1, 64),
-            });
+            return Ok(self.coefficients(precision, control)?.into());
         };
         let trace = &mut Trace::counting(control, STEPS + steps);
         ladder::climb((seed.derive)(precision, trace)?, steps, trace)

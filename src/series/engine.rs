@@ -10,7 +10,7 @@ use super::error::Error;
 use super::exact::Polynomials;
 use super::identity::Series;
 use super::sum;
-use super::witness::Witness;
+use super::witness;
 use crate::arith::{Checksummed, Control, Fixed, Radix, radix};
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
@@ -100,18 +100,13 @@ impl Engine {
         let series = request.series.rung_for(count, radix);
         let climbs = series != request.series;
         let precision = radix.bits_for(count as usize) + guard;
-        let witness = request.witness.then(|| Witness::of(series));
-        let [constants, sum, quotient, witnessing, conversion] = spans(method, climbs, witness.is_some());
+        let [constants, sum, quotient, witnessing, conversion] = spans(method, climbs, request.witness);
 
-        let (pi, terms) = if let Method::BinarySplitting(integers) = method {
+        let (factors, terms) = if let Method::BinarySplitting(integers) = method {
             control.begin("sum", sum)?;
             let sum = self.result_of("sum", integers.sum(precision, control)?);
             control.begin("quotient", quotient)?;
-            let factors = self.result_of("quotient", sum.factors(control)?);
-            // The last bits show a fault in either factor, and the checksum one in their product.
-            let [quotient, root] = factors.map(|factor| Fixed::new(&factor, precision + 8));
-            let product = self.result_of("product", Checksummed::product(quotient, root));
-            (product.truncated(precision), integers.terms_for(precision))
+            (sum.factors(control)?, integers.terms_for(precision))
         } else {
             control.begin("constants", constants)?;
             let scaled = self.result_of("constants", self.coefficients(series, precision, control)?);
@@ -120,19 +115,25 @@ impl Engine {
             let terms = sum::terms_for(precision, series.bits_per_term());
             let sum = self.result_of("sum", sum::enclose(coefficients, terms, control)?);
             control.begin("quotient", quotient)?;
-            let pi = self.result_of("quotient", numerator / sum);
-            (Checksummed::new(Fixed::new(&pi, precision)), terms)
+            ([1 / sum, numerator], terms)
         };
+        // The last bits show a fault in either factor, and the checksum one in their product.
+        let [left, right] = self.result_of("quotient", factors);
+        let balance = right.upper_bound().bits();
+        let [left, right] =
+            [left.scaled(balance), right.scaled(-balance)].map(|it| Fixed::new(&it, precision + 8));
+        let product = self.result_of("product", Checksummed::product(left, right));
 
         // The checksum is older than the witness and is spent on the digits, so no step falls between.
-        let pi = self.result_of("fixed point", pi);
-        if let Some(witness) = witness {
+        let pi = self.result_of("fixed point", product.truncated(precision));
+        if pi.number.error.bits() > guard as i64 {
+            return Ok(None);
+        }
+        if request.witness {
             control.begin("witness", witnessing)?;
-            if !witness.confirms(&pi.number, control)? {
-                return Err(self.disagreement(format!(
-                    "the witness {} contradicts the series {series}",
-                    witness.name()
-                )));
+            if !witness::confirms(&pi.number, control)? {
+                return Err(self
+                    .disagreement(format!("the witness {} contradicts the series {series}", witness::NAME)));
             }
         }
         let pi = self.result_of("witness", pi);
@@ -141,7 +142,7 @@ impl Engine {
         let Some(digits) = self.convert(&pi, request, control)? else {
             return Ok(None);
         };
-        let witness = witness.map(Witness::name);
+        let witness = request.witness.then_some(witness::NAME);
         Ok(Some(Run { digits, r: series.r(), terms, witness, seconds: control.finish() }))
     }
 
@@ -199,9 +200,9 @@ impl Engine {
 /// Each phase's part of the progress bar, from its measured share of the time.
 fn spans(method: Method, climbs: bool, has_witness: bool) -> [Range<f64>; 5] {
     let [constants, sum, quotient, witness, conversion] = match (method, climbs) {
-        (Method::BinarySplitting(_), _) => [0.0, 72.0, 14.0, 60.0, 14.0],
-        (_, true) => [72.0, 18.0, 2.0, 40.0, 8.0],
-        (_, false) => [20.0, 75.0, 1.0, 15.0, 4.0],
+        (Method::BinarySplitting(_), _) => [0.0, 72.0, 10.0, 6.0, 12.0],
+        (_, true) => [74.0, 13.0, 3.0, 3.0, 7.0],
+        (_, false) => [14.0, 81.0, 1.0, 1.0, 3.0],
     };
     let shares = [constants, sum, quotient, if has_witness { witness } else { 0.0 }, conversion];
     let total: f64 = shares.iter().sum();

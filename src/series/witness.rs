@@ -1,71 +1,44 @@
-//! Confirms a value of π by different mathematics.
+//! Confirms a value of π by different mathematics: its last bits, by Bellard's formula.
+//!
+//! The value is a checksummed product of two long numbers, so a fault in either reaches those bits.
 
-use super::catalog::Method;
 use super::far_digits::BELLARD;
-use super::identity::Series;
-use super::sum::splitting::CHUDNOVSKY;
-use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits};
+use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits, low_bits};
 
-/// Up to 40 of these are the formula's own error.
-const LAST_BITS: usize = 120;
+pub const NAME: &str = "bbp";
 
-/// The last bits prove nothing about a value whose own error fills them.
-const LARGEST_ERROR_BITS: i64 = 32;
+/// This many bits are compared above those that either error could reach.
+const TELLING_BITS: usize = 80;
 
-#[derive(Clone, Copy)]
-pub enum Witness {
-    /// Chudnovsky's series, to the full precision.
-    Chudnovsky,
-    /// The last bits alone, by Bellard's formula.
-    Bbp,
-}
-
-impl Witness {
-    pub fn of(series: Series) -> Self {
-        match series.method() {
-            Method::BinarySplitting(_) => Self::Bbp,
-            Method::Fixed | Method::Climbing => Self::Chudnovsky,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Chudnovsky => "chudnovsky",
-            Self::Bbp => "bbp",
-        }
-    }
-
-    /// Whether `pi` could be right to its last bit, given its error.
-    pub fn confirms(self, pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
-        match self {
-            Self::Chudnovsky => Ok(CHUDNOVSKY.sum(pi.point, control)?.admits(&pi.to_ball(), pi.point)),
-            Self::Bbp => {
-                let expected = BELLARD.bits_before(pi.point as u64, LAST_BITS, control)?;
-                let mut gap = expected.value - pi.value.to_u128_wrapping();
-                keep_signed_low_bits(&mut gap, LAST_BITS);
-                Ok(pi.error.bits() <= LARGEST_ERROR_BITS
-                    && Magnitude::below(&gap) <= pi.error + expected.error)
-            }
-        }
-    }
+/// Whether `pi` could be right to its last bit, given its error.
+pub fn confirms(pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
+    let allowed = pi.error + BELLARD.error(pi.point as u64);
+    let width = allowed.bits() as usize + TELLING_BITS;
+    let expected = BELLARD.bits_before(pi.point as u64, width, control)?;
+    let mut gap = expected.value - low_bits(&pi.value, width);
+    keep_signed_low_bits(&mut gap, width);
+    Ok(Magnitude::below(&gap) <= allowed)
 }
 
 #[cfg(test)]
 mod tests {
+    use rug::Integer;
+
     use super::*;
+    use crate::series::sum::splitting::CHUDNOVSKY;
 
     #[test]
-    fn each_witness_accepts_pi_and_rejects_an_error_in_the_last_digit() {
+    fn a_change_within_the_error_is_accepted_and_one_in_any_of_80_bits_above_it_is_not() {
         let (precision, control) = (10_000, Control::default());
-        let ball = CHUDNOVSKY.pi(precision, &control).unwrap();
-        let off_by = |units: u64, error_bits: i64| {
-            let Fixed { value, point, .. } = Fixed::new(&ball, precision);
-            Fixed { value: value + units, point, error: Magnitude::power_of_two(error_bits) }
-        };
-        for witness in [Witness::Chudnovsky, Witness::Bbp] {
-            assert!(witness.confirms(&off_by(0, 4), &control).unwrap());
-            assert!(!witness.confirms(&off_by(u64::MAX, 4), &control).unwrap());
+        let Fixed { value, point, .. } = Fixed::new(&CHUDNOVSKY.pi(precision, &control).unwrap(), precision);
+        for error_bits in [22, 60, 127] {
+            let error = Magnitude::power_of_two(error_bits);
+            let confirms_with = |bit: i64| {
+                confirms(&Fixed { value: &value + (Integer::from(1) << bit as u32), point, error }, &control)
+                    .unwrap()
+            };
+            assert!(confirms_with(error_bits - 1));
+            assert!((error_bits + 2..error_bits + 80).all(|bit| !confirms_with(bit)));
         }
-        assert!(!Witness::Bbp.confirms(&off_by(u64::MAX, 100), &control).unwrap());
     }
 }

@@ -84,7 +84,7 @@ fn the_first_million_come_from_13260_even_when_more_are_asked_for() {
     assert_eq!(computations.len(), 2);
     assert_eq!((&computations[0]["r"], &computations[0]["digits"]), (&13260.into(), &1_048_576.into()));
     assert!(computations[1]["r"].as_u64().unwrap() > 13260);
-    assert!(computations.iter().all(|run| run["series"] == "campbell" && run["witness"] == "chudnovsky"));
+    assert!(computations.iter().all(|run| run["series"] == "campbell" && run["witness"] == "bbp"));
 }
 
 #[test]

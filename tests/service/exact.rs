@@ -62,7 +62,7 @@ fn any_series_of_low_degree_gives_digits_within_its_rate() {
     assert_eq!(server.computations()[0]["r"], 13_843);
     for query in ["58/pi?branch=positive&", "10/pi?", "1684027/pi?"] {
         let run = server.json(&format!("/series/{query}digits=5000"));
-        assert!(run["value"] == mpfr_text(5000) && run["witness"] == "chudnovsky", "{query}");
+        assert!(run["value"] == mpfr_text(5000) && run["witness"] == "bbp", "{query}");
     }
     server.get("/series/7/pi?digits=5000").problem(422, "gains 0.29 digits a term");
     assert_eq!(server.json("/series/13843")["derivation"], "modular");

@@ -42,6 +42,8 @@ impl Ball {
     }
 
     pub fn from_parts(mid: Integer, exponent: i64, radius: Magnitude, precision: usize) -> Self {
+        #[cfg(test)]
+        let mid = super::testing::exposed_to_faults(mid);
         let mut ball = Self { mid, exponent, radius, precision };
         // Dropping a few limbs would cost a pass and save nothing.
         let excess = bit_length(&ball.mid).saturating_sub(ball.useful_bits());

@@ -78,7 +78,7 @@ struct Cache {
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
-    "series": "campbell", "r": 13260, "terms": 853, "digits": 131072, "radix": 10, "witness": "chudnovsky", "seconds": 0.03,
+    "series": "campbell", "r": 13260, "terms": 853, "digits": 131072, "radix": 10, "witness": "bbp", "seconds": 0.03,
 }))]
 struct Computation {
     series: String,

@@ -1,4 +1,4 @@
-//! Flips one bit in the result of each step in turn. Expected digits come from MPFR's π.
+//! Flips one bit in the result of each step, or of one operation within it. Expected digits come from MPFR's π.
 
 use fastrand::Rng;
 use rug::Integer;
@@ -6,10 +6,17 @@ use rug::Integer;
 use super::tests::{mpfr_digits, request};
 use super::*;
 use crate::arith::Ball;
+use crate::arith::testing::with_fault;
 use crate::series::coefficients::Coefficients;
+use crate::series::{Branch, Level};
 
 const DIGITS: u64 = 3000;
-const FLIPS: u64 = 40;
+const FLIPS: u64 = 24;
+const STEPS: [&str; 7] = ["constants", "sum", "quotient", "product", "fixed point", "witness", "conversion"];
+
+/// Enough for Newton's method and the transforms to take part.
+const LONG_DIGITS: u64 = 13_000;
+const INNER_FLIPS: u64 = 150;
 
 pub struct Fault {
     step: &'static str,
@@ -81,16 +88,30 @@ fn digits_despite(step: &'static str, seed: u64, request: Request) -> Result<Vec
     run.map(|run| run.digits)
 }
 
+/// The named series, a rung of the ladder, and series from polynomials at each level, one of them rational.
+fn every_kind() -> impl Iterator<Item = Series> {
+    let numbered = [
+        (Level::One, 212_160),
+        (Level::One, 13_843),
+        (Level::Two, 74),
+        (Level::Three, 1105),
+        (Level::Four, 232),
+    ];
+    Series::catalog().chain(numbered.map(|(level, r)| Series::new(level, Branch::Negative, r).unwrap()))
+}
+
 #[test]
 fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
-    for (series, steps) in [
-        ("campbell", ["constants", "sum", "quotient", "fixed point", "witness", "conversion"]),
-        ("13843", ["constants", "sum", "quotient", "fixed point", "witness", "conversion"]),
-        ("ramanujan", ["sum", "quotient", "product", "fixed point", "witness", "conversion"]),
-        ("chudnovsky", ["sum", "quotient", "product", "fixed point", "witness", "conversion"]),
-    ] {
-        for (radix, step) in Radix::ALL.into_iter().flat_map(|radix| steps.map(|step| (radix, step))) {
-            let (request, right) = (Request { radix, ..request(series, DIGITS) }, mpfr_digits(DIGITS, radix));
+    for series in every_kind() {
+        let steps = match series.method() {
+            Method::BinarySplitting(_) => &STEPS[1..],
+            _ => &STEPS,
+        };
+        for (radix, step) in
+            Radix::ALL.into_iter().flat_map(|radix| steps.iter().map(move |step| (radix, *step)))
+        {
+            let (request, right) =
+                (Request { series, radix, ..request("7", DIGITS) }, mpfr_digits(DIGITS, radix));
             let mut caught = 0;
             for seed in 0..FLIPS {
                 match digits_despite(step, seed, request) {
@@ -102,6 +123,31 @@ fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
             // The rest fell in the guard bits.
             assert!(caught > FLIPS * 3 / 4, "{series}, {step}: only {caught} flips were caught");
         }
+    }
+}
+
+#[test]
+fn a_flipped_bit_in_any_operation_gives_the_right_digits_or_none() {
+    let right = mpfr_digits(LONG_DIGITS, Radix::Decimal);
+    for series in every_kind() {
+        // A fault can also break what an operation asserts, which gives no digits either.
+        let run = || {
+            let compute = || {
+                Engine::default()
+                    .compute(Request { series, ..request("7", LONG_DIGITS) }, &Control::default())
+            };
+            std::panic::catch_unwind(compute).ok().and_then(Result::ok).map(|run| run.digits)
+        };
+        // The first run fills the tables that later ones share.
+        assert!(run().as_ref() == Some(&right));
+        let (count, mut random) = (with_fault(None, run).1, Rng::with_seed(series.r()));
+        // Half go to the last operations, after which there is least to spread a fault.
+        let last = count.saturating_sub(INNER_FLIPS / 2)..count;
+        let targets: Vec<_> = last.chain((0..INNER_FLIPS / 2).map(|_| random.u64(..count))).collect();
+        let outcomes: Vec<_> = targets.iter().filter_map(|target| with_fault(Some(*target), run).0).collect();
+        assert!(outcomes.iter().all(|digits| *digits == right), "{series}: wrong digits");
+        // The rest fell on bits that do not count, or on estimates.
+        assert!(outcomes.len() < targets.len() * 3 / 4, "{series}: {} flips went unnoticed", outcomes.len());
     }
 }
 

@@ -16,10 +16,7 @@ impl Engine {
     pub fn corrupt_constants(&self, series: Series) {
         let mut coefficients = series.coefficients(1_000_000, &Control::default()).unwrap();
         coefficients.a = coefficients.a + Ball::new(1, 64).scaled(-1000);
-        self.constants
-            .lock()
-            .unwrap()
-            .insert(series, Arc::new(Scaled { coefficients, numerator: Ball::new(1, 64) }));
+        self.constants.lock().unwrap().insert(series, Arc::new(coefficients.into()));
     }
 }
 

@@ -17,8 +17,6 @@ use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
 const SERIAL_TERMS: u64 = 1024;
 /// The serial runs take about as long as this many levels above them.
 const BASE_LEVELS: f64 = 6.0;
-/// A comparison may come out this many bits vaguer than what it compares.
-const COMPARISON_SLACK_BITS: i64 = 8;
 
 impl IntegerSeries {
     pub fn terms_for(&self, precision: usize) -> u64 {
@@ -53,24 +51,13 @@ pub struct Sum {
 }
 
 impl Sum {
-    /// Two numbers near 1 whose product is π.
+    /// Two numbers whose product is π.
     pub fn factors(self, control: &Control) -> Result<[Ball; 2], Cancelled> {
         let precision = self.denominator.precision();
         let root = || Ball::new(self.radicand, precision).sqrt();
         let (quotient, root) = both(precision, || self.numerator / self.denominator, root);
         control.advance(0.8)?;
-        let balance = root.upper_bound().bits();
-        Ok([quotient.scaled(balance), root.scaled(-balance)])
-    }
-
-    /// Whether `pi`, which is positive, could be this value. Squaring spares the root and the quotient.
-    ///
-    /// A vague sum would admit anything, so it must have `precision` bits, or as many as `pi` has.
-    pub fn admits(&self, pi: &Ball, precision: usize) -> bool {
-        let exact_side = || self.numerator.square() * self.radicand;
-        let (left, right) = both(precision, || (pi * &self.denominator).square(), exact_side);
-        let needed_bits = pi.accuracy().min(precision as i64) - COMPARISON_SLACK_BITS;
-        left.accuracy().min(right.accuracy()) >= needed_bits && left.overlaps(&right)
+        Ok([quotient, root])
     }
 }
 
@@ -176,12 +163,6 @@ mod tests {
             let expected = Float::with_val(precision as u32 + 400, Constant::Pi).to_rational().unwrap();
             prop_assert!(found.contains(&expected));
             prop_assert!(found.accuracy() >= precision as i64 - 4);
-
-            let sum = series.sum(precision, &control).unwrap();
-            prop_assert!(sum.admits(&found, precision));
-            prop_assert!(!sum.admits(&(&found + Ball::new(1, 64).scaled(12 - precision as i64)), precision));
-            let finer = series.pi(precision + 200, &control).unwrap();
-            prop_assert!(!sum.admits(&finer, precision + 200));
         }
     }
 }
