@@ -64,6 +64,33 @@ impl Spares {
     }
 }
 
+/// Bytes from these pages, which go back when it is dropped. They start out arbitrary.
+pub struct Block(&'static mut [u8]);
+
+impl Block {
+    pub fn new(bytes: usize) -> Self {
+        assert!(bytes > 0);
+        // SAFETY: the bytes are initialised, and ours alone until `drop` gives them back.
+        Self(unsafe { std::slice::from_raw_parts_mut(take(bytes), bytes) })
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.0
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        self.0
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        let bytes = std::mem::take(&mut self.0);
+        // SAFETY: only `new` makes a block, and this was the only reference to it.
+        unsafe { give_back(bytes.as_mut_ptr(), bytes.len()) };
+    }
+}
+
 /// `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
 pub fn take(bytes: usize) -> *mut u8 {
     let length = bytes.next_multiple_of(GRAIN);
