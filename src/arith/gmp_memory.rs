@@ -46,7 +46,7 @@ unsafe extern "C" fn reallocate(block: *mut c_void, old: usize, new: usize) -> *
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::pages::HUGE_PAGE;
+    use crate::arith::paging::PAGING;
 
     #[test]
     fn blocks_keep_their_contents_through_any_resizing() {
@@ -55,7 +55,7 @@ mod tests {
         for _ in 0..300 {
             let index = random.usize(..blocks.len());
             let (block, old) = blocks[index];
-            let new = 1 + (random.usize(..4 * HUGE_PAGE) >> random.u8(..10));
+            let new = 1 + (random.usize(..4 * PAGING.page) >> random.u8(..10));
             unsafe {
                 let moved = reallocate(block, old, new);
                 let bytes = std::slice::from_raw_parts_mut(moved.cast::<u8>(), new);

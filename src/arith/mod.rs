@@ -24,6 +24,7 @@ mod magnitude;
 mod newton;
 mod ntt;
 mod pages;
+mod paging;
 mod product;
 pub(crate) mod radix;
 mod residue;

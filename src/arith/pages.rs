@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub const HUGE_PAGE: usize = 2 << 20;
+use super::paging::PAGING;
 
-const LEAST_MAPPED: usize = 16 * HUGE_PAGE;
+const LEAST_MAPPED: usize = 32 << 20;
 
 /// Blocks start at multiples of this, and are multiples of it long.
 pub const GRAIN: usize = 1 << 10;
@@ -57,10 +57,10 @@ impl Spares {
 
     fn take_page(&mut self) -> Option<usize> {
         let holds_a_page = |&(start, length): &(&usize, &usize)| {
-            start.next_multiple_of(HUGE_PAGE) + HUGE_PAGE <= start + length
+            start.next_multiple_of(PAGING.page) + PAGING.page <= start + length
         };
         let (&start, _) = self.0.iter().find(holds_a_page)?;
-        Some(self.cut(start, start.next_multiple_of(HUGE_PAGE), HUGE_PAGE))
+        Some(self.cut(start, start.next_multiple_of(PAGING.page), PAGING.page))
     }
 }
 
@@ -98,7 +98,7 @@ pub fn take(bytes: usize) -> *mut u8 {
         return start as *mut u8;
     }
     // Room for more of the same leaves less of each page stranded, and costs nothing until it is touched.
-    let mapped = (length * (LEAST_MAPPED / length).clamp(1, 16)).next_multiple_of(HUGE_PAGE);
+    let mapped = (length * (LEAST_MAPPED / length).clamp(1, 16)).next_multiple_of(PAGING.page);
     let start = map(mapped);
     spares().add(start as usize + length, mapped - length);
     start
@@ -109,24 +109,28 @@ fn map(length: usize) -> *mut u8 {
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: only the new mapping and spare pages are touched, and nobody else refers to either.
     unsafe {
-        let mapped = libc::mmap(std::ptr::null_mut(), length + HUGE_PAGE, access, kind, -1, 0);
+        let mapped = libc::mmap(std::ptr::null_mut(), length + PAGING.page, access, kind, -1, 0);
         if mapped == libc::MAP_FAILED {
             out_of_memory(length);
         }
-        let skipped = mapped.align_offset(HUGE_PAGE);
+        let skipped = mapped.align_offset(PAGING.page);
         let start = mapped.add(skipped);
         if skipped > 0 {
             libc::munmap(mapped, skipped);
         }
-        libc::munmap(start.add(length), HUGE_PAGE - skipped);
+        libc::munmap(start.add(length), PAGING.page - skipped);
 
         #[cfg(target_os = "linux")]
         {
-            libc::madvise(start, length, libc::MADV_HUGEPAGE);
+            libc::madvise(
+                start,
+                length,
+                if PAGING.is_huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE },
+            );
             let recycled = std::iter::from_fn(|| spares().take_page());
-            for (offset, spare) in (0..length).step_by(HUGE_PAGE).zip(recycled) {
+            for (offset, spare) in (0..length).step_by(PAGING.page).zip(recycled) {
                 let (from, to) = (spare as *mut c_void, start.add(offset));
-                if libc::mremap(from, HUGE_PAGE, HUGE_PAGE, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, to)
+                if libc::mremap(from, PAGING.page, PAGING.page, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, to)
                     != to
                 {
                     out_of_memory(length);
@@ -147,9 +151,9 @@ pub unsafe fn give_back(start: *mut u8, bytes: usize) {
 
 /// Returns spare pages to the system until they come to `bytes`, as before a large allocation elsewhere.
 pub fn release_spares(bytes: usize) {
-    for page in std::iter::from_fn(|| spares().take_page()).take(bytes / HUGE_PAGE) {
+    for page in std::iter::from_fn(|| spares().take_page()).take(bytes / PAGING.page) {
         // SAFETY: nobody refers to a spare page.
-        unsafe { libc::munmap(page as *mut c_void, HUGE_PAGE) };
+        unsafe { libc::munmap(page as *mut c_void, PAGING.page) };
     }
 }
 
