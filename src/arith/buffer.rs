@@ -24,14 +24,14 @@ impl Buffer {
         Self::Large(Block::new(bytes))
     }
 
-    pub fn vectors<V: Pod>(&self) -> &[V] {
+    pub fn words(&self) -> &[u64] {
         match self {
             Self::Small(lines) => bytemuck::cast_slice(lines),
             Self::Large(block) => bytemuck::cast_slice(block.bytes()),
         }
     }
 
-    pub fn vectors_mut<V: Pod>(&mut self) -> &mut [V] {
+    pub fn words_mut(&mut self) -> &mut [u64] {
         match self {
             Self::Small(lines) => bytemuck::cast_slice_mut(lines),
             Self::Large(block) => bytemuck::cast_slice_mut(block.bytes_mut()),

@@ -2,8 +2,6 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::Pod;
-
 use super::simd::prefetch;
 
 /// Some columns of a block that is seen as `RADIX` equal rows.
@@ -19,7 +17,7 @@ pub struct Columns<'a, V, const RADIX: usize> {
 // SAFETY: it stands for an exclusive borrow of its columns.
 unsafe impl<V: Send, const RADIX: usize> Send for Columns<'_, V, RADIX> {}
 
-impl<'a, V: Pod, const RADIX: usize> Columns<'a, V, RADIX> {
+impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
     #[inline(always)]
     pub fn new(block: &'a mut [V]) -> Self {
         let stride = block.len() / RADIX;
@@ -54,9 +52,10 @@ impl<'a, V: Pod, const RADIX: usize> Columns<'a, V, RADIX> {
     pub fn update(&mut self, fetch_ahead: Option<isize>, change: impl Fn(&mut [V; RADIX])) {
         for column in self.first..self.first + self.count {
             let address = |row: usize| self.start.wrapping_add(row * self.stride + column);
-            let mut values = [V::zeroed(); RADIX];
-            for (row, value) in values.iter_mut().enumerate() {
-                // SAFETY: the element lies in the columns that we hold.
+            // SAFETY: each element lies in the columns that we hold.
+            let mut values = [unsafe { address(0).read() }; RADIX];
+            for (row, value) in values.iter_mut().enumerate().skip(1) {
+                // SAFETY: as above.
                 *value = unsafe { address(row).read() };
             }
             if let Some(offset) = fetch_ahead {

@@ -21,6 +21,7 @@ impl Fixed {
         Self { value, point, error }
     }
 
+    #[cfg(test)]
     pub fn to_ball(&self) -> Ball {
         Ball::from_parts(self.value.clone(), 0, self.error, self.point).scaled(-(self.point as i64))
     }
@@ -34,6 +35,7 @@ pub struct Checksummed {
 }
 
 impl Checksummed {
+    #[cfg(test)]
     pub fn new(number: Fixed) -> Self {
         Self { residue: Residue::of(&number.value), number }
     }

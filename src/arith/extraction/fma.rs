@@ -5,11 +5,10 @@
 
 use std::ops::Range;
 
-use bytemuck::{Zeroable, cast};
 use rug::Integer;
 
 use super::{Formula, from_digits};
-use crate::arith::simd::{self, Doubles, ROUNDER, Words};
+use crate::arith::simd::{Doubles, ROUNDER, Simd, Words};
 
 /// The bits of a quotient that one step of long division gives.
 const DIGIT_BITS: usize = 40;
@@ -21,9 +20,10 @@ const SHORT_MODULUS: u64 = 170_000_000;
 const FIRST_POWER: u64 = 50;
 
 pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, width: usize) -> Integer {
-    let mut sums = vec![Words::zeroed(); width.div_ceil(DIGIT_BITS)];
+    let simd = Simd::new();
+    let mut sums = vec![simd.zeroed::<Words>(); width.div_ceil(DIGIT_BITS)];
     let top = top - (sums.len() * DIGIT_BITS) as u64;
-    let lanes = |value: &dyn Fn(u64) -> f64| -> Doubles { cast([0, 1, 2, 3].map(value)) };
+    let lanes = |value: &dyn Fn(u64) -> f64| -> Doubles { simd.cast([0, 1, 2, 3].map(value)) };
     let factors = formula.fractions.map(|fraction| {
         lanes(&|lane| ((formula.sign(lane) * fraction.weight) << (formula.step * (3 - lane))) as f64)
     });
@@ -32,21 +32,21 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
     let strides = formula.fractions.map(|fraction| lanes(&|_| (4 * fraction.slope) as f64));
 
     let is_short = formula.fractions.iter().all(|fraction| fraction.denominator(terms.end) < SHORT_MODULUS);
-    simd::enter(
+    simd.enter(
         #[inline(always)]
         || {
-            let (rounder, base) = (Doubles::splat(ROUNDER), two_to(DIGIT_BITS as u64));
+            let (rounder, base) = (simd.splat(ROUNDER), two_to(simd, DIGIT_BITS as u64));
             for first in terms.step_by(4) {
                 let mut inverses = m;
                 for inverse in &mut inverses {
-                    *inverse = Doubles::splat(1.0) / *inverse;
+                    *inverse = simd.splat(1.0) / *inverse;
                 }
                 let mut x = powers_of_two(top - formula.step * (first + 3), &m, &inverses, is_short);
                 for i in 0..N {
                     x[i] = reduced(x[i] * factors[i], m[i], inverses[i]);
                 }
                 for sum in &mut sums {
-                    let mut digits = Doubles::zeroed();
+                    let mut digits = simd.zeroed::<Doubles>();
                     for i in 0..N {
                         let dividend = x[i] * base;
                         let digit = dividend.nearest_product(inverses[i]);
@@ -73,8 +73,9 @@ fn powers_of_two<const N: usize>(
     inverses: &[Doubles; N],
     is_short: bool,
 ) -> [Doubles; N] {
+    let simd = m[0].simd();
     let mut squarings = u64::BITS - (exponent / (FIRST_POWER + 1)).leading_zeros();
-    let mut x = [two_to(exponent >> squarings); N];
+    let mut x = [two_to(simd, exponent >> squarings); N];
     for i in 0..N {
         x[i] = reduced(x[i], m[i], inverses[i]);
     }
@@ -94,7 +95,7 @@ fn powers_of_two<const N: usize>(
                 }
             }
         }
-        let factor = two_to(exponent >> squarings & ((1 << window) - 1));
+        let factor = two_to(simd, exponent >> squarings & ((1 << window) - 1));
         for (i, x) in x.iter_mut().enumerate() {
             *x = product(*x, *x * factor, i);
         }
@@ -109,6 +110,6 @@ fn reduced(x: Doubles, m: Doubles, inverse: Doubles) -> Doubles {
 }
 
 #[inline(always)]
-fn two_to(exponent: u64) -> Doubles {
-    Words::splat((1023 + exponent) << 52).as_doubles()
+fn two_to(simd: Simd, exponent: u64) -> Doubles {
+    simd.splat_word((1023 + exponent) << 52).as_doubles()
 }

@@ -4,16 +4,17 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use bytemuck::{Pod, Zeroable};
+use crate::arith::simd::{Doubles, Vectors};
 
-use crate::arith::simd::Doubles;
-
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Complex {
     pub re: Doubles,
     pub im: Doubles,
 }
+
+// SAFETY: it is two vectors side by side.
+unsafe impl Vectors for Complex {}
 
 /// `w`, `w²` and `w³`, for a block that is a remainder modulo `x^4m − w⁴`.
 pub type Twiddles = [Complex; 3];

@@ -14,10 +14,12 @@ use std::ops::Range;
 
 use rug::Integer;
 
+use self::complex::Complex;
 pub use self::plan::Plan;
 pub use self::roots::release as release_tables;
 use self::transform::{Sink, Source, Step, Transform};
 use super::buffer::Buffer;
+use super::simd::Simd;
 
 pub fn spectrum(plan: Plan, value: &Integer) -> Buffer {
     convolved(plan, &roots::table(plan.layers), Some(value), Step::Stop, None)
@@ -26,12 +28,16 @@ pub fn spectrum(plan: Plan, value: &Integer) -> Buffer {
 /// `|a·b| / 2^bits.start`, where `a` is a spectrum, or else `b` itself. Bits from `bits.end` up are
 /// unspecified. What wraps round is subtracted.
 pub fn window(plan: Plan, a: Option<&Buffer>, b: &Integer, bits: Range<usize>) -> Integer {
-    product(plan, Some(b), a.map_or(Step::Square, |a| Step::MultiplyBy(a.vectors())), bits)
+    product(plan, Some(b), a.map_or(Step::Square, |a| Step::MultiplyBy(vectors(a))), bits)
 }
 
 /// As [`window`], for two spectra.
 pub fn window_of_spectra(plan: Plan, spectra: [&Buffer; 2], bits: Range<usize>) -> Integer {
-    product(plan, None, Step::Multiply(spectra.map(Buffer::vectors)), bits)
+    product(plan, None, Step::Multiply(spectra.map(vectors)), bits)
+}
+
+fn vectors(spectrum: &Buffer) -> &[Complex] {
+    Simd::new().view(spectrum.words())
 }
 
 fn product(plan: Plan, value: Option<&Integer>, step: Step, bits: Range<usize>) -> Integer {
@@ -52,7 +58,8 @@ fn convolved(
         .map(|value| move |first, out: &mut [_]| pack::pack(plan, &table.across_lanes, value, first, out));
     let source = pack.as_ref().map(|pack| pack as Source);
     let mut buffer = Buffer::new(8 * plan.vectors());
-    Transform { plan, table, source, sink }.convolve(buffer.vectors_mut(), step);
+    let simd = Simd::new();
+    Transform { simd, plan, table, source, sink }.convolve(simd.view_mut(buffer.words_mut()), step);
     buffer
 }
 

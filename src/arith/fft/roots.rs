@@ -5,10 +5,10 @@
 
 use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 
-use bytemuck::cast;
 use rug::Float;
 
 use super::complex::{Complex, Twiddles};
+use crate::arith::simd::Simd;
 
 /// Tables down to this depth are small enough to keep.
 const KEPT_DEPTHS: usize = 10;
@@ -78,7 +78,7 @@ fn blocks_at(depth: usize) -> Arc<[Twiddles]> {
 }
 
 fn vector(roots: [Root; 4]) -> Complex {
-    let part = |part: usize| cast(roots.map(|root| root[part] as f64 / ONE as f64));
+    let part = |part: usize| Simd::new().cast(roots.map(|root| root[part] as f64 / ONE as f64));
     Complex { re: part(0), im: part(1) }
 }
 
@@ -120,7 +120,7 @@ mod tests {
             for (block, twiddles) in blocks_at(depth).iter().enumerate().step_by(1 + depth * depth / 4) {
                 let reversed = (0..depth).fold(0, |reversed, bit| 2 * reversed + (block >> bit & 1));
                 for (power, twiddle) in (1..).zip(twiddles) {
-                    let [re, im]: [[f64; 4]; 2] = cast(*twiddle);
+                    let (re, im) = (twiddle.re.lanes(), twiddle.im.lanes());
                     for (lane, offset) in [1, 9, 5, 13].into_iter().enumerate() {
                         let turns = Float::with_val(128, power * (offset + 16 * reversed)) >> (depth + 6);
                         let gap = (turns.clone().cos_u(1) - re[lane]).hypot(&(turns.sin_u(1) - im[lane]));

@@ -3,14 +3,13 @@
 //! The recursion is depth first, and the last forward passes, the product and the first inverse
 //! ones are done on each small block while it is in cache.
 
-use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::complex::{Complex, join_four, join_two, split_in_four, split_in_two};
 use super::plan::{CACHED, Plan};
 use super::roots::Table;
 use crate::arith::columns::Columns;
-use crate::arith::simd;
+use crate::arith::simd::{self, Simd};
 
 /// Blocks of up to this many vectors stay in the first-level cache.
 const LEAF: usize = 256;
@@ -59,6 +58,7 @@ impl Node {
 }
 
 pub struct Transform<'a> {
+    pub simd: Simd,
     pub plan: Plan,
     pub table: &'a Table,
     pub source: Option<Source<'a>>,
@@ -118,7 +118,7 @@ impl Transform<'_> {
         if let Some(source) = self.source.filter(|_| is_outermost && !INVERSE) {
             columns.for_each_row(source);
         }
-        simd::enter(
+        self.simd.enter(
             #[inline(always)]
             || self.pass::<RADIX, INVERSE>(&mut columns, node),
         );
@@ -189,7 +189,7 @@ impl Transform<'_> {
 
     fn leaf_passes<const INVERSE: bool>(&self, data: &mut [Complex], node: Node) {
         let passes = (self.plan.layers - node.depth) / 2;
-        simd::enter(
+        self.simd.enter(
             #[inline(always)]
             || {
                 for pass in 0..passes {
@@ -207,7 +207,7 @@ impl Transform<'_> {
     fn multiply<const DEGREE: usize>(&self, data: &mut [Complex], step: Step, node: Node) {
         let depth = self.plan.layers - 2;
         let parents = &self.table.blocks[depth][node.index << (depth - node.depth)..];
-        simd::enter(
+        self.simd.enter(
             #[inline(always)]
             || {
                 let blocks = data.as_chunks_mut::<DEGREE>().0;
@@ -242,13 +242,14 @@ fn polynomial_product<const DEGREE: usize>(
     b: &[Complex; DEGREE],
     w: &Complex,
 ) -> [Complex; DEGREE] {
+    let simd = w.re.simd();
     // The coefficients of b at powers below zero, then its own.
-    let mut extended = [[Complex::zeroed(); DEGREE], *b];
+    let mut extended = [[simd.zeroed::<Complex>(); DEGREE], *b];
     for i in 1..DEGREE {
         extended[0][i] = b[i] * *w;
     }
     let extended = extended.as_flattened();
-    let mut product = [Complex::zeroed(); DEGREE];
+    let mut product = [simd.zeroed::<Complex>(); DEGREE];
     for i in 0..DEGREE {
         for k in 0..DEGREE {
             product[k] = product[k].add_product(a[i], extended[DEGREE + k - i]);

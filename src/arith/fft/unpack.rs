@@ -5,14 +5,13 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use bytemuck::Zeroable;
 use rug::Integer;
 
 use super::complex::{Complex, Twiddles, join_four};
 use super::plan::{Plan, TILE};
 use super::transform::Sink;
 use crate::arith::limbs::{Draft, add_signed};
-use crate::arith::simd::{self, Doubles, ROUNDER, Words};
+use crate::arith::simd::{self, Doubles, ROUNDER, Simd, Words};
 
 /// The error bound keeps every coefficient below two to this power.
 const COEFFICIENT_BITS: usize = 47;
@@ -79,12 +78,13 @@ impl Stretch<'_> {
         first: usize,
         wanted: &Range<usize>,
     ) {
-        simd::enter(
+        let simd = Simd::new();
+        simd.enter(
             #[inline(always)]
             || {
-                let mut carriers = [Carrier::new(plan); 2];
-                let mut coefficients = [Doubles::zeroed(); TILE];
-                let mut words = [Words::zeroed(); Plan::WIDEST_DIGIT + 1];
+                let mut carriers = [Carrier::new(simd, plan); 2];
+                let mut coefficients = [simd.zeroed::<Doubles>(); TILE];
+                let mut words = [simd.zeroed::<Words>(); Plan::WIDEST_DIGIT + 1];
                 for (tile, column) in columns.chunks(TILE).zip((first..).step_by(TILE)) {
                     let is_wanted = |stream: usize| wanted.contains(&(stream * plan.vectors() + column));
                     for part in (0..2).filter(|part| (4 * part..4 * part + 4).any(is_wanted)) {
@@ -102,7 +102,7 @@ impl Stretch<'_> {
                         }
                     }
                 }
-                self.carries = bytemuck::cast(carriers.map(|carrier| carrier.carries));
+                self.carries = bytemuck::cast(carriers.map(|carrier| carrier.carries.lanes()));
             },
         );
     }
@@ -132,32 +132,33 @@ struct Carrier {
 
 impl Carrier {
     #[inline(always)]
-    fn new(plan: Plan) -> Self {
-        let scale = Doubles::splat(0.25 / (1u64 << plan.layers) as f64);
-        Self { digit_bits: plan.digit_bits as u64, scale, carries: Words::zeroed() }
+    fn new(simd: Simd, plan: Plan) -> Self {
+        let scale = simd.splat(0.25 / (1u64 << plan.layers) as f64);
+        Self { digit_bits: plan.digit_bits as u64, scale, carries: simd.zeroed::<Words>() }
     }
 
     /// Packs the digits of `coefficients` into `words`, lane by lane.
     #[inline(always)]
     fn carry(&mut self, coefficients: &[Doubles], words: &mut [Words]) {
-        let (width, rounder) = (self.digit_bits, Doubles::splat(ROUNDER));
-        let (shift, mask) = (Words::splat(width), Words::splat((1 << width) - 1));
+        let simd = self.scale.simd();
+        let (width, rounder) = (self.digit_bits, simd.splat(ROUNDER));
+        let (shift, mask) = (simd.splat_word(width), simd.splat_word((1 << width) - 1));
         // The rounder's own bits keep each sum positive, and are a multiple of the base.
         let excess = rounder.to_bits() >> shift;
         let mut carries = self.carries + excess;
-        let (mut word, mut filled, mut done) = (Words::zeroed(), 0, 0);
+        let (mut word, mut filled, mut done) = (simd.zeroed::<Words>(), 0, 0);
         for pair in coefficients.as_chunks::<2>().0 {
-            let mut digits = [Words::zeroed(); 2];
+            let mut digits = [simd.zeroed::<Words>(); 2];
             for (digit, coefficient) in digits.iter_mut().zip(pair) {
                 let sum = carries + (coefficient.mul_add(self.scale, rounder).to_bits() - excess);
                 (*digit, carries) = (sum & mask, sum >> shift);
             }
             let both = digits[0] | digits[1] << shift;
-            word = word | both << Words::splat(filled);
+            word = word | both << simd.splat_word(filled);
             filled += 2 * width;
             if filled >= 64 {
                 (words[done], done, filled) = (word, done + 1, filled - 64);
-                word = both >> Words::splat(2 * width - filled);
+                word = both >> simd.splat_word(2 * width - filled);
             }
         }
         words[done] = word;

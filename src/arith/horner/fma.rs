@@ -3,11 +3,9 @@
 //! Digits and remainders are signed here, and quotients are rounded to the nearest. The digit and
 //! the old remainder are divided separately, since their sum would not fit a double.
 
-use bytemuck::{cast, cast_slice_mut};
-
 use super::stage::{self, Addends, Digits};
 use super::{DIGIT_BITS, LANES, TILE};
-use crate::arith::simd::{self, Doubles, ROUNDER};
+use crate::arith::simd::{self, Doubles, ROUNDER, Simd};
 
 const BASE: f64 = (1u64 << DIGIT_BITS) as f64;
 
@@ -26,15 +24,16 @@ pub struct Divider {
 
 impl From<&stage::Divider> for Divider {
     fn from(divider: &stage::Divider) -> Self {
+        let simd = Simd::new();
         let [remainder, p] = [divider.remainder.0, divider.p.0].map(|words| words.map(|word| word as f64));
         let q = divider.minus_q.0.map(|word| ((1 << 52) - word) as f64);
         Self {
-            remainder: cast(remainder),
-            p: cast(p),
-            q: cast(q),
-            q_over_base: cast(q.map(|q| q / BASE)),
-            p_over_q: cast(std::array::from_fn::<_, LANES, _>(|lane| p[lane] / q[lane])),
-            base_over_q: cast(q.map(|q| BASE / q)),
+            remainder: simd.cast(remainder),
+            p: simd.cast(p),
+            q: simd.cast(q),
+            q_over_base: simd.cast(q.map(|q| q / BASE)),
+            p_over_q: simd.cast(std::array::from_fn::<_, LANES, _>(|lane| p[lane] / q[lane])),
+            base_over_q: simd.cast(q.map(|q| BASE / q)),
         }
     }
 }
@@ -44,10 +43,11 @@ impl From<&stage::Divider> for Divider {
 /// Each remainder waits on its last value. To fill that time, a stage does the tile's upper half
 /// while the stage before it does the lower half.
 pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
-    let weights = &cast(weights.0.map(|weight| weight as f64));
-    let tile: &mut [Lanes] = cast_slice_mut(tile);
+    let simd = Simd::new();
+    let weights = &simd.cast(weights.0.map(|weight| weight as f64));
+    let tile: &mut [Lanes] = simd.view_mut(tile);
     let (half, last) = (tile.len() / 2, dividers.len() - 1);
-    simd::enter(
+    simd.enter(
         #[inline(always)]
         || {
             let (lower, upper) = tile.split_at_mut(half);
@@ -67,7 +67,7 @@ pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile
             }
             advance([&mut dividers[last]], [lower_of(last)], [lower], weights, &mut converted);
 
-            let rounder = Doubles::splat(ROUNDER);
+            let rounder = simd.splat(ROUNDER);
             for digits in tile.as_flattened_mut() {
                 *digits = ((*digits + rounder).to_bits() - rounder.to_bits()).as_doubles();
             }
@@ -84,7 +84,7 @@ fn advance<const COUNT: usize>(
     weights: &Lanes,
     converted: &mut [[[f64; TILE / 2]; 2]; 2],
 ) {
-    let length = runs[0].len();
+    let (simd, length) = (weights[0].simd(), runs[0].len());
     assert!(length <= TILE / 2 && runs.iter().all(|run| run.len() == length));
     for ([plain, weighted], [plain_out, weighted_out]) in addends.iter().zip(converted.iter_mut()) {
         // The addends ride in the rounder, which then gathers both quotients.
@@ -95,13 +95,13 @@ fn advance<const COUNT: usize>(
             .zip(*weighted)
             .for_each(|(out, digit)| *out = beside_rounder(digit) - ROUNDER);
     }
-    let (rounder, base) = (Doubles::splat(ROUNDER), Doubles::splat(BASE));
+    let (rounder, base) = (simd.splat(ROUNDER), simd.splat(BASE));
     let mut remainders: [Lanes; COUNT] = std::array::from_fn(|run| dividers[run].remainder);
     for index in (0..length).rev() {
         for run in 0..COUNT {
             // Too many addends are read in turn for the processor to foresee the next tile's.
             simd::prefetch(addends[run][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
-            let [plain, weighted] = [0, 1].map(|addend| Doubles::splat(converted[run][addend][index]));
+            let [plain, weighted] = [0, 1].map(|addend| simd.splat(converted[run][addend][index]));
             for half in 0..LANES / 4 {
                 let (divider, digit, remainder) =
                     (&*dividers[run], runs[run][index][half], remainders[run][half]);

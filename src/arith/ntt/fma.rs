@@ -9,13 +9,14 @@
 use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
 use super::primes::{self, Prime};
 use super::table::{Cache, Twiddle};
-use crate::arith::simd::{self, Doubles, TWO_TO_52, Words};
+use crate::arith::buffer::Buffer;
+use crate::arith::simd::{Doubles, Simd, TWO_TO_52, Words};
 
 /// Beside this, a sum below 2¹⁰¹ in size is rounded to a multiple of 2⁵⁰.
 const SPLITTER: f64 = 1.5 * (1u128 << 102) as f64;
 
 #[derive(Clone, Copy)]
-pub struct Fma;
+pub struct Fma(pub Simd);
 
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -38,7 +39,20 @@ impl Lanes for Fma {
 
     #[inline(always)]
     fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        simd::enter(work)
+        self.0.enter(work)
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Doubles {
+        self.0.zeroed()
+    }
+
+    fn view(self, buffer: &Buffer) -> &[Doubles] {
+        self.0.view(buffer.words())
+    }
+
+    fn view_mut(self, buffer: &mut Buffer) -> &mut [Doubles] {
+        self.0.view_mut(buffer.words_mut())
     }
 
     fn cache() -> &'static Cache {
@@ -55,14 +69,17 @@ impl Lanes for Fma {
     #[inline(always)]
     fn field(self, prime: Prime) -> Field {
         let p = prime.value as f64;
-        Field { p: Doubles::splat(p), reciprocal: Doubles::splat(1.0 / p) }
+        Field { p: self.0.splat(p), reciprocal: self.0.splat(1.0 / p) }
     }
 
     #[inline(always)]
     fn chunk(self, bytes: &[u8; CHUNK_REACH], stride: usize, length: usize) -> Doubles {
-        let words = std::array::from_fn(|lane| bytemuck::pod_read_unaligned(&bytes[lane * stride..][..8]));
-        let shift = Doubles::splat(TWO_TO_52);
-        (Words::new(words) & Words::splat((1 << (8 * length)) - 1) | shift.to_bits()).as_doubles() - shift
+        let words: [u64; 4] =
+            std::array::from_fn(|lane| bytemuck::pod_read_unaligned(&bytes[lane * stride..][..8]));
+        let shift = self.0.splat(TWO_TO_52);
+        (self.0.cast::<_, Words>(words) & self.0.splat_word((1 << (8 * length)) - 1) | shift.to_bits())
+            .as_doubles()
+            - shift
     }
 
     #[inline(always)]
@@ -72,8 +89,8 @@ impl Lanes for Fma {
 
     #[inline(always)]
     fn scale(self, field: Field, a: Doubles, w: &Twiddle) -> Doubles {
-        let quotient = a.nearest_product(Doubles::splat(f64::from_bits(w[1])));
-        a.remainder(Doubles::splat(f64::from_bits(w[0])), quotient, field.p)
+        let quotient = a.nearest_product(self.0.splat(f64::from_bits(w[1])));
+        a.remainder(self.0.splat(f64::from_bits(w[0])), quotient, field.p)
     }
 
     #[inline(always)]
@@ -115,15 +132,15 @@ impl Lanes for Fma {
     /// and a rest of at most 2⁴⁹, so that one quotient serves them all. It leaves less than `0.83p`.
     #[inline(always)]
     fn product(self, field: Field, a: &Doubles, b: Doubles, wrapped: Doubles) -> Doubles {
-        let a: &[f64; 4] = bytemuck::cast_ref(a);
+        let a = a.lanes();
         let slides = b.slides(wrapped);
-        let (mut high, mut rests) = (Doubles::splat(SPLITTER), slides);
+        let (mut high, mut rests) = (self.0.splat(SPLITTER), slides);
         for i in 0..4 {
-            let (factor, before) = (Doubles::splat(a[i]), high);
+            let (factor, before) = (self.0.splat(a[i]), high);
             high = factor.mul_add(slides[i], before);
             rests[i] = factor.mul_add(slides[i], before - high);
         }
-        let (high, rest) = (high - Doubles::splat(SPLITTER), (rests[0] + rests[1]) + (rests[2] + rests[3]));
+        let (high, rest) = (high - self.0.splat(SPLITTER), (rests[0] + rests[1]) + (rests[2] + rests[3]));
         high.sub_product((high + rest).nearest_product(field.reciprocal), field.p) + rest
     }
 
@@ -134,7 +151,7 @@ impl Lanes for Fma {
         limbs: &mut BatchLimbs,
         column: usize,
     ) {
-        let shift = Doubles::splat(TWO_TO_52);
+        let shift = self.0.splat(TWO_TO_52);
         let mut words = [[0u64; 4]; PRIMES];
         for i in 0..PRIMES {
             words[i] = ((digits[i] + shift).to_bits() ^ shift.to_bits()).lanes();

@@ -9,6 +9,7 @@ use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
 use super::primes::{self, Prime};
 use super::table::{Cache, Twiddle};
 use crate::arith::Kernel;
+use crate::arith::buffer::Buffer;
 
 const MASK: u64 = (1 << 52) - 1;
 
@@ -73,6 +74,19 @@ impl Lanes for Ifma {
             work()
         }
         unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn zero(self) -> __m512i {
+        self.splat(0)
+    }
+
+    fn view(self, buffer: &Buffer) -> &[__m512i] {
+        bytemuck::cast_slice(buffer.words())
+    }
+
+    fn view_mut(self, buffer: &mut Buffer) -> &mut [__m512i] {
+        bytemuck::cast_slice_mut(buffer.words_mut())
     }
 
     fn cache() -> &'static Cache {

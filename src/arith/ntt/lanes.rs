@@ -2,6 +2,7 @@
 
 use super::primes::Prime;
 use super::table::{Cache, Twiddle};
+use crate::arith::buffer::Buffer;
 
 /// How many bytes [`Lanes::chunk`] may read.
 pub const CHUNK_REACH: usize = 128;
@@ -15,19 +16,22 @@ pub const BATCH: usize = 64;
 /// Up to five limbs for each coefficient of a batch, limb by limb.
 pub type BatchLimbs = [[u64; BATCH]; 5];
 
-/// Modular arithmetic on vectors of residues.
+/// Modular arithmetic on vectors of residues. A value of the type proves that the processor has the unit.
 ///
 /// Residues are kept loosely reduced. Each unit states its ranges.
 pub trait Lanes: Copy + Send + Sync {
     const WIDTH: usize;
     /// [`Lanes::product`] divides its result by two to this power.
     const PRODUCT_SHIFT: u64;
-    type Vector: bytemuck::Pod + Send + Sync;
+    type Vector: Copy + Send + Sync;
     /// A prime's constants, spread across the lanes.
     type Field: Copy;
 
     /// Runs `work` with the unit's instructions enabled. Only code inlined into it benefits.
     fn enter<R>(self, work: impl FnOnce() -> R) -> R;
+    fn zero(self) -> Self::Vector;
+    fn view(self, buffer: &Buffer) -> &[Self::Vector];
+    fn view_mut(self, buffer: &mut Buffer) -> &mut [Self::Vector];
     fn cache() -> &'static Cache;
     fn twiddle(value: u64, prime: Prime) -> Twiddle;
     fn field(self, prime: Prime) -> Self::Field;

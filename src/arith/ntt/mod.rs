@@ -27,6 +27,7 @@ pub use self::plan::Plan;
 use self::transform::{Partner, Transform};
 use super::buffer::Buffer;
 use super::kernel::Kernel;
+use super::simd::Simd;
 
 /// The most coefficients at which the primes' transforms run side by side.
 const LONGEST_SIDE_BY_SIDE: usize = 1 << 17;
@@ -41,7 +42,7 @@ macro_rules! with_lanes {
                 $body
             }
             _ => {
-                let $lanes = fma::Fma;
+                let $lanes = fma::Fma(Simd::new());
                 $body
             }
         }
@@ -78,11 +79,11 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
         let mut scratch;
         let partner = match left {
             Left::Same => Partner::Itself,
-            Left::Spectrum(residues) => Partner::Spectrum(residues[prime].vectors()),
-            Left::Spectra(both) => Partner::Spectra(both.map(|residues| residues[prime].vectors())),
+            Left::Spectrum(residues) => Partner::Spectrum(lanes.view(&residues[prime])),
+            Left::Spectra(both) => Partner::Spectra(both.map(|residues| lanes.view(&residues[prime]))),
             Left::Integer(value) => {
                 scratch = Buffer::new(plan.length);
-                Partner::Fresh(scratch.vectors_mut(), Some(Source::new(value, plan)))
+                Partner::Fresh(lanes.view_mut(&mut scratch), Some(Source::new(value, plan)))
             }
         };
         Transform::new(lanes, plan, prime).convolve(&mut buffer, Source::new(right, plan), partner);

@@ -1,6 +1,5 @@
 //! Cuts an integer into coefficients and reduces them modulo one prime.
 
-use bytemuck::Zeroable;
 use rug::Integer;
 
 use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes};
@@ -64,7 +63,7 @@ impl<'a> Source<'a> {
             padded[..rest.len() - start].copy_from_slice(&rest[start..]);
             *vector = residues::<L, PRIMES>(lanes, field, weights, &padded);
         }
-        out.into_slice().fill(L::Vector::zeroed());
+        out.into_slice().fill(lanes.zero());
     }
 }
 
@@ -76,7 +75,7 @@ fn residues<L: Lanes, const PRIMES: usize>(
     bytes: &[u8; REACH],
 ) -> L::Vector {
     let size = coefficient_bytes(PRIMES);
-    let mut sum = L::Vector::zeroed();
+    let mut sum = lanes.zero();
     for index in 0..size.div_ceil(CHUNK_BYTES) {
         let start = index * CHUNK_BYTES;
         let window = bytes[start..].first_chunk().expect("REACH covers three chunks");

@@ -81,7 +81,7 @@ fn stretch<L: Lanes, const PRIMES: usize>(
     first: usize,
     out: &mut [MaybeUninit<u8>],
 ) -> Carry {
-    let residues: [&[L::Vector]; PRIMES] = std::array::from_fn(|i| residues[i].vectors());
+    let residues: [&[L::Vector]; PRIMES] = std::array::from_fn(|i| lanes.view(&residues[i]));
     let log_vectors = residues[0].len().ilog2() as usize;
     let mut factors = [[[0; 2]; PRIMES]; PRIMES];
     for (i, row) in factors.iter_mut().enumerate() {
@@ -96,7 +96,7 @@ fn stretch<L: Lanes, const PRIMES: usize>(
             for (batch, out) in out.chunks_exact_mut(BATCH * coefficient_bytes(PRIMES)).enumerate() {
                 let start = (first + batch * BATCH) / L::WIDTH;
                 // Digit by digit across the batch, so that neighbouring steps are independent.
-                let mut digits = [[L::Vector::zeroed(); PRIMES]; BATCH / 4];
+                let mut digits = [[lanes.zero(); PRIMES]; BATCH / 4];
                 let digits = &mut digits[..BATCH / L::WIDTH];
                 garner::<L, PRIMES, 0>(lanes, &factors, &residues, start, digits);
                 garner::<L, PRIMES, 1>(lanes, &factors, &residues, start, digits);

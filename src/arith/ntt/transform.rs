@@ -5,7 +5,6 @@
 
 use std::sync::Arc;
 
-use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::butterflies::pass;
@@ -74,7 +73,7 @@ impl<L: Lanes> Transform<L> {
     }
 
     pub fn convolve(&self, buffer: &mut Buffer, source: Source, partner: Partner<L::Vector>) {
-        self.split(buffer.vectors_mut(), Some(source), partner, 0);
+        self.split(self.lanes.view_mut(buffer), Some(source), partner, 0);
     }
 
     fn split(
@@ -217,7 +216,7 @@ impl<L: Lanes> Transform<L> {
             #[inline(always)]
             || {
                 let field = lanes.field(self.prime);
-                let mut wrapped = [[L::Vector::zeroed(); 2]; BATCH / 2];
+                let mut wrapped = [[lanes.zero(); 2]; BATCH / 2];
                 // Two short loops overlap their steps better than one long one.
                 for (data, start) in data.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
                     for spectrum in [left, right].into_iter().flatten() {

@@ -18,7 +18,7 @@ pub unsafe fn enabled<R>(work: impl FnOnce() -> R) -> R {
 macro_rules! absent {
     ($($($name:ident)*: $operands:tt -> $result:ty;)*) => {$($(
         pub unsafe fn $name $operands -> $result {
-            unreachable!("`enter` refuses this processor")
+            unreachable!("`Simd::new` refuses this processor")
         }
     )*)*};
 }

@@ -1,6 +1,6 @@
 //! Vectors of four doubles or four words, so that one body of code serves AVX2 and NEON.
 //!
-//! Their operations may run only inside [`enter`], which checks that the processor has them.
+//! Only a [`Simd`] makes a vector, so holding one proves that the processor has its operations.
 
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "neon.rs")]
@@ -9,7 +9,7 @@ mod unit;
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
-use bytemuck::{Pod, Zeroable, cast};
+use bytemuck::{NoUninit, Pod, cast};
 
 pub use self::unit::{NAME, is_available, prefetch};
 
@@ -19,26 +19,90 @@ pub const TWO_TO_52: f64 = (1u64 << 52) as f64;
 /// Adding this to a number below 2⁵¹ in size rounds it to an integer, and leaves that in the low bits.
 pub const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
-/// Runs `work` with the vector instructions enabled. Only code inlined into it benefits.
-#[inline(always)]
-pub fn enter<R>(work: impl FnOnce() -> R) -> R {
-    assert!(is_available());
-    // SAFETY: the instructions were just checked.
-    unsafe { unit::enabled(work) }
+/// Proof that the processor has the vector instructions.
+#[derive(Clone, Copy)]
+pub struct Simd(());
+
+/// Vectors, and what is made of them. They are not `Pod`, which would let anybody make one from bytes.
+///
+/// # Safety
+/// Given the instructions, every pattern of bits must be a valid value, and there must be no padding.
+pub unsafe trait Vectors: Copy + Send + Sync + 'static {}
+
+// SAFETY: the first two are plain registers, and an array adds no padding.
+unsafe impl Vectors for Doubles {}
+unsafe impl Vectors for Words {}
+unsafe impl<V: Vectors, const N: usize> Vectors for [V; N] {}
+
+impl Simd {
+    /// Panics on a processor without the instructions.
+    #[inline(always)]
+    pub fn new() -> Self {
+        assert!(is_available());
+        Self(())
+    }
+
+    /// Runs `work` with the instructions enabled. Only code inlined into it benefits.
+    #[inline(always)]
+    pub fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        // SAFETY: `self` is the proof.
+        unsafe { unit::enabled(work) }
+    }
+
+    #[inline(always)]
+    pub fn splat(self, value: f64) -> Doubles {
+        self.cast([value; 4])
+    }
+
+    #[inline(always)]
+    pub fn splat_word(self, value: u64) -> Words {
+        self.cast([value; 4])
+    }
+
+    #[inline(always)]
+    pub fn zeroed<V: Vectors>(self) -> V {
+        // SAFETY: any bits are valid.
+        unsafe { std::mem::zeroed() }
+    }
+
+    /// The vectors that have the bits of `plain`.
+    #[inline(always)]
+    pub fn cast<P: Pod, V: Vectors>(self, plain: P) -> V {
+        const { assert!(size_of::<P>() == size_of::<V>()) };
+        // SAFETY: the sizes agree, and any bits are valid.
+        unsafe { std::mem::transmute_copy(&plain) }
+    }
+
+    /// `plain` as vectors. It must be aligned for them, and be a whole number of them.
+    #[inline(always)]
+    pub fn view<P: Pod, V: Vectors>(self, plain: &[P]) -> &[V] {
+        // SAFETY: any bits are valid.
+        let ([], vectors, []) = (unsafe { plain.align_to() }) else { panic!("{MISFIT}") };
+        vectors
+    }
+
+    #[inline(always)]
+    pub fn view_mut<P: Pod, V: Vectors>(self, plain: &mut [P]) -> &mut [V] {
+        // SAFETY: any bits are valid for either type, and neither has padding.
+        let ([], vectors, []) = (unsafe { plain.align_to_mut() }) else { panic!("{MISFIT}") };
+        vectors
+    }
 }
+
+const MISFIT: &str = "the memory does not fit the vectors";
 
 /// For plain loops that the compiler may vectorise.
 #[inline(always)]
 pub fn enter_if_available<R>(work: impl FnOnce() -> R) -> R {
-    if is_available() { enter(work) } else { work() }
+    if is_available() { Simd(()).enter(work) } else { work() }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, NoUninit)]
 #[repr(transparent)]
 pub struct Doubles(unit::Doubles);
 
 /// Sums wrap, and shifts are by less than 64.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, NoUninit)]
 #[repr(transparent)]
 pub struct Words(unit::Words);
 
@@ -49,7 +113,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                // SAFETY: this runs inside `enter`.
+                // SAFETY: the operands are the proof.
                 Self(unsafe { unit::$instruction(self.0, other.0) })
             }
         }
@@ -65,20 +129,25 @@ impl Neg for Doubles {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        (self.to_bits() ^ Words::splat(1 << 63)).as_doubles()
+        (self.to_bits() ^ self.simd().splat_word(1 << 63)).as_doubles()
     }
 }
 
-// SAFETY: every block here runs inside `enter`.
+// SAFETY: in every block here, the operands are the proof.
 impl Doubles {
     #[inline(always)]
-    pub fn splat(value: f64) -> Self {
-        cast([value; 4])
+    pub fn simd(self) -> Simd {
+        Simd(())
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self) -> &[f64; 4] {
+        bytemuck::cast_ref(self)
     }
 
     #[inline(always)]
     pub fn to_bits(self) -> Words {
-        cast(self)
+        Words(cast(self))
     }
 
     /// `self·b + c`, rounded once.
@@ -102,7 +171,7 @@ impl Doubles {
     /// The integer nearest to `self·b`, which must be below 2⁵¹ in size.
     #[inline(always)]
     pub fn nearest_product(self, b: Self) -> Self {
-        self.mul_add(b, Self::splat(ROUNDER)) - Self::splat(ROUNDER)
+        self.mul_add(b, self.simd().splat(ROUNDER)) - self.simd().splat(ROUNDER)
     }
 
     /// `self·b − quotient·modulus` for integers. It is exact if it is below 2⁵² in size and `self·b`
@@ -128,21 +197,12 @@ impl Doubles {
 
     #[inline(always)]
     pub fn transposed(rows: [Self; 4]) -> [Self; 4] {
-        cast(unsafe { unit::transposed(cast(rows)) })
+        let [a, b, c, d] = unsafe { unit::transposed([rows[0].0, rows[1].0, rows[2].0, rows[3].0]) };
+        [Self(a), Self(b), Self(c), Self(d)]
     }
 }
 
 impl Words {
-    #[inline(always)]
-    pub fn new(lanes: [u64; 4]) -> Self {
-        cast(lanes)
-    }
-
-    #[inline(always)]
-    pub fn splat(value: u64) -> Self {
-        cast([value; 4])
-    }
-
     #[inline(always)]
     pub fn lanes(self) -> [u64; 4] {
         cast(self)
@@ -151,6 +211,6 @@ impl Words {
     /// The doubles that have these bits.
     #[inline(always)]
     pub fn as_doubles(self) -> Doubles {
-        cast(self)
+        Doubles(cast(self))
     }
 }
