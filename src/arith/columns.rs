@@ -47,6 +47,15 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
         }
     }
 
+    /// Each row's part of these columns, with its index in the block.
+    pub fn rows(&mut self) -> [(usize, &mut [V]); RADIX] {
+        std::array::from_fn(|row| {
+            let index = row * self.stride + self.first;
+            // SAFETY: the range lies in the block, and no other row or `Columns` holds any of it.
+            (index, unsafe { std::slice::from_raw_parts_mut(self.start.add(index), self.count) })
+        })
+    }
+
     /// Changes each column in turn. Meanwhile it fetches what lies `fetch_ahead` bytes from each element.
     #[inline(always)]
     pub fn update(&mut self, fetch_ahead: Option<isize>, change: impl Fn(&mut [V; RADIX])) {

@@ -86,20 +86,33 @@ impl Complex {
     }
 }
 
+/// Splits two or four values, or joins them again when `INVERSE`.
 #[inline(always)]
-pub fn split_in_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
+pub fn butterfly<const INVERSE: bool>(values: &mut [Complex], w: &Twiddles) {
+    match values {
+        [a, b] => [*a, *b] = if INVERSE { join_two([*a, *b], w) } else { split_in_two([*a, *b], w) },
+        [a, b, c, d] => {
+            let four = [*a, *b, *c, *d];
+            [*a, *b, *c, *d] = if INVERSE { join_four(four, w) } else { split_in_four(four, w) };
+        }
+        _ => unreachable!("there is no other radix"),
+    }
+}
+
+#[inline(always)]
+fn split_in_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
     let b = b * w[1];
     [a + b, a - b]
 }
 
 /// Undoes [`split_in_two`], and doubles.
 #[inline(always)]
-pub fn join_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
+fn join_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
     [a + b, (a - b).times_conjugate(w[1])]
 }
 
 #[inline(always)]
-pub fn split_in_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
+fn split_in_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
     four_point([a, b * w[0], c * w[1], d * w[2]])
 }
 

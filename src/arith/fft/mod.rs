@@ -4,6 +4,7 @@
 //! polynomial modulo `x²ⁿ + 1` is taken as a complex one modulo `xⁿ − i`.
 
 mod complex;
+mod double_pass;
 mod pack;
 mod plan;
 mod roots;
@@ -15,9 +16,10 @@ use std::ops::Range;
 use rug::Integer;
 
 use self::complex::Complex;
+use self::double_pass::{Sink, Source};
 pub use self::plan::Plan;
 pub use self::roots::release as release_tables;
-use self::transform::{Sink, Source, Step, Transform};
+use self::transform::{Step, Transform};
 use super::buffer::Buffer;
 use super::simd::Simd;
 

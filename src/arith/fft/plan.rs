@@ -4,7 +4,7 @@
 const SPARE_BITS: usize = 4;
 
 /// Up to this many vectors stay in the second-level cache.
-pub const CACHED: usize = 8192;
+pub const CACHED: usize = 4096;
 
 /// Vectors are packed and unpacked this many at a time.
 pub const TILE: usize = 64;

@@ -5,7 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::complex::{Complex, join_four, join_two, split_in_four, split_in_two};
+use super::complex::{Complex, butterfly};
+use super::double_pass::{DoublePass, Sink, Source};
 use super::plan::{CACHED, Plan};
 use super::roots::Table;
 use crate::arith::columns::Columns;
@@ -13,13 +14,6 @@ use crate::arith::simd::{self, Simd};
 
 /// Blocks of up to this many vectors stay in the first-level cache.
 const LEAF: usize = 256;
-/// How many bytes ahead each row of a block that is out of cache is fetched.
-const FETCH_AHEAD: isize = 512;
-
-/// Fills a stretch of vectors, given the index of the first, just before the first pass reads them.
-pub type Source<'a> = &'a (dyn Fn(usize, &mut [Complex]) + Sync);
-/// Takes a stretch of vectors just after the last pass has written them.
-pub type Sink<'a> = &'a (dyn Fn(usize, &[Complex]) + Sync);
 
 /// What is done to a block between the forward passes and the inverse ones.
 #[derive(Clone, Copy)]
@@ -108,66 +102,40 @@ impl Transform<'_> {
         mut columns: Columns<Complex, RADIX>,
         node: Node,
     ) {
-        if RADIX > 4 && columns.count() > self.plan.stretch() {
+        if RADIX <= 4 {
+            return self.simd.enter(
+                #[inline(always)]
+                || self.pass::<RADIX, INVERSE>(&mut columns, node),
+            );
+        }
+        if columns.count() > self.plan.stretch() {
             let front = columns.take(columns.count() / 2);
             let half = |columns| self.wide_pass::<RADIX, INVERSE>(columns, node);
             rayon::join(|| half(front), || half(columns));
             return;
         }
-        let is_outermost = RADIX > 4 && node.depth == 0;
-        if let Some(source) = self.source.filter(|_| is_outermost && !INVERSE) {
-            columns.for_each_row(source);
-        }
-        self.simd.enter(
-            #[inline(always)]
-            || self.pass::<RADIX, INVERSE>(&mut columns, node),
-        );
-        if let Some(sink) = self.sink.filter(|_| is_outermost && INVERSE) {
-            columns.for_each_row(|first, row| sink(first, row));
-        }
+        let (first_child, is_outermost) = (node.child(RADIX / 4, 0), node.depth == 0);
+        let pass = DoublePass {
+            simd: self.simd,
+            outer: &self.table.blocks[node.depth][node.index],
+            inner: &self.table.blocks[first_child.depth][first_child.index..][..RADIX / 4],
+            source: self.source.filter(|_| is_outermost),
+            sink: self.sink.filter(|_| is_outermost),
+        };
+        pass.run::<RADIX, INVERSE>(columns);
     }
 
-    /// Radix 8 is 2 and then 4, and radix 16 is 4 twice.
     #[inline(always)]
     fn pass<const RADIX: usize, const INVERSE: bool>(
         &self,
         columns: &mut Columns<Complex, RADIX>,
         node: Node,
     ) {
-        let outer = if RADIX == 2 || RADIX == 8 { 2 } else { 4 };
-        let gap = RADIX / outer;
         let w = &self.table.blocks[node.depth][node.index];
-        let first_child = node.child(outer, 0);
-        let inner =
-            if gap > 1 { &self.table.blocks[first_child.depth][first_child.index..][..outer] } else { &[] };
         columns.update(
-            (gap > 1).then_some(FETCH_AHEAD),
+            None,
             #[inline(always)]
-            |values| {
-                if INVERSE {
-                    for (four, w) in values.as_chunks_mut().0.iter_mut().zip(inner) {
-                        *four = join_four(*four, w);
-                    }
-                }
-                for a in 0..gap {
-                    let b = a + gap;
-                    if outer == 2 {
-                        let two = [values[a], values[b]];
-                        [values[a], values[b]] =
-                            if INVERSE { join_two(two, w) } else { split_in_two(two, w) };
-                    } else {
-                        let (c, d) = (b + gap, b + 2 * gap);
-                        let four = [values[a], values[b], values[c], values[d]];
-                        [values[a], values[b], values[c], values[d]] =
-                            if INVERSE { join_four(four, w) } else { split_in_four(four, w) };
-                    }
-                }
-                if !INVERSE {
-                    for (four, w) in values.as_chunks_mut().0.iter_mut().zip(inner) {
-                        *four = split_in_four(*four, w);
-                    }
-                }
-            },
+            |values| butterfly::<INVERSE>(values, w),
         );
     }
 

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 use rug::Integer;
 
 use super::complex::{Complex, Twiddles, join_four};
+use super::double_pass::Sink;
 use super::plan::{Plan, TILE};
-use super::transform::Sink;
 use crate::arith::limbs::{Draft, add_signed};
 use crate::arith::simd::{self, Doubles, ROUNDER, Simd, Words};
 
@@ -19,9 +19,9 @@ const COEFFICIENT_BITS: usize = 47;
 const MARGIN_BITS: usize = 64;
 
 /// The product from bit `bits.start` up to at least bit `bits.end`.
-/// `produce` hands each stretch of the inverse transform to the sink.
+/// `produce` hands each stretch of the inverse transform to the sink, whole or in order.
 pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl FnOnce(Sink)) -> Integer {
-    const UNSHARED: &str = "each stretch is locked once";
+    const UNSHARED: &str = "one thread writes each stretch";
     let (length, width) = (plan.vectors(), plan.digit_bits);
     let first = bits.start.saturating_sub(MARGIN_BITS) / width;
     let last = (bits.end / width).clamp(first, 8 * length - 1);
@@ -82,87 +82,83 @@ impl Stretch<'_> {
         simd.enter(
             #[inline(always)]
             || {
-                let mut carriers = [Carrier::new(simd, plan); 2];
-                let mut coefficients = [simd.zeroed::<Doubles>(); TILE];
-                let mut words = [simd.zeroed::<Words>(); Plan::WIDEST_DIGIT + 1];
+                let (mut carries, twiddles): ([Words; 2], _) = (simd.cast(self.carries), *twiddles);
+                let mut words = [[simd.zeroed(); Plan::WIDEST_DIGIT + 1]; 2];
                 for (tile, column) in columns.chunks(TILE).zip((first..).step_by(TILE)) {
                     let is_wanted = |stream: usize| wanted.contains(&(stream * plan.vectors() + column));
-                    for part in (0..2).filter(|part| (4 * part..4 * part + 4).any(is_wanted)) {
-                        // A short product has no use for the real parts, so each part has a loop of its own.
-                        if part == 0 {
-                            last_pass(tile, twiddles, &mut coefficients, |value| value.re);
-                        } else {
-                            last_pass(tile, twiddles, &mut coefficients, |value| value.im);
+                    // A short product has no use for the real parts.
+                    match [0..4, 4..8].map(|mut streams| streams.any(is_wanted)) {
+                        [true, true] => carry::<true, true>(plan, &twiddles, tile, &mut carries, &mut words),
+                        [true, false] => {
+                            carry::<true, false>(plan, &twiddles, tile, &mut carries, &mut words)
                         }
-                        carriers[part].carry(&coefficients[..tile.len()], &mut words);
-                        for lane in (0..4).filter(|lane| is_wanted(4 * part + lane)) {
-                            let out = self.outputs[4 * part + lane]
-                                .split_off_mut(..tile.len() / 8 * plan.digit_bits);
-                            write_lane(&words, lane, out.expect("room for every wanted tile"));
+                        [false, true] => {
+                            carry::<false, true>(plan, &twiddles, tile, &mut carries, &mut words)
                         }
+                        [false, false] => continue,
+                    }
+                    for stream in (0..8).filter(|stream| is_wanted(*stream)) {
+                        let out = self.outputs[stream].split_off_mut(..tile.len() / 8 * plan.digit_bits);
+                        write_lane(&words[stream / 4], stream % 4, out.expect("room for every wanted tile"));
                     }
                 }
-                self.carries = bytemuck::cast(carriers.map(|carrier| carrier.carries.lanes()));
+                self.carries = bytemuck::cast([carries[0].lanes(), carries[1].lanes()]);
             },
         );
     }
 }
 
-/// Joins the lanes, and leaves one part of each stream's coefficients in a lane of its own.
+/// Joins the lanes, and packs the digits of the real and imaginary parts into `words`, a stream to a lane.
 #[inline(always)]
-fn last_pass(
-    tile: &[Complex],
+fn carry<const REAL: bool, const IMAGINARY: bool>(
+    plan: Plan,
     twiddles: &Twiddles,
-    out: &mut [Doubles; TILE],
-    part: impl Fn(Complex) -> Doubles,
+    tile: &[Complex],
+    carried: &mut [Words; 2],
+    words: &mut [[Words; Plan::WIDEST_DIGIT + 1]; 2],
 ) {
-    for (four, out) in tile.as_chunks().0.iter().zip(out.as_chunks_mut().0) {
-        let [a, b, c, d] = join_four(Complex::transposed(*four), twiddles);
-        *out = Doubles::transposed([part(a), part(b), part(c), part(d)]);
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Carrier {
-    digit_bits: u64,
-    /// Undoes the growth in the inverse passes.
-    scale: Doubles,
-    carries: Words,
-}
-
-impl Carrier {
-    #[inline(always)]
-    fn new(simd: Simd, plan: Plan) -> Self {
-        let scale = simd.splat(0.25 / (1u64 << plan.layers) as f64);
-        Self { digit_bits: plan.digit_bits as u64, scale, carries: simd.zeroed::<Words>() }
-    }
-
-    /// Packs the digits of `coefficients` into `words`, lane by lane.
-    #[inline(always)]
-    fn carry(&mut self, coefficients: &[Doubles], words: &mut [Words]) {
-        let simd = self.scale.simd();
-        let (width, rounder) = (self.digit_bits, simd.splat(ROUNDER));
-        let (shift, mask) = (simd.splat_word(width), simd.splat_word((1 << width) - 1));
-        // The rounder's own bits keep each sum positive, and are a multiple of the base.
-        let excess = rounder.to_bits() >> shift;
-        let mut carries = self.carries + excess;
-        let (mut word, mut filled, mut done) = (simd.zeroed::<Words>(), 0, 0);
-        for pair in coefficients.as_chunks::<2>().0 {
-            let mut digits = [simd.zeroed::<Words>(); 2];
-            for (digit, coefficient) in digits.iter_mut().zip(pair) {
-                let sum = carries + (coefficient.mul_add(self.scale, rounder).to_bits() - excess);
-                (*digit, carries) = (sum & mask, sum >> shift);
-            }
-            let both = digits[0] | digits[1] << shift;
-            word = word | both << simd.splat_word(filled);
-            filled += 2 * width;
-            if filled >= 64 {
-                (words[done], done, filled) = (word, done + 1, filled - 64);
-                word = both >> simd.splat_word(2 * width - filled);
+    let (simd, width) = (twiddles[0].re.simd(), plan.digit_bits as u64);
+    let parts = usize::from(!REAL)..1 + usize::from(IMAGINARY);
+    // The scale undoes the growth in the inverse passes.
+    let (scale, rounder) = (simd.splat(0.25 / (1u64 << plan.layers) as f64), simd.splat(ROUNDER));
+    let (shift, mask) = (simd.splat_word(width), simd.splat_word((1 << width) - 1));
+    // The rounder's own bits keep each sum positive, and are a multiple of the base.
+    let excess = rounder.to_bits() >> shift;
+    let mut carries = [carried[0] + excess, carried[1] + excess];
+    let (mut word, mut filled, mut done) = ([simd.zeroed::<Words>(); 2], 0, 0);
+    let mut coefficients = [[simd.zeroed::<Doubles>(); 8]; 2];
+    for batch in tile.as_chunks::<8>().0 {
+        for (index, four) in batch.as_chunks().0.iter().enumerate() {
+            let [a, b, c, d] = join_four(Complex::transposed(*four), twiddles);
+            for part in parts.clone() {
+                let rows = if part == 0 { [a.re, b.re, c.re, d.re] } else { [a.im, b.im, c.im, d.im] };
+                coefficients[part].as_chunks_mut().0[index] = Doubles::transposed(rows);
             }
         }
-        words[done] = word;
-        self.carries = carries - excess;
+        for pair in 0..4 {
+            let mut both = word;
+            for part in parts.clone() {
+                let mut digits = [mask; 2];
+                for (digit, coefficient) in digits.iter_mut().zip(&coefficients[part][2 * pair..]) {
+                    let sum = carries[part] + (coefficient.mul_add(scale, rounder).to_bits() - excess);
+                    (*digit, carries[part]) = (sum & mask, sum >> shift);
+                }
+                both[part] = digits[0] | digits[1] << shift;
+                word[part] = word[part] | both[part] << simd.splat_word(filled);
+            }
+            filled += 2 * width;
+            if filled >= 64 {
+                filled -= 64;
+                for part in parts.clone() {
+                    (words[part][done], word[part]) =
+                        (word[part], both[part] >> simd.splat_word(2 * width - filled));
+                }
+                done += 1;
+            }
+        }
+    }
+    for part in parts {
+        (words[part][done], carried[part]) = (word[part], carries[part] - excess);
     }
 }
 
