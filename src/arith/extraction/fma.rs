@@ -16,6 +16,7 @@ const DIGIT_BITS: usize = 40;
 const WINDOW: u32 = 3;
 /// Below this modulus, the square of a residue is itself a double.
 const SHORT_MODULUS: u64 = 170_000_000;
+const SHORT_WINDOW: u32 = 4;
 /// The largest power of two that needs no squaring.
 const FIRST_POWER: u64 = 50;
 
@@ -82,7 +83,7 @@ fn powers_of_two<const N: usize>(
     let product =
         |a: Doubles, b: Doubles, i: usize| a.remainder(b, (a * b).nearest_product(inverses[i]), m[i]);
     while squarings > 0 {
-        let window = squarings.min(WINDOW);
+        let window = squarings.min(if is_short { SHORT_WINDOW } else { WINDOW });
         squarings -= window;
         for _ in 1..window {
             if is_short {
@@ -96,8 +97,14 @@ fn powers_of_two<const N: usize>(
             }
         }
         let factor = two_to(simd, exponent >> squarings & ((1 << window) - 1));
-        for (i, x) in x.iter_mut().enumerate() {
-            *x = product(*x, *x * factor, i);
+        if is_short {
+            for i in 0..N {
+                x[i] = reduced(x[i] * (x[i] * factor), m[i], inverses[i]);
+            }
+        } else {
+            for (i, x) in x.iter_mut().enumerate() {
+                *x = product(*x, *x * factor, i);
+            }
         }
     }
     x
