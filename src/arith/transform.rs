@@ -15,13 +15,13 @@ pub const LEAST_TOTAL_LIMBS: usize = 110;
 #[derive(Clone, Copy, Debug)]
 pub struct Planner {
     kernel: Kernel,
-    /// The measured span up to which the complex transform is the faster one.
+    /// The measured span up to which the complex transform is faster by enough to repay its memory.
     longest_fourier_span: usize,
 }
 
 impl Planner {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, longest_fourier_span: if kernel == Kernel::Ifma { 1 << 20 } else { 12 << 20 } }
+        Self { kernel, longest_fourier_span: if kernel == Kernel::Ifma { 1 << 20 } else { 8 << 20 } }
     }
 
     /// For a cyclic product of at least `span` bits, with operands of these many bits.
