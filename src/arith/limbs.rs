@@ -1,7 +1,13 @@
 //! Integers as limbs, with 64-bit counts: rug's own counts panic past 2³² bits.
 
+use std::mem::MaybeUninit;
+
 use gmp_mpfr_sys::gmp;
+use rayon::prelude::*;
 use rug::Integer;
+
+/// One thread's share of a pass that does little with each limb.
+pub const LIMBS_A_TASK: usize = 1 << 15;
 
 /// The number of bits in `|value|`.
 pub fn bit_length(value: &Integer) -> usize {
@@ -72,7 +78,15 @@ impl Draft {
     pub fn new(bytes: usize) -> Self {
         let (mut value, limbs) = (Integer::new(), bytes / 8 + 1);
         // SAFETY: GMP provides the limbs.
-        unsafe { gmp::mpz_limbs_write(value.as_raw_mut(), limbs as _).write_bytes(0, limbs) };
+        let fresh: &mut [MaybeUninit<u64>] = unsafe {
+            std::slice::from_raw_parts_mut(gmp::mpz_limbs_write(value.as_raw_mut(), limbs as _).cast(), limbs)
+        };
+        let clear = |limbs: &mut [MaybeUninit<u64>]| limbs.fill(MaybeUninit::new(0));
+        if limbs > 2 * LIMBS_A_TASK {
+            fresh.par_chunks_mut(LIMBS_A_TASK).for_each(clear)
+        } else {
+            clear(fresh)
+        }
         Self { value, limbs }
     }
 

@@ -25,6 +25,7 @@ mod newton;
 mod ntt;
 mod pages;
 mod paging;
+mod pieces;
 mod product;
 pub(crate) mod radix;
 mod residue;

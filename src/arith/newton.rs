@@ -8,6 +8,7 @@ use rug::Integer;
 use super::kernel::Kernel;
 use super::limbs::{bit_length, keep_signed_low_bits};
 use super::linear::{Shifted, shifted, shifted_low, sum};
+use super::pieces;
 use super::product::{BLURRED_BITS, Factor, square_residual};
 
 /// Every result is within this many units of the truth.
@@ -135,7 +136,7 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
     if bit_length(d.digits) <= 64 {
         // The reciprocal of a short number's root is the root over the number.
         let s = refine_root(d, &s, h, &Factor::once(&x), h, n);
-        let x = shifted(&s, d.point as i64) / d.digits;
+        let x = pieces::quotient(shifted(&s, d.point as i64), d.digits);
         return (s, x);
     }
     let x_factor = for_steps(&x, h);

@@ -1,19 +1,16 @@
 //! Integer products: whole, short and windowed.
 
 use rug::Integer;
-use rug::integer::Order;
 use rug::ops::NegAssign;
 
 use super::kernel::Kernel;
-use super::limbs::{Draft, bit_length, keep_low_bits, keep_signed_low_bits};
-use super::linear::{Shifted, shifted_low, sum};
+use super::limbs::{bit_length, keep_low_bits, keep_signed_low_bits};
+use super::linear::{Shifted, shifted, shifted_low, sum};
+use super::pieces::{self, PIECE_BITS, SHORTEST_SHARED_BITS};
 use super::transform::{Planner, Spectrum, Wrap};
 
 /// A longer transform is not kept, since it would double the memory of the largest products.
 const LONGEST_KEPT_SPAN: usize = 1 << 28;
-
-/// A short factor multiplies a long one this many bits at a time.
-const PIECE_BITS: usize = 1 << 18;
 
 /// Below this bit, [`square_residual`] knows nothing: a coefficient of either transform is narrower.
 pub const BLURRED_BITS: usize = 192;
@@ -88,14 +85,17 @@ impl<'a> Factor<'a> {
         let kept = self.spectrum.as_ref().filter(|spectrum| spectrum.plan.suits(span, operands));
         let mut window = if let Some(spectrum) = kept {
             spectrum.window(other.value, other.spectrum.as_ref(), from..to)
-        } else if let Some(plan) = self.planner.plan(span, operands) {
-            if operands[0] <= PIECE_BITS / 4 && operands[1] >= 2 * PIECE_BITS {
-                self.mul_in_pieces(other.value) >> from
-            } else {
-                plan.window(self.value, other.value, from..to)
-            }
         } else {
-            Integer::from(self.value * other.value).abs() >> from
+            let plan = self.planner.plan(span, operands);
+            let [short, long] = if operands[0] <= operands[1] { [self, other] } else { [other, self] };
+            let least_long = if plan.is_some() { 2 * PIECE_BITS } else { SHORTEST_SHARED_BITS };
+            match plan {
+                _ if bit_length(short.value) <= PIECE_BITS / 4 && bit_length(long.value) >= least_long => {
+                    short.mul_in_pieces(long.value, from)
+                }
+                Some(plan) => plan.window(self.value, other.value, from..to),
+                None => Integer::from(self.value * other.value).abs() >> from,
+            }
         };
         keep_low_bits(&mut window, to - from);
         #[cfg(test)]
@@ -103,15 +103,12 @@ impl<'a> Factor<'a> {
         window
     }
 
-    /// `|self · long|`, by transforms that stay in cache.
-    fn mul_in_pieces(&self, long: &Integer) -> Integer {
+    /// `|self · long| / 2^from`.
+    fn mul_in_pieces(&self, long: &Integer, from: usize) -> Integer {
         let short =
             Self { spectrum: None, ..*self }.transformed(PIECE_BITS, bit_length(self.value) + PIECE_BITS);
-        let mut product = Draft::new(8 * (self.value.as_limbs().len() + long.as_limbs().len()));
-        for (index, piece) in long.as_limbs().chunks(PIECE_BITS / 64).enumerate() {
-            product.add_at(index * PIECE_BITS / 64, &short.mul(&Integer::from_digits(piece, Order::Lsf)));
-        }
-        product.finish()
+        let product = pieces::product(long, self.value.as_limbs().len(), |piece| short.mul(piece));
+        if from == 0 { product } else { shifted(&product, -(from as i64)) }
     }
 }
 

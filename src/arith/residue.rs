@@ -5,6 +5,8 @@ use std::ops::{Add, Mul, Sub};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
+use super::limbs::LIMBS_A_TASK;
+
 /// The largest safe prime below 2⁶², so no short run of errors can cancel.
 const PRIME: u64 = (1 << 62) - 10565;
 
@@ -34,6 +36,11 @@ impl Residue {
     }
 
     fn of_limbs(limbs: &[u64]) -> Self {
+        if limbs.len() > LIMBS_A_TASK {
+            let (low, high) = limbs.split_at(limbs.len() / 2);
+            let (low_residue, high_residue) = rayon::join(|| Self::of_limbs(low), || Self::of_limbs(high));
+            return low_residue + high_residue * Self(2).pow(64 * low.len());
+        }
         // SAFETY: GMP only reads the limbs, and there may be none.
         Self(unsafe { gmp::mpn_mod_1(limbs.as_ptr(), limbs.len() as _, PRIME) })
     }

@@ -7,6 +7,7 @@ use crate::arith::limbs::bit_length;
 use crate::arith::linear::shifted;
 use crate::arith::magnitude::Magnitude;
 use crate::arith::newton::{self, Fraction};
+use crate::arith::pieces;
 
 /// Dividing by fewer bits than this takes one linear pass.
 const SHORT_DIVISOR: usize = 1024;
@@ -20,7 +21,7 @@ impl Ball {
         let size = if a.is_zero() {
             Integer::new()
         } else if bit_length(&d) < SHORT_DIVISOR {
-            shifted(&a, (n + bit_length(&d)) as i64 - bit_length(&a) as i64) / &*d
+            pieces::quotient(shifted(&a, (n + bit_length(&d)) as i64 - bit_length(&a) as i64), &d)
         } else if *a == 1 {
             newton::reciprocal(Fraction::leading(&d), n - 1)
         } else {

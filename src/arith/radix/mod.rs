@@ -3,12 +3,14 @@
 mod check;
 mod tree;
 
+use rayon::prelude::*;
 use rug::Integer;
 
 pub use self::check::agrees;
 use super::control::{Cancelled, Control};
 use super::fixed::Fixed;
-use super::limbs::low_bits;
+use super::limbs::{LIMBS_A_TASK, low_bits};
+use super::linear::shifted;
 use super::magnitude::Magnitude;
 use super::pages;
 
@@ -74,13 +76,13 @@ fn write_hex(fraction: Fixed, out: &mut [u8]) -> bool {
         return false;
     };
     let certain = stays_inside(&low_bits(&fraction.value, unused), unused, fraction.error);
-    let value = fraction.value >> unused;
-    out.fill(b'0');
-    for (sixteen, limb) in out.rchunks_mut(16).zip(value.as_limbs()) {
+    let value = shifted(&fraction.value, -(unused as i64));
+    out.par_rchunks_mut(16).enumerate().with_min_len(LIMBS_A_TASK / 8).for_each(|(index, sixteen)| {
+        let limb = value.as_limbs().get(index).unwrap_or(&0);
         for (place, digit) in sixteen.iter_mut().rev().enumerate() {
             *digit = b"0123456789abcdef"[(limb >> (4 * place) & 15) as usize];
         }
-    }
+    });
     certain
 }
 

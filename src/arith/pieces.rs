@@ -1,0 +1,85 @@
+//! A long number times or over a short one, a piece at a time and on all threads.
+
+use rayon::prelude::*;
+use rug::Integer;
+use rug::integer::Order;
+
+use super::limbs::Draft;
+
+/// The pieces of a product stay in cache with their transforms.
+pub const PIECE_BITS: usize = 1 << 18;
+const PIECE_LIMBS: usize = PIECE_BITS / 64;
+
+/// From this length on, sharing one of GMP's linear passes repays copying its pieces.
+pub const SHORTEST_SHARED_BITS: usize = 1 << 22;
+
+/// `|long|` times a number of `short_limbs` limbs, given how to multiply one piece by its size.
+pub fn product(
+    long: &Integer,
+    short_limbs: usize,
+    times_short: impl Fn(&Integer) -> Integer + Sync,
+) -> Integer {
+    let limbs = long.as_limbs();
+    let mut product = Draft::new(8 * (limbs.len() + short_limbs));
+    let places = bytemuck::cast_slice_mut(product.bytes()).par_chunks_mut(PIECE_LIMBS);
+    let low_and_high = |(piece, out): (&[u64], &mut [u64])| {
+        let part = times_short(&Integer::from_digits(piece, Order::Lsf));
+        let (low, high) = part.as_limbs().split_at(out.len().min(part.as_limbs().len()));
+        out[..low.len()].copy_from_slice(low);
+        Integer::from_digits(high, Order::Lsf)
+    };
+    let overlaps: Vec<_> = limbs.par_chunks(PIECE_LIMBS).zip(places).map(low_and_high).collect();
+    for (index, overlap) in overlaps.iter().enumerate().filter(|(_, overlap)| !overlap.is_zero()) {
+        product.add_at((index + 1) * PIECE_LIMBS, overlap);
+    }
+    product.finish()
+}
+
+/// `⌊long / short⌋` for positive numbers.
+pub fn quotient(long: Integer, short: &Integer) -> Integer {
+    let (limbs, threads) = (long.as_limbs(), rayon::current_num_threads());
+    // Finding each piece's remainder first doubles the work, which two threads only just make up for.
+    if threads <= 2 || 64 * limbs.len() < SHORTEST_SHARED_BITS {
+        return long / short;
+    }
+    let piece = |limbs| Integer::from_digits(limbs, Order::Lsf);
+    let mut incoming: Vec<_> = limbs.par_chunks(PIECE_LIMBS).map(|limbs| piece(limbs) % short).collect();
+    let (weight, mut remainder) = ((Integer::from(1) << PIECE_BITS) % short, Integer::new());
+    for own in incoming.iter_mut().rev() {
+        let next = (remainder.clone() * &weight + &*own) % short;
+        *own = std::mem::replace(&mut remainder, next);
+    }
+    let mut quotient = Draft::new(8 * limbs.len());
+    let places = bytemuck::cast_slice_mut(quotient.bytes()).par_chunks_mut(PIECE_LIMBS);
+    limbs.par_chunks(PIECE_LIMBS).zip(incoming).zip(places).for_each(
+        |((limbs, incoming), out): (_, &mut [u64])| {
+            let part = ((incoming << PIECE_BITS) + piece(limbs)) / short;
+            out[..part.as_limbs().len()].copy_from_slice(part.as_limbs());
+        },
+    );
+    quotient.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::arith::testing::{config, integer, patterned, with_threads};
+
+    proptest! {
+        #![proptest_config(config(30))]
+
+        #[test]
+        fn both_match_gmp(
+            pieces in 16..19usize, beyond in prop_oneof![0..200usize, 0..PIECE_BITS, PIECE_BITS - 200..PIECE_BITS],
+            seed in any::<u64>(), short in prop_oneof![integer(1..65), integer(1..3000)], threads in 2..6usize,
+        ) {
+            let long = patterned(pieces * PIECE_BITS + beyond, seed);
+            let found = with_threads(threads, || {
+                [product(&long, short.as_limbs().len(), |piece| (piece * &short).into()), quotient(long.clone(), &short)]
+            });
+            prop_assert!(found == [Integer::from(&long * &short), Integer::from(&long / &short)]);
+        }
+    }
+}
