@@ -27,6 +27,49 @@ fn spares() -> MutexGuard<'static, Spares> {
     SPARES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A few short blocks that a thread has just freed, oldest first. Taking one again waits for no other
+/// thread, and finds it in this core's cache.
+#[repr(align(128))]
+struct Shelf(Mutex<Vec<(usize, usize)>>);
+
+static SHELVES: [Shelf; 64] = [const { Shelf(Mutex::new(Vec::new())) }; 64];
+
+impl Shelf {
+    const BLOCKS: usize = 6;
+    const LONGEST_BLOCK: usize = 128 << 10;
+
+    fn own() -> &'static Self {
+        &SHELVES[rayon::current_thread_index().unwrap_or(0) % SHELVES.len()]
+    }
+
+    fn blocks(&self) -> MutexGuard<'_, Vec<(usize, usize)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take(&self, length: usize) -> Option<usize> {
+        let mut blocks = self.blocks();
+        let index = blocks.iter().rposition(|block| block.1 == length)?;
+        Some(blocks.remove(index).0)
+    }
+
+    /// Returns the block that there is no room for.
+    fn put(&self, block: (usize, usize)) -> Option<(usize, usize)> {
+        if !(SHORTEST_BLOCK..=Self::LONGEST_BLOCK).contains(&block.1) {
+            return Some(block);
+        }
+        let mut blocks = self.blocks();
+        blocks.push(block);
+        (blocks.len() > Self::BLOCKS).then(|| blocks.remove(0))
+    }
+
+    /// Shelved blocks would otherwise break up long stretches, and keep pages from being moved or released.
+    fn clear(&self) {
+        for (start, length) in self.blocks().drain(..) {
+            spares().add(start, length);
+        }
+    }
+}
+
 impl Spares {
     fn add(&mut self, mut start: usize, mut length: usize) {
         if length == 0 {
@@ -94,9 +137,13 @@ impl Drop for Block {
 /// `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
 pub fn take(bytes: usize) -> *mut u8 {
     let length = bytes.next_multiple_of(GRAIN);
-    if let Some(start) = spares().take_best_fit(length) {
+    if length > Shelf::LONGEST_BLOCK {
+        Shelf::own().clear();
+    }
+    if let Some(start) = Shelf::own().take(length).or_else(|| spares().take_best_fit(length)) {
         return start as *mut u8;
     }
+    SHELVES.iter().for_each(Shelf::clear);
     // Room for more of the same leaves less of each page stranded, and costs nothing until it is touched.
     let mapped = (length * (LEAST_MAPPED / length).clamp(1, 16)).next_multiple_of(PAGING.page);
     let start = map(mapped);
@@ -146,11 +193,14 @@ fn map(length: usize) -> *mut u8 {
 /// # Safety
 /// The bytes must be a block from [`take`], or its end from a grain on, and must not be used again.
 pub unsafe fn give_back(start: *mut u8, bytes: usize) {
-    spares().add(start as usize, bytes.next_multiple_of(GRAIN));
+    if let Some((start, length)) = Shelf::own().put((start as usize, bytes.next_multiple_of(GRAIN))) {
+        spares().add(start, length);
+    }
 }
 
 /// Returns spare pages to the system until they come to `bytes`, as before a large allocation elsewhere.
 pub fn release_spares(bytes: usize) {
+    SHELVES.iter().for_each(Shelf::clear);
     for page in std::iter::from_fn(|| spares().take_page()).take(bytes / PAGING.page) {
         // SAFETY: nobody refers to a spare page.
         unsafe { libc::munmap(page as *mut c_void, PAGING.page) };
