@@ -26,8 +26,10 @@ const POWERS_SHARE: f64 = 0.4;
 
 /// The number of terms in a block. Twice as many addends are kept.
 pub fn block_length(terms: u64) -> u64 {
+    let length = (terms / 2).isqrt();
+    // In a long sum, blocks a fifth shorter take the same time and less memory.
+    let length = length.min(16).max(length * 4 / 5).clamp(1, 72);
     // A multiple of four fills the giant steps, and makes the stride cheap.
-    let length = (terms / 2).isqrt().clamp(1, 72);
     if length > 16 { length / 4 * 4 } else { length }
 }
 
