@@ -39,15 +39,16 @@ fn constants(
     trace: &Trace,
 ) -> Result<Scaled, Cancelled> {
     let precision = s.precision();
-    let (x, a_fourth) =
-        both(precision, || (&c_squared * (&a_squared - &c_squared)).scaled(2), || a_squared.square());
+    let s = s - &c_squared;
+    let w = &a_squared - c_squared.scaled(1);
+    let (w_squared, a_fourth) = both(precision, || w.square(), move || a_squared.square());
+    let x = &a_fourth - w_squared;
     let y = a_fourth - &x * 4;
     trace.advance()?;
     let (v, numerator) = both(precision, || x / &y, || (&y / r.to_ball(64)).sqrt());
     drop(y);
     trace.advance()?;
-    let w = a_squared - &c_squared * 2;
     let (z, wv) = both(precision, || (&v * 4 + 1).square() * &v * -27, || &w * &v);
-    let (a, b) = (s - c_squared + &wv * 2, w + wv * 12);
+    let (a, b) = (s + &wv * 2, w + wv * 12);
     Ok(Scaled { coefficients: Coefficients { level: Level::One, z, a, b }, numerator })
 }

@@ -27,10 +27,14 @@ pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Mo
     let root = |sign| format!("(1 - 2*J_{r} {sign} 2*sqrt(J_{r}^2 - J_{r}))^(1/3)");
     trace.in_radicals(format!("-J_{r} / (1 + {} + {})^3", root('+'), root('-')));
 
-    let factor = || ((&x * 8 + 1) * (1 - t) - 3) / (6 - &x * 24);
+    // Twice the bracket in α's formula over 6(1 − 4x), with its product divided out.
+    let factor = || {
+        let quotient = &t / (1 - &x * 4);
+        (t - 1).scaled(1) / 3 - quotient
+    };
     let (w, factor) = both(x.precision(), || Modulus::w_from(&x), factor);
     let k_squared = Modulus::k_squared_from(r, &x, &w, trace)?;
-    let sigma = (w.into_precision(x.precision()) * factor.scaled(1) + 1).scaled(-1);
+    let sigma = (w.into_precision(x.precision()) * factor + 1).scaled(-1);
     let modulus = Modulus { r: Index::whole(r), k_squared, sigma };
     let formula =
         format!("sqrt({r})*(sqrt(1 - x_{r})*((1 + 8*x_{r})*(1 - t_{r}) - 3) / (1 - 4*x_{r}) + 3) / 6");
