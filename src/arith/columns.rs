@@ -28,6 +28,11 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
         self.count
     }
 
+    /// The length of the whole block.
+    pub fn block_length(&self) -> usize {
+        RADIX * self.stride
+    }
+
     /// Takes up to `count` columns off the front.
     #[inline(always)]
     pub fn take(&mut self, count: usize) -> Self {
@@ -37,10 +42,10 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
         taken
     }
 
-    /// Hands over each row's part of these columns, with its index in the block.
+    /// Hands over these columns of the first `rows` rows, each with its index in the block.
     #[inline(always)]
-    pub fn for_each_row(&mut self, visit: impl Fn(usize, &mut [V])) {
-        for row in 0..RADIX {
+    pub fn for_each_row(&mut self, rows: usize, visit: impl Fn(usize, &mut [V])) {
+        for row in 0..rows.min(RADIX) {
             let index = row * self.stride + self.first;
             // SAFETY: the range lies in the block, and no other `Columns` holds these columns.
             visit(index, unsafe { std::slice::from_raw_parts_mut(self.start.add(index), self.count) });

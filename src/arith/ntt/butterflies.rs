@@ -27,6 +27,28 @@ pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
     );
 }
 
+/// The first pass, where the last four rows stand for zeros and are not read. Its first layer only copies.
+#[inline(always)]
+pub fn pass_from_half<L: Lanes>(
+    lanes: L,
+    field: L::Field,
+    table: &Table,
+    mut columns: Columns<L::Vector, 8>,
+    fetch_ahead: Option<isize>,
+) {
+    let twiddles = twiddles::<8, false>(table, 0);
+    columns.update(
+        fetch_ahead,
+        #[inline(always)]
+        |values| {
+            values[0] = lanes.settle(field, values[0]);
+            values.copy_within(..4, 4);
+            layer::<L, 8, false, 1>(lanes, field, &twiddles, values);
+            layer::<L, 8, false, 2>(lanes, field, &twiddles, values);
+        },
+    );
+}
+
 /// The twiddles of a block and its descendants, as a heap: the root is at index 1.
 #[inline(always)]
 fn twiddles<const RADIX: usize, const INVERSE: bool>(table: &Table, block: usize) -> [&Twiddle; RADIX] {

@@ -22,6 +22,11 @@ impl<'a> Source<'a> {
         Self { bytes: bytemuck::cast_slice(value.as_limbs()), primes: plan.primes }
     }
 
+    /// Whether it is zero from coefficient number `first` on.
+    pub fn ends_before(self, first: usize) -> bool {
+        self.bytes.len() <= first * coefficient_bytes(self.primes)
+    }
+
     /// Fills `out` with the vectors from number `first` on.
     #[inline(always)]
     pub fn pack<L: Lanes>(

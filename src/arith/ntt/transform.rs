@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::butterflies::pass;
+use super::butterflies::{pass, pass_from_half};
 use super::lanes::Lanes;
 use super::pack::Source;
 use super::plan::Plan;
@@ -128,13 +128,20 @@ impl<L: Lanes> Transform<L> {
                 let Some(source) = source.filter(|_| !INVERSE) else {
                     return pass::<L, 8, INVERSE>(lanes, field, table, columns, block, ahead);
                 };
+                // Most operands fill half of their transform.
+                let is_half = source.ends_before(columns.block_length() * L::WIDTH / 2);
                 while columns.count() > 0 {
                     let mut tile = columns.take(TILE);
                     tile.for_each_row(
+                        if is_half { 4 } else { 8 },
                         #[inline(always)]
                         |first, out| source.pack(lanes, field, &table.chunk_weights, first, out),
                     );
-                    pass::<L, 8, false>(lanes, field, table, tile, block, ahead);
+                    if is_half {
+                        pass_from_half(lanes, field, table, tile, ahead);
+                    } else {
+                        pass::<L, 8, false>(lanes, field, table, tile, block, ahead);
+                    }
                 }
             },
         );
