@@ -1,6 +1,7 @@
-"""Whole processes that print π, timed side by side. Every run's digits are checked."""
+"""Whole processes that print π, timed side by side. Ours run with the witness, and all digits are checked."""
 
 import hashlib
+import itertools
 import json
 import os
 import statistics
@@ -20,8 +21,8 @@ PARI, TERM_BY_TERM, FLINT = "PARI/GP `Pi`", "term by term in PARI/GP", "FLINT"
 SOURCES = ["campbell", "chudnovsky"]
 
 
-def ours(series: str, digits: int, *flags: str) -> list[str]:
-    return [str(BINARY), "digits", str(digits), "--series", series, "--threads", "2", *flags]
+def ours(series: str, digits: int, *flags: str, threads: int = 2) -> list[str]:
+    return [str(BINARY), "digits", str(digits), "--series", series, "--threads", str(threads), *flags]
 
 
 def pari(folder: Path, digits: int, script: str, value: str) -> list[str]:
@@ -51,15 +52,12 @@ def run(command: list[str], digits: int, folder: Path) -> tuple[float, int, str]
 
 
 def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]]:
-    """Each program's median seconds and greatest peak, over rounds in which they take turns."""
-    commands = {series: ours(series, digits, "--no-witness") for series in SOURCES}
-    commands |= {f"{series}, witnessed": ours(series, digits) for series in SOURCES}
+    commands = {series: ours(series, digits) for series in SOURCES}
     commands[FLINT] = [str(PEERS / "flint-pi"), str(digits), "2"]
-    if digits <= 10**6:
-        commands["13260"] = ours("13260", digits, "--no-witness")
     if digits == 10**6:
-        commands["13843, witnessed"] = ours("13843", digits)
-        commands["ramanujan, witnessed"] = ours("ramanujan", digits)
+        commands |= {series: ours(series, digits) for series in ["13843", "ramanujan"]}
+    if digits == 10**7:
+        commands |= {f"{series} --no-witness": ours(series, digits, "--no-witness") for series in SOURCES}
     if digits <= 10**7:
         commands[PARI] = pari(folder, digits, f"default(realprecision, {digits + 40});", "Pi")
     if digits == 10**5:
@@ -68,6 +66,11 @@ def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]
         script = script.split("default(format")[0].replace("default(parisizemax, 2^30);", "")
         commands[TERM_BY_TERM] = pari(folder, digits, script, "1/total")
 
+    return take_turns(commands, digits, folder)
+
+
+def take_turns(commands: dict[str, list[str]], digits: int, folder: Path) -> tuple[dict[str, float], dict[str, int]]:
+    """Each program's median seconds and greatest peak."""
     rounds = [{name: run(command, digits, folder) for name, command in commands.items()} for _ in range(ROUNDS[digits])]
     if len({result[2] for results in rounds for result in results.values()}) != 1:
         raise RuntimeError(f"the programs disagree at {digits} digits")
@@ -82,26 +85,32 @@ def rows() -> Iterator[Row]:
     (RESULTS / "seconds.json").write_text(json.dumps(seconds))
 
     for name, digits, peer, target in [
-        ("13260", 10**5, TERM_BY_TERM, 1 / 50),
-        ("13260", 10**5, PARI, 1.0),
-        ("13260", 10**6, PARI, 1.0),
+        *[("campbell", digits, FLINT, {10**5: None, 10**6: 2.7}.get(digits, 0.85)) for digits in ROUNDS],
+        *[("chudnovsky", digits, FLINT, 0.43 if digits > 10**5 else None) for digits in ROUNDS],
+        ("campbell", 10**5, TERM_BY_TERM, 1 / 50),
+        ("campbell", 10**5, PARI, 1.0),
+        ("campbell", 10**6, PARI, 1.0),
         ("campbell", 10**7, PARI, 0.7),
-        *[("campbell", digits, FLINT, 1.0 if digits > 10**6 else None) for digits in ROUNDS],
-        *[("campbell, witnessed", digits, FLINT, None) for digits in ROUNDS],
-        *[("chudnovsky", digits, FLINT, 0.5 if digits > 10**5 else None) for digits in ROUNDS],
-        *[("chudnovsky, witnessed", digits, FLINT, 0.6 if digits > 10**5 else None) for digits in ROUNDS],
+        ("13843", 10**6, "campbell", 1.5),
+        ("ramanujan", 10**6, "chudnovsky", 5),
+        *[(series, 10**7, f"{series} --no-witness", None) for series in SOURCES],
     ]:
-        series, comma, rest = name.partition(",")
-        label = f"`{series}`{comma}{rest}, {LABELS[digits]}, against {peer}"
+        label = f"`{name}`, {LABELS[digits]}, against {peer}"
         yield ratio(label, seconds[digits][name], seconds[digits][peer], target)
-    record, paper = (seconds[10**6][f"{series}, witnessed"] for series in ["13843", "campbell"])
-    yield ratio("`13843` against `13260`, 1M, both witnessed", record, paper, 1.5)
-    ramanujan, chudnovsky = (seconds[10**6][f"{series}, witnessed"] for series in ["ramanujan", "chudnovsky"])
-    yield ratio("`ramanujan` against `chudnovsky`, 1M, both witnessed", ramanujan, chudnovsky, 5)
     peaks = results[10**8][1]
     for series, target in [("chudnovsky", 7), ("campbell", 14)]:
-        yield Row(f"Peak, `{series}`, witnessed, 100M", peaks[f"{series}, witnessed"] / 10**8, "bytes a digit", target)
+        yield Row(f"Peak, `{series}`, 100M", peaks[series] / 10**8, "bytes a digit", target)
     yield Row("Peak, FLINT, 100M", peaks[FLINT] / 10**8, "bytes a digit")
+
+
+def threads() -> Iterator[Row]:
+    """How much faster two threads are than one."""
+    with tempfile.TemporaryDirectory() as folder:
+        for digits, series in itertools.product([10**6, 10**8], SOURCES):
+            commands = {str(count): ours(series, digits, threads=count) for count in [1, 2]}
+            one, two = take_turns(commands, digits, Path(folder))[0].values()
+            basis = f"{duration(one)} against {duration(two)}"
+            yield Row(f"`{series}`, {LABELS[digits]}", one / two, "times", at_least=1.9, basis=basis)
 
 
 def far() -> Iterator[Row]:
@@ -123,5 +132,5 @@ def billions() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for digits in [10**9, 2 * 10**9]:
             seconds, peak, _ = run(ours("chudnovsky", digits), digits, Path(folder))
-            label = f"Peak, `chudnovsky`, witnessed, {LABELS[digits]}"
+            label = f"Peak, `chudnovsky`, {LABELS[digits]}"
             yield Row(label, peak / digits, "bytes a digit", 7, basis=duration(seconds))

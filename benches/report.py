@@ -8,6 +8,7 @@ from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "programs": programs.rows,
+    "threads": programs.threads,
     "far": programs.far,
     "product": products.rows,
     "latency": latency.rows,
