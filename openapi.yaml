@@ -1227,7 +1227,7 @@ components:
         seconds: 0.03
         series: campbell
         terms: 853
-        witness: chudnovsky
+        witness: bbp
     Constants:
       allOf:
       - $ref: '#/components/schemas/Heading'
@@ -1498,7 +1498,7 @@ components:
           minimum: 0
         witness:
           type: string
-          description: 'The formula that confirmed the digits: `chudnovsky` or `bbp`.'
+          description: 'The formula that confirmed the digits: `bbp`, which is Bellard''s.'
         seconds:
           type: object
           description: By phase, and their `total`.
@@ -1521,7 +1521,7 @@ components:
           total: 0.0003
         terms: 1
         value: '3.14'
-        witness: chudnovsky
+        witness: bbp
     Heading:
       type: object
       description: Which series a reply is about.

@@ -88,7 +88,7 @@ fn the_first_million_come_from_13260_even_when_more_are_asked_for() {
 }
 
 #[test]
-fn chudnovsky_as_the_source_has_the_bbp_witness() {
+fn chudnovsky_can_be_the_source_and_has_the_same_witness() {
     let server = Server::start("--series Chudnovsky");
     assert_eq!(server.value("/pi?digits=100k"), mpfr_text(100_000));
     assert_eq!(server.computations()[0]["witness"], "bbp");
