@@ -14,7 +14,7 @@ pub struct Coefficients {
     pub b: Ball,
 }
 
-/// Constants whose sum is `numerator / π`. The numerator has an endless binary expansion, so that
+/// Constants whose sum is `numerator / π`. The numerator is near no simple fraction, so that
 /// multiplying by it spreads a fault in the other factor as far as the bits that the witness sees.
 #[derive(Clone)]
 pub struct Scaled {

@@ -106,13 +106,6 @@ fn ramanujans_series_are_found_among_the_rational_ones() {
         let expected = RationalForm { z, a_over_b: (a, b).into(), b_squared: factor_squared * (b * b) };
         assert!(found.contains(&(level, expected.clone())), "{expected:?}");
     }
-    let is_square = |it: &Rational| it.numer().is_perfect_square() && it.denom().is_perfect_square();
-    // The witness needs 1/b to have an endless binary expansion.
-    assert!(
-        found
-            .iter()
-            .all(|(_, form)| !is_square(&form.b_squared) || !form.b_squared.numer().is_power_of_two())
-    );
     // H. Cohen and J. Guillera, arXiv:2101.12592, list 11 at level 1, and 25 above it, of which one has z = −1.
     assert_eq!((found.iter().filter(|(level, _)| *level == 1).count(), found.len()), (11, 11 + 24));
 }

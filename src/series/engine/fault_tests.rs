@@ -151,6 +151,16 @@ fn a_flipped_bit_in_any_operation_gives_the_right_digits_or_none() {
     }
 }
 
+/// At r = 4096, 1/b is 2⁻⁶ for its first 280 bits. Multiplying by it would leave a flipped bit alone.
+#[test]
+fn a_flip_is_spread_even_where_b_is_nearly_a_power_of_two() {
+    let right = mpfr_digits(100, Radix::Decimal);
+    for seed in 0..FLIPS {
+        let outcome = digits_despite("quotient", seed, request("4096", 100));
+        assert!(outcome.is_err() || outcome.as_ref() == Ok(&right), "seed {seed}");
+    }
+}
+
 #[test]
 fn without_the_witness_such_a_flip_does_give_wrong_digits() {
     for series in ["campbell", "chudnovsky"] {

@@ -8,6 +8,9 @@ use crate::series::coefficients::{Coefficients, Scaled};
 use crate::series::hauptmodul::Hauptmodul;
 use crate::series::identity::Series;
 
+/// Both sides of the series are multiplied by its root. It is above every r, so it cancels with nothing.
+const SPREADING_PRIME: u64 = 1_234_567_890_133;
+
 impl Polynomials {
     /// With t = G(j) / (|D|(j − 1728)H′(j)), the series is b·Σ c(n)zⁿ(a/b + n).
     pub(in crate::series) fn constants(
@@ -31,9 +34,14 @@ impl Polynomials {
                 both(precision, || Hauptmodul::z(&u), || hauptmodul.a_over_b(&u, &t))
             }
         };
-        let inverse_b = (1 / ((1 - &z) * series.radicand_ball(precision))).sqrt();
-        let coefficients = Coefficients { level: series.level(), z, a, b: Ball::new(1, precision) };
-        Ok(Scaled { coefficients, numerator: inverse_b })
+        // Where the radicand is a square, 1/b is at or near a simple fraction, and would not spread a fault.
+        let prime = Ball::new(SPREADING_PRIME, precision).scaled(-40);
+        let (b, numerator) = both(
+            precision,
+            || prime.sqrt(),
+            || (&prime / ((1 - &z) * series.radicand_ball(precision))).sqrt(),
+        );
+        Ok(Scaled { coefficients: Coefficients { level: series.level(), z, a: a * &b, b }, numerator })
     }
 }
 
