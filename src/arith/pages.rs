@@ -7,6 +7,7 @@
 use std::alloc::{Layout, handle_alloc_error};
 use std::collections::BTreeMap;
 use std::ffi::c_void;
+use std::ptr::NonNull;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::paging::PAGING;
@@ -108,34 +109,42 @@ impl Spares {
 }
 
 /// Bytes from these pages, which go back when it is dropped. They start out arbitrary.
-pub struct Block(&'static mut [u8]);
+pub struct Block(NonNull<[u8]>);
+
+// SAFETY: it owns its bytes, as a box would.
+unsafe impl Send for Block {}
+unsafe impl Sync for Block {}
 
 impl Block {
     pub fn new(bytes: usize) -> Self {
         assert!(bytes > 0);
-        // SAFETY: the bytes are initialised, and ours alone until `drop` gives them back.
-        Self(unsafe { std::slice::from_raw_parts_mut(take(bytes), bytes) })
+        Self(NonNull::slice_from_raw_parts(
+            NonNull::new(take(bytes)).expect("nothing is mapped at zero"),
+            bytes,
+        ))
     }
 
     pub fn bytes(&self) -> &[u8] {
-        self.0
+        // SAFETY: the bytes are initialised, and ours alone until `drop` gives them back.
+        unsafe { self.0.as_ref() }
     }
 
     pub fn bytes_mut(&mut self) -> &mut [u8] {
-        self.0
+        // SAFETY: as above.
+        unsafe { self.0.as_mut() }
     }
 }
 
 impl Drop for Block {
     fn drop(&mut self) {
-        let bytes = std::mem::take(&mut self.0);
-        // SAFETY: only `new` makes a block, and this was the only reference to it.
-        unsafe { give_back(bytes.as_mut_ptr(), bytes.len()) };
+        // SAFETY: only `new` makes a block, and no borrow of it is left.
+        unsafe { give_back(self.0.as_ptr().cast(), self.0.len()) };
     }
 }
 
 /// `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
 pub fn take(bytes: usize) -> *mut u8 {
+    assert!(isize::try_from(bytes).is_ok(), "no allocation can be that long");
     let length = bytes.next_multiple_of(GRAIN);
     if length > Shelf::LONGEST_BLOCK {
         Shelf::own().clear();

@@ -27,7 +27,7 @@ pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
     );
 }
 
-/// The first pass, where the last four rows stand for zeros and are not read. Its first layer only copies.
+/// The first pass, where the last four rows stand for zeros, whatever they hold. Its first layer only copies.
 #[inline(always)]
 pub fn pass_from_half<L: Lanes>(
     lanes: L,
