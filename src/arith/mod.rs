@@ -40,6 +40,7 @@ pub use control::{Cancelled, Control};
 pub(crate) use fixed::{Checksummed, Fixed};
 #[cfg(feature = "server")]
 pub(crate) use gmp_memory::serve_gmp;
+#[cfg(feature = "server")]
 pub(crate) use kernel::Kernel;
 pub(crate) use limbs::{bit_length, keep_signed_low_bits, low_bits};
 pub(crate) use linear::{Shifted, sum};

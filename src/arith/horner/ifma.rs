@@ -4,7 +4,8 @@ use std::arch::x86_64::*;
 
 use super::stage::{Addends, Digits, Divider};
 use super::{DIGIT_BITS, TILE};
-use crate::arith::{Kernel, simd};
+use crate::arith::kernel::Kernel;
+use crate::arith::simd;
 
 /// Each remainder waits on its last value, so several stages share the loop to fill the time.
 const TOGETHER: usize = 4;

@@ -8,8 +8,8 @@ use std::arch::x86_64::*;
 use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
 use super::primes::{self, Prime};
 use super::table::{Cache, Twiddle};
-use crate::arith::Kernel;
 use crate::arith::buffer::Buffer;
+use crate::arith::kernel::Kernel;
 
 const MASK: u64 = (1 << 52) - 1;
 
