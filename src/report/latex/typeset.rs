@@ -141,8 +141,5 @@ fn identifier(word: &str) -> Piece {
         "cube_root" => format!(r"\rho_{{{index}}}"),
         _ => format!("{stem}_{{{index}}}"),
     };
-    Piece::new(
-        text,
-        if matches!(stem, "lambda_star" | "alpha") { index.len() + 4 } else { index.len() / 2 + 1 },
-    )
+    Piece::new(text, index.len() + if matches!(stem, "lambda_star" | "alpha") { 4 } else { 1 })
 }
