@@ -132,7 +132,7 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
             return Err(format!("{later_path:?} does not follow on from {earlier_path:?}, which ends at position {end} in radix {radix}").into());
         }
     }
-    let last = files.last().ok_or("this folder holds no .ycd files")?.0;
+    let last = files.last().ok_or("this folder holds no .ycd files")?.0.clone();
     Ok((files.into_iter().map(|(_, path)| path).collect(), last))
 }
 

@@ -1,5 +1,7 @@
 //! y-cruncher's compressed digit files: a header in ASCII, then digits packed into 64-bit words.
 
+use std::ops::Range;
+
 use super::super::quoted;
 use super::{Caller, Event, Hints, Place, Start, Unreadable};
 
@@ -7,13 +9,20 @@ pub const SIGNATURE: &[u8] = b"#Compressed Digit File";
 pub const LONGEST_HEADER: usize = 4096;
 
 /// What a header says about the digits after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
     pub radix: u32,
     pub first: u64,
     pub last: u64,
+    /// How many digits a full file of this set holds.
+    pub block_digits: u64,
+    pub block: u64,
+    /// The digits in the whole set. Only a short last file has to say.
+    pub total: Option<u64>,
+    /// How the constant begins, with its point.
+    pub first_digits: Option<String>,
     /// With its closing NUL.
-    bytes: usize,
+    pub bytes: usize,
     /// Where the first word is, if the words are seen as the rest of one line.
     from: Place,
 }
@@ -51,7 +60,6 @@ impl Header {
         }
         let radix = number("Base", |base| matches!(base, 10 | 16))? as u32;
         let (size, block) = (number("Blocksize", |size| *size > 0)?, number("BlockID", |_| true)?);
-        // Only a short last file has a total.
         let total = if field("TotalDigits").is_ok() { number("TotalDigits", |_| true)? } else { 0 };
         let earlier =
             block.checked_mul(size).filter(|earlier| *earlier < 1 << 62 && (total == 0 || total > *earlier));
@@ -59,7 +67,17 @@ impl Header {
             earlier.ok_or_else(|| refuse(1, format!("block {block} lies past the end of its digits")))?;
         let last = earlier.saturating_add(size).min(if total == 0 { u64::MAX - 1 } else { total });
         let from = Place { line: 1 + text.matches('\n').count() as u64, column: 2 };
-        Ok(Self { radix, first: earlier + 1, last, bytes: end + 1, from })
+        Ok(Self {
+            radix,
+            first: earlier + 1,
+            last,
+            block_digits: size,
+            block,
+            total: (total > 0).then_some(total),
+            first_digits: field("FirstDigits").ok().map(|(digits, _)| digits),
+            bytes: end + 1,
+            from,
+        })
     }
 }
 
@@ -70,7 +88,7 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     {
         pending.extend_from_slice(&piece);
     }
-    let Header { radix, first, last, bytes, from } =
+    let Header { radix, first, last, bytes, from, .. } =
         Header::parse(&pending[..pending.len().min(LONGEST_HEADER)])?;
     if given.radix.is_some_and(|given| given != radix) || given.start.is_some_and(|given| given != first) {
         let reason =
@@ -80,20 +98,17 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     pending.drain(..bytes);
     caller.tell(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
 
-    let (count, per_word) = (last - first + 1, if radix == 10 { 19 } else { 16 });
+    let (count, per_word) = (last - first + 1, digits_a_word(radix));
     let place = |words: u64| Place { column: from.column + 8 * words, ..from };
     let mut done = 0;
     loop {
-        let (mut digits, (words, _)) = (Vec::new(), pending.as_chunks());
-        for word in words.iter().take((count.div_ceil(per_word) - done) as usize) {
-            let reason = "this word of the .ycd file has more than 19 digits, so the file is damaged";
-            let unpacked =
-                unpack(u64::from_le_bytes(*word), radix).ok_or_else(|| place(done).refuse(reason))?;
-            let kept = per_word.min(count - done * per_word) as usize;
-            digits.extend_from_slice(&unpacked[unpacked.len() - per_word as usize..][..kept]);
-            done += 1;
-        }
-        pending.drain(..8 * words.len());
+        let words = (pending.len() as u64 / 8).min(count.div_ceil(per_word) - done);
+        let reason = "this word of the .ycd file has more than 19 digits, so the file is damaged";
+        let mut digits = unpack(&pending[..8 * words as usize], radix)
+            .map_err(|word| place(done + word).refuse(reason))?;
+        digits.truncate((count - done * per_word).min(words * per_word) as usize);
+        pending.drain(..8 * words as usize);
+        done += words;
         caller.tell(Event::Digits(&digits)).await?;
         if done * per_word >= count {
             break;
@@ -107,13 +122,70 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     caller.tell(Event::End(Place { column: place(done).column - 1, ..from })).await
 }
 
-/// Nineteen digits, most significant first, or `None` if the word has more.
-fn unpack(mut word: u64, radix: u32) -> Option<[u8; 19]> {
-    let mut digits = [0; 19];
-    for digit in digits.iter_mut().rev() {
-        // Constant divisors become multiplications.
-        let (rest, value) = if radix == 10 { (word / 10, word % 10) } else { (word / 16, word % 16) };
-        (word, *digit) = (rest, b"0123456789abcdef"[value as usize]);
+pub fn digits_a_word(radix: u32) -> u64 {
+    if radix == 10 { 19 } else { 16 }
+}
+
+/// Where the words with the digits at `indices` lie, in bytes after the header.
+pub fn bytes_for(indices: &Range<u64>, radix: u32) -> Range<u64> {
+    indices.start / digits_a_word(radix) * 8..indices.end.div_ceil(digits_a_word(radix)) * 8
+}
+
+/// The digits of whole words, or the index of the first word that has too many.
+pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
+    let mut digits = vec![0; words.len() / 8 * digits_a_word(radix) as usize];
+    if radix == 16 {
+        for (word, out) in words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<16>().0) {
+            let word = u64::from_le_bytes(*word);
+            out[..8].copy_from_slice(&eight_hex_digits(word >> 32));
+            out[8..].copy_from_slice(&eight_hex_digits(word & 0xffff_ffff));
+        }
+        return Ok(digits);
     }
-    (word == 0).then_some(digits)
+    const EIGHT: u64 = 100_000_000;
+    for ((word, out), index) in words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<19>().0).zip(0u64..) {
+        let word = Some(u64::from_le_bytes(*word)).filter(|word| *word < 10u64.pow(19)).ok_or(index)?;
+        out[..3].copy_from_slice(&eight_decimals(word / (EIGHT * EIGHT))[5..]);
+        out[3..11].copy_from_slice(&eight_decimals(word / EIGHT % EIGHT));
+        out[11..].copy_from_slice(&eight_decimals(word % EIGHT));
+    }
+    Ok(digits)
+}
+
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
+/// Halves the number three times, with all the halves of a step in one word. The multipliers divide by
+/// 100 below 10,000, and by 10 below 100.
+fn eight_decimals(value: u64) -> [u8; 8] {
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    ((tens | (pairs - 10 * tens) << 8) + u64::from(b'0') * EACH_BYTE).to_le_bytes()
+}
+
+fn eight_hex_digits(value: u64) -> [u8; 8] {
+    let fours = (value | value << 16) & 0x0000_ffff_0000_ffff;
+    let pairs = (fours | fours << 8) & 0x00ff_00ff_00ff_00ff;
+    let values = (pairs | pairs << 4) & (15 * EACH_BYTE);
+    let letters = ((values + 6 * EACH_BYTE) >> 4) & EACH_BYTE;
+    (values + u64::from(b'0') * EACH_BYTE + u64::from(b'a' - b'9' - 1) * letters).to_be_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_unpack_as_the_standard_library_prints_them() {
+        let mut random = fastrand::Rng::with_seed(19);
+        let every_four_digits = (0..10_000).map(|four| four * 1_0001_0001_0001);
+        let words = every_four_digits.chain((0..10_000).map(|_| random.u64(..)));
+        for word in words.chain([10u64.pow(19) - 1, 10u64.pow(19), u64::MAX]) {
+            let decimal = Some(format!("{word:019}").into_bytes()).filter(|digits| digits.len() == 19);
+            assert_eq!(unpack(&word.to_le_bytes(), 10).ok(), decimal);
+            assert_eq!(unpack(&word.to_le_bytes(), 16), Ok(format!("{word:016x}").into_bytes()));
+        }
+        assert_eq!(unpack(&[[0; 8], [0; 8], [0xff; 8]].concat(), 10), Err(2));
+    }
 }
