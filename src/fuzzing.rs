@@ -3,23 +3,25 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use crate::archive::plain_text;
 use crate::arith::{Control, Radix};
 use crate::report::Choice;
 use crate::series::{Engine, Request, Series};
 use crate::service::checker::Report;
 use crate::service::checker::specimens::{self, Specimen};
 use crate::service::search::Pattern;
-use crate::text::digit_file::{Hints, Unreadable};
+use crate::text::digit_file::{Hints, Unreadable, ycd};
 use crate::text::{parse_count, parse_duration, parse_size};
 
 /// Feeds one input to a parser.
 pub type Parser = fn(&[u8]);
 
 /// Each has a folder of this name in `.ci/fuzz/seeds`.
-pub const PARSERS: [(&str, Parser); 6] = [
+pub const PARSERS: [(&str, Parser); 7] = [
     ("typed", typed),
     ("digit_file", digit_file),
     ("digit_claims", digit_claims),
+    ("archive", archive),
     ("request", request),
     ("database_url", database_url),
     ("cgroups", cgroups),
@@ -91,6 +93,20 @@ fn timed_check(file: &[u8], hints: Hints, piece: usize) -> Result<Report, Unread
     let outcome = specimens::check(file, hints, piece, pi);
     assert!(started.elapsed() < LONGEST_CHECK, "{} bytes took {:?}", file.len(), started.elapsed());
     outcome
+}
+
+/// The start of an archive's file. Whatever is taken for digits is digits, and lies within the file.
+fn archive(input: &[u8]) {
+    if let Ok(header) = ycd::Header::parse(input) {
+        assert!(header.first <= header.last && header.last - header.first < header.block_digits);
+        let digits = ycd::unpack(&input[header.bytes..], header.radix).unwrap_or_default();
+        assert!(digits.iter().all(|digit| char::from(*digit).is_digit(header.radix)));
+    }
+    if let Some((radix, offset)) = plain_text::begins_like_pi(input, |radix| &PI[radix as usize]) {
+        let text = &input[offset as usize..];
+        let stray = text.iter().position(|byte| !char::from(*byte).is_digit(radix.base()));
+        assert_eq!(plain_text::digits(text.into(), radix).err(), stray.map(|index| index as u64));
+    }
 }
 
 /// A query string, then a header a line.

@@ -87,6 +87,8 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+#[cfg(feature = "server")]
+mod archive;
 pub mod arith;
 #[cfg(feature = "server")]
 mod cli;

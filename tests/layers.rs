@@ -7,7 +7,7 @@ use syn::UseTree;
 use syn::visit::Visit;
 
 /// Each layer, with the layers and crates that it must not name.
-const FORBIDDEN: [(&str, &[&str]); 9] = [
+const FORBIDDEN: [(&str, &[&str]); 10] = [
     ("cli", &["sqlx::", "rug::"]),
     ("http", &["crate::cli", "sqlx::", "rug::", "unsafe "]),
     (
@@ -15,6 +15,10 @@ const FORBIDDEN: [(&str, &[&str]); 9] = [
         &["crate::cli", "crate::http", "crate::service", "crate::store", "axum::", "tokio::", "unsafe "],
     ),
     ("service", &["crate::cli", "crate::http", "crate::report", "axum::", "sqlx::", "rug::", "unsafe "]),
+    (
+        "archive",
+        &["crate::cli", "crate::http", "crate::report", "crate::service", "crate::store", "rug::", "unsafe "],
+    ),
     ("store", &["crate::", "axum::", "rug::", "unsafe "]),
     ("system", &["crate::", "tokio::", "rug::"]),
     ("text", &["crate::", "tokio::", "rug::", "unsafe "]),
@@ -26,6 +30,7 @@ const FORBIDDEN: [(&str, &[&str]); 9] = [
             "crate::report",
             "crate::service",
             "crate::store",
+            "crate::archive",
             "tokio::",
             "Constant::Pi",
             "consts::PI",
@@ -40,6 +45,7 @@ const FORBIDDEN: [(&str, &[&str]); 9] = [
             "crate::report",
             "crate::service",
             "crate::store",
+            "crate::archive",
             "crate::series",
             "tokio::",
             "Constant::Pi",

@@ -1,0 +1,182 @@
+//! Digits that somebody else computed, read from y-cruncher's files or from plain text.
+//!
+//! Nothing here proves a digit. It only refuses files that are plainly not what they claim to be.
+
+mod discovery;
+mod error;
+mod file;
+mod mount;
+mod opening;
+pub mod plain_text;
+pub mod reader;
+
+use std::cmp::Reverse;
+use std::fmt;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::stream::BoxStream;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use xxhash_rust::xxh3::Xxh3;
+
+pub use self::error::{Error, Fault};
+pub use self::file::File;
+use self::opening::Opening;
+use crate::arith::Radix;
+
+/// How long start-up waits for the headers that it could do without.
+const SURVEY_TIME: Duration = Duration::from_secs(2);
+/// Half of a mount's readers, so that requests get the others.
+const HEADERS_AT_ONCE: usize = mount::READERS / 2;
+
+/// Consecutive positions on offer, both ends included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub radix: Radix,
+    pub first: u64,
+    pub last: u64,
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "positions {} to {} in radix {}", self.first, self.last, self.radix.base())
+    }
+}
+
+pub struct Archive {
+    opening: Arc<Opening>,
+    /// By radix, and then by first position.
+    files: Vec<Arc<File>>,
+    /// Those that reach further than any before them. They are the ones that are read.
+    leading: Vec<Arc<File>>,
+    spans: Vec<Span>,
+}
+
+impl Archive {
+    /// Reads no more headers than it needs to know what is on offer.
+    pub async fn open(paths: &[PathBuf]) -> Result<Self, Error> {
+        let (opening, mut files) = (Arc::new(Opening::default()), Vec::new());
+        for path in paths {
+            files.extend(discovery::files_at(path, &opening).await?.into_iter().map(Arc::new));
+        }
+        files.sort_by_key(|file| (file.span.radix.base(), file.span.first, Reverse(file.span.last)));
+        let (mut leading, mut spans) = (Vec::new(), Vec::<Span>::new());
+        for file in &files {
+            match spans.last_mut().filter(|span| span.radix == file.span.radix) {
+                Some(span) if file.span.last <= span.last => continue,
+                Some(span) if file.span.first <= span.last + 1 => span.last = file.span.last,
+                _ => spans.push(file.span),
+            }
+            leading.push(Arc::clone(file));
+        }
+        Ok(Self { opening, files, leading, spans })
+    }
+
+    /// Refuses the archive for any header that it reads in [`SURVEY_TIME`]. The future reads the others.
+    /// Files that it only logs give an error whenever they are read.
+    pub async fn survey(&self) -> Result<impl Future<Output = ()> + use<>, Error> {
+        let log = |error: &Error| tracing::error!(%error, "a file of the archive will not be served");
+        let mut outcomes = self.inspect_all();
+        let quick_ones = async {
+            while let Some((_, outcome)) = outcomes.next().await {
+                match outcome {
+                    Err(error) if error.fault == Fault::Damaged => log(&error),
+                    outcome => outcome?,
+                }
+            }
+            Ok(())
+        };
+        tokio::time::timeout(SURVEY_TIME, quick_ones).await.unwrap_or(Ok(()))?;
+        Ok(async move {
+            while let Some((_, outcome)) = outcomes.next().await {
+                match outcome {
+                    Err(error) if error.fault == Fault::Unavailable => {
+                        return tracing::warn!(%error, "the archive's other headers are left until they are needed");
+                    }
+                    outcome => outcome.unwrap_or_else(|error| log(&error)),
+                }
+            }
+        })
+    }
+
+    /// Checks each file's header, length and opening.
+    pub fn inspect_all(&self) -> BoxStream<'static, (Arc<File>, Result<(), Error>)> {
+        inspect(self.files.clone())
+    }
+
+    pub fn files(&self) -> &[Arc<File>] {
+        &self.files
+    }
+
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    /// A span from position 1 has the whole digit too.
+    pub fn span_at(&self, radix: Radix, position: u64) -> Option<Span> {
+        let holds = |span: &Span| span.radix == radix && (span.first..=span.last).contains(&position.max(1));
+        self.spans.iter().copied().find(holds)
+    }
+
+    /// An empty range counts as the position before it, as it does for proven digits.
+    pub fn holds(&self, radix: Radix, positions: &Range<u64>) -> bool {
+        let last = positions.end.saturating_sub(1);
+        self.span_at(radix, positions.start.min(last)).is_some_and(|span| last <= span.last)
+    }
+
+    /// What to ask for instead of `positions`, in words.
+    pub fn nearest(&self, radix: Radix, positions: &Range<u64>) -> Option<String> {
+        let distance = |span: &&Span| {
+            let gap = span.first.saturating_sub(positions.end).max(positions.start.saturating_sub(span.last));
+            (span.radix != radix, gap)
+        };
+        self.spans.iter().min_by_key(distance).map(|span| format!("the archive's nearest range is {span}"))
+    }
+
+    /// Checks the files that hold `positions`, unless that has been done.
+    pub async fn prepare(&self, radix: Radix, positions: &Range<u64>) -> Result<(), Error> {
+        let unseen = self.files_for(radix, positions).iter().filter(|file| file.stamp().is_none());
+        inspect(unseen.cloned().collect()).map(|(_, outcome)| outcome).try_collect().await
+    }
+
+    /// A number that changes when a file that holds `positions` is seen to have been replaced.
+    pub fn edition(&self, radix: Radix, positions: &Range<u64>) -> u64 {
+        let mut hasher = Xxh3::new();
+        for stamp in self.files_for(radix, positions).iter().filter_map(|file| file.stamp()) {
+            hasher.update([stamp.length, stamp.modified].map(u64::to_le_bytes).as_flattened());
+        }
+        hasher.digest()
+    }
+
+    /// The digits from the start of `positions`, which it must hold, to their end or to the end of a file.
+    pub async fn piece(&self, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
+        if positions.start == 0 {
+            return Ok(vec![self.whole_digit(radix)]);
+        }
+        let file = &self.files_for(radix, &positions)[0];
+        file.read(positions.start..positions.end.min(file.span.last + 1)).await
+    }
+
+    /// Files do not store it among their digits, but each that begins like π has this one.
+    pub fn whole_digit(&self, radix: Radix) -> u8 {
+        self.opening.digits(radix)[0]
+    }
+
+    fn files_for(&self, radix: Radix, positions: &Range<u64>) -> &[Arc<File>] {
+        if positions.is_empty() {
+            return &[];
+        }
+        let holder_of = |position: u64| {
+            self.leading
+                .partition_point(|file| (file.span.radix.base(), file.span.last) < (radix.base(), position))
+        };
+        &self.leading[holder_of(positions.start)..=holder_of(positions.end - 1)]
+    }
+}
+
+fn inspect(files: Vec<Arc<File>>) -> BoxStream<'static, (Arc<File>, Result<(), Error>)> {
+    let inspect = |file: Arc<File>| async move { (Arc::clone(&file), file.inspect().await) };
+    stream::iter(files).map(inspect).buffered(HEADERS_AT_ONCE).boxed()
+}

@@ -1,0 +1,38 @@
+//! Our own first digits, which an archive's must equal.
+
+use std::sync::OnceLock;
+
+use crate::arith::{Control, Radix};
+use crate::series;
+use crate::text::quoted;
+
+/// After the point. They take a few milliseconds.
+pub const DIGITS: u64 = 10_000;
+
+#[derive(Default)]
+pub struct Opening([OnceLock<Vec<u8>>; 2]);
+
+impl Opening {
+    /// From position 0, with no point.
+    pub fn digits(&self, radix: Radix) -> &[u8] {
+        self.0[radix as usize].get_or_init(|| {
+            let series = "chudnovsky".parse().expect("it is in the catalogue");
+            let text = series::digits(series, DIGITS, radix, &Control::default());
+            text.expect("so few digits are within every limit").replace('.', "").into_bytes()
+        })
+    }
+
+    /// `claim` is a header's `FirstDigits`, which every file of a set repeats.
+    pub fn check_claim(&self, radix: Radix, claim: Option<&str>) -> Result<(), String> {
+        let claim = claim.ok_or("its header lacks FirstDigits, so nothing shows that it holds π")?;
+        let (whole, fraction) = claim.split_once('.').unwrap_or_default();
+        let (our_whole, our_fraction) = self.digits(radix).split_at(1);
+        let is_ours = whole.as_bytes() == our_whole
+            && !fraction.is_empty()
+            && our_fraction.starts_with(fraction.to_ascii_lowercase().as_bytes());
+        is_ours.then_some(()).ok_or_else(|| {
+            let (claim, radix) = (quoted(claim), radix.base());
+            format!("it holds another constant: its FirstDigits are {claim}, which is not π in radix {radix}")
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! A text file of bare digits, in which a position is a count of bytes.
+
+use crate::arith::Radix;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Enough digits to tell the radix by, and to tell the whole digit from the first after the point.
+const TELLING_DIGITS: usize = 4;
+
+/// The radix, and the byte at which position 1 is. `pi` gives our own digits from position 0.
+pub fn begins_like_pi<'a>(head: &[u8], pi: impl Fn(Radix) -> &'a [u8]) -> Option<(Radix, u64)> {
+    let text = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start();
+    Radix::ALL.into_iter().find_map(|radix| {
+        let (whole, fraction) = pi(radix).split_at(1);
+        let after_whole = text.strip_prefix(whole).map(|rest| rest.strip_prefix(b".").unwrap_or(rest));
+        let digits = after_whole.unwrap_or(text);
+        let is_pi = digits.get(..TELLING_DIGITS)?.eq_ignore_ascii_case(&fraction[..TELLING_DIGITS]);
+        is_pi.then_some((radix, (head.len() - digits.len()) as u64))
+    })
+}
+
+/// The digits in lower case, or the index of the first byte that is none.
+pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, u64> {
+    text.make_ascii_lowercase();
+    let letters = radix.base() as u8 - 10;
+    let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < 10) | (byte.wrapping_sub(b'a') < letters);
+    // With no early exit, the compiler vectorises it.
+    if text.iter().fold(true, |all, byte| all & is_digit(byte)) {
+        return Ok(text);
+    }
+    Err(text.iter().take_while(|byte| is_digit(byte)).count() as u64)
+}

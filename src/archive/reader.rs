@@ -1,0 +1,109 @@
+//! The process that touches an archive's files, and the messages that it takes and gives.
+//!
+//! A thread that waits for a stalled mount cannot be killed, and keeps its process from exiting. So a child
+//! process does the waiting. It keeps nothing open between requests, so a mount can be replaced under it.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read, Write};
+use std::ops::Range;
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable};
+
+/// The binary is a reader when it is started under this name.
+pub const NAME: &str = "piserve-archive-reader";
+
+/// The path follows it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Request {
+    start: u64,
+    end: u64,
+    path_bytes: u64,
+}
+
+/// The body follows it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Reply {
+    pub kind: u64,
+    pub stamp: Stamp,
+    pub body_bytes: u64,
+}
+
+/// The body is the bytes that were asked for, or those of them that the file has.
+pub const FILE: u64 = 0;
+/// The body is the folder's names. Each ends in a NUL, with a slash before that if it is a folder too.
+pub const FOLDER: u64 = 1;
+/// The body is the system's words for what went wrong.
+pub const FAILURE: u64 = 2;
+
+/// Tells a file from one that has taken its place.
+#[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Stamp {
+    pub length: u64,
+    pub modified: u64,
+}
+
+pub fn request(path: &Path, Range { start, end }: Range<u64>) -> Vec<u8> {
+    let path = path.as_os_str().as_bytes();
+    [bytemuck::bytes_of(&Request { start, end, path_bytes: path.len() as u64 }), path].concat()
+}
+
+/// Answers the requests on standard input, which is a socket, until the parent has gone.
+pub fn run() -> io::Result<()> {
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let (mut input, mut request, mut message) = (BufReader::new(&socket), Request::zeroed(), Vec::new());
+    loop {
+        input.read_exact(bytemuck::bytes_of_mut(&mut request))?;
+        let mut path = vec![0; request.path_bytes as usize];
+        input.read_exact(&mut path)?;
+        let path = Path::new(OsStr::from_bytes(&path));
+
+        message.clear();
+        message.resize(size_of::<Reply>(), 0);
+        // Without the flag, opening a pipe would wait for its writer.
+        let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path);
+        let outcome = match &file {
+            Ok(file) => append(file, path, request, &mut message).map_err(|error| error.to_string()),
+            Err(error) => Err(error.to_string()),
+        };
+        let (kind, stamp) = outcome.unwrap_or_else(|words| {
+            message.splice(size_of::<Reply>().., words.into_bytes());
+            (FAILURE, Stamp::zeroed())
+        });
+        let reply = Reply { kind, stamp, body_bytes: (message.len() - size_of::<Reply>()) as u64 };
+        message[..size_of::<Reply>()].copy_from_slice(bytemuck::bytes_of(&reply));
+        // The file is closed only after this, since that too may wait for the mount.
+        (&socket).write_all(&message)?;
+    }
+}
+
+fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> io::Result<(u64, Stamp)> {
+    let metadata = file.metadata()?;
+    let modified = metadata.mtime().wrapping_mul(1_000_000_000).wrapping_add(metadata.mtime_nsec());
+    let stamp = Stamp { length: metadata.len(), modified: modified as u64 };
+    if metadata.is_dir() {
+        for entry in fs::read_dir(path)? {
+            let entry = entry?;
+            let kind = entry.file_type()?;
+            let is_folder = kind.is_dir() || (kind.is_symlink() && entry.path().is_dir());
+            message.extend(entry.file_name().as_bytes());
+            message.extend(if is_folder { "/\0" } else { "\0" }.bytes());
+        }
+        return Ok((FOLDER, stamp));
+    }
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is neither a file nor a folder"));
+    }
+    let body = message.len();
+    message.resize(body + request.end.min(stamp.length).saturating_sub(request.start) as usize, 0);
+    file.read_exact_at(&mut message[body..], request.start)?;
+    Ok((FILE, stamp))
+}
