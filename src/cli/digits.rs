@@ -1,13 +1,15 @@
 //! `piserve digits`
 
 use std::error::Error;
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::Outcome;
+use super::archive::print::Printout;
 use super::options::Computing;
-use super::output::{self, Destination};
+use super::output::{self, Destination, Draft};
+use super::{Outcome, block_on};
 use crate::arith::Radix;
 use crate::series::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
 use crate::service::Base;
@@ -28,6 +30,10 @@ pub struct Options {
     /// Skip the check by a second formula. The error bound still holds
     #[arg(long)]
     no_witness: bool,
+    /// Read the digits, which are then not proven, from y-cruncher's .ycd files or a text file of bare
+    /// digits, instead of computing them. May be repeated
+    #[arg(long, value_name = "PATH")]
+    archive: Vec<PathBuf>,
     /// Write to FILE instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -40,18 +46,41 @@ pub fn run(options: Options) -> Outcome {
     base.check_start(start)?;
     options.computing.series()?;
     let path = options.output.clone().filter(|path| path.as_os_str() != "-");
-    let unwritable =
-        |error| format!("cannot write {:?}: {error}", path.clone().unwrap_or("standard output".into()));
+    let unwritable = |error: io::Error| {
+        format!("cannot write {:?}: {error}", path.clone().unwrap_or("standard output".into()))
+    };
     let destination = path.as_deref().map(Destination::new).transpose().map_err(unwritable)?;
 
     let positions = start.unwrap_or(1)..start.unwrap_or(1).saturating_add(digits);
+    let opening = |whole_digit: u8| {
+        let mut opening = if start.is_none() { base.whole_part(whole_digit) } else { Vec::new() };
+        opening.extend((start.is_none() && digits > 0).then_some(b'.'));
+        opening
+    };
+    if !options.archive.is_empty() {
+        return block_on(async {
+            let printout = Printout::new(&options.archive, base, positions).await?;
+            let shows_progress = destination.is_some() || !io::stdout().is_terminal();
+            let mut draft = Draft::new(destination).map_err(unwritable)?;
+            let write = async {
+                draft.write_all(&opening(printout.whole_digit()))?;
+                printout.write(&mut draft, shows_progress).await?;
+                draft.write_all(b"\n")?;
+                Ok::<_, Box<dyn Error>>(draft.finish()?)
+            };
+            match write.await.map_err(|error| error.downcast::<io::Error>()) {
+                Err(Ok(error)) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable(*error).into()),
+                Err(Err(error)) => Err(error),
+                _ => Ok(ExitCode::SUCCESS),
+            }
+        });
+    }
+
     let wanted = base.stored_positions(&positions);
     let (first, found) = options.find(wanted.clone())?;
     let stored = &found[(wanted.start - first) as usize..];
     let bits = (base == Base::Binary).then(|| base.pick(stored, &positions));
-    let mut opening = if start.is_none() { base.whole_part(found[0]) } else { Vec::new() };
-    opening.extend((start.is_none() && digits > 0).then_some(b'.'));
-
+    let opening = opening(found.first().copied().unwrap_or_default());
     let text = [&opening, bits.as_deref().unwrap_or(stored), b"\n"];
     destination
         .map_or_else(|| output::print(&text), |destination| destination.save(&text))

@@ -34,6 +34,8 @@ pub async fn open(
         max_digits: u64::MAX,
         // A search waits for a damaged block to be computed again.
         wait: Duration::from_hours(24),
+        archives: Vec::new(),
+        archive_timeout: Duration::ZERO,
         cache_bytes: 0,
         memory_bytes: computing.machine.memory_bytes(),
     };

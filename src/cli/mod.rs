@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod archive;
 mod check;
 mod digits;
 mod filling;
@@ -26,6 +27,7 @@ use clap::{CommandFactory, Parser};
 
 #[cfg(any(test, fuzzing))]
 pub use self::listen::host_and_port;
+use crate::archive::reader;
 use crate::arith::Kernel;
 use crate::{store, system};
 
@@ -39,7 +41,7 @@ type Outcome = Result<ExitCode, Box<dyn std::error::Error>>;
 enum Command {
     /// Serve digits over HTTP
     Serve(Box<serve::Options>),
-    /// Print digits, without a store
+    /// Print digits, without a store: computed, or read from an archive
     Digits(digits::Options),
     /// Describe a series: its constants, exact form, terms or convergence
     Series(series::Options),
@@ -49,7 +51,7 @@ enum Command {
     Search(search::Options),
     /// Find the first wrong digit in a file: exit 0 on a match, 1 on a difference, 2 on an error
     Check(check::Options),
-    /// Check the store, its blocks and its index: exit 0 if all are sound, 1 on damage, 2 on an error
+    /// Check the store, or an archive: exit 0 if it is sound, 1 on damage, 2 on an error
     Verify(verify::Options),
     /// Exit 0 if the server is ready, and 1 if not
     Healthcheck(healthcheck::Options),
@@ -82,6 +84,9 @@ impl Command {
 /// It must be the first thing that the process does.
 #[expect(unsafe_code, reason = "only the start of a process may change GMP's allocator or the environment")]
 pub unsafe fn main() -> ExitCode {
+    if env::args_os().next().is_some_and(|name| name == reader::NAME) {
+        return ExitCode::from(u8::from(reader::run().is_err()));
+    }
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::serve_gmp() };
     let command = Command::parse();

@@ -1,11 +1,12 @@
 //! Writing results to standard output or a file.
 
 use std::fs::{File, Metadata, Permissions};
-use std::io::{ErrorKind, Result, Write};
+use std::io::{ErrorKind, Result, Seek, Write};
+use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::system;
 
@@ -69,6 +70,62 @@ impl Destination {
     }
 }
 
+/// Output that is too long to hold in memory, on its way to a [`Destination`].
+pub struct Draft {
+    file: File,
+    /// The draft's own name and the one that it is to take, if it can be renamed.
+    names: Option<(TempPath, PathBuf)>,
+    /// The file that it is copied over otherwise.
+    existing: Option<File>,
+}
+
+impl Draft {
+    /// No destination means standard output.
+    pub fn new(destination: Option<Destination>) -> Result<Self> {
+        let unnamed = |file, existing| Self { file, names: None, existing };
+        let named = |draft: NamedTempFile, path, existing| {
+            system::remove_if_interrupted(draft.path());
+            let (file, name) = draft.into_parts();
+            Self { file, names: Some((name, path)), existing }
+        };
+        Ok(match destination {
+            None => unnamed(std::io::stdout().as_fd().try_clone_to_owned()?.into(), None),
+            Some(Destination::Stream(file)) => unnamed(file, None),
+            Some(Destination::New(path)) => named(draft_beside(&path)?, path, None),
+            Some(Destination::Existing(path, file)) => match twin_of(&path, &file.metadata()?) {
+                Ok(twin) => named(twin, path, Some(file)),
+                Err(_) => {
+                    let beside = tempfile::tempfile_in(path.parent().unwrap_or(&path));
+                    unnamed(beside.or_else(|_| tempfile::tempfile())?, Some(file))
+                }
+            },
+        })
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        let renamed = self.names.map(|(name, path)| name.persist(path).map_err(|failure| failure.error));
+        match (renamed, self.existing) {
+            (Some(Ok(())), _) | (None, None) => Ok(()),
+            (Some(Err(error)), None) => Err(error),
+            (_, Some(mut existing)) => {
+                empty_if_it_fits(&existing, self.file.metadata()?.len())?;
+                self.file.rewind()?;
+                std::io::copy(&mut self.file, &mut existing).map(drop)
+            }
+        }
+    }
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.file.flush()
+    }
+}
+
 fn descriptor_named(path: &Path) -> Option<i32> {
     let is_listing = path.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?;
     path.file_name()?.to_str()?.parse().ok().filter(|_| is_listing)
@@ -103,10 +160,13 @@ fn publish(draft: NamedTempFile, path: &Path, pieces: &[&[u8]]) -> Result<()> {
 }
 
 fn overwrite(file: &File, pieces: &[&[u8]]) -> Result<()> {
-    // Taking the space first keeps the old contents when the new ones do not fit.
-    let old_length = file.metadata()?.len();
-    let length = pieces.iter().map(|piece| piece.len() as u64).sum();
-    system::reserve_space(file, length).inspect_err(|_| drop(file.set_len(old_length)))?;
-    file.set_len(0)?;
+    empty_if_it_fits(file, pieces.iter().map(|piece| piece.len() as u64).sum())?;
     write(file, pieces)
+}
+
+/// Taking the space first keeps the old contents when the new ones do not fit.
+fn empty_if_it_fits(file: &File, length: u64) -> Result<()> {
+    let old_length = file.metadata()?.len();
+    system::reserve_space(file, length).inspect_err(|_| drop(file.set_len(old_length)))?;
+    file.set_len(0)
 }

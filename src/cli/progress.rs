@@ -19,6 +19,11 @@ impl Bar {
         Self(ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear))
     }
 
+    /// Makes room for a line of output.
+    pub fn hidden_during<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.0.suspend(print)
+    }
+
     pub fn show(&self, phase: &str, fraction: f64) {
         self.0.set_message(phase.to_owned());
         self.0.set_position((fraction * STEPS as f64) as u64);

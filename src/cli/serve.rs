@@ -1,7 +1,9 @@
 //! `piserve serve`
 
+use std::ffi::OsString;
 use std::net::IpAddr;
 use std::num::NonZeroU32;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -23,6 +25,8 @@ use crate::{http, system};
 /// Orchestrators commonly kill a process ten seconds after asking it to stop.
 const DRAIN: Duration = Duration::from_secs(8);
 
+const ARCHIVE_VARIABLE: &str = "PISERVE_ARCHIVE";
+
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
@@ -43,6 +47,13 @@ pub struct Options {
     /// The most digits that any job may compute
     #[arg(long, env = "PISERVE_MAX_DIGITS", value_name = "N", default_value = "1e9", value_parser = parse_count)]
     max_digits: u64,
+    /// Serve deeper digits, marked as not proven, from a folder of y-cruncher's .ycd files, a folder of such
+    /// folders, one such file or a text file of bare digits. May be repeated, and its variable has colons between
+    #[arg(long, env = ARCHIVE_VARIABLE, value_name = "PATH", value_parser = clap::builder::OsStringValueParser::new())]
+    archive: Vec<OsString>,
+    /// How long a request waits for an archive before it gets 503
+    #[arg(long, env = "PISERVE_ARCHIVE_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
+    archive_timeout: Duration,
     /// How long a request waits for digits before it is told to come back
     #[arg(long, env = "PISERVE_WAIT", value_name = "TIME", default_value = "30s", value_parser = parse_duration)]
     wait: Duration,
@@ -148,8 +159,18 @@ impl Options {
             on_demand_position: self.on_demand_position,
             max_digits: self.max_digits,
             wait: self.wait,
+            archives: self.archives(),
+            archive_timeout: self.archive_timeout,
             cache_bytes: self.cache_size.unwrap_or(service::Settings::default_cache(memory_bytes)),
             memory_bytes,
+        }
+    }
+
+    /// Only the variable is split, since a flag's path may have a colon in it.
+    fn archives(&self) -> Vec<PathBuf> {
+        match std::env::var_os(ARCHIVE_VARIABLE).filter(|list| self.archive == [list.clone()]) {
+            Some(list) => std::env::split_paths(&list).filter(|path| !path.as_os_str().is_empty()).collect(),
+            None => self.archive.iter().map(PathBuf::from).collect(),
         }
     }
 
@@ -185,5 +206,5 @@ fn parse_network(text: &str) -> Result<IpNet, &'static str> {
 fn parse_timeout(text: &str) -> Result<Duration, String> {
     Some(parse_duration(text)?)
         .filter(|timeout| !timeout.is_zero())
-        .ok_or("no client could meet a timeout of zero".into())
+        .ok_or("nothing could meet a timeout of zero".into())
 }

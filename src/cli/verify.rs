@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::options::Database;
 use super::output::print_line;
 use super::progress::Bar;
-use super::{Outcome, block_on};
+use super::{Outcome, archive, block_on};
 use crate::service::search::Index;
 use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 
@@ -14,10 +14,15 @@ use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 pub struct Options {
     #[command(flatten)]
     pub database: Database,
+    #[command(flatten)]
+    archives: archive::verify::Options,
 }
 
 pub fn run(options: Options) -> Outcome {
     block_on(async {
+        if !options.archives.archive.is_empty() {
+            return archive::verify::run(&options.archives, &options.database.url).await;
+        }
         let store = Store::open(&options.database.url, Access::Inspect).await?;
         let outcome = match store.check_structure().await {
             Ok(()) => report_blocks(&store).await,

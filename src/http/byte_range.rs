@@ -41,14 +41,14 @@ pub struct Selection {
 
 impl RangeRequest {
     /// `tag` must name exactly these `length` bytes, in every release.
-    pub fn select(self, length: u64, tag: &str) -> Result<Selection, Problem> {
+    pub fn select(&self, length: u64, tag: &str) -> Result<Selection, Problem> {
         let tag: HeaderValue = format!("\"{tag}\"").try_into().expect("tags are plain ASCII");
         // A 412 or a 304 comes before any range. A weak tag or a date in `If-Range` never matches.
-        let applies = |asked: &Asked| {
+        let applies = |asked: &&Asked| {
             asked.preconditions.hold_for(Current::Tagged(&tag))
                 && (asked.if_range.is_empty() || tag == asked.if_range)
         };
-        let part = self.0.filter(applies).and_then(|asked| parse(&asked.range, length));
+        let part = self.0.as_ref().filter(applies).and_then(|asked| parse(&asked.range, length));
         if part.as_ref().is_some_and(Range::is_empty) {
             let detail = format!("the Range holds none of this reply's bytes, which are 0 to {}", length - 1);
             return Err(Problem::new(StatusCode::RANGE_NOT_SATISFIABLE, detail)

@@ -5,8 +5,7 @@ use std::time::Duration;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, header};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
-const EXPOSED: &str =
-    "etag,accept-ranges,content-range,retry-after,location,link,x-request-id,preference-applied";
+const EXPOSED: &str = "etag,accept-ranges,content-range,retry-after,location,link,x-request-id,preference-applied,x-digit-source";
 
 pub struct Cors {
     pub layer: CorsLayer,

@@ -92,6 +92,7 @@ impl Popular {
     pub async fn offer(&self, key: Key, response: Response) -> Response {
         let slot = self.slot(&key);
         let is_short = response.body().size_hint().exact().is_some_and(|length| length <= LONGEST_BODY);
+        let is_short = is_short && !response.headers().contains_key(super::reply::DIGIT_SOURCE);
         let digits =
             response.extensions().get().copied().filter(|_| is_short && response.status() == StatusCode::OK);
         let Some(digits) = digits.filter(|_| slot.missed.swap(key.hash, Ordering::Relaxed) == key.hash)

@@ -12,7 +12,7 @@ use super::job::Accepted;
 use super::links;
 use crate::report::Refusal;
 use crate::text::digit_file;
-use crate::{series, service, store};
+use crate::{archive, series, service, store};
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
 
@@ -150,6 +150,12 @@ impl From<service::Error> for Problem {
             Store(cause @ store::Error::Unavailable(_)) => Self::unavailable(detail, 2).caused_by(cause),
             Store(cause) => {
                 Self::unavailable(detail + "; digits that are stored are still served", 60).caused_by(cause)
+            }
+            Archive(cause) if cause.fault != archive::Fault::Unavailable => {
+                Self::new(StatusCode::INTERNAL_SERVER_ERROR, detail).caused_by(cause)
+            }
+            Archive(_) | ArchiveStalled(_) => {
+                Self::unavailable(detail + "; proven digits are still served", 10).caused_by(error)
             }
             Pending { job, retry_after } => {
                 let detail = format!("{detail}; ask again, or follow {}", links::to_job(job.id));

@@ -1,11 +1,10 @@
 //! Building successful replies.
 
-use std::fmt::{Display, Write};
+use std::fmt::{self, Display, Write};
 use std::ops::Range;
-use std::sync::Arc;
 
 use axum::body::Body;
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderName, HeaderValue, header};
 use axum::response::Response;
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -15,10 +14,13 @@ use super::coding::MostlyDigits;
 use super::format::Format;
 use super::problem::Problem;
 pub use crate::report::json_bytes;
-use crate::service::{Answer, Base, Digits};
+use crate::service::{Answer, Base, Source};
 
 /// This many digits are read before the head is sent, so that most failures still get a status.
 const EAGER_DIGITS: u64 = 1 << 17;
+
+pub const DIGIT_SOURCE: HeaderName = HeaderName::from_static("x-digit-source");
+pub const ARCHIVE: &str = "archive";
 
 pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
     let mut response = Response::new(body.into());
@@ -42,6 +44,31 @@ pub fn immutable(response: Response, tag: impl Display) -> Response {
     tagged(response, tag, const { HeaderValue::from_static("public, max-age=31536000, immutable") })
 }
 
+/// The tag of a reply of digits. An archive's never equals that of proven digits.
+pub fn digits_tag(source: &Source, tag: fmt::Arguments) -> String {
+    match source.archive_edition() {
+        Some(edition) => format!("{ARCHIVE}-{edition:016x}-{tag}"),
+        None => tag.to_string(),
+    }
+}
+
+/// An archive's digits may be corrected, or come to be proven.
+pub fn cacheable_digits(response: Response, tag: &str) -> Response {
+    if response.headers().contains_key(DIGIT_SOURCE) {
+        return tagged(response, tag, const { HeaderValue::from_static("public, max-age=86400") });
+    }
+    immutable(response, tag)
+}
+
+/// Reading may show that an archive's file has been replaced, and then the reply needs the new tag.
+pub async fn with_current_tag<F>(source: &Source, reply: impl Fn() -> F) -> Result<Response, Problem>
+where
+    F: Future<Output = Result<Response, Problem>>,
+{
+    let (edition, response) = (source.archive_edition(), reply().await?);
+    if source.archive_edition() == edition { Ok(response) } else { reply().await }
+}
+
 pub fn answer(format: Format, answer: Answer) -> Response {
     immutable(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag))
 }
@@ -55,22 +82,25 @@ pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
     )
 }
 
-/// Stored digits between an opening and a closing. Long ranges stream from the blocks.
+/// Digits between an opening and a closing. Long ranges are streamed.
 pub async fn digits(
-    source: &Arc<Digits>,
+    source: &Source,
     format: Format,
     mut opening: Vec<u8>,
-    (base, positions): (Base, Range<u64>),
+    positions: Range<u64>,
     closing: &'static str,
 ) -> Result<Response, Problem> {
     let length = opening.len() as u64 + (positions.end - positions.start) + closing.len() as u64;
     let rest = positions.end.min(positions.start + EAGER_DIGITS)..positions.end;
     opening.reserve((rest.start - positions.start) as usize + closing.len());
-    source.read_into(base, positions.start..rest.start, &mut opening).await?;
+    source.read_into(positions.start..rest.start, &mut opening).await?;
     let with_body = |body: Body| {
         let mut response = typed(format.content_type(), body);
-        if let Base::Stored(radix) = base {
+        if let Base::Stored(radix) = source.base {
             response.extensions_mut().insert(MostlyDigits(radix));
+        }
+        if source.archive_edition().is_some() {
+            response.headers_mut().insert(DIGIT_SOURCE, const { HeaderValue::from_static(ARCHIVE) });
         }
         response
     };
@@ -80,9 +110,8 @@ pub async fn digits(
     }
 
     // An error breaks the connection short of its length, so no client takes the reply for whole.
-    let rest = Arc::clone(source)
-        .pieces(base, rest)
-        .inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
+    let rest =
+        source.clone().pieces(rest).inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
     let pieces =
         stream::iter([Ok(Bytes::from(opening))]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
     let mut response = with_body(Body::from_stream(pieces));

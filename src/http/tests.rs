@@ -22,6 +22,8 @@ async fn app() -> Shared {
         on_demand_position: 0,
         max_digits: 1_000_000,
         wait: Duration::from_secs(60),
+        archives: Vec::new(),
+        archive_timeout: Duration::ZERO,
         cache_bytes: 1 << 20,
         memory_bytes: 1 << 30,
     };

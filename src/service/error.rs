@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use crate::arith::Cancelled;
-use crate::series;
 use crate::store::{self, Job};
 use crate::text::digit_file::Unreadable;
+use crate::{archive, series};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
@@ -19,6 +19,10 @@ pub enum Error {
     Series(#[from] series::Error),
     #[error(transparent)]
     Store(#[from] store::Error),
+    #[error("the archive cannot be used: {0}")]
+    Archive(#[from] archive::Error),
+    #[error("the archive gave no answer in {0:?}")]
+    ArchiveStalled(Duration),
     /// The work goes on, and the caller should come back.
     #[error("these digits are still being computed by job {}", job.id)]
     Pending { job: Box<Job>, retry_after: Duration },
@@ -38,10 +42,14 @@ impl Error {
         matches!(self, Self::Busy(_) | Self::Store(store::Error::Unavailable(_) | store::Error::Corrupt(_)))
     }
 
-    /// The message for people outside, without the database's own words.
+    /// The message for people outside, without the database's own words or any path.
     pub fn public_message(&self) -> String {
         match self {
             Self::Store(error) => error.summary(),
+            Self::Archive(error) if error.fault == archive::Fault::Unavailable => {
+                "the archive cannot be read just now".into()
+            }
+            Self::Archive(_) => "the archive's file for these digits is damaged or wrong".into(),
             other => other.to_string(),
         }
     }

@@ -30,7 +30,7 @@ use self::answers::Answers;
 pub use self::base::Base;
 pub use self::cache::{Answer, CacheFigures};
 use self::checker::Checker;
-pub use self::digits::Digits;
+pub use self::digits::{Digits, Source, locate};
 pub use self::error::Error;
 use self::jobs::{Jobs, Worker};
 pub use self::pool::Lane;
@@ -38,6 +38,7 @@ use self::prefix::{Prefix, blocks_for};
 use self::resources::Resources;
 use self::search::Search;
 pub use self::settings::{Role, Settings};
+use crate::archive::Span;
 use crate::arith::Radix;
 use crate::store::BLOCK_DIGITS;
 
@@ -76,6 +77,10 @@ impl Service {
         }))
     }
 
+    pub fn archived(&self) -> &[Span] {
+        self.shared.archive.spans()
+    }
+
     pub fn database_engine(&self) -> &'static str {
         self.shared.store.engine()
     }
@@ -93,6 +98,9 @@ impl Service {
     pub fn start(self: &Arc<Self>) -> Result<(), Error> {
         if self.prefix.digits(Radix::Decimal) < self.warm_digits() {
             self.prefix.job_limit(Radix::Decimal).check("--warm-digits", self.warm_digits())?;
+        }
+        for span in self.archived() {
+            tracing::info!("the archive offers {span}, which are not proven");
         }
         let computes = self.settings.role == Role::Compute;
         self.worker.start(move |_| computes);

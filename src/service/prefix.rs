@@ -1,8 +1,8 @@
 //! How far the stored digits reach, and how far they may grow.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::limit::Limit;
 use super::{Error, Role, Settings};
@@ -17,6 +17,7 @@ pub struct Prefix {
     limits: Limits,
     /// The blocks known to be stored. Another process may have added more since.
     blocks: [AtomicU64; 2],
+    next_poll: Mutex<Instant>,
 }
 
 pub struct Limits {
@@ -44,7 +45,7 @@ pub fn blocks_for(position: u64) -> u64 {
 
 impl Prefix {
     pub(super) fn new(store: Arc<Store>, limits: Limits) -> Self {
-        Self { store, limits, blocks: Default::default() }
+        Self { store, limits, blocks: Default::default(), next_poll: Mutex::new(Instant::now()) }
     }
 
     pub fn blocks(&self, radix: Radix) -> u64 {
@@ -68,6 +69,16 @@ impl Prefix {
     /// For work that can go on without the database, and so need not wait for a silent one.
     pub(super) async fn refresh_if_quick(&self) {
         tokio::time::timeout(POLL, self.refresh()).await.ok();
+    }
+
+    /// For requests that are too many to ask the database for each.
+    pub(super) async fn refresh_if_due(&self) {
+        let now = Instant::now();
+        match self.next_poll.lock().unwrap_or_else(PoisonError::into_inner) {
+            mut next_poll if *next_poll <= now => *next_poll = now + POLL,
+            _ => return,
+        }
+        Box::pin(self.refresh_if_quick()).await;
     }
 
     pub(super) fn computable(&self, radix: Radix) -> &Limit {

@@ -12,11 +12,13 @@ use super::metrics::Metrics;
 use super::pool::Pool;
 use super::prefix::{Limits, Prefix};
 use super::{Error, Settings};
+use crate::archive::Archive;
 use crate::store::{Access, Store};
 
 #[derive(Clone)]
 pub struct Resources {
     pub settings: Settings,
+    pub archive: Arc<Archive>,
     pub store: Arc<Store>,
     pub disk: Arc<Disk>,
     pub prefix: Arc<Prefix>,
@@ -30,10 +32,12 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// Refuses impossible settings before it touches the store.
+    /// Refuses impossible settings and a wrong archive before it touches the store.
     pub async fn open(settings: Settings, database_url: &str) -> Result<Self, Error> {
         let pool = Arc::new(Pool::new(settings.threads, settings.working_bytes().map_err(Error::Malformed)?));
         let limits = Limits::new(&settings, pool.most_bytes())?;
+        let archive = Arc::new(Archive::open(&settings.archives).await?);
+        tokio::spawn(archive.survey().await?);
         let store = Arc::new(Store::open(database_url, Access::Create).await?);
         let prefix = Arc::new(Prefix::new(Arc::clone(&store), limits));
         prefix.refresh().await?;
@@ -45,6 +49,7 @@ impl Resources {
             metrics: Arc::default(),
             tasks: TaskTracker::new(),
             settings,
+            archive,
             store,
             prefix,
             pool,

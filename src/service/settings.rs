@@ -1,5 +1,6 @@
 //! The service's limits, and how its memory is shared out.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::series::Series;
@@ -39,6 +40,8 @@ pub struct Settings {
     pub on_demand_position: u64,
     pub max_digits: u64,
     pub wait: Duration,
+    pub archives: Vec<PathBuf>,
+    pub archive_timeout: Duration,
     pub cache_bytes: u64,
     pub memory_bytes: u64,
 }

@@ -10,4 +10,6 @@ pub use self::files::{duplicate_for_writing, has_extended_attributes, reserve_sp
 #[cfg(any(test, fuzzing))]
 pub use self::memory::cgroup_folders;
 pub use self::memory::memory_limit;
-pub use self::process::{exit_on_signals, is_ignored, lower_thread_priority, raise_open_file_limit};
+pub use self::process::{
+    exit_on_signals, is_ignored, lower_thread_priority, raise_open_file_limit, remove_if_interrupted,
+};

@@ -1,6 +1,12 @@
 //! Signals, priorities and limits of this process.
 
+use std::ffi::CString;
+use std::path::Path;
+use std::sync::OnceLock;
+
 use libc::c_int;
+
+const ENDING_SIGNALS: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
 
 /// For a command with nothing to tidy up. It then ends the same way inside a container as outside.
 pub fn exit_on_signals() {
@@ -14,10 +20,27 @@ pub fn exit_on_signals() {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         // The kernel spares process 1 every signal that it has no handler for.
         if std::process::id() == 1 {
-            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+            for signal in ENDING_SIGNALS {
                 libc::signal(signal, exit as extern "C" fn(c_int) as libc::sighandler_t);
             }
         }
+    }
+}
+
+/// Has a signal that ends the process remove this file first. Only one file can be named.
+pub fn remove_if_interrupted(path: &Path) {
+    static PATH: OnceLock<CString> = OnceLock::new();
+    extern "C" fn remove_and_exit(signal: c_int) {
+        // SAFETY: the path ends in a NUL and is never freed, and both calls may be made from a handler.
+        unsafe {
+            PATH.get().map(|path| libc::unlink(path.as_ptr()));
+            libc::_exit(128 + signal)
+        }
+    }
+    PATH.get_or_init(|| CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default());
+    for signal in ENDING_SIGNALS.into_iter().filter(|signal| !is_ignored(*signal)) {
+        // SAFETY: the handler only reads what was set above.
+        unsafe { libc::signal(signal, remove_and_exit as extern "C" fn(c_int) as libc::sighandler_t) };
     }
 }
 

@@ -208,39 +208,22 @@ fn an_upload_that_is_left_cancels_the_digits_that_it_waits_for() {
     server.job_in(&id, "cancelled");
 }
 
-/// One file of a set that y-cruncher would write for `total` decimal digits.
-fn ycd(truth: &str, size: usize, block: usize, total: usize) -> Vec<u8> {
-    let header = format!(
-        "#Compressed Digit File\r\n\r\nFileVersion:\t1.1.0\r\n\r\nBase:\t10\r\n\r\nTotalDigits:\t{total}\r\n\r\n\
-         Blocksize:\t{size}\r\nBlockID:\t{block}\r\n\r\nEndHeader\r\n\r\n\0"
-    );
-    let digits = truth.as_bytes().get(1 + block * size..).unwrap_or_default();
-    let word =
-        |digits| format!("{:0<19}", str::from_utf8(digits).unwrap()).parse::<u64>().unwrap().to_le_bytes();
-    header.bytes().chain(digits[..digits.len().min(size)].chunks(19).flat_map(word)).collect()
-}
-
 #[test]
 fn ycd_files_are_checked_alone_or_as_a_set_and_refused_past_the_limits() {
-    let (server, truth) = (Server::start(""), mpfr_digits(11_500, 10));
-    let verdict = check(&server, "", ycd(&truth, 1000, 3, 0)).json();
+    let (server, near) = (Server::start(""), ycd::Set::new(10, 1000, 11_500));
+    let far = ycd::Set::new(10, 1_000_000, 1 << 50);
+    let verdict = check(&server, "", near.bytes(3)).json();
     assert_eq!(json!([verdict["match"], verdict["start"], verdict["compared"]]), json!([true, 3001, 1000]));
-    check(&server, "", [ycd("", 1000, 14_000, 0), vec![0; 500]].concat()).problem(422, "10000000");
+    check(&server, "", [far.bytes(14), vec![0; 500]].concat()).problem(422, "10000000");
 
     let set = server.path().join("set");
-    std::fs::create_dir(&set).unwrap();
-    for block in 0..12 {
-        let file = ycd(&truth, 1000, block, if block == 11 { 11_500 } else { 0 });
-        std::fs::write(set.join(format!("Pi - {block}.ycd")), file).unwrap();
-    }
+    near.write(&set, 0..12);
     let whole = run_in(server.path(), "check set");
     assert!(whole.code == Some(0) && whole.out.contains("all 11500 digits"), "{}{}", whole.out, whole.error);
-    std::fs::remove_file(set.join("Pi - 4.ycd")).unwrap();
-    assert!(run_in(server.path(), "check set").error.contains("Pi - 5.ycd\" does not follow on"));
-    let far = finish(
-        piserve(server.path()).args(["check", "-"]),
-        &[ycd("", 1_000_000, 9_000_000, 0), vec![0; 5000]].concat(),
-    );
+    std::fs::remove_file(near.path(&set, 4)).unwrap();
+    assert!(run_in(server.path(), "check set").error.contains(" - 5.ycd\" does not follow on"));
+    let far =
+        finish(piserve(server.path()).args(["check", "-"]), &[far.bytes(9_000_000), vec![0; 5000]].concat());
     assert!(far.code == Some(2) && far.error.contains("at most"), "{}", far.error);
 }
 

@@ -4,6 +4,8 @@
 
 #![cfg(feature = "server")]
 
+mod archive;
+mod archive_commands;
 mod checker;
 mod command_line;
 mod connections;

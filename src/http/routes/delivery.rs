@@ -23,7 +23,7 @@ struct Content {
 /// Read digits as from pi.delivery
 ///
 /// An empty value means the default, unknown parameters are ignored, and a range that runs past the
-/// last position on offer is cut short.
+/// last position on offer is cut short. Digits from an archive are not proven, and have `X-Digit-Source`.
 #[utoipa::path(get, path = "/v1/pi", tag = "Digits",
     params(
         ("start" = Option<i64>, Query, description = "The first position; 0 by default", example = 0),
@@ -31,7 +31,8 @@ struct Content {
         ("radix" = Option<i64>, Query, description = "10 or 16", example = 10),
     ),
     responses(
-        (status = 200, description = "The digits, with no point", body = Content),
+        (status = 200, description = "The digits, with no point", body = Content,
+            headers(("X-Digit-Source" = Option<String>, description = "`archive` if the digits come from one"))),
         (status = 400, description = "Why the request is refused", body = String, example = "start is negative"),
     ),
 )]
@@ -63,35 +64,27 @@ pub async fn get_digits_v1(
         Err(reason) => return refuse(reason),
     };
     let count = natural("numberOfDigits", 100);
-    // Another process may have stored more, which matters only at the edge.
-    if start + count.as_ref().unwrap_or(&1) > service.prefix.offer(radix).digits {
-        service.prefix.refresh().await?;
-    }
-    let last = service.prefix.offer(radix).digits;
-    let count = match count {
-        _ if start > last => return refuse("start out of range".into()),
-        Err(reason) => return refuse(reason),
-        Ok(count) if count > MOST_DIGITS => return refuse("numberOfDigits is too big".into()),
-        Ok(count) => count,
+    let wanted = start + count.as_ref().unwrap_or(&1).saturating_sub(1);
+    let (last, count) = match (service.digits.reach(radix, start, wanted).await?, count) {
+        (None, _) => return refuse("start out of range".into()),
+        (_, Err(reason)) => return refuse(reason),
+        (_, Ok(count)) if count > MOST_DIGITS => return refuse("numberOfDigits is too big".into()),
+        (Some(last), Ok(count)) => (last, count),
     };
 
-    let positions = start..(start + count).min(last + 1);
-    if !positions.is_empty() {
-        service.digits.ensure(radix, positions.end - 1, "the last position", deadline).await?;
-    }
-    let opening = reply::json_opening(&Content { content: "" });
-    let response = reply::digits(
-        &service.digits,
-        Format::Json,
-        opening,
-        (Base::Stored(radix), positions),
-        reply::JSON_CLOSING,
-    )
-    .await?;
-    // A reply that was cut short will grow with the store.
-    Ok(if start + count > last + 1 {
-        response
+    let positions = &(start..(start + count).min(last + 1));
+    let source = &if positions.is_empty() {
+        service.digits.no_source(Base::Stored(radix))
     } else {
-        reply::immutable(response, format_args!("v1-{}-{start}-{count}", radix.base()))
-    })
+        service.digits.source(Base::Stored(radix), positions, true, deadline).await?
+    };
+    let respond = || async {
+        let tag = reply::digits_tag(source, format_args!("v1-{}-{start}-{count}", radix.base()));
+        let opening = reply::json_opening(&Content { content: "" });
+        let response =
+            reply::digits(source, Format::Json, opening, positions.clone(), reply::JSON_CLOSING).await?;
+        // A reply that was cut short will grow with the store.
+        Ok(if start + count > last + 1 { response } else { reply::cacheable_digits(response, &tag) })
+    };
+    reply::with_current_tag(source, respond).await
 }

@@ -16,9 +16,20 @@ const BYTES: u64 = 1 << 20;
 const LIGHT_POSITION: u64 = 2_000_000;
 
 impl Digits {
+    pub(super) fn can_extract(&self, base: Base, positions: &Range<u64>) -> bool {
+        base.radix() == Radix::Hex
+            && (1..=MOST_HEX_DIGITS * base.per_stored_digit()).contains(&(positions.end - positions.start))
+            && base.stored_position(positions.end - 1) <= self.settings.on_demand_position
+    }
+
     /// The digits at `positions`, or `None` where they are a matter for the stored blocks.
     /// The request calls its last position `name`.
-    pub async fn far(&self, base: Base, positions: Range<u64>, name: &str) -> Result<Option<Vec<u8>>, Error> {
+    pub(super) async fn far(
+        &self,
+        base: Base,
+        positions: Range<u64>,
+        name: &str,
+    ) -> Result<Option<Vec<u8>>, Error> {
         if base.radix() != Radix::Hex || positions.is_empty() {
             return Ok(None);
         }

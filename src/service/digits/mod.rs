@@ -1,17 +1,21 @@
 //! Any range of digits: from the memory cache, or else the store, or else one shared computation.
+//! What is beyond those may come from digit extraction or an archive.
 
+mod archived;
 mod blocks;
 mod far;
+mod source;
 mod stats;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use futures_util::{Stream, stream};
 use tokio::sync::OnceCell;
 
+use self::archived::Archived;
 pub use self::blocks::locate;
+pub use self::source::Source;
 use super::admission::{Admission, Deadline};
 use super::answers::Answers;
 use super::cache::Cache;
@@ -36,6 +40,7 @@ impl AsRef<[u8]> for CachedBlock {
 pub struct Digits {
     settings: Settings,
     store: Arc<Store>,
+    archived: Archived,
     prefix: Arc<Prefix>,
     cache: Arc<Cache>,
     jobs: Arc<Jobs>,
@@ -51,6 +56,7 @@ impl Digits {
         Self {
             settings,
             store,
+            archived: Archived::new(shared),
             prefix,
             cache,
             jobs,
@@ -119,41 +125,14 @@ impl Digits {
         self.whole_digits[radix as usize].get_or_try_init(read).await.copied()
     }
 
-    pub fn pieces(
-        self: Arc<Self>,
-        base: Base,
-        positions: Range<u64>,
-    ) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
-        stream::try_unfold((self, positions), move |(digits, positions)| async move {
-            if positions.is_empty() {
-                return Ok(None);
-            }
-            // A fast reader of cached blocks would otherwise keep the thread to itself.
-            tokio::task::yield_now().await;
-            let piece = digits.piece(base, positions.clone()).await?;
-            let rest = positions.start + piece.len() as u64..positions.end;
-            Ok(Some((piece, (digits, rest))))
-        })
-    }
-
-    /// Appends a range that is short enough to hold in memory.
-    pub async fn read_into(
-        &self,
-        base: Base,
-        mut positions: Range<u64>,
-        out: &mut Vec<u8>,
-    ) -> Result<(), Error> {
-        while !positions.is_empty() {
-            let piece = self.piece(base, positions.clone()).await?;
-            positions.start += piece.len() as u64;
-            out.extend_from_slice(&piece);
-        }
-        Ok(())
-    }
-
-    pub async fn read(&self, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
+    /// A range that is stored, and short enough to hold in memory.
+    pub async fn read(&self, radix: Radix, mut positions: Range<u64>) -> Result<Vec<u8>, Error> {
         let mut digits = Vec::new();
-        self.read_into(Base::Stored(radix), positions, &mut digits).await?;
+        while !positions.is_empty() {
+            let piece = self.piece(Base::Stored(radix), positions.clone()).await?;
+            positions.start += piece.len() as u64;
+            digits.extend_from_slice(&piece);
+        }
         Ok(digits)
     }
 }

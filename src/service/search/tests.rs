@@ -31,6 +31,8 @@ impl Fixture {
             on_demand_position: 0,
             max_digits: 0,
             wait: Duration::from_secs(60),
+            archives: Vec::new(),
+            archive_timeout: Duration::ZERO,
             cache_bytes: 1 << 20,
             memory_bytes: if radix == Radix::Hex { 41 << 20 } else { 1 << 30 },
         };

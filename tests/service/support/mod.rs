@@ -1,6 +1,7 @@
 mod client;
 mod reference;
 mod server;
+pub mod ycd;
 
 use std::io::Write;
 use std::path::Path;

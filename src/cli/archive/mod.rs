@@ -1,0 +1,33 @@
+//! What `piserve digits` and `piserve verify` do with `--archive`.
+
+mod findings;
+pub mod print;
+pub mod verify;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use futures_util::stream::BoxStream;
+use futures_util::{StreamExt, stream};
+
+/// Each piece is one request to a bucket, so they are large, and several are under way.
+const PIECE_DIGITS: u64 = 1 << 22;
+const PIECES_AT_ONCE: usize = 4;
+
+/// Runs `read` on consecutive pieces of `positions`, on the runtime's threads, and gives the results in order.
+fn in_pieces<S, F>(
+    source: &Arc<S>,
+    positions: Range<u64>,
+    read: fn(Arc<S>, Range<u64>) -> F,
+) -> BoxStream<'static, F::Output>
+where
+    S: Send + Sync + 'static,
+    F: Future<Output: Send> + Send + 'static,
+{
+    let (source, end) = (Arc::clone(source), positions.end);
+    stream::iter(positions.step_by(PIECE_DIGITS as usize))
+        .map(move |start| tokio::spawn(read(Arc::clone(&source), start..end.min(start + PIECE_DIGITS))))
+        .buffered(PIECES_AT_ONCE)
+        .map(|outcome| outcome.expect("reading does not panic"))
+        .boxed()
+}

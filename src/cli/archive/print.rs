@@ -1,0 +1,70 @@
+//! `piserve digits --archive`
+
+use std::error::Error;
+use std::io::{IsTerminal, Write};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use futures_util::TryStreamExt;
+
+use super::super::progress::Bar;
+use super::in_pieces;
+use crate::archive::{self, Archive};
+use crate::service::Base;
+
+pub struct Printout {
+    archive: Arc<Archive>,
+    base: Base,
+    positions: Range<u64>,
+}
+
+impl Printout {
+    /// Checks every file that the range touches, so that most errors come before the first digit.
+    pub async fn new(paths: &[PathBuf], base: Base, positions: Range<u64>) -> Result<Self, Box<dyn Error>> {
+        let archive = Archive::open(paths).await?;
+        drop(archive.survey().await?);
+        let stored = base.stored_positions(&positions);
+        if !archive.holds(base.radix(), &stored) {
+            let nearest = archive.nearest(base.radix(), &stored).unwrap_or_default();
+            return Err(format!("not all of these digits are in the archive; {nearest}").into());
+        }
+        archive.prepare(base.radix(), &stored).await?;
+        Ok(Self { archive: Arc::new(archive), base, positions })
+    }
+
+    pub fn whole_digit(&self) -> u8 {
+        self.archive.whole_digit(self.base.radix())
+    }
+
+    pub async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
+        let (positions, mut done) = (self.positions.clone(), 0);
+        if std::io::stderr().is_terminal() {
+            writeln!(
+                std::io::stderr(),
+                "these digits come from the archive, and piserve has not proven them"
+            )
+            .ok();
+        }
+        let bar = shows_progress.then(Bar::new);
+        let mut pieces = in_pieces(&Arc::new(self), positions.clone(), Self::read);
+        while let Some(piece) = pieces.try_next().await? {
+            out.write_all(&piece)?;
+            done += piece.len();
+            bar.iter()
+                .for_each(|bar| bar.show("reading", done as f64 / (positions.end - positions.start) as f64));
+        }
+        Ok(())
+    }
+
+    async fn read(self: Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, archive::Error> {
+        let (radix, stored) = (self.base.radix(), self.base.stored_positions(&positions));
+        let mut digits = self.archive.piece(radix, stored.clone()).await?;
+        while let start = stored.start + digits.len() as u64
+            && start < stored.end
+        {
+            digits.extend(self.archive.piece(radix, start..stored.end).await?);
+        }
+        Ok(if self.base == Base::Binary { self.base.pick(&digits, &positions) } else { digits })
+    }
+}

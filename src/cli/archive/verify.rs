@@ -1,0 +1,256 @@
+//! `piserve verify --archive`
+
+use std::error::Error;
+use std::io::Write;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use futures_util::{StreamExt, TryStreamExt};
+
+use super::super::Outcome;
+use super::super::options::{Machine, parse_within};
+use super::super::output::print_line;
+use super::super::progress::Bar;
+use super::findings::Findings;
+use super::in_pieces;
+use crate::archive::{self, Archive, Fault, File, Span};
+use crate::arith::Radix;
+use crate::series::Request;
+use crate::series::far_digits::{LAST_POSITION, extract_hex};
+use crate::store::{Access, BLOCK_DIGITS, Store};
+use crate::text::parse_count;
+
+const MOST_SPOTS: usize = 8;
+const SPOT_DIGITS: u64 = 32;
+/// A download that was never finished leaves zeros. By chance, so many occur once in 10⁴⁰ digits.
+const HOLE: [u8; 40] = [b'0'; 40];
+
+#[derive(clap::Args)]
+#[group(id = "archive-options")]
+#[command(next_help_heading = "Archives")]
+pub struct Options {
+    /// Check this archive instead of the store. May be repeated
+    #[arg(long, value_name = "PATH")]
+    pub archive: Vec<PathBuf>,
+    /// Compute this many digits to compare with. The store's are used if it has more
+    #[arg(long, requires = "archive", value_name = "N", default_value = "10M", value_parser = parse_count)]
+    compare_digits: u64,
+    /// Read about this many more in each radix to find damage: whole files, or else both ends of each
+    #[arg(long, requires = "archive", value_name = "N", default_value = "1e9", value_parser = parse_count)]
+    read_digits: u64,
+    /// Spot-check hex digits by digit extraction as far as this position
+    #[arg(long, requires = "archive", value_name = "N", default_value = "200M", value_parser = |text: &str| parse_within(text, 0..=LAST_POSITION))]
+    extract_position: u64,
+    #[command(flatten)]
+    machine: Machine,
+}
+
+struct Verifier<'a> {
+    options: &'a Options,
+    store: Option<Store>,
+    faults: usize,
+}
+
+/// Our own digits of one radix.
+enum Proven<'a> {
+    Stored(&'a Store, Radix),
+    /// From position 0.
+    Computed(Vec<u8>),
+}
+
+pub async fn run(options: &Options, database_url: &str) -> Outcome {
+    let archive = match Archive::open(&options.archive).await {
+        Err(error) if error.fault != Fault::Unavailable => {
+            print_line(&format!("{error}\nthe archive is refused, and nothing else was checked"))?;
+            return Ok(ExitCode::FAILURE);
+        }
+        outcome => outcome?,
+    };
+    let store = match Store::open(database_url, Access::Inspect).await {
+        Ok(store) => Some(store),
+        Err(error) => {
+            writeln!(std::io::stderr(), "no stored digits are compared: {error}").ok();
+            None
+        }
+    };
+    let mut verifier = Verifier { options, store, faults: 0 };
+    let sound = verifier.files_with_sound_headers(&archive).await?;
+    for radix in Radix::ALL {
+        let [all, sound] = [archive.files(), &sound]
+            .map(|files| files.iter().filter(|file| file.span.radix == radix).collect::<Vec<_>>());
+        if all.is_empty() {
+            continue;
+        }
+        let digits = all.iter().map(|file| file.span.last - file.span.first + 1).sum();
+        let mut findings =
+            Findings { files: all.len(), sound_headers: sound.len(), digits, ..Findings::default() };
+        verifier.read_and_compare(radix, &sound, &mut findings).await?;
+        if radix == Radix::Hex {
+            verifier.spot_check(&sound, &mut findings).await?;
+        }
+        print_line(&findings.describe(radix, archive.spans()))?;
+    }
+    print_line(&match verifier.faults {
+        0 => "no fault was found".into(),
+        1 => "1 fault was found".into(),
+        faults => format!("{faults} faults were found"),
+    })?;
+    Ok(ExitCode::from(u8::from(verifier.faults > 0)))
+}
+
+impl Verifier<'_> {
+    async fn files_with_sound_headers(
+        &mut self,
+        archive: &Archive,
+    ) -> Result<Vec<Arc<File>>, Box<dyn Error>> {
+        let (bar, mut outcomes, mut sound) = (Bar::new(), archive.inspect_all().enumerate(), Vec::new());
+        while let Some((done, (file, outcome))) = outcomes.next().await {
+            bar.show("headers", done as f64 / archive.files().len() as f64);
+            match outcome {
+                Ok(()) => sound.push(file),
+                Err(error) => self.faults += report(error.into(), &bar)?,
+            }
+        }
+        Ok(sound)
+    }
+
+    async fn read_and_compare(
+        &mut self,
+        radix: Radix,
+        files: &[&Arc<File>],
+        findings: &mut Findings,
+    ) -> Result<(), Box<dyn Error>> {
+        let stored = match &self.store {
+            Some(store) => store.prefixes().await?.get(&radix.base()).unwrap_or(&0) * BLOCK_DIGITS,
+            None => 0,
+        };
+        let most = self.options.compare_digits;
+        let overlapping = files.iter().filter(|file| file.span.first <= most);
+        let wanted = overlapping.map(|file| file.span.last.min(most)).max().unwrap_or(0);
+        let proven = match &self.store {
+            Some(store) if stored >= wanted => Proven::Stored(store, radix),
+            _ => {
+                let request = Request { series: "chudnovsky".parse()?, digits: wanted, radix, witness: true };
+                Proven::Computed(self.options.machine.run(request)?.digits)
+            }
+        };
+        findings.proven = stored.max(wanted);
+
+        let reads_all = findings.digits <= self.options.read_digits.saturating_add(findings.proven);
+        let share = if reads_all { u64::MAX } else { self.options.read_digits / files.len().max(1) as u64 };
+        let plans: Vec<_> =
+            files.iter().map(|file| ranges_to_read(file.span, findings.proven, share)).collect();
+        let planned: u64 = plans.iter().flatten().map(|range| range.end - range.start).sum();
+        let bar = Bar::new();
+        for (file, ranges) in files.iter().zip(plans) {
+            if let Err(error) = read_file(file, ranges, &proven, findings, &bar, planned).await {
+                self.faults += report(error, &bar)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The spots are files' ends. A wrong computation stays wrong from its first wrong digit, so ends tell most.
+    async fn spot_check(
+        &mut self,
+        files: &[&Arc<File>],
+        findings: &mut Findings,
+    ) -> Result<(), Box<dyn Error>> {
+        let spot_in = |file: &&Arc<File>| {
+            let end = file.span.last.min(self.options.extract_position) + 1;
+            let spot = end.saturating_sub(SPOT_DIGITS).max(file.span.first).max(findings.proven + 1)..end;
+            (!spot.is_empty()).then(|| (Arc::clone(file), spot))
+        };
+        let spots: Vec<_> = files.iter().filter_map(spot_in).collect();
+        let step = spots.len().div_ceil(MOST_SPOTS).max(1);
+        for (file, spot) in spots.into_iter().rev().step_by(step).rev() {
+            let count = (spot.end - spot.start) as usize;
+            let ours = self
+                .options
+                .machine
+                .on_threads(|control| extract_hex(spot.start, count, true, control))??;
+            match file.read(spot.clone()).await.and_then(|found| file.compare(spot.start, &found, &ours)) {
+                Ok(()) => findings.spots.push(spot),
+                Err(error) => self.faults += report(error.into(), &Bar::new())?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What overlaps the proven digits, and `share` digits of the rest, half from each end.
+fn ranges_to_read(Span { first, last, .. }: Span, proven: u64, share: u64) -> [Range<u64>; 2] {
+    let middle = (proven + 1).max(first).saturating_add(share / 2).min(last + 1);
+    [first..middle, (last + 1).saturating_sub(share / 2).max(middle)..last + 1]
+}
+
+/// It stops at the file's first fault.
+async fn read_file(
+    file: &Arc<File>,
+    ranges: [Range<u64>; 2],
+    proven: &Proven<'_>,
+    findings: &mut Findings,
+    bar: &Bar,
+    planned: u64,
+) -> Result<(), Box<dyn Error>> {
+    for range in ranges {
+        let mut start = range.start;
+        let mut pieces = in_pieces(file, range, |file, positions| async move { file.read(positions).await });
+        while let Some(digits) = pieces.try_next().await? {
+            let end = start + digits.len() as u64;
+            let ours = proven.digits(start..end.min(findings.proven + 1)).await?;
+            file.compare(start, &digits, &ours)?;
+            if let Some(index) = find_hole(&digits) {
+                let cause = format!(
+                    "it has only zeros at position {}, like an unfinished copy",
+                    start + index as u64
+                );
+                return Err(Fault::Damaged.at(&file.path, cause).into());
+            }
+            findings.compared += ours.len() as u64;
+            findings.read += end - start;
+            bar.show("reading", findings.read as f64 / planned as f64);
+            start = end;
+        }
+    }
+    Ok(())
+}
+
+/// A hole covers a whole chunk of half its length, and looking at those is much quicker than a search.
+fn find_hole(digits: &[u8]) -> Option<usize> {
+    let (chunks, _) = digits.as_chunks::<{ HOLE.len() / 2 }>();
+    chunks.iter().any(|chunk| HOLE.starts_with(chunk)).then(|| memchr::memmem::find(digits, &HOLE))?
+}
+
+/// Prints a fault of the archive and returns 1. Any other error ends the run.
+fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize, Box<dyn Error>> {
+    if error.downcast_ref::<archive::Error>().is_none_or(|error| error.fault == Fault::Unavailable) {
+        return Err(error);
+    }
+    Ok(bar.hidden_during(|| print_line(&error.to_string())).map(|()| 1)?)
+}
+
+impl Proven<'_> {
+    async fn digits(&self, positions: Range<u64>) -> Result<Vec<u8>, Box<dyn Error>> {
+        let (store, radix) = match self {
+            _ if positions.is_empty() => return Ok(Vec::new()),
+            Self::Computed(digits) => {
+                return Ok(digits[positions.start as usize..positions.end as usize].into());
+            }
+            Self::Stored(store, radix) => (store, radix.base()),
+        };
+        let mut digits = Vec::new();
+        while let start = positions.start + digits.len() as u64
+            && start < positions.end
+        {
+            let (number, index) = crate::service::locate(start);
+            let block = store.block(radix, number).await?.map_err(|damage| {
+                format!("block {number} of the store {damage}; `piserve verify` says how to mend it")
+            })?;
+            digits.extend(block.digits[index..].iter().take((positions.end - start) as usize));
+        }
+        Ok(digits)
+    }
+}
