@@ -5,6 +5,7 @@ import re
 import pytest
 from selenium.webdriver.common.keys import Keys
 
+from tests.system.archives import write_set
 from tests.system.browser import Page, start_browser
 from tests.system.harness import BINARY, Server, eventually, gp, gp_digits, output_of
 
@@ -38,6 +39,25 @@ def test_the_explorer_jumps_shows_progress_and_scrolls_by_keyboard(page):
     assert rows[0][0] > first and all(digits == truth[start : start + 50] for start, digits in rows)
     page.browser.refresh()
     assert abs(page.rows()[0][0] - rows[0][0]) <= 500
+
+
+def test_the_explorer_marks_an_archives_digits_as_far_as_a_quadrillion(browser, tmp_path):
+    truth, size = gp_digits(300_000), 10**11 + 7
+    write_set(tmp_path / "near", truth, 100_000, range(3), 300_000)
+    write_set(tmp_path / "far", truth, size, [9999], 10**15)
+    with Server(tmp_path, "--on-demand-digits", "131072", "--archive", "near", "--archive", "far") as server:
+        page = Page(browser, server.url)
+        page.open("/?at=199999")
+        assert all(digits == truth[start : start + 50] for start, digits in page.rows())
+        assert page.find("#archive-note").is_displayed() and "proven" not in page.find("h1").text
+        page.open("/?at=1e15", width=360)
+        assert page.rows()[-1] == (10**15 - 9, "0" * 10) and page.texts(".archived mark") == ["0"]
+        page.open(f"/?at={9999 * size + 1}")
+        assert page.rows()[0] == (9999 * size // 50 * 50 + 1, "0" * (50 - 9999 * size % 50))
+        page.open("/?at=1000")
+        page.rows()
+        assert not page.find("#archive-note").is_displayed() and not page.texts(".row .archived")
+    assert browser.get_log("browser") == []
 
 
 def test_search_marks_the_match_in_place_and_its_curl_command_works(page):

@@ -13,11 +13,11 @@ const MOST_ROWS = 250000;
 const SETTLE_MS = 90;
 
 const box = byId("explorer");
-/** @type {Map<string, string>} */
+/** @type {Map<string, {value: string, source?: string}>} */
 const pages = new Map();
 /** @type {Set<string>} */
 const loading = new Set();
-const view = { radix: "10", last: 0, marked: [0, 0], width: 50, firstRow: 0, top: 1 };
+const view = { radix: "10", first: 0, last: 0, marked: [0, 0], width: 50, firstRow: 0, top: 1 };
 /** @type {(position: number) => void} */
 let onMove = () => {};
 let timer = 0;
@@ -33,9 +33,17 @@ export async function explore(radix, position, length, moved = () => {}) {
   // Stored digits can still be shown while the database, and so the status, is away.
   const status = await ask("status").catch(() => null);
   const offered = status ? Math.max(status.stored[radix] || 0, status.limits.on_demand_digits) : PAGE;
+  /** @type {{radix: number, first: number, last: number}[]} */
+  const archives = status ? status.archives : [];
+  // The explorer stays within one run of digits, since an archive may have gaps.
+  const archive = archives.find((range) =>
+    String(range.radix) === radix && range.first <= (position > offered ? position : 1) &&
+    position <= range.last
+  );
   Object.assign(view, {
     radix,
-    last: Math.max(offered, position + length - 1),
+    first: archive && archive.first > 1 ? archive.first : 0,
+    last: Math.max(offered, position + length - 1, archive ? archive.last : 0),
     marked: [position, position + length],
   });
   onMove = moved;
@@ -62,10 +70,10 @@ function layOut(position, rowsAbove) {
 
 /** @param {number} row */
 function slideTo(row) {
-  view.firstRow = Math.max(0, Math.min(row - MOST_ROWS / 2, rowCount() - MOST_ROWS));
-  byId("track").style.height = `${Math.min(rowCount(), MOST_ROWS) * ROW_HEIGHT}px`;
+  view.firstRow = Math.max(rowOf(view.first), Math.min(row - MOST_ROWS / 2, rowCount() - MOST_ROWS));
+  byId("track").style.height = `${Math.min(rowCount() - view.firstRow, MOST_ROWS) * ROW_HEIGHT}px`;
   box.scrollTop = (row - view.firstRow) * ROW_HEIGHT;
-  view.top = topRow() * view.width + 1;
+  view.top = Math.max(topRow() * view.width + 1, view.first);
   draw();
 }
 
@@ -78,13 +86,12 @@ function rowsInSight() {
 /** Page n holds positions n·PAGE to (n + 1)·PAGE, so that page 0 has the whole digit too. */
 const pageOf = (/** @type {number} */ position) => Math.floor(Math.max(position - 1, 0) / PAGE);
 
+const pageStart = (/** @type {number} */ page) => Math.max(page * PAGE, view.first);
+
 /** @param {number} page */
 function pageUrl(page) {
-  return link("pi", {
-    start: page * PAGE,
-    digits: Math.min(PAGE, view.last - page * PAGE) + 1,
-    radix: view.radix,
-  });
+  const start = pageStart(page);
+  return link("pi", { start, digits: Math.min((page + 1) * PAGE, view.last) - start + 1, radix: view.radix });
 }
 
 /**
@@ -94,10 +101,19 @@ function pageUrl(page) {
 function digitsAt(start, length) {
   const page = pages.get(pageUrl(pageOf(start)));
   if (!page) return element("span", { class: "waiting" }, "·".repeat(length));
-  const text = page.slice(start - pageOf(start) * PAGE).slice(0, length).padEnd(length);
+  const index = start - pageStart(pageOf(start));
+  const text = (" ".repeat(Math.max(-index, 0)) + page.value.slice(Math.max(index, 0), index + length))
+    .padEnd(length);
+  const kind = { class: page.source === "archive" ? "archived" : "" };
   const [from, to] = view.marked.map((position) => Math.max(0, Math.min(position - start, length)));
-  if (from === to) return element("span", {}, text);
-  return element("span", {}, text.slice(0, from), element("mark", {}, text.slice(from, to)), text.slice(to));
+  if (from === to) return element("span", kind, text);
+  return element(
+    "span",
+    kind,
+    text.slice(0, from),
+    element("mark", {}, text.slice(from, to)),
+    text.slice(to),
+  );
 }
 
 function draw() {
@@ -112,23 +128,33 @@ function draw() {
       element("span", { class: "position" }, grouped(start)),
       element("span", { class: "whole" }, ...(row === 0 ? [digitsAt(0, 1), "."] : [])),
       ...starts.map((position) =>
-        position > view.last ? element("span", {}, " ".repeat(GROUP)) : digitsAt(position, GROUP)
+        position > view.last || position + GROUP <= view.first
+          ? element("span", {}, " ".repeat(GROUP))
+          : digitsAt(position, GROUP)
       ),
     );
   }));
+  showSource(box.querySelector(".archived") !== null);
+}
+
+/** @param {boolean} isArchived */
+function showSource(isArchived) {
+  byId("archive-note").hidden = !isArchived;
+  byId("claim").textContent = isArchived ? "From the archive." : "Every digit, proven.";
+  byId("method").hidden = isArchived;
 }
 
 async function load() {
   const ends = rowsInSight().flatMap((
     row,
-  ) => [row * view.width + 1, Math.min((row + 1) * view.width, view.last)]);
+  ) => [Math.max(row * view.width + 1, view.first), Math.min((row + 1) * view.width, view.last)]);
   const wanted = [...new Set(ends.map(pageOf))].map(pageUrl).filter((url) =>
     !pages.has(url) && !loading.has(url)
   );
   await Promise.all(wanted.map(async (url) => {
     loading.add(url);
     const reply = await ask(url).finally(() => loading.delete(url));
-    pages.set(url, reply.value);
+    pages.set(url, reply);
     if (pages.size > MOST_PAGES) pages.delete(pages.keys().next().value);
     draw();
   }));
@@ -137,7 +163,7 @@ async function load() {
 function settle() {
   if (box.hidden) return;
   const [row, before] = [topRow(), view.top];
-  view.top = row * view.width + 1;
+  view.top = Math.max(row * view.width + 1, view.first);
   if (view.top !== before) onMove(view.top);
   if (rowCount() > MOST_ROWS && Math.abs(row - view.firstRow - MOST_ROWS / 2) > 0.45 * MOST_ROWS) {
     slideTo(row);

@@ -31,6 +31,7 @@ async function render(query, isTyping = false) {
 
   for (const other of VIEWS.keys()) byId(other).hidden = other !== name;
   byId("explorer").hidden = name !== "digits" && name !== "search";
+  byId("archive-note").hidden = byId("archive-note").hidden || byId("explorer").hidden;
   for (const tab of document.querySelectorAll("nav a")) {
     if (tab.getAttribute("href") === `?view=${name === "formula" ? "series" : name}`) {
       tab.setAttribute("aria-current", "page");
