@@ -11,6 +11,7 @@ import uuid
 import pytest
 import requests
 
+from tests.system.archives import write_set
 from tests.system.harness import REFERENCE, ROOT, TOKEN, Client, eventually, free_port, gp_digits, output_of
 
 REPLICAS = ["serve", "compute-1", "compute-2"]
@@ -19,7 +20,7 @@ LONGEST_LOAD_SECONDS = 900
 
 
 class Stack(Client):
-    def __init__(self, image):
+    def __init__(self, image, archives):
         super().__init__(free_port())
         self.name = f"piservetest{uuid.uuid4().hex[:8]}"
         self.environment = os.environ | {
@@ -28,12 +29,13 @@ class Stack(Client):
             "POSTGRES_IMAGE": "piserve-stand-in/postgres",
             "POSTGRES_PASSWORD": uuid.uuid4().hex,
             "PISERVE_ADMIN_TOKEN": TOKEN,
+            "ARCHIVE_PARENT": str(archives),
             "PUBLISH": f"127.0.0.1:{self.port}",
         }
 
     def compose(self, *arguments):
-        file = ROOT / "deploy/compose.yaml"
-        return output_of("docker-compose", "-p", self.name, "-f", file, *arguments, env=self.environment).strip()
+        files = ["-f", ROOT / "deploy/compose.yaml", "-f", ROOT / "deploy/compose.archive.yaml"]
+        return output_of("docker-compose", "-p", self.name, *files, *arguments, env=self.environment).strip()
 
     def docker(self, action, service):
         return output_of("docker", *action.split(), self.compose("ps", "-q", service))
@@ -81,8 +83,18 @@ class Load(threading.Thread):
 
 
 @pytest.fixture(scope="module")
-def stack(image):
-    stack = Stack(image)
+def archives(tmp_path_factory):
+    """A shared mount, as a host's root is under systemd."""
+    folder = tmp_path_factory.mktemp("archives")
+    output_of("mount", "-t", "tmpfs", "-o", "mode=755", "--make-shared", "tmpfs", folder)
+    write_set(folder / "pi", gp_digits(100), 10**11, [999], 10**14)
+    yield folder
+    output_of("umount", "--recursive", "--lazy", folder)
+
+
+@pytest.fixture(scope="module")
+def stack(image, archives):
+    stack = Stack(image, archives)
     try:
         stack.compose("up", "--detach")
         yield stack.ready()
@@ -137,7 +149,14 @@ def test_a_database_restart_refuses_only_what_is_not_cached_and_loses_no_work(st
     eventually("every replica to answer", lambda: all(stack.get("/pi?start=15M").ok for _ in range(9)), 60)
 
 
-def test_a_rolling_restart_fails_no_read(stack):
+def test_a_rolling_restart_fails_no_read_and_every_replica_sees_the_archives_mount_change(stack, archives):
+    def statuses():
+        return {stack.get("/pi?start=1e14&digits=1").status_code for _ in range(9)}
+
+    output_of("mount", "-t", "tmpfs", "tmpfs", archives / "pi")
+    assert statuses() == {503}
+    output_of("umount", archives / "pi")
+    assert statuses() == {200}
     for replica in REPLICAS:
         stack.docker("restart", replica)
         stack.healthy(replica)

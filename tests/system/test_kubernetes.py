@@ -75,6 +75,15 @@ def test_the_pods_are_created_under_the_restricted_level(kubectl):
     eventually("the budget", lambda: items("poddisruptionbudgets")[0]["status"]["expectedPods"] == 2, pause=0.5)
 
 
+def test_the_serving_pods_mount_an_archive_under_the_restricted_level(kubectl):
+    items = apply(kubectl, "archive", ROOT / "deploy/kubernetes-archive")
+    pod = eventually("a pod", lambda: items("pods", "--selector=role=serve"), pause=0.5)[0]["spec"]
+    (container,), (volume,) = pod["containers"], pod["volumes"]
+    (mount,) = container["volumeMounts"]
+    assert {"name": "PISERVE_ARCHIVE", "value": mount["mountPath"]} in container["env"]
+    assert (mount["name"], volume["persistentVolumeClaim"]["claimName"]) == (volume["name"], "piserve-archive")
+
+
 def test_a_pod_that_breaks_that_level_is_not(kubectl, tmp_path):
     file = shutil.copytree(MANIFESTS, tmp_path / "lax") / "compute.yaml"
     file.write_text(file.read_text().replace("allowPrivilegeEscalation: false", "allowPrivilegeEscalation: true"))

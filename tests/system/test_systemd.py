@@ -65,3 +65,10 @@ def test_it_computes_inside_its_sandbox_and_comes_back_from_a_hangup_with_its_di
     assert (host.property("Result"), host.property("ExecMainStatus")) == ("success", "0")
     lines = [json.loads(line)["MESSAGE"] for line in host.run("journalctl --output=json").splitlines()]
     assert sum("draining" in line for line in lines) == 2
+
+
+def test_it_reads_an_archive_inside_its_sandbox(host):
+    host.run("mkdir -p /mnt && piserve digits 11M --series chudnovsky -o /mnt/pi")
+    host.run("echo PISERVE_ARCHIVE=/mnt/pi >>/etc/piserve.env && systemctl restart piserve")
+    reply = host.ready().json("/pi?start=9999991&digits=1M")
+    assert (reply["source"], reply["value"][:10]) == ("archive", REFERENCE["ten_digits_ending_at"]["10000000"])
