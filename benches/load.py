@@ -1,5 +1,6 @@
 """The service under load, on loopback."""
 
+import contextlib
 import http.client
 import random
 import re
@@ -26,10 +27,15 @@ def requests_a_second(url: str, *flags: str) -> float:
     return float(re.findall(r"Requests/sec:\s+(\S+)", report)[0])
 
 
-def against_nginx(folder: Path, server: Server) -> Iterator[Row]:
+def median_rates(*runs: list[str]) -> list[float]:
+    rounds = [[requests_a_second(*run) for run in runs] for _ in range(5)]
+    return [statistics.median(rates) for rates in zip(*rounds, strict=True)]
+
+
+@contextlib.contextmanager
+def nginx_serving(folder: Path) -> Iterator[Client]:
     peer = Client(free_port())
     folder.chmod(0o755)
-    (folder / "pi.json").write_bytes(server.get(CACHED).content)
     (folder / "nginx.conf").write_text(
         f"daemon off; worker_processes auto; pid {folder}/nginx.pid; events {{}}"
         "http { access_log off; open_file_cache max=10; keepalive_requests 1000000;"
@@ -37,16 +43,18 @@ def against_nginx(folder: Path, server: Server) -> Iterator[Row]:
     )
     with subprocess.Popen(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]) as nginx:
         try:
-            eventually("nginx", lambda: peer.get("/pi.json").content == server.get(CACHED).content)
-            runs = [
-                [server.url + CACHED],
-                [f"{peer.url}/pi.json"],
-                [server.url + CACHED, "-H", f"Accept-Encoding: {BROWSER}"],
-            ]
-            rounds = [[requests_a_second(*run) for run in runs] for _ in range(5)]
+            eventually("nginx", lambda: peer.get("/nginx.conf").ok)
+            yield peer
         finally:
             nginx.terminate()
-    ours, theirs, packed = (statistics.median(rates) for rates in zip(*rounds, strict=True))
+
+
+def against_nginx(folder: Path, server: Server) -> Iterator[Row]:
+    (folder / "pi.json").write_bytes(server.get(CACHED).content)
+    with nginx_serving(folder) as peer:
+        ours, theirs, packed = median_rates(
+            [server.url + CACHED], [f"{peer.url}/pi.json"], [server.url + CACHED, "-H", f"Accept-Encoding: {BROWSER}"]
+        )
     basis = f"{ours:,.0f} against {theirs:,.0f} a second"
     yield Row(f"Cached `{CACHED}` against nginx", ours / theirs, at_least=0.75, basis=basis)
     yield Row("The same with gzip, against without", packed / ours, at_least=0.75, basis=f"{packed:,.0f} a second")

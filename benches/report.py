@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import checker, latency, load, plot, products, programs, search
+from benches import checker, latency, load, plot, products, programs, ranges, search
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -13,6 +13,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "product": products.rows,
     "latency": latency.rows,
     "load": load.rows,
+    "ranges": ranges.rows,
     "search": search.rows,
     "checker": checker.rows,
     "billion": programs.billions,

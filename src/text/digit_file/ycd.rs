@@ -143,7 +143,9 @@ pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
         return Ok(digits);
     }
     const EIGHT: u64 = 100_000_000;
-    for ((word, out), index) in words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<19>().0).zip(0u64..) {
+    for ((word, out), index) in
+        words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<19>().0).zip(0u64..)
+    {
         let word = Some(u64::from_le_bytes(*word)).filter(|word| *word < 10u64.pow(19)).ok_or(index)?;
         out[..3].copy_from_slice(&eight_decimals(word / (EIGHT * EIGHT))[5..]);
         out[3..11].copy_from_slice(&eight_decimals(word / EIGHT % EIGHT));
