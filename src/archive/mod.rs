@@ -19,7 +19,7 @@ use std::time::Duration;
 
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 pub use self::error::{Error, Fault};
 pub use self::file::File;
@@ -138,16 +138,16 @@ impl Archive {
     /// Checks the files that hold `positions`, unless that has been done.
     pub async fn prepare(&self, radix: Radix, positions: &Range<u64>) -> Result<(), Error> {
         let unseen = self.files_for(radix, positions).iter().filter(|file| file.stamp().is_none());
-        inspect(unseen.cloned().collect()).map(|(_, outcome)| outcome).try_collect().await
+        match unseen.cloned().collect::<Vec<_>>() {
+            unseen if unseen.is_empty() => Ok(()),
+            unseen => inspect(unseen).map(|(_, outcome)| outcome).try_collect().await,
+        }
     }
 
     /// A number that changes when a file that holds `positions` is seen to have been replaced.
     pub fn edition(&self, radix: Radix, positions: &Range<u64>) -> u64 {
-        let mut hasher = Xxh3::new();
-        for stamp in self.files_for(radix, positions).iter().filter_map(|file| file.stamp()) {
-            hasher.update([stamp.length, stamp.modified].map(u64::to_le_bytes).as_flattened());
-        }
-        hasher.digest()
+        let stamps = self.files_for(radix, positions).iter().filter_map(|file| file.stamp());
+        stamps.fold(0, |hash, stamp| xxh3_64_with_seed(bytemuck::bytes_of(&stamp), hash))
     }
 
     /// The digits from the start of `positions`, which it must hold, to their end or to the end of a file.

@@ -1,5 +1,6 @@
 //! The reader processes for one `--archive` path. If it stalls, it holds up no other path.
 
+use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::ops::Range;
@@ -8,13 +9,14 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytemuck::Zeroable;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
 use tokio::time::{sleep, timeout};
 
 use super::reader::{self, Reply, Stamp};
@@ -22,6 +24,9 @@ use super::{Error, Fault};
 
 /// Reads that may be under way at once.
 pub const READERS: usize = 16;
+/// Where reads take less than this, waking a reader costs more than they do, so they go in batches.
+const QUICK_MICROSECONDS: u64 = 100;
+const MOST_IN_A_BATCH: usize = 16;
 /// The longest wait for anything. Listing a bucket can take a minute.
 const PATIENCE: Duration = Duration::from_secs(120);
 /// How long a read may go on once nobody wants it.
@@ -30,6 +35,8 @@ const GRACE: Duration = Duration::from_secs(1);
 /// the processes that pile up, and last for ten minutes, which is twice rclone's own timeout.
 const MOST_REPLACED: usize = 128;
 const REPLACEMENT_PAUSE: Duration = Duration::from_secs(5);
+
+type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), io::ErrorKind>>;
 
 pub struct Chunk {
     pub stamp: Stamp,
@@ -43,7 +50,9 @@ pub enum Contents {
 
 pub struct Mount {
     idle: Mutex<Vec<Reader>>,
-    turns: Arc<Semaphore>,
+    queue: Mutex<VecDeque<(Vec<u8>, Caller)>>,
+    is_quick: AtomicBool,
+    turns: Semaphore,
     replacements: Semaphore,
     replacing: tokio::sync::Mutex<()>,
 }
@@ -57,7 +66,9 @@ impl Mount {
     pub fn new() -> Arc<Self> {
         Arc::new(Self {
             idle: Mutex::default(),
-            turns: Arc::new(Semaphore::new(READERS)),
+            queue: Mutex::default(),
+            is_quick: AtomicBool::new(false),
+            turns: Semaphore::new(READERS),
             replacements: Semaphore::new(MOST_REPLACED),
             replacing: tokio::sync::Mutex::default(),
         })
@@ -74,16 +85,23 @@ impl Mount {
     /// As [`Self::read`], or the names in a folder.
     pub async fn fetch(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Contents, Error> {
         let unavailable = |cause: String| Fault::Unavailable.at(path, cause);
-        let ask = async {
-            let turn = Arc::clone(&self.turns).acquire_owned().await.expect("it is never closed");
-            let (sender, receiver) = oneshot::channel();
+        let (sender, receiver) = oneshot::channel();
+        {
+            let mut queue = lock(&self.queue);
             // A task of its own, so that a caller who leaves does not strand a reader in mid-reply.
-            tokio::spawn(Arc::clone(self).attend(reader::request(path, bytes), sender, turn));
-            receiver.await.map_err(io::Error::other)?
-        };
-        let (reply, body) = timeout(PATIENCE, ask)
+            if queue.is_empty() {
+                Arc::clone(self).attend_soon();
+            }
+            // Callers who have given up would otherwise pile up for as long as a stall lasts.
+            if queue.len() == queue.capacity() {
+                queue.retain(|(_, caller)| !caller.is_closed());
+            }
+            queue.push_back((reader::request(path, bytes), sender));
+        }
+        let (reply, body) = timeout(PATIENCE, receiver)
             .await
             .map_err(|_| unavailable(format!("it gave no answer in {} s", PATIENCE.as_secs())))?
+            .unwrap_or(Err(io::ErrorKind::Interrupted))
             .map_err(|error| unavailable(format!("the process that reads it failed: {error}")))?;
         match reply.kind {
             reader::FILE => Ok(Contents::File(Chunk { stamp: reply.stamp, bytes: body })),
@@ -92,45 +110,73 @@ impl Mount {
         }
     }
 
-    async fn attend(
-        self: Arc<Self>,
-        request: Vec<u8>,
-        mut caller: oneshot::Sender<io::Result<(Reply, Vec<u8>)>>,
-        turn: OwnedSemaphorePermit,
-    ) {
-        loop {
-            let idle = self.idle().pop();
-            let is_new = idle.is_none();
+    /// While the queue is not empty, exactly one of these tasks has yet to take its batch.
+    fn attend_soon(self: Arc<Self>) {
+        tokio::spawn(async move {
+            // Requests that have arrived already get to join.
+            tokio::task::yield_now().await;
+            let turn = self.turns.acquire().await.expect("it is never closed");
+            let (requests, callers): (Vec<_>, Vec<_>) = self.take_batch().into_iter().unzip();
+            if !callers.is_empty()
+                && let Some(failed) = self.attend(&requests.concat(), callers).await
+            {
+                Box::pin(self.abandon(failed, turn)).await;
+            }
+        });
+    }
+
+    fn take_batch(self: &Arc<Self>) -> Vec<(Vec<u8>, Caller)> {
+        let most = if self.is_quick.load(Ordering::Relaxed) { MOST_IN_A_BATCH } else { 1 };
+        let mut queue = lock(&self.queue);
+        let waiting = std::iter::from_fn(|| queue.pop_front()).filter(|(_, caller)| !caller.is_closed());
+        let batch = waiting.take(most).collect();
+        if !queue.is_empty() {
+            Arc::clone(self).attend_soon();
+        }
+        batch
+    }
+
+    /// Returns the reader's process if it gave no answer.
+    async fn attend(&self, requests: &[u8], mut callers: Vec<Caller>) -> Option<Child> {
+        let (failure, process) = loop {
+            let idle = lock(&self.idle).pop();
+            let (is_new, count) = (idle.is_none(), callers.len());
             let mut reader = match idle.map_or_else(Reader::start, Ok) {
                 Ok(reader) => reader,
-                Err(error) => return drop(caller.send(Err(error))),
+                Err(error) => break (error.kind(), None),
             };
             let unwanted = async {
-                caller.closed().await;
+                for caller in &mut callers {
+                    caller.closed().await;
+                }
                 sleep(GRACE).await;
             };
             let outcome = tokio::select! {
                 biased;
-                outcome = reader.exchange(&request) => Some(outcome),
-                () = unwanted => None,
+                outcome = reader.exchange(requests, count) => outcome,
+                () = unwanted => Err(io::ErrorKind::TimedOut.into()),
             };
             match outcome {
-                Some(Ok(reply)) => {
-                    self.idle().push(reader);
-                    return drop(caller.send(Ok(reply)));
+                Ok(replies) => {
+                    lock(&self.idle).push(reader);
+                    let spent: u64 = replies.iter().map(|(reply, _)| reply.microseconds).sum();
+                    self.is_quick.store(spent < QUICK_MICROSECONDS * count as u64, Ordering::Relaxed);
+                    callers.into_iter().zip(replies).for_each(|(caller, reply)| drop(caller.send(Ok(reply))));
+                    return None;
                 }
                 // It was killed while it was idle.
-                Some(Err(_)) if !is_new => drop(tokio::spawn(end(reader.process))),
-                outcome => {
-                    outcome.map(|failure| caller.send(failure));
-                    return Box::pin(self.abandon(reader.process, turn)).await;
+                Err(error) if !is_new && error.kind() != io::ErrorKind::TimedOut => {
+                    tokio::spawn(end(reader.process));
                 }
+                Err(error) => break (error.kind(), Some(reader.process)),
             }
-        }
+        };
+        callers.into_iter().for_each(|caller| drop(caller.send(Err(failure))));
+        process
     }
 
     /// The process keeps its turn until it has ended or is replaced.
-    async fn abandon(&self, process: Child, turn: OwnedSemaphorePermit) {
+    async fn abandon(&self, process: Child, turn: SemaphorePermit<'_>) {
         let mut ended = std::pin::pin!(end(process));
         let replaced = async {
             let _one_at_a_time = self.replacing.lock().await;
@@ -144,10 +190,6 @@ impl Mount {
                 ended.await;
             }
         }
-    }
-
-    fn idle(&self) -> MutexGuard<'_, Vec<Reader>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -170,14 +212,22 @@ impl Reader {
         Ok(Self { process, socket })
     }
 
-    async fn exchange(&mut self, request: &[u8]) -> io::Result<(Reply, Vec<u8>)> {
-        self.socket.write_all(request).await?;
-        let mut reply = Reply::zeroed();
-        self.socket.read_exact(bytemuck::bytes_of_mut(&mut reply)).await?;
-        let mut body = vec![0; reply.body_bytes as usize];
-        self.socket.read_exact(&mut body).await?;
-        Ok((reply, body))
+    async fn exchange(&mut self, requests: &[u8], count: usize) -> io::Result<Vec<(Reply, Vec<u8>)>> {
+        self.socket.write_all(requests).await?;
+        let mut replies = Vec::with_capacity(count);
+        for _ in 0..count {
+            let mut reply = Reply::zeroed();
+            self.socket.read_exact(bytemuck::bytes_of_mut(&mut reply)).await?;
+            let mut body = vec![0; reply.body_bytes as usize];
+            self.socket.read_exact(&mut body).await?;
+            replies.push((reply, body));
+        }
+        Ok(replies)
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 async fn end(mut process: Child) {

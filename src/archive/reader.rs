@@ -12,6 +12,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
+use std::time::Instant;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -34,6 +35,8 @@ pub struct Reply {
     pub kind: u64,
     pub stamp: Stamp,
     pub body_bytes: u64,
+    /// How long the file took to answer.
+    pub microseconds: u64,
 }
 
 /// The body is the bytes that were asked for, or those of them that the file has.
@@ -66,8 +69,8 @@ pub fn run() -> io::Result<()> {
         input.read_exact(&mut path)?;
         let path = Path::new(OsStr::from_bytes(&path));
 
-        message.clear();
-        message.resize(size_of::<Reply>(), 0);
+        let (started, head, body) = (Instant::now(), message.len(), message.len() + size_of::<Reply>());
+        message.resize(body, 0);
         // Without the flag, opening a pipe would wait for its writer.
         let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path);
         let outcome = match &file {
@@ -75,13 +78,22 @@ pub fn run() -> io::Result<()> {
             Err(error) => Err(error.to_string()),
         };
         let (kind, stamp) = outcome.unwrap_or_else(|words| {
-            message.splice(size_of::<Reply>().., words.into_bytes());
+            message.splice(body.., words.into_bytes());
             (FAILURE, Stamp::zeroed())
         });
-        let reply = Reply { kind, stamp, body_bytes: (message.len() - size_of::<Reply>()) as u64 };
-        message[..size_of::<Reply>()].copy_from_slice(bytemuck::bytes_of(&reply));
-        // The file is closed only after this, since that too may wait for the mount.
-        (&socket).write_all(&message)?;
+        let (body_bytes, microseconds) =
+            ((message.len() - body) as u64, started.elapsed().as_micros() as u64);
+        message[head..body].copy_from_slice(bytemuck::bytes_of(&Reply {
+            kind,
+            stamp,
+            body_bytes,
+            microseconds,
+        }));
+        // Requests that came together are answered together. Closing the file may wait too, so it comes later.
+        if input.buffer().is_empty() {
+            (&socket).write_all(&message)?;
+            message.clear();
+        }
     }
 }
 

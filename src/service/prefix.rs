@@ -97,9 +97,15 @@ impl Prefix {
     }
 
     /// The last position on offer: stored already, or computed on demand.
+    pub fn last_on_offer(&self, radix: Radix) -> u64 {
+        let Limits { max_digits, on_demand_digits, .. } = self.limits;
+        self.computable(radix).digits.min(max_digits).min(on_demand_digits).max(self.digits(radix))
+    }
+
+    /// That position, with the reason that a refusal gives.
     pub fn offer(&self, radix: Radix) -> Limit {
         let mut limit = self.on_demand_limit(radix);
-        limit.digits = limit.digits.max(self.digits(radix));
+        limit.digits = self.last_on_offer(radix);
         limit
     }
 }

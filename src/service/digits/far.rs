@@ -35,7 +35,7 @@ impl Digits {
         }
         let hex = base.stored_positions(&positions);
         let furthest = self.settings.on_demand_position;
-        let is_far = || self.prefix.offer(Radix::Hex).digits < furthest.min(hex.end - 1);
+        let is_far = || self.prefix.last_on_offer(Radix::Hex) < furthest.min(hex.end - 1);
         if !is_far() {
             return Ok(None);
         }
@@ -57,7 +57,7 @@ impl Digits {
             series::Error::at_most(
                 name,
                 positions.end - 1,
-                scaled(self.prefix.offer(Radix::Hex).digits),
+                scaled(self.prefix.last_on_offer(Radix::Hex)),
                 &advice,
             )?;
         }

@@ -61,7 +61,7 @@ impl Digits {
     /// It looks for newly stored digits only if that falls short of `wanted`.
     pub async fn reach(&self, radix: Radix, start: u64, wanted: u64) -> Result<Option<u64>, Error> {
         let reach = || {
-            let proven = Some(self.prefix.offer(radix).digits).filter(|last| start <= *last);
+            let proven = Some(self.prefix.last_on_offer(radix)).filter(|last| start <= *last);
             proven.max(self.archived.archive.span_at(radix, start).map(|span| span.last))
         };
         if reach() < Some(wanted) {
@@ -82,7 +82,7 @@ impl Digits {
         if archive.holds(radix, &stored) && !(has_start && self.can_extract(base, positions)) {
             // Another process may have stored them.
             self.prefix.refresh_if_due().await;
-            if stored.end > self.prefix.offer(radix).digits + 1 {
+            if stored.end > self.prefix.last_on_offer(radix) + 1 {
                 let (count, reason) =
                     (positions.end - positions.start, " from the archive at once, by --max-digits");
                 series::Error::at_most("digits", count, self.settings.max_digits, reason)?;
