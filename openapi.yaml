@@ -20,6 +20,7 @@ paths:
         time the reply is 503 and the work goes on. With `Prefer: respond-async` it is 202 at once.
 
         Beyond those, up to 32 digits in radix 16, or 128 in radix 2, are extracted without the earlier ones.
+        Anything further comes from an archive, if the server has one that holds it. Those digits are not proven.
 
         As text, the reply honours one byte `Range`, and `If-Range`.
       operationId: get_digits
@@ -62,6 +63,13 @@ paths:
       responses:
         '200':
           description: The digits
+          headers:
+            X-Digit-Source:
+              schema:
+                type:
+                - string
+                - 'null'
+              description: '`archive` if the digits come from one'
           content:
             application/json:
               schema:
@@ -302,7 +310,7 @@ paths:
       summary: Read digits as from pi.delivery
       description: |-
         An empty value means the default, unknown parameters are ignored, and a range that runs past the
-        last position on offer is cut short.
+        last position on offer is cut short. Digits from an archive are not proven, and have `X-Digit-Source`.
       operationId: get_digits_v1
       parameters:
       - name: start
@@ -332,6 +340,13 @@ paths:
       responses:
         '200':
           description: The digits, with no point
+          headers:
+            X-Digit-Source:
+              schema:
+                type:
+                - string
+                - 'null'
+              description: '`archive` if the digits come from one'
           content:
             application/json:
               schema:
@@ -1152,6 +1167,30 @@ paths:
           $ref: '#/components/responses/Problem'
 components:
   schemas:
+    ArchivedRange:
+      type: object
+      description: Consecutive positions, both ends included.
+      required:
+      - radix
+      - first
+      - last
+      properties:
+        radix:
+          type: integer
+          format: int32
+          minimum: 0
+        first:
+          type: integer
+          format: int64
+          minimum: 0
+        last:
+          type: integer
+          format: int64
+          minimum: 0
+      example:
+        first: 1
+        last: 100000000000000
+        radix: 10
     Cache:
       type: object
       required:
@@ -1382,6 +1421,11 @@ components:
           type: integer
           format: int64
           minimum: 0
+        source:
+          type:
+          - string
+          - 'null'
+          description: '`archive` if the digits come from one, and so are not proven. Otherwise absent.'
         value:
           type: string
       example:
@@ -2016,6 +2060,7 @@ components:
       - database
       - read_only
       - stored
+      - archives
       - index
       - limits
       - cache
@@ -2060,6 +2105,11 @@ components:
           example:
             '10': 131072
             '16': 0
+        archives:
+          type: array
+          items:
+            $ref: '#/components/schemas/ArchivedRange'
+          description: What the archives offer. Those digits are not proven.
         index:
           $ref: '#/components/schemas/Index'
         limits:
