@@ -7,7 +7,7 @@ use prometheus_client::metrics::counter::Counter;
 use sha2::{Digest, Sha256};
 
 use crate::arith::Radix;
-use crate::store::Block;
+use crate::store::{BLOCK_DIGITS, Block};
 
 /// What an entry costs beyond its bytes.
 const OVERHEAD: usize = 512;
@@ -77,6 +77,11 @@ impl Cache {
             Entry::Answer(answer) => Some(answer),
             Entry::Block(_) => None,
         }
+    }
+
+    pub fn has_room_for_a_block(&self) -> bool {
+        let capacity = self.entries.policy().max_capacity().unwrap_or(u64::MAX);
+        self.entries.weighted_size() + BLOCK_DIGITS + 1 + OVERHEAD as u64 <= capacity
     }
 
     pub fn keep_block(&self, radix: Radix, block: Arc<Block>) {

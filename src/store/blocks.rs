@@ -10,7 +10,9 @@ use super::{Error, Lease, Store, Tenure, run};
 /// gives the whole digit a place in block 0.
 pub const BLOCK_DIGITS: u64 = 1 << 16;
 
-const SYMBOLS: &[u8; 16] = b"0123456789abcdef";
+/// Excerpt `n` starts at position `n·EXCERPT_STEP`. None starts in the last step of a block, where it would not fit.
+pub const EXCERPT_STEP: u64 = 1 << 11;
+pub const EXCERPT_DIGITS: usize = 2 * EXCERPT_STEP as usize + 1;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
@@ -63,7 +65,26 @@ impl Store {
         if expected != checksum(radix, number, &summary, &packed) {
             return Ok(Err(Damage::Altered));
         }
-        Ok(Ok(Block { radix, number, digits: unpack(&packed), summary }))
+        Ok(Ok(Block { radix, number, digits: unpack(&packed, BLOCK_DIGITS + 1), summary }))
+    }
+
+    /// These excerpts, or none if one is missing. **Nothing has checked their digits, or even their order.**
+    pub async fn excerpts(&self, radix: u32, numbers: &[u64]) -> Result<Vec<Vec<u8>>, Error> {
+        const EACH_BLOCK: u64 = BLOCK_DIGITS / EXCERPT_STEP;
+        const BYTES: usize = EXCERPT_DIGITS.div_ceil(2);
+        let places: Vec<_> = (0..numbers.len()).map(|index| format!("(${})", index + 2)).collect();
+        // One row, since each row wakes this thread. A bound radix would have SQLite plan every query anew.
+        let sql = &*format!(
+            "SELECT string_agg(substr(digits, CAST(column1 % {EACH_BLOCK} * {EXCERPT_STEP} / 2 + 1 AS INTEGER), {BYTES}), $1)
+             FROM (VALUES {}) AS wanted CROSS JOIN blocks WHERE radix = {radix} AND number = column1 / {EACH_BLOCK}",
+            places.join(", ")
+        );
+        let packed: Option<Vec<u8>> = run!(self, |db| {
+            let query = sqlx::query_scalar(sqlx::AssertSqlSafe(sql)).bind(&b""[..]);
+            numbers.iter().fold(query, |query, number| query.bind(*number as i64)).fetch_one(db)
+        })?;
+        let packed = packed.filter(|packed| packed.len() == BYTES * numbers.len()).unwrap_or_default();
+        Ok(packed.chunks(BYTES).map(|packed| unpack(packed, EXCERPT_DIGITS as u64)).collect())
     }
 
     /// Writes or replaces `blocks`, all or none. It writes none, if the lease is lost.
@@ -119,10 +140,11 @@ fn pack(digits: &[u8]) -> Vec<u8> {
     pairs.chain(last.iter().map(|high| value(*high) << 4)).collect()
 }
 
-fn unpack(packed: &[u8]) -> Vec<u8> {
-    let pairs: Vec<_> =
-        packed.iter().map(|byte| [byte >> 4, byte & 15].map(|value| SYMBOLS[usize::from(value)])).collect();
+/// Arithmetic, unlike a table, lets the compiler vectorise it.
+fn unpack(packed: &[u8], most_digits: u64) -> Vec<u8> {
+    let symbol = |value: u8| value + if value < 10 { b'0' } else { b'a' - 10 };
+    let pairs: Vec<_> = packed.iter().map(|byte| [symbol(byte >> 4), symbol(byte & 15)]).collect();
     let mut digits = pairs.into_flattened();
-    digits.truncate(BLOCK_DIGITS as usize + 1);
+    digits.truncate(most_digits as usize);
     digits
 }

@@ -31,6 +31,7 @@ macro_rules! on_both_engines {
 
 on_both_engines!(
     blocks_survive_reopening,
+    excerpts_are_cut_from_their_blocks,
     damage_is_named,
     racing_starts_share_one_job_and_one_lease,
     a_late_holder_writes_nothing,
@@ -95,6 +96,18 @@ async fn blocks_survive_reopening(url: &str) {
     assert_eq!(store.computations(5).await.unwrap(), [computation()]);
     let job = store.job(lease.job).await.unwrap().unwrap();
     assert_eq!((job.state, job.progress), (JobState::Done, 1.0));
+}
+
+async fn excerpts_are_cut_from_their_blocks(url: &str) {
+    let store = open(url).await;
+    let lease = claimed(&store, LONG).await;
+    store.put_blocks(lease, &[block(0), block(1)]).await.unwrap();
+    let digits = |number, start: usize| block(number).digits[start..][..4097].to_vec();
+    assert!(
+        store.excerpts(16, &[33, 0, 30]).await.unwrap() == [digits(1, 2048), digits(0, 0), digits(0, 61_440)]
+    );
+    assert!(store.excerpts(16, &[0, 64]).await.unwrap().is_empty());
+    assert!(store.excerpts(10, &[0]).await.unwrap().is_empty());
 }
 
 async fn damage_is_named(url: &str) {

@@ -78,6 +78,26 @@ fn a_flipped_byte_and_a_missing_block_are_reported_and_computed_again() {
 }
 
 #[test]
+fn short_uncached_ranges_are_right_even_after_a_block_that_had_passed_is_altered() {
+    let (server, truth) = (Server::start("--warm-digits 200k --cache-size 0"), mpfr_digits(3 * BLOCK, 10));
+    let read_some = |seed: u64| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        for _ in 0..60 {
+            let near_an_edge = (2048 * random.usize(..93)).saturating_sub(random.usize(..3));
+            let (start, digits) = (near_an_edge, [1, 1000, 2049, 4096, 4097][random.usize(..5)]);
+            assert!(server.value(&format!("/pi?start={start}&digits={digits}")) == truth[start..][..digits]);
+        }
+    };
+    let together =
+        || std::thread::scope(|scope| (0..8).for_each(|seed| drop(scope.spawn(move || read_some(seed)))));
+    together();
+    let swap = "UPDATE blocks SET digits = (SELECT digits FROM blocks WHERE number = 2) WHERE number = 1";
+    execute_sql(&server.path().join("piserve.db"), swap);
+    together();
+    server.logged("fails its checksum");
+}
+
+#[test]
 fn a_full_disk_still_serves_what_is_stored_and_says_why_not_more() {
     let folder = Server::start("").stop();
     let limit = libc::rlimit { rlim_cur: 250_000, rlim_max: 250_000 };

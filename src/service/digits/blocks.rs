@@ -1,6 +1,9 @@
 //! Fetching a stored block, and having it computed again if it is damaged.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use bytes::Bytes;
 
 use super::Digits;
 use crate::arith::Radix;
@@ -9,6 +12,19 @@ use crate::store::{self, BLOCK_DIGITS, Block};
 
 /// A job that was already running may have passed the block before the damage, so one is not enough.
 const REPAIRS: usize = 3;
+
+/// A short range puts its block into a full cache only one time in so many. A block that is in demand still
+/// gets in soon, and the others are not read whole only to be evicted.
+const ADMISSION_ODDS: u32 = 256;
+
+/// Lets a piece borrow from a cached block.
+struct CachedBlock(Arc<Block>);
+
+impl AsRef<[u8]> for CachedBlock {
+    fn as_ref(&self) -> &[u8] {
+        &self.0.digits
+    }
+}
 
 /// The block that serves `position`, and the position's index in it.
 pub fn locate(position: u64) -> (u64, usize) {
@@ -25,11 +41,32 @@ impl Digits {
         }
     }
 
+    /// The digits from the start of `positions`, which must be stored, to their end or to the end of a block.
+    pub(super) async fn digits_in_block(&self, radix: Radix, positions: Range<u64>) -> Result<Bytes, Error> {
+        let (number, index) = locate(positions.start);
+        let positions = positions.start..positions.end.min((number + 1) * BLOCK_DIGITS + 1);
+        let block = match self.cache.block(radix, number) {
+            Some(block) => block,
+            None => {
+                if !self.cache.has_room_for_a_block()
+                    && fastrand::u32(..ADMISSION_ODDS) > 0
+                    && let Some(digits) = self.excerpts[radix as usize].read(positions.clone()).await?
+                {
+                    return Ok(digits.into());
+                }
+                Box::pin(self.load_block(radix, number)).await?
+            }
+        };
+        Ok(Bytes::from_owner(CachedBlock(block))
+            .slice(index..index + (positions.end - positions.start) as usize))
+    }
+
     async fn load_block(&self, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
         let deadline = Deadline::after(self.settings.wait);
         for _ in 0..REPAIRS {
             match self.store.block(radix.base(), number).await? {
                 Ok(block) => {
+                    self.excerpts[radix as usize].remember(&block);
                     let block = Arc::new(block);
                     self.cache.keep_block(radix, Arc::clone(&block));
                     return Ok(block);

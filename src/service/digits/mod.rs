@@ -3,6 +3,7 @@
 
 mod archived;
 mod blocks;
+mod excerpts;
 mod far;
 mod source;
 mod stats;
@@ -15,6 +16,7 @@ use tokio::sync::OnceCell;
 
 use self::archived::Archived;
 pub use self::blocks::locate;
+use self::excerpts::Excerpts;
 pub use self::source::Source;
 use super::admission::{Admission, Deadline};
 use super::answers::Answers;
@@ -26,20 +28,12 @@ use super::resources::Resources;
 use super::{Base, Error, Settings};
 use crate::arith::Radix;
 use crate::series;
-use crate::store::{Block, Store};
-
-/// Lets a piece borrow from a cached block.
-struct CachedBlock(Arc<Block>);
-
-impl AsRef<[u8]> for CachedBlock {
-    fn as_ref(&self) -> &[u8] {
-        &self.0.digits
-    }
-}
+use crate::store::Store;
 
 pub struct Digits {
     settings: Settings,
     store: Arc<Store>,
+    excerpts: [Arc<Excerpts>; 2],
     archived: Archived,
     prefix: Arc<Prefix>,
     cache: Arc<Cache>,
@@ -55,6 +49,7 @@ impl Digits {
         let Resources { settings, store, prefix, cache, admission, metrics, .. } = shared.clone();
         Self {
             settings,
+            excerpts: Radix::ALL.map(|radix| Excerpts::new(&store, radix)),
             store,
             archived: Archived::new(shared),
             prefix,
@@ -112,10 +107,7 @@ impl Digits {
     /// The digits from the start of `positions` to its end or to the end of a block.
     /// The positions must be stored, and in binary must not include 0.
     pub async fn piece(&self, base: Base, positions: Range<u64>) -> Result<Bytes, Error> {
-        let stored = base.stored_positions(&positions);
-        let (number, index) = locate(stored.start);
-        let digits = Bytes::from_owner(CachedBlock(self.block(base.radix(), number).await?));
-        let digits = digits.slice(index..digits.len().min(index + (stored.end - stored.start) as usize));
+        let digits = self.digits_in_block(base.radix(), base.stored_positions(&positions)).await?;
         Ok(if base == Base::Binary { base.pick(&digits, &positions).into() } else { digits })
     }
 
