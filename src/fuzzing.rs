@@ -47,7 +47,8 @@ fn typed(input: &[u8]) {
         crate::http::BasePath::parse(text).err().map(str::to_owned),
         text.parse::<Series>().err().map(|error| error.to_string()),
         Choice::default().resolve_list(Some(text)).err().map(|error| error.to_string()),
-        Pattern::parse(text, Radix::Hex).err().map(|error| error.to_string()),
+        Pattern::parse(text, "q", Radix::Hex).err().map(|error| error.to_string()),
+        Pattern::parse(text, "q", Radix::Decimal).err().map(|error| error.to_string()),
     ];
     for error in errors.into_iter().flatten() {
         assert!(error.len() < 700 && !error.contains(char::is_control), "{error:?}");

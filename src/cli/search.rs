@@ -14,9 +14,9 @@ const FIRST_DIGITS: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The digits to find. The separators of a date or a phone number are dropped
-    #[arg(value_name = "DIGITS")]
-    pattern: String,
+    /// The digits to find, or a date such as July 4 1976. Separators are dropped
+    #[arg(value_name = "DIGITS", required = true)]
+    pattern: Vec<String>,
     /// Search this many digits, and store them first if need be. "all" is those that are stored, or 1M in an
     /// empty store [default: all]
     #[arg(long, value_name = "N", value_parser = Within::parse)]
@@ -37,7 +37,7 @@ pub struct Options {
 
 pub fn run(options: Options) -> Outcome {
     let Options { radix, count: counts, .. } = options;
-    let pattern = Pattern::parse(&options.pattern, radix)?;
+    let pattern = Pattern::parse(&options.pattern.join(" "), "DIGITS", radix)?;
     let query =
         Query { pattern, radix, from: 1, within: options.within.unwrap_or(Within::Stored), limit: 1, counts };
     block_on(async {

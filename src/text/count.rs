@@ -1,6 +1,7 @@
 //! Counts as people type them: `5000`, `5,000`, `5_000`, `5 000`, `5k`, `1.5M`, `1e6`.
 
 use super::quoted;
+use super::scripts::to_plain;
 
 const ADVICE: &str = "write it like 5000, 5,000, 5k, 1.5M or 1e6";
 
@@ -10,7 +11,8 @@ pub fn parse_count(text: &str) -> Result<u64, String> {
     if !trimmed.is_empty() && trimmed.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(trimmed.parse().unwrap_or(u64::MAX));
     }
-    parse(&trimmed.to_ascii_lowercase()).map_err(|reason| format!("{} {reason}; {ADVICE}", quoted(text)))
+    let plain: String = trimmed.chars().map(to_plain).collect();
+    parse(&plain).map_err(|reason| format!("{} {reason}; {ADVICE}", quoted(text)))
 }
 
 fn parse(text: &str) -> Result<u64, &'static str> {
@@ -95,6 +97,7 @@ mod tests {
             "5 000",
             "5\u{202f}000",
             "5k",
+            "５０００",
             " 5 K ",
             "5e3",
             "5E+3",

@@ -4,9 +4,11 @@ mod count;
 pub mod digit_file;
 mod quantity;
 mod scripts;
+mod sought;
 
 pub use self::count::parse_count;
 pub use self::quantity::{parse_duration, parse_size, show_size};
+pub use self::sought::parse_sought;
 
 /// Someone's text, quoted, escaped and shortened, for use in a message.
 pub fn quoted(text: &str) -> String {

@@ -16,6 +16,11 @@ pub fn ascii_digit(c: char) -> Option<u8> {
     u8::try_from(u32::from(c) - zero).ok().filter(|value| *value < 10).map(|value| b'0' + value)
 }
 
+/// A digit of any script in ASCII, and an ASCII letter in lower case.
+pub fn to_plain(c: char) -> char {
+    if c.is_ascii() { c.to_ascii_lowercase() } else { ascii_digit(c).map_or(c, char::from) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -16,7 +16,8 @@ use crate::service::{Answer, Deadline};
 
 parameters! {
     struct SearchQuery {
-        /// The digits to find. The separators of a date or a phone number are dropped.
+        /// The digits to find, in any script, or a date such as `July 4 1976`. Separators are dropped, and a
+        /// month's English name becomes its number.
         #[param(required = true, value_type = String, example = "999999")]
         q: String,
         /// The first position at which a match may start.
@@ -73,7 +74,7 @@ pub async fn search_digits(
     let SearchQuery { q, from, limit, radix, within, count } = query;
     let radix = radix.unwrap_or_default();
     let query = Query {
-        pattern: Pattern::parse(&q.unwrap_or_default(), radix)?,
+        pattern: Pattern::parse(&q.unwrap_or_default(), "q", radix)?,
         radix,
         from: from.unwrap_or(1),
         within: within.unwrap_or(Within::Stored),

@@ -3,7 +3,7 @@
 use crate::arith::Radix;
 use crate::series;
 use crate::service::Error;
-use crate::text::quoted;
+use crate::text::{parse_sought, quoted};
 
 const LONGEST_PATTERN: u64 = 1000;
 
@@ -12,24 +12,16 @@ const LONGEST_PATTERN: u64 = 1000;
 pub struct Pattern(String);
 
 impl Pattern {
-    /// Drops the separators of a typed date or phone number.
-    pub fn parse(text: &str, radix: Radix) -> Result<Self, Error> {
-        let is_separator = |c: &char| c.is_whitespace() || "-–—/.,:_()+'".contains(*c);
-        let digits: String = text.chars().filter(|c| !is_separator(c)).collect();
-        let malformed = |reason| {
-            Err(Error::Malformed(format!(
-                "q: {} {reason}; search like q=999999 or q=14/03/1879",
+    /// The request calls it `name`.
+    pub fn parse(text: &str, name: &str, radix: Radix) -> Result<Self, Error> {
+        let digits = parse_sought(text, radix.base()).map_err(|reason| {
+            Error::Malformed(format!(
+                "{name}: {} {reason}; search like 999999, 14/03/1879 or July 4 1976",
                 quoted(text)
-            )))
-        };
-        if let Some(wrong) = digits.chars().find(|c| !c.is_digit(radix.base())) {
-            return malformed(format!("has {wrong:?}, which is not a digit in radix {}", radix.base()));
-        }
-        if digits.is_empty() {
-            return malformed("has no digits".into());
-        }
-        series::Error::at_most("the length of q", digits.len() as u64, LONGEST_PATTERN, "")?;
-        Ok(Self(digits.to_ascii_lowercase()))
+            ))
+        })?;
+        series::Error::at_most(&format!("the length of {name}"), digits.len() as u64, LONGEST_PATTERN, "")?;
+        Ok(Self(digits))
     }
 
     pub fn digits(&self) -> &str {

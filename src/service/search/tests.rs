@@ -88,8 +88,14 @@ impl Fixture {
             let expected: Vec<_> = std::iter::successors(next(from), |found| next(found + 1)).collect();
             let text = str::from_utf8(&pattern).unwrap();
             let (radix, within) = (self.radix, Within::First(last));
-            let query =
-                Query { pattern: Pattern::parse(text, radix).unwrap(), radix, from, within, limit, counts };
+            let query = Query {
+                pattern: Pattern::parse(text, "q", radix).unwrap(),
+                radix,
+                from,
+                within,
+                limit,
+                counts,
+            };
             let found = self.search.find(&query, Deadline::NEVER).await.unwrap();
             let positions: Vec<_> = found.matches.iter().map(|found| found.position).collect();
             assert_eq!(
@@ -103,7 +109,7 @@ impl Fixture {
     /// How many blocks it takes to count a string that is absent.
     async fn blocks_read(&self) -> u64 {
         let lookups = || self.service.cache_figures().hits + self.service.cache_figures().misses;
-        let (pattern, before) = (Pattern::parse("1234567890123", self.radix).unwrap(), lookups());
+        let (pattern, before) = (Pattern::parse("1234567890123", "q", self.radix).unwrap(), lookups());
         let query =
             Query { pattern, radix: self.radix, from: 1, within: Within::Stored, limit: 1, counts: true };
         assert_eq!(self.search.find(&query, Deadline::NEVER).await.unwrap().count, Some(0));
