@@ -7,11 +7,12 @@ use crate::archive::plain_text;
 use crate::arith::{Control, Radix};
 use crate::report::Choice;
 use crate::series::{Engine, Request, Series};
+use crate::service::Base;
 use crate::service::checker::Report;
 use crate::service::checker::specimens::{self, Specimen};
 use crate::service::search::Pattern;
 use crate::text::digit_file::{Hints, Unreadable, ycd};
-use crate::text::{parse_count, parse_duration, parse_size};
+use crate::text::{parse_count, parse_duration, parse_size, parse_word};
 
 /// Feeds one input to a parser.
 pub type Parser = fn(&[u8]);
@@ -43,6 +44,7 @@ fn typed(input: &[u8]) {
         parse_count(text).err(),
         parse_size(text).err(),
         parse_duration(text).err(),
+        parse_word(text, &Base::NAMES).err(),
         crate::cli::host_and_port(text, None).err(),
         crate::http::BasePath::parse(text).err().map(str::to_owned),
         text.parse::<Series>().err().map(|error| error.to_string()),

@@ -25,6 +25,7 @@ struct Pending {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum LogFormat {
+    #[value(aliases = ["txt", "plain"])]
     Text,
     Json,
 }

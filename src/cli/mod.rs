@@ -17,6 +17,7 @@ mod search;
 mod series;
 mod serve;
 mod signals;
+mod unknown_flag;
 mod verify;
 
 use std::env;
@@ -89,7 +90,8 @@ pub unsafe fn main() -> ExitCode {
     }
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::serve_gmp() };
-    let command = Command::parse();
+    let command = Command::try_parse()
+        .unwrap_or_else(|error| unknown_flag::with_guess(error, &Command::command()).exit());
     for (name, value) in
         command.database().map_or(Vec::new(), |database| store::environment_for(&database.url))
     {

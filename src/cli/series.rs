@@ -15,6 +15,7 @@ use crate::report::records::RecordsReport;
 use crate::report::terms::TermsReport;
 use crate::report::{self, Choice, Format, Report};
 use crate::series::{Branch, Derivation, Level, Request, Series};
+use crate::text::guess::{PARAMETERS, guess};
 use crate::text::{parse_count, parse_word};
 
 type Printed = Result<Vec<u8>, Box<dyn Error>>;
@@ -164,7 +165,10 @@ impl Options {
             return Ok(());
         };
         let taken: Vec<_> = flags.iter().chain(&["format"]).map(|flag| format!("--{flag}")).collect();
-        Err(format!("--{stray} does not apply to {subject}, which takes {}", taken.join(", ")).into())
+        let question =
+            guess(stray, flags, PARAMETERS).map_or(String::new(), |flag| format!("; did you mean --{flag}?"));
+        Err(format!("--{stray} does not apply to {subject}, which takes {}{question}", taken.join(", "))
+            .into())
     }
 
     fn format(&self, others: &[Format]) -> Result<Format, String> {

@@ -23,6 +23,7 @@ parameters! {
 
 /// A range must lie within the reply.
 pub fn read_request(input: &[u8]) {
+    drop(super::routes::not_found(&String::from_utf8_lossy(input)));
     const LENGTH: u64 = 1000;
     let mut lines = input.split(|byte| *byte == b'\n');
     let Ok(request) = Request::get([b"/pi?", lines.next().unwrap_or_default()].concat()).body(()) else {

@@ -10,6 +10,7 @@ use crate::arith::Radix;
 use crate::series::{Branch, Derivation, Level};
 use crate::service::search::Within;
 use crate::service::{Base, Deadline};
+use crate::text::guess::{PARAMETERS, guess};
 use crate::text::{parse_count, parse_word, quoted};
 
 /// A parameter's type.
@@ -112,7 +113,7 @@ pub fn each_pair(
             if name == "_" || (name == "format" && value.eq_ignore_ascii_case("json")) {
                 continue;
             }
-            return Err(Problem::malformed(unknown(&name, known)));
+            return Err(unknown("parameter", &name, known));
         };
         let name = known[index];
         if seen & 1 << index != 0 {
@@ -124,25 +125,12 @@ pub fn each_pair(
     Ok(())
 }
 
-fn unknown(name: &str, known: &[&str]) -> String {
-    match nearest(name, known.iter().copied()) {
-        Some(nearest) => {
-            format!(
-                "unknown parameter {}; did you mean \"{nearest}\"? This route takes {}",
-                quoted(name),
-                known.join(", ")
-            )
-        }
-        None => format!("unknown parameter {}; this route takes none", quoted(name)),
-    }
-}
-
-pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let name: String = name.chars().take(40).collect::<String>().to_lowercase();
-    let likeness = |known: &str| {
-        strsim::normalized_damerau_levenshtein(&name, known) + strsim::jaro_winkler(&name, known)
-    };
-    known.min_by(|a, b| likeness(b).total_cmp(&likeness(a)))
+/// `kind` is `parameter` or `field`.
+pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Problem {
+    let list = if known.is_empty() { "none".into() } else { known.join(", ") };
+    let lead = guess(name, known, PARAMETERS)
+        .map_or("this".into(), |meant| format!("did you mean \"{meant}\"? This"));
+    Problem::malformed(format!("unknown {kind} {}; {lead} route takes {list}", quoted(name)))
 }
 
 pub struct NoParameters;

@@ -1,6 +1,7 @@
 //! Which series a user means by a name or a number, a branch and a level.
 
 use crate::series::{self, Branch, Level, Series};
+use crate::text::guess::{guess, squeezed};
 use crate::text::parse_count;
 
 /// What was given beside the name or number.
@@ -29,7 +30,7 @@ impl Choice {
     /// Names and numbers with commas between, or else the named series. The choice is for the numbers.
     pub fn resolve_list(self, ids: Option<&str>) -> Result<Vec<Series>, Refusal> {
         let Some(ids) = ids else { return Ok(Series::catalog().collect()) };
-        ids.split(',').map(|id| Series::named(id).or_else(|_| self.resolve(id))).collect()
+        ids.split(',').map(|id| Self::default().named(id).or_else(|_| self.resolve(id))).collect()
     }
 
     pub fn numbered(self, r: u64) -> Result<Series, series::Error> {
@@ -38,7 +39,7 @@ impl Choice {
 
     /// Refuses a branch or a level that is not the series' own.
     pub fn named(self, name: &str) -> Result<Series, series::Error> {
-        let series = Series::named(name)?;
+        let series = Series::named(name).or_else(|unknown| respelled(name, unknown))?;
         let (branch, level, r) = (series.branch(), series.level(), series.r());
         let reason = if self.branch.is_some_and(|asked| asked != branch) {
             format!(
@@ -52,5 +53,15 @@ impl Choice {
             return Ok(series);
         };
         Err(series::Error::Impossible(reason))
+    }
+}
+
+/// Takes `Berndt Chan` for `berndt-chan`, and only suggests a name for what is further off.
+fn respelled(name: &str, unknown: series::Error) -> Result<Series, series::Error> {
+    let ids: Vec<_> = Series::catalog().map(Series::id).collect();
+    match guess(name, &ids.iter().map(String::as_str).collect::<Vec<_>>(), &[]) {
+        Some(id) if squeezed(id) == squeezed(name) => Series::named(id),
+        Some(id) => Err(series::Error::Unknown(format!("{unknown}; did you mean {id}?"))),
+        None => Err(unknown),
     }
 }

@@ -16,6 +16,7 @@ mod downloads;
 mod exact;
 mod far_digits;
 mod faults;
+mod guesses;
 mod index;
 mod jobs;
 mod levels;

@@ -17,7 +17,7 @@ use crate::arith::Radix;
 use crate::http::admin::Admin;
 use crate::http::body::Upload;
 use crate::http::job::{Accepted, JobView};
-use crate::http::parameters::{FromText, Id, NoParameters};
+use crate::http::parameters::{FromText, Id, NoParameters, unknown};
 use crate::http::preconditions::{Current, Preconditions};
 use crate::http::problem::Problem;
 use crate::http::{Shared, links, weights};
@@ -84,6 +84,11 @@ pub async fn start_job(
 ) -> Result<Accepted, Problem> {
     preconditions.allow_action(Current::Untagged)?;
     let body = Upload::new(body, MOST_ORDER_BYTES, app.settings.client_timeout)?.whole().await?;
+    const FIELDS: [&str; 2] = ["digits", "radix"];
+    let fields: serde_json::Map<_, _> = serde_json::from_slice(&body).unwrap_or_default();
+    if let Some(name) = fields.keys().find(|name| !FIELDS.contains(&name.as_str())) {
+        return Err(unknown("field", name, &FIELDS));
+    }
     let order: Order = serde_json::from_slice(&body).map_err(|error| {
         Problem::malformed(format!("the body should look like {{\"digits\":\"100M\",\"radix\":10}}: {error}"))
     })?;

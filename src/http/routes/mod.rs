@@ -9,6 +9,7 @@ mod exact;
 mod fresh_run;
 mod health;
 mod jobs;
+mod not_found;
 mod page;
 mod pi;
 mod records;
@@ -26,10 +27,9 @@ use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::parameters::nearest;
+use super::Shared;
 use super::problem::Problem;
 use super::spec::Spec;
-use super::{Shared, links};
 use crate::text::quoted;
 
 pub static SPEC: LazyLock<Spec> = LazyLock::new(|| Spec::new(documented().into_openapi()));
@@ -77,10 +77,6 @@ pub fn all() -> Router<Shared> {
         .fallback(async |uri: Uri| not_found(uri.path()))
 }
 
-fn not_found(path: &str) -> Problem {
-    let [nearest, path, docs] =
-        [nearest(path, SPEC.paths()).unwrap_or_default(), path, "/docs"].map(links::to);
-    let detail =
-        format!("there is nothing at {}; did you mean {nearest}? {docs} lists every route", quoted(&path));
-    Problem::new(StatusCode::NOT_FOUND, detail)
+pub fn not_found(path: &str) -> Problem {
+    not_found::not_found(path, SPEC.paths())
 }

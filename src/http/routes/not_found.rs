@@ -1,0 +1,89 @@
+//! The reply to a path that is no route.
+
+use axum::http::StatusCode;
+
+use crate::http::links;
+use crate::http::problem::Problem;
+use crate::series::Series;
+use crate::text::guess::{Synonyms, guess};
+use crate::text::{parse_count, quoted};
+
+/// For one segment of a path.
+const SEGMENTS: &Synonyms = &[
+    ("docs", "swagger swagger-ui swagger-ui.html redoc api api-docs doc documentation help reference manual"),
+    ("openapi.json", "swagger.json api-docs.json openapi spec schema"),
+    ("openapi.yaml", "swagger.yaml swagger.yml"),
+    ("healthz", "health healthcheck live livez liveness ping alive"),
+    ("readyz", "ready readiness"),
+    ("status", "version info about limits archive archives"),
+    ("metrics", "prometheus"),
+    ("pi", "digits digit decimals value compute calculate %CF%80"),
+    ("search", "find lookup birthday"),
+    ("stats", "statistics frequency frequencies histogram distribution"),
+    ("check", "verify validate compare"),
+    ("series", "formula formulas algorithms constants"),
+    ("terms", "coefficients coeffs"),
+    ("exact", "polynomial polynomials"),
+    ("convergence", "errors plot"),
+    ("jobs", "tasks queue"),
+    ("events", "progress stream sse"),
+];
+
+/// What people put before a route out of habit.
+const PREFIXES: [&str; 5] = ["api", "v1", "v2", "v3", "pi"];
+const ID: &str = "{id}";
+
+/// `routes` are those of the OpenAPI document.
+pub fn not_found<'a>(path: &str, routes: impl Iterator<Item = &'a str>) -> Problem {
+    let routes: Vec<_> = routes.chain(["/docs"]).collect();
+    let advice = match likely_route(path, &routes) {
+        Some(route) => {
+            format!("did you mean {}? {} lists every route", links::to(&route), links::to("/docs"))
+        }
+        None => format!(
+            "the routes are {}",
+            routes.iter().map(|route| links::to(route)).collect::<Vec<_>>().join(", ")
+        ),
+    };
+    Problem::new(StatusCode::NOT_FOUND, format!("there is nothing at {}; {advice}", quoted(&links::to(path))))
+}
+
+fn likely_route(path: &str, routes: &[&str]) -> Option<String> {
+    let routes: Vec<Vec<_>> = routes.iter().map(|route| route.split('/').skip(1).collect()).collect();
+    let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
+    let habitual = segments.iter().take_while(|segment| PREFIXES.contains(segment)).count();
+    let mut endings = (0..=habitual.min(PREFIXES.len())).map(|skipped| &segments[skipped..]);
+    endings.find_map(|segments| {
+        segment_by_segment(segments, &routes).or_else(|| match segments {
+            ["index.html"] | ["docs" | "swagger" | "swagger-ui", "index.html"] => {
+                Some(if segments.len() == 1 { "/" } else { "/docs" }.into())
+            }
+            ["pi" | "digits", count] => Some(format!("/pi?digits={}", parse_count(count).ok()?)),
+            ["series", id, "constants"] => segment_by_segment(&["series", id], &routes),
+            [only] if Series::named(only).is_ok() => segment_by_segment(&["series", only], &routes),
+            [only] => by_last_segment(only, &routes),
+            _ => None,
+        })
+    })
+}
+
+/// Narrows the routes by each segment in turn.
+fn segment_by_segment(segments: &[&str], routes: &[Vec<&str>]) -> Option<String> {
+    let mut routes: Vec<_> = routes.iter().filter(|route| route.len() == segments.len()).collect();
+    let mut path = String::new();
+    for (depth, segment) in segments.iter().enumerate() {
+        let names: Vec<_> = routes.iter().map(|route| route[depth]).filter(|name| *name != ID).collect();
+        let is_id = Series::named(segment).is_ok() || segment.parse::<u64>().is_ok();
+        let name = guess(segment, &names, SEGMENTS).filter(|_| !is_id).or(is_id.then_some(ID))?;
+        routes.retain(|route| route[depth] == name);
+        path = format!("{path}/{}", if name == ID { segment } else { name });
+    }
+    (!routes.is_empty()).then_some(path)
+}
+
+fn by_last_segment(segment: &str, routes: &[Vec<&str>]) -> Option<String> {
+    let names: Vec<_> =
+        routes.iter().map(|route| route[route.len() - 1]).filter(|name| *name != ID).collect();
+    let name = guess(segment, &names, SEGMENTS)?;
+    Some(format!("/{}", routes.iter().find(|route| route.ends_with(&[name]))?.join("/")))
+}

@@ -1,0 +1,96 @@
+//! What somebody probably meant by a name that does not exist.
+
+/// Each row is a name, and then what people call it. Where rows share a word, the earlier one comes first.
+pub type Synonyms = [(&'static str, &'static str)];
+
+/// For query parameters, JSON fields and flags alike.
+pub const PARAMETERS: &Synonyms = &[
+    ("precision", "digits decimals places prec accuracy significant dps"),
+    ("start", "offset from position pos index begin first skip at"),
+    ("from", "offset start position pos index begin first skip after cursor next page"),
+    ("q", "query search pattern sequence string text find needle term number digits value date birthday s"),
+    ("terms", "count n number num length len limit size iterations steps"),
+    ("limit", "max n number num results matches size top"),
+    ("count", "terms n number num length len limit size total"),
+    ("digits", "count n number num length len limit size precision decimals places amount d"),
+    ("radix", "base hex hexadecimal binary"),
+    ("format", "fmt type output accept as ext"),
+    ("within", "depth range until end to upto scope"),
+    ("series", "id ids name names r formula algorithm method"),
+    ("branch", "sign side"),
+    ("level", "lvl"),
+    ("derivation", "method route"),
+    ("strict", "exact"),
+    ("listen", "port host bind address addr"),
+    ("database-url", "db database store dsn"),
+    ("threads", "jobs cores cpus workers"),
+    ("output", "out file"),
+];
+
+/// Longer text resembles nothing, and comparing it would take long.
+const LONGEST_NAME: usize = 40;
+
+/// The one of `known` that `name` is a synonym or a misspelling of, or holds as one of its words.
+pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&'a str> {
+    if name.len() > LONGEST_NAME {
+        return None;
+    }
+    let exact = known.iter().map(|known| (*known, *known));
+    let rows = synonyms
+        .iter()
+        .filter_map(|(name, words)| Some((*known.iter().find(|known| *known == name)?, words)));
+    let others = rows.flat_map(|(known, words)| words.split(' ').map(move |word| (known, word)));
+    let spellings: Vec<_> = exact.chain(others).map(|(known, word)| (known, squeezed(word))).collect();
+    let closest = |word: &str, allows_slips: bool| {
+        let near = spellings.iter().filter_map(|(known, spelling)| {
+            let slips = strsim::damerau_levenshtein(word, spelling);
+            // A slip in a short word, or in a mere synonym, more likely makes another word.
+            let shorter = word.len().min(spelling.len());
+            let allowed = match word.len().max(spelling.len()) {
+                _ if !allows_slips => 0,
+                _ if *spelling != squeezed(known) => usize::from(shorter >= 5),
+                longer => usize::from(shorter >= 2 && longer >= 3) + usize::from(longer >= 7),
+            };
+            (slips <= allowed).then_some((*known, slips))
+        });
+        near.min_by_key(|(_, slips)| *slips).map(|(known, _)| known)
+    };
+    let whole = squeezed(name);
+    let by_opening =
+        || known.iter().copied().find(|known| whole.len() >= 3 && squeezed(known).starts_with(&whole));
+    let by_words = || words(name).iter().filter(|word| word.len() >= 3).find_map(|word| closest(word, false));
+    closest(&whole, true).or_else(by_opening).or_else(by_words)
+}
+
+/// Its letters and digits, in lower case.
+pub fn squeezed(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// As in `start_position` or `numberOfDigits`.
+fn words(name: &str) -> Vec<String> {
+    let chars: Vec<_> = name.chars().collect();
+    let words = chars.chunk_by(|a, b| a.is_alphanumeric() && !(a.is_lowercase() && b.is_uppercase()));
+    words.map(|word| squeezed(&word.iter().collect::<String>())).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn synonyms_slips_and_compounds_lead_to_a_name_and_strangers_to_none() {
+        let known = ["digits", "start", "radix", "format"];
+        for (expected, names) in [
+            (Some("digits"), "count n digit DIGTS lenght numberOfDigits num_digits decimal-places"),
+            (Some("start"), "offset ofset strat startAt start_position"),
+            (Some("radix"), "base rdix"),
+            (Some("format"), "fmt form outputFormat"),
+            (None, "colour color x callback utm_source api_key token verbose sort name π "),
+        ] {
+            for name in names.split(' ') {
+                assert_eq!(guess(name, &known, PARAMETERS), expected, "{name}");
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! One of a few fixed values, under its name or an obvious spelling of it.
+
+use super::guess::{guess, squeezed};
+use super::quoted;
+
+/// Each family holds for the choices that have its first name, so that `binary` is no level.
+const SPELLINGS: [&[(&str, &str)]; 5] = [
+    &[("16", "hex hexadecimal base16"), ("10", "dec decimal base10"), ("2", "bin binary base2")],
+    &[
+        ("json", "json applicationjson"),
+        ("text", "text txt plain plaintext textplain raw"),
+        ("csv", "csv textcsv"),
+        ("svg", "svg imagesvgxml"),
+        ("latex", "tex textxtex"),
+        ("gp", "gp pari parigp"),
+    ],
+    &[("true", "yes y on"), ("false", "no n off")],
+    &[("negative", "neg minus"), ("positive", "pos plus")],
+    &[("radicals", "radical")],
+];
+
+/// Case does not matter.
+pub fn parse_word<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    let named = |wanted: &str| {
+        choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, choice)| *choice)
+    };
+    if let Some(choice) = named(text.trim()) {
+        return Ok(choice);
+    }
+    let (word, families) =
+        (squeezed(text), SPELLINGS.into_iter().filter(|family| named(family[0].0).is_some()));
+    let meant =
+        families.flatten().find(|(_, spellings)| spellings.split(' ').any(|spelling| spelling == word));
+    meant.and_then(|(name, _)| named(name)).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
+        // One number is no misspelling of another.
+        let near = guess(text, &names, &[]).filter(|name| name.starts_with(char::is_alphabetic));
+        let question = near.map_or(String::new(), |name| format!("; did you mean {name}?"));
+        format!("{} is not one of {}{question}", quoted(text), names.join(", "))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spelling_counts_only_among_its_own_family() {
+        let (radices, levels) = ([("10", 10), ("16", 16), ("2", 2)], [("1", 1), ("2", 2)]);
+        assert_eq!(
+            ["HEX", " base-16", "binary"].map(|text| parse_word(text, &radices)),
+            [Ok(16), Ok(16), Ok(2)]
+        );
+        for refusal in
+            [parse_word("binary", &levels), parse_word("1.6", &radices), parse_word("-2", &radices)]
+        {
+            assert!(!refusal.unwrap_err().contains("mean"));
+        }
+        assert!(parse_word("jsno", &[("json", 0)]).unwrap_err().ends_with("json; did you mean json?"));
+    }
+}
