@@ -25,7 +25,7 @@ parameters! {
         /// or else at the beginning.
         start: u64,
         /// 10, 16 or 2. Without it, the digits show which.
-        #[param(value_type = Option<u32>, example = 10)]
+        #[param(value_type = Option<u32>)]
         radix: Base,
         /// Guess nothing: take digits, one point and white space, and refuse all else.
         strict: bool,

@@ -19,13 +19,13 @@ parameters! {
         #[param(default = 50)]
         precision: u64,
         /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>, example = "negative")]
+        #[param(value_type = Option<String>)]
         branch: Branch,
         /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>, example = 1)]
+        #[param(value_type = Option<u32>)]
         level: Level,
         /// `modular` takes that route even where radicals are known, as a check on them.
-        #[param(value_type = Option<String>, example = "radicals")]
+        #[param(value_type = Option<String>)]
         derivation: Derivation,
         /// `json`, `latex`, or `gp` for a PARI/GP script that derives and sums the series.
         #[param(example = "json")]

@@ -21,10 +21,10 @@ parameters! {
         #[param(example = 1_000_000)]
         digits: u64,
         /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>, example = "negative")]
+        #[param(value_type = Option<String>)]
         branch: Branch,
         /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>, example = 1)]
+        #[param(value_type = Option<u32>)]
         level: Level,
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]
@@ -43,10 +43,10 @@ parameters! {
         /// Also find each one's `terms_needed` for this many correct digits, up to 10⁹.
         digits: u64,
         /// `negative` or `positive`, for the series given by number.
-        #[param(value_type = Option<String>, example = "negative")]
+        #[param(value_type = Option<String>)]
         branch: Branch,
         /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>, example = 1)]
+        #[param(value_type = Option<u32>)]
         level: Level,
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]

@@ -15,10 +15,10 @@ use crate::series::{Branch, Level};
 parameters! {
     struct ExactQuery {
         /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>, example = "negative")]
+        #[param(value_type = Option<String>)]
         branch: Branch,
         /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>, example = 1)]
+        #[param(value_type = Option<u32>)]
         level: Level,
         /// `json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.
         #[param(example = "json")]

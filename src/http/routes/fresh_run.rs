@@ -22,10 +22,10 @@ parameters! {
         #[param(value_type = Option<u32>, default = 10, example = 10)]
         radix: Radix,
         /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>, example = "negative")]
+        #[param(value_type = Option<String>)]
         branch: Branch,
         /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>, example = 1)]
+        #[param(value_type = Option<u32>)]
         level: Level,
         /// `json`, or `text` for the digits alone.
         #[param(example = "json")]

@@ -24,10 +24,10 @@ parameters! {
         #[param(default = 50)]
         precision: u64,
         /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>, example = "negative")]
+        #[param(value_type = Option<String>)]
         branch: Branch,
         /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>, example = 1)]
+        #[param(value_type = Option<u32>)]
         level: Level,
         /// `json` or `csv`.
         #[param(example = "json")]
