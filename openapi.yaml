@@ -125,7 +125,9 @@ paths:
       parameters:
       - name: q
         in: query
-        description: The digits to find. The separators of a date or a phone number are dropped.
+        description: |-
+          The digits to find, in any script, or a date such as `July 4 1976`. Separators are dropped, and a
+          month's English name becomes its number.
         required: true
         schema:
           type: string
@@ -267,7 +269,6 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 10
       - name: strict
         in: query
         description: 'Guess nothing: take digits, one point and white space, and refuse all else.'
@@ -453,7 +454,6 @@ paths:
         required: false
         schema:
           type: string
-        example: negative
       - name: level
         in: query
         description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
@@ -462,14 +462,12 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 1
       - name: derivation
         in: query
         description: '`modular` takes that route even where radicals are known, as a check on them.'
         required: false
         schema:
           type: string
-        example: radicals
       - name: format
         in: query
         description: '`json`, `latex`, or `gp` for a PARI/GP script that derives and sums the series.'
@@ -521,7 +519,6 @@ paths:
         required: false
         schema:
           type: string
-        example: negative
       - name: level
         in: query
         description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
@@ -530,7 +527,6 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 1
       - name: format
         in: query
         description: '`json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.'
@@ -617,7 +613,6 @@ paths:
         required: false
         schema:
           type: string
-        example: negative
       - name: level
         in: query
         description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
@@ -626,7 +621,6 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 1
       - name: format
         in: query
         description: '`json` or `csv`.'
@@ -692,7 +686,6 @@ paths:
         required: false
         schema:
           type: string
-        example: negative
       - name: level
         in: query
         description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
@@ -701,7 +694,6 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 1
       - name: format
         in: query
         description: '`json`, `csv` or `svg`.'
@@ -775,7 +767,6 @@ paths:
         required: false
         schema:
           type: string
-        example: negative
       - name: level
         in: query
         description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
@@ -784,7 +775,6 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 1
       - name: format
         in: query
         description: '`json`, or `text` for the digits alone.'
@@ -849,7 +839,6 @@ paths:
         required: false
         schema:
           type: string
-        example: negative
       - name: level
         in: query
         description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
@@ -858,7 +847,6 @@ paths:
           type: integer
           format: int32
           minimum: 0
-        example: 1
       - name: format
         in: query
         description: '`json`, `csv` or `svg`.'

@@ -53,17 +53,14 @@ fn likely_route(path: &str, routes: &[&str]) -> Option<String> {
     let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
     let habitual = segments.iter().take_while(|segment| PREFIXES.contains(segment)).count();
     let mut endings = (0..=habitual.min(PREFIXES.len())).map(|skipped| &segments[skipped..]);
-    endings.find_map(|segments| {
-        segment_by_segment(segments, &routes).or_else(|| match segments {
-            ["index.html"] | ["docs" | "swagger" | "swagger-ui", "index.html"] => {
-                Some(if segments.len() == 1 { "/" } else { "/docs" }.into())
-            }
-            ["pi" | "digits", count] => Some(format!("/pi?digits={}", parse_count(count).ok()?)),
-            ["series", id, "constants"] => segment_by_segment(&["series", id], &routes),
-            [only] if Series::named(only).is_ok() => segment_by_segment(&["series", only], &routes),
-            [only] => by_last_segment(only, &routes),
-            _ => None,
-        })
+    endings.find_map(|segments| match segments {
+        ["index.html"] => Some("/".into()),
+        ["docs" | "swagger" | "swagger-ui", "index.html"] => Some("/docs".into()),
+        ["pi" | "digits", count] if let Ok(count) = parse_count(count) => Some(format!("/pi?digits={count}")),
+        ["series", id, "constants"] => segment_by_segment(&["series", id], &routes),
+        [only] if Series::named(only).is_ok() => segment_by_segment(&["series", only], &routes),
+        [only] => by_last_segment(only, &routes),
+        _ => segment_by_segment(segments, &routes),
     })
 }
 
@@ -85,5 +82,6 @@ fn by_last_segment(segment: &str, routes: &[Vec<&str>]) -> Option<String> {
     let names: Vec<_> =
         routes.iter().map(|route| route[route.len() - 1]).filter(|name| *name != ID).collect();
     let name = guess(segment, &names, SEGMENTS)?;
-    Some(format!("/{}", routes.iter().find(|route| route.ends_with(&[name]))?.join("/")))
+    let shortest = routes.iter().filter(|route| route.ends_with(&[name])).min_by_key(|route| route.len())?;
+    Some(format!("/{}", shortest.join("/")))
 }
