@@ -13,6 +13,9 @@ use crate::text::digit_file::ycd::{self, Header};
 /// Any header, and the opening in either format.
 pub const HEAD_BYTES: u64 = ycd::LONGEST_HEADER as u64 + opening::DIGITS;
 
+const MOST_SCANNED: u64 = 1_000_000_000;
+const SCAN_STEP: u64 = 1 << 20;
+
 /// What the `.ycd` files of a set must agree on.
 pub struct Set {
     pub block_digits: u64,
@@ -37,6 +40,8 @@ struct Checked {
     stamp: Stamp,
     /// The byte at which the digits begin.
     offset: u64,
+    /// The first position in plain text that was found to hold no digit. It shifts all that follow.
+    stray: Option<u64>,
 }
 
 impl File {
@@ -60,14 +65,26 @@ impl File {
         self.layout().await.map(drop)
     }
 
+    /// Looks through plain text for a byte that is no digit, such as a line break.
+    pub(super) async fn scan(&self) -> Result<(), Error> {
+        let end = if self.set.is_some() { 0 } else { self.span.last.min(MOST_SCANNED) + 1 };
+        for start in (1..end).step_by(SCAN_STEP as usize) {
+            self.read(start..end.min(start + SCAN_STEP)).await?;
+        }
+        Ok(())
+    }
+
     /// `positions` must lie within the file.
     pub async fn read(&self, positions: Range<u64>) -> Result<Vec<u8>, Error> {
         let bytes = self.bytes_for(&positions);
         for _ in 0..2 {
-            let Checked { stamp, offset } = self.layout().await?;
+            let Checked { stamp, offset, stray } = self.layout().await?;
             let chunk = self.mount.read(&self.path, offset + bytes.start..offset + bytes.end).await?;
             if chunk.stamp == stamp {
-                return self.decode(chunk.bytes, &positions);
+                return match stray.filter(|stray| *stray < positions.end) {
+                    Some(stray) => Err(self.no_digit_at(stray)),
+                    None => self.decode(chunk.bytes, &positions),
+                };
             }
             *self.checked() = None;
         }
@@ -90,7 +107,7 @@ impl File {
         }
         let head = Box::pin(self.mount.read(&self.path, 0..HEAD_BYTES)).await?;
         let offset = self.check(&head)?;
-        Ok(*self.checked().insert(Checked { stamp: head.stamp, offset }))
+        Ok(*self.checked().insert(Checked { stamp: head.stamp, offset, stray: None }))
     }
 
     /// Returns the byte at which the digits begin.
@@ -153,9 +170,8 @@ impl File {
         if self.set.is_none() {
             return plain_text::digits(bytes, radix).map_err(|index| {
                 let position = positions.start + index;
-                damaged(format!(
-                    "it has no digit at position {position}; text must be bare digits on one line"
-                ))
+                self.checked().iter_mut().for_each(|checked| checked.stray = Some(position));
+                self.no_digit_at(position)
             });
         }
         let per_word = ycd::digits_a_word(radix.base());
@@ -167,6 +183,11 @@ impl File {
         digits.truncate((skipped + positions.end - positions.start) as usize);
         digits.drain(..skipped as usize);
         Ok(digits)
+    }
+
+    fn no_digit_at(&self, position: u64) -> Error {
+        let cause = format!("it has no digit at position {position}; text must be bare digits on one line");
+        Fault::Wrong.at(&self.path, cause)
     }
 
     fn checked(&self) -> MutexGuard<'_, Option<Checked>> {

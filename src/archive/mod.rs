@@ -74,11 +74,12 @@ impl Archive {
         Ok(Self { opening, files, leading, spans })
     }
 
-    /// Refuses the archive for any header that it reads in [`SURVEY_TIME`]. The future reads the others.
+    /// Refuses the archive for any header or plain text that it reads in [`SURVEY_TIME`]. The future reads the rest.
     /// Files that it only logs give an error whenever they are read.
     pub async fn survey(&self) -> Result<impl Future<Output = ()> + use<>, Error> {
         let log = |error: &Error| tracing::error!(%error, "a file of the archive will not be served");
-        let mut outcomes = self.inspect_all();
+        let scan = |file: Arc<File>| async move { (Arc::clone(&file), file.scan().await) };
+        let mut outcomes = self.inspect_all().chain(stream::iter(self.files.clone()).then(scan)).boxed();
         let quick_ones = async {
             while let Some((_, outcome)) = outcomes.next().await {
                 match outcome {

@@ -15,9 +15,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use bytemuck::{Pod, Zeroable};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// The binary is a reader when it is started under this name.
 pub const NAME: &str = "piserve-archive-reader";
+
+/// More than any real header.
+const HASHED_BYTES: usize = 512;
 
 /// The path follows it.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -52,6 +56,8 @@ pub const FAILURE: u64 = 2;
 pub struct Stamp {
     pub length: u64,
     pub modified: u64,
+    /// A mount may report the other two from a cache.
+    pub head_hash: u64,
 }
 
 pub fn request(path: &Path, Range { start, end }: Range<u64>) -> Vec<u8> {
@@ -100,7 +106,7 @@ pub fn run() -> io::Result<()> {
 fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> io::Result<(u64, Stamp)> {
     let metadata = file.metadata()?;
     let modified = metadata.mtime().wrapping_mul(1_000_000_000).wrapping_add(metadata.mtime_nsec());
-    let stamp = Stamp { length: metadata.len(), modified: modified as u64 };
+    let mut stamp = Stamp { length: metadata.len(), modified: modified as u64, head_hash: 0 };
     if metadata.is_dir() {
         for entry in fs::read_dir(path)? {
             let entry = entry?;
@@ -114,6 +120,9 @@ fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> 
     if !metadata.is_file() {
         return Err(io::Error::other("it is neither a file nor a folder"));
     }
+    let head = &mut [0; HASHED_BYTES][..stamp.length.min(HASHED_BYTES as u64) as usize];
+    file.read_exact_at(head, 0)?;
+    stamp.head_hash = xxh3_64(head);
     let body = message.len();
     message.resize(body + request.end.min(stamp.length).saturating_sub(request.start) as usize, 0);
     file.read_exact_at(&mut message[body..], request.start)?;

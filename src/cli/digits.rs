@@ -60,6 +60,9 @@ pub fn run(options: Options) -> Outcome {
     if !options.archive.is_empty() {
         return block_on(async {
             let printout = Printout::new(&options.archive, base, positions).await?;
+            if path.as_deref().is_some_and(|path| printout.reads(path)) {
+                return Err(unwritable(io::Error::other("it is part of the archive")).into());
+            }
             let shows_progress = destination.is_some() || !io::stdout().is_terminal();
             let mut draft = Draft::new(destination).map_err(unwritable)?;
             let write = async {

@@ -1,6 +1,7 @@
 //! Serving digits from archives.
 
 use std::fs;
+use std::io::Read;
 use std::sync::Arc;
 
 use serde_json::json;
@@ -199,7 +200,9 @@ fn a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause() {
     let folder = folder();
     fs::write(folder.path().join("e.txt"), "2.718281828").unwrap();
     fs::write(folder.path().join("lines.txt"), "3.1415926535\n8979323846\n").unwrap();
+    fs::write(folder.path().join("joined.txt"), mpfr_digits(20_000, 10) + "\n1").unwrap();
     for (path, cause) in [
+        ("joined.txt", "no digit at position 20001"),
         ("e.txt", "does not begin with π"),
         ("lines.txt", "no digit at position 11"),
         ("absent", "No such file"),
@@ -237,11 +240,43 @@ fn a_damaged_file_gives_errors_until_it_is_replaced_and_then_a_new_tag() {
     // Damage that is met after the head has gone breaks the connection.
     assert!(server.try_send("GET", "/pi?digits=400k", &[], b"").is_err());
 
+    // A mount may go on reporting the old size and time.
+    let modified = fs::metadata(set.path(&deep, 1)).unwrap().modified().unwrap();
     fs::write(set.path(&deep, 1), set.bytes(2)).unwrap();
+    fs::File::open(set.path(&deep, 1)).unwrap().set_modified(modified).unwrap();
     server.get(&at(100_001)).problem(500, "wrong");
     fs::rename(&deep, folder.path().join("away")).unwrap();
     server.get(&at(200_001)).problem(503, "the archive cannot be read");
     fs::rename(folder.path().join("away"), &deep).unwrap();
     assert_eq!(server.get(&at(200_001)).status, 200);
     server.stop();
+}
+
+#[test]
+fn a_download_is_cut_short_rather_than_mix_two_editions() {
+    let (folder, set) = (folder(), Set::new(10, 1 << 30, 1 << 30));
+    set.write(folder.path(), [0]);
+    let server = serve(&folder, "--archive .");
+    let mut download = server.begin("/pi?digits=100M&format=text");
+    download.read_exact(&mut [0; 1000]).unwrap();
+    set.put_word(folder.path(), 0, 1_000_000, 1);
+    assert!(Server::rest_of(download).len() < 100_000_000);
+    server.logged("replaced during the reply");
+}
+
+#[test]
+fn text_is_not_served_beyond_a_line_break_that_a_read_has_met() {
+    let (folder, truth) = (folder(), mpfr_digits(200_000, 10));
+    fs::write(folder.path().join("pi.txt"), &truth).unwrap();
+    let server = serve(&folder, "--archive pi.txt");
+    fs::write(folder.path().join("pi.txt"), [&truth[..100_000], &truth[100_000..]].join("\n")).unwrap();
+    server.get("/pi?start=99990").problem(500, "wrong");
+    server.get("/pi?start=150000").problem(500, "wrong");
+    assert_eq!(server.value("/pi?start=99900"), truth[99_900..100_000]);
+    assert!(run_in(folder.path(), "digits 99 -o short.txt").error.is_empty());
+    assert!(
+        run_in(folder.path(), "digits 9 --archive short.txt -o ./short.txt")
+            .error
+            .contains("part of the archive")
+    );
 }

@@ -1,9 +1,9 @@
 //! `piserve digits --archive`
 
 use std::error::Error;
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use futures_util::TryStreamExt;
@@ -33,19 +33,20 @@ impl Printout {
         Ok(Self { archive: Arc::new(archive), base, positions })
     }
 
+    /// Whether writing to `path` would destroy a file of the archive.
+    pub fn reads(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else { return false };
+        self.archive.files().iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))
+    }
+
     pub fn whole_digit(&self) -> u8 {
         self.archive.whole_digit(self.base.radix())
     }
 
     pub async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
         let (positions, mut done) = (self.positions.clone(), 0);
-        if std::io::stderr().is_terminal() {
-            writeln!(
-                std::io::stderr(),
-                "these digits come from the archive, and piserve has not proven them"
-            )
+        writeln!(std::io::stderr(), "these digits come from the archive, and piserve has not proven them")
             .ok();
-        }
         let bar = shows_progress.then(Bar::new);
         let mut pieces = in_pieces(&Arc::new(self), positions.clone(), Self::read);
         while let Some(piece) = pieces.try_next().await? {

@@ -138,13 +138,17 @@ impl Source {
     }
 
     pub fn pieces(self, positions: Range<u64>) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
-        stream::try_unfold((self, positions), |(source, positions)| async move {
+        let edition = self.archive_edition();
+        stream::try_unfold((self, positions), move |(source, positions)| async move {
             if positions.is_empty() {
                 return Ok(None);
             }
             // A fast reader of cached blocks would otherwise keep the thread to itself.
             tokio::task::yield_now().await;
             let piece = source.piece(positions.clone()).await?;
+            if source.archive_edition() != edition {
+                return Err(Error::Busy("a file of the archive was replaced during the reply"));
+            }
             let rest = positions.start + piece.len() as u64..positions.end;
             Ok(Some((piece, (source, rest))))
         })
