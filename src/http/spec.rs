@@ -2,6 +2,7 @@
 
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder, Server};
+use yaml_serde::Value;
 
 use super::links::BasePath;
 use super::problem::{self, Details};
@@ -54,11 +55,21 @@ impl Spec {
     }
 
     pub fn yaml(&self) -> String {
-        self.0.to_yaml().expect("the document is plain data")
+        yaml_serde::to_string(&self.in_order()).expect("the document is plain data")
     }
 
     pub fn json(&self) -> String {
-        self.0.to_json().expect("the document is plain data")
+        serde_json::to_string(&self.in_order()).expect("the document is plain data")
+    }
+
+    /// A form starts with a body's first media type, and utoipa sorts them, which puts a file before text.
+    fn in_order(&self) -> Value {
+        let mut document = yaml_serde::to_value(&self.0).expect("the document is plain data");
+        let body = &mut document["paths"]["/pi/check"]["post"]["requestBody"]["content"];
+        if let Value::Mapping(types) = body {
+            *types = Vec::from_iter(std::mem::take(types)).into_iter().rev().collect();
+        }
+        document
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &str> + Clone {

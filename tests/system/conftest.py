@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from tests.system.browser import Page, start_browser
 from tests.system.harness import ROOT, Server, output_of
 
 
@@ -9,6 +10,19 @@ from tests.system.harness import ROOT, Server, output_of
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("server")) as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with start_browser() as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    yield Page(browser, server.url)
+    # Refusals are logged as network errors. Anything else is a fault of the page.
+    assert [entry for entry in browser.get_log("browser") if " status of 4" not in entry["message"]] == []
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,6 @@ import pytest
 import requests
 import yaml
 
-from tests.system.browser import Page, start_browser
 from tests.system.harness import ROOT, TOKEN, eventually
 
 DOCUMENT = yaml.safe_load((ROOT / "openapi.yaml").read_text())
@@ -31,24 +30,22 @@ def test_the_documents_own_values_succeed_for_any_named_series(server, method, p
         assert reply.ok, reply.text
 
 
-def test_executing_each_form_in_the_browser_succeeds(server):
-    with start_browser() as browser:
-        page = Page(browser, server.url)
-        page.open("/docs")
-        page.shows(".opblock-summary-path", "/convergence")
+def test_executing_each_form_in_the_browser_succeeds(page):
+    page.open("/docs")
+    page.shows(".opblock-summary-path", "/convergence")
 
-        def press(selector):
-            eventually(selector, lambda: page.texts(selector), 30)
-            browser.execute_script("arguments[0].click()", page.find(selector))
+    def press(selector):
+        eventually(selector, lambda: page.texts(selector), 30)
+        page.browser.execute_script("arguments[0].click()", page.find(selector))
 
-        press(".auth-wrapper .authorize")
-        page.find(".modal-ux input").send_keys(TOKEN)
-        press(".modal-ux .authorize")
-        press(".modal-ux .close-modal")
-        for _, _, operation in OPERATIONS:
-            block = f"#operations-{operation['tags'][0]}-{operation['operationId']}"
-            press(f"{block} .opblock-summary-control")
-            press(f"{block} .execute")
-            page.shows(f"{block} .live-responses-table tbody .response-col_status", "0")
-            status = page.texts(f"{block} .live-responses-table tbody .response-col_status")[0]
-            assert status in ("200", "202"), page.texts(f"{block} .live-responses-table")
+    press(".auth-wrapper .authorize")
+    page.find(".modal-ux input").send_keys(TOKEN)
+    press(".modal-ux .authorize")
+    press(".modal-ux .close-modal")
+    for _, _, operation in OPERATIONS:
+        block = f"#operations-{operation['tags'][0]}-{operation['operationId']}"
+        press(f"{block} .opblock-summary-control")
+        press(f"{block} .execute")
+        page.shows(f"{block} .live-responses-table tbody .response-col_status", "0")
+        status = page.texts(f"{block} .live-responses-table tbody .response-col_status")[0]
+        assert status in ("200", "202"), page.texts(f"{block} .live-responses-table")
