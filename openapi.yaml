@@ -277,15 +277,15 @@ paths:
           type: boolean
       requestBody:
         content:
+          text/plain:
+            schema:
+              type: string
+            example: '3.17'
           application/octet-stream:
             schema:
               type: string
               format: binary
               description: Any file, as it is.
-          text/plain:
-            schema:
-              type: string
-            example: '3.17'
         required: true
       responses:
         '200':

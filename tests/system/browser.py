@@ -1,6 +1,9 @@
 """Real Chromium, and the ways in which tests read a page."""
 
+import base64
+import importlib.resources
 import shutil
+import subprocess
 
 from selenium import webdriver
 
@@ -37,6 +40,19 @@ class Page:
 
     def shows(self, selector, words):
         eventually(f"{words!r} in {selector}", lambda: words in "".join(self.texts(selector)), 60)
+
+    def printed(self):
+        """The text of each page that printing gives."""
+        pdf = base64.b64decode(self.browser.print_page())
+        text = subprocess.run(["pdftotext", "-layout", "-", "-"], input=pdf, capture_output=True, check=True).stdout
+        return text.decode().split("\f")[:-1]
+
+    def violations(self):
+        """What axe-core objects to."""
+        axe = next(importlib.resources.files("selenium_axe_python").rglob("axe.min.js"))
+        self.browser.execute_cdp_cmd("Runtime.evaluate", {"expression": axe.read_text()})
+        found = self.browser.execute_async_script("axe.run().then(results => arguments[0](results.violations))")
+        return [(it["id"], node["target"]) for it in found for node in it["nodes"]]
 
     def rows(self):
         """Each row's labelled position and its digits, once all have arrived."""

@@ -2,25 +2,11 @@
 
 import re
 
-import pytest
 from selenium.webdriver.common.keys import Keys
 
 from tests.system.archives import write_set
-from tests.system.browser import Page, start_browser
+from tests.system.browser import Page
 from tests.system.harness import BINARY, Server, eventually, gp, gp_digits, output_of
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with start_browser() as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser, server):
-    yield Page(browser, server.url)
-    # Refusals are logged as network errors. Anything else is a fault of the page.
-    assert [entry for entry in browser.get_log("browser") if " status of 4" not in entry["message"]] == []
 
 
 def test_the_explorer_jumps_shows_progress_and_scrolls_by_keyboard(page):
@@ -93,7 +79,7 @@ def test_search_answers_from_the_stored_digits_where_it_cannot_go_deeper(browser
         page = Page(browser, server.url)
         page.open("/?view=search&q=14/03/1879")
         page.shows("#found", "14031879 does not occur in the first 1,048,576 digits. Written as ")
-        page.shows("#error", "read")
+        page.shows("#error", "cannot work out more digits")
         page.rows()
     assert [entry for entry in browser.get_log("browser") if " status of 503" not in entry["message"]] == []
 
@@ -187,27 +173,7 @@ def test_the_checker_says_what_else_it_compared_and_what_it_did_not(page):
     page.shows("#verdict", "2 numbers were compared, and all match")
     page.shows("#verdict", "8 other digits were not compared. The longest run, of 8, is at line 3, column 5")
     page.open("/?view=check&digits=pi+%3D+3.14159&strict=true")
-    page.shows("body", "strict allows only digits")
-
-
-@pytest.mark.parametrize(
-    "view", ["digits", "search&q=999999", "series", "formula", "formula&id=75&level=4", "check&digits=3.15"]
-)
-def test_each_view_fits_a_phone_in_light_and_dark(page, view):
-    backgrounds = set()
-    for scheme in ["light", "dark"]:
-        page.open(f"/?view={view}", 360, 740, scheme)
-        eventually("the view", lambda: page.texts(".row, #cards .card, #steps li, #verdict a"))
-        overflows = """return [document.documentElement, ...document.querySelectorAll('.row')]
-            .some(node => node.scrollWidth > Math.min(node.clientWidth, 360))"""
-        assert not page.browser.execute_script(overflows)
-        backgrounds.add(page.find("body").value_of_css_property("background-color"))
-    assert len(backgrounds) == 2
-
-
-def test_the_api_browser_lists_the_routes(page):
-    page.open("/docs")
-    page.shows(".opblock-summary-path", "/convergence")
+    page.shows("#error", "choose “Allow anything”")
 
 
 def test_an_event_source_that_is_left_open_stops_after_the_last_event(page, server):

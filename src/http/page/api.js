@@ -1,6 +1,7 @@
 // Calls to the service, their curl equivalents, and the progress of the jobs that they start.
 
 import { byId, grouped } from "./dom.js";
+import { Refusal } from "./errors.js";
 
 /** @typedef {Record<string, string | number | null>} Query */
 /**
@@ -47,9 +48,14 @@ export function showCurl(url, body) {
  */
 export async function ask(url, options = {}) {
   for (;;) {
-    const response = await fetch(url, { ...options, headers: { Prefer: "respond-async" } });
-    const body = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
-    if (!response.ok) throw new Error(body.detail);
+    const response = await fetch(url, { ...options, headers: { Prefer: "respond-async" } }).catch((error) => {
+      throw new Refusal({ status: 0, detail: String(error) });
+    });
+    // A proxy's refusal may be a page.
+    const body = await response.json().catch(() => null);
+    if (!response.ok || !body) {
+      throw new Refusal({ detail: "no reply", ...body, status: response.ok ? 0 : response.status });
+    }
     if (response.status !== 202) return body;
     await follow(body);
   }
@@ -83,7 +89,7 @@ function watch(first) {
       if (job.state === "queued" || job.state === "running") return;
       events.close();
       if (job.state === "done") resolve();
-      else reject(new Error(job.error || "The computation was cancelled."));
+      else reject(new Refusal({ status: 503, detail: job.error || job.state }));
     };
     // Asking again finds either the digits or the job.
     events.onerror = () => {

@@ -2,6 +2,7 @@
 
 import { ask, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
+import { withholdLink } from "./share.js";
 
 // Longer text is checked but left out of the URL and the curl command.
 export const LONGEST_SHARED = 1500;
@@ -33,6 +34,7 @@ export async function check(query, isCurrent) {
   showCurl(url, file ? `@${file.name}` : isShort ? text : "@digits.txt");
   byId("verdict").replaceChildren();
   if (!file && !text) return;
+  if (file || text.length > LONGEST_SHARED) withholdLink("A file or a long text does not fit in a link.");
 
   const verdict = await ask(url, { method: "POST", body: file || text });
   if (!isCurrent()) return;
@@ -43,7 +45,7 @@ export async function check(query, isCurrent) {
   } else {
     byId("verdict").append(...explain(verdict.first_difference, verdict));
   }
-  const radix = `Read in radix ${verdict.radix} from position ${grouped(verdict.start)}`;
+  const radix = `Read in base ${verdict.radix} from position ${grouped(verdict.start)}`;
   byId("verdict").append(element("small", {}, `${radix}: ${place(verdict.from)} to ${place(verdict.to)}.`));
   byId("verdict").append(...remarks(verdict).map((remark) => element("small", {}, remark)));
 }

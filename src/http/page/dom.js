@@ -32,9 +32,3 @@ export function element(tag, attributes, ...children) {
 export function grouped(count) {
   return count.toLocaleString("en-US");
 }
-
-/** @param {unknown} error Nothing clears the message. */
-export function showError(error) {
-  byId("error").textContent = error instanceof Error ? error.message : "";
-  byId("error").hidden = !error;
-}

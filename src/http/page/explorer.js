@@ -1,7 +1,8 @@
 // The digit explorer. Only the rows in sight exist, and their digits are fetched a page at a time.
 
 import { ask, link } from "./api.js";
-import { byId, element, grouped, showError } from "./dom.js";
+import { byId, element, grouped } from "./dom.js";
+import { showError } from "./errors.js";
 
 const ROW_HEIGHT = 34;
 const GROUP = 10;
@@ -11,6 +12,9 @@ const MOST_PAGES = 200;
 const MOST_ROWS = 250000;
 // Dragging past digits should not have them computed.
 const SETTLE_MS = 90;
+// On paper the rows are all one width, and fill about one page.
+const PRINTED_WIDTH = 50;
+const PRINTED_ROWS = 40;
 
 const box = byId("explorer");
 /** @type {Map<string, {value: string, source?: string}>} */
@@ -64,7 +68,7 @@ function layOut(position, rowsAbove) {
   const character = 0.605 * parseFloat(getComputedStyle(box).fontSize);
   const groups = Math.floor((box.clientWidth / character - 0.72 * labelWidth - 3) / (GROUP + 1));
   view.width = GROUP * Math.max(1, Math.min(groups, 5));
-  box.style.setProperty("--label-width", `${labelWidth}ch`);
+  document.body.style.setProperty("--label-width", `${labelWidth}ch`);
   slideTo(Math.max(rowOf(position) - rowsAbove, 0));
 }
 
@@ -116,25 +120,44 @@ function digitsAt(start, length) {
   );
 }
 
+/**
+ * @param {number} start
+ * @param {number} width
+ */
+function rowAt(start, width) {
+  const starts = Array.from({ length: width / GROUP }, (_, group) => start + group * GROUP);
+  const isAbsent = (/** @type {number} */ position) => position > view.last || position + GROUP <= view.first;
+  return element(
+    "div",
+    { class: "row" },
+    element("span", { class: "position" }, grouped(start)),
+    element("span", { class: "whole" }, ...(start === 1 ? [digitsAt(0, 1), "."] : [])),
+    ...starts.map((position) =>
+      isAbsent(position) ? element("span", {}, " ".repeat(GROUP)) : digitsAt(position, GROUP)
+    ),
+  );
+}
+
 function draw() {
   const rows = rowsInSight();
   byId("rows").style.top = `${((rows[0] || 0) - view.firstRow) * ROW_HEIGHT}px`;
-  byId("rows").replaceChildren(...rows.map((row) => {
-    const start = row * view.width + 1;
-    const starts = Array.from({ length: view.width / GROUP }, (_, group) => start + group * GROUP);
-    return element(
-      "div",
-      { class: "row" },
-      element("span", { class: "position" }, grouped(start)),
-      element("span", { class: "whole" }, ...(row === 0 ? [digitsAt(0, 1), "."] : [])),
-      ...starts.map((position) =>
-        position > view.last || position + GROUP <= view.first
-          ? element("span", {}, " ".repeat(GROUP))
-          : digitsAt(position, GROUP)
-      ),
-    );
-  }));
+  byId("rows").replaceChildren(...rows.map((row) => rowAt(row * view.width + 1, view.width)));
   showSource(box.querySelector(".archived") !== null);
+}
+
+/** Where each printed row starts. They go on from what is in sight. */
+function printedRows() {
+  const first = Math.floor((view.top - 1) / PRINTED_WIDTH) * PRINTED_WIDTH + 1;
+  return Array.from({ length: PRINTED_ROWS }, (_, row) => first + row * PRINTED_WIDTH).filter((start) =>
+    start <= view.last
+  );
+}
+
+/** @param {boolean} isPrinting */
+function drawSheet(isPrinting) {
+  const rows = isPrinting && !box.hidden ? printedRows() : [];
+  byId("sheet").replaceChildren(...rows.map((start) => rowAt(start, PRINTED_WIDTH)));
+  if (!box.hidden) showSource(document.querySelector(".row .archived") !== null);
 }
 
 /** @param {boolean} isArchived */
@@ -144,10 +167,12 @@ function showSource(isArchived) {
   byId("method").hidden = isArchived;
 }
 
+/** Printing cannot wait for digits, so its rows are fetched along with those in sight. */
 async function load() {
-  const ends = rowsInSight().flatMap((
-    row,
-  ) => [Math.max(row * view.width + 1, view.first), Math.min((row + 1) * view.width, view.last)]);
+  const ends = [
+    ...rowsInSight().flatMap((row) => [row * view.width + 1, (row + 1) * view.width]),
+    ...printedRows().flatMap((start) => [start, start + PRINTED_WIDTH - 1]),
+  ].map((position) => Math.min(Math.max(position, view.first), view.last));
   const wanted = [...new Set(ends.map(pageOf))].map(pageUrl).filter((url) =>
     !pages.has(url) && !loading.has(url)
   );
@@ -157,11 +182,12 @@ async function load() {
     pages.set(url, reply);
     if (pages.size > MOST_PAGES) pages.delete(pages.keys().next().value);
     draw();
+    drawSheet(matchMedia("print").matches);
   }));
 }
 
 function settle() {
-  if (box.hidden) return;
+  if (box.clientHeight === 0) return;
   const [row, before] = [topRow(), view.top];
   view.top = Math.max(row * view.width + 1, view.first);
   if (view.top !== before) onMove(view.top);
@@ -178,7 +204,11 @@ box.addEventListener("scroll", () => {
 });
 
 addEventListener("resize", () => {
-  if (box.hidden) return;
+  if (box.clientHeight === 0) return;
   layOut(view.top, 0);
   load().catch(showError);
 });
+
+addEventListener("beforeprint", () => drawSheet(true));
+addEventListener("afterprint", () => drawSheet(false));
+matchMedia("print").addEventListener("change", ({ matches }) => drawSheet(matches));

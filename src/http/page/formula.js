@@ -124,6 +124,7 @@ export async function formula(query, isCurrent) {
   const url = link(path, { ...choice, precision: PRECISION });
   showCurl(url);
   byId("one-series").hidden = true;
+  byId("series-name").textContent = "One series";
   /** @type {Reply} */
   const series = await ask(url);
   const [sums, exact] = await Promise.all([
@@ -157,4 +158,15 @@ export async function formula(query, isCurrent) {
     ...(exact instanceof Error ? [element("p", {}, `None: ${exact.message}.`)] : polynomials(exact)),
   );
   byId("one-series").hidden = false;
+  makeWideFormulasFocusable();
 }
+
+/** A formula that is wider than the screen scrolls by itself, and a keyboard must be able to do that too. */
+function makeWideFormulasFocusable() {
+  for (const formula of document.querySelectorAll(".formula")) {
+    if (formula.scrollWidth > formula.clientWidth) formula.setAttribute("tabindex", "0");
+    else formula.removeAttribute("tabindex");
+  }
+}
+
+addEventListener("resize", makeWideFormulasFocusable);

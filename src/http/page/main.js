@@ -3,12 +3,14 @@
 import { link } from "./api.js";
 import { check, LONGEST_SHARED } from "./check.js";
 import { digits } from "./digits.js";
-import { byId, showError } from "./dom.js";
+import { byId } from "./dom.js";
+import { clearError, showError, showUnknownChoice } from "./errors.js";
 import { formula } from "./formula.js";
 import { search } from "./search.js";
 import { series } from "./series.js";
+import { offerSharing } from "./share.js";
 
-/** @typedef {(query: URLSearchParams, isCurrent: () => boolean) => Promise<void>} View */
+/** @typedef {(query: URLSearchParams, isCurrent: () => boolean, isTyping: boolean) => Promise<void>} View */
 
 /** @type {Map<string, View>} */
 const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["formula", formula], [
@@ -37,13 +39,36 @@ async function render(query, isTyping = false) {
       tab.setAttribute("aria-current", "page");
     } else tab.removeAttribute("aria-current");
   }
-  const fields = /** @type {NodeListOf<HTMLInputElement>} */ (byId(name).querySelectorAll("label [name]"));
-  for (const field of isTyping ? [] : fields) {
-    field.value = query.get(field.name) || (field.name === "radix" ? "10" : "");
-  }
   document.title = `piserve: ${name}`;
-  showError(null);
-  await (VIEWS.get(name) || digits)(query, isCurrent).catch((error) => isCurrent() && showError(error));
+  clearError();
+  offerSharing(byId(name));
+  if (!isTyping && !fillForm(byId(name), query)) return;
+  await (VIEWS.get(name) || digits)(query, isCurrent, isTyping).catch((error) =>
+    isCurrent() && showError(error)
+  );
+}
+
+/**
+ * A choice may be named by its words, as in `radix=hex`, and `query` then gets its value.
+ * @param {HTMLElement} section
+ * @param {URLSearchParams} query
+ * @returns {boolean} Whether every choice is one that the form offers.
+ */
+function fillForm(section, query) {
+  for (const field of section.querySelectorAll("label input[name], textarea")) {
+    /** @type {HTMLInputElement} */ (field).value = query.get(field.getAttribute("name") || "") || "";
+  }
+  const unknown = [...section.querySelectorAll("select")].filter((select) => {
+    const asked = (query.get(select.name) || "").toLowerCase();
+    const index = [...select.options].findIndex(({ value, text }) =>
+      [value, text.toLowerCase()].includes(asked)
+    );
+    select.selectedIndex = Math.max(index, 0);
+    if (asked) query.set(select.name, select.value);
+    return asked && index < 0;
+  });
+  unknown.slice(0, 1).forEach(showUnknownChoice);
+  return unknown.length === 0;
 }
 
 const renderLocation = () => render(new URLSearchParams(location.search));
@@ -86,13 +111,6 @@ addEventListener("click", (event) => {
     const successor = result && result.querySelector("a");
     if (successor) successor.focus();
   });
-});
-
-byId("copy").addEventListener("click", async () => {
-  const selection = getSelection();
-  if (selection) selection.selectAllChildren(byId("curl"));
-  // Plain HTTP has no clipboard, and there the selection is the next best thing.
-  if (navigator.clipboard) await navigator.clipboard.writeText(byId("curl").textContent || "");
 });
 
 addEventListener("popstate", renderLocation);

@@ -1,7 +1,8 @@
 // The view that finds digits and marks them in place.
 
 import { ask, link, showCurl } from "./api.js";
-import { byId, element, grouped, showError } from "./dom.js";
+import { byId, element, grouped } from "./dom.js";
+import { showError } from "./errors.js";
 import { explore } from "./explorer.js";
 import { shorterSpellings } from "./spellings.js";
 
@@ -16,9 +17,12 @@ import { shorterSpellings } from "./spellings.js";
 
 // Somebody who is still typing should not have more digits computed.
 const PAUSE_BEFORE_DEEPER_MS = 600;
+const PAUSE_BEFORE_REFUSAL_MS = 1200;
+
+const pause = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** @type {import("./main.js").View} */
-export async function search(query, isCurrent) {
+export async function search(query, isCurrent, isTyping) {
   const [typed, radix, from] = [query.get("q") || "", query.get("radix") || "10", query.get("from")];
   const within = query.get("within");
   // It becomes "all" once the stored digits have failed.
@@ -39,10 +43,14 @@ export async function search(query, isCurrent) {
       throw error;
     });
 
-  let found = await find(typed);
+  let found = await find(typed).catch(async (error) => {
+    // Half a month's name is no mistake yet.
+    if (isTyping) await pause(PAUSE_BEFORE_REFUSAL_MS);
+    throw error;
+  });
   if (found.matches.length === 0 && !within && (await canGoDeeper(found.searched)) && isCurrent()) {
     say(`${found.query} is not in the first ${grouped(found.searched)} digits. Looking further…`);
-    await new Promise((resolve) => setTimeout(resolve, PAUSE_BEFORE_DEEPER_MS));
+    await pause(PAUSE_BEFORE_DEEPER_MS);
     if (!isCurrent()) return;
     Object.assign(range, { within: "all" });
     // Where no more digits can be stored, the stored ones still give an answer.
@@ -54,10 +62,13 @@ export async function search(query, isCurrent) {
     found = deeper || found;
   }
 
+  const reading = found.query === typed
+    ? []
+    : [element("small", { class: "reading" }, `Looked for ${typed} as the digits ${found.query}.`)];
   const again = from ? "again " : "";
   const miss = `${found.query} does not occur ${again}in the first ${grouped(found.searched)} digits.`;
   let spelling = typed;
-  for (const shorter of radix === "10" && !from ? shorterSpellings(typed) : []) {
+  for (const shorter of radix === "10" && !from ? shorterSpellings(typed, found.query) : []) {
     if (found.matches.length > 0 || !isCurrent()) break;
     [spelling, found] = [shorter, await find(shorter)];
   }
@@ -66,11 +77,16 @@ export async function search(query, isCurrent) {
   const [match] = found.matches;
   showCurl(urlFor(match ? spelling : typed));
   if (!match) {
-    say(miss);
+    say(...reading, miss);
     return explore(radix, 1, 0);
   }
   const subject = spelling === typed ? found.query : `${miss} Written as ${spelling}, it`;
-  say(`${subject} starts at position `, element("strong", {}, grouped(match.position)), tally(found, from));
+  say(
+    ...reading,
+    `${subject} starts at position `,
+    element("strong", {}, grouped(match.position)),
+    tally(found, from),
+  );
   if (found.count > 1 || !range.within) {
     const next = link("./", {
       view: "search",

@@ -2,10 +2,11 @@
 
 /**
  * The other spellings of a date, longest first. Anything else has none.
- * @param {string} text Such as 14/03/1879, 1879-03-14 or 14031879.
+ * @param {string} text Such as 14/03/1879, 1879-03-14, March 14 1879 or 14031879.
+ * @param {string} digits What the service took it to mean.
  */
-export function shorterSpellings(text) {
-  const date = dateIn(text.trim());
+export function shorterSpellings(text, digits) {
+  const date = dateIn(/^[\d./ -]+$/.test(text) ? text.trim() : inFigures(text, digits));
   if (!date) return [];
   const { parts, separator } = date;
   const withoutZeros = (/** @type {string[]} */ all) =>
@@ -13,6 +14,19 @@ export function shorterSpellings(text) {
   const withoutCentury = parts.map((part) => part.slice(-2));
   const spellings = [parts, withoutZeros(parts), withoutCentury, withoutZeros(withoutCentury)];
   return [...new Set(spellings.map((all) => all.join(separator)))].slice(1);
+}
+
+/**
+ * Cuts `digits` where `text` has its numbers and its month, so that only the service has to read those.
+ * @param {string} text
+ * @param {string} digits
+ */
+function inFigures(text, digits) {
+  const parts = text.match(/\p{Nd}+|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec/giu) || [];
+  const lengthOf = (/** @type {string} */ part) =>
+    /\p{Nd}/u.test(part) ? [...part].length : /oct|nov|dec/i.test(part) ? 2 : 1;
+  let end = 0;
+  return parts.map((part) => digits.slice(end, end += lengthOf(part))).join("/");
 }
 
 /** @param {string} text */
