@@ -57,9 +57,9 @@ def test_it_serves_as_a_non_root_user_reports_health_and_carries_its_notices(run
     eventually("health", lambda: container.state()["Health"]["Status"] == "healthy", pause=0.5)
     assert output_of("docker", "exec", container.id, "id", "-u").strip() == "10001"
     notices = (
-        "cd /usr/share/doc/piserve; cat NOTICE gmp-mpfr-sys/gmp-*/COPYING.LESSERv3 gmp-mpfr-sys/mpfr-*/COPYING.LESSER"
+        "cd /usr/share/doc/piserve; cat NOTICE gmp-mpfr-sys/gmp-*/COPYING.LESSERv3"
     )
-    assert output_of("docker", "exec", container.id, "sh", "-c", notices).count("GNU LESSER GENERAL PUBLIC") == 2
+    assert output_of("docker", "exec", container.id, "sh", "-c", notices).count("GNU LESSER GENERAL PUBLIC") == 1
     container.stop()
 
 

@@ -42,6 +42,11 @@ def test_an_installed_binary_needs_no_file_beside_it(source, target, tmp_path):
         assert all(server.get(path).ok for path in ["/", "/assets/main.js", "/docs", "/docs/swagger-ui-bundle.js"])
 
 
+def test_a_users_build_leaves_mpfr_out():
+    features = output_of("cargo", "tree", "--locked", "--edges", "normal,build", "--format", "{p} {f}", cwd=ROOT)
+    assert set(re.findall(r"gmp-mpfr-sys \S+ ([\w,-]+)", features)) == {"c-no-tests"}
+
+
 def test_bash_completes_a_flag_with_the_printed_script():
     typed = "COMP_WORDS=(piserve serve --warm); COMP_CWORD=2; _piserve piserve --warm serve"
     script = f'source <({BINARY} completions bash); {typed}; echo "${{COMPREPLY[@]}}"'

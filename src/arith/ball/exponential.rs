@@ -1,54 +1,78 @@
-//! The exponential function, roots of unity and large factorials, from MPFR.
+//! The exponential function, by Brent's bit-burst method.
 
-use rug::Float;
-use rug::float::Constant;
+use rug::Integer;
 
 use super::Ball;
-use crate::arith::limbs::bit_length;
+use crate::arith::limbs::{bit_length, low_bits};
 use crate::arith::magnitude::Magnitude;
+use crate::arith::product::mul;
+
+/// The argument is halved until it is below 2 to minus this, and the result is squared as often.
+const REDUCED_BITS: usize = 16;
+const GUARD_BITS: usize = 48;
 
 impl Ball {
-    /// `e^self`, for a narrow ball whose result is within MPFR's exponent range.
+    /// `e^self`, for a narrow ball below 2⁶⁰ in size.
     pub fn exp(&self) -> Self {
-        assert!(self.radius.bits() <= 0, "the exponent is too vague");
-        let bits = mpfr_precision(self.precision.max(bit_length(&self.mid)));
-        let argument = Float::with_val(bits, &self.mid) << self.exponent as isize;
-        let (mid, exponent) = argument.exp().to_integer_exp().expect("within MPFR's range");
-        assert!(!mid.is_zero(), "the result is below MPFR's range");
-        let rounded =
-            Self::from_parts(mid, exponent.into(), Magnitude::power_of_two(exponent.into()), self.precision);
-        // e^r − 1 ≤ 2r for r ≤ 1.
-        let spread = rounded.upper_bound() * self.radius.scaled(1);
-        rounded.widened(spread)
-    }
-
-    /// The cosine and sine of `part / whole` of a turn.
-    pub fn root_of_unity(part: u64, whole: u64, precision: usize) -> [Self; 2] {
-        let bits = mpfr_precision(precision);
-        let (part, whole) = (Float::with_val(bits.max(64), part), u32::try_from(whole).expect("a low order"));
-        [part.clone().cos_u(whole), part.sin_u(whole)].map(|value| {
-            let (mid, exponent) = value.to_integer_exp().expect("finite");
-            // A zero is exact, and has no exponent.
-            if mid.is_zero() {
-                return Self::new(0, precision);
+        assert!(self.radius.bits() <= 0 && self.top() <= 60, "the exponent is too vague or too large");
+        let halvings = self.top().max(0) as usize + REDUCED_BITS;
+        // Each squaring doubles the relative error.
+        let bits = self.precision + halvings + GUARD_BITS;
+        let (reduced, error) = self.to_fixed(bits - halvings);
+        let (mut rest, mut point) = (Integer::from(reduced.abs_ref()), REDUCED_BITS);
+        let mut power = Self::new(1, bits);
+        // Each piece has twice the bits of the one before, and needs half the terms.
+        while point < bits {
+            point = bits.min(2 * point);
+            let piece = Integer::from(&rest >> (bits - point));
+            rest = low_bits(&rest, bits - point);
+            if !piece.is_zero() {
+                power = power * exp_of_fraction(&piece, point, bits);
             }
-            Self::from_parts(mid, exponent.into(), Magnitude::power_of_two(exponent.into()), precision)
-        })
-    }
-
-    /// `n!` for `n` below 2⁴⁷, through its logarithm, since it may be past MPFR's exponent range.
-    pub fn factorial(n: u64, precision: usize) -> Self {
-        assert!(n < 1 << 47);
-        // The logarithm is below 2⁵³ and is rounded three times, so it is right to 2^−(precision + 8).
-        let bits = mpfr_precision(precision + 64);
-        let log = Float::with_val(bits, n + 1).ln_gamma() / Float::with_val(bits, Constant::Log2);
-        let (whole, fraction) = log.trunc_fract(Float::new(bits));
-        let (mid, exponent) = fraction.exp2().to_integer_exp().expect("between 1 and 2");
-        let radius = Magnitude::power_of_two(-(precision as i64));
-        Self::from_parts(mid, exponent.into(), radius, precision).scaled(whole.to_f64() as i64)
+        }
+        power = (0..halvings).fold(power, |power, _| power.square());
+        let power = if reduced.is_negative() { 1 / power } else { power };
+        // e^r − 1 ≤ 2r for r ≤ 1.25.
+        let spread = power.upper_bound() * error.scaled(1 + halvings as i64 - bits as i64);
+        power.widened(spread).into_precision(self.precision)
     }
 }
 
-fn mpfr_precision(bits: usize) -> u32 {
-    u32::try_from(bits).expect("within MPFR's precision")
+/// `e^x` for `x = numerator / 2^point`, which is from 0 to 1/2.
+fn exp_of_fraction(numerator: &Integer, point: usize, precision: usize) -> Ball {
+    let size = Magnitude::power_of_two(bit_length(numerator) as i64 - point as i64);
+    let (mut terms, mut next_term) = (1, size * size);
+    while next_term.bits() > -(precision as i64) {
+        terms += 1;
+        next_term = next_term * size / Magnitude::new(f64::from(terms + 1), 0);
+    }
+    let Terms { sum, factorial, .. } = Terms::between(0, terms, numerator, point);
+    let sum = Ball::new(sum, precision) / Ball::new(factorial, precision);
+    // Each later term is under half the one before.
+    (sum.scaled(-(point as i64) * i64::from(terms)) + 1).widened(next_term.scaled(1))
+}
+
+/// `Σ x^(n − a) · a!/n!` for `a < n ≤ b` is `sum / (factorial · 2^(point · (b − a)))`.
+struct Terms {
+    /// The numerator of x, to the power b − a.
+    power: Integer,
+    /// b!/a!
+    factorial: Integer,
+    sum: Integer,
+}
+
+impl Terms {
+    fn between(a: u32, b: u32, numerator: &Integer, point: usize) -> Self {
+        if b - a == 1 {
+            return Self { power: numerator.clone(), factorial: b.into(), sum: numerator.clone() };
+        }
+        let middle = a.midpoint(b);
+        let [left, right] = [(a, middle), (middle, b)].map(|(a, b)| Self::between(a, b, numerator, point));
+        let shifted = mul(&left.sum, &right.factorial) << (point * (b - middle) as usize);
+        Self {
+            sum: shifted + mul(&left.power, &right.sum),
+            power: mul(&left.power, &right.power),
+            factorial: left.factorial * right.factorial,
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 mod decimal;
 mod exponential;
+mod factorial;
 mod integer;
 mod operators;
 mod product;

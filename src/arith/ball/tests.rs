@@ -5,6 +5,7 @@ use rug::Rational;
 
 use super::*;
 use crate::arith::testing::{config, integer};
+use rug::Float;
 
 impl Ball {
     pub fn radius(&self) -> Magnitude {
@@ -94,6 +95,38 @@ fn exponential_is_accurate() {
     // PARI/GP: exp(-100/3)
     let value = (Ball::new(-100, 200) / 3).exp();
     assert_eq!(value.to_scientific(20).unwrap(), "3.3382377953650061878e-15");
+}
+
+/// Whether `ball` holds MPFR's value, which has many more bits, and is about as narrow as its precision allows.
+fn is_tight_around(ball: &Ball, value: Float, lost_bits: i64) -> bool {
+    let (mid, exponent) = value.to_integer_exp().unwrap();
+    let value = Ball::from_parts(mid, exponent.into(), Magnitude::ZERO, value.prec() as usize);
+    ball.overlaps(&value) && ball.accuracy() >= ball.precision() as i64 - lost_bits
+}
+
+#[test]
+fn exponentials_hold_mpfrs() {
+    let mut random = fastrand::Rng::with_seed(2718);
+    for precision in (0..300).map(|index| 64 + 7 * index).chain([40_000]) {
+        let numerator =
+            Integer::from(random.i64(..)) << random.usize(..precision) | Integer::from(random.u8(..));
+        let shift = random.i64(-40..24) - numerator.significant_bits() as i64;
+        let x = Float::with_val(precision as u32 + 600, &numerator) << shift as i32;
+        let argument = Ball::from_parts(numerator, shift, Magnitude::ZERO, precision);
+        assert!(is_tight_around(&argument.exp(), x.exp(), 4), "{argument:?}");
+    }
+    let vague = Ball::new(0, 100).widened(Magnitude::power_of_two(-1)).exp();
+    assert!([0.5, -0.5].into_iter().all(|x| is_tight_around(&vague, Float::with_val(400, x).exp(), 110)));
+}
+
+#[test]
+fn large_factorials_hold_mpfrs() {
+    for (n, precision) in [(4097, 64), (5000, 3000), (123_456, 200), (40_000_000, 100)] {
+        let value = Float::with_val(precision as u32 + 600, n + 1).gamma();
+        assert!(is_tight_around(&Ball::factorial(n, precision), value, 4), "{n}");
+    }
+    let [last, before] = [1, 2].map(|less| Ball::factorial((1 << 47) - less, 100));
+    assert!(last.accuracy() > 95 && last.overlaps(&(before * ((1 << 47) - 1))));
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 
-use rug::Float;
+use rug::Integer;
 
 use super::complex::{Complex, Twiddles};
 use crate::arith::simd::Simd;
@@ -99,19 +99,22 @@ fn product(a: Root, b: Root) -> Root {
 /// The root of order `2^index` that is nearest to 1, by halving angles.
 static PRIMITIVE: LazyLock<Vec<Root>> = LazyLock::new(|| {
     let mut roots = vec![[ONE, 0], [-ONE, 0]];
-    let (mut cosine, mut sine) = (Float::with_val(128, 0), Float::with_val(128, 1));
+    const POINT: u32 = 2 * FRACTION_BITS;
+    let one = Integer::from(1) << POINT;
+    let (mut cosine, mut sine) = (Integer::new(), one.clone());
     while roots.len() <= LARGEST_LOG_ORDER {
-        let fixed =
-            |part: &Float| (part.clone() << FRACTION_BITS).to_integer().expect("finite").to_i64_wrapping();
-        roots.push([fixed(&cosine), fixed(&sine)]);
-        cosine = ((cosine + 1u32) / 2u32).sqrt();
-        sine = sine / &cosine / 2u32;
+        let rounded = |part: &Integer| ((part.clone() + ONE / 2) >> FRACTION_BITS).to_i64_wrapping();
+        roots.push([rounded(&cosine), rounded(&sine)]);
+        cosine = ((cosine + &one) << (POINT - 1)).sqrt();
+        sine = (sine << (POINT - 1)) / &cosine;
     }
     roots
 });
 
 #[cfg(test)]
 mod tests {
+    use rug::Float;
+
     use super::*;
 
     #[test]

@@ -4,6 +4,12 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::arith::{Ball, Magnitude};
 
+const ORDER_BITS: usize = 20;
+/// So many bits of the rough root are right.
+const START_BITS: usize = 44;
+/// Each product in a power may widen a box by √2.
+const GUARD_BITS: usize = 48;
+
 #[derive(Clone)]
 pub struct Complex {
     pub re: Ball,
@@ -15,6 +21,39 @@ impl Complex {
         Self { re, im: Ball::new(0, 64) }
     }
 
+    /// The point `part / whole` of a turn round the unit circle, by Newton's method on zⁿ = 1.
+    pub fn root_of_unity(part: u64, whole: u64, precision: usize) -> Self {
+        assert!(whole < 1 << ORDER_BITS);
+        // A step doubles the right bits, less those of the order.
+        let shorter =
+            |bits: &usize| (*bits + ORDER_BITS > 2 * START_BITS).then(|| (bits + ORDER_BITS) / 2 + 4);
+        let precisions: Vec<_> = std::iter::successors(Some(precision + 2 * ORDER_BITS), shorter).collect();
+        let defect = |z: &Self| Self::real(Ball::new(1, 64)) - &z.pow(whole);
+        let start = rough_root_of_unity(part, whole)
+            .map(|part| Ball::new((part * 2f64.powi(52)) as i64, 64).scaled(-52));
+        let [re, im] = precisions.into_iter().rev().fold(start.clone(), |parts, bits| {
+            let [re, im] = parts.map(|part| part.into_precision(bits + GUARD_BITS));
+            let z = Self { re, im };
+            let step = &z * &defect(&z);
+            [z.re + step.re / whole as i64, z.im + step.im / whole as i64].map(Ball::midpoint)
+        });
+        let moved = (&re - &start[0]).upper_bound() + (&im - &start[1]).upper_bound();
+        let z = Self { re, im };
+        // Some root lies within n·|f/f′| of any point, and here |z|ⁿ⁻¹ > ½. Only the wanted one is this near.
+        let Self { re, im } = defect(&z);
+        let radius = (re.upper_bound() + im.upper_bound()).scaled(1);
+        assert!((moved + radius).bits() < -(ORDER_BITS as i64) - 8);
+        z.widened(radius)
+    }
+
+    fn pow(&self, power: u64) -> Self {
+        match power {
+            1 => self.clone(),
+            _ if power.is_multiple_of(2) => self.pow(power / 2).square(),
+            _ => &self.pow(power - 1) * self,
+        }
+    }
+
     pub fn times(&self, factor: i64) -> Self {
         Self { re: &self.re * factor, im: &self.im * factor }
     }
@@ -24,7 +63,7 @@ impl Complex {
     }
 
     pub fn square(&self) -> Self {
-        self * self
+        Self { re: self.re.square() - self.im.square(), im: (&self.re * &self.im).scaled(1) }
     }
 
     /// `|self|²`.
@@ -36,6 +75,21 @@ impl Complex {
         let scale = 1 / self.norm();
         Self { re: &self.re * &scale, im: -(&self.im * scale) }
     }
+}
+
+/// The cosine and sine in doubles. Each bit of the fraction adds a turn that is half the one before.
+fn rough_root_of_unity(part: u64, whole: u64) -> [f64; 2] {
+    let mut rest = 2 * (part % whole);
+    let (mut root, mut turn) = ([if rest >= whole { -1.0 } else { 1.0 }, 0.0], [0f64, 1.0]);
+    for _ in 0..f64::MANTISSA_DIGITS {
+        rest = 2 * (rest % whole);
+        if rest >= whole {
+            root = [root[0] * turn[0] - root[1] * turn[1], root[0] * turn[1] + root[1] * turn[0]];
+        }
+        let cosine = ((1.0 + turn[0]) / 2.0).sqrt();
+        turn = [cosine, turn[1] / (2.0 * cosine)];
+    }
+    root
 }
 
 impl Add<&Complex> for Complex {
@@ -61,6 +115,33 @@ impl Mul for &Complex {
         Complex {
             re: &self.re * &other.re - &self.im * &other.im,
             im: &self.re * &other.im + &self.im * &other.re,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Float;
+
+    use super::*;
+
+    #[test]
+    fn roots_of_unity_hold_mpfrs() {
+        for whole in (2..40).chain([1000, 5163, (1 << ORDER_BITS) - 1]) {
+            for (part, precision) in [(0, 64), (1, 65), (whole / 4, 700), (whole / 2, 192), (whole - 1, 5000)]
+            {
+                let (root, turns) =
+                    (Complex::root_of_unity(part, whole, precision), Float::with_val(6000, part));
+                for (ball, value) in
+                    [(root.re, turns.clone().cos_u(whole as u32)), (root.im, turns.sin_u(whole as u32))]
+                {
+                    let value = Ball::new((value << 5800u32).to_integer().unwrap(), 6000).scaled(-5800);
+                    let gap = ball - value.widened(Magnitude::power_of_two(-5799));
+                    assert!(
+                        gap.overlaps(&Ball::new(0, 64)) && gap.upper_bound().bits() < -(precision as i64)
+                    );
+                }
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ pub struct Values {
 pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
     let minus_log_q = pi_root_d / form.a as i64;
     let abs_q = (-minus_log_q.clone()).exp();
-    let [cosine, sine] = Ball::root_of_unity(form.b, 2 * form.a, pi_root_d.precision());
+    let Complex { re: cosine, im: sine } = Complex::root_of_unity(form.b, 2 * form.a, pi_root_d.precision());
     let q = Complex { re: cosine * &abs_q, im: -(sine * &abs_q) };
 
     let [f, derivatives @ ..] = euler_function(&q, abs_q.upper_bound(), pi_root_d.precision());
