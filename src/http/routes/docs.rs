@@ -1,9 +1,12 @@
 //! `GET /openapi.yaml` and `/openapi.json`, and Swagger UI from the binary at `/docs`.
 
-use std::sync::{Arc, LazyLock};
+use std::io::Read;
+use std::sync::LazyLock;
 
 use axum::extract::State;
 use axum::response::Response;
+use flate2::read::DeflateDecoder;
+use utoipa_swagger_ui_vendored::SWAGGER_UI_VENDORED;
 
 use super::{SPEC, not_found, page};
 use crate::http::parameters::{Id, NoParameters};
@@ -35,12 +38,26 @@ pub async fn index() -> Response {
 
 pub async fn asset(Id(name): Id) -> Result<Response, Problem> {
     static FILES: LazyLock<[(&str, Answer); 2]> = LazyLock::new(|| {
-        ["swagger-ui.css", "swagger-ui-bundle.js"].map(|name| {
-            let file = utoipa_swagger_ui::serve(name, Arc::default()).ok().flatten();
-            (name, Answer::new(file.expect("Swagger UI is vendored").bytes.into_owned()))
-        })
+        ["swagger-ui.css", "swagger-ui-bundle.js"].map(|name| (name, Answer::new(swagger_file(name))))
     });
     let (_, file) =
         FILES.iter().find(|(known, _)| *known == name).ok_or_else(|| not_found(&format!("/docs/{name}")))?;
     Ok(reply::revalidated(page::content_type(&name), file.clone()))
+}
+
+/// One file out of Swagger UI's zip archive. The crate that does this at build time compiles thirty others.
+fn swagger_file(name: &str) -> Vec<u8> {
+    let (wanted, mut file) = (format!("/dist/{name}"), Vec::new());
+    let packed = memchr::memmem::find_iter(SWAGGER_UI_VENDORED, b"PK\x03\x04").find_map(|start| {
+        // A local header ends with the lengths of the name and the extra field that follow it.
+        let ([.., name_low, name_high, extra_low, extra_high], rest) =
+            SWAGGER_UI_VENDORED[start..].split_first_chunk::<30>()?;
+        let (path, rest) = rest.split_at_checked(u16::from_le_bytes([*name_low, *name_high]).into())?;
+        rest.get(u16::from_le_bytes([*extra_low, *extra_high]).into()..)
+            .filter(|_| path.ends_with(wanted.as_bytes()))
+    });
+    DeflateDecoder::new(packed.expect("Swagger UI has this file"))
+        .read_to_end(&mut file)
+        .expect("it is deflated");
+    file
 }
