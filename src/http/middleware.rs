@@ -82,7 +82,7 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     let limited = app.limiter.as_ref().zip(limited_client);
     let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
         Err(refusal) => refusal.into_response(),
-        Ok(()) => reuse_or_route(app, routes, coding, request).await,
+        Ok(()) => route(routes, request).await,
     };
     if prefers_async && let Some(accepted) = response.extensions_mut().remove::<Accepted>() {
         response = accepted.into_response();
@@ -93,23 +93,11 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     if matches!(method, Method::GET | Method::HEAD) { preconditions.apply(response) } else { response }
 }
 
-async fn reuse_or_route(app: &App, routes: &Router, coding: Coding, request: Request) -> Response {
-    let key = app.popular.key(&request);
-    if let Some(response) = key.as_ref().and_then(|key| app.popular.get(key, coding)) {
-        app.service.count_cache_hit();
-        return response;
+async fn route(routes: &Router, request: Request) -> Response {
+    match AssertUnwindSafe(routes.clone().call(request)).catch_unwind().await {
+        Ok(Ok(response)) => response,
+        _ => Problem::internal("the request's handler panicked").into_response(),
     }
-    // Boxed, or every request would carry this large future.
-    let routed = Box::pin(async {
-        let Ok(Ok(response)) = AssertUnwindSafe(routes.clone().call(request)).catch_unwind().await else {
-            return Problem::internal("the request's handler panicked").into_response();
-        };
-        match key {
-            Some(key) => app.popular.offer(key, response).await,
-            None => response,
-        }
-    });
-    routed.await
 }
 
 /// The client's id if it is short and plain, since it goes into logs. Otherwise a new one.

@@ -16,7 +16,6 @@ mod links;
 mod middleware;
 mod pace;
 mod parameters;
-mod popular;
 mod preconditions;
 mod problem;
 mod rate_limit;
@@ -68,7 +67,6 @@ struct App {
     settings: Settings,
     cors: cors::Cors,
     limiter: Option<rate_limit::Limiter>,
-    popular: popular::Popular,
     telemetry: telemetry::Telemetry,
     /// The OpenAPI document as YAML and as JSON, once somebody has asked.
     documents: [OnceLock<Answer>; 2],
@@ -83,7 +81,6 @@ impl App {
         Arc::new(Self {
             cors: cors::Cors::new(&settings.cors_origins),
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
-            popular: popular::Popular::new(service.settings.cache_bytes),
             telemetry: telemetry::Telemetry::new(&service, &settings.dropped_log_lines, routes::SPEC.paths()),
             documents: Default::default(),
             event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),

@@ -19,7 +19,7 @@ use crate::service::{Answer, Base, Source};
 /// This many digits are read before the head is sent, so that most failures still get a status.
 const EAGER_DIGITS: u64 = 1 << 17;
 
-pub const DIGIT_SOURCE: HeaderName = HeaderName::from_static("x-digit-source");
+const DIGIT_SOURCE: HeaderName = HeaderName::from_static("x-digit-source");
 pub const ARCHIVE: &str = "archive";
 
 pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {

@@ -141,11 +141,6 @@ impl Service {
         self.shared.metrics.sample(&self.prefix, &self.shared.pool, &self.shared.cache);
     }
 
-    /// For a reply that the caller had kept.
-    pub fn count_cache_hit(&self) {
-        self.shared.cache.hits.inc();
-    }
-
     pub fn cache_figures(&self) -> CacheFigures {
         self.shared.cache.figures()
     }

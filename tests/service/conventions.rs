@@ -192,30 +192,6 @@ fn head_has_the_headers_of_get_with_and_without_gzip() {
 }
 
 #[test]
-fn a_reply_that_is_kept_ready_is_the_same_and_serves_only_its_own_request() {
-    let (server, path) = (Server::start(""), "/pi?digits=300");
-    let variants: [&[(&str, &str)]; 4] = [
-        &[],
-        &[("accept", "text/plain")],
-        &[("accept", "text/plain"), ("range", "bytes=2-5")],
-        &[("accept-encoding", "gzip")],
-    ];
-    let ask = |headers| {
-        let mut reply = server.get_with(path, headers);
-        for varying in ["date", "x-request-id"] {
-            assert!(reply.headers.remove(varying).is_some());
-        }
-        (reply.status, reply.headers, reply.body)
-    };
-    let first = variants.map(ask);
-    assert_eq!(first[1].2, (mpfr_text(300) + "\n").as_bytes());
-    for (headers, expected) in variants.iter().zip(&first).cycle().take(8) {
-        assert!((0..3).all(|_| ask(headers) == *expected), "{headers:?}");
-    }
-    assert_eq!(server.get_with(path, &[("if-none-match", &server.get(path).header("etag"))]).status, 304);
-}
-
-#[test]
 fn every_link_has_the_base_path_and_none_has_it_unasked() {
     for (flags, base) in [("--base-path pi-api/", "/pi-api"), ("", "")] {
         let server = Server::start(&format!("--role serve --warm-digits 0 --wait 0s {flags}"));
