@@ -42,17 +42,8 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
         taken
     }
 
-    /// Hands over these columns of the first `rows` rows, each with its index in the block.
-    #[inline(always)]
-    pub fn for_each_row(&mut self, rows: usize, visit: impl Fn(usize, &mut [V])) {
-        for row in 0..rows.min(RADIX) {
-            let index = row * self.stride + self.first;
-            // SAFETY: the range lies in the block, and no other `Columns` holds these columns.
-            visit(index, unsafe { std::slice::from_raw_parts_mut(self.start.add(index), self.count) });
-        }
-    }
-
     /// Each row's part of these columns, with its index in the block.
+    #[inline(always)]
     pub fn rows(&mut self) -> [(usize, &mut [V]); RADIX] {
         std::array::from_fn(|row| {
             let index = row * self.stride + self.first;

@@ -96,6 +96,25 @@ macro_rules! parameters {
 }
 pub(super) use parameters;
 
+/// As [`parameters`], with those that choose among numbered series in the middle.
+macro_rules! series_parameters {
+    (struct $name:ident { $($before:tt)* } branch, level, { $($after:tt)* }) => {
+        $crate::http::parameters::parameters! {
+            struct $name {
+                $($before)*
+                /// `negative` or `positive`, for a series given by number.
+                #[param(value_type = Option<String>)]
+                branch: Branch,
+                /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+                #[param(value_type = Option<u32>)]
+                level: Level,
+                $($after)*
+            }
+        }
+    };
+}
+pub(super) use series_parameters;
+
 pub fn value<T: FromText>(text: &str) -> Result<Option<T>, String> {
     if T::BLANK_IS_ABSENT && text.trim().is_empty() { Ok(None) } else { T::from_text(text).map(Some) }
 }

@@ -8,7 +8,7 @@ use super::roots::Roots;
 use super::{Format, Report, json_bytes, latex, precision_or_default, script};
 use crate::arith::Control;
 use crate::series::analysis::Precision;
-use crate::series::{Error, Hauptmodul, Polynomials, Series};
+use crate::series::{Error, Polynomials, Series};
 
 #[derive(Debug)]
 pub struct ExactReport {
@@ -75,16 +75,11 @@ impl Report for ExactReport {
     }
 }
 
-fn prose(series: Series, polynomials: &Polynomials, Roots { j, u }: &Roots) -> String {
+fn prose(series: Series, polynomials: &Polynomials, roots: &Roots) -> String {
     let (discriminant, degree, radicand) =
         (polynomials.discriminant, polynomials.degree(), series.radicand());
-    let (z, a) = match u {
-        None => ("z = 1728/j".into(), "b*(1 - t)/6".into()),
-        Some((hauptmodul, u)) => {
-            let (curve, z) = (hauptmodul.j_formula(), Hauptmodul::Z_FORMULA);
-            (format!("u is the root of j = {curve} near {u}\nz = {z}"), hauptmodul.a_formula())
-        }
-    };
+    let (z, a) = roots.z_and_a(|curve, u| format!("u is the root of j = {curve} near {u}"));
+    let j = &roots.j;
     let [h, g] = polynomials.to_strings().map(|coefficients| {
         let rows = coefficients.into_iter().enumerate().rev();
         rows.map(|(power, coefficient)| format!("X^{power:<3} {coefficient}\n")).collect::<String>()

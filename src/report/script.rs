@@ -2,7 +2,7 @@
 
 use super::roots::Roots;
 use crate::series::analysis::Precision;
-use crate::series::{Derivation, Hauptmodul, Polynomials, Series, Step};
+use crate::series::{Derivation, Polynomials, Series, Step};
 
 const GUARD_DIGITS: u64 = 40;
 
@@ -28,19 +28,13 @@ pub fn from_polynomials(
     // Each step of Newton's method doubles the digits.
     let rounds = precision.digits().ilog2() + 1;
     let (size, radicand, j) = (-polynomials.discriminant, series.radicand(), &near.j);
-    let (z, a) = match &near.u {
-        None => ("z = 1728/j".into(), "b*(1 - t)/6".into()),
-        Some((hauptmodul, u)) => {
-            let (curve, z) = (hauptmodul.j_formula(), Hauptmodul::Z_FORMULA);
-            let solving = format!(
-                "u = 'x; F = {curve};\n\
-                 u = {u};\n\
-                 for(i = 1, {rounds}, u -= (subst(F, 'x, u) - j) / subst(F', 'x, u));\n\
-                 z = {z}"
-            );
-            (solving, hauptmodul.a_formula())
-        }
-    };
+    let (z, a) = near.z_and_a(|curve, u| {
+        format!(
+            "u = 'x; F = {curve};\n\
+             u = {u};\n\
+             for(i = 1, {rounds}, u -= (subst(F, 'x, u) - j) / subst(F', 'x, u));"
+        )
+    });
     let steps = format!(
         "H = Polrev([{h}]);\n\
          G = Polrev([{g}]);\n\

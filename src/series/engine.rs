@@ -29,7 +29,12 @@ pub struct Request {
     pub witness: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
+#[cfg_attr(test, derive(PartialEq))]
+#[cfg_attr(
+    not(any(test, feature = "server")),
+    expect(dead_code, reason = "only the server reports on a run")
+)]
 pub struct Run {
     /// The whole digit and then the fraction, in ASCII with no point.
     pub digits: Vec<u8>,

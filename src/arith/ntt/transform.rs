@@ -132,11 +132,9 @@ impl<L: Lanes> Transform<L> {
                 let is_half = source.ends_before(columns.block_length() * L::WIDTH / 2);
                 while columns.count() > 0 {
                     let mut tile = columns.take(TILE);
-                    tile.for_each_row(
-                        if is_half { 4 } else { 8 },
-                        #[inline(always)]
-                        |first, out| source.pack(lanes, field, &table.chunk_weights, first, out),
-                    );
+                    for (first, out) in tile.rows().into_iter().take(if is_half { 4 } else { 8 }) {
+                        source.pack(lanes, field, &table.chunk_weights, first, out);
+                    }
                     if is_half {
                         pass_from_half(lanes, field, table, tile, ahead);
                     } else {

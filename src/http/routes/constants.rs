@@ -5,7 +5,7 @@ use axum::response::Response;
 
 use super::series::{SeriesId, answer};
 use crate::http::format::Accept;
-use crate::http::parameters::{Id, parameters};
+use crate::http::parameters::{Id, series_parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::report::{Choice, Report};
@@ -13,17 +13,12 @@ use crate::report::{Choice, Report};
 use crate::report::constants::{Constants, ConstantsReport};
 use crate::series::{Branch, Derivation, Level};
 
-parameters! {
+series_parameters! {
     struct ConstantsQuery {
         /// Significant digits, up to 100,000.
         #[param(default = 50)]
         precision: u64,
-        /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>)]
-        branch: Branch,
-        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>)]
-        level: Level,
+    } branch, level, {
         /// `modular` takes that route even where radicals are known, as a check on them.
         #[param(value_type = Option<String>)]
         derivation: Derivation,

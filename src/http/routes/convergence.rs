@@ -5,14 +5,14 @@ use axum::response::Response;
 
 use super::series::{SeriesId, answer};
 use crate::http::format::Accept;
-use crate::http::parameters::{Id, parameters};
+use crate::http::parameters::{Id, series_parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::report::convergence::{Comparison, Convergence, ConvergenceReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};
 
-parameters! {
+series_parameters! {
     struct ConvergenceQuery {
         /// How many partial sums: up to 1,000, and fewer above 700 digits a term.
         #[param(default = 10)]
@@ -20,19 +20,14 @@ parameters! {
         /// Also find `terms_needed` for this many correct digits, up to 10⁹.
         #[param(example = 1_000_000)]
         digits: u64,
-        /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>)]
-        branch: Branch,
-        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>)]
-        level: Level,
+    } branch, level, {
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]
         format: String,
     }
 }
 
-parameters! {
+series_parameters! {
     struct ComparisonQuery {
         /// Up to eight names or numbers, with commas between. By default, every named series.
         #[param(example = "chudnovsky,campbell")]
@@ -42,12 +37,7 @@ parameters! {
         terms: u64,
         /// Also find each one's `terms_needed` for this many correct digits, up to 10⁹.
         digits: u64,
-        /// `negative` or `positive`, for the series given by number.
-        #[param(value_type = Option<String>)]
-        branch: Branch,
-        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>)]
-        level: Level,
+    } branch, level, {
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]
         format: String,

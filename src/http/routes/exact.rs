@@ -5,21 +5,15 @@ use axum::response::Response;
 
 use super::series::{SeriesId, answer};
 use crate::http::format::Accept;
-use crate::http::parameters::{Id, parameters};
+use crate::http::parameters::{Id, series_parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::report::exact::{ExactForm, ExactReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};
 
-parameters! {
-    struct ExactQuery {
-        /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>)]
-        branch: Branch,
-        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>)]
-        level: Level,
+series_parameters! {
+    struct ExactQuery {} branch, level, {
         /// `json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.
         #[param(example = "json")]
         format: String,

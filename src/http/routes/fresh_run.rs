@@ -6,14 +6,14 @@ use axum::response::Response;
 use super::series::SeriesId;
 use crate::arith::Radix;
 use crate::http::format::Accept;
-use crate::http::parameters::{Id, parameters};
+use crate::http::parameters::{Id, series_parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::report::Choice;
 use crate::report::run::{self, FreshRun};
 use crate::series::{Branch, Level};
 
-parameters! {
+series_parameters! {
     struct RunQuery {
         /// Digits after the point, up to the on-demand limit and the series' own.
         #[param(default = 100, example = 1000)]
@@ -21,12 +21,7 @@ parameters! {
         /// 10 or 16.
         #[param(value_type = Option<u32>, default = 10, example = 10)]
         radix: Radix,
-        /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>)]
-        branch: Branch,
-        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>)]
-        level: Level,
+    } branch, level, {
         /// `json`, or `text` for the digits alone.
         #[param(example = "json")]
         format: String,

@@ -5,14 +5,14 @@ use axum::response::Response;
 
 use super::series::{SeriesId, answer};
 use crate::http::format::Accept;
-use crate::http::parameters::{Id, parameters};
+use crate::http::parameters::{Id, series_parameters};
 use crate::http::problem::Problem;
 use crate::http::{Shared, reply};
 use crate::report::terms::{Terms, TermsReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};
 
-parameters! {
+series_parameters! {
     struct TermsQuery {
         /// The first n, up to 10,000.
         #[param(default = 0)]
@@ -23,12 +23,7 @@ parameters! {
         /// Significant digits of each value, up to 100,000.
         #[param(default = 50)]
         precision: u64,
-        /// `negative` or `positive`, for a series given by number.
-        #[param(value_type = Option<String>)]
-        branch: Branch,
-        /// 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
-        #[param(value_type = Option<u32>)]
-        level: Level,
+    } branch, level, {
         /// `json` or `csv`.
         #[param(example = "json")]
         format: String,
