@@ -4,12 +4,12 @@ use axum::extract::FromRequestParts;
 use axum::http::{HeaderName, HeaderValue, Request};
 use futures_util::FutureExt;
 
-use super::byte_range::RangeRequest;
-use super::coding::Coding;
-use super::format::{Accept, Format};
-use super::job::prefers_async;
-use super::parameters::parameters;
-use super::{host, rate_limit};
+use crate::http::extract::byte_range::RangeRequest;
+use crate::http::extract::format::{Accept, Format};
+use crate::http::extract::parameters::parameters;
+use crate::http::middleware::compression::Coding;
+use crate::http::middleware::{host, rate_limit};
+use crate::http::response::job::prefers_async;
 use crate::service::Base;
 
 parameters! {

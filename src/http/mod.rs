@@ -1,33 +1,14 @@
-//! The HTTP interface: parse, call the service, format.
+//! The HTTP interface. A request passes through `server`, `middleware`, `extract`, `routes` and `response`.
 
-mod admin;
-mod body;
-mod byte_range;
-mod coding;
-mod connection;
-mod cors;
-mod format;
+mod extract;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
-mod host;
-mod job;
-mod linger;
-mod links;
 mod middleware;
-mod pace;
-mod parameters;
-mod preconditions;
-mod problem;
-mod rate_limit;
-mod reply;
+mod response;
 mod routes;
 mod server;
-mod socket;
-mod spec;
-mod telemetry;
 #[cfg(test)]
 mod tests;
-mod weights;
 
 use std::num::NonZeroU32;
 use std::sync::{Arc, OnceLock};
@@ -38,9 +19,10 @@ use tokio::sync::Semaphore;
 
 #[cfg(any(test, fuzzing))]
 pub use self::fuzzing::read_request;
-pub use self::links::BasePath;
+pub use self::middleware::telemetry::DroppedLines;
+use self::middleware::{cors, rate_limit, telemetry};
+pub use self::response::links::BasePath;
 pub use self::server::serve;
-pub use self::telemetry::DroppedLines;
 use crate::service::{Answer, Service};
 
 /// Each open event stream polls the store.

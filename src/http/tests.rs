@@ -8,6 +8,7 @@ use axum::http::{Request, StatusCode, header};
 use axum::routing::get;
 use serde_json::Value;
 
+use super::response::problem;
 use super::*;
 use crate::service::{self, Role};
 

@@ -9,10 +9,10 @@ use tokio::sync::mpsc::{self, Sender};
 use utoipa::ToSchema;
 
 use crate::http::Shared;
-use crate::http::body::Upload;
-use crate::http::parameters::parameters;
-use crate::http::preconditions::{Current, Preconditions};
-use crate::http::problem::Problem;
+use crate::http::extract::body::Upload;
+use crate::http::extract::parameters::parameters;
+use crate::http::middleware::preconditions::{Current, Preconditions};
+use crate::http::response::problem::Problem;
 use crate::service::{Base, Deadline, checker};
 use crate::text::digit_file::{self, Hints};
 

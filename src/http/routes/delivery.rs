@@ -7,9 +7,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::arith::Radix;
-use crate::http::format::Format;
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::format::Format;
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::service::{Base, Deadline};
 
 const MOST_DIGITS: u64 = 1_000_000;

@@ -9,9 +9,10 @@ use flate2::read::DeflateDecoder;
 use utoipa_swagger_ui_vendored::SWAGGER_UI_VENDORED;
 
 use super::{SPEC, not_found, page};
-use crate::http::parameters::{Id, NoParameters};
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::parameters::{Id, NoParameters};
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::service::Answer;
 
 /// Read this document

@@ -5,10 +5,11 @@ use axum::response::Response;
 
 use super::series::SeriesId;
 use crate::arith::Radix;
-use crate::http::format::Accept;
-use crate::http::parameters::{Id, series_parameters};
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::format::Accept;
+use crate::http::extract::parameters::{Id, series_parameters};
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::report::Choice;
 use crate::report::run::{self, FreshRun};
 use crate::series::{Branch, Level};

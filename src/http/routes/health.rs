@@ -6,9 +6,10 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::parameters::NoParameters;
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::parameters::NoParameters;
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({"status": "ok"}))]

@@ -14,13 +14,15 @@ use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::arith::Radix;
-use crate::http::admin::Admin;
-use crate::http::body::Upload;
-use crate::http::job::{Accepted, JobView};
-use crate::http::parameters::{FromText, Id, NoParameters, unknown};
-use crate::http::preconditions::{Current, Preconditions};
-use crate::http::problem::Problem;
-use crate::http::{Shared, links, weights};
+use crate::http::Shared;
+use crate::http::extract::admin::Admin;
+use crate::http::extract::body::Upload;
+use crate::http::extract::parameters::{FromText, Id, NoParameters, unknown};
+use crate::http::extract::quality_values;
+use crate::http::middleware::preconditions::{Current, Preconditions};
+use crate::http::response::job::{Accepted, JobView};
+use crate::http::response::links;
+use crate::http::response::problem::Problem;
 use crate::text::quoted;
 
 const MOST_ORDER_BYTES: u64 = 4096;
@@ -141,7 +143,7 @@ pub async fn follow_job(
         return Ok(StatusCode::NO_CONTENT.into_response());
     }
     // Scripts that read the stream with a plain HTTP client expect only `data` lines.
-    let takes_ids = weights::parse(&weights::joined(&headers, header::ACCEPT))
+    let takes_ids = quality_values::parse(&quality_values::joined(&headers, header::ACCEPT))
         .any(|(media, _)| media.eq_ignore_ascii_case("text/event-stream"));
     let place = Arc::clone(&app.event_streams).try_acquire_owned();
     let place = place.map_err(|_| {

@@ -10,6 +10,7 @@ mod fresh_run;
 mod health;
 mod jobs;
 mod not_found;
+mod openapi;
 mod page;
 mod pi;
 mod records;
@@ -27,9 +28,9 @@ use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use self::openapi::Spec;
 use super::Shared;
-use super::problem::Problem;
-use super::spec::Spec;
+use crate::http::response::problem::Problem;
 use crate::text::quoted;
 
 pub static SPEC: LazyLock<Spec> = LazyLock::new(|| Spec::new(documented().into_openapi()));

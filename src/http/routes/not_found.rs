@@ -2,8 +2,8 @@
 
 use axum::http::StatusCode;
 
-use crate::http::links;
-use crate::http::problem::Problem;
+use crate::http::response::links;
+use crate::http::response::problem::Problem;
 use crate::series::Series;
 use crate::text::guess::{Synonyms, guess};
 use crate::text::{parse_count, quoted};

@@ -4,9 +4,9 @@ use axum::http::{HeaderValue, header};
 use axum::response::Response;
 
 use super::not_found;
-use crate::http::parameters::Id;
-use crate::http::problem::Problem;
-use crate::http::reply;
+use crate::http::extract::parameters::Id;
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::service::Answer;
 
 /// Only our own scripts run, and nothing is loaded from elsewhere. Swagger UI needs inline styles.

@@ -7,12 +7,13 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::byte_range::RangeRequest;
-use crate::http::format::{Accept, Format};
-use crate::http::job::JobView;
-use crate::http::parameters::{NonBlank, parameters};
-use crate::http::problem::{Details, Problem};
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::byte_range::RangeRequest;
+use crate::http::extract::format::{Accept, Format};
+use crate::http::extract::parameters::{NonBlank, parameters};
+use crate::http::response::job::JobView;
+use crate::http::response::problem::{Details, Problem};
+use crate::http::response::reply;
 use crate::service::{Base, Deadline, Source};
 
 parameters! {

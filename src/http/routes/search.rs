@@ -7,10 +7,11 @@ use utoipa::openapi::{ObjectBuilder, OneOfBuilder, Type};
 use utoipa::{PartialSchema, ToSchema};
 
 use crate::arith::Radix;
-use crate::http::format::Format;
-use crate::http::parameters::parameters;
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::format::Format;
+use crate::http::extract::parameters::parameters;
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::service::search::{self, Pattern, Query, Within};
 use crate::service::{Answer, Deadline};
 

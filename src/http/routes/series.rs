@@ -6,10 +6,11 @@ use axum::response::Response;
 use utoipa::IntoParams;
 
 use crate::arith::Control;
-use crate::http::format::Format;
-use crate::http::parameters::NoParameters;
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::format::Format;
+use crate::http::extract::parameters::NoParameters;
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::report::Report;
 use crate::report::list::{ListReport, SeriesList};
 use crate::service::Answer;

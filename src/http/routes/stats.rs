@@ -6,10 +6,11 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::arith::Radix;
-use crate::http::format::Format;
-use crate::http::parameters::{NonBlank, parameters};
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::format::Format;
+use crate::http::extract::parameters::{NonBlank, parameters};
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::service::{Answer, Deadline};
 
 parameters! {

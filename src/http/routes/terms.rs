@@ -4,10 +4,11 @@ use axum::extract::State;
 use axum::response::Response;
 
 use super::series::{SeriesId, answer};
-use crate::http::format::Accept;
-use crate::http::parameters::{Id, series_parameters};
-use crate::http::problem::Problem;
-use crate::http::{Shared, reply};
+use crate::http::Shared;
+use crate::http::extract::format::Accept;
+use crate::http::extract::parameters::{Id, series_parameters};
+use crate::http::response::problem::Problem;
+use crate::http::response::reply;
 use crate::report::terms::{Terms, TermsReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};

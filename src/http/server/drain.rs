@@ -13,8 +13,8 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::Instant;
 
-use super::Settings;
-use super::pace::Pace;
+use crate::http::Settings;
+use crate::http::extract::min_data_rate::MinDataRate;
 
 /// Whether some of the latest request's body has not been read.
 #[derive(Clone, Default)]
@@ -60,12 +60,12 @@ impl HttpBody for Watched {
 /// gets one timeout, so that it can learn as much.
 pub async fn discard_input(stream: &mut TcpStream, settings: &Settings) {
     stream.shutdown().await.ok();
-    let (began, mut pace) = (Instant::now(), Pace::new(settings.client_timeout));
+    let (began, mut rate) = (Instant::now(), MinDataRate::new(settings.client_timeout));
     let (mut buffer, mut discarded) = (vec![0; 64 << 10], 0);
     while (discarded <= settings.max_body_bytes || began.elapsed() < settings.client_timeout)
-        && let Ok(Ok(bytes @ 1..)) = pace.wait(stream.read(&mut buffer)).await
+        && let Ok(Ok(bytes @ 1..)) = rate.wait(stream.read(&mut buffer)).await
     {
-        pace.earn(bytes);
+        rate.earn(bytes);
         discarded += bytes as u64;
     }
 }

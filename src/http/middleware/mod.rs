@@ -1,5 +1,12 @@
 //! What happens to every request: its id, CORS, the rate limit, panics, compression, preconditions and the log.
 
+pub mod compression;
+pub mod cors;
+pub mod host;
+pub mod preconditions;
+pub mod rate_limit;
+pub mod telemetry;
+
 use std::convert::Infallible;
 use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
@@ -12,11 +19,11 @@ use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use tower::{Layer, Service};
 
-use super::coding::Coding;
-use super::job::{Accepted, prefers_async};
-use super::preconditions::Preconditions;
-use super::problem::{Cause, Problem};
-use super::{App, cors, host, rate_limit};
+use self::compression::Coding;
+use self::preconditions::Preconditions;
+use super::App;
+use crate::http::response::job::{Accepted, prefers_async};
+use crate::http::response::problem::{Cause, Problem};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 

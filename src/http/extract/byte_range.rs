@@ -7,9 +7,9 @@ use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::Response;
 
-use super::preconditions::{Current, Preconditions};
-use super::problem::Problem;
-use super::weights;
+use super::quality_values;
+use crate::http::middleware::preconditions::{Current, Preconditions};
+use crate::http::response::problem::Problem;
 
 /// A `GET`'s `Range`, if it has one, with the conditions on it.
 pub struct RangeRequest(Option<Asked>);
@@ -25,8 +25,8 @@ impl<S: Sync> FromRequestParts<S> for RangeRequest {
 
     async fn from_request_parts(Parts { method, headers, .. }: &mut Parts, _: &S) -> Result<Self, Problem> {
         Ok(Self((*method == Method::GET && headers.contains_key(header::RANGE)).then(|| Asked {
-            range: weights::joined(headers, header::RANGE).into(),
-            if_range: weights::joined(headers, header::IF_RANGE).into(),
+            range: quality_values::joined(headers, header::RANGE).into(),
+            if_range: quality_values::joined(headers, header::IF_RANGE).into(),
             preconditions: Preconditions::of(headers),
         })))
     }

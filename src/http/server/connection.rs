@@ -11,9 +11,10 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep};
 
-use super::linger::{self, Unread};
+use super::drain;
+use super::drain::Unread;
 use super::socket::{SharedStage, Socket, Stage};
-use super::{App, Shared, middleware};
+use crate::http::{App, Shared, middleware};
 
 /// The most bytes in a request's head, and the most that are buffered for a reply.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -26,7 +27,7 @@ pub async fn serve_connection(app: Shared, routes: Router, mut stream: TcpStream
     }
     // hyper itself refuses a head that it cannot parse, and a body may follow that too.
     if unread.remains() || result.is_err_and(|error| error.is_parse()) {
-        linger::discard_input(&mut stream, &app.settings).await;
+        drain::discard_input(&mut stream, &app.settings).await;
     }
 }
 

@@ -1,12 +1,16 @@
 //! Accepts connections, up to a limit. `axum::serve` has neither timeouts nor a drain.
 
+mod connection;
+mod drain;
+mod socket;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::net::TcpListener;
 use tokio_util::task::TaskTracker;
 
-use super::connection::serve_connection;
+use self::connection::serve_connection;
 use super::{App, Settings, routes};
 use crate::service::Service;
 

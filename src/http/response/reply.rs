@@ -10,9 +10,9 @@ use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::Serialize;
 
-use super::coding::MostlyDigits;
-use super::format::Format;
 use super::problem::Problem;
+use crate::http::extract::format::Format;
+use crate::http::middleware::compression::MostlyDigits;
 pub use crate::report::json_bytes;
 use crate::service::{Answer, Base, Source};
 

@@ -12,8 +12,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use futures_util::{Stream, StreamExt, stream};
 
-use super::weights;
 use crate::arith::Radix;
+use crate::http::extract::quality_values;
 
 const LEAST_COMPRESSED_BYTES: u64 = 256;
 /// Other connections get a turn after this much input.
@@ -31,14 +31,14 @@ pub enum Coding {
 
 impl Coding {
     pub fn preferred(headers: &HeaderMap) -> Self {
-        Self::parse(&weights::joined(headers, header::ACCEPT_ENCODING))
+        Self::parse(&quality_values::joined(headers, header::ACCEPT_ENCODING))
     }
 
     /// A client that accepts neither gets identity, as RFC 9110 allows. A 406 would hide what was done.
     fn parse(accept_encoding: &str) -> Self {
         const NAMES: [&str; 4] = ["gzip", "x-gzip", "identity", "*"];
         let mut named = [None; 4];
-        for (coding, weight) in weights::parse(accept_encoding) {
+        for (coding, weight) in quality_values::parse(accept_encoding) {
             if let Some(index) = NAMES.iter().position(|name| coding.eq_ignore_ascii_case(name)) {
                 named[index].get_or_insert(weight);
             }

@@ -4,8 +4,8 @@ use axum::extract::FromRequestParts;
 use axum::http::header;
 use axum::http::request::Parts;
 
-use super::problem::Problem;
-use super::weights;
+use super::quality_values;
+use crate::http::response::problem::Problem;
 pub use crate::report::Format;
 
 pub struct Accept(String);
@@ -14,7 +14,7 @@ impl<S: Sync> FromRequestParts<S> for Accept {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
-        Ok(Self(weights::joined(&parts.headers, header::ACCEPT).into()))
+        Ok(Self(quality_values::joined(&parts.headers, header::ACCEPT).into()))
     }
 }
 
@@ -39,7 +39,7 @@ impl Accept {
 /// The quality of the most specific range that covers `format`, and how specific that is.
 fn liking(accept: &str, format: Format) -> Option<(u32, usize)> {
     let media = format.content_type().split(';').next()?;
-    let ranges = weights::parse(accept).filter_map(|(pattern, quality)| {
+    let ranges = quality_values::parse(accept).filter_map(|(pattern, quality)| {
         let stem = pattern.trim_end_matches("*/*").trim_end_matches('*');
         let covers = if stem.len() < pattern.len() { media.get(..stem.len())? } else { media };
         covers.eq_ignore_ascii_case(stem).then(|| (2 - pattern.matches('*').count().min(2), quality))

@@ -1,4 +1,4 @@
-//! Reads a request's body in pieces, within limits on its size and its pace.
+//! Reads a request's body in pieces, within limits on its size and its rate.
 
 use std::time::Duration;
 
@@ -7,14 +7,14 @@ use axum::http::StatusCode;
 use bytes::Bytes;
 use futures_util::StreamExt;
 
-use super::pace::Pace;
-use super::problem::Problem;
+use super::min_data_rate::MinDataRate;
+use crate::http::response::problem::Problem;
 
 pub struct Upload {
     pieces: BodyDataStream,
     limit: u64,
     received: u64,
-    pace: Pace,
+    rate: MinDataRate,
 }
 
 impl Upload {
@@ -22,18 +22,23 @@ impl Upload {
         if body.size_hint().lower() > limit {
             return Err(too_large(limit));
         }
-        Ok(Self { pieces: body.into_data_stream(), limit, received: 0, pace: Pace::new(longest_pause) })
+        Ok(Self {
+            pieces: body.into_data_stream(),
+            limit,
+            received: 0,
+            rate: MinDataRate::new(longest_pause),
+        })
     }
 
     pub async fn next(&mut self) -> Result<Option<Bytes>, Problem> {
         let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body stalled or came too slowly");
         let broken = |_| Problem::malformed("the body was cut short or badly framed");
         let Some(piece) =
-            self.pace.wait(self.pieces.next()).await.map_err(stalled)?.transpose().map_err(broken)?
+            self.rate.wait(self.pieces.next()).await.map_err(stalled)?.transpose().map_err(broken)?
         else {
             return Ok(None);
         };
-        self.pace.earn(piece.len());
+        self.rate.earn(piece.len());
         self.received += piece.len() as u64;
         if self.received > self.limit { Err(too_large(self.limit)) } else { Ok(Some(piece)) }
     }

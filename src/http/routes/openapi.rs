@@ -4,8 +4,9 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder, Server};
 use yaml_serde::Value;
 
-use super::links::BasePath;
-use super::problem::{self, Details};
+use crate::http::response::links::BasePath;
+use crate::http::response::problem;
+use crate::http::response::problem::Details;
 
 #[derive(utoipa::OpenApi)]
 #[openapi(

@@ -3,7 +3,7 @@
 
 use axum::http::{HeaderMap, Version, header};
 
-use super::problem::Problem;
+use crate::http::response::problem::Problem;
 
 pub fn check(version: Version, headers: &HeaderMap) -> Result<(), Problem> {
     let mut hosts = headers.get_all(header::HOST).into_iter();

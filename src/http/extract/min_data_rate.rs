@@ -1,4 +1,4 @@
-//! The pace that the sender of a body must keep.
+//! The least rate that the sender of a body must keep.
 
 use std::time::Duration;
 
@@ -8,12 +8,12 @@ use tokio::time::{Instant, timeout};
 /// A sender earns a second of waiting for each this many bytes, so a trickle still runs out.
 const SLOWEST_BYTES_A_SECOND: f64 = 4096.0;
 
-pub struct Pace {
+pub struct MinDataRate {
     longest_pause: Duration,
     credit: Duration,
 }
 
-impl Pace {
+impl MinDataRate {
     pub fn new(longest_pause: Duration) -> Self {
         Self { longest_pause, credit: longest_pause }
     }

@@ -9,8 +9,8 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
-use super::problem::Problem;
-use super::weights;
+use crate::http::extract::quality_values;
+use crate::http::response::problem::Problem;
 
 pub struct Preconditions {
     if_match: Option<String>,
@@ -27,7 +27,7 @@ pub enum Current<'a> {
 
 impl Preconditions {
     pub fn of(headers: &HeaderMap) -> Self {
-        let list = |name| weights::joined(headers, name).into_owned();
+        let list = |name| quality_values::joined(headers, name).into_owned();
         Self {
             if_match: headers.contains_key(header::IF_MATCH).then(|| list(header::IF_MATCH)),
             if_none_match: list(header::IF_NONE_MATCH),

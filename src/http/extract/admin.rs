@@ -6,8 +6,8 @@ use axum::http::{StatusCode, header};
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
-use super::Shared;
-use super::problem::Problem;
+use crate::http::Shared;
+use crate::http::response::problem::Problem;
 
 /// Proof that the request carries the admin token.
 pub struct Admin;

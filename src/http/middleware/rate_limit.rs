@@ -9,7 +9,7 @@ use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota};
 use ipnet::IpNet;
 
-use super::problem::Problem;
+use crate::http::response::problem::Problem;
 
 /// Idle clients are forgotten once in this many requests.
 const SWEEP_EVERY: u32 = 1 << 14;

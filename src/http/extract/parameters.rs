@@ -3,10 +3,10 @@
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
-use super::Shared;
-use super::job::prefers_async;
-use super::problem::Problem;
 use crate::arith::Radix;
+use crate::http::Shared;
+use crate::http::response::job::prefers_async;
+use crate::http::response::problem::Problem;
 use crate::series::{Branch, Derivation, Level};
 use crate::service::search::Within;
 use crate::service::{Base, Deadline};
@@ -78,13 +78,13 @@ macro_rules! parameters {
         }
 
         impl<S: Sync> axum::extract::FromRequestParts<S> for $name {
-            type Rejection = $crate::http::problem::Problem;
+            type Rejection = $crate::http::response::problem::Problem;
 
             async fn from_request_parts(parts: &mut axum::http::request::Parts, _: &S) -> Result<Self, Self::Rejection> {
                 let mut query = Self::default();
-                $crate::http::parameters::each_pair(parts, &[$(stringify!($field)),*], |name, value| {
+                $crate::http::extract::parameters::each_pair(parts, &[$(stringify!($field)),*], |name, value| {
                     match name {
-                        $(stringify!($field) => query.$field = $crate::http::parameters::value(value)?,)*
+                        $(stringify!($field) => query.$field = $crate::http::extract::parameters::value(value)?,)*
                         _ => unreachable!("only known names are passed"),
                     }
                     Ok(())
@@ -94,12 +94,12 @@ macro_rules! parameters {
         }
     };
 }
-pub(super) use parameters;
+pub(in crate::http) use parameters;
 
 /// As [`parameters`], with those that choose among numbered series in the middle.
 macro_rules! series_parameters {
     (struct $name:ident { $($before:tt)* } branch, level, { $($after:tt)* }) => {
-        $crate::http::parameters::parameters! {
+        $crate::http::extract::parameters::parameters! {
             struct $name {
                 $($before)*
                 /// `negative` or `positive`, for a series given by number.
@@ -113,7 +113,7 @@ macro_rules! series_parameters {
         }
     };
 }
-pub(super) use series_parameters;
+pub(in crate::http) use series_parameters;
 
 pub fn value<T: FromText>(text: &str) -> Result<Option<T>, String> {
     if T::BLANK_IS_ABSENT && text.trim().is_empty() { Ok(None) } else { T::from_text(text).map(Some) }

@@ -1,0 +1,6 @@
+//! What routes answer with.
+
+pub mod job;
+pub mod links;
+pub mod problem;
+pub mod reply;
