@@ -7,55 +7,36 @@
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("piserve reads limbs as bytes, which needs a 64-bit little-endian target");
 
-mod ball;
-mod buffer;
-mod columns;
 mod control;
-pub(crate) mod extraction;
-mod fft;
-mod fixed;
-#[cfg(feature = "server")]
-mod gmp_memory;
-pub(crate) mod horner;
-mod kernel;
-mod limbs;
-mod linear;
-mod magnitude;
-mod newton;
-mod ntt;
-mod pages;
-mod paging;
-mod pieces;
+mod cpu;
+pub(crate) mod integer;
+mod memory;
 mod product;
-pub(crate) mod radix;
-mod residue;
-mod simd;
+pub(crate) mod real;
 #[cfg(test)]
 pub(crate) mod testing;
-mod threads;
-mod transform;
 
-pub(crate) use ball::{Ball, Multiplier};
 pub use control::{Cancelled, Control};
-pub(crate) use fixed::{Checksummed, Fixed};
 #[cfg(feature = "server")]
-pub(crate) use gmp_memory::serve_gmp;
+pub(crate) use cpu::kernel::Kernel;
+pub(crate) use cpu::threads::both;
+pub(crate) use integer::limbs::{bit_length, keep_signed_low_bits, low_bits};
+pub(crate) use integer::linear::{Shifted, sum};
 #[cfg(feature = "server")]
-pub(crate) use kernel::Kernel;
-pub(crate) use limbs::{bit_length, keep_signed_low_bits, low_bits};
-pub(crate) use linear::{Shifted, sum};
-pub(crate) use magnitude::Magnitude;
+pub(crate) use memory::gmp_allocator::serve_gmp;
 pub(crate) use product::Factor;
 pub use product::mul;
-pub use radix::Radix;
-pub(crate) use threads::both;
+pub(crate) use real::ball::{Ball, Multiplier};
+pub(crate) use real::fixed::{Checksummed, Fixed};
+pub(crate) use real::magnitude::Magnitude;
+pub use real::radix::Radix;
 
 /// Hands the buffers and tables that [`mul`] keeps for its next call back to the system.
 ///
 /// It is safe at any time, even while other threads compute.
 pub fn release_memory() {
-    fft::release_tables();
-    ntt::release_tables();
-    pages::release_spares(usize::MAX);
-    pages::trim_heap();
+    product::fft::release_tables();
+    product::ntt::release_tables();
+    memory::pages::release_spares(usize::MAX);
+    memory::pages::trim_heap();
 }

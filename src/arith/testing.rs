@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use rug::Integer;
 use rug::integer::Order;
 
-use super::limbs::low_bits;
+use crate::arith::integer::limbs::low_bits;
 
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {

@@ -11,7 +11,8 @@ use super::exact::Polynomials;
 use super::identity::Series;
 use super::sum;
 use super::witness;
-use crate::arith::{Checksummed, Control, Fixed, Radix, radix};
+use crate::arith::real::radix;
+use crate::arith::{Checksummed, Control, Fixed, Radix};
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
 /// for each rung of the ladder.

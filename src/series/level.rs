@@ -4,7 +4,7 @@ use rug::ops::Pow;
 use rug::{Integer, Rational};
 
 use super::branch::Branch;
-use crate::arith::horner::Ratio;
+use crate::arith::integer::horner::Ratio;
 
 /// The level N of a series, which fixes its coefficients c(n).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -12,7 +12,8 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use super::powers::Powers;
-use crate::arith::horner::{self, Addend, LANES, Ratio, Stage};
+use crate::arith::integer::horner;
+use crate::arith::integer::horner::{Addend, LANES, Ratio, Stage};
 use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
 use crate::series::coefficients::Coefficients;
 use crate::series::level::Level;

@@ -1,0 +1,5 @@
+//! The processor's vectors and threads.
+
+pub mod kernel;
+pub mod simd;
+pub mod threads;

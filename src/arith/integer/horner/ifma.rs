@@ -1,0 +1,61 @@
+//! The pass on AVX-512 IFMA: the steps of [`super::stage::run`], eight lanes at once.
+
+use std::arch::x86_64::*;
+
+use super::stage::{Addends, Digits, Divider};
+use super::{DIGIT_BITS, TILE};
+use crate::arith::cpu::kernel::Kernel;
+use crate::arith::cpu::simd;
+
+/// Each remainder waits on its last value, so several stages share the loop to fill the time.
+const TOGETHER: usize = 4;
+
+pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
+    assert!(Kernel::Ifma.is_available());
+    let (groups, rest) = dividers.as_chunks_mut::<TOGETHER>();
+    let (group_addends, rest_addends) = addends.as_chunks::<TOGETHER>();
+    for (dividers, addends) in groups.iter_mut().zip(group_addends) {
+        // SAFETY: the instructions were checked above.
+        unsafe { stages(dividers, addends, weights, tile) };
+    }
+    for (divider, addends) in rest.iter_mut().zip(rest_addends) {
+        // SAFETY: as above.
+        unsafe { stages(std::array::from_mut(divider), &[*addends], weights, tile) };
+    }
+}
+
+/// The multiplies ignore the top 12 bits of their operands, so remainders need no mask.
+#[target_feature(enable = "avx512f,avx512ifma")]
+fn stages<const COUNT: usize>(
+    dividers: &mut [Divider; COUNT],
+    addends: &[Addends; COUNT],
+    weights: &Digits,
+    tile: &mut [Digits],
+) {
+    let load = |digits: Digits| -> __m512i { bytemuck::cast(digits.0) };
+    let addends = addends.map(|both| both.map(|digits| &digits[..tile.len()]));
+    let constants = *dividers;
+    let mut remainders = constants.map(|divider| load(divider.remainder));
+    for (index, digits) in tile.iter_mut().enumerate().rev() {
+        let mut digit = load(*digits);
+        for (stage, divider) in constants.iter().enumerate() {
+            let remainder = remainders[stage];
+            let quotient =
+                _mm512_madd52hi_epu64(_mm512_setzero_si512(), remainder, load(divider.remainder_factor));
+            let quotient = _mm512_madd52hi_epu64(quotient, digit, load(divider.digit_factor));
+            let dividend = _mm512_slli_epi64::<{ DIGIT_BITS as u32 }>(remainder);
+            let dividend = _mm512_madd52lo_epu64(dividend, digit, load(divider.p));
+            remainders[stage] = _mm512_madd52lo_epu64(dividend, quotient, load(divider.minus_q));
+            // Too many addends are read in turn for the processor to foresee the next tile's.
+            simd::prefetch(addends[stage][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
+            let [plain, weighted] = addends[stage];
+            let plain = _mm512_maskz_set1_epi32(0x5555, plain[index] as i32);
+            let weighted = _mm512_mul_epu32(_mm512_set1_epi32(weighted[index] as i32), load(*weights));
+            digit = _mm512_add_epi64(quotient, _mm512_add_epi64(plain, weighted));
+        }
+        digits.0 = bytemuck::cast(digit);
+    }
+    for (divider, remainder) in dividers.iter_mut().zip(remainders) {
+        divider.remainder.0 = bytemuck::cast(remainder);
+    }
+}

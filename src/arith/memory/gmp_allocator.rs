@@ -1,0 +1,69 @@
+//! GMP's allocator in the binary. A library must not replace it, so only the server has this.
+
+use std::ffi::c_void;
+
+use gmp_mpfr_sys::gmp;
+
+use super::pages::{GRAIN, SHORTEST_BLOCK, give_back, out_of_memory, take};
+
+/// Makes GMP keep its large integers in our pages.
+///
+/// # Safety
+/// No integer of `SHORTEST_BLOCK` bytes may exist yet, and no other thread may be using GMP.
+pub unsafe fn serve_gmp() {
+    // SAFETY: smaller integers stay with malloc, which is where any existing ones came from.
+    unsafe { gmp::set_memory_functions(Some(allocate), Some(reallocate), Some(free)) };
+}
+
+extern "C" fn allocate(bytes: usize) -> *mut c_void {
+    // SAFETY: malloc has no preconditions.
+    let block = if bytes >= SHORTEST_BLOCK { take(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
+    if block.is_null() { out_of_memory(bytes) } else { block }
+}
+
+/// GMP always passes the size that it asked for, which tells where a block came from.
+unsafe extern "C" fn free(block: *mut c_void, bytes: usize) {
+    // SAFETY: the block came from `allocate` with this size.
+    unsafe { if bytes >= SHORTEST_BLOCK { give_back(block.cast(), bytes) } else { libc::free(block) } }
+}
+
+unsafe extern "C" fn reallocate(block: *mut c_void, old: usize, new: usize) -> *mut c_void {
+    let [room, needed] = [old, new].map(|bytes| bytes.next_multiple_of(GRAIN));
+    if old.min(new) >= SHORTEST_BLOCK && needed <= room {
+        // SAFETY: GMP has no more use for the block's end.
+        unsafe { give_back(block.cast::<u8>().add(needed), room - needed) };
+        return block;
+    }
+    let moved = allocate(new);
+    // SAFETY: the blocks are distinct, and both hold the bytes that are copied.
+    unsafe {
+        std::ptr::copy_nonoverlapping(block, moved, old.min(new));
+        free(block, old);
+    }
+    moved
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::memory::page_size::PAGING;
+
+    #[test]
+    fn blocks_keep_their_contents_through_any_resizing() {
+        let mut random = fastrand::Rng::with_seed(13260);
+        let mut blocks = [(); 4].map(|()| (allocate(1), 0));
+        for _ in 0..300 {
+            let index = random.usize(..blocks.len());
+            let (block, old) = blocks[index];
+            let new = 1 + (random.usize(..4 * PAGING.page) >> random.u8(..10));
+            unsafe {
+                let moved = reallocate(block, old, new);
+                let bytes = std::slice::from_raw_parts_mut(moved.cast::<u8>(), new);
+                assert!(bytes[..old.min(new)] == vec![index as u8 + 1; old.min(new)]);
+                bytes.fill(index as u8 + 1);
+                blocks[index] = (moved, new);
+            }
+        }
+        blocks.into_iter().for_each(|(block, bytes)| unsafe { free(block, bytes) });
+    }
+}

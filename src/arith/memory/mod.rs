@@ -1,0 +1,7 @@
+//! Where long numbers live.
+
+pub mod buffer;
+#[cfg(feature = "server")]
+pub mod gmp_allocator;
+pub mod page_size;
+pub mod pages;

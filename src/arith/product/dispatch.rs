@@ -1,0 +1,120 @@
+//! Chooses between GMP and the two transforms, and gives the transforms one interface.
+
+use std::ops::Range;
+
+use rug::Integer;
+
+use super::{fft, ntt};
+use crate::arith::cpu::kernel::Kernel;
+use crate::arith::memory::buffer::Buffer;
+
+/// The measured sizes from which a transform beats GMP: the shorter operand, and both together.
+pub const LEAST_SHORTER_LIMBS: usize = 24;
+pub const LEAST_TOTAL_LIMBS: usize = 110;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Planner {
+    kernel: Kernel,
+    /// The measured span up to which the complex transform is faster by enough to repay its memory.
+    longest_fourier_span: usize,
+}
+
+impl Planner {
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, longest_fourier_span: if kernel == Kernel::Ifma { 1 << 20 } else { 8 << 20 } }
+    }
+
+    /// For a cyclic product of at least `span` bits, with operands of these many bits.
+    /// `None` means that GMP is faster.
+    pub fn plan(self, span: usize, [a, b]: [usize; 2]) -> Option<Plan> {
+        let is_short = a.min(b) / 64 < LEAST_SHORTER_LIMBS || (a + b) / 64 < LEAST_TOTAL_LIMBS;
+        if self.kernel == Kernel::Gmp || is_short {
+            None
+        } else if span <= self.longest_fourier_span {
+            Some(Plan::Fourier(fft::Plan::new(span, [a, b])))
+        } else {
+            Some(Plan::Modular(self.kernel, ntt::Plan::new(span, a.min(b))))
+        }
+    }
+
+    /// Each kernel that this processor has as it runs, and again with the modular transform alone.
+    #[cfg(test)]
+    pub fn all() -> impl Iterator<Item = Self> {
+        let modular = Kernel::available().filter(|kernel| *kernel != Kernel::Gmp);
+        Kernel::available()
+            .map(Self::new)
+            .chain(modular.map(|kernel| Self { kernel, longest_fourier_span: 0 }))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Plan {
+    Fourier(fft::Plan),
+    Modular(Kernel, ntt::Plan),
+}
+
+/// A cyclic product wraps round at bit `period`, and what wraps is subtracted or added.
+pub struct Wrap {
+    pub period: usize,
+    pub is_subtracted: bool,
+}
+
+/// The transform of an operand, kept for several products.
+pub struct Spectrum {
+    pub plan: Plan,
+    buffers: Vec<Buffer>,
+}
+
+impl Plan {
+    /// Whether it serves these operands too, and is not so long that three short transforms beat two of it.
+    pub fn suits(self, span: usize, operands: [usize; 2]) -> bool {
+        let (own_span, is_exact) = match self {
+            Self::Fourier(plan) => (plan.span(), plan.is_exact_for(operands)),
+            Self::Modular(_, plan) => (plan.span(), plan.is_exact_for(operands[0].min(operands[1]))),
+        };
+        is_exact && (span..2 * span).contains(&own_span)
+    }
+
+    pub fn wrap(self) -> Wrap {
+        match self {
+            Self::Fourier(plan) => Wrap { period: plan.period(), is_subtracted: true },
+            Self::Modular(_, plan) => Wrap { period: plan.span(), is_subtracted: false },
+        }
+    }
+
+    pub fn spectrum(self, value: &Integer) -> Spectrum {
+        let buffers = match self {
+            Self::Fourier(plan) => vec![fft::spectrum(plan, value)],
+            Self::Modular(kernel, plan) => ntt::spectrum(kernel, plan, value),
+        };
+        Spectrum { plan: self, buffers }
+    }
+
+    /// The cyclic product `|a·b|` from bit `bits.start` on. Bits from `bits.end` up are unspecified.
+    pub fn window(self, a: &Integer, b: &Integer, bits: Range<usize>) -> Integer {
+        match (self, std::ptr::eq(a, b)) {
+            (Self::Fourier(plan), true) => fft::window(plan, None, b, bits),
+            (Self::Fourier(_), false) => self.spectrum(a).window(b, None, bits),
+            (Self::Modular(kernel, plan), true) => ntt::window(kernel, plan, ntt::Left::Same, b, bits),
+            (Self::Modular(kernel, plan), false) => ntt::window(kernel, plan, ntt::Left::Integer(a), b, bits),
+        }
+    }
+}
+
+impl Spectrum {
+    /// As [`Plan::window`], with this operand on the left. `kept` may hold the other's transform.
+    pub fn window(&self, other: &Integer, kept: Option<&Self>, bits: Range<usize>) -> Integer {
+        let own = &self.buffers;
+        match (self.plan, kept.filter(|kept| kept.plan == self.plan)) {
+            (Plan::Fourier(plan), Some(kept)) => {
+                fft::window_of_spectra(plan, [&own[0], &kept.buffers[0]], bits)
+            }
+            (Plan::Fourier(plan), None) => fft::window(plan, Some(&own[0]), other, bits),
+            (Plan::Modular(kernel, plan), kept) => {
+                let left =
+                    kept.map_or(ntt::Left::Spectrum(own), |kept| ntt::Left::Spectra([own, &kept.buffers]));
+                ntt::window(kernel, plan, left, other, bits)
+            }
+        }
+    }
+}

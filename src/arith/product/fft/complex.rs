@@ -1,0 +1,133 @@
+//! Four complex numbers side by side, and the butterflies on them.
+//!
+//! `docs/error-analysis.md` counts the roundings here, so their order matters.
+
+use std::ops::{Add, Mul, Sub};
+
+use crate::arith::cpu::simd::{Doubles, Vectors};
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Complex {
+    pub re: Doubles,
+    pub im: Doubles,
+}
+
+// SAFETY: it is two vectors side by side.
+unsafe impl Vectors for Complex {}
+
+/// `w`, `w²` and `w³`, for a block that is a remainder modulo `x^4m − w⁴`.
+pub type Twiddles = [Complex; 3];
+
+impl Add for Complex {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl Sub for Complex {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl Mul for Complex {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, w: Self) -> Self {
+        Self { re: self.re.mul_sub(w.re, self.im * w.im), im: self.re.mul_add(w.im, self.im * w.re) }
+    }
+}
+
+impl Complex {
+    #[inline(always)]
+    fn times_conjugate(self, w: Self) -> Self {
+        Self { re: self.re.mul_add(w.re, self.im * w.im), im: (self.im * w.re).sub_product(self.re, w.im) }
+    }
+
+    /// `self + a·b`.
+    #[inline(always)]
+    pub fn add_product(self, a: Self, b: Self) -> Self {
+        let (re, im) = (a.re.mul_add(b.re, self.re), a.re.mul_add(b.im, self.im));
+        Self { re: re.sub_product(a.im, b.im), im: a.im.mul_add(b.re, im) }
+    }
+
+    /// `self + i·other` and `self − i·other`.
+    #[inline(always)]
+    fn plus_and_minus_i(self, other: Self) -> [Self; 2] {
+        let plus = Self { re: self.re - other.im, im: self.im + other.re };
+        [plus, Self { re: self.re + other.im, im: self.im - other.re }]
+    }
+
+    /// `self` times 1, −1, i and −i: the moduli of the four blocks that [`split_in_four`] makes.
+    #[inline(always)]
+    pub fn quarter_turns(self) -> [Self; 4] {
+        let (Self { re, im }, minus_re, minus_im) = (self, -self.re, -self.im);
+        [
+            self,
+            Self { re: minus_re, im: minus_im },
+            Self { re: minus_im, im: re },
+            Self { re: im, im: minus_re },
+        ]
+    }
+
+    #[inline(always)]
+    pub fn transposed([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let re = Doubles::transposed([a.re, b.re, c.re, d.re]);
+        let im = Doubles::transposed([a.im, b.im, c.im, d.im]);
+        std::array::from_fn(|row| Self { re: re[row], im: im[row] })
+    }
+}
+
+/// Splits two or four values, or joins them again when `INVERSE`.
+#[inline(always)]
+pub fn butterfly<const INVERSE: bool>(values: &mut [Complex], w: &Twiddles) {
+    match values {
+        [a, b] => [*a, *b] = if INVERSE { join_two([*a, *b], w) } else { split_in_two([*a, *b], w) },
+        [a, b, c, d] => {
+            let four = [*a, *b, *c, *d];
+            [*a, *b, *c, *d] = if INVERSE { join_four(four, w) } else { split_in_four(four, w) };
+        }
+        _ => unreachable!("there is no other radix"),
+    }
+}
+
+#[inline(always)]
+fn split_in_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
+    let b = b * w[1];
+    [a + b, a - b]
+}
+
+/// Undoes [`split_in_two`], and doubles.
+#[inline(always)]
+fn join_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
+    [a + b, (a - b).times_conjugate(w[1])]
+}
+
+#[inline(always)]
+fn split_in_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
+    four_point([a, b * w[0], c * w[1], d * w[2]])
+}
+
+#[inline(always)]
+pub fn four_point([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
+    let (even, odd) = (a + c, b + d);
+    let [third, fourth] = (a - c).plus_and_minus_i(b - d);
+    [even + odd, even - odd, third, fourth]
+}
+
+/// Undoes [`split_in_four`], and multiplies by four.
+#[inline(always)]
+pub fn join_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
+    let (first_half, second_half) = (a + b, c + d);
+    let [fourth, second] = (a - b).plus_and_minus_i(c - d);
+    let third = (first_half - second_half).times_conjugate(w[1]);
+    [first_half + second_half, second.times_conjugate(w[0]), third, fourth.times_conjugate(w[2])]
+}

@@ -1,0 +1,126 @@
+//! Two passes for one trip from memory: radix 2 or 4, and then 4.
+//!
+//! The rows of a long block lie a multiple of a cache's way apart, so sixteen of them evict each other.
+//! A tile of columns therefore waits between the passes in a small buffer, and only four rows of the
+//! block are touched at a time.
+
+use std::cell::Cell;
+
+use super::complex::{Complex, Twiddles, butterfly};
+use super::plan::TILE;
+use crate::arith::cpu::simd;
+use crate::arith::cpu::simd::Simd;
+use crate::arith::memory::buffer::Buffer;
+use crate::arith::product::columns::Columns;
+
+/// Fills a stretch of vectors, given the index of the first, just before the first pass reads them.
+pub type Source<'a> = &'a (dyn Fn(usize, &mut [Complex]) + Sync);
+/// Takes a stretch of vectors just after the last pass has written them.
+pub type Sink<'a> = &'a (dyn Fn(usize, &[Complex]) + Sync);
+
+/// The spare vector keeps the buffer's own rows from sharing sets.
+type Row = [Complex; TILE + 1];
+
+pub struct DoublePass<'a> {
+    pub simd: Simd,
+    pub outer: &'a Twiddles,
+    /// For each block that the outer pass makes.
+    pub inner: &'a [Twiddles],
+    /// With these, the block itself is only written, or only read.
+    pub source: Option<Source<'a>>,
+    pub sink: Option<Sink<'a>>,
+}
+
+impl DoublePass<'_> {
+    pub fn run<const RADIX: usize, const INVERSE: bool>(&self, mut columns: Columns<Complex, RADIX>) {
+        let mut buffer = Buffer::new(RADIX * size_of::<Row>() / 8);
+        let waiting: &mut [Row] = self.simd.view_mut(buffer.words_mut());
+        while columns.count() > 0 {
+            let mut tile = columns.take(TILE);
+            let rows = tile.rows().map(|(first, row)| (first, cells(row)));
+            if INVERSE {
+                self.inner_pass::<true>(&rows, waiting);
+            }
+            match RADIX {
+                8 => self.outer_pass::<2, INVERSE>(&rows, waiting),
+                _ => self.outer_pass::<4, INVERSE>(&rows, waiting),
+            }
+            if !INVERSE {
+                self.inner_pass::<false>(&rows, waiting);
+            }
+        }
+    }
+
+    fn outer_pass<const N: usize, const INVERSE: bool>(&self, rows: &[(usize, &Cells)], waiting: &mut [Row]) {
+        for group in 0..4 {
+            let members: [usize; N] = std::array::from_fn(|member| group + 4 * member);
+            if let Some(source) = self.source.filter(|_| !INVERSE) {
+                members.iter().for_each(|row| source(rows[*row].0, &mut waiting[*row][..TILE]));
+            }
+            let own =
+                waiting.get_disjoint_mut(members).expect("they differ").map(|row| cells(&mut row[..TILE]));
+            let skips_block = if INVERSE { self.sink.is_some() } else { self.source.is_some() };
+            let (block, next) = if skips_block {
+                (own, own.map(|row| row.as_ptr()))
+            } else {
+                (members.map(|row| rows[row].1), members.map(|row| following(rows, row, 1, 4)))
+            };
+            self.carry::<N, INVERSE>(if INVERSE { [own, block] } else { [block, own] }, next, self.outer);
+            if let Some(sink) = self.sink.filter(|_| INVERSE) {
+                members.iter().for_each(|row| sink(rows[*row].0, &waiting[*row][..TILE]));
+            }
+        }
+    }
+
+    fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells)], waiting: &mut [Row]) {
+        for (group, (own, w)) in waiting.as_chunks_mut::<4>().0.iter_mut().zip(self.inner).enumerate() {
+            let (own, members) =
+                (own.each_mut().map(|row| cells(&mut row[..TILE])), [0, 1, 2, 3].map(|row| 4 * group + row));
+            let (block, next) =
+                (members.map(|row| rows[row].1), members.map(|row| following(rows, row, 4, rows.len())));
+            self.carry::<4, INVERSE>(if INVERSE { [block, own] } else { [own, block] }, next, w);
+        }
+    }
+
+    /// One butterfly for each column, from some rows to others. Meanwhile it fetches the `next` ones.
+    fn carry<const N: usize, const INVERSE: bool>(
+        &self,
+        [from, to]: [[&Cells; N]; 2],
+        next: [*const Cell<Complex>; N],
+        w: &Twiddles,
+    ) {
+        self.simd.enter(
+            #[inline(always)]
+            move || {
+                let w = *w;
+                for column in 0..TILE {
+                    let mut values = [from[0][column].get(); N];
+                    for row in 0..N {
+                        values[row] = from[row][column].get();
+                        simd::prefetch(next[row].wrapping_add(column));
+                    }
+                    butterfly::<INVERSE>(&mut values, &w);
+                    for row in 0..N {
+                        to[row][column].set(values[row]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// A row's part of a tile. Cells let a pass read and write the same rows.
+type Cells = [Cell<Complex>; TILE];
+
+fn cells(row: &mut [Complex]) -> &Cells {
+    Cell::from_mut(row).as_slice_of_cells().try_into().expect("stretches are whole tiles")
+}
+
+/// What takes the place of `row` in the next group, when rows advance by `step` and wrap round at `period`.
+fn following(rows: &[(usize, &Cells)], row: usize, step: usize, period: usize) -> *const Cell<Complex> {
+    if row % period + step < period {
+        rows[row + step].1.as_ptr()
+    } else {
+        rows[row + step - period].1.as_ptr().wrapping_add(TILE)
+    }
+}

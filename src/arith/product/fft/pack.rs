@@ -1,0 +1,139 @@
+//! Cuts an integer into signed digits, and does the first pass on them.
+//!
+//! The digits form eight equal streams: four real parts, then four imaginary ones. A digit borrows
+//! from the next when its top bit is set, as in Booth's recoding, so none depends on a carry.
+
+use rug::Integer;
+
+use super::complex::{Complex, Twiddles, four_point};
+use super::plan::{Plan, TILE};
+use crate::arith::cpu::simd;
+use crate::arith::cpu::simd::{Doubles, Simd, TWO_TO_52, Words};
+
+/// Eight digits fill whole bytes. Reading them starts one byte earlier, and takes words.
+const GROUP_REACH: usize = Plan::WIDEST_DIGIT + 8;
+
+/// The bytes from which one stream's digits in a tile are read.
+type Window = [u8; REACH];
+const REACH: usize = TILE / 8 * Plan::WIDEST_DIGIT + GROUP_REACH;
+
+/// Fills `out` with the vectors from number `first` on.
+/// Bits of `value` past the plan's period are never read: no window depends on them.
+pub fn pack(plan: Plan, twiddles: &Twiddles, value: &Integer, first: usize, out: &mut [Complex]) {
+    let (simd, bytes) = (Simd::new(), bytemuck::cast_slice(value.as_limbs()));
+    simd.enter(
+        #[inline(always)]
+        move || {
+            let (cutter, twiddles) = (Cutter::new(simd, plan.digit_bits), *twiddles);
+            let mut padded = [None; 8];
+            for (out, column) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
+                let start = |stream: usize| (stream * plan.vectors() + column) / 8 * plan.digit_bits;
+                let mut windows = [&[0; REACH]; 8];
+                for (stream, padded) in padded.iter_mut().enumerate() {
+                    windows[stream] = window(bytes, start(stream), padded);
+                }
+                // An operand of a whole product seldom reaches the imaginary parts.
+                if start(4) > bytes.len() {
+                    first_pass(
+                        out,
+                        #[inline(always)]
+                        |q, place| match (q, cutter.cut(windows[q], place)) {
+                            (0, re) => Complex { re, im: simd.zeroed() },
+                            (_, re) => Complex { re: re * twiddles[q - 1].re, im: re * twiddles[q - 1].im },
+                        },
+                    );
+                } else {
+                    first_pass(
+                        out,
+                        #[inline(always)]
+                        |q, place| {
+                            let value = Complex {
+                                re: cutter.cut(windows[q], place),
+                                im: cutter.cut(windows[q + 4], place),
+                            };
+                            if q == 0 { value } else { value * twiddles[q - 1] }
+                        },
+                    );
+                }
+            }
+        },
+    );
+}
+
+/// The bytes from one before `start` on, with zeros beyond both ends of the number.
+#[inline(always)]
+fn window<'a>(bytes: &'a [u8], start: usize, padded: &'a mut Option<Window>) -> &'a Window {
+    if start > bytes.len() {
+        return &[0; REACH];
+    }
+    (0..2).for_each(|line| simd::prefetch(bytes.as_ptr().wrapping_add(start + 256 + 64 * line)));
+    bytes.get(start.wrapping_sub(1)..).and_then(<[u8]>::first_chunk).unwrap_or_else(|| {
+        let (padded, known) =
+            (padded.insert([0; REACH]), &bytes[start.saturating_sub(1)..bytes.len().min(start + REACH - 1)]);
+        padded[usize::from(start == 0)..][..known.len()].copy_from_slice(known);
+        padded
+    })
+}
+
+/// A group of eight digits in a tile, and one of its halves.
+type Place = (usize, usize);
+
+/// Splits the four quarters into the four lanes. `twisted(q, place)` is a vector of quarter q, times its twiddle.
+#[inline(always)]
+fn first_pass(out: &mut [Complex], twisted: impl Fn(usize, Place) -> Complex) {
+    for (group, out) in (0..TILE / 8).zip(out.as_chunks_mut::<8>().0) {
+        for (half, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+            let at = (group, half);
+            *out = Complex::transposed(four_point([
+                twisted(0, at),
+                twisted(1, at),
+                twisted(2, at),
+                twisted(3, at),
+            ]));
+        }
+    }
+}
+
+struct Cutter {
+    digit_bits: usize,
+    /// The byte from which each pair of a group's digits is read.
+    offsets: [usize; 4],
+    /// For each half of the group, the shifts that bring down a digit and the bit below it.
+    shifts: [Words; 2],
+    mask: Words,
+    flip: Words,
+    bias: Doubles,
+}
+
+impl Cutter {
+    #[inline(always)]
+    fn new(simd: Simd, digit_bits: usize) -> Self {
+        // The compiler drops every check of an index once it knows this.
+        assert!(digit_bits <= Plan::WIDEST_DIGIT);
+        let offsets = std::array::from_fn(|pair| (2 * pair * digit_bits).div_ceil(8));
+        let shifts: [u64; 8] =
+            std::array::from_fn(|digit| (7 + digit * digit_bits - 8 * offsets[digit / 2]) as u64);
+        let base = 1 << digit_bits;
+        Self {
+            digit_bits,
+            offsets,
+            shifts: simd.cast(shifts),
+            mask: simd.splat_word(2 * base - 1),
+            flip: simd.splat_word(TWO_TO_52.to_bits() << 1 | base),
+            bias: simd.splat(TWO_TO_52 + (base / 2) as f64),
+        }
+    }
+
+    /// Four digits of a stream.
+    #[inline(always)]
+    fn cut(&self, window: &Window, (group, half): Place) -> Doubles {
+        let (simd, group) = (self.bias.simd(), &window[group * self.digit_bits..][..GROUP_REACH]);
+        let word = |pair: usize| -> u64 {
+            bytemuck::pod_read_unaligned(&group[self.offsets[pair].min(GROUP_REACH - 8)..][..8])
+        };
+        let (low, high, one) = (word(2 * half), word(2 * half + 1), simd.splat_word(1));
+        let fields = simd.cast::<_, Words>([low, low, high, high]) >> self.shifts[half] & self.mask;
+        // The field becomes the digit plus half the base, in the mantissa of a double.
+        (((fields ^ self.flip) + one) >> one).as_doubles() - self.bias
+    }
+}

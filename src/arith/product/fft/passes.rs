@@ -1,0 +1,228 @@
+//! The order of the passes.
+//!
+//! The recursion is depth first, and the last forward passes, the product and the first inverse
+//! ones are done on each small block while it is in cache.
+
+use rayon::prelude::*;
+
+use super::complex::{Complex, butterfly};
+use super::double_pass::{DoublePass, Sink, Source};
+use super::plan::{CACHED, Plan};
+use super::roots::Table;
+use crate::arith::cpu::simd;
+use crate::arith::cpu::simd::Simd;
+use crate::arith::product::columns::Columns;
+
+/// Blocks of up to this many vectors stay in the first-level cache.
+const LEAF: usize = 256;
+
+/// What is done to a block between the forward passes and the inverse ones.
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    /// Nothing, and no inverse follows.
+    Stop,
+    Square,
+    MultiplyBy(&'a [Complex]),
+    /// The block becomes the product of two spectra, and no forward pass comes first.
+    Multiply([&'a [Complex]; 2]),
+}
+
+impl Step<'_> {
+    fn part(self, index: usize, length: usize) -> Self {
+        let range = index * length..(index + 1) * length;
+        match self {
+            Self::MultiplyBy(other) => Self::MultiplyBy(&other[range]),
+            Self::Multiply(both) => Self::Multiply(both.map(|spectrum| &spectrum[range.clone()])),
+            _ => self,
+        }
+    }
+}
+
+/// A block's place in the tree of remainders.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    depth: usize,
+    index: usize,
+}
+
+impl Node {
+    #[inline(always)]
+    fn child(self, radix: usize, index: usize) -> Self {
+        Self { depth: self.depth + radix.ilog2() as usize, index: self.index * radix + index }
+    }
+}
+
+pub struct Transform<'a> {
+    pub simd: Simd,
+    pub plan: Plan,
+    pub table: &'a Table,
+    pub source: Option<Source<'a>>,
+    pub sink: Option<Sink<'a>>,
+}
+
+impl Transform<'_> {
+    pub fn convolve(&self, data: &mut [Complex], step: Step) {
+        if data.len() > CACHED {
+            return self.visit(data, step, Node::default());
+        }
+        self.source.inspect(|source| source(0, data));
+        self.visit(data, step, Node::default());
+        self.sink.inspect(|sink| sink(0, data));
+    }
+
+    /// A block that is out of cache gets two passes for each trip from memory, and all the threads.
+    fn visit(&self, data: &mut [Complex], step: Step, node: Node) {
+        let is_odd = (self.plan.layers - node.depth) % 2 == 1;
+        match (data.len() > CACHED, is_odd) {
+            (true, true) => self.split::<8>(data, step, node),
+            (true, false) => self.split::<16>(data, step, node),
+            (false, true) => self.split::<2>(data, step, node),
+            (false, false) if data.len() > LEAF => self.split::<4>(data, step, node),
+            (false, false) => self.leaf(data, step, node),
+        }
+    }
+
+    fn split<const RADIX: usize>(&self, data: &mut [Complex], step: Step, node: Node) {
+        let length = data.len() / RADIX;
+        if !matches!(step, Step::Multiply(_)) {
+            self.wide_pass::<RADIX, false>(Columns::new(data), node);
+        }
+        let visit = |(index, part)| self.visit(part, step.part(index, length), node.child(RADIX, index));
+        if RADIX > 4 {
+            data.par_chunks_mut(length).enumerate().with_max_len(1).for_each(visit);
+        } else {
+            data.chunks_mut(length).enumerate().for_each(visit);
+        }
+        if !matches!(step, Step::Stop) {
+            self.wide_pass::<RADIX, true>(Columns::new(data), node);
+        }
+    }
+
+    fn wide_pass<const RADIX: usize, const INVERSE: bool>(
+        &self,
+        mut columns: Columns<Complex, RADIX>,
+        node: Node,
+    ) {
+        if RADIX <= 4 {
+            return self.simd.enter(
+                #[inline(always)]
+                || self.pass::<RADIX, INVERSE>(&mut columns, node),
+            );
+        }
+        if columns.count() > self.plan.stretch() {
+            let front = columns.take(columns.count() / 2);
+            let half = |columns| self.wide_pass::<RADIX, INVERSE>(columns, node);
+            rayon::join(|| half(front), || half(columns));
+            return;
+        }
+        let (first_child, is_outermost) = (node.child(RADIX / 4, 0), node.depth == 0);
+        let pass = DoublePass {
+            simd: self.simd,
+            outer: &self.table.blocks[node.depth][node.index],
+            inner: &self.table.blocks[first_child.depth][first_child.index..][..RADIX / 4],
+            source: self.source.filter(|_| is_outermost),
+            sink: self.sink.filter(|_| is_outermost),
+        };
+        pass.run::<RADIX, INVERSE>(columns);
+    }
+
+    #[inline(always)]
+    fn pass<const RADIX: usize, const INVERSE: bool>(
+        &self,
+        columns: &mut Columns<Complex, RADIX>,
+        node: Node,
+    ) {
+        let w = &self.table.blocks[node.depth][node.index];
+        columns.update(
+            None,
+            #[inline(always)]
+            |values| butterfly::<INVERSE>(values, w),
+        );
+    }
+
+    fn leaf(&self, data: &mut [Complex], step: Step, node: Node) {
+        if !matches!(step, Step::Multiply(_)) {
+            self.leaf_passes::<false>(data, node);
+        }
+        if matches!(step, Step::Stop) {
+            return;
+        }
+        match self.plan.degree {
+            4 => self.multiply::<4>(data, step, node),
+            5 => self.multiply::<5>(data, step, node),
+            6 => self.multiply::<6>(data, step, node),
+            _ => self.multiply::<7>(data, step, node),
+        }
+        self.leaf_passes::<true>(data, node);
+    }
+
+    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [Complex], node: Node) {
+        let passes = (self.plan.layers - node.depth) / 2;
+        self.simd.enter(
+            #[inline(always)]
+            || {
+                for pass in 0..passes {
+                    let above = 2 * if INVERSE { passes - 1 - pass } else { pass };
+                    let length = data.len() >> above;
+                    for index in 0..1 << above {
+                        let part = &mut Columns::new(&mut data[index * length..][..length]);
+                        self.pass::<4, INVERSE>(part, node.child(1 << above, index));
+                    }
+                }
+            },
+        );
+    }
+
+    fn multiply<const DEGREE: usize>(&self, data: &mut [Complex], step: Step, node: Node) {
+        let depth = self.plan.layers - 2;
+        let parents = &self.table.blocks[depth][node.index << (depth - node.depth)..];
+        self.simd.enter(
+            #[inline(always)]
+            || {
+                let blocks = data.as_chunks_mut::<DEGREE>().0;
+                for (parent, (four, w)) in blocks.as_chunks_mut::<4>().0.iter_mut().zip(parents).enumerate() {
+                    for (child, (block, w)) in four.iter_mut().zip(&w[0].quarter_turns()).enumerate() {
+                        let index = 4 * parent + child;
+                        let [a, b]: [&[Complex; DEGREE]; 2] = match step {
+                            Step::MultiplyBy(other) => [fetch(other, index), block],
+                            Step::Multiply([a, b]) => [fetch(a, index), fetch(b, index)],
+                            Step::Square | Step::Stop => [block, block],
+                        };
+                        *block = polynomial_product(a, b, w);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// Block number `index`. Later ones start on their way from memory.
+#[inline(always)]
+fn fetch<const DEGREE: usize>(spectrum: &[Complex], index: usize) -> &[Complex; DEGREE] {
+    let block: &[Complex; DEGREE] = &spectrum.as_chunks().0[index];
+    (0..DEGREE).for_each(|line| simd::prefetch(block.as_ptr().wrapping_add(64 + line)));
+    block
+}
+
+/// `a·b` modulo `x^DEGREE − w`.
+#[inline(always)]
+fn polynomial_product<const DEGREE: usize>(
+    a: &[Complex; DEGREE],
+    b: &[Complex; DEGREE],
+    w: &Complex,
+) -> [Complex; DEGREE] {
+    let simd = w.re.simd();
+    // The coefficients of b at powers below zero, then its own.
+    let mut extended = [[simd.zeroed::<Complex>(); DEGREE], *b];
+    for i in 1..DEGREE {
+        extended[0][i] = b[i] * *w;
+    }
+    let extended = extended.as_flattened();
+    let mut product = [simd.zeroed::<Complex>(); DEGREE];
+    for i in 0..DEGREE {
+        for k in 0..DEGREE {
+            product[k] = product[k].add_product(a[i], extended[DEGREE + k - i]);
+        }
+    }
+    product
+}

@@ -1,0 +1,253 @@
+//! Integer products: whole, short and windowed.
+
+mod columns;
+mod dispatch;
+pub(super) mod fft;
+pub(super) mod ntt;
+
+use rug::Integer;
+use rug::ops::NegAssign;
+
+use self::dispatch::{Planner, Spectrum, Wrap};
+use crate::arith::cpu::kernel::Kernel;
+use crate::arith::integer::limbs::{bit_length, keep_low_bits, keep_signed_low_bits};
+use crate::arith::integer::linear::{Shifted, shifted, shifted_low, sum};
+use crate::arith::integer::pieces;
+use crate::arith::integer::pieces::{PIECE_BITS, SHORTEST_SHARED_BITS};
+
+/// A longer transform is not kept, since it would double the memory of the largest products.
+const LONGEST_KEPT_SPAN: usize = 1 << 28;
+
+/// Below this bit, [`square_residual`] knows nothing: a coefficient of either transform is narrower.
+pub const BLURRED_BITS: usize = 192;
+
+/// The exact product, by the fastest method for this processor and on all of rayon's threads.
+pub fn mul(a: &Integer, b: &Integer) -> Integer {
+    Factor::once(a).mul(b)
+}
+
+/// The left operand of products. A repeated one keeps its transform, which saves a third of each.
+pub struct Factor<'a> {
+    planner: Planner,
+    value: &'a Integer,
+    spectrum: Option<Spectrum>,
+}
+
+impl<'a> Factor<'a> {
+    pub fn once(value: &'a Integer) -> Self {
+        Self { planner: Planner::new(Kernel::active()), value, spectrum: None }
+    }
+
+    /// For several whole or short products with numbers of up to `other_bits` bits.
+    pub fn for_products(value: &'a Integer, other_bits: usize) -> Self {
+        Self::for_windows(value, other_bits, bit_length(value) + other_bits)
+    }
+
+    /// For several windows that span up to `span` bits each.
+    pub fn for_windows(value: &'a Integer, other_bits: usize, span: usize) -> Self {
+        Self::once(value).transformed(other_bits, span)
+    }
+
+    fn transformed(self, other_bits: usize, span: usize) -> Self {
+        let plan = self.planner.plan(span, [bit_length(self.value), other_bits]);
+        let spectrum = plan.filter(|_| span <= LONGEST_KEPT_SPAN).map(|plan| plan.spectrum(self.value));
+        Self { spectrum, ..self }
+    }
+
+    pub fn mul(&self, other: &Integer) -> Integer {
+        self.mul_high(other, 0)
+    }
+
+    /// `self · other / 2^from`, cut towards zero by less than 2. It is exact when `from` is 0.
+    pub fn mul_high(&self, other: &Integer, from: usize) -> Integer {
+        self.mul_high_by(&Factor::once(other), from)
+    }
+
+    /// As [`Factor::mul_high`]. Where both have kept a transform, only the inverse is left to do.
+    pub fn mul_high_by(&self, other: &Factor, from: usize) -> Integer {
+        let total = bit_length(self.value) + bit_length(other.value);
+        let mut product = self.window_by(other, from, total.max(from));
+        if self.value.is_negative() != other.value.is_negative() {
+            product.neg_assign();
+        }
+        product
+    }
+
+    /// Bits `from..to` of `|self · other|`, off by at most 1 modulo `2^(to − from)`.
+    ///
+    /// The unwanted top of the product wraps round onto the unwanted bottom, so the transform is
+    /// shorter than the product. The window is exact when `from` is 0.
+    pub fn window(&self, other: &Integer, from: usize, to: usize) -> Integer {
+        self.window_by(&Factor::once(other), from, to)
+    }
+
+    fn window_by(&self, other: &Factor, from: usize, to: usize) -> Integer {
+        let operands = [self.value, other.value].map(bit_length);
+        // A transform's short product may fall short, which zero has no room for.
+        if operands.contains(&0) {
+            return Integer::new();
+        }
+        let span = to.max((operands[0] + operands[1]).saturating_sub(from));
+        let kept = self.spectrum.as_ref().filter(|spectrum| spectrum.plan.suits(span, operands));
+        let mut window = if let Some(spectrum) = kept {
+            spectrum.window(other.value, other.spectrum.as_ref(), from..to)
+        } else {
+            let plan = self.planner.plan(span, operands);
+            let [short, long] = if operands[0] <= operands[1] { [self, other] } else { [other, self] };
+            let least_long = if plan.is_some() { 2 * PIECE_BITS } else { SHORTEST_SHARED_BITS };
+            match plan {
+                _ if bit_length(short.value) <= PIECE_BITS / 4 && bit_length(long.value) >= least_long => {
+                    short.mul_in_pieces(long.value, from)
+                }
+                Some(plan) => plan.window(self.value, other.value, from..to),
+                None => Integer::from(self.value * other.value).abs() >> from,
+            }
+        };
+        keep_low_bits(&mut window, to - from);
+        #[cfg(test)]
+        let window = super::testing::exposed_to_faults(window);
+        window
+    }
+
+    /// `|self · long| / 2^from`.
+    fn mul_in_pieces(&self, long: &Integer, from: usize) -> Integer {
+        let short =
+            Self { spectrum: None, ..*self }.transformed(PIECE_BITS, bit_length(self.value) + PIECE_BITS);
+        let product = pieces::product(long, self.value.as_limbs().len(), |piece| short.mul(piece));
+        if from == 0 { product } else { shifted(&product, -(from as i64)) }
+    }
+}
+
+/// `(target − s²) / 2^from` to within 4, given that `target − s²` is below `2^(to − 2)` in size.
+///
+/// The top half of the square is then known from the target, so it may wrap round and be taken away
+/// again. `from` must be at least [`BLURRED_BITS`], and `to` at least the length of `s`.
+pub fn square_residual(target: Shifted, s: &Integer, from: usize, to: usize) -> Integer {
+    residual_by(Planner::new(Kernel::active()), target, s, from, to)
+}
+
+fn residual_by(
+    planner: Planner,
+    Shifted(target, shift): Shifted,
+    s: &Integer,
+    from: usize,
+    to: usize,
+) -> Integer {
+    assert!(from >= BLURRED_BITS && to >= bit_length(s));
+    let target_from = |bit: usize| shifted_low(target, shift - bit as i64, to - from);
+    let (square, target) = match planner.plan(to, [bit_length(s); 2]) {
+        Some(plan) => {
+            let Wrap { period, is_subtracted } = plan.wrap();
+            let square = plan.window(s, s, from..to);
+            let (low, wrapped) = (target_from(from), target_from(period + from));
+            (square, sum(Shifted(&low, 0), Shifted(&wrapped, 0), is_subtracted))
+        }
+        None => (Integer::from(s.square_ref()) >> from, target_from(from)),
+    };
+    let mut residual = sum(Shifted(&target, 0), Shifted(&square, 0), true);
+    keep_signed_low_bits(&mut residual, to - from);
+    residual
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::dispatch::{LEAST_SHORTER_LIMBS, LEAST_TOTAL_LIMBS};
+    use super::*;
+    use crate::arith::integer::limbs::low_bits;
+    use crate::arith::testing::{all_ones, config, integer, patterned, with_threads};
+
+    /// `value` as a plain and as a repeated factor, by every method that this processor has.
+    fn factors(value: &Integer, other_bits: usize, span: usize) -> impl Iterator<Item = Factor<'_>> {
+        Planner::all().flat_map(move |planner| {
+            let plain = || Factor { planner, value, spectrum: None };
+            [plain(), plain().transformed(other_bits, span)]
+        })
+    }
+
+    fn assert_matches_gmp(a: &Integer, b: &Integer) {
+        let expected = Integer::from(a * b);
+        let [a_bits, b_bits] = [a, b].map(bit_length);
+        for (left, right) in factors(a, b_bits, a_bits + b_bits).zip(factors(b, a_bits, a_bits + b_bits)) {
+            let context = (left.planner, a_bits, b_bits);
+            assert!(left.mul(b) == expected && left.mul_high_by(&right, 0) == expected, "{context:?}");
+        }
+    }
+
+    #[test]
+    fn the_threshold_and_its_neighbours() {
+        let (shorter, together) = (LEAST_SHORTER_LIMBS, LEAST_TOTAL_LIMBS);
+        for a in [shorter - 1, shorter, shorter + 1, together / 2] {
+            for both in [together - 1, together, together + 1, 20 * together] {
+                assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));
+            }
+        }
+    }
+
+    #[test]
+    fn all_ones_fill_each_transform_size_and_spill_into_the_next() {
+        for log_length in 8..=15 {
+            for coefficient_bits in [64, 88, 112, 136] {
+                let half = coefficient_bits << (log_length - 1);
+                let ones = all_ones(half);
+                assert_matches_gmp(&ones, &ones);
+                assert_matches_gmp(&ones, &all_ones(half - 1));
+                assert_matches_gmp(&ones, &all_ones(half + 1));
+            }
+        }
+    }
+
+    #[test]
+    fn zero_times_a_large_number() {
+        assert_matches_gmp(&Integer::new(), &all_ones(100_000));
+        assert_matches_gmp(&all_ones(100_000), &Integer::new());
+        assert!(
+            factors(&all_ones(100_000), 10_000, 110_000)
+                .all(|factor| factor.mul_high(&Integer::new(), 50_000) == 0)
+        );
+    }
+
+    proptest! {
+        #![proptest_config(config(40))]
+
+        #[test]
+        fn unbalanced_signed_products_on_any_thread_count(
+            a in integer(1..3_000_000), b in integer(1..300_000), signs in 0..4, threads in 1..6usize,
+        ) {
+            let a = if signs & 1 == 1 { -a } else { a };
+            let b = if signs & 2 == 2 { -b } else { b };
+            with_threads(threads, || {
+                assert_matches_gmp(&a, &b);
+                assert_matches_gmp(&b, &b);
+            });
+        }
+
+        #[test]
+        fn a_wrapped_square_gives_the_residual(s in prop_oneof![integer(3500..4100), integer(300..1_500_000)], seed in any::<u64>(), negative in any::<bool>()) {
+            let (bits, from) = (bit_length(&s), BLURRED_BITS + seed as usize % 100);
+            let residual: Integer = patterned(bits + 6, seed) * if negative { -1 } else { 1 };
+            let target = Integer::from(s.square_ref()) + &residual;
+            for planner in Planner::all() {
+                let error = residual_by(planner, Shifted(&target, 0), &s, from, bits + 9) - (residual.clone() >> from);
+                prop_assert!(error.abs() <= 3, "{planner:?}");
+            }
+        }
+
+        #[test]
+        fn windows_and_short_products_keep_their_bounds(
+            a in integer(1..400_000), b in integer(1..400_000),
+            from in prop_oneof![Just(0), 0..500_000usize], width in 2..300_000usize,
+        ) {
+            let product = Integer::from(&a * &b);
+            let high = Integer::from(&product >> from);
+            let slack = u8::from(from > 0);
+            for factor in factors(&a, bit_length(&b), (from + width).max(bit_length(&product).saturating_sub(from) + 1)) {
+                let error = factor.window(&b, from, from + width) - &high + slack;
+                prop_assert!(low_bits(&error, width) <= 2 * slack);
+                let shortfall = &high - factor.mul_high(&b, from);
+                prop_assert!(shortfall >= 0 && shortfall <= slack);
+            }
+        }
+    }
+}

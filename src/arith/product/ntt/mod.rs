@@ -1,0 +1,140 @@
+//! Products by a number-theoretic transform over three to six 50-bit primes.
+//!
+//! An operand is cut into coefficients, reduced modulo each prime and convolved cyclically.
+//! The Chinese remainder theorem and a carry pass turn the residues back into an integer.
+
+mod butterflies;
+mod fma;
+#[cfg(target_arch = "x86_64")]
+mod ifma;
+mod lanes;
+mod pack;
+mod plan;
+mod primes;
+mod recombine;
+mod table;
+mod transform;
+mod twiddles;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rug::Integer;
+
+use self::lanes::Lanes;
+use self::pack::Source;
+pub use self::plan::Plan;
+use self::transform::{Partner, Transform};
+use crate::arith::cpu::kernel::Kernel;
+use crate::arith::cpu::simd::Simd;
+use crate::arith::memory::buffer::Buffer;
+
+/// The most coefficients at which the primes' transforms run side by side.
+const LONGEST_SIDE_BY_SIDE: usize = 1 << 17;
+
+/// Runs `$body` with `$lanes` bound to the vector unit of `$kernel`.
+macro_rules! with_lanes {
+    ($kernel:expr, |$lanes:ident| $body:expr) => {
+        match $kernel {
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Ifma => {
+                let $lanes = ifma::Ifma::new();
+                $body
+            }
+            _ => {
+                let $lanes = fma::Fma(Simd::new());
+                $body
+            }
+        }
+    };
+}
+
+/// `|left · right| / 2^bits.start`. Bits from `bits.end` up are unspecified. What wraps round is added.
+pub fn window(kernel: Kernel, plan: Plan, left: Left, right: &Integer, bits: Range<usize>) -> Integer {
+    with_lanes!(kernel, |lanes| multiply(lanes, plan, left, right, bits))
+}
+
+pub fn spectrum(kernel: Kernel, plan: Plan, value: &Integer) -> Vec<Buffer> {
+    with_lanes!(kernel, |lanes| {
+        for_each_prime(plan, |prime| {
+            let mut buffer = Buffer::new(plan.length);
+            Transform::new(lanes, plan, prime).spectrum(&mut buffer, Source::new(value, plan));
+            buffer
+        })
+    })
+}
+
+#[derive(Clone, Copy)]
+pub enum Left<'a> {
+    Same,
+    Integer(&'a Integer),
+    Spectrum(&'a [Buffer]),
+    /// With the right operand's transform too.
+    Spectra([&'a [Buffer]; 2]),
+}
+
+fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: Range<usize>) -> Integer {
+    let residues = for_each_prime(plan, |prime| {
+        let mut buffer = Buffer::new(plan.length);
+        let mut scratch;
+        let partner = match left {
+            Left::Same => Partner::Itself,
+            Left::Spectrum(residues) => Partner::Spectrum(lanes.view(&residues[prime])),
+            Left::Spectra(both) => Partner::Spectra(both.map(|residues| lanes.view(&residues[prime]))),
+            Left::Integer(value) => {
+                scratch = Buffer::new(plan.length);
+                Partner::Fresh(lanes.view_mut(&mut scratch), Some(Source::new(value, plan)))
+            }
+        };
+        Transform::new(lanes, plan, prime).convolve(&mut buffer, Source::new(right, plan), partner);
+        buffer
+    });
+    recombine::integer(lanes, plan, &residues, bits)
+}
+
+/// Middling transforms run side by side. Long ones take turns to save memory, and split inside.
+fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
+    if plan.is_worth_sharing() && plan.length <= LONGEST_SIDE_BY_SIDE {
+        (0..plan.primes).into_par_iter().map(residue).collect()
+    } else {
+        (0..plan.primes).map(residue).collect()
+    }
+}
+
+pub fn release_tables() {
+    #[cfg(target_arch = "x86_64")]
+    twiddles::release::<ifma::Ifma>();
+    twiddles::release::<fma::Fma>();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::testing::all_ones;
+
+    /// Squares the longest run of ones that `primes` primes are trusted with.
+    fn square_at_the_coefficient_bound(primes: usize) {
+        let terms = Plan::most_terms(primes);
+        let plan = Plan { primes, length: (2 * terms).next_power_of_two() };
+        let bits = terms * plan.coefficient_bits();
+        let ones = all_ones(bits);
+        // (2ⁿ − 1)² = 2²ⁿ − 2ⁿ⁺¹ + 1
+        let expected = (all_ones(bits - 1) << (bits + 1)) + 1;
+        for kernel in Kernel::available().filter(|kernel| *kernel != Kernel::Gmp) {
+            let square = window(kernel, plan, Left::Same, &ones, 0..2 * bits);
+            assert!(square == expected, "{kernel:?} with {primes} primes");
+        }
+    }
+
+    #[test]
+    fn three_primes_hold_their_largest_coefficient() {
+        square_at_the_coefficient_bound(3);
+    }
+
+    #[test]
+    #[ignore = "slow: needs 11 GB of memory"]
+    fn four_and_five_primes_hold_their_largest_coefficient() {
+        square_at_the_coefficient_bound(4);
+        square_at_the_coefficient_bound(5);
+    }
+}
