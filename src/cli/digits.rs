@@ -11,7 +11,7 @@ use super::options::Computing;
 use super::output::{self, Destination, Draft};
 use super::{Outcome, block_on};
 use crate::arith::Radix;
-use crate::series::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
+use crate::series::compute::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
 use crate::service::Base;
 use crate::text::{parse_count, parse_word};
 

@@ -17,7 +17,7 @@ use super::options::{Computing, Database, Indexing, parse_within};
 use super::{Outcome, block_on, signals};
 use crate::arith::Kernel;
 use crate::series::Series;
-use crate::series::far_digits::LAST_POSITION;
+use crate::series::compute::far_digits::LAST_POSITION;
 use crate::service::{self, Role, Service};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
 use crate::{http, system};

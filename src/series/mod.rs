@@ -4,47 +4,31 @@
 //! here runs on the current rayon pool, and its `control` cancels it from another thread.
 
 pub(crate) mod analysis;
-mod branch;
-mod catalog;
-mod coefficients;
-#[cfg(feature = "server")]
-mod cost;
-mod derivation;
-mod engine;
+pub(crate) mod compute;
+mod constants;
 mod error;
 pub(crate) mod exact;
-pub(crate) mod far_digits;
-mod hauptmodul;
 mod identity;
-mod ladder;
-mod level;
-mod modulus;
-mod number;
-mod point;
-mod reach;
-mod seeds;
-mod sum;
 #[cfg(test)]
 pub(crate) mod testing;
-mod trace;
-mod witness;
 
 use std::ops::Range;
 
 pub use analysis::{Constants, Real, Step, Term};
 use analysis::{Precision, TermRange};
-pub use branch::Branch;
 #[cfg(feature = "server")]
-pub(crate) use engine::Run;
-pub(crate) use engine::{Engine, Request};
+pub(crate) use compute::engine::Run;
+pub(crate) use compute::engine::{Engine, Request};
+use compute::far_digits;
+#[cfg(feature = "server")]
+pub(crate) use constants::hauptmodul::Hauptmodul;
 pub use error::Error;
 pub use exact::{Polynomials, RationalForm};
-#[cfg(feature = "server")]
-pub(crate) use hauptmodul::Hauptmodul;
 #[cfg(any(test, feature = "server"))]
 pub(crate) use identity::Derivation;
 pub use identity::Series;
-pub use level::Level;
+pub use identity::branch::Branch;
+pub use identity::level::Level;
 
 use crate::arith::{self, Control, Radix};
 

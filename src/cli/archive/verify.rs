@@ -18,7 +18,7 @@ use super::in_pieces;
 use crate::archive::{self, Archive, Fault, File, Span};
 use crate::arith::Radix;
 use crate::series::Request;
-use crate::series::far_digits::{LAST_POSITION, extract_hex};
+use crate::series::compute::far_digits::{LAST_POSITION, extract_hex};
 use crate::store::{Access, BLOCK_DIGITS, Store};
 use crate::text::parse_count;
 

@@ -5,13 +5,14 @@ use rayon::prelude::*;
 use super::real::Real;
 use super::{Precision, with_enough_bits};
 use crate::arith::Control;
-use crate::series::derivation::Derived;
+use crate::series::compute::sum::splitting::CHUDNOVSKY;
+use crate::series::constants::derivation::Derived;
+use crate::series::constants::seeds::elliptic_integrals;
+use crate::series::constants::trace;
+use crate::series::constants::trace::Trace;
 use crate::series::error::Error;
 use crate::series::exact::RationalForm;
 use crate::series::identity::Series;
-use crate::series::seeds::elliptic_integrals;
-use crate::series::sum::splitting::CHUDNOVSKY;
-use crate::series::trace::{self, Trace};
 
 /// The constants of `1/π = Σ c(n) zⁿ (a + b n)`. Those after `rational` belong to the series' point Nτ.
 #[derive(Clone, Debug, PartialEq, Eq)]

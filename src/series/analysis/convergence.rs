@@ -3,11 +3,12 @@
 use super::tail::{LOST_BITS, tail};
 use super::with_enough_bits;
 use crate::arith::{Ball, Cancelled, Control, Radix};
-use crate::series::catalog::Method;
+use crate::series::compute::sum;
+use crate::series::compute::sum::splitting::CHUDNOVSKY;
+use crate::series::compute::sum::term_by_term;
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::sum::splitting::CHUDNOVSKY;
-use crate::series::sum::{self, term_by_term};
+use crate::series::identity::catalog::Method;
 
 const MOST_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.

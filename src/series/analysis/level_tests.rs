@@ -5,8 +5,8 @@ use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
 use crate::arith::{Ball, Control};
-use crate::series::catalog::Method;
 use crate::series::exact::{Polynomials, RationalForm};
+use crate::series::identity::catalog::Method;
 use crate::series::testing::{LEVELS, all_up_to};
 use crate::series::{Branch, Level, Series};
 

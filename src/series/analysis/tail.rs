@@ -6,7 +6,7 @@ use std::f64::consts::LOG2_10;
 
 use super::with_enough_bits;
 use crate::arith::{Ball, Cancelled, Control};
-use crate::series::coefficients::Coefficients;
+use crate::series::constants::coefficients::Coefficients;
 use crate::series::identity::Series;
 
 /// A power z^n has up to this many bits fewer than z.

@@ -5,9 +5,9 @@ use rug::Rational;
 use super::real::Real;
 use super::{Precision, with_enough_bits};
 use crate::arith::{Cancelled, Control};
+use crate::series::compute::sum::term_by_term;
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::sum::term_by_term;
 
 const LAST_START: u64 = 10_000;
 const MOST_TERMS: u64 = 1000;

@@ -9,10 +9,10 @@ use super::eisenstein::{self, Values};
 use super::forms::{self, Form};
 use super::surd::Surd;
 use crate::arith::{Ball, Cancelled, Control};
+use crate::series::compute::sum::splitting::CHUDNOVSKY;
+use crate::series::constants::number::Number;
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::number::Number;
-use crate::series::sum::splitting::CHUDNOVSKY;
 
 /// |j| is within 2¹² times 1/|q|.
 const BITS_BEYOND_Q: f64 = 12.0;

@@ -5,10 +5,10 @@ use rug::Integer;
 use super::polynomials::Polynomials;
 use super::surd::Surd;
 use crate::arith::Control;
+use crate::series::constants::number::Number;
 use crate::series::error::Error;
 use crate::series::identity::Series;
-use crate::series::level::Level;
-use crate::series::number::Number;
+use crate::series::identity::level::Level;
 
 /// `1/π = (b/B) Σ (6n)!/((3n)!·n!³) · (A + Bn)/jⁿ`.
 pub struct QuadraticForm {

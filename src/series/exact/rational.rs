@@ -5,10 +5,10 @@ use rug::Rational;
 use super::polynomials::Polynomials;
 use super::surd::Surd;
 use crate::arith::{Ball, Control};
+use crate::series::constants::hauptmodul::Hauptmodul;
+use crate::series::constants::number::Number;
 use crate::series::error::Error;
-use crate::series::hauptmodul::Hauptmodul;
 use crate::series::identity::Series;
-use crate::series::number::Number;
 
 /// The exact constants of a series whose z is rational.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! The fastest series of each degree at level 1.
 
 use super::forms::class_numbers;
-use crate::series::branch::Branch;
 use crate::series::identity::Series;
-use crate::series::level::Level;
+use crate::series::identity::branch::Branch;
+use crate::series::identity::level::Level;
 
 const DEGREES: usize = 32;
 

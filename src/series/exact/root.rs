@@ -4,8 +4,8 @@ use rug::Integer;
 
 use super::polynomials::Polynomials;
 use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
-use crate::series::coefficients::{Coefficients, Scaled};
-use crate::series::hauptmodul::Hauptmodul;
+use crate::series::constants::coefficients::{Coefficients, Scaled};
+use crate::series::constants::hauptmodul::Hauptmodul;
 use crate::series::identity::Series;
 
 /// Both sides of the series are multiplied by its root. It is above every r, so it cancels with nothing.

@@ -6,7 +6,7 @@ use rug::ops::Pow;
 use rug::{Integer, Rational};
 
 use crate::arith::Ball;
-use crate::series::number::Number;
+use crate::series::constants::number::Number;
 
 /// The primes that are tried when a square is taken out of a root.
 const LARGEST_PRIME_TRIED: u32 = 5000;

@@ -3,7 +3,7 @@ use rug::Integer;
 use super::root::evaluate;
 use super::*;
 use crate::arith::{Ball, Control};
-use crate::series::trace::Trace;
+use crate::series::constants::trace::Trace;
 
 #[test]
 fn the_radicals_are_roots_of_the_polynomials_and_give_the_same_constants() {

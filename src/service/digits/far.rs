@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Digits;
 use crate::arith::{Control, Radix};
 use crate::series;
-use crate::series::far_digits::extract_hex;
+use crate::series::compute::far_digits::extract_hex;
 use crate::service::{Base, Error, Lane};
 
 const MOST_HEX_DIGITS: u64 = 32;

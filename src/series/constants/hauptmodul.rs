@@ -2,9 +2,9 @@
 //!
 //! `docs/mathematics.md` derives the formulas.
 
-use super::level::Level;
 use super::number::Number;
 use crate::arith::{Ball, Cancelled, Control};
+use crate::series::identity::level::Level;
 
 /// `u = C·(η(Nτ)/η(τ))^(24/(N − 1))`. The polynomials in u come lowest power first.
 pub struct Hauptmodul {

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use super::field::{Basis, Element};
 use super::invariants;
 use crate::arith::{Cancelled, both};
-use crate::series::modulus::Modulus;
-use crate::series::trace::Trace;
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
 
 type Terms = [(&'static str, u32)];
 

@@ -1,9 +1,9 @@
 //! r = 58, the point Nτ of Ramanujan's series.
 
 use crate::arith::{Ball, Cancelled};
-use crate::series::modulus::Modulus;
-use crate::series::point::Index;
-use crate::series::trace::Trace;
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
+use crate::series::identity::point::Index;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     let [root_2, root_29, root_58] = [2, 29, 58].map(|radicand| Ball::new(radicand, precision).sqrt());

@@ -50,7 +50,7 @@ impl Level {
         }
     }
 
-    pub(super) fn coefficient(self, n: u32) -> Rational {
+    pub(in crate::series) fn coefficient(self, n: u32) -> Rational {
         let mut parts = [Integer::from(1), Integer::from(self.scale()).pow(n)];
         for &(multiple, power) in self.factorials() {
             let factorial = Integer::from(Integer::factorial(multiple as u32 * n));
@@ -60,7 +60,7 @@ impl Level {
     }
 
     /// `c(n + 1) / c(n)`, for n up to 600,000.
-    pub(super) const fn ratio(self, n: u64) -> Ratio {
+    pub(in crate::series) const fn ratio(self, n: u64) -> Ratio {
         let s = self.s();
         Ratio {
             numerator: (s * n + 1) * (2 * n + 1) * (s * n + s - 1),
@@ -69,7 +69,7 @@ impl Level {
     }
 
     /// The least whole r with |z| < 1.
-    pub(super) fn least_r(self, branch: Branch) -> u64 {
+    pub(in crate::series) fn least_r(self, branch: Branch) -> u64 {
         match branch {
             Branch::Negative => [7, 7, 8, 9][self as usize - 1],
             Branch::Positive => 2,

@@ -1,6 +1,6 @@
 //! The named series whose z is rational. A test holds them against the constants that are derived.
 
-use crate::series::level::Level;
+use crate::series::identity::level::Level;
 
 /// `√radicand / π = Σ (A + Bk)·I(k)/baseᵏ`, where I(k) is the whole number `c(k)·Kᵏ`.
 #[derive(Debug, PartialEq)]

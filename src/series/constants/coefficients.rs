@@ -1,10 +1,10 @@
 //! The constants z, a and b of a series, and their formulas at level 1 on both branches.
 
-use super::branch::Branch;
-use super::level::Level;
 use super::modulus::Modulus;
 use super::trace::Trace;
 use crate::arith::{Ball, Cancelled, Magnitude, both};
+use crate::series::identity::branch::Branch;
+use crate::series::identity::level::Level;
 
 #[derive(Clone)]
 pub struct Coefficients {

@@ -1,8 +1,8 @@
 //! The singular modulus k = λ*(r) and α(r), from which a series' constants follow.
 
-use super::point::Index;
 use super::trace::Trace;
 use crate::arith::{Ball, Cancelled, both};
+use crate::series::identity::point::Index;
 
 pub struct Modulus {
     pub r: Index,

@@ -1,14 +1,19 @@
 //! Which series a name or a number means.
 
+pub mod branch;
+pub mod catalog;
+pub mod level;
+pub mod point;
+
 use std::fmt;
 use std::str::FromStr;
 
-use super::branch::Branch;
-use super::catalog::{CATALOG, Method, Named};
+use self::branch::Branch;
+use self::catalog::{CATALOG, Method, Named};
+use self::level::Level;
+use self::point::Point;
 use super::error::Error;
-use super::level::Level;
-use super::point::Point;
-use super::seeds::{R3315, Seed};
+use crate::series::constants::seeds::{R3315, Seed};
 
 const LARGEST_R: u64 = 1_000_000_000_000;
 /// The ladder has more rungs than the longest run climbs.

@@ -15,8 +15,8 @@ use super::powers::Powers;
 use crate::arith::integer::horner;
 use crate::arith::integer::horner::{Addend, LANES, Ratio, Stage};
 use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
-use crate::series::coefficients::Coefficients;
-use crate::series::level::Level;
+use crate::series::constants::coefficients::Coefficients;
+use crate::series::identity::level::Level;
 
 /// Beyond this the ratios' denominators outgrow the one-word pass. Level 1 has the largest.
 pub const MOST_TERMS: u64 = 25_000;

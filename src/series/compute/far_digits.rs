@@ -1,9 +1,9 @@
 //! Hex digits of π at one position, from two BBP-type formulas, without the earlier ones.
 
-use super::error::Error;
 use crate::arith::real::extraction::{Formula, Fraction};
 use crate::arith::real::radix;
 use crate::arith::{Cancelled, Control, Radix};
+use crate::series::error::Error;
 
 /// Denominators grow with the position, and must leave a double room for their products.
 pub const LAST_POSITION: u64 = 1_000_000_000_000;

@@ -1,9 +1,9 @@
 //! The modulus from Berndt and Chan's J and t, on the negative branch.
 
 use crate::arith::{Ball, Cancelled, both};
-use crate::series::modulus::Modulus;
-use crate::series::point::Index;
-use crate::series::trace::Trace;
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
+use crate::series::identity::point::Index;
 
 /// Takes `1/J`, which is large and negative. The steps `J_r` and `t_r` must be recorded already.
 pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Modulus, Cancelled> {

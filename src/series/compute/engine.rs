@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::catalog::Method;
-use super::coefficients::Scaled;
-use super::error::Error;
-use super::exact::Polynomials;
-use super::identity::Series;
 use super::sum;
 use super::witness;
 use crate::arith::real::radix;
 use crate::arith::{Checksummed, Control, Fixed, Radix};
+use crate::series::constants::coefficients::Scaled;
+use crate::series::error::Error;
+use crate::series::exact::Polynomials;
+use crate::series::identity::Series;
+use crate::series::identity::catalog::Method;
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
 /// for each rung of the ladder.

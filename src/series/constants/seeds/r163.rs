@@ -2,9 +2,9 @@
 
 use super::invariants;
 use crate::arith::{Ball, Cancelled};
-use crate::series::modulus::Modulus;
-use crate::series::sum::splitting::{CHUDNOVSKY, CHUDNOVSKY_ROOT};
-use crate::series::trace::Trace;
+use crate::series::compute::sum::splitting::{CHUDNOVSKY, CHUDNOVSKY_ROOT};
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     let (a, b, root) = (CHUDNOVSKY.a, CHUDNOVSKY.b, CHUDNOVSKY_ROOT / 12);

@@ -1,7 +1,7 @@
 //! The terms one at a time: for tables, for the slowest series, and as the oracle of the fast sums.
 
 use crate::arith::{Ball, Cancelled, Control};
-use crate::series::coefficients::Coefficients;
+use crate::series::constants::coefficients::Coefficients;
 
 /// `c(n) zⁿ (a + b n)` from n = `from` on. Each keeps `bits_shed` fewer bits than the one before.
 pub fn terms(coefficients: &Coefficients, from: u32, bits_shed: f64) -> impl Iterator<Item = Ball> {

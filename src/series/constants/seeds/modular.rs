@@ -1,10 +1,10 @@
 //! The modulus at any r, from theta functions. This takes π as an input and never yields digits.
 
 use crate::arith::{Ball, Cancelled, Control};
-use crate::series::modulus::Modulus;
-use crate::series::point::Index;
-use crate::series::sum::splitting::CHUDNOVSKY;
-use crate::series::trace::Trace;
+use crate::series::compute::sum::splitting::CHUDNOVSKY;
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
+use crate::series::identity::point::Index;
 
 pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     let pi = CHUDNOVSKY.pi(precision, trace.control)?;

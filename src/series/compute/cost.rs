@@ -1,12 +1,12 @@
 //! What a run will take, known before it starts: its time and its memory.
 
-use super::catalog::Method;
-use super::error::Error;
-use super::identity::Series;
 use super::reach::{CLIMBED_TERMS, rounded_down};
 use super::sum::rectangular::{self, MOST_TERMS};
 use super::sum::{self, powers};
 use crate::arith::{Kernel, Radix};
+use crate::series::error::Error;
+use crate::series::identity::Series;
+use crate::series::identity::catalog::Method;
 
 /// The work of a sum grows as its terms times its bits. This much takes a few seconds.
 const BRIEF_TERM_BITS: f64 = 2e11;

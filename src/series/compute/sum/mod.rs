@@ -5,8 +5,8 @@ pub mod rectangular;
 pub mod splitting;
 pub mod term_by_term;
 
-use super::coefficients::Coefficients;
 use crate::arith::{Ball, Cancelled, Control, Magnitude};
+use crate::series::constants::coefficients::Coefficients;
 
 /// The number of terms after which the tail is about `2^−precision`.
 pub fn terms_for(precision: usize, bits_per_term: f64) -> u64 {

@@ -2,8 +2,9 @@
 
 use super::branch::Branch;
 use super::level::Level;
-use super::seeds::{self, Seed};
-use super::sum::splitting::{CHUDNOVSKY, IntegerSeries, RAMANUJAN};
+use crate::series::compute::sum::splitting::{CHUDNOVSKY, IntegerSeries, RAMANUJAN};
+use crate::series::constants::seeds;
+use crate::series::constants::seeds::Seed;
 
 /// How a series is summed for digits.
 #[derive(Clone, Copy, Debug, PartialEq)]

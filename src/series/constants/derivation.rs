@@ -4,16 +4,16 @@ use std::sync::{Mutex, PoisonError};
 
 use rug::Rational;
 
-use super::branch::Branch;
 use super::coefficients::{Coefficients, Scaled};
-use super::exact::euler_product;
 use super::hauptmodul::Hauptmodul;
-use super::identity::{Derivation, Radicals, Series};
 use super::modulus::Modulus;
-use super::sum::splitting::CHUDNOVSKY;
 use super::trace::Trace;
 use super::{ladder, seeds};
 use crate::arith::{Ball, Cancelled, Control};
+use crate::series::compute::sum::splitting::CHUDNOVSKY;
+use crate::series::exact::euler_product;
+use crate::series::identity::branch::Branch;
+use crate::series::identity::{Derivation, Radicals, Series};
 
 /// About how many steps a derivation reports, besides its quadruplings.
 const STEPS: u32 = 12;
@@ -39,7 +39,7 @@ impl Series {
     }
 
     /// Every value has a relative precision of about `precision` bits.
-    pub(super) fn derive(self, precision: usize, trace: &mut Trace) -> Result<Derived, Cancelled> {
+    pub(in crate::series) fn derive(self, precision: usize, trace: &mut Trace) -> Result<Derived, Cancelled> {
         let (modulus, hauptmodul) = (self.modulus(precision, trace)?, self.level().hauptmodul());
         let (k_squared, suffix) = (modulus.k_squared.clone(), if hauptmodul.is_some() { "_1" } else { "" });
         let level_one = Coefficients::new(modulus, self.point().branch, suffix, trace)?;
@@ -111,14 +111,18 @@ impl Series {
         Rational::from((factor * self.r(), self.level().number()))
     }
 
-    pub(super) fn radicand_ball(self, precision: usize) -> Ball {
+    pub(in crate::series) fn radicand_ball(self, precision: usize) -> Ball {
         let (numerator, denominator) = self.radicand().into_numer_denom();
         let whole = Ball::new(numerator, precision);
         if denominator == 1 { whole } else { whole / Ball::new(denominator, 64) }
     }
 
     /// z, a and b, each to a relative precision of about `precision` bits.
-    pub(super) fn coefficients(self, precision: usize, control: &Control) -> Result<Coefficients, Cancelled> {
+    pub(in crate::series) fn coefficients(
+        self,
+        precision: usize,
+        control: &Control,
+    ) -> Result<Coefficients, Cancelled> {
         let quadruplings = self.radicals().map_or(0, |radicals| radicals.quadruplings);
         let trace = &mut Trace::counting(control, STEPS + 2 * quadruplings);
         // Level 1 needs neither j nor t, which would cost a run two long quotients.
@@ -129,7 +133,7 @@ impl Series {
     }
 
     /// z, a and b to about `precision` bits after the point, by the cheapest route.
-    pub(super) fn coefficients_from_radicals(
+    pub(in crate::series) fn coefficients_from_radicals(
         self,
         precision: usize,
         control: &Control,
@@ -144,7 +148,7 @@ impl Series {
     }
 
     /// `−log₂|z|`. Planning a run asks several times, so the few series from radicals remember it.
-    pub(super) fn bits_per_term(self) -> f64 {
+    pub(in crate::series) fn bits_per_term(self) -> f64 {
         static KNOWN: Mutex<Vec<(Series, f64)>> = Mutex::new(Vec::new());
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&(_, bits)) = known().iter().find(|(series, _)| *series == self) {

@@ -7,7 +7,7 @@ use super::tests::{mpfr_digits, request};
 use super::*;
 use crate::arith::Ball;
 use crate::arith::testing::with_fault;
-use crate::series::coefficients::Coefficients;
+use crate::series::constants::coefficients::Coefficients;
 use crate::series::{Branch, Level};
 
 const DIGITS: u64 = 3000;

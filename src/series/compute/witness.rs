@@ -25,7 +25,7 @@ mod tests {
     use rug::Integer;
 
     use super::*;
-    use crate::series::sum::splitting::CHUDNOVSKY;
+    use crate::series::compute::sum::splitting::CHUDNOVSKY;
 
     #[test]
     fn a_change_within_the_error_is_accepted_and_one_in_any_of_80_bits_above_it_is_not() {

@@ -1,9 +1,9 @@
 //! r = 27, from Ramanujan's class invariant G₂₇ and the Borweins' α(27).
 
 use crate::arith::{Ball, Cancelled, Magnitude};
-use crate::series::modulus::Modulus;
-use crate::series::point::Index;
-use crate::series::trace::Trace;
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
+use crate::series::identity::point::Index;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     // 1.24³ < 2 < 1.28³

@@ -4,8 +4,8 @@ use rug::Integer;
 
 use super::invariants;
 use crate::arith::{Ball, Cancelled};
-use crate::series::modulus::Modulus;
-use crate::series::trace::Trace;
+use crate::series::constants::modulus::Modulus;
+use crate::series::constants::trace::Trace;
 
 /// `outer[0] + outer[1]·√5 + factor·√radicand·√(inner[0] + inner[1]·√5)`.
 struct Nested {

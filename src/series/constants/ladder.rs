@@ -1,11 +1,11 @@
 //! Many quadruplings at once, as an arithmetic-geometric mean.
 
 use super::coefficients::{Coefficients, Scaled};
-use super::level::Level;
 use super::modulus::Modulus;
-use super::point::Index;
 use super::trace::Trace;
 use crate::arith::{Ball, Cancelled, both};
+use crate::series::identity::level::Level;
+use crate::series::identity::point::Index;
 
 /// The negative branch at `4^steps · r`. Its z is accurate after the point only, which is all a sum needs.
 ///

@@ -1,10 +1,10 @@
 //! How many digits a series can give, and from which rung of the ladder.
 
-use super::catalog::Method;
-use super::error::Error;
-use super::identity::Series;
 use super::sum::rectangular::MOST_TERMS;
 use crate::arith::Radix;
+use crate::series::error::Error;
+use crate::series::identity::Series;
+use crate::series::identity::catalog::Method;
 
 /// No run goes further than this. The 32-bit factors of binary splitting would allow three times more.
 const MOST_DIGITS: u64 = 1 << 31;
@@ -68,7 +68,7 @@ impl Series {
     }
 
     /// The series that is really summed for `digits` digits.
-    pub(super) fn rung_for(self, digits: u64, radix: Radix) -> Self {
+    pub(in crate::series) fn rung_for(self, digits: u64, radix: Radix) -> Self {
         if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
             return self;
         }

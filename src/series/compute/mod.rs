@@ -1,0 +1,9 @@
+//! Planning and running a computation of digits.
+
+#[cfg(feature = "server")]
+mod cost;
+pub mod engine;
+pub mod far_digits;
+pub mod reach;
+pub mod sum;
+pub mod witness;
