@@ -85,7 +85,7 @@
 //! it. Use a new one for each run that you follow. `examples/progress.rs` shows both.
 
 #![deny(unsafe_code)]
-#![warn(missing_docs)]
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
 #[cfg(feature = "server")]
 mod archive;

@@ -2,8 +2,6 @@
 //!
 //! `docs/error-analysis.md` proves the bounds that these files state.
 
-#![allow(unsafe_code)]
-
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("piserve reads limbs as bytes, which needs a 64-bit little-endian target");
 

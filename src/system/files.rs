@@ -1,5 +1,7 @@
 //! Descriptors, attributes and space.
 
+#![expect(unsafe_code, reason = "it makes system calls")]
+
 use std::fs::File;
 use std::io::{Error, Result, Write};
 use std::os::fd::{FromRawFd, RawFd};

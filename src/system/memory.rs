@@ -1,5 +1,7 @@
 //! How much memory this process may use.
 
+#![expect(unsafe_code, reason = "it makes system calls")]
+
 use std::path::{Path, PathBuf};
 
 /// The least of the host's memory and the limits of every cgroup that holds this process.

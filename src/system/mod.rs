@@ -1,7 +1,5 @@
 //! What the standard library does not ask of the operating system.
 
-#![allow(unsafe_code)]
-
 mod files;
 mod memory;
 mod process;

@@ -1,5 +1,7 @@
 //! Signals, priorities and limits of this process.
 
+#![expect(unsafe_code, reason = "it makes system calls")]
+
 use std::ffi::CString;
 use std::path::Path;
 use std::sync::OnceLock;

@@ -1,5 +1,7 @@
 //! Integers as limbs, with 64-bit counts: rug's own counts panic past 2³² bits.
 
+#![expect(unsafe_code, reason = "it calls GMP's own functions")]
+
 use std::mem::MaybeUninit;
 
 use gmp_mpfr_sys::gmp;

@@ -1,5 +1,7 @@
 //! Shifts and sums of long integers, in one pass over memory and on all threads.
 
+#![expect(unsafe_code, reason = "it writes GMP's limbs in place")]
+
 use std::mem::MaybeUninit;
 
 use gmp_mpfr_sys::gmp;

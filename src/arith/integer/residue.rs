@@ -1,5 +1,7 @@
 //! Numbers modulo one prime, which serve as checksums that survive arithmetic.
 
+#![expect(unsafe_code, reason = "it calls GMP on limbs")]
+
 use std::ops::{Add, Mul, Sub};
 
 use gmp_mpfr_sys::gmp;

@@ -1,5 +1,7 @@
 //! GMP's allocator in the binary. A library must not replace it, so only the server has this.
 
+#![expect(unsafe_code, reason = "GMP calls these functions with raw pointers")]
+
 use std::ffi::c_void;
 
 use gmp_mpfr_sys::gmp;

@@ -1,5 +1,7 @@
 //! The system's page sizes, and what they mean for our mappings.
 
+#![expect(unsafe_code, reason = "it asks the system")]
+
 use std::sync::LazyLock;
 
 /// Memory is committed a whole huge page at a time. Beyond this size that would outgrow a short run,

@@ -4,6 +4,8 @@
 //! of a run. Freed blocks are therefore kept. When none is long enough, their whole pages are
 //! remapped side by side, so the process holds little more than it once used at the same time.
 
+#![expect(unsafe_code, reason = "it maps memory itself")]
+
 use std::alloc::{Layout, handle_alloc_error};
 use std::collections::BTreeMap;
 use std::ffi::c_void;

@@ -1,5 +1,7 @@
 //! A block of a transform, seen as rows, so that threads can each take some of its columns.
 
+#![expect(unsafe_code, reason = "threads write to interleaved parts of one slice")]
+
 use std::marker::PhantomData;
 
 use crate::arith::cpu::simd::prefetch;

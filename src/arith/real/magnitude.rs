@@ -1,5 +1,7 @@
 //! A size with a 53-bit mantissa and a 64-bit exponent. Its arithmetic rounds up.
 
+#![expect(unsafe_code, reason = "it calls GMP for the leading bits")]
+
 use std::ops::{Add, Div, Mul};
 
 use gmp_mpfr_sys::gmp;

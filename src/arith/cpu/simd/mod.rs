@@ -2,6 +2,8 @@
 //!
 //! Only a [`Simd`] makes a vector, so holding one proves that the processor has its operations.
 
+#![expect(unsafe_code, reason = "it and its children use vector instructions")]
+
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "neon.rs")]
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "absent.rs")]

@@ -1,5 +1,7 @@
 //! The pass on AVX-512 IFMA: the steps of [`super::stage::run`], eight lanes at once.
 
+#![expect(unsafe_code, reason = "it uses AVX-512 instructions")]
+
 use std::arch::x86_64::*;
 
 use super::stage::{Addends, Digits, Divider};

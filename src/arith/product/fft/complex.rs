@@ -2,6 +2,8 @@
 //!
 //! `docs/error-analysis.md` counts the roundings here, so their order matters.
 
+#![expect(unsafe_code, reason = "it vouches for a layout")]
+
 use std::ops::{Add, Mul, Sub};
 
 use crate::arith::cpu::simd::{Doubles, Vectors};

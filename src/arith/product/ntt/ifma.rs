@@ -3,6 +3,8 @@
 //! Harvey's lazy butterflies keep forward values in `[0, 4p)` and inverse ones in `[0, 2p)`.
 //! Every `unsafe` block here needs only those instructions, which [`Ifma::new`] has checked.
 
+#![expect(unsafe_code, reason = "it uses AVX-512 instructions")]
+
 use std::arch::x86_64::*;
 
 use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};

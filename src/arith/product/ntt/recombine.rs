@@ -1,5 +1,7 @@
 //! Turns residues back into an integer: Garner's algorithm, then the carries.
 
+#![expect(unsafe_code, reason = "it calls GMP on limbs")]
+
 use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Arc;

@@ -3,6 +3,8 @@
 //! The first digits of `y` come from its leading bits, and those after digit `k` from the
 //! fractional part of `y·10ᵏ`. That is a window of the product `y·5ᵏ`.
 
+#![expect(unsafe_code, reason = "it calls GMP on limbs")]
+
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
