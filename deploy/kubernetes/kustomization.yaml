@@ -4,4 +4,5 @@ kind: Kustomization
 resources: [serve.yaml, compute.yaml, service.yaml]
 images:
   - name: piserve
-    newTag: 0.1.0
+    # `make openapi` copies it from Cargo.toml.
+    newTag: 0.1.1

@@ -141,6 +141,22 @@ fn the_committed_openapi_document_is_current() {
 }
 
 #[test]
+fn the_manifests_status_and_openapi_document_have_the_crates_version() {
+    let (server, version) = (Server::start("--warm-digits 0"), env!("CARGO_PKG_VERSION"));
+    assert_eq!(server.json("/status")["version"], version);
+    assert_eq!(server.json("/openapi.json")["info"]["version"], version);
+    assert_eq!(run("--version").out, format!("piserve {version}\n"));
+
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/deploy/kubernetes/kustomization.yaml");
+    let read = || std::fs::read_to_string(path).unwrap();
+    let current = format!("{}newTag: {version}\n", read().split_once("newTag: ").unwrap().0);
+    if std::env::var_os("UPDATE_OPENAPI").is_some() {
+        std::fs::write(path, &current).unwrap();
+    }
+    assert_eq!(read(), current, "run `make openapi`");
+}
+
+#[test]
 fn the_pages_and_all_that_they_load_come_from_the_binary() {
     let server = Server::start("--warm-digits 0");
     for page in ["/", "/docs"] {
