@@ -58,6 +58,7 @@ mod tests {
             let index = random.usize(..blocks.len());
             let (block, old) = blocks[index];
             let new = 1 + (random.usize(..4 * PAGING.page) >> random.u8(..10));
+            // SAFETY: each block is passed with the size that it was last given.
             unsafe {
                 let moved = reallocate(block, old, new);
                 let bytes = std::slice::from_raw_parts_mut(moved.cast::<u8>(), new);
@@ -66,6 +67,7 @@ mod tests {
                 blocks[index] = (moved, new);
             }
         }
+        // SAFETY: as above.
         blocks.into_iter().for_each(|(block, bytes)| unsafe { free(block, bytes) });
     }
 }

@@ -115,6 +115,7 @@ pub struct Block(NonNull<[u8]>);
 
 // SAFETY: it owns its bytes, as a box would.
 unsafe impl Send for Block {}
+// SAFETY: a shared block is only read.
 unsafe impl Sync for Block {}
 
 impl Block {

@@ -30,11 +30,13 @@ pub fn prefetch<T>(address: *const T) {
 
 #[inline(always)]
 pub unsafe fn is_negative(a: Doubles) -> Words {
+    // SAFETY: the caller vouches for AVX2.
     unsafe { _mm256_castpd_si256(_mm256_cmp_pd::<_CMP_LT_OQ>(a, _mm256_setzero_pd())) }
 }
 
 #[inline(always)]
 pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
+    // SAFETY: the caller vouches for AVX2.
     unsafe {
         let half = _mm256_permute2f128_pd::<0x21>(below, a);
         [_mm256_shuffle_pd::<5>(half, a), half, _mm256_shuffle_pd::<5>(below, half)]
@@ -43,6 +45,7 @@ pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
 
 #[inline(always)]
 pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
+    // SAFETY: the caller vouches for AVX2.
     unsafe {
         let (even_ab, odd_ab) = (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
         let (even_cd, odd_cd) = (_mm256_unpacklo_pd(c, d), _mm256_unpackhi_pd(c, d));

@@ -31,9 +31,11 @@ pub struct Simd(());
 /// Given the instructions, every pattern of bits must be a valid value, and there must be no padding.
 pub unsafe trait Vectors: Copy + Send + Sync + 'static {}
 
-// SAFETY: the first two are plain registers, and an array adds no padding.
+// SAFETY: it is a plain register.
 unsafe impl Vectors for Doubles {}
+// SAFETY: it is a plain register.
 unsafe impl Vectors for Words {}
+// SAFETY: an array adds no padding.
 unsafe impl<V: Vectors, const N: usize> Vectors for [V; N] {}
 
 impl Simd {
@@ -155,18 +157,21 @@ impl Doubles {
     /// `self·b + c`, rounded once.
     #[inline(always)]
     pub fn mul_add(self, b: Self, c: Self) -> Self {
+        // SAFETY: a vector exists only where the instructions do.
         Self(unsafe { unit::mul_add(self.0, b.0, c.0) })
     }
 
     /// `self·b − c`, rounded once.
     #[inline(always)]
     pub fn mul_sub(self, b: Self, c: Self) -> Self {
+        // SAFETY: a vector exists only where the instructions do.
         Self(unsafe { unit::mul_sub(self.0, b.0, c.0) })
     }
 
     /// `self − a·b`, rounded once.
     #[inline(always)]
     pub fn sub_product(self, a: Self, b: Self) -> Self {
+        // SAFETY: a vector exists only where the instructions do.
         Self(unsafe { unit::sub_product(a.0, b.0, self.0) })
     }
 
@@ -187,18 +192,21 @@ impl Doubles {
     /// `value` in the lanes that are below zero, and zero in the others.
     #[inline(always)]
     pub fn if_negative(self, value: Self) -> Self {
+        // SAFETY: a vector exists only where the instructions do.
         (Words(unsafe { unit::is_negative(self.0) }) & value.to_bits()).as_doubles()
     }
 
     /// `self` moved up by 0 to 3 lanes, with the top lanes of `below` coming in.
     #[inline(always)]
     pub fn slides(self, below: Self) -> [Self; 4] {
+        // SAFETY: a vector exists only where the instructions do.
         let [one, two, three] = unsafe { unit::slides(self.0, below.0) };
         [self, Self(one), Self(two), Self(three)]
     }
 
     #[inline(always)]
     pub fn transposed(rows: [Self; 4]) -> [Self; 4] {
+        // SAFETY: a vector exists only where the instructions do.
         let [a, b, c, d] = unsafe { unit::transposed([rows[0].0, rows[1].0, rows[2].0, rows[3].0]) };
         [Self(a), Self(b), Self(c), Self(d)]
     }

@@ -31,6 +31,7 @@ macro_rules! by_halves {
     ($($name:ident($($operand:ident),*: $from:ty) -> $to:ty = $half:expr;)*) => {$(
         #[inline(always)]
         pub unsafe fn $name($($operand: $from),*) -> $to {
+            // SAFETY: every ARM64 processor has NEON.
             let half = |$($operand),*| unsafe { $half };
             [half($($operand[0]),*), half($($operand[1]),*)]
         }
@@ -57,6 +58,7 @@ by_halves! {
 
 #[inline(always)]
 pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
+    // SAFETY: every ARM64 processor has NEON.
     let across = |low, high| unsafe { vextq_f64::<1>(low, high) };
     let middle = across(below[1], a[0]);
     [[middle, across(a[0], a[1])], [below[1], a[0]], [across(below[0], below[1]), middle]]
@@ -64,7 +66,9 @@ pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
 
 #[inline(always)]
 pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
+    // SAFETY: every ARM64 processor has NEON.
     let evens = |half: usize| unsafe { [vzip1q_f64(a[half], b[half]), vzip1q_f64(c[half], d[half])] };
+    // SAFETY: every ARM64 processor has NEON.
     let odds = |half: usize| unsafe { [vzip2q_f64(a[half], b[half]), vzip2q_f64(c[half], d[half])] };
     [evens(0), odds(0), evens(1), odds(1)]
 }

@@ -1,7 +1,7 @@
 //! Eight lanes of 52-bit integers, on AVX-512 IFMA.
 //!
 //! Harvey's lazy butterflies keep forward values in `[0, 4p)` and inverse ones in `[0, 2p)`.
-//! Every `unsafe` block here needs only those instructions, which [`Ifma::new`] has checked.
+//! An [`Ifma`] is made only after those instructions have been checked for.
 
 #![expect(unsafe_code, reason = "it uses AVX-512 instructions")]
 
@@ -53,12 +53,14 @@ impl Ifma {
 
     #[inline(always)]
     fn splat(self, value: u64) -> __m512i {
+        // SAFETY: `self` proves the instructions.
         unsafe { _mm512_set1_epi64(value as i64) }
     }
 
     /// Subtracts `bound` from the lanes that have reached it.
     #[inline(always)]
     fn fold(self, a: __m512i, bound: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
         unsafe { _mm512_min_epu64(a, _mm512_sub_epi64(a, bound)) }
     }
 }
@@ -75,6 +77,7 @@ impl Lanes for Ifma {
         fn enabled<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
+        // SAFETY: `self` proves the instructions.
         unsafe { enabled(work) }
     }
 
@@ -118,17 +121,20 @@ impl Lanes for Ifma {
             std::array::from_fn(|lane| 0x0706_0504_0302_0100 + (lane * stride) as u64 * EACH_BYTE);
         let [low, high]: [__m512i; 2] = bytemuck::cast(*bytes);
         let wanted = ((1 << length) - 1) * EACH_BYTE;
+        // SAFETY: `self` proves the instructions.
         unsafe { _mm512_maskz_permutex2var_epi8(wanted, low, bytemuck::cast(indices), high) }
     }
 
     #[inline(always)]
     fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
         unsafe { _mm512_add_epi64(a, b) }
     }
 
     /// Shoup's product: any `a` below 2⁵² gives a result in `[0, 2p)`.
     #[inline(always)]
     fn scale(self, field: Field, a: __m512i, w: &Twiddle) -> __m512i {
+        // SAFETY: `self` proves the instructions.
         unsafe {
             let quotient = _mm512_madd52hi_epu64(self.splat(0), a, self.splat(w[1]));
             let product = _mm512_madd52lo_epu64(self.splat(0), a, self.splat(w[0]));
@@ -159,11 +165,13 @@ impl Lanes for Ifma {
     #[inline(always)]
     fn forward(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
         let (a, b) = (self.fold(a, field.twice_p), self.scale(field, b, w));
+        // SAFETY: `self` proves the instructions.
         [self.add(a, b), unsafe { _mm512_sub_epi64(self.add(a, field.twice_p), b) }]
     }
 
     #[inline(always)]
     fn inverse(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions.
         let difference = unsafe { _mm512_sub_epi64(self.add(b, field.twice_p), a) };
         [self.fold(self.add(a, b), field.twice_p), self.scale(field, difference, w)]
     }
@@ -176,6 +184,7 @@ impl Lanes for Ifma {
     #[inline(always)]
     fn wrapped(self, field: Field, b: __m512i, w: &Twiddle, negated: bool) -> __m512i {
         let wrapped = self.scale(field, b, w);
+        // SAFETY: `self` proves the instructions.
         if negated { unsafe { _mm512_sub_epi64(field.twice_p, wrapped) } } else { wrapped }
     }
 
@@ -183,6 +192,7 @@ impl Lanes for Ifma {
     #[inline(always)]
     fn product(self, field: Field, a: &__m512i, b: __m512i, wrapped: __m512i) -> __m512i {
         let a: &[u64; 8] = bytemuck::cast_ref(a);
+        // SAFETY: `self` proves the instructions.
         unsafe {
             let rotations = [
                 b,
@@ -213,6 +223,7 @@ impl Lanes for Ifma {
         limbs: &mut BatchLimbs,
         column: usize,
     ) {
+        // SAFETY: `self` proves the instructions.
         unsafe {
             let mut sum = [self.splat(0); 7];
             sum[0] = digits[0];
