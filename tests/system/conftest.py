@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests.system.browser import Page, start_browser
-from tests.system.harness import ROOT, Server, output_of
+from tests.system.harness import ROOT, Server, output_of, readme_command
 
 
 @pytest.fixture(scope="module")
@@ -31,5 +31,6 @@ def image():
     bases = ["--build-arg=BUILD_IMAGE=piserve-stand-in/rust", "--build-arg=RUNTIME_IMAGE=piserve-stand-in/debian"]
     # The classic builder takes local bases without asking a registry about them.
     classic = {**os.environ, "DOCKER_BUILDKIT": "0"}
-    output_of("docker", "build", "--network=host", "--force-rm", "--tag=piserve-test", *bases, ROOT, env=classic)
+    build = readme_command("docker build").replace("-t piserve", "-t piserve-test").split()
+    output_of(*build, "--network=host", "--force-rm", *bases, cwd=ROOT, env=classic)
     return "piserve-test"

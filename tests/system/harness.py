@@ -45,6 +45,12 @@ def output_of(*command: str | Path, **options: Any) -> str:
     return str(done.stdout)
 
 
+def readme_command(start: str) -> str:
+    """The README's own line, without its comment."""
+    lines = (ROOT / "README.md").read_text().splitlines()
+    return next(line for line in lines if line.startswith(start)).split("#")[0].strip()
+
+
 def gp(script: str) -> str:
     return output_of("gp", "-q", "-f", "-s", "256M", input=script)
 

@@ -8,7 +8,7 @@ import uuid
 
 import pytest
 
-from tests.system.harness import BINARY, REFERENCE, Client, eventually, free_port, gp_digits, output_of
+from tests.system.harness import BINARY, REFERENCE, Client, eventually, free_port, gp_digits, output_of, readme_command
 
 
 class Container(Client):
@@ -56,9 +56,7 @@ def test_it_serves_as_a_non_root_user_reports_health_and_carries_its_notices(run
     assert container.sha256(5000) == HASHES["5000"]
     eventually("health", lambda: container.state()["Health"]["Status"] == "healthy", pause=0.5)
     assert output_of("docker", "exec", container.id, "id", "-u").strip() == "10001"
-    notices = (
-        "cd /usr/share/doc/piserve; cat NOTICE gmp-mpfr-sys/gmp-*/COPYING.LESSERv3"
-    )
+    notices = "cd /usr/share/doc/piserve; cat NOTICE gmp-mpfr-sys/gmp-*/COPYING.LESSERv3"
     assert output_of("docker", "exec", container.id, "sh", "-c", notices).count("GNU LESSER GENERAL PUBLIC") == 1
     container.stop()
 
@@ -136,3 +134,15 @@ def test_a_nested_cgroups_limit_is_found(run):
     container = run("--memory=256m", "--cgroupns=host", "--volume=/sys/fs/cgroup:/sys/fs/cgroup:ro")
     refusal = container.get("/pi?digits=10M")
     assert refusal.status_code == 422 and "memory" in refusal.json()["detail"]
+
+
+def test_the_readmes_command_runs_it(image, volume):
+    client = Client(free_port())
+    *command, name = readme_command("docker run").split()
+    local = {"3141:3141": f"127.0.0.1:{client.port}:3141", "piserve:/data": f"{volume}:/data"}
+    assert name == "piserve" and set(local) <= set(command)
+    container = output_of(*[local.get(word, word) for word in command], image).strip()
+    try:
+        assert client.ready().json("/pi?digits=50")["value"].replace(".", "") == gp_digits(50)
+    finally:
+        output_of("docker", "rm", "--force", container)

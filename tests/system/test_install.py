@@ -1,12 +1,25 @@
 """`cargo install` from a git URL and from the package, then serving from another folder. Also what a shell installs."""
 
+import os
 import re
 import shutil
+import signal
+import subprocess
 import tomllib
 
 import pytest
 
-from tests.system.harness import BINARY, ROOT, Server, gp_digits, output_of
+from tests.system.harness import (
+    BINARY,
+    ROOT,
+    Client,
+    Server,
+    eventually,
+    free_port,
+    gp_digits,
+    output_of,
+    readme_command,
+)
 
 # These tests are about which files are installed, and optimising piserve takes minutes.
 UNOPTIMISED = ["--config", "profile.release.package.piserve.opt-level=0"]
@@ -40,6 +53,26 @@ def test_an_installed_binary_needs_no_file_beside_it(source, target, tmp_path):
     with Server(tmp_path / "elsewhere", binary=tmp_path / "bin/piserve") as server:
         assert server.json("/pi?digits=5000")["value"].replace(".", "") == gp_digits(5000)
         assert all(server.get(path).ok for path in ["/", "/assets/main.js", "/docs", "/docs/swagger-ui-bundle.js"])
+
+
+def test_the_readmes_commands_serve_and_install_from_a_fresh_clone(target, tmp_path):
+    output_of("git", "clone", "--quiet", ROOT, tmp_path / "clone")
+    (tmp_path / ".cargo").mkdir()
+    (tmp_path / ".cargo/config.toml").write_text(UNOPTIMISED[1])
+    client = Client(free_port())
+    places = {"CARGO_TARGET_DIR": str(target), "CARGO_INSTALL_ROOT": str(tmp_path), "PORT": str(client.port)}
+    where = {"cwd": tmp_path / "clone", "env": os.environ | places}
+
+    output_of(*readme_command("cargo install").split(), **where)
+    assert output_of(tmp_path / "bin/piserve", "digits", "50").replace(".", "").strip() == gp_digits(50)
+    with subprocess.Popen(readme_command("make run").split(), start_new_session=True, **where) as make:
+        try:
+            reply = eventually("the build and the start", lambda: client.get("/pi?digits=50").json(), 600, 0.5)
+            assert reply["value"].replace(".", "") == gp_digits(50)
+        finally:
+            os.killpg(make.pid, signal.SIGTERM)
+    # This suite runs after that command, and cannot run it again.
+    assert f"\n{readme_command('make test')}\n" in (ROOT / ".ci/run").read_text()
 
 
 def test_a_users_build_leaves_mpfr_out():
