@@ -19,7 +19,7 @@ impl Ball {
             return exact(n, precision);
         }
         // Stirling's formula for n!/m!, in which its √(2π) cancels.
-        let m = bits as u64;
+        let m = (LARGEST_EXACT / 2).max(bits as u64);
         let power = |n: u64| Self::new(n, bits).pow(n) * Self::new(n, bits).sqrt();
         let exponent =
             stirling_series(n, bits) - stirling_series(m, bits) + Self::new(m as i64 - n as i64, bits);
