@@ -835,7 +835,7 @@ paths:
           minimum: 0
       - name: branch
         in: query
-        description: '`negative` or `positive`, for the series given by number.'
+        description: '`negative` or `positive`, for a series given by number.'
         required: false
         schema:
           type: string
