@@ -122,7 +122,7 @@ mod tests {
             ("negative", &["-5", "-1k"]),
             ("not a whole", &["1.5", "1.2345k"]),
             ("empty", &["", " "]),
-            ("not a count", &["abc", "5x", "1e", "1e-3", "0x10", "5,", "٥", "k", "--5", "5\n0"]),
+            ("not a count", &["abc", "5x", "1e", "1e-3", "0x10", "5,", "5²", "k", "--5", "5\n0"]),
         ];
         for (reason, texts) in reasons {
             for text in texts {
