@@ -68,14 +68,16 @@ impl Store {
         Ok(Ok(Block { radix, number, digits: unpack(&packed, BLOCK_DIGITS + 1), summary }))
     }
 
-    /// These excerpts, or none if one is missing. **Nothing has checked their digits, or even their order.**
+    /// These excerpts, whose numbers must ascend, or none if one is missing. **Nothing has checked their digits.**
     pub async fn excerpts(&self, radix: u32, numbers: &[u64]) -> Result<Vec<Vec<u8>>, Error> {
         const EACH_BLOCK: u64 = BLOCK_DIGITS / EXCERPT_STEP;
         const BYTES: usize = EXCERPT_DIGITS.div_ceil(2);
         let places: Vec<_> = (0..numbers.len()).map(|index| format!("(${})", index + 2)).collect();
+        // SQLite keeps the order of a cross join, and would only be slowed by sorting.
+        let order = if matches!(self, Self::Sqlite(_)) { "" } else { " ORDER BY column1" };
         // One row, since each row wakes this thread. A bound radix would have SQLite plan every query anew.
         let sql = &*format!(
-            "SELECT string_agg(substr(digits, CAST(column1 % {EACH_BLOCK} * {EXCERPT_STEP} / 2 + 1 AS INTEGER), {BYTES}), $1)
+            "SELECT string_agg(substr(digits, CAST(column1 % {EACH_BLOCK} * {EXCERPT_STEP} / 2 + 1 AS INTEGER), {BYTES}), $1{order})
              FROM (VALUES {}) AS wanted CROSS JOIN blocks WHERE radix = {radix} AND number = column1 / {EACH_BLOCK}",
             places.join(", ")
         );

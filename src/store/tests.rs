@@ -104,7 +104,7 @@ async fn excerpts_are_cut_from_their_blocks(url: &str) {
     store.put_blocks(lease, &[block(0), block(1)]).await.unwrap();
     let digits = |number, start: usize| block(number).digits[start..][..4097].to_vec();
     assert!(
-        store.excerpts(16, &[33, 0, 30]).await.unwrap() == [digits(1, 2048), digits(0, 0), digits(0, 61_440)]
+        store.excerpts(16, &[0, 30, 33]).await.unwrap() == [digits(0, 0), digits(0, 61_440), digits(1, 2048)]
     );
     assert!(store.excerpts(16, &[0, 64]).await.unwrap().is_empty());
     assert!(store.excerpts(10, &[0]).await.unwrap().is_empty());

@@ -73,11 +73,12 @@ impl Excerpts {
     async fn answer_a_batch(self: Arc<Self>) {
         // Requests that have arrived already get to join.
         tokio::task::yield_now().await;
-        let batch: Vec<_> = {
+        let mut batch: Vec<_> = {
             let mut waiters = lock(&self.waiters);
             let count = waiters.len().min(MOST_IN_A_QUERY);
             waiters.drain(..count).collect()
         };
+        batch.sort_unstable_by_key(|(number, _)| *number);
         let (numbers, waiters): (Vec<_>, Vec<_>) = batch.into_iter().unzip();
         match self.store.excerpts(self.radix.base(), &numbers).await {
             Ok(found) => {
