@@ -13,7 +13,7 @@ import pytest
 from tests.system.databases import cluster, pgbouncer, psql, verified
 from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp_digits, output_of
 
-MANUAL = (ROOT / "docs/postgresql.md").read_text()
+MANUAL = (ROOT / "docs/postgresql.md").read_text() + (ROOT / "docs/deployment.md").read_text()
 MILLIONTH = ("/pi?start=999991&digits=10", REFERENCE["ten_digits_ending_at"]["1000000"])
 
 
