@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::mount::{Chunk, Mount};
 use super::opening::{self, Opening};
@@ -58,7 +60,7 @@ impl File {
 
     /// `None` unless the file has passed its check.
     pub(super) fn stamp(&self) -> Option<Stamp> {
-        self.checked().map(|checked| checked.stamp)
+        self.checked.lock().map(|checked| checked.stamp)
     }
 
     pub(super) async fn inspect(&self) -> Result<(), Error> {
@@ -86,7 +88,7 @@ impl File {
                     None => self.decode(chunk.bytes, &positions),
                 };
             }
-            *self.checked() = None;
+            *self.checked.lock() = None;
         }
         Err(Fault::Unavailable.at(&self.path, "it keeps changing"))
     }
@@ -102,12 +104,12 @@ impl File {
     }
 
     async fn layout(&self) -> Result<Checked, Error> {
-        if let Some(checked) = *self.checked() {
+        if let Some(checked) = *self.checked.lock() {
             return Ok(checked);
         }
         let head = Box::pin(self.mount.read(&self.path, 0..HEAD_BYTES)).await?;
         let offset = self.check(&head)?;
-        Ok(*self.checked().insert(Checked { stamp: head.stamp, offset, stray: None }))
+        Ok(*self.checked.lock().insert(Checked { stamp: head.stamp, offset, stray: None }))
     }
 
     /// Returns the byte at which the digits begin.
@@ -170,7 +172,7 @@ impl File {
         if self.set.is_none() {
             return plain_text::digits(bytes, radix).map_err(|index| {
                 let position = positions.start + index;
-                self.checked().iter_mut().for_each(|checked| checked.stray = Some(position));
+                self.checked.lock().iter_mut().for_each(|checked| checked.stray = Some(position));
                 self.no_digit_at(position)
             });
         }
@@ -188,10 +190,6 @@ impl File {
     fn no_digit_at(&self, position: u64) -> Error {
         let cause = format!("it has no digit at position {position}; text must be bare digits on one line");
         Fault::Wrong.at(&self.path, cause)
-    }
-
-    fn checked(&self) -> MutexGuard<'_, Option<Checked>> {
-        self.checked.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

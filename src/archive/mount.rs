@@ -9,11 +9,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytemuck::Zeroable;
+use parking_lot::Mutex;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
@@ -87,7 +88,7 @@ impl Mount {
         let unavailable = |cause: String| Fault::Unavailable.at(path, cause);
         let (sender, receiver) = oneshot::channel();
         {
-            let mut queue = lock(&self.queue);
+            let mut queue = self.queue.lock();
             // A task of its own, so that a caller who leaves does not strand a reader in mid-reply.
             if queue.is_empty() {
                 Arc::clone(self).attend_soon();
@@ -127,7 +128,7 @@ impl Mount {
 
     fn take_batch(self: &Arc<Self>) -> Vec<(Vec<u8>, Caller)> {
         let most = if self.is_quick.load(Ordering::Relaxed) { MOST_IN_A_BATCH } else { 1 };
-        let mut queue = lock(&self.queue);
+        let mut queue = self.queue.lock();
         let waiting = std::iter::from_fn(|| queue.pop_front()).filter(|(_, caller)| !caller.is_closed());
         let batch = waiting.take(most).collect();
         if !queue.is_empty() {
@@ -139,7 +140,7 @@ impl Mount {
     /// Returns the reader's process if it gave no answer.
     async fn attend(&self, requests: &[u8], mut callers: Vec<Caller>) -> Option<Child> {
         let (failure, process) = loop {
-            let idle = lock(&self.idle).pop();
+            let idle = self.idle.lock().pop();
             let (is_new, count) = (idle.is_none(), callers.len());
             let mut reader = match idle.map_or_else(Reader::start, Ok) {
                 Ok(reader) => reader,
@@ -158,7 +159,7 @@ impl Mount {
             };
             match outcome {
                 Ok(replies) => {
-                    lock(&self.idle).push(reader);
+                    self.idle.lock().push(reader);
                     let spent: u64 = replies.iter().map(|(reply, _)| reply.microseconds).sum();
                     self.is_quick.store(spent < QUICK_MICROSECONDS * count as u64, Ordering::Relaxed);
                     callers.into_iter().zip(replies).for_each(|(caller, reply)| drop(caller.send(Ok(reply))));
@@ -224,10 +225,6 @@ impl Reader {
         }
         Ok(replies)
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 async fn end(mut process: Child) {

@@ -2,9 +2,9 @@
 
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use parking_lot::Mutex;
 use prometheus_client::metrics::counter::Counter;
 
 use super::log_filter;
@@ -70,12 +70,8 @@ impl Drop for Guard {
     }
 }
 
-fn pending() -> MutexGuard<'static, Pending> {
-    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn write_batch(all_dropped: &Counter) {
-    let Pending { lines, dropped } = std::mem::take(&mut *pending());
+    let Pending { lines, dropped } = std::mem::take(&mut *PENDING.lock());
     if dropped > 0 {
         tracing::warn!(lines = dropped, "log lines were dropped, because the log was read too slowly");
     }
@@ -91,7 +87,7 @@ struct Batch {
 
 impl Write for Batch {
     fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
-        let mut pending = pending();
+        let mut pending = PENDING.lock();
         if pending.lines.len() < MOST_PENDING_BYTES {
             pending.lines.extend_from_slice(line);
         } else {

@@ -1,7 +1,9 @@
 //! Sharing the disk. Digits come first, and the search index has what they leave.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
 
 use crate::store::{Error, Store};
 
@@ -22,14 +24,14 @@ impl Disk {
     }
 
     pub async fn has_room_for_index(&self, bytes: u64) -> Result<bool, Error> {
-        let last_full = *self.last_full.lock().unwrap_or_else(PoisonError::into_inner);
+        let last_full = *self.last_full.lock();
         Ok(last_full.is_none_or(|time| time.elapsed() > RESPITE) && self.may_have_room(bytes).await?)
     }
 
     /// A write has found no space. Where the disk's figures explain that, they will also show when it has passed.
     pub async fn note_full(&self) {
         if !matches!(self.store.spare_bytes().await, Ok(Some(..LARGEST_WRITE_BYTES))) {
-            *self.last_full.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+            *self.last_full.lock() = Some(Instant::now());
         }
     }
 

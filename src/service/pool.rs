@@ -3,8 +3,9 @@
 //! Each lane has its own threads and queue, so short work never waits behind long work.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::{Notify, Semaphore, oneshot};
 
@@ -85,12 +86,12 @@ impl Pool {
     }
 
     pub fn reserved_bytes(&self) -> u64 {
-        self.state().reserved
+        self.state.lock().reserved
     }
 
     /// The tasks that are running and the requests that are waiting.
     pub fn load(&self, lane: Lane) -> (usize, usize) {
-        (self.state().busy[lane as usize], QUEUE_LENGTH - self.queues[lane as usize].available_permits())
+        (self.state.lock().busy[lane as usize], QUEUE_LENGTH - self.queues[lane as usize].available_permits())
     }
 
     /// Waits in the lane's queue, or refuses at once when that is full.
@@ -114,7 +115,7 @@ impl Pool {
     }
 
     fn take(&self, lane: Lane, bytes: u64) -> Option<Option<ThreadPool>> {
-        let mut state = self.state();
+        let mut state = self.state.lock();
         if state.busy[lane as usize] == lane.slots() || state.reserved + bytes > self.bytes {
             return None;
         }
@@ -130,10 +131,6 @@ impl Pool {
             .start_handler(move |_| system::lower_thread_priority(lane.niceness()))
             .build()
             .expect("the system has threads to spare")
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -184,7 +181,7 @@ impl Permit {
 
 impl Drop for Slot {
     fn drop(&mut self) {
-        let mut state = self.pool.state();
+        let mut state = self.pool.state.lock();
         state.busy[self.lane as usize] -= 1;
         state.reserved -= self.bytes;
         state.idle[self.lane as usize].extend(self.threads.take());

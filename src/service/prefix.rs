@@ -1,8 +1,10 @@
 //! How far the stored digits reach, and how far they may grow.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
 
 use super::limit::Limit;
 use super::{Error, Role, Settings};
@@ -74,7 +76,7 @@ impl Prefix {
     /// For requests that are too many to ask the database for each.
     pub(super) async fn refresh_if_due(&self) {
         let now = Instant::now();
-        match self.next_poll.lock().unwrap_or_else(PoisonError::into_inner) {
+        match self.next_poll.lock() {
             mut next_poll if *next_poll <= now => *next_poll = now + POLL,
             _ => return,
         }

@@ -8,12 +8,13 @@ use axum::http::{HeaderValue, Request, header};
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
+use parking_lot::Mutex;
 use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep};
 
 use super::drain;
 use super::drain::Unread;
-use super::socket::{SharedStage, Socket, Stage};
+use super::socket::{Socket, Stage};
 use crate::http::{App, Shared, middleware};
 
 /// The most bytes in a request's head, and the most that are buffered for a reply.
@@ -38,7 +39,7 @@ async fn exchange(
     peer: IpAddr,
     unread: &Unread,
 ) -> hyper::Result<()> {
-    let (settings, stage) = (&app.settings, &SharedStage::new());
+    let (settings, stage) = (&app.settings, &Mutex::new(Stage::Head { since: Instant::now() }));
     let handle = move |request: Request<Incoming>| async move {
         let mut response =
             middleware::handle(app, routes, peer, request.map(|body| unread.watch(body))).await;
@@ -74,7 +75,7 @@ async fn exchange(
 }
 
 /// Ends once the connection has no new request and its place may be wanted.
-async fn crowded_out(app: &App, stage: &SharedStage) {
+async fn crowded_out(app: &App, stage: &Mutex<Stage>) {
     let timeout = app.settings.client_timeout;
     loop {
         sleep(timeout).await;

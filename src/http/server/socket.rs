@@ -2,10 +2,10 @@
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep};
@@ -28,21 +28,9 @@ pub enum Stage {
     },
 }
 
-pub struct SharedStage(Mutex<Stage>);
-
-impl SharedStage {
-    pub fn new() -> Self {
-        Self(Mutex::new(Stage::Head { since: Instant::now() }))
-    }
-
-    pub fn lock(&self) -> MutexGuard<'_, Stage> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 pub struct Socket<'a> {
     stream: &'a mut TcpStream,
-    stage: &'a SharedStage,
+    stage: &'a Mutex<Stage>,
     timeout: Duration,
     /// When the slowest reader would have read all that was written. TCP reports a reader's progress
     /// only in steps of up to megabytes, so a blocked write is no sign of a stall until then.
@@ -54,7 +42,7 @@ pub struct Socket<'a> {
 }
 
 impl<'a> Socket<'a> {
-    pub fn new(stream: &'a mut TcpStream, stage: &'a SharedStage, timeout: Duration) -> Self {
+    pub fn new(stream: &'a mut TcpStream, stage: &'a Mutex<Stage>, timeout: Duration) -> Self {
         stream.set_nodelay(true).ok();
         // Otherwise the kernel takes megabytes that the client has not, and they would earn it time.
         #[cfg(target_os = "linux")]

@@ -5,8 +5,9 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use tokio::sync::oneshot;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -42,7 +43,7 @@ impl Excerpts {
     /// `block` has passed its checksum.
     pub fn remember(&self, block: &Block) {
         let hash = |index: usize| xxh3_64(&block.digits[index * STEP..][..EXCERPT_DIGITS]);
-        lock(&self.hashes).entry(block.number).or_insert_with(|| Box::new(std::array::from_fn(hash)));
+        self.hashes.lock().entry(block.number).or_insert_with(|| Box::new(std::array::from_fn(hash)));
     }
 
     /// `positions` must lie in one block. `None` leaves them to a read of all of it, which also finds any damage.
@@ -51,13 +52,13 @@ impl Excerpts {
         let excerpt = (index / STEP).min(STEPS - 2);
         let skipped = index - excerpt * STEP;
         let wanted = skipped..skipped + (positions.end - positions.start) as usize;
-        let hash = lock(&self.hashes).get(&block).map(|hashes| hashes[excerpt]);
+        let hash = self.hashes.lock().get(&block).map(|hashes| hashes[excerpt]);
         if hash.is_none() || wanted.end > EXCERPT_DIGITS {
             return Ok(None);
         }
         let (sender, receiver) = oneshot::channel();
         {
-            let mut waiters = lock(&self.waiters);
+            let mut waiters = self.waiters.lock();
             if waiters.len().is_multiple_of(MOST_IN_A_QUERY) {
                 tokio::spawn(Arc::clone(self).answer_a_batch());
             }
@@ -74,7 +75,7 @@ impl Excerpts {
         // Requests that have arrived already get to join.
         tokio::task::yield_now().await;
         let mut batch: Vec<_> = {
-            let mut waiters = lock(&self.waiters);
+            let mut waiters = self.waiters.lock();
             let count = waiters.len().min(MOST_IN_A_QUERY);
             waiters.drain(..count).collect()
         };
@@ -88,8 +89,4 @@ impl Excerpts {
             Err(error) => waiters.into_iter().for_each(|waiter| drop(waiter.send(Err(error.clone())))),
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

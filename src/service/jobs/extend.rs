@@ -1,8 +1,10 @@
 //! The work of a job: find the blocks that are missing or damaged, compute them and store them.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
+
+use parking_lot::Mutex;
 
 use super::Jobs;
 use crate::arith::{Control, Radix};
@@ -27,14 +29,14 @@ pub struct Progress(Mutex<(Arc<Control>, Range<f64>)>);
 
 impl Progress {
     pub fn read(&self) -> (&'static str, f64) {
-        let (control, span) = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let (control, span) = self.0.lock().clone();
         let phase = control.phase().unwrap_or(if control.fraction() > 0.0 { "storing" } else { "verifying" });
         (phase, span.start + control.fraction() * (span.end - span.start))
     }
 
     fn next(&self, span: Range<f64>) -> Arc<Control> {
         let control = Arc::<Control>::default();
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = (Arc::clone(&control), span);
+        *self.0.lock() = (Arc::clone(&control), span);
         control
     }
 }

@@ -6,9 +6,10 @@ mod worker;
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use futures_util::{Stream, stream};
+use parking_lot::Mutex;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -109,13 +110,9 @@ impl Jobs {
         job.map(|job| self.with_known_failure(job)).ok_or(Error::Busy("the job queue is full"))
     }
 
-    fn failures(&self) -> MutexGuard<'_, HashMap<i64, String>> {
-        self.failures.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// A full disk can stop a failure from being written, so this process remembers its own.
     fn with_known_failure(&self, job: Job) -> Job {
-        match self.failures().get(&job.id).cloned().filter(|_| job.state.is_active()) {
+        match self.failures.lock().get(&job.id).cloned().filter(|_| job.state.is_active()) {
             Some(error) => Job { state: JobState::Failed, error: Some(error), ..job },
             None => job,
         }

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use parking_lot::Mutex;
 use tokio::sync::watch;
 use tokio::time::sleep;
 
@@ -17,20 +18,13 @@ use crate::store::{Job, JobState};
 
 type Key = (Radix, u64);
 
-struct Watch {
+pub(super) struct Watch {
     news: watch::Sender<Option<Result<Job, Error>>>,
     /// Somebody was told to come back, so the job must outlive those who wait.
     promised: AtomicBool,
 }
 
-#[derive(Default)]
-pub struct Watches(Mutex<HashMap<Key, Arc<Watch>>>);
-
-impl Watches {
-    fn lock(&self) -> MutexGuard<'_, HashMap<Key, Arc<Watch>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
+pub(super) type Watches = Mutex<HashMap<Key, Arc<Watch>>>;
 
 impl Jobs {
     /// Waits until `needed` blocks are stored. A new job is for `target` blocks.

@@ -99,7 +99,7 @@ impl Worker {
         if !is_shut_out {
             tracing::error!(job = job.id, %error, "the job's state could not be stored");
             if !matches!(error, store::Error::Unavailable(_)) {
-                self.jobs.failures().entry(job.id).or_insert_with(|| error.summary());
+                self.jobs.failures.lock().entry(job.id).or_insert_with(|| error.summary());
                 self.jobs.changed.notify_waiters();
             }
         }
@@ -113,7 +113,7 @@ impl Worker {
         };
         let claim = || self.shared.store.claim_job(job.id, LEASE);
         let Some(lease) = self.shared.disk.with_priority(claim).await? else { return Ok(()) };
-        self.jobs.failures().remove(&job.id);
+        self.jobs.failures.lock().remove(&job.id);
         tracing::info!(job = job.id, radix = job.radix, digits = job.blocks * BLOCK_DIGITS, "job started");
 
         let progress = Progress::default();
