@@ -22,11 +22,12 @@ pub struct Prefix {
     next_poll: Mutex<Instant>,
 }
 
+/// Each is by radix, and no higher than the one before.
 pub struct Limits {
-    /// The most digits that the series and this process's memory allow, by radix.
+    /// The most digits that the series and this process's memory allow.
     computable: [Limit; 2],
-    max_digits: u64,
-    on_demand_digits: u64,
+    job: [Limit; 2],
+    on_demand: [Limit; 2],
 }
 
 impl Limits {
@@ -35,8 +36,14 @@ impl Limits {
         let bytes = if settings.role == Role::Serve { u64::MAX } else { task_bytes };
         let [decimal, hex] = Radix::ALL
             .map(|radix| Limit::of_memory(settings.series, radix, settings.threads, bytes, BLOCK_DIGITS));
-        let Settings { max_digits, on_demand_digits, .. } = *settings;
-        Ok(Self { computable: [decimal?, hex?], max_digits, on_demand_digits })
+        let lowered = |limits: &[Limit; 2], digits, reason| {
+            limits.each_ref().map(|limit| Limit::new(digits, reason).lower(limit))
+        };
+        let computable = [decimal?, hex?];
+        let job = lowered(&computable, settings.max_digits, " by --max-digits");
+        let reason = " on demand; an administrator can store more with POST /jobs or `piserve precompute`";
+        let on_demand = lowered(&job, settings.on_demand_digits, reason);
+        Ok(Self { computable, job, on_demand })
     }
 }
 
@@ -88,25 +95,23 @@ impl Prefix {
     }
 
     /// The limit on a job that an administrator starts.
-    pub fn job_limit(&self, radix: Radix) -> Limit {
-        Limit::new(self.limits.max_digits, " by --max-digits").lower(self.computable(radix))
+    pub fn job_limit(&self, radix: Radix) -> &Limit {
+        &self.limits.job[radix as usize]
     }
 
     /// The limit on what anybody's request may have computed.
-    pub fn on_demand_limit(&self, radix: Radix) -> Limit {
-        let reason = " on demand; an administrator can store more with POST /jobs or `piserve precompute`";
-        Limit::new(self.limits.on_demand_digits, reason).lower(&self.job_limit(radix))
+    pub fn on_demand_limit(&self, radix: Radix) -> &Limit {
+        &self.limits.on_demand[radix as usize]
     }
 
     /// The last position on offer: stored already, or computed on demand.
     pub fn last_on_offer(&self, radix: Radix) -> u64 {
-        let Limits { max_digits, on_demand_digits, .. } = self.limits;
-        self.computable(radix).digits.min(max_digits).min(on_demand_digits).max(self.digits(radix))
+        self.on_demand_limit(radix).digits.max(self.digits(radix))
     }
 
     /// That position, with the reason that a refusal gives.
     pub fn offer(&self, radix: Radix) -> Limit {
-        let mut limit = self.on_demand_limit(radix);
+        let mut limit = self.on_demand_limit(radix).clone();
         limit.digits = self.last_on_offer(radix);
         limit
     }
