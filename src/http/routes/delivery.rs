@@ -75,7 +75,7 @@ pub async fn get_digits_v1(
 
     let positions = &(start..(start + count).min(last + 1));
     let source = &if positions.is_empty() {
-        service.digits.no_source(Base::Stored(radix))
+        service.digits.stored_source(Base::Stored(radix))
     } else {
         service.digits.source(Base::Stored(radix), positions, true, deadline).await?
     };

@@ -116,15 +116,4 @@ impl Digits {
         let read = async || Ok(self.block(radix, 0).await?.digits[0]);
         self.whole_digits[radix as usize].get_or_try_init(read).await.copied()
     }
-
-    /// A range that is stored, and short enough to hold in memory.
-    pub async fn read(&self, radix: Radix, mut positions: Range<u64>) -> Result<Vec<u8>, Error> {
-        let mut digits = Vec::new();
-        while !positions.is_empty() {
-            let piece = self.piece(Base::Stored(radix), positions.clone()).await?;
-            positions.start += piece.len() as u64;
-            digits.extend_from_slice(&piece);
-        }
-        Ok(digits)
-    }
 }

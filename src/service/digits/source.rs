@@ -52,9 +52,16 @@ impl Digits {
         Ok(Source { digits: Arc::clone(self), base, kind })
     }
 
-    /// For a reply with no digits, which need not wait for any.
-    pub fn no_source(self: &Arc<Self>, base: Base) -> Source {
+    /// For positions that are known to be stored, or for none at all.
+    pub fn stored_source(self: &Arc<Self>, base: Base) -> Source {
         Source { digits: Arc::clone(self), base, kind: Kind::Store }
+    }
+
+    /// A range that is stored, and short enough to hold in memory.
+    pub async fn read(self: &Arc<Self>, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
+        let mut digits = Vec::new();
+        self.stored_source(Base::Stored(radix)).read_into(positions, &mut digits).await?;
+        Ok(digits)
     }
 
     /// The last position of the longest range from `start` that one source has, if any has `start`.
