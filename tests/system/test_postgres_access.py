@@ -10,6 +10,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.system.archives import write_set
 from tests.system.databases import cluster, pgbouncer, psql, verified
 from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp_digits, output_of
 
@@ -249,3 +250,13 @@ def test_a_job_outlasts_our_own_timeout_after_a_stall_behind_pgbouncer(primary, 
 def test_statement_pooling_is_refused_at_the_start(primary, name):
     with pgbouncer(primary.port, pool_mode="statement") as url:
         assert "set pool_mode to" in refusal(f"{url}/{name}")
+
+
+def test_an_archive_is_served_to_its_end_while_the_database_is_down(tmp_path):
+    digits = gp_digits(100_000)
+    write_set(tmp_path / "set", digits, 100_000, [0], 100_000)
+    flags = ["--archive", "set", "--on-demand-digits", "65536", "--warm-digits", "1"]
+    with cluster() as database, Server(tmp_path, "--database-url", f"{database.url}/postgres", *flags) as server:
+        database.stop()
+        assert server.json("/pi?start=99991&digits=10")["value"] == digits[99_991:]
+        assert server.json("/v1/pi?start=99991&numberOfDigits=50")["content"] == digits[99_991:]

@@ -67,14 +67,17 @@ impl Digits {
     /// The last position of the longest range from `start` that one source has, if any has `start`.
     /// It looks for newly stored digits only if that falls short of `wanted`.
     pub async fn reach(&self, radix: Radix, start: u64, wanted: u64) -> Result<Option<u64>, Error> {
-        let reach = || {
-            let proven = Some(self.prefix.last_on_offer(radix)).filter(|last| start <= *last);
-            proven.max(self.archived.archive.span_at(radix, start).map(|span| span.last))
-        };
-        if reach() < Some(wanted) {
-            self.prefix.refresh().await?;
+        let archived = self.archived.archive.span_at(radix, start).map(|span| span.last);
+        let proven = || Some(self.prefix.last_on_offer(radix)).filter(|last| start <= *last);
+        if archived.max(proven()) < Some(wanted) {
+            if archived > proven() {
+                // The archive can answer while the database is down.
+                self.prefix.refresh_if_due().await;
+            } else {
+                self.prefix.refresh().await?;
+            }
         }
-        Ok(reach())
+        Ok(archived.max(proven()))
     }
 
     async fn find(
