@@ -58,6 +58,7 @@ impl Destination {
         }
     }
 
+    /// Unlike a [`Draft`], it can fall back on overwriting with no second copy on the disk.
     pub fn save(self, pieces: &[&[u8]]) -> Result<()> {
         match self {
             Self::Stream(file) => write(file, pieces),
@@ -83,23 +84,24 @@ impl Draft {
     /// No destination means standard output.
     pub fn new(destination: Option<Destination>) -> Result<Self> {
         let unnamed = |file, existing| Self { file, names: None, existing };
-        let named = |draft: NamedTempFile, path, existing| {
-            system::remove_if_interrupted(draft.path());
-            let (file, name) = draft.into_parts();
-            Self { file, names: Some((name, path)), existing }
-        };
         Ok(match destination {
             None => unnamed(std::io::stdout().as_fd().try_clone_to_owned()?.into(), None),
             Some(Destination::Stream(file)) => unnamed(file, None),
-            Some(Destination::New(path)) => named(draft_beside(&path)?, path, None),
+            Some(Destination::New(path)) => Self::named(draft_beside(&path)?, path, None),
             Some(Destination::Existing(path, file)) => match twin_of(&path, &file.metadata()?) {
-                Ok(twin) => named(twin, path, Some(file)),
+                Ok(twin) => Self::named(twin, path, Some(file)),
                 Err(_) => {
                     let beside = tempfile::tempfile_in(path.parent().unwrap_or(&path));
                     unnamed(beside.or_else(|_| tempfile::tempfile())?, Some(file))
                 }
             },
         })
+    }
+
+    fn named(draft: NamedTempFile, path: PathBuf, existing: Option<File>) -> Self {
+        system::remove_if_interrupted(draft.path());
+        let (file, name) = draft.into_parts();
+        Self { file, names: Some((name, path)), existing }
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -155,8 +157,9 @@ fn twin_of(path: &Path, old: &Metadata) -> Result<NamedTempFile> {
 }
 
 fn publish(draft: NamedTempFile, path: &Path, pieces: &[&[u8]]) -> Result<()> {
-    write(draft.as_file(), pieces)?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+    let mut draft = Draft::named(draft, path.into(), None);
+    write(&mut draft, pieces)?;
+    draft.finish()
 }
 
 fn overwrite(file: &File, pieces: &[&[u8]]) -> Result<()> {
