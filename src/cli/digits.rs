@@ -1,14 +1,14 @@
 //! `piserve digits`
 
 use std::error::Error;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::archive::print::Printout;
 use super::options::Computing;
-use super::output::{self, Destination, Draft};
+use super::output::{self, Destination};
 use super::{Outcome, block_on};
 use crate::arith::Radix;
 use crate::series::compute::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
@@ -60,22 +60,12 @@ pub fn run(options: Options) -> Outcome {
     if !options.archive.is_empty() {
         return block_on(async {
             let printout = Printout::new(&options.archive, base, positions).await?;
-            if path.as_deref().is_some_and(|path| printout.reads(path)) {
-                return Err(unwritable(io::Error::other("it is part of the archive")).into());
-            }
-            let shows_progress = destination.is_some() || !io::stdout().is_terminal();
-            let mut draft = Draft::new(destination).map_err(unwritable)?;
-            let write = async {
-                draft.write_all(&opening(printout.whole_digit()))?;
-                printout.write(&mut draft, shows_progress).await?;
-                draft.write_all(b"\n")?;
-                Ok::<_, Box<dyn Error>>(draft.finish()?)
-            };
-            match write.await.map_err(|error| error.downcast::<io::Error>()) {
-                Err(Ok(error)) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable(*error).into()),
-                Err(Err(error)) => Err(error),
-                _ => Ok(ExitCode::SUCCESS),
-            }
+            let opening = opening(printout.whole_digit());
+            printout.save(&opening, destination).await.map_err(|error| match error.downcast() {
+                Ok(error) => unwritable(*error).into(),
+                Err(error) => error,
+            })?;
+            Ok(ExitCode::SUCCESS)
         });
     }
 

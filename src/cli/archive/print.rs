@@ -1,13 +1,14 @@
 //! `piserve digits --archive`
 
 use std::error::Error;
-use std::io::Write;
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 
+use super::super::output::{Destination, Draft};
 use super::super::progress::Bar;
 use super::in_pieces;
 use crate::archive::{self, Archive};
@@ -33,20 +34,37 @@ impl Printout {
         Ok(Self { archive: Arc::new(archive), base, positions })
     }
 
-    /// Whether writing to `path` would destroy a file of the archive.
-    pub fn reads(&self, path: &Path) -> bool {
-        let Ok(path) = path.canonicalize() else { return false };
-        self.archive.files().iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))
-    }
-
     pub fn whole_digit(&self) -> u8 {
         self.archive.whole_digit(self.base.radix())
     }
 
-    pub async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
+    /// No destination means standard output. An [`io::Error`] is the destination's, not the archive's.
+    pub async fn save(self, opening: &[u8], destination: Option<Destination>) -> Result<(), Box<dyn Error>> {
+        if matches!(&destination, Some(Destination::Existing(path, _)) if self.reads(path)) {
+            return Err(io::Error::other("it is part of the archive").into());
+        }
+        let shows_progress = destination.is_some() || !io::stdout().is_terminal();
+        let mut draft = Draft::new(destination)?;
+        let write = async {
+            draft.write_all(opening)?;
+            self.write(&mut draft, shows_progress).await?;
+            draft.write_all(b"\n")?;
+            Ok::<_, Box<dyn Error>>(draft.finish()?)
+        };
+        match write.await {
+            Err(error) if error.downcast_ref().map(io::Error::kind) == Some(ErrorKind::BrokenPipe) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    fn reads(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else { return false };
+        self.archive.files().iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))
+    }
+
+    async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
         let (positions, mut done) = (self.positions.clone(), 0);
-        writeln!(std::io::stderr(), "these digits come from the archive, and piserve has not proven them")
-            .ok();
+        writeln!(io::stderr(), "these digits come from the archive, and piserve has not proven them").ok();
         let bar = shows_progress.then(Bar::new);
         let mut pieces = in_pieces(&Arc::new(self), positions.clone(), Self::read);
         while let Some(piece) = pieces.try_next().await? {
