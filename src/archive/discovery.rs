@@ -27,7 +27,7 @@ struct Finder<'a> {
 pub async fn files_at(path: &Path, opening: &Arc<Opening>) -> Result<Vec<File>, Error> {
     let finder = Finder { mount: Mount::new(), opening };
     match finder.mount.fetch(path, 0..HEAD_BYTES).await? {
-        Contents::File(head) if head.bytes.starts_with(ycd::SIGNATURE) || is_ycd(path) => {
+        Contents::File(head) if head.bytes.starts_with(ycd::SIGNATURE) || ycd::has_extension(path) => {
             finder.set(vec![path.into()], false).await
         }
         Contents::File(head) => Ok(vec![finder.text(path, &head).await?]),
@@ -122,18 +122,14 @@ fn refuse_if_wrong(file: &File, head: &Chunk) -> Result<(), Error> {
     file.check(head).err().filter(|error| error.fault == Fault::Wrong).map_or(Ok(()), Err)
 }
 
-/// A folder's `.ycd` files and its folders. Hidden ones are other programs' business.
+/// A folder's `.ycd` files and its folders.
 fn entries(folder: &Path, listing: Contents) -> (Vec<PathBuf>, Vec<PathBuf>) {
     let Contents::Folder { files, folders } = listing else { return Default::default() };
     let [files, folders] = [files, folders].map(|names| {
-        let visible = names.into_iter().filter(|name| !name.as_encoded_bytes().starts_with(b"."));
-        visible.filter(|name| name != "lost+found").map(|name| folder.join(name))
+        let paths = names.into_iter().filter(|name| name != "lost+found").map(|name| folder.join(name));
+        paths.filter(|path| !ycd::is_hidden(path))
     });
-    (files.filter(|path| is_ycd(path)).collect(), folders.collect())
-}
-
-fn is_ycd(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ycd"))
+    (files.filter(|path| ycd::has_extension(path)).collect(), folders.collect())
 }
 
 /// The name that the files of a set share, and the number after it.

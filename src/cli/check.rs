@@ -120,7 +120,7 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let (path, mut start) = (entry?.path(), Vec::new());
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ycd")) {
+        if ycd::has_extension(&path) && !ycd::is_hidden(&path) {
             File::open(&path)?.take(ycd::LONGEST_HEADER as u64).read_to_end(&mut start)?;
             files.push((ycd::Header::parse(&start).map_err(|error| format!("{path:?}: {error}"))?, path));
         }

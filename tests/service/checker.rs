@@ -218,6 +218,7 @@ fn ycd_files_are_checked_alone_or_as_a_set_and_refused_past_the_limits() {
 
     let set = server.path().join("set");
     near.write(&set, 0..12);
+    std::fs::write(set.join("._Pi - 0.ycd"), b"\0\x05\x16\x07").unwrap();
     let whole = run_in(server.path(), "check set");
     assert!(whole.code == Some(0) && whole.out.contains("all 11500 digits"), "{}{}", whole.out, whole.error);
     std::fs::remove_file(near.path(&set, 4)).unwrap();

@@ -1,12 +1,22 @@
 //! y-cruncher's compressed digit files: a header in ASCII, then digits packed into 64-bit words.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::super::quoted;
 use super::{Caller, Event, Hints, Place, Start, Unreadable};
 
 pub const SIGNATURE: &[u8] = b"#Compressed Digit File";
 pub const LONGEST_HEADER: usize = 4096;
+
+pub fn has_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ycd"))
+}
+
+/// Such files beside a set are other programs' business, as is the `._NAME.ycd` that macOS adds to a copy.
+pub fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
 
 /// What a header says about the digits after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
