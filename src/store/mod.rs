@@ -1,7 +1,7 @@
 //! Blocks, computations, jobs and the search index, in SQLite or PostgreSQL.
 //!
-//! Both engines run the same SQL. Every write is a single statement, so a process that stalls or is
-//! cut off holds no lock, or behind a pooler none for long.
+//! Both engines run nearly the same SQL. Every write is a single statement, so a process that stalls or
+//! is cut off holds no lock, or behind a pooler none for long.
 
 mod blocks;
 mod computations;
