@@ -95,9 +95,9 @@ impl Series {
         let kept_transforms = (14.0 * number_bytes).min(96e6);
         let more_threads = threads.clamp(2, 8) as f64 - 2.0;
         let side_by_side = more_threads * (1.0 + spectra / 13.0) * number_bytes.min(4e6);
-        // Ramanujan's terms are longer, and its peak varies with how the threads' products overlap.
-        let has_long_terms = matches!(self.method(), Method::BinarySplitting(_)) && self.level().number() > 1;
-        let overlap = if has_long_terms { (18.0 * number_bytes).min(96e6) } else { 0.0 };
+        // Ramanujan's series peaks as Chudnovsky's does on one thread, but up to half as high again on two.
+        let is_ramanujan = matches!(self.method(), Method::BinarySplitting(_)) && self.level().number() > 1;
+        let overlap = if is_ramanujan { (18.0 * number_bytes).min(96e6) } else { 0.0 };
         let short_run = numbers * number_bytes.min(28e6) + kept_transforms + side_by_side + overlap;
         let long_run = numbers * number_bytes;
         short_run.max(long_run) as u64 + BASE_BYTES + threads as u64 * THREAD_BYTES
