@@ -34,16 +34,21 @@ def first_start() -> float:
             return time.perf_counter() - start
 
 
+def fresh_server(folder: Path) -> Server:
+    return Server(folder, "--database-url", f"sqlite://{folder}/{time.monotonic_ns()}.db", "--warm-digits", "1M")
+
+
 def stopping_times(folder: Path) -> Iterator[Row]:
     """Each is the worst over moments spread through a 10M-digit job."""
     worst = {"`DELETE`": 0.0, "its client leaving": 0.0, "SIGTERM, to the exit": 0.0}
+    with fresh_server(folder) as server:
+        job_seconds = seconds_of(partial(server.json, "/pi?start=9M"))
     for way in worst:
-        for delay in [0.2, 0.6, 1.0, 1.4, 1.8]:
-            database = folder / f"{time.monotonic_ns()}.db"
-            with Server(folder, "--database-url", f"sqlite://{database}", "--warm-digits", "1M") as server:
+        for share in [0.1, 0.25, 0.4, 0.55, 0.7]:
+            with fresh_server(folder) as server:
                 client = socket.create_connection(("127.0.0.1", server.port))
                 client.sendall(b"GET /pi?start=9M HTTP/1.1\r\nHost: bench\r\n\r\n")
-                time.sleep(delay)
+                time.sleep(share * job_seconds)
                 start = time.perf_counter()
                 if way.startswith("SIGTERM"):
                     server.process.terminate()
