@@ -37,7 +37,7 @@ const GRACE: Duration = Duration::from_secs(1);
 const MOST_REPLACED: usize = 128;
 const REPLACEMENT_PAUSE: Duration = Duration::from_secs(5);
 
-type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), io::ErrorKind>>;
+type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), String>>;
 
 pub struct Chunk {
     pub stamp: Stamp,
@@ -102,7 +102,7 @@ impl Mount {
         let (reply, body) = timeout(PATIENCE, receiver)
             .await
             .map_err(|_| unavailable(format!("it gave no answer in {} s", PATIENCE.as_secs())))?
-            .unwrap_or(Err(io::ErrorKind::Interrupted))
+            .unwrap_or_else(|_| Err("it was interrupted".into()))
             .map_err(|error| unavailable(format!("the process that reads it failed: {error}")))?;
         match reply.kind {
             reader::FILE => Ok(Contents::File(Chunk { stamp: reply.stamp, bytes: body })),
@@ -144,7 +144,7 @@ impl Mount {
             let (is_new, count) = (idle.is_none(), callers.len());
             let mut reader = match idle.map_or_else(Reader::start, Ok) {
                 Ok(reader) => reader,
-                Err(error) => break (error.kind(), None),
+                Err(error) => break (error.to_string(), None),
             };
             let unwanted = async {
                 for caller in &mut callers {
@@ -169,10 +169,10 @@ impl Mount {
                 Err(error) if !is_new && error.kind() != io::ErrorKind::TimedOut => {
                     tokio::spawn(end(reader.process));
                 }
-                Err(error) => break (error.kind(), Some(reader.process)),
+                Err(error) => break (error.to_string(), Some(reader.process)),
             }
         };
-        callers.into_iter().for_each(|caller| drop(caller.send(Err(failure))));
+        callers.into_iter().for_each(|caller| drop(caller.send(Err(failure.clone()))));
         process
     }
 

@@ -1,9 +1,9 @@
 //! Writing results to standard output or a file.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{File, Metadata};
 use std::io::{ErrorKind, Result, Seek, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
@@ -138,10 +138,8 @@ fn ends_in_a_slash(path: &Path) -> bool {
 }
 
 fn draft_beside(path: &Path) -> Result<NamedTempFile> {
-    let folder = path.parent().unwrap_or(path);
-    let draft = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
-    // The draft's random name would only confuse.
-    draft.map_err(|error| error.kind().into())
+    // `tempfile_in` would put the draft's random name into an error, which would only confuse.
+    tempfile::Builder::new().make_in(path.parent().unwrap_or(path), |name| File::create_new(name))
 }
 
 /// A draft that can take the old file's place with nothing changed but the contents.

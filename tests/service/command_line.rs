@@ -86,6 +86,19 @@ fn output_that_does_not_fit_leaves_the_old_contents_and_no_draft() {
 }
 
 #[test]
+fn a_refused_file_is_explained_in_the_systems_words() {
+    let missing = shell("piserve digits 5 -o nowhere/pi.txt");
+    assert_eq!(missing, "error: cannot write \"nowhere/pi.txt\": No such file or directory (os error 2)\n");
+
+    // One of these limits lets the command start, and leaves no descriptor for the archive's reader.
+    let starved = shell(
+        "piserve digits 50 -o pi.txt
+        for files in $(seq 5 20); do (ulimit -n $files; piserve digits 5 --archive pi.txt); done",
+    );
+    assert!(starved.contains("the process that reads it failed: Too many open files"), "{starved}");
+}
+
+#[test]
 fn a_closed_pipe_ends_it_quietly() {
     let mut child = piserve(".".as_ref())
         .args(["digits", "200k"])
