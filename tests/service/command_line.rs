@@ -99,6 +99,12 @@ fn a_refused_file_is_explained_in_the_systems_words() {
 }
 
 #[test]
+fn the_archives_notice_does_not_split_the_number_on_a_shared_screen() {
+    let screen = shell("piserve digits 50 -o pi.txt; piserve digits 5 --archive pi.txt 2>&1");
+    assert!(screen.ends_with(&format!("has not proven them\n{}\n", mpfr_text(5))), "{screen}");
+}
+
+#[test]
 fn a_closed_pipe_ends_it_quietly() {
     let mut child = piserve(".".as_ref())
         .args(["digits", "200k"])

@@ -45,6 +45,7 @@ impl Printout {
         }
         let shows_progress = destination.is_some() || !io::stdout().is_terminal();
         let mut draft = Draft::new(destination)?;
+        writeln!(io::stderr(), "these digits come from the archive, and piserve has not proven them").ok();
         let write = async {
             draft.write_all(opening)?;
             self.write(&mut draft, shows_progress).await?;
@@ -64,7 +65,6 @@ impl Printout {
 
     async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
         let (positions, mut done) = (self.positions.clone(), 0);
-        writeln!(io::stderr(), "these digits come from the archive, and piserve has not proven them").ok();
         let bar = shows_progress.then(Bar::new);
         let mut pieces = in_pieces(&Arc::new(self), positions.clone(), Self::read);
         while let Some(piece) = pieces.try_next().await? {
