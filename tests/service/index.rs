@@ -38,6 +38,19 @@ fn counts_cover_the_range_and_all_reaches_the_digits_on_offer() {
 }
 
 #[test]
+fn a_damaged_block_that_only_the_index_reads_is_reported_and_computed_again() {
+    let folder = std::sync::Arc::new(tempfile::tempdir().unwrap());
+    assert_eq!(run_in(folder.path(), "precompute 500k --series chudnovsky --no-index").code, Some(0));
+    execute_sql(&folder.path().join("piserve.db"), "DELETE FROM blocks WHERE number = 5");
+
+    let server = Server::start_in(&folder, "--series chudnovsky --warm-digits 1");
+    eventually("the index", || (server.metric(BUILT) == 1.0).then_some(()));
+    assert!(server.metric("piserve_damaged_blocks_total") >= 1.0);
+    assert!(server.logged("a stored block is missing").contains("ERROR"));
+    assert_eq!(run_in(folder.path(), "verify").code, Some(0));
+}
+
+#[test]
 fn verify_finds_a_damaged_index_and_a_search_has_it_built_again() {
     let folder = std::sync::Arc::new(tempfile::tempdir().unwrap());
     assert_eq!(run_in(folder.path(), "precompute 500k --series chudnovsky").code, Some(0));

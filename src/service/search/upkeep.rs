@@ -8,7 +8,7 @@ use super::Search;
 use crate::arith::Radix;
 use crate::service::Error;
 use crate::service::prefix::POLL;
-use crate::store::{BLOCK_DIGITS, Segment};
+use crate::store::{self, BLOCK_DIGITS, Segment};
 
 /// The pause before another attempt at an index that could not be built.
 const RETRY_PAUSE: Duration = Duration::from_secs(60);
@@ -80,13 +80,29 @@ impl Search {
         loop {
             let mut pause = 5 * POLL;
             for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
-                if let Err(error) = self.complete_index(radix, |_| {}).await {
+                if let Err(error) = self.complete_index_despite_damage(radix).await {
                     tracing::warn!(%error, "the search index cannot be built now, so searches read more blocks");
                     pause = if error.is_passing() { 10 * POLL } else { RETRY_PAUSE };
                 }
             }
             sleep(pause).await;
         }
+    }
+
+    /// A build cannot wait for a repair itself, since it holds the lane that the repair needs.
+    async fn complete_index_despite_damage(&self, radix: Radix) -> Result<(), Error> {
+        match self.complete_index(radix, |_| {}).await {
+            Err(Error::Store(store::Error::Corrupt(_))) => {}
+            outcome => return outcome,
+        }
+        for segment in self.index.missing(radix, self.prefix.blocks(radix)).await? {
+            let first = segment.number * self.index.segment_blocks;
+            // A build also reads the block before its segment.
+            for number in first.saturating_sub(1)..first + segment.blocks {
+                self.digits.sound_block(radix, number).await?;
+            }
+        }
+        self.complete_index(radix, |_| {}).await
     }
 
     async fn may_build(&self, segment: Option<Segment>) -> Result<bool, Error> {
