@@ -70,10 +70,8 @@ fn a_flipped_byte_and_a_missing_block_are_reported_and_computed_again() {
 
     let server = Server::start_in(&folder, "--warm-digits 1");
     assert!(server.value(&format!("/pi?start=0&digits={}", truth.len())) == truth);
-    assert!(
-        server.logged("fails its checksum").contains("ERROR")
-            && server.logged("is missing").contains("ERROR")
-    );
+    assert!(server.logged("a stored block fails its checksum").contains("ERROR"));
+    assert!(server.logged("a stored block is missing").contains("ERROR"));
     assert_eq!(run_in(folder.path(), "verify").code, Some(0));
 }
 
