@@ -79,6 +79,8 @@ def take_turns(commands: dict[str, list[str]], digits: int, folder: Path) -> tup
 
 
 def rows() -> Iterator[Row]:
+    if b"fft_small" not in (PEERS / "flint-pi").read_bytes():
+        raise RuntimeError("FLINT lacks its fast multiplier; remove benches/peers/target, and use AVX2 or NEON")
     with tempfile.TemporaryDirectory() as folder:
         results = {digits: contest(Path(folder), digits) for digits in ROUNDS}
     seconds = {digits: result[0] for digits, result in results.items()}
