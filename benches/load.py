@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import json
 import random
 import re
 import statistics
@@ -82,10 +83,15 @@ def beside_a_job(server: Server) -> Row:
         if len(connection.getresponse().read()) < 5000:
             raise RuntimeError("a cached read failed")
         latencies.append(time.perf_counter() - due)
-    server.job_where(job, seconds=1, state="running")
+        if len(latencies) % 500 == 0:
+            connection.request("GET", f"/jobs/{job}")
+            if json.load(connection.getresponse())["state"] != "running":
+                del latencies[-500:]
+                break
     server.job_where(job, seconds=900, state="done")
     p99 = 1000 * statistics.quantiles(latencies, n=100)[98]
-    return Row("p99 of cached reads beside a 100M-digit job", p99, "ms", 20, basis="1,000 a second for 30 s")
+    basis = f"1,000 a second for {len(latencies) / 1000:g} s"
+    return Row("p99 of cached reads beside a 100M-digit job", p99, "ms", 20, basis=basis)
 
 
 def stream_everything(server: Server) -> None:
