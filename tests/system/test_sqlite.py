@@ -53,11 +53,11 @@ def test_a_backup_under_a_stale_log_is_named_and_mended(crashed):
     report = piserve(crashed, "verify")
     assert report.returncode == 1 and "file is damaged" in report.stdout and "full" not in report.stderr
 
-    with Server(crashed, "--series=chudnovsky") as server:
+    # Building the index would have the lost blocks computed too, and the count below is about the kept ones.
+    with Server(crashed, "--series=chudnovsky", "--no-index") as server:
         assert server.json("/pi?start=0&digits=300001")["value"] == gp_digits(300_000)
+        assert server.metric("computations_total") == 0
         assert server.json("/pi/stats?digits=1M")["sha256"] == REFERENCE["sha256_of_3_point_and_n_digits"]["1000000"]
-    lost = re.findall(r"computed again radix=10 block=(\d+)", server.log.read_text())
-    assert all(int(number) >= 5 for number in lost), "the backup's own blocks are kept"
     (aside,) = crashed.glob("piserve.db.damaged-*[0-9]")
     assert aside.read_bytes() == (crashed / "backup.db").read_bytes()
     assert Path(f"{aside}-wal").read_bytes() == log
