@@ -75,9 +75,9 @@ def test_the_readmes_commands_serve_and_install_from_a_fresh_clone(target, tmp_p
     assert f"\n{readme_command('make test')}\n" in (ROOT / ".ci/run").read_text()
 
 
-def test_a_users_build_leaves_mpfr_out():
+def test_a_users_build_leaves_mpfr_out_and_gmps_self_test_on():
     features = output_of("cargo", "tree", "--locked", "--edges", "normal,build", "--format", "{p} {f}", cwd=ROOT)
-    assert set(re.findall(r"gmp-mpfr-sys \S+ ([\w,-]+)", features)) == {"c-no-tests"}
+    assert set(re.findall(r"gmp-mpfr-sys \S+ ([\w,-]*)", features)) == {""}
 
 
 def test_bash_completes_a_flag_with_the_printed_script():
