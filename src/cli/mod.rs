@@ -90,6 +90,7 @@ pub unsafe fn main() -> ExitCode {
     }
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::serve_gmp() };
+    system::save_address_space();
     let command = Command::try_parse()
         .unwrap_or_else(|error| unknown_flag::with_guess(error, &Command::command()).exit());
     for (name, value) in

@@ -55,7 +55,7 @@ pub struct Machine {
     /// Threads for one computation [default: all cores]
     #[arg(long, env = "PISERVE_THREADS", value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
-    /// Refuse work that would take the process past this size [default: the container's or host's memory]
+    /// Refuse work that would take the process past this size [default: what the host, the container and ulimit allow]
     #[arg(long, env = "PISERVE_MEMORY_LIMIT", value_name = "SIZE", value_parser = parse_size)]
     memory_limit: Option<u64>,
     #[arg(skip)]

@@ -4,14 +4,30 @@
 
 use std::path::{Path, PathBuf};
 
-/// The least of the host's memory and the limits of every cgroup that holds this process.
+use rustix::process::{Resource, getrlimit};
+
+/// The least of the host's memory, this process's `ulimit`s and the limits of every cgroup that holds it.
 pub fn memory_limit() -> u64 {
     // SAFETY: it has no preconditions.
     let [pages, page_size] =
         [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
     let host = u64::try_from(pages * page_size).unwrap_or(u64::MAX);
     let folders = cgroup_folders(&read("/proc/self/cgroup"), &read("/proc/self/mountinfo"));
-    folders.iter().flat_map(|folder| limits_in(folder)).fold(host, u64::min)
+    folders.iter().flat_map(|folder| limits_in(folder)).chain(resource_limits()).fold(host, u64::min)
+}
+
+/// The limits of `ulimit -d` and `ulimit -v`.
+fn resource_limits() -> impl Iterator<Item = u64> {
+    [Resource::Data, Resource::As].into_iter().filter_map(|resource| getrlimit(resource).current)
+}
+
+/// glibc reserves 64 MiB of addresses for each of its arenas, which `ulimit -v` counts although they are unused.
+pub fn save_address_space() {
+    #[cfg(target_env = "gnu")]
+    if getrlimit(Resource::As).current.is_some() {
+        // SAFETY: it has no preconditions, and a refusal does no harm.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
 }
 
 fn read(path: impl AsRef<Path>) -> String {
@@ -46,7 +62,8 @@ fn limits_in(folder: &Path) -> Vec<u64> {
     // Version 1 also reports the limits of parents that are out of sight.
     let statistics = read(folder.join("memory.stat"));
     let inherited = statistics.lines().filter_map(|line| line.strip_prefix("hierarchical_memory_limit"));
-    let own = ["memory.max", "memory.limit_in_bytes"].map(|name| read(folder.join(name)));
+    // Past `memory.high` a process is not killed, but is slowed until it all but stops.
+    let own = ["memory.max", "memory.high", "memory.limit_in_bytes"].map(|name| read(folder.join(name)));
     own.iter().map(String::as_str).chain(inherited).filter_map(|text| text.trim().parse().ok()).collect()
 }
 
@@ -62,6 +79,7 @@ mod tests {
             ("4:memory:/docker/a/b", "/docker", v1, "a/memory.limit_in_bytes", "5000\n"),
             ("4:memory:/a/b", "/a/b", v1, "memory.stat", "cache 7\nhierarchical_memory_limit 5000\n"),
             ("4:memory:/other\n0::/a/b", "/", "cgroup2 cgroup2 rw", "a/memory.max", "5000\n"),
+            ("0::/a/b", "/", "cgroup2 cgroup2 rw", "a/b/memory.high", "5000\n"),
         ] {
             let mount = tempfile::tempdir().unwrap();
             std::fs::create_dir_all(mount.path().join("a/b")).unwrap();

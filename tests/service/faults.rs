@@ -1,9 +1,10 @@
 mod first_start;
 mod mending;
 
-use std::os::unix::process::CommandExt;
 use std::sync::Arc;
 use std::time::Duration;
+
+use rustix::process::Resource;
 
 use crate::support::*;
 
@@ -98,14 +99,7 @@ fn short_uncached_ranges_are_right_even_after_a_block_that_had_passed_is_altered
 #[test]
 fn a_full_disk_still_serves_what_is_stored_and_says_why_not_more() {
     let folder = Server::start("").stop();
-    let limit = libc::rlimit { rlim_cur: 250_000, rlim_max: 250_000 };
-    let server = Server::spawn(&folder, "", |command| unsafe {
-        command.pre_exec(move || {
-            (libc::setrlimit(libc::RLIMIT_FSIZE, &limit) == 0)
-                .then_some(())
-                .ok_or_else(std::io::Error::last_os_error)
-        });
-    });
+    let server = Server::spawn(&folder, "", |command| limit(command, Resource::Fsize, 250_000));
     server.get("/pi?digits=1M").problem(503, "disk is full");
     assert!(server.value("/pi?digits=131072") == mpfr_text(131_072));
     let server = Server::start_in(&server.stop(), "");

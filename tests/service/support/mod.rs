@@ -4,10 +4,12 @@ mod server;
 pub mod ycd;
 
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use rustix::process::{Resource, Rlimit, setrlimit};
 use sqlx::Connection;
 
 pub use self::client::Reply;
@@ -24,6 +26,12 @@ pub fn piserve(folder: &Path) -> Command {
         .env_clear()
         .envs(std::env::var("PISERVE_KERNEL").map(|kernel| ("PISERVE_KERNEL", kernel)));
     command
+}
+
+/// Has the command start under this limit, as `ulimit` would.
+pub fn limit(command: &mut Command, resource: Resource, value: u64) {
+    let limit = Rlimit { current: Some(value), maximum: Some(value) };
+    unsafe { command.pre_exec(move || Ok(setrlimit(resource, limit)?)) };
 }
 
 pub struct Finished {
