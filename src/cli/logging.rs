@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use prometheus_client::metrics::counter::Counter;
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::log_filter;
 
@@ -89,7 +90,7 @@ impl Write for Batch {
     fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
         let mut pending = PENDING.lock();
         if pending.lines.len() < MOST_PENDING_BYTES {
-            pending.lines.extend_from_slice(line);
+            append_escaped(line, &mut pending.lines);
         } else {
             pending.dropped += 1;
             self.dropped.inc();
@@ -99,5 +100,26 @@ impl Write for Batch {
 
     fn flush(&mut self) -> std::io::Result<()> {
         Ok(())
+    }
+}
+
+/// Escapes the characters that JSON allows raw, but that a terminal obeys or that reorder or break a line.
+/// They can only stand inside a string, where JSON's own escapes keep their meaning.
+fn append_escaped(line: &[u8], out: &mut Vec<u8>) {
+    use GeneralCategory::{Control, Format, LineSeparator, ParagraphSeparator};
+    if line.iter().fold(true, |all, byte| all & (*byte < 0x7f)) {
+        return out.extend_from_slice(line);
+    }
+    for character in String::from_utf8_lossy(line).chars() {
+        let is_hidden =
+            matches!(character.general_category(), Control | Format | LineSeparator | ParagraphSeparator);
+        if character >= '\x7f' && is_hidden {
+            character
+                .encode_utf16(&mut [0; 2])
+                .iter()
+                .for_each(|unit| out.extend(format!("\\u{unit:04x}").bytes()));
+        } else {
+            out.extend(character.encode_utf8(&mut [0; 4]).bytes());
+        }
     }
 }

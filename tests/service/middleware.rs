@@ -161,3 +161,22 @@ fn a_preflight_has_an_id_is_logged_and_is_not_limited() {
     let refusal = eventually("a refusal", || Some(server.get("/series")).filter(|reply| reply.status == 429));
     assert_eq!(refusal.header("access-control-allow-origin"), "*");
 }
+
+#[test]
+fn a_log_line_is_short_and_holds_no_character_that_a_terminal_obeys() {
+    for format in ["text", "json"] {
+        let server = Server::start(&format!("--warm-digits 0 --log-format {format}"));
+        let (method, path) =
+            ("M".repeat(20_000), format!("/é\u{9b}\u{202e}\u{2028}\u{e0041}{}", "é".repeat(20_000)));
+        Server::rest_of(
+            server.open(&format!("{method} {path} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")),
+        );
+        let line = server.logged("MMM");
+        assert!(line.len() < 1000 && line.chars().all(|c| c.is_ascii() || "é…".contains(c)), "{line:.500}");
+        if format == "json" {
+            let logged =
+                serde_json::from_str::<Value>(&line).unwrap()["path"].as_str().unwrap().replace('…', "");
+            assert!(logged.len() > 100 && path.starts_with(&logged));
+        }
+    }
+}

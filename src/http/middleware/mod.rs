@@ -7,6 +7,7 @@ pub mod preconditions;
 pub mod rate_limit;
 pub mod telemetry;
 
+use std::borrow::Cow;
 use std::convert::Infallible;
 use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
@@ -26,6 +27,9 @@ use crate::http::response::job::{Accepted, prefers_async};
 use crate::http::response::problem::{Cause, Problem};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// A client must not be able to fill the log with a few requests.
+const MAX_LOGGED_BYTES: usize = 200;
 
 /// Probes and scrapes are neither limited nor logged.
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
@@ -64,7 +68,9 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     }
     if !is_probe && app.telemetry.is_worth_logging(status) {
         // The query is left out: a search may be for somebody's birthday or phone number.
-        let (method, path, client) = (method.as_str(), uri.path(), tracing::field::display(client));
+        let method = &*shortened(method.as_str());
+        let path = &*shortened(uri.path());
+        let client = tracing::field::display(client);
         tracing::info!(
             request_id,
             client,
@@ -120,4 +126,11 @@ fn request_id(headers: &HeaderMap) -> HeaderValue {
         HeaderValue::from_bytes(&hex).expect("hex is a valid header")
     };
     headers.get(REQUEST_ID).filter(is_plain).cloned().unwrap_or_else(fresh)
+}
+
+fn shortened(text: &str) -> Cow<'_, str> {
+    if text.len() <= MAX_LOGGED_BYTES {
+        return text.into();
+    }
+    format!("{}…", &text[..text.floor_char_boundary(MAX_LOGGED_BYTES)]).into()
 }
