@@ -1,7 +1,9 @@
 //! What happens to every request: its id, CORS, the rate limit, panics, compression, preconditions and the log.
 
+pub mod buffers;
 pub mod compression;
 pub mod cors;
+pub mod head;
 pub mod host;
 pub mod preconditions;
 pub mod rate_limit;
@@ -43,7 +45,9 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
 
     let limited_client = (!is_probe).then_some(client);
-    let mut response = if let Err(refusal) = host::check(request.version(), headers) {
+    let mut response = if let Err(refusal) =
+        head::check_size(&request).and_then(|()| host::check(request.version(), headers))
+    {
         refusal.into_response()
     } else if app.cors.is_fixed_for(&method) {
         let mut response = respond(app, routes, limited_client, request).await;
