@@ -58,7 +58,7 @@ fn refusals_name_the_cause_and_come_before_any_computing() {
 }
 
 #[test]
-fn immutable_replies_are_tagged_and_revalidated() {
+fn cacheable_replies_are_tagged_and_revalidated() {
     let server = Server::start("");
     let mut tags = std::collections::HashSet::new();
     for path in [
@@ -74,7 +74,9 @@ fn immutable_replies_are_tagged_and_revalidated() {
         "/convergence?format=svg",
     ] {
         let reply = server.get(path);
-        assert_eq!(reply.header("cache-control"), "public, max-age=31536000, immutable", "{path}");
+        // A later release may add to what is said about a series.
+        let lifetime = if path.contains("/pi") { "31536000, immutable" } else { "3600" };
+        assert_eq!(reply.header("cache-control"), format!("public, max-age={lifetime}"), "{path}");
         assert!(
             reply.header("vary").contains("accept, accept-encoding") && tags.insert(reply.header("etag"))
         );

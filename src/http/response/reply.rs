@@ -69,8 +69,15 @@ where
     if source.archive_edition() == edition { Ok(response) } else { reply().await }
 }
 
-pub fn answer(format: Format, answer: Answer) -> Response {
+/// For a result that depends on the digits alone.
+pub fn immutable_answer(format: Format, answer: Answer) -> Response {
     immutable(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag))
+}
+
+/// For a report on a series. A later release may add to it, so caches keep it for only an hour.
+pub fn answer(format: Format, answer: Answer) -> Response {
+    let cache_control = const { HeaderValue::from_static("public, max-age=3600") };
+    tagged(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag), cache_control)
 }
 
 /// For what may change with the next release or the next stored block: keep it, but ask first.

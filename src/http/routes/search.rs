@@ -95,7 +95,7 @@ pub async fn search_digits(
     let answer = Answer::new(reply::json_bytes(&findings));
     // Any other range grows with the store.
     Ok(if matches!(query.within, Within::First(_)) {
-        reply::answer(Format::Json, answer)
+        reply::immutable_answer(Format::Json, answer)
     } else {
         reply::revalidated(Format::Json.content_type(), answer)
     })

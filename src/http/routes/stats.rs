@@ -74,5 +74,5 @@ pub async fn get_stats(
         },
         sha256: found.sha256,
     };
-    Ok(reply::answer(Format::Json, Answer::new(reply::json_bytes(&stats))))
+    Ok(reply::immutable_answer(Format::Json, Answer::new(reply::json_bytes(&stats))))
 }
