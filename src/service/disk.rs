@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::store::{Error, Store};
+use crate::store::{BLOCK_DIGITS, Error, Store};
 
 /// A disk that has been found full is not filled with the index again for this long.
 const RESPITE: Duration = Duration::from_hours(1);
@@ -35,12 +35,22 @@ impl Disk {
         }
     }
 
+    /// Refuses a job whose blocks could not fit even without the index, before it computes or writes anything.
+    pub async fn check_capacity(&self, radix: u32, blocks: u64) -> Result<(), Error> {
+        let Some(capacity) = self.store.capacity_bytes() else { return Ok(()) };
+        let mut prefixes = self.store.prefixes().await?;
+        let is_growing = prefixes.insert(radix, blocks).is_none_or(|stored| stored < blocks);
+        let needed = prefixes.values().sum::<u64>() * BLOCK_DIGITS / 2;
+        if is_growing && needed > capacity { Err(Error::no_room(needed, capacity)) } else { Ok(()) }
+    }
+
     /// Removes segments of the index, from the last, until `bytes` of digits fit. SQLite cannot recover from a
     /// log that its file has no room for, so this must not wait for a write to fail.
     pub async fn make_room(&self, bytes: u64) -> Result<(), Error> {
-        while !self.may_have_room(bytes).await?
-            && let Some(segment) = self.store.last_segment().await?
-        {
+        while !self.may_have_room(bytes).await? {
+            let Some(segment) = self.store.last_segment().await? else {
+                return self.store.check_room(bytes).await;
+            };
             self.store.remove_segment(segment).await?;
             let (radix, segment) = (segment.radix, segment.number);
             tracing::warn!(radix, segment, "a part of the search index was removed to make room for digits");

@@ -28,6 +28,10 @@ impl Error {
         self.to_string().split_once(": ").unwrap_or_default().1.to_owned()
     }
 
+    pub fn no_room(needed: u64, available: u64) -> Self {
+        Self::Full(format!("{needed} bytes are needed, and it has room for {available}"))
+    }
+
     pub(super) fn timed_out() -> Self {
         Self::Unavailable("it did not answer in time".into())
     }

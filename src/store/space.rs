@@ -5,7 +5,29 @@ use super::{Error, Segment, Store, run};
 /// SQLite's log reaches 4 MB before it is folded in, and more while a reader holds it.
 const LOG_BYTES: i64 = 8 << 20;
 
+/// Enough for the writes that queue a job and record its end.
+const MIN_FREE_BYTES: i64 = 256 << 10;
+
 impl Store {
+    /// The most that the store could take of its disk, index included. PostgreSQL does not tell.
+    pub fn capacity_bytes(&self) -> Option<u64> {
+        let Self::Sqlite(database) = self else { return None };
+        database.most_bytes()
+    }
+
+    /// Refuses a write of `bytes` after which SQLite could not fold its log into the file. That would leave
+    /// the disk full for good, since the log can only be emptied into the file.
+    pub async fn check_room(&self, bytes: u64) -> Result<(), Error> {
+        let Self::Sqlite(database) = self else { return Ok(()) };
+        database.empty_log().await?;
+        // For a moment the bytes are in both the log and the file.
+        let needed = 2 * bytes as i64 + MIN_FREE_BYTES;
+        match self.spare_bytes().await?.map(|spare| spare + LOG_BYTES) {
+            Some(free) if free < needed => Err(Error::no_room(needed as u64, free.max(0) as u64)),
+            _ => Ok(()),
+        }
+    }
+
     /// What the disk and the file's free pages have to spare, which may be less than nothing. PostgreSQL
     /// does not tell.
     pub async fn spare_bytes(&self) -> Result<Option<i64>, Error> {

@@ -51,6 +51,22 @@ def test_the_index_gives_way_in_sqlite_and_returns_with_more_room(disk, tmp_path
         eventually("the index", lambda: server.json("/status")["index"]["state"] == "ready")
 
 
+@pytest.mark.parametrize("megabytes", [3, 8, 10, 12, 13])
+def test_a_job_that_cannot_fit_leaves_the_store_writable(disk, megabytes):
+    """The second count is refused at once. The third passes that estimate, and stops short of filling the disk."""
+    output_of("mount", "-o", f"remount,size={megabytes}000000", disk)
+    url = f"sqlite://{disk}/piserve.db"
+    precompute(url, "2M")
+    for digits in ["25M", f"{megabytes * 1980}k"]:
+        command = [BINARY, "precompute", digits, "--series=chudnovsky", "--database-url", url]
+        failed = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        assert failed.returncode == 2 and "disk is full" in failed.stderr
+        assert shutil.disk_usage(disk).free > 200_000
+    precompute(url, "2200k")
+    output_of(BINARY, "precompute", "100k", "--radix=16", "--database-url", url)
+    assert "34 blocks, 0 damaged" in verified(url)
+
+
 def test_a_running_server_gives_up_its_index_for_a_job(disk, tmp_path):
     with Server(tmp_path, f"--database-url=sqlite://{disk}/piserve.db", "--series=chudnovsky") as server:
         for digits in ["8M", "30M"]:

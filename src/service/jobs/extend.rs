@@ -69,6 +69,7 @@ impl Extension<'_> {
     /// Makes the first `blocks` blocks whole.
     pub async fn run(&self, blocks: u64) -> Result<(), Stop> {
         let radix = self.radix;
+        retry_outages(|| self.shared.disk.check_capacity(radix.base(), blocks)).await?;
         // The first blocks come from the series' own r, even when the rest climb the ladder.
         let unclimbed =
             self.shared.settings.series.unclimbed_digits().map_or(0, |digits| digits / BLOCK_DIGITS);

@@ -46,6 +46,11 @@ impl Files {
         Some(disk.f_bavail.saturating_mul(disk.f_frsize).saturating_add(held))
     }
 
+    pub fn is_disk_full(&self) -> bool {
+        rustix::fs::statvfs(self.main())
+            .is_ok_and(|disk| disk.f_bavail.saturating_mul(disk.f_frsize) < 64 << 10)
+    }
+
     /// Reads the header ourselves, since SQLite might write to a file that is someone else's.
     pub fn hold_our_database(&self) -> Result<bool, Error> {
         let (path, mut header) = (&self.named, Vec::new());

@@ -100,6 +100,10 @@ impl Database {
         self.run(async |pool| mend::check_structure(&mut *pool.acquire().await?).await).await
     }
 
+    pub async fn empty_log(&self) -> Result<(), Error> {
+        self.run(async |pool| writer::empty_log(&pool).await).await
+    }
+
     pub async fn close(&self) {
         match self {
             Self::Memory(pool) => pool.close().await,

@@ -57,7 +57,14 @@ impl Writer {
         F: Future<Output = Result<T, Error>>,
     {
         let pool = self.pool.read().await;
-        let result = query(pool.clone()).await;
+        let mut result = query(pool.clone()).await;
+        // SQLite empties its log only once that has reached 4 MB, which a small disk may never allow.
+        if matches!(result, Err(Error::Full(_)))
+            && self.files.is_disk_full()
+            && empty_log(&pool).await.is_ok()
+        {
+            result = query(pool.clone()).await;
+        }
         // A damaged schema or index shows as an unknown column or a broken constraint.
         if !matches!(result, Err(Error::Corrupt(_) | Error::Unusable(_))) {
             return result;
@@ -156,5 +163,11 @@ impl Writer {
 async fn turn_on_log(connection: &mut SqliteConnection) -> Result<(), Error> {
     mark(connection).await?;
     sqlx::raw_sql("PRAGMA journal_mode = WAL").execute(connection).await?;
+    Ok(())
+}
+
+/// Folds the log into the file and gives its space back, unless a reader still needs it.
+pub async fn empty_log(pool: &SqlitePool) -> Result<(), Error> {
+    sqlx::raw_sql("PRAGMA wal_checkpoint(TRUNCATE)").execute(pool).await?;
     Ok(())
 }
