@@ -1,6 +1,9 @@
 //! Why the service gave no answer.
 
+use std::panic::AssertUnwindSafe;
 use std::time::Duration;
+
+use futures_util::FutureExt;
 
 use crate::arith::Cancelled;
 use crate::store::{self, Job};
@@ -30,12 +33,19 @@ pub enum Error {
     JobEnded(Box<Job>),
     #[error("{0}")]
     Busy(&'static str),
+    #[error(
+        "the process that ran it died {deaths} times, perhaps for lack of memory; see that --memory-limit is no \
+         higher than what the process can really have"
+    )]
+    JobKeepsDying { deaths: u32 },
     #[error("the computation panicked")]
     Panicked,
 }
 
 impl Error {
     pub const STOPPING: Self = Self::Busy("the service is shutting down");
+
+    pub const NO_MEMORY: Self = Self::Busy("the memory for clients is taken by other replies and uploads");
 
     /// Whether the same work may well succeed in a moment.
     pub fn is_passing(&self) -> bool {
@@ -59,4 +69,9 @@ impl From<Cancelled> for Error {
     fn from(cancelled: Cancelled) -> Self {
         Self::Series(cancelled.into())
     }
+}
+
+/// Turns a panic into an error. A background task uses this, since nothing would start it again.
+pub(super) async fn catch_panic<T, E: From<Error>>(work: impl Future<Output = Result<T, E>>) -> Result<T, E> {
+    AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|_| Err(Error::Panicked.into()))
 }

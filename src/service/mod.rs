@@ -30,8 +30,9 @@ use self::answers::Answers;
 pub use self::base::Base;
 pub use self::cache::{Answer, CacheFigures};
 use self::checker::Checker;
-pub use self::digits::{Digits, Source, locate};
+pub use self::digits::{Digits, SMALL_PIECE_DIGITS, Source, locate};
 pub use self::error::Error;
+use self::error::catch_panic;
 use self::jobs::{Jobs, Worker};
 pub use self::pool::Lane;
 use self::prefix::{Prefix, blocks_for};
@@ -106,7 +107,7 @@ impl Service {
         self.worker.start(move |_| computes);
         let service = Arc::clone(self);
         tokio::spawn(self.stopping.clone().run_until_cancelled_owned(async move {
-            while let Err(error) = service.warm_up().await {
+            while let Err(error) = catch_panic(service.warm_up()).await {
                 tracing::error!(%error, "warming up failed, and will be tried again");
                 // A store that cannot grow can still serve what it has.
                 service.ready.fetch_or(service.prefix.blocks(Radix::Decimal) > 0, Ordering::Relaxed);

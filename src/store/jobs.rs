@@ -7,9 +7,14 @@ use super::{Error, Store, from_row, run};
 /// How many ended jobs stay on record.
 const KEPT_JOBS: i64 = 1000;
 
+/// The column `attempt` counts starts in its low 32 bits, and deaths above them. It still only rises, which is all
+/// that a lease needs, so every release can share the table without a migration.
+const ONE_DEATH: i64 = 1 << 32;
+
 /// For the only process using the store, which knows that any holder is dead.
-pub(super) const EXPIRE_LEASES: &str =
-    "UPDATE jobs SET state = 'queued', phase = NULL, progress = 0, lease_until = 0 WHERE state = 'running'";
+pub(super) const EXPIRE_LEASES: &str = "UPDATE jobs
+    SET state = 'queued', phase = NULL, progress = 0, lease_until = 0, attempt = attempt + 4294967296
+    WHERE state = 'running'";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JobState {
@@ -53,13 +58,25 @@ pub struct Job {
     pub phase: Option<String>,
     pub progress: f64,
     pub error: Option<String>,
-    /// How often it has been started.
-    pub attempt: i64,
+    /// See [`ONE_DEATH`].
+    attempt: i64,
     /// Milliseconds since 1970.
     pub created_at: i64,
 }
 
 from_row!(Job { id, radix: i64, blocks: i64, state: String, phase, progress, error, attempt, created_at });
+
+impl Job {
+    /// How often it has been started.
+    pub fn starts(&self) -> i64 {
+        self.attempt % ONE_DEATH
+    }
+
+    /// How often its process has ended without handing it back.
+    pub fn deaths(&self) -> u32 {
+        (self.attempt / ONE_DEATH) as u32
+    }
+}
 
 /// The right to run a job and to write its results.
 #[derive(Clone, Copy, Debug)]
@@ -134,12 +151,33 @@ impl Store {
         run!(self, |db| sqlx::query_as(SQL).fetch_all(db))
     }
 
+    /// The latest job of at most `blocks` blocks that failed after `deaths` deaths, if it is younger than `age`.
+    pub async fn recent_fatal_job(
+        &self,
+        radix: u32,
+        blocks: u64,
+        deaths: u32,
+        age: Duration,
+    ) -> Result<Option<Job>, Error> {
+        const SQL: &str = "SELECT jobs.* FROM jobs, clock
+            WHERE state = 'failed' AND radix = $1 AND blocks <= $2 AND attempt >= $3 AND created_at > now - $4
+            ORDER BY id DESC LIMIT 1";
+        let values = [radix.into(), blocks as i64, i64::from(deaths) * ONE_DEATH, age.as_millis() as i64];
+        run!(self, |db| values
+            .into_iter()
+            .fold(sqlx::query_as(SQL), |query, value| query.bind(value))
+            .fetch_optional(db))
+    }
+
+    /// Taking over a job whose lease has run out counts as a death of its process.
     pub async fn claim_job(&self, id: i64, term: Duration) -> Result<Option<Lease>, Error> {
         const SQL: &str = "UPDATE jobs
-            SET state = 'running', phase = NULL, progress = 0, attempt = attempt + 1, lease_until = (SELECT now FROM clock) + $2
+            SET state = 'running', phase = NULL, progress = 0, lease_until = (SELECT now FROM clock) + $2,
+                attempt = attempt + 1 + CASE state WHEN 'running' THEN $3 ELSE 0 END
             WHERE id = $1 AND state IN ('queued', 'running') AND lease_until < (SELECT now FROM clock) RETURNING attempt";
         let term = term.as_millis() as i64;
-        let attempt = run!(self, |db| sqlx::query_scalar(SQL).bind(id).bind(term).fetch_all(db))?.pop();
+        let attempt =
+            run!(self, |db| sqlx::query_scalar(SQL).bind(id).bind(term).bind(ONE_DEATH).fetch_all(db))?.pop();
         Ok(attempt.map(|attempt| Lease { job: id, attempt }))
     }
 

@@ -117,6 +117,23 @@ fn sigterm_sends_waiters_away_and_the_job_starts_again_after_any_restart() {
 }
 
 #[test]
+fn a_job_whose_process_keeps_dying_is_given_up_but_one_that_is_drained_is_not() {
+    let mut server = Server::start(ROOMY);
+    let id = server.admin("POST", "/jobs", r#"{"digits":"150M"}"#).json()["id"].clone();
+    for attempts in 1..=9 {
+        assert_eq!(server.job_in(&id, "running")["attempts"], attempts);
+        assert_eq!(server.log().contains("keeps dying"), attempts > 7);
+        // Dropping a server kills it.
+        let folder = if attempts <= 5 { server.stop() } else { { server }.folder.clone() };
+        server = Server::start_in(&folder, ROOMY);
+    }
+    assert!(server.job_in(&id, "failed")["error"].as_str().unwrap().contains("died 4 times"));
+    server.get("/pi?start=150M").problem(503, "died 4 times");
+    assert_eq!(server.value("/pi?start=762&digits=6"), "999999");
+    assert_ne!(server.admin("POST", "/jobs", r#"{"digits":"150M"}"#).json()["id"], id);
+}
+
+#[test]
 fn orders_are_checked_and_the_queue_is_bounded() {
     let server = Server::start("--role serve --warm-digits 0 --max-digits 1.5e9");
     for (body, status, words) in [

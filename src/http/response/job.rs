@@ -37,6 +37,7 @@ pub struct JobView {
 impl From<Job> for JobView {
     fn from(job: Job) -> Self {
         let created = UNIX_EPOCH + Duration::from_millis(job.created_at as u64);
+        let attempts = job.starts();
         Self {
             id: job.id,
             radix: job.radix,
@@ -45,7 +46,7 @@ impl From<Job> for JobView {
             phase: job.phase.filter(|_| job.state == JobState::Running),
             progress: (job.progress * 1e4).floor() / 1e4,
             error: job.error,
-            attempts: job.attempt,
+            attempts,
             created_at: humantime::format_rfc3339_seconds(created).to_string(),
         }
     }

@@ -165,7 +165,7 @@ impl From<service::Error> for Problem {
             }
             JobEnded(job) => Self::unavailable(detail, 30).about_job(job.id),
             Busy(_) => Self::unavailable(detail + "; try again shortly", 2),
-            Panicked => Self::internal(detail),
+            JobKeepsDying { .. } | Panicked => Self::internal(detail),
         }
     }
 }

@@ -111,10 +111,11 @@ impl Jobs {
     }
 
     /// A full disk can stop a failure from being written, so this process remembers its own.
-    fn with_known_failure(&self, job: Job) -> Job {
-        match self.failures.lock().get(&job.id).cloned().filter(|_| job.state.is_active()) {
-            Some(error) => Job { state: JobState::Failed, error: Some(error), ..job },
-            None => job,
+    fn with_known_failure(&self, mut job: Job) -> Job {
+        if let Some(error) = self.failures.lock().get(&job.id).filter(|_| job.state.is_active()) {
+            job.state = JobState::Failed;
+            job.error = Some(error.clone());
         }
+        job
     }
 }

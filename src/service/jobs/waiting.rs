@@ -11,10 +11,14 @@ use tokio::sync::watch;
 use tokio::time::sleep;
 
 use super::Jobs;
+use super::worker::MAX_DEATHS;
 use crate::arith::Radix;
 use crate::service::prefix::POLL;
-use crate::service::{Deadline, Error};
+use crate::service::{Deadline, Error, catch_panic};
 use crate::store::{Job, JobState};
+
+/// For this long after such a job was created, only an administrator can queue one as large.
+const QUARANTINE: Duration = Duration::from_hours(1);
 
 type Key = (Radix, u64);
 
@@ -84,7 +88,7 @@ impl Jobs {
 
     async fn keep_watch(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
         let key = (radix, *blocks.end());
-        let mut news = self.hold(radix, blocks).await;
+        let mut news = catch_panic(self.hold_unless_fatal(radix, blocks)).await;
         while let Some((id, blocks)) =
             news.as_ref().ok().filter(|job| job.state.is_active()).map(|job| (job.id, job.blocks))
         {
@@ -107,13 +111,23 @@ impl Jobs {
                 return;
             }
             // The job is read first, so that a finished one is never seen before its blocks.
-            news = match self.get(id).await {
-                Ok(job) => self.prefix.refresh().await.map(|()| job),
-                failure => failure,
+            let look = async {
+                let job = self.get(id).await?;
+                self.prefix.refresh().await.map(|()| job)
             };
+            news = catch_panic(look).await;
         }
         self.watches.lock().remove(&key);
         watch.news.send_replace(Some(news));
+    }
+
+    /// A job that has just killed its processes is reported again, and not queued anew. Otherwise the warm-up or
+    /// a client that retries would bring it back for ever.
+    async fn hold_unless_fatal(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
+        match self.store.recent_fatal_job(radix.base(), *blocks.end(), MAX_DEATHS, QUARANTINE).await? {
+            Some(job) => Ok(job),
+            None => self.hold(radix, blocks).await,
+        }
     }
 }
 

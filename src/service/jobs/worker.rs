@@ -14,7 +14,7 @@ use crate::series::{self, Engine, Request};
 use crate::service::pool::Permit;
 use crate::service::prefix::POLL;
 use crate::service::resources::Resources;
-use crate::service::{Error, Lane};
+use crate::service::{Error, Lane, catch_panic};
 use crate::store::{self, BLOCK_DIGITS, Job, JobState, Lease, Tenure};
 
 /// A job whose holder has been silent this long goes to another replica.
@@ -25,6 +25,10 @@ const OVERSIZE_GRACE: Duration = Duration::from_secs(5);
 
 /// The pause before another attempt at a job that the store would not let this process run.
 const RETRY_PAUSE: Duration = Duration::from_secs(2);
+
+/// The pause before a job starts again, by how often its process has died. After one death more, it fails.
+const BACKOFF_SECONDS: [u64; 4] = [0, 0, 4, 16];
+pub const MAX_DEATHS: u32 = BACKOFF_SECONDS.len() as u32;
 
 /// Constants for more digits than this wait until a job needs them.
 const MOST_PREPARED_DIGITS: u64 = 1 << 20;
@@ -69,7 +73,8 @@ impl Worker {
             while !worker.shared.stopping.is_cancelled() {
                 let changed = worker.jobs.changed.notified();
                 // Requests report an outage, and the next round tries again.
-                let unclaimed = worker.shared.stopping.run_until_cancelled(worker.poll_store()).await;
+                let unclaimed =
+                    worker.shared.stopping.run_until_cancelled(catch_panic(worker.poll_store())).await;
                 let unclaimed = unclaimed.and_then(Result::ok).unwrap_or_default();
                 worker.shared.metrics.unclaimed_jobs.set(unclaimed.len() as i64);
                 for job in unclaimed.into_iter().filter(|job| wanted(job) && taken.insert(job.id)) {
@@ -93,15 +98,20 @@ impl Worker {
     }
 
     async fn attempt(self: Arc<Self>, job: Job) -> i64 {
-        let Err(error) = self.claim_and_run(&job).await else { return job.id };
-        // The job has then not failed: it is for whichever process can write, now or later.
-        let is_shut_out = matches!(error, store::Error::ReadOnly(_) | store::Error::Forbidden(_));
-        if !is_shut_out {
-            tracing::error!(job = job.id, %error, "the job's state could not be stored");
-            if !matches!(error, store::Error::Unavailable(_)) {
-                self.jobs.failures.lock().entry(job.id).or_insert_with(|| error.summary());
-                self.jobs.changed.notify_waiters();
+        let attempt = async { Ok::<_, Error>(self.claim_and_run(&job).await) };
+        match catch_panic(attempt).await {
+            Ok(Ok(())) => return job.id,
+            // The job has then not failed: it is for whichever process can write, now or later.
+            Ok(Err(store::Error::ReadOnly(_) | store::Error::Forbidden(_))) => {}
+            Ok(Err(error)) => {
+                tracing::error!(job = job.id, %error, "the job's state could not be stored");
+                if !matches!(error, store::Error::Unavailable(_)) {
+                    self.jobs.failures.lock().entry(job.id).or_insert_with(|| error.summary());
+                    self.jobs.changed.notify_waiters();
+                }
             }
+            // Any lease runs out, and the job is claimed again as after a crash.
+            Err(error) => tracing::error!(job = job.id, %error, "the job was dropped"),
         }
         self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
         job.id
@@ -123,7 +133,7 @@ impl Worker {
             Extension { shared, jobs, engine, radix, lease, permit, progress }.run(job.blocks).await
         };
         let (state, error) = tokio::select! {
-            result = work => match result {
+            result = catch_panic(work) => match result {
                 Ok(()) => (JobState::Done, None),
                 Err(Stop::LeaseLost) => (JobState::Cancelled, None),
                 Err(Stop::Failed(Error::Store(store::Error::ReadOnly(_)))) => (JobState::Queued, None),
@@ -146,6 +156,18 @@ impl Worker {
     async fn admission(&self, job: &Job) -> Result<(Radix, Permit), Error> {
         let radix = Radix::from_base(job.radix.into())
             .ok_or_else(|| Error::Malformed("its radix is unknown".into()))?;
+        // A job that is unclaimed and still marked as running has lost its process.
+        let deaths = job.deaths() + u32::from(job.state == JobState::Running);
+        let seconds = *BACKOFF_SECONDS.get(deaths as usize).ok_or(Error::JobKeepsDying { deaths })?;
+        if seconds > 0 {
+            tracing::warn!(
+                job = job.id,
+                deaths,
+                seconds,
+                "the job's process keeps dying, so it starts later"
+            );
+            sleep(Duration::from_secs(seconds)).await;
+        }
         let digits = job.blocks.saturating_mul(BLOCK_DIGITS);
         if let Err(error) = self.shared.prefix.computable(radix).check("digits", digits) {
             sleep(OVERSIZE_GRACE).await;

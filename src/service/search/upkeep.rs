@@ -6,8 +6,8 @@ use tokio::time::sleep;
 
 use super::Search;
 use crate::arith::Radix;
-use crate::service::Error;
 use crate::service::prefix::POLL;
+use crate::service::{Error, catch_panic};
 use crate::store::{self, BLOCK_DIGITS, Segment};
 
 /// The pause before another attempt at an index that could not be built.
@@ -80,7 +80,7 @@ impl Search {
         loop {
             let mut pause = 5 * POLL;
             for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
-                if let Err(error) = self.complete_index_despite_damage(radix).await {
+                if let Err(error) = catch_panic(self.complete_index_despite_damage(radix)).await {
                     tracing::warn!(%error, "the search index cannot be built now, so searches read more blocks");
                     pause = if error.is_passing() { 10 * POLL } else { RETRY_PAUSE };
                 }
