@@ -108,7 +108,7 @@ fn archive(input: &[u8]) {
     if let Some((radix, offset)) = plain_text::begins_like_pi(input, |radix| &PI[radix as usize]) {
         let text = &input[offset as usize..];
         let stray = text.iter().position(|byte| !char::from(*byte).is_digit(radix.base()));
-        assert_eq!(plain_text::digits(text.into(), radix).err(), stray.map(|index| index as u64));
+        assert_eq!(plain_text::digits(text.into(), radix).err().map(|it| it.index as usize), stray);
     }
 }
 

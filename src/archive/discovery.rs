@@ -3,36 +3,49 @@
 //! y-cruncher calls a set's files `NAME - 0.ycd`, `NAME - 1.ycd` and so on. For those, the first and the last
 //! header say what all the others should, so a slow mount is not asked for each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
+use parking_lot::Mutex;
 
-use super::file::{File, HEAD_BYTES, Set, parse_header};
+use super::file::{File, HEAD_BYTES};
 use super::mount::{Chunk, Contents, Mount, READERS};
 use super::opening::Opening;
-use super::{Error, Fault, Span, plain_text};
+use super::set::{self, Set, parse_header};
+use super::{Cause, Error, Fault, Span, plain_text};
 use crate::arith::Radix;
 use crate::text::digit_file::ycd::{self, Header};
 
 /// JavaScript, and so many a reader of JSON, holds no larger whole number exactly.
 const LAST_POSITION: u64 = (1 << 53) - 1;
 
-struct Finder<'a> {
-    mount: Arc<Mount>,
-    opening: &'a Arc<Opening>,
+/// What lies under one path.
+#[derive(Clone, Default)]
+pub struct Found {
+    pub files: Vec<Arc<File>>,
+    /// Why each unfinished file was passed over.
+    pub skipped: Vec<Error>,
 }
 
-pub async fn files_at(path: &Path, opening: &Arc<Opening>) -> Result<Vec<File>, Error> {
-    let finder = Finder { mount: Mount::new(), opening };
-    match finder.mount.fetch(path, 0..HEAD_BYTES).await? {
+struct Finder<'a> {
+    mount: &'a Arc<Mount>,
+    opening: &'a Arc<Opening>,
+    skipped: Mutex<Vec<Error>>,
+}
+
+pub async fn find(path: &Path, mount: &Arc<Mount>, opening: &Arc<Opening>) -> Result<Found, Error> {
+    let finder = Finder { mount, opening, skipped: Mutex::default() };
+    let files = match mount.fetch(path, 0..HEAD_BYTES).await? {
         Contents::File(head) if head.bytes.starts_with(ycd::SIGNATURE) || ycd::has_extension(path) => {
-            finder.set(vec![path.into()], false).await
+            finder.set(vec![path.into()], false).await?
         }
-        Contents::File(head) => Ok(vec![finder.text(path, &head).await?]),
-        listing => finder.folder(path, listing).await,
-    }
+        Contents::File(head) if set::is_blank(&head.bytes) => finder.skip(Cause::BlankHead, path),
+        Contents::File(head) => vec![finder.text(path, &head).await?],
+        listing => finder.folder(path, listing).await?,
+    };
+    Ok(Found { files: files.into_iter().map(Arc::new).collect(), skipped: finder.skipped.into_inner() })
 }
 
 impl Finder<'_> {
@@ -40,6 +53,9 @@ impl Finder<'_> {
         let (mut paths, folders) = entries(path, listing);
         for folder in folders {
             paths.extend(entries(&folder, self.mount.fetch(&folder, 0..0).await?).0);
+        }
+        if paths.is_empty() {
+            return Err(Cause::NoFiles.at(path));
         }
         let mut sets = BTreeMap::<_, Vec<_>>::new();
         for path in paths {
@@ -49,37 +65,47 @@ impl Finder<'_> {
         for ((_, name), paths) in sets {
             files.extend(self.set(paths, name.ends_with(" - ")).await?);
         }
-        if files.is_empty() {
-            let cause = "there is no .ycd file in this folder or in the folders in it; if it is a mount point, \
-                         is it mounted? A text file must be named itself";
-            return Err(Fault::Unavailable.at(path, cause));
-        }
         Ok(files)
     }
 
     async fn set(&self, paths: Vec<PathBuf>, names_give_blocks: bool) -> Result<Vec<File>, Error> {
         let with_block = |path: PathBuf| async move {
             match split_name(&path).1.filter(|_| names_give_blocks) {
-                Some(block) => Ok((block, path)),
-                None => Ok((self.header(&path).await?.1.block, path)),
+                Some(block) => Ok(Some((block, path))),
+                None => Ok(self.header(&path).await?.map(|(_, header)| (header.block, path))),
             }
         };
-        let mut blocks: Vec<_> = stream::iter(paths).map(with_block).buffered(READERS).try_collect().await?;
+        let blocks: Vec<_> = stream::iter(paths).map(with_block).buffered(READERS).try_collect().await?;
+        let mut blocks: Vec<_> = blocks.into_iter().flatten().collect();
         blocks.sort();
-        if let Some([(block, one), (_, other)]) = blocks.array_windows().find(|[a, b]| a.0 == b.0) {
-            return Err(Fault::Wrong.at(other, format!("it is block {block}, and so is {one:?}")));
+        if let Some([(block, other), (_, path)]) = blocks.array_windows().find(|[a, b]| a.0 == b.0) {
+            return Err(Cause::RepeatedBlock { block: *block, other: other.clone() }.at(path));
         }
 
-        let (first_path, (last_block, last_path)) = (&blocks[0].1, &blocks[blocks.len() - 1]);
-        let ((first_head, first), (last_head, last)) =
-            tokio::try_join!(self.header(first_path), self.header(last_path))?;
+        // The outermost files that have a header describe the set.
+        let mut blocks = VecDeque::from(blocks);
+        let ((first_head, first), (last_head, last)) = loop {
+            let Some(((_, front), (_, back))) = blocks.front().zip(blocks.back()) else {
+                return Ok(Vec::new());
+            };
+            let Some(first) = self.header(front).await? else {
+                blocks.pop_front();
+                continue;
+            };
+            match self.header(back).await? {
+                Some(last) => break (first, last),
+                None => drop(blocks.pop_back()),
+            }
+        };
+        let first_path = &blocks[0].1;
+        let (last_block, last_path) = &blocks[blocks.len() - 1];
         let block_digits = first.block_digits;
         let earlier = last_block.saturating_mul(block_digits);
         // A last header that contradicts this is refused below.
         let digits_in_last = (last.last - last.first + 1).min(block_digits);
         let last_position = earlier.saturating_add(digits_in_last);
         if last_position > LAST_POSITION {
-            return Err(Fault::Wrong.at(last_path, format!("it would end past position {LAST_POSITION}")));
+            return Err(Cause::TooDeep { limit: LAST_POSITION }.at(last_path));
         }
         let [first_file, last_file] =
             [first_path, last_path].map(|path| path.file_name().unwrap_or_default().into());
@@ -91,7 +117,7 @@ impl Finder<'_> {
                 first: block * block_digits + 1,
                 last: last_position.min((block * block_digits).saturating_add(block_digits)),
             };
-            File::new(path, span, Some(Arc::clone(&set)), &self.mount, self.opening)
+            File::new(path, span, Some(Arc::clone(&set)), self.mount, self.opening)
         };
         let files: Vec<_> = blocks.into_iter().map(file).collect();
         refuse_if_wrong(&files[0], &first_head)?;
@@ -99,20 +125,32 @@ impl Finder<'_> {
         Ok(files)
     }
 
-    async fn header(&self, path: &Path) -> Result<(Chunk, Header), Error> {
+    /// `None` for an unfinished file, which is passed over.
+    async fn header(&self, path: &Path) -> Result<Option<(Chunk, Header)>, Error> {
+        if ycd::is_incomplete(path) {
+            return Ok(self.skip(Cause::Incomplete, path));
+        }
         let head = self.mount.read(path, 0..HEAD_BYTES).await?;
-        let header = parse_header(&head.bytes).map_err(|cause| Fault::Wrong.at(path, cause))?;
-        Ok((head, header))
+        match parse_header(&head.bytes) {
+            Ok(header) => Ok(Some((head, header))),
+            Err(cause @ Cause::BlankHead) => Ok(self.skip(cause, path)),
+            Err(cause) => Err(cause.at(path)),
+        }
+    }
+
+    /// Notes why `path` is passed over, and returns nothing in its place.
+    fn skip<T: Default>(&self, cause: Cause, path: &Path) -> T {
+        self.skipped.lock().push(cause.at(path));
+        T::default()
     }
 
     async fn text(&self, path: &Path, head: &Chunk) -> Result<File, Error> {
-        let cause = "it is no .ycd file, and does not begin with π's digits in radix 10 or 16";
         let (radix, offset) = plain_text::begins_like_pi(&head.bytes, |radix| self.opening.digits(radix))
-            .ok_or_else(|| Fault::Wrong.at(path, cause))?;
+            .ok_or_else(|| Cause::NotPi.at(path))?;
         let tail_start = head.stamp.length.saturating_sub(HEAD_BYTES).max(offset);
         let tail = self.mount.read(path, tail_start..head.stamp.length).await?.bytes;
         let span = Span { radix, first: 1, last: tail_start + tail.trim_ascii_end().len() as u64 - offset };
-        let file = File::new(path.into(), span, None, &self.mount, self.opening);
+        let file = File::new(path.into(), span, None, self.mount, self.opening);
         refuse_if_wrong(&file, head).map(|()| file)
     }
 }

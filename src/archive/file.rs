@@ -3,47 +3,48 @@
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
 use super::mount::{Chunk, Mount};
 use super::opening::{self, Opening};
 use super::reader::Stamp;
-use super::{Error, Fault, Span, plain_text};
-use crate::text::digit_file::ycd::{self, Header};
+use super::set::Set;
+use super::{Cause, Error, Fault, Span, plain_text};
+use crate::text::digit_file::ycd;
 
-/// Any header, and the opening in either format.
+/// Enough bytes for any header and the opening digits, in either format.
 pub const HEAD_BYTES: u64 = ycd::LONGEST_HEADER as u64 + opening::DIGITS;
 
-const MOST_SCANNED: u64 = 1_000_000_000;
+/// How far text is scanned before any request needs it.
+const EAGER_SCAN_DIGITS: u64 = 1_000_000_000;
 const SCAN_STEP: u64 = 1 << 20;
 
-/// What the `.ycd` files of a set must agree on.
-pub struct Set {
-    pub block_digits: u64,
-    pub last_position: u64,
-    /// The names of the files that those two came from.
-    pub first_file: PathBuf,
-    pub last_file: PathBuf,
-}
+/// A file's last word may hold so few digits that it is zero by chance. With this many it is not.
+const MIN_TELLING_DIGITS: u64 = 10;
 
 pub struct File {
     pub path: PathBuf,
     pub span: Span,
+    pub(super) mount: Arc<Mount>,
     /// `None` for plain text.
     set: Option<Arc<Set>>,
-    mount: Arc<Mount>,
     opening: Arc<Opening>,
-    checked: Mutex<Option<Checked>>,
+    version: Mutex<Option<Version>>,
+    /// Held for each step of a scan, so that readers share the steps.
+    scan_step: tokio::sync::Mutex<()>,
+    has_background_scan: AtomicBool,
 }
 
+/// What is known about the version of the file that last passed its check.
 #[derive(Clone, Copy)]
-struct Checked {
+struct Version {
     stamp: Stamp,
     /// The byte at which the digits begin.
     offset: u64,
-    /// The first position in plain text that was found to hold no digit. It shifts all that follow.
-    stray: Option<u64>,
+    /// Every position before this one is known to hold a digit. In text, any other byte would shift all that follow.
+    scanned: u64,
 }
 
 impl File {
@@ -54,145 +55,196 @@ impl File {
         mount: &Arc<Mount>,
         opening: &Arc<Opening>,
     ) -> Self {
-        let (mount, opening) = (Arc::clone(mount), Arc::clone(opening));
-        Self { path, span, set, mount, opening, checked: Mutex::default() }
+        Self {
+            path,
+            span,
+            mount: Arc::clone(mount),
+            set,
+            opening: Arc::clone(opening),
+            version: Mutex::default(),
+            scan_step: tokio::sync::Mutex::default(),
+            has_background_scan: AtomicBool::new(false),
+        }
     }
 
     /// `None` unless the file has passed its check.
     pub(super) fn stamp(&self) -> Option<Stamp> {
-        self.checked.lock().map(|checked| checked.stamp)
+        self.version.lock().map(|version| version.stamp)
     }
 
+    /// Checks the header, the length and the opening digits, unless that has been done.
     pub(super) async fn inspect(&self) -> Result<(), Error> {
-        self.layout().await.map(drop)
+        self.version().await.map(drop)
     }
 
-    /// Looks through plain text for a byte that is no digit, such as a line break.
+    /// Scans the start of a text file, so that a fault is reported before any request meets it.
     pub(super) async fn scan(&self) -> Result<(), Error> {
-        let end = if self.set.is_some() { 0 } else { self.span.last.min(MOST_SCANNED) + 1 };
-        for start in (1..end).step_by(SCAN_STEP as usize) {
-            self.read(start..end.min(start + SCAN_STEP)).await?;
+        if self.set.is_some() {
+            return Ok(());
         }
-        Ok(())
+        self.scan_until(self.span.last.min(EAGER_SCAN_DIGITS) + 1).await.map(drop)
     }
 
-    /// `positions` must lie within the file.
-    pub async fn read(&self, positions: Range<u64>) -> Result<Vec<u8>, Error> {
-        let bytes = self.bytes_for(&positions);
+    /// `positions` must lie within the file. In text, this waits until every earlier byte has been scanned.
+    pub async fn read(self: &Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, Error> {
         for _ in 0..2 {
-            let Checked { stamp, offset, stray } = self.layout().await?;
-            let chunk = self.mount.read(&self.path, offset + bytes.start..offset + bytes.end).await?;
-            if chunk.stamp == stamp {
-                return match stray.filter(|stray| *stray < positions.end) {
-                    Some(stray) => Err(self.no_digit_at(stray)),
-                    None => self.decode(chunk.bytes, &positions),
-                };
+            let mut version = self.version().await?;
+            if version.scanned < positions.start {
+                self.scan_in_background(positions.start);
+                version = Box::pin(self.scan_until(positions.start)).await?;
             }
-            *self.checked.lock() = None;
+            if let Some(digits) = self.read_version(version, &positions).await? {
+                return Ok(digits);
+            }
         }
-        Err(Fault::Unavailable.at(&self.path, "it keeps changing"))
+        Err(Cause::KeepsChanging.at(&self.path))
     }
 
     /// Refuses the file unless `found` and `ours`, both from position `first`, agree as far as both go.
     pub fn compare(&self, first: u64, found: &[u8], ours: &[u8]) -> Result<(), Error> {
-        let difference = found.iter().zip(ours).position(|(found, ours)| found != ours);
-        difference.map_or(Ok(()), |index| {
-            let (position, found, ours) = (first + index as u64, found[index] as char, ours[index] as char);
-            let cause = format!("it differs from π at position {position}: it has {found}, and π has {ours}");
-            Err(Fault::Wrong.at(&self.path, cause))
-        })
+        let Some(index) = found.iter().zip(ours).position(|(found, ours)| found != ours) else {
+            return Ok(());
+        };
+        let position = first + index as u64;
+        Err(Cause::WrongDigit { position, found: found[index].into(), expected: ours[index].into() }
+            .at(&self.path))
     }
 
-    async fn layout(&self) -> Result<Checked, Error> {
-        if let Some(checked) = *self.checked.lock() {
-            return Ok(checked);
+    /// A long scan outlasts the request that needs it, so this carries it on for the client's next try.
+    fn scan_in_background(self: &Arc<Self>, end: u64) {
+        if !self.has_background_scan.swap(true, Ordering::Relaxed) {
+            let file = Arc::clone(self);
+            tokio::spawn(async move {
+                file.scan_until(end).await.ok();
+                file.has_background_scan.store(false, Ordering::Relaxed);
+            });
+        }
+    }
+
+    /// Returns a version in which every position before `end` holds a digit. It resumes where the last scan stopped.
+    async fn scan_until(&self, end: u64) -> Result<Version, Error> {
+        let mut has_changed = false;
+        loop {
+            let _step = self.scan_step.lock().await;
+            let version = self.version().await?;
+            if version.scanned >= end {
+                return Ok(version);
+            }
+            let step = version.scanned..end.min(version.scanned + SCAN_STEP);
+            if self.read_version(version, &step).await?.is_none() && std::mem::replace(&mut has_changed, true)
+            {
+                return Err(Cause::KeepsChanging.at(&self.path));
+            }
+        }
+    }
+
+    /// `None` if the file is no longer that version. `positions` must start at or before `version.scanned`.
+    async fn read_version(&self, version: Version, positions: &Range<u64>) -> Result<Option<Vec<u8>>, Error> {
+        let bytes = self.bytes_to_read(positions);
+        let chunk =
+            self.mount.read(&self.path, version.offset + bytes.start..version.offset + bytes.end).await?;
+        if chunk.stamp != version.stamp {
+            self.version.lock().take_if(|known| known.stamp == version.stamp);
+            return Ok(None);
+        }
+        if self.set.is_some() {
+            return self.unpack(&chunk.bytes, positions).map(Some);
+        }
+        let digits = plain_text::digits(chunk.bytes, self.span.radix);
+        let scanned = digits.as_ref().map_or_else(|stray| positions.start + stray.index, |_| positions.end);
+        if let Some(known) = self.version.lock().as_mut().filter(|known| known.stamp == version.stamp) {
+            known.scanned = known.scanned.max(scanned);
+        }
+        digits.map(Some).map_err(|stray| stray.cause(positions.start).at(&self.path))
+    }
+
+    async fn version(&self) -> Result<Version, Error> {
+        if let Some(version) = *self.version.lock() {
+            return Ok(version);
         }
         let head = Box::pin(self.mount.read(&self.path, 0..HEAD_BYTES)).await?;
         let offset = self.check(&head)?;
-        Ok(*self.checked.lock().insert(Checked { stamp: head.stamp, offset, stray: None }))
+        let scanned = if self.set.is_some() { u64::MAX } else { self.span.first };
+        let mut version = self.version.lock();
+        // Another reader may have checked this version meanwhile, and begun to scan it.
+        version.take_if(|known| known.stamp != head.stamp);
+        Ok(*version.get_or_insert(Version { stamp: head.stamp, offset, scanned }))
     }
 
-    /// Returns the byte at which the digits begin.
+    /// Checks the file by its first bytes, and returns the byte at which the digits begin.
     pub(super) fn check(&self, head: &Chunk) -> Result<u64, Error> {
-        let (Span { radix, first, last }, wrong) = (self.span, |cause| Fault::Wrong.at(&self.path, cause));
+        let Span { radix, first, last } = self.span;
         let offset = match &self.set {
-            Some(set) => self.check_header(set, &head.bytes).map_err(wrong)?,
+            Some(set) => set.check_header(self.span, &head.bytes, &self.opening),
             None => plain_text::begins_like_pi(&head.bytes, |radix| self.opening.digits(radix))
                 .and_then(|(found, offset)| (found == radix).then_some(offset))
-                .ok_or_else(|| wrong("it no longer begins like π".into()))?,
+                .ok_or(Cause::NoLongerPi),
         };
-        let (length, needed) = (head.stamp.length, offset + self.bytes_for(&(first..last + 1)).end);
-        if length < needed {
-            let cause = format!("it is cut short: it has {length} bytes, and its digits need {needed}");
-            return Err(Fault::Damaged.at(&self.path, cause));
+        let offset = offset.map_err(|cause| cause.at(&self.path))?;
+        let needed = offset + self.bytes_to_read(&(first..last + 1)).end;
+        if head.stamp.length < needed {
+            return Err(Cause::Truncated { length: head.stamp.length, needed }.at(&self.path));
         }
         let known = first..last.min(opening::DIGITS) + 1;
-        if !known.is_empty() {
-            let bytes = head.bytes.iter().skip(offset as usize).take(self.bytes_for(&known).end as usize);
-            let digits = self.decode(bytes.copied().collect(), &known).map_err(|error| wrong(error.cause))?;
-            self.compare(first, &digits, &self.opening.digits(radix)[first as usize..])?;
+        if known.is_empty() {
+            return Ok(offset);
         }
-        Ok(offset)
-    }
-
-    fn check_header(&self, set: &Set, head: &[u8]) -> Result<u64, String> {
-        let Span { radix, first, last } = self.span;
-        let header = parse_header(head)?;
-        for (key, found, expected) in [
-            ("Base", header.radix.into(), radix.base().into()),
-            ("Blocksize", header.block_digits, set.block_digits),
-        ] {
-            if found != expected {
-                let other = &set.first_file;
-                return Err(format!("its header has {key} {found}, but that of {other:?} has {expected}"));
+        let bytes = head.bytes.get(offset as usize..).unwrap_or_default();
+        let bytes = &bytes[..bytes.len().min(self.bytes_to_read(&known).end as usize)];
+        let digits = match self.set {
+            Some(_) => self.unpack(bytes, &known),
+            None => {
+                plain_text::digits(bytes.into(), radix).map_err(|stray| stray.cause(first).at(&self.path))
             }
-        }
-        self.opening.check_claim(radix, header.first_digits.as_deref())?;
-        let block = (first - 1) / set.block_digits;
-        if header.block != block {
-            return Err(format!("its header has BlockID {}, but its name says {block}", header.block));
-        }
-        if header.last != last || header.total.is_some_and(|total| total < set.last_position) {
-            let (total, other, end) = (header.total.unwrap_or(0), &set.last_file, set.last_position);
-            return Err(format!(
-                "its header has TotalDigits {total}, but the set ends at {end}, in {other:?}"
-            ));
-        }
-        Ok(header.bytes as u64)
-    }
-
-    /// Counted from where the digits begin.
-    fn bytes_for(&self, positions: &Range<u64>) -> Range<u64> {
-        let indices = positions.start - self.span.first..positions.end - self.span.first;
-        if self.set.is_some() { ycd::bytes_for(&indices, self.span.radix.base()) } else { indices }
-    }
-
-    fn decode(&self, bytes: Vec<u8>, positions: &Range<u64>) -> Result<Vec<u8>, Error> {
-        let (radix, damaged) = (self.span.radix, |cause| Fault::Damaged.at(&self.path, cause));
-        if self.set.is_none() {
-            return plain_text::digits(bytes, radix).map_err(|index| {
-                let position = positions.start + index;
-                self.checked.lock().iter_mut().for_each(|checked| checked.stray = Some(position));
-                self.no_digit_at(position)
-            });
-        }
-        let per_word = ycd::digits_a_word(radix.base());
-        let skipped = (positions.start - self.span.first) % per_word;
-        let mut digits = ycd::unpack(&bytes, radix.base()).map_err(|word| {
-            let position = positions.start - skipped + word * per_word;
-            damaged(format!("its word at position {position} is impossible: it has more than 19 digits"))
+        };
+        // Unless it is unfinished, a file that does not even open with π's digits is no copy of π.
+        let digits = digits.map_err(|error| match error.cause {
+            Cause::Hole { .. } => error,
+            _ => Error { fault: Fault::Wrong, ..error },
         })?;
-        digits.truncate((skipped + positions.end - positions.start) as usize);
-        digits.drain(..skipped as usize);
+        self.compare(first, &digits, &self.opening.digits(radix)[first as usize..]).map(|()| offset)
+    }
+
+    /// Counted from where the digits begin. A `.ycd` range takes a word more on each side, to show a hole's edge.
+    fn bytes_to_read(&self, positions: &Range<u64>) -> Range<u64> {
+        let Span { radix, first, last } = self.span;
+        let indices = positions.start - first..positions.end - first;
+        if self.set.is_none() {
+            return indices;
+        }
+        let margin = ycd::digits_a_word(radix.base());
+        let widened = indices.start.saturating_sub(margin)..(indices.end + margin).min(last + 1 - first);
+        ycd::bytes_for(&widened, radix.base())
+    }
+
+    /// The digits at `positions`, out of the bytes that [`Self::bytes_to_read`] names for them.
+    fn unpack(&self, bytes: &[u8], positions: &Range<u64>) -> Result<Vec<u8>, Error> {
+        let Span { radix, first, last } = self.span;
+        let per_word = ycd::digits_a_word(radix.base());
+        let first_word = self.bytes_to_read(positions).start / 8;
+        let position_of = |word: usize| first + (first_word + word as u64) * per_word;
+        let word_of = |position: u64| ((position - first) / per_word - first_word) as usize;
+        let wanted = word_of(positions.start)..word_of(positions.end - 1) + 1;
+
+        let words = bytes.as_chunks::<8>().0;
+        let telling = match words {
+            [.., before, [0, 0, 0, 0, 0, 0, 0, 0]] if *before == [0; 8] => words,
+            [rest @ .., [0, 0, 0, 0, 0, 0, 0, 0]]
+                if last + 1 - position_of(rest.len()) < MIN_TELLING_DIGITS =>
+            {
+                rest
+            }
+            _ => words,
+        };
+        if let Some(word) = ycd::find_hole(telling, wanted.clone()) {
+            return Err(Cause::Hole { position: position_of(word) }.at(&self.path));
+        }
+        let mut digits = ycd::unpack(words[wanted.clone()].as_flattened(), radix.base()).map_err(|word| {
+            Cause::ImpossibleWord { position: position_of(wanted.start + word as usize) }.at(&self.path)
+        })?;
+        let start = position_of(wanted.start);
+        digits.truncate((positions.end - start) as usize);
+        digits.drain(..(positions.start - start) as usize);
         Ok(digits)
     }
-
-    fn no_digit_at(&self, position: u64) -> Error {
-        let cause = format!("it has no digit at position {position}; text must be bare digits on one line");
-        Fault::Wrong.at(&self.path, cause)
-    }
-}
-
-pub fn parse_header(head: &[u8]) -> Result<Header, String> {
-    Header::parse(&head[..head.len().min(ycd::LONGEST_HEADER)]).map_err(|unreadable| unreadable.reason)
 }

@@ -9,6 +9,8 @@ mod mount;
 mod opening;
 pub mod plain_text;
 pub mod reader;
+mod set;
+mod startup;
 
 use std::cmp::Reverse;
 use std::fmt;
@@ -19,17 +21,21 @@ use std::time::Duration;
 
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt, stream};
+use tokio::sync::OwnedSemaphorePermit;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-pub use self::error::{Error, Fault};
+use self::discovery::Found;
+pub use self::error::{Cause, Error, Fault};
 pub use self::file::File;
+use self::mount::Mount;
 use self::opening::Opening;
+pub use self::startup::open_in_background;
 use crate::arith::Radix;
 
-/// How long start-up waits for the headers that it could do without.
+/// How long a start waits to learn whether an archive is wrong.
 const SURVEY_TIME: Duration = Duration::from_secs(2);
-/// Half of a mount's readers, so that requests get the others.
-const HEADERS_AT_ONCE: usize = mount::READERS / 2;
+/// A third of a mount's readers, so that requests get the others.
+const HEADERS_AT_ONCE: usize = mount::READERS / 3;
 
 /// Consecutive positions on offer, both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,22 +51,31 @@ impl fmt::Display for Span {
     }
 }
 
+/// The files that have been found under the `--archive` paths, and the positions that they hold.
 pub struct Archive {
     opening: Arc<Opening>,
-    /// By radix, and then by first position.
+    /// What lies under each path, or `None` while that path has not answered.
+    found: Vec<Option<Found>>,
+    /// Sorted by radix, and then by first position.
     files: Vec<Arc<File>>,
-    /// Those that reach further than any before them. They are the ones that are read.
+    /// The files that reach further than any before them. They are the ones that are read.
     leading: Vec<Arc<File>>,
     spans: Vec<Span>,
 }
 
 impl Archive {
-    /// Reads no more headers than it needs to know what is on offer.
+    /// Waits for every path. It reads no more headers than it needs to know what is on offer.
     pub async fn open(paths: &[PathBuf]) -> Result<Self, Error> {
-        let (opening, mut files) = (Arc::new(Opening::default()), Vec::new());
+        let opening = Arc::default();
+        let mut found = Vec::new();
         for path in paths {
-            files.extend(discovery::files_at(path, &opening).await?.into_iter().map(Arc::new));
+            found.push(Some(discovery::find(path, &Mount::new(), &opening).await?));
         }
+        Ok(Self::new(opening, found))
+    }
+
+    fn new(opening: Arc<Opening>, found: Vec<Option<Found>>) -> Self {
+        let mut files: Vec<_> = found.iter().flatten().flat_map(|found| found.files.clone()).collect();
         files.sort_by_key(|file| (file.span.radix.base(), file.span.first, Reverse(file.span.last)));
         let (mut leading, mut spans) = (Vec::new(), Vec::<Span>::new());
         for file in &files {
@@ -71,35 +86,25 @@ impl Archive {
             }
             leading.push(Arc::clone(file));
         }
-        Ok(Self { opening, files, leading, spans })
+        Self { opening, found, files, leading, spans }
     }
 
-    /// Refuses the archive for any header or plain text that it reads in [`SURVEY_TIME`]. The future reads the rest.
-    /// Files that it only logs give an error whenever they are read.
-    pub async fn survey(&self) -> Result<impl Future<Output = ()> + use<>, Error> {
-        let log = |error: &Error| tracing::error!(%error, "a file of the archive will not be served");
-        let scan = |file: Arc<File>| async move { (Arc::clone(&file), file.scan().await) };
-        let mut outcomes = self.inspect_all().chain(stream::iter(self.files.clone()).then(scan)).boxed();
-        let quick_ones = async {
-            while let Some((_, outcome)) = outcomes.next().await {
-                match outcome {
-                    Err(error) if error.fault == Fault::Damaged => log(&error),
-                    outcome => outcome?,
-                }
-            }
-            Ok(())
-        };
-        tokio::time::timeout(SURVEY_TIME, quick_ones).await.unwrap_or(Ok(()))?;
-        Ok(async move {
-            while let Some((_, outcome)) = outcomes.next().await {
-                match outcome {
-                    Err(error) if error.fault == Fault::Unavailable => {
-                        return tracing::warn!(%error, "the archive's other headers are left until they are needed");
-                    }
-                    outcome => outcome.unwrap_or_else(|error| log(&error)),
-                }
-            }
-        })
+    /// Whether some path has not answered yet, so that more digits may come to be on offer.
+    pub fn is_opening(&self) -> bool {
+        self.found.iter().any(Option::is_none)
+    }
+
+    /// The unfinished files that were passed over, each with the reason.
+    pub fn skipped(&self) -> impl Iterator<Item = &Error> {
+        self.found.iter().flatten().flat_map(|found| &found.skipped)
+    }
+
+    /// Refuses the archive for any header or plain text that can be read in [`SURVEY_TIME`]. A damaged file is
+    /// no reason to, since it gives an error whenever it is read.
+    pub async fn survey(&self) -> Result<(), Error> {
+        let mut errors =
+            survey(self.files.clone()).filter(|error| std::future::ready(error.fault != Fault::Damaged));
+        tokio::time::timeout(SURVEY_TIME, errors.next()).await.ok().flatten().map_or(Ok(()), Err)
     }
 
     /// Checks each file's header, length and opening.
@@ -148,7 +153,7 @@ impl Archive {
     /// A number that changes when a file that holds `positions` is seen to have been replaced.
     pub fn edition(&self, radix: Radix, positions: &Range<u64>) -> u64 {
         let stamps = self.files_for(radix, positions).iter().filter_map(|file| file.stamp());
-        stamps.fold(0, |hash, stamp| xxh3_64_with_seed(bytemuck::bytes_of(&stamp), hash))
+        stamps.fold(0, |hash, stamp| xxh3_64_with_seed(bytemuck::bytes_of(&stamp.shared_by_copies()), hash))
     }
 
     /// The digits from the start of `positions`, which it must hold, to their end or to the end of a file.
@@ -158,6 +163,11 @@ impl Archive {
         }
         let file = &self.files_for(radix, &positions)[0];
         file.read(positions.start..positions.end.min(file.span.last + 1)).await
+    }
+
+    /// Waits until a download may read `position`, which the archive must hold. The permit is for one read.
+    pub async fn download_turn(&self, radix: Radix, position: u64) -> OwnedSemaphorePermit {
+        self.files_for(radix, &(position..position + 1))[0].mount.download_turn().await
     }
 
     /// Files do not store it among their digits, but each that begins like π has this one.
@@ -180,4 +190,11 @@ impl Archive {
 fn inspect(files: Vec<Arc<File>>) -> BoxStream<'static, (Arc<File>, Result<(), Error>)> {
     let inspect = |file: Arc<File>| async move { (Arc::clone(&file), file.inspect().await) };
     stream::iter(files).map(inspect).buffered(HEADERS_AT_ONCE).boxed()
+}
+
+/// The errors from checking every header, and then from scanning the start of each text file.
+fn survey(files: Vec<Arc<File>>) -> BoxStream<'static, Error> {
+    let headers = inspect(files.clone()).map(|(_, outcome)| outcome);
+    let scans = stream::iter(files).then(|file| async move { file.scan().await });
+    headers.chain(scans).filter_map(|outcome| std::future::ready(outcome.err())).boxed()
 }

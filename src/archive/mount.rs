@@ -17,14 +17,16 @@ use bytemuck::Zeroable;
 use parking_lot::Mutex;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
-use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit, oneshot};
 use tokio::time::{sleep, timeout};
 
 use super::reader::{self, Reply, Stamp};
-use super::{Error, Fault};
+use super::{Cause, Error};
 
 /// Reads that may be under way at once.
-pub const READERS: usize = 16;
+pub const READERS: usize = 24;
+/// The reads that downloads may have under way at once. The other readers stay free for short ranges.
+const DOWNLOAD_READERS: usize = 16;
 /// Where reads take less than this, waking a reader costs more than they do, so they go in batches.
 const QUICK_MICROSECONDS: u64 = 100;
 const MOST_IN_A_BATCH: usize = 16;
@@ -54,6 +56,7 @@ pub struct Mount {
     queue: Mutex<VecDeque<(Vec<u8>, Caller)>>,
     is_quick: AtomicBool,
     turns: Semaphore,
+    download_turns: Arc<Semaphore>,
     replacements: Semaphore,
     replacing: tokio::sync::Mutex<()>,
 }
@@ -70,22 +73,27 @@ impl Mount {
             queue: Mutex::default(),
             is_quick: AtomicBool::new(false),
             turns: Semaphore::new(READERS),
+            download_turns: Arc::new(Semaphore::new(DOWNLOAD_READERS)),
             replacements: Semaphore::new(MOST_REPLACED),
             replacing: tokio::sync::Mutex::default(),
         })
+    }
+
+    /// A download holds this permit during each read, so that downloads queue here and not ahead of short ranges.
+    pub async fn download_turn(&self) -> OwnedSemaphorePermit {
+        Arc::clone(&self.download_turns).acquire_owned().await.expect("it is never closed")
     }
 
     /// Those of `bytes` that the file has.
     pub async fn read(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Chunk, Error> {
         match self.fetch(path, bytes).await? {
             Contents::File(chunk) => Ok(chunk),
-            Contents::Folder { .. } => Err(Fault::Wrong.at(path, "it is a folder, not a file")),
+            Contents::Folder { .. } => Err(Cause::IsFolder.at(path)),
         }
     }
 
     /// As [`Self::read`], or the names in a folder.
     pub async fn fetch(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Contents, Error> {
-        let unavailable = |cause: String| Fault::Unavailable.at(path, cause);
         let (sender, receiver) = oneshot::channel();
         {
             let mut queue = self.queue.lock();
@@ -101,13 +109,13 @@ impl Mount {
         }
         let (reply, body) = timeout(PATIENCE, receiver)
             .await
-            .map_err(|_| unavailable(format!("it gave no answer in {} s", PATIENCE.as_secs())))?
+            .map_err(|_| Cause::NoAnswer(PATIENCE).at(path))?
             .unwrap_or_else(|_| Err("it was interrupted".into()))
-            .map_err(|error| unavailable(format!("the process that reads it failed: {error}")))?;
+            .map_err(|error| Cause::ReaderFailed(error).at(path))?;
         match reply.kind {
             reader::FILE => Ok(Contents::File(Chunk { stamp: reply.stamp, bytes: body })),
             reader::FOLDER => Ok(listing(&body)),
-            _ => Err(unavailable(String::from_utf8_lossy(&body).into())),
+            _ => Err(Cause::System(String::from_utf8_lossy(&body).into()).at(path)),
         }
     }
 

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
+use super::Cause;
 use crate::arith::{Control, Radix};
 use crate::series;
-use crate::text::quoted;
 
 /// After the point. They take a few milliseconds.
 pub const DIGITS: u64 = 10_000;
@@ -23,16 +23,13 @@ impl Opening {
     }
 
     /// `claim` is a header's `FirstDigits`, which every file of a set repeats.
-    pub fn check_claim(&self, radix: Radix, claim: Option<&str>) -> Result<(), String> {
-        let claim = claim.ok_or("its header lacks FirstDigits, so nothing shows that it holds π")?;
+    pub fn check_claim(&self, radix: Radix, claim: Option<&str>) -> Result<(), Cause> {
+        let claim = claim.ok_or(Cause::NoFirstDigits)?;
         let (whole, fraction) = claim.split_once('.').unwrap_or_default();
         let (our_whole, our_fraction) = self.digits(radix).split_at(1);
         let is_ours = whole.as_bytes() == our_whole
             && !fraction.is_empty()
             && our_fraction.starts_with(fraction.to_ascii_lowercase().as_bytes());
-        is_ours.then_some(()).ok_or_else(|| {
-            let (claim, radix) = (quoted(claim), radix.base());
-            format!("it holds another constant: its FirstDigits are {claim}, which is not π in radix {radix}")
-        })
+        is_ours.then_some(()).ok_or_else(|| Cause::OtherConstant { claim: claim.into(), radix: radix.base() })
     }
 }

@@ -1,11 +1,27 @@
 //! A text file of bare digits, in which a position is a count of bytes.
 
+use super::Cause;
 use crate::arith::Radix;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Enough digits to tell the radix by, and to tell the whole digit from the first after the point.
 const TELLING_DIGITS: usize = 4;
+
+/// A byte that is no digit.
+#[derive(Debug)]
+pub struct Stray {
+    pub index: u64,
+    byte: u8,
+}
+
+impl Stray {
+    /// `first` is the position at index 0.
+    pub fn cause(&self, first: u64) -> Cause {
+        let position = first + self.index;
+        if self.byte == 0 { Cause::Hole { position } } else { Cause::StrayByte { position } }
+    }
+}
 
 /// The radix, and the byte at which position 1 is. `pi` gives our own digits from position 0.
 pub fn begins_like_pi<'a>(head: &[u8], pi: impl Fn(Radix) -> &'a [u8]) -> Option<(Radix, u64)> {
@@ -19,8 +35,8 @@ pub fn begins_like_pi<'a>(head: &[u8], pi: impl Fn(Radix) -> &'a [u8]) -> Option
     })
 }
 
-/// The digits in lower case, or the index of the first byte that is none.
-pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, u64> {
+/// The digits in lower case, or the first byte that is none.
+pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, Stray> {
     text.make_ascii_lowercase();
     let letters = radix.base() as u8 - 10;
     let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < 10) | (byte.wrapping_sub(b'a') < letters);
@@ -28,5 +44,6 @@ pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, u64> {
     if text.iter().fold(true, |all, byte| all & is_digit(byte)) {
         return Ok(text);
     }
-    Err(text.iter().take_while(|byte| is_digit(byte)).count() as u64)
+    let index = text.iter().take_while(|byte| is_digit(byte)).count();
+    Err(Stray { index: index as u64, byte: text[index] })
 }

@@ -56,8 +56,28 @@ pub const FAILURE: u64 = 2;
 pub struct Stamp {
     pub length: u64,
     pub modified: u64,
-    /// A mount may report the other two from a cache.
+    /// A mount may report the length and the times from a cache, so the first bytes count too.
     pub head_hash: u64,
+    /// The inode's change time. It shows a replacement that kept the modification time.
+    pub changed: u64,
+}
+
+impl Stamp {
+    fn of(metadata: &fs::Metadata) -> Self {
+        let time =
+            |seconds: i64, nanoseconds| seconds.wrapping_mul(1_000_000_000).wrapping_add(nanoseconds) as u64;
+        Self {
+            length: metadata.len(),
+            modified: time(metadata.mtime(), metadata.mtime_nsec()),
+            head_hash: 0,
+            changed: time(metadata.ctime(), metadata.ctime_nsec()),
+        }
+    }
+
+    /// The fields that copies of a file share, so that replicas with copies of their own give the same `ETag`.
+    pub fn shared_by_copies(self) -> [u64; 3] {
+        [self.length, self.modified, self.head_hash]
+    }
 }
 
 pub fn request(path: &Path, Range { start, end }: Range<u64>) -> Vec<u8> {
@@ -105,8 +125,7 @@ pub fn run() -> io::Result<()> {
 
 fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> io::Result<(u64, Stamp)> {
     let metadata = file.metadata()?;
-    let modified = metadata.mtime().wrapping_mul(1_000_000_000).wrapping_add(metadata.mtime_nsec());
-    let mut stamp = Stamp { length: metadata.len(), modified: modified as u64, head_hash: 0 };
+    let mut stamp = Stamp::of(&metadata);
     if metadata.is_dir() {
         for entry in fs::read_dir(path)? {
             let entry = entry?;
@@ -126,5 +145,9 @@ fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> 
     let body = message.len();
     message.resize(body + request.end.min(stamp.length).saturating_sub(request.start) as usize, 0);
     file.read_exact_at(&mut message[body..], request.start)?;
+    // Bytes that were written during the read must not pass for those of the version before.
+    if stamp != (Stamp { head_hash: stamp.head_hash, ..Stamp::of(&file.metadata()?) }) {
+        return Err(io::Error::other("it is being written"));
+    }
     Ok((FILE, stamp))
 }

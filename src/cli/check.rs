@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -13,6 +13,7 @@ use futures_util::FutureExt;
 use super::Outcome;
 use super::options::Computing;
 use super::output::print_line;
+use crate::archive;
 use crate::service::Base;
 use crate::service::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
 use crate::text::digit_file::{Hints, Known, Unread, ycd};
@@ -120,7 +121,12 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let (path, mut start) = (entry?.path(), Vec::new());
-        if ycd::has_extension(&path) && !ycd::is_hidden(&path) {
+        if !ycd::has_extension(&path) || ycd::is_hidden(&path) {
+            continue;
+        }
+        if ycd::is_incomplete(&path) {
+            writeln!(io::stderr(), "passing over {}", archive::Cause::Incomplete.at(&path)).ok();
+        } else {
             File::open(&path)?.take(ycd::LONGEST_HEADER as u64).read_to_end(&mut start)?;
             files.push((ycd::Header::parse(&start).map_err(|error| format!("{path:?}: {error}"))?, path));
         }

@@ -2,13 +2,16 @@
 
 use std::fs;
 use std::io::Read;
+use std::os::unix::fs::FileExt;
 use std::sync::Arc;
+use std::time::SystemTime;
 
+use rustix::process::Resource;
 use serde_json::json;
 use tempfile::TempDir;
 
 use crate::support::ycd::Set;
-use crate::support::{Server, mpfr_digits, run_in};
+use crate::support::{Server, limit, mpfr_digits, run_in};
 
 /// The service proves no more than its first block, in either radix.
 const SHALLOW: &str = "--warm-digits 1 --on-demand-digits 65536 --on-demand-position 80k";
@@ -110,21 +113,20 @@ fn a_set_the_size_of_pi_deliverys_reaches_its_last_digit_with_few_descriptors() 
     for block in [999, 9999] {
         decimal.put_word(&folder.path().join("deep/decimal"), block, size / 19, 4_277_777);
     }
+    for block in 1..831 {
+        hex.put_word(&folder.path().join("deep/hex"), block - 1, size / 16 - 1, 0x1a);
+        hex.put_word(&folder.path().join("deep/hex"), block, 0, 0xb0 << 56);
+    }
     let server = Server::spawn(&folder, "--archive deep --warm-digits 1", |command| {
-        let limit = libc::rlimit { rlim_cur: 128, rlim_max: 128 };
-        let lower = move || match unsafe { libc::setrlimit(libc::RLIMIT_NOFILE, &limit) } {
-            0 => Ok(()),
-            _ => Err(std::io::Error::last_os_error()),
-        };
-        unsafe { std::os::unix::process::CommandExt::pre_exec(command, lower) };
+        limit(command, Resource::Nofile, 128);
     });
     let spans = [(10, 1, 1000 * size), (10, 9999 * size + 1, 10_000 * size), (16, 1, hex.total)];
     let spans = spans.map(|(radix, first, last)| json!({"radix": radix, "first": first, "last": last}));
-    assert_eq!(server.json("/status")["archives"], json!(spans));
     assert_eq!(server.value("/pi?start=999999999999997&digits=4"), "0042");
+    assert_eq!(server.json("/status")["archives"], json!(spans));
     assert_eq!(server.json("/v1/pi?start=99999999999999")["content"], "42");
     for block in 1..831 {
-        assert_eq!(server.value(&format!("/pi?radix=16&start={}&digits=2", block * size)), "00");
+        assert_eq!(server.value(&format!("/pi?radix=16&start={}&digits=2", block * size)), "ab");
     }
     server
         .get("/pi?start=2e14&digits=1")
@@ -256,27 +258,91 @@ fn a_damaged_file_gives_errors_until_it_is_replaced_and_then_a_new_tag() {
 fn a_download_is_cut_short_rather_than_mix_two_editions() {
     let (folder, set) = (folder(), Set::new(10, 1 << 30, 1 << 30));
     set.write(folder.path(), [0]);
+    set.fill(folder.path(), 100_000_000);
     let server = serve(&folder, "--archive .");
     let mut download = server.begin("/pi?digits=100M&format=text");
     download.read_exact(&mut [0; 1000]).unwrap();
     set.put_word(folder.path(), 0, 1_000_000, 1);
     assert!(Server::rest_of(download).len() < 100_000_000);
-    server.logged("replaced during the reply");
+    assert!(server.logged("cut short").contains("archive"));
 }
 
 #[test]
-fn text_is_not_served_beyond_a_line_break_that_a_read_has_met() {
+fn text_is_not_served_beyond_a_line_break_in_any_version_of_its_file() {
     let (folder, truth) = (folder(), mpfr_digits(200_000, 10));
-    fs::write(folder.path().join("pi.txt"), &truth).unwrap();
+    let path = folder.path().join("pi.txt");
+    fs::write(&path, format!("{truth}\n")).unwrap();
     let server = serve(&folder, "--archive pi.txt");
-    fs::write(folder.path().join("pi.txt"), [&truth[..100_000], &truth[100_000..]].join("\n")).unwrap();
-    server.get("/pi?start=99990").problem(500, "wrong");
-    server.get("/pi?start=150000").problem(500, "wrong");
-    assert_eq!(server.value("/pi?start=99900"), truth[99_900..100_000]);
+    // The length, the first bytes and the modification time all stay the same.
+    let modified = fs::metadata(&path).unwrap().modified().unwrap();
+    fs::write(&path, [&truth[..100_000], &truth[100_000..]].join("\n")).unwrap();
+    for time in [modified, SystemTime::now()] {
+        fs::File::open(&path).unwrap().set_modified(time).unwrap();
+        server.get("/pi?start=150000").problem(500, "wrong");
+        server.get("/pi?start=99990").problem(500, "wrong");
+        assert_eq!(server.value("/pi?start=99900"), truth[99_900..100_000]);
+    }
+    fs::write(&path, &truth).unwrap();
+    assert_eq!(server.value("/pi?start=150000"), truth[150_000..150_100]);
     assert!(run_in(folder.path(), "digits 99 -o short.txt").error.is_empty());
     assert!(
         run_in(folder.path(), "digits 9 --archive short.txt -o ./short.txt")
             .error
             .contains("part of the archive")
     );
+}
+
+#[test]
+fn no_digit_comes_from_a_hole_or_from_a_word_that_its_edge_cuts() {
+    for radix in [10, 16] {
+        let (folder, set) = (folder(), Set::new(radix, 100_000, 200_000));
+        set.write(folder.path(), 0..2);
+        let file = fs::File::options().write(true).open(set.path(folder.path(), 1)).unwrap();
+        // The hole takes the last three bytes of word 99 and the first five of word 102.
+        file.write_all_at(&[0; 24], set.header(1).len() as u64 + 797).unwrap();
+        let server = serve(&folder, "--archive .");
+        let width = if radix == 10 { 19 } else { 16 };
+        for index in 98 * width..104 * width {
+            let position = 100_001 + index;
+            let reply = server.get(&format!("/pi?start={position}&digits=1&radix={radix}"));
+            if (99..=102).contains(&(index / width)) {
+                reply.problem(500, "damaged");
+            } else {
+                assert_eq!(reply.json()["value"], set.truth[position..=position]);
+            }
+        }
+        server.logged("like an unfinished copy");
+        let printed = run_in(folder.path(), &format!("digits 200k --radix {radix} --archive ."));
+        assert!(printed.code == Some(2) && printed.error.contains("unfinished copy"));
+    }
+}
+
+#[test]
+fn unfinished_files_are_passed_over_and_do_not_stop_the_start() {
+    let (folder, set) = (folder(), Set::new(10, 100_000, 500_000));
+    let deep = folder.path().join("deep");
+    set.write(&deep, [1, 2]);
+    let header_only = [set.header(0).into_bytes(), vec![0; 50_000]].concat();
+    fs::write(set.path(&deep, 0), header_only).unwrap();
+    fs::write(deep.join("Pi in 10 - 3 (incomplete).ycd"), set.bytes(3)).unwrap();
+    fs::write(deep.join("Pi in 10 - 5 (incomplete).ycd"), "").unwrap();
+    fs::write(set.path(&deep, 4), [0; 50_000]).unwrap();
+    let text = [mpfr_digits(80_000, 16).into_bytes(), vec![0; 20_000]].concat();
+    fs::write(folder.path().join("hex.txt"), text).unwrap();
+
+    let server = serve(&folder, "--archive deep --archive hex.txt");
+    for name in ["3 (incomplete)", "5 (incomplete)", "- 4.ycd"] {
+        assert!(server.logged(name).contains("passed over"));
+    }
+    assert_eq!(server.value("/pi?start=299901"), set.truth[299_901..=300_000]);
+    server.get("/pi?start=300001").problem(422, "1 to 300000");
+    server.get("/pi?start=70000").problem(500, "damaged");
+    server.get("/pi?start=90000&radix=16").problem(500, "damaged");
+    let printed = run_in(folder.path(), "digits 5 --start 100001 --archive deep");
+    assert!(printed.out.trim() == &set.truth[100_001..100_006] && printed.error.contains("passing over"));
+    assert_eq!(run_in(folder.path(), "verify --archive deep --compare-digits 0").code, Some(1));
+
+    [0, 4].iter().for_each(|block| fs::remove_file(set.path(&deep, *block)).unwrap());
+    let checked = run_in(folder.path(), "check deep");
+    assert!(checked.code == Some(0) && checked.error.contains("5 (incomplete)"), "{}", checked.error);
 }

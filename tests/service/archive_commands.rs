@@ -35,6 +35,7 @@ fn a_long_range_streams_and_leaves_its_file_alone_unless_it_finishes() {
     let (folder, set) = (tempfile::tempdir().unwrap(), Set::new(10, 1 << 40, 1 << 40));
     let (deep, file) = (folder.path().join("deep"), folder.path().join("pi.txt"));
     set.write(&deep, [0]);
+    set.fill(&deep, 400_000_000);
     let start = |flags: &[&str]| {
         let mut command = piserve(folder.path());
         command

@@ -24,21 +24,31 @@ def write_set(folder: Path, digits: str, size: int, blocks: Iterable[int], total
             f"\r\n\r\nTotalDigits:\t{total if count < size else 0}\r\n\r\nBlocksize:\t{size}\r\nBlockID:\t{block}"
             "\r\n\r\nEndHeader\r\n\r\n\0"
         ).encode()
-        own = digits[1 + block * size : 1 + block * size + count]
-        words = [int(own[start : start + 19].ljust(19, "7")) for start in range(0, len(own), 19)]
-        with (folder / f"Pi - Dec - {block}.ycd").open("wb") as file:
-            file.write(header + struct.pack(f"<{len(words)}Q", *words))
+        path = folder / f"Pi - Dec - {block}.ycd"
+        with path.open("wb") as file:
+            file.write(header)
             file.truncate(len(header) + 8 * -(-count // 19))
+        put_digits(path, digits[1 + block * size : 1 + block * size + count])
+
+
+def put_digits(path: Path, digits: str) -> None:
+    """Writes the first words of a decimal .ycd file."""
+    words = [int(digits[start : start + 19].ljust(19, "7")) for start in range(0, len(digits), 19)]
+    with path.open("r+b") as file:
+        file.seek(file.read(4096).index(0) + 1)
+        file.write(struct.pack(f"<{len(words)}Q", *words))
 
 
 class Bucket(http.server.ThreadingHTTPServer):
-    """Serves a folder on loopback. Reads take `delay` seconds, and wait while `running` is clear."""
+    """Serves a folder on loopback. Reads take `delay` seconds, and wait while `running` is clear or their
+    file is `held`."""
 
     request_queue_size = 256
 
     def __init__(self, folder: Path, delay: float = 0) -> None:
         super().__init__(("127.0.0.1", 0), Handler)
         self.folder, self.delay, self.running = folder, delay, threading.Event()
+        self.held: Path | None = None
         self.files_read: set[Path] = set()
         self.running.set()
         threading.Thread(target=self.serve_forever, daemon=True).start()
@@ -62,6 +72,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
             self.describe(200, len(links), ("Content-Type", "text/html"))
             self.wfile.write(links.encode())
             return
+        while self.target() == self.server.held:
+            time.sleep(0.02)
         time.sleep(self.server.delay)
         self.server.files_read.add(self.target())
         size = self.target().stat().st_size

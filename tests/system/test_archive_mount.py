@@ -1,15 +1,17 @@
 """An archive on a real rclone mount, which is slow, stalls and vanishes. Digits come from PARI/GP."""
 
 import signal
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import requests
 
-from tests.system.archives import Bucket, Mount, write_set
+from tests.system.archives import Bucket, Mount, put_digits, write_set
 from tests.system.harness import BINARY, ROOT, Server, eventually, gp_digits, output_of
 
 SHALLOW = ["--warm-digits", "1", "--on-demand-digits", "200k", "--archive-timeout", "2s", "--archive", "mount"]
+PATIENT = ["1min" if flag == "2s" else flag for flag in SHALLOW]
 
 
 @pytest.fixture(scope="module")
@@ -88,17 +90,76 @@ def test_reads_recover_on_a_new_mount_while_the_old_one_still_holds_every_reader
 def test_a_slow_mount_starts_before_its_headers_are_read_and_a_late_fault_gives_no_digits(tmp_path, truth):
     size = 10**11
     write_set(tmp_path / "bucket", truth[:20_000], size, range(1831), 1831 * size)
+    put_digits(tmp_path / "bucket/Pi - Dec - 1500.ycd", truth[1:100])
     (tmp_path / "bucket/Pi - Dec - 1700.ycd").rename(tmp_path / "bucket/Pi - Dec - 1800.ycd")
     with (
         Bucket(tmp_path / "bucket", delay=0.25) as bucket,
         Mount(bucket, tmp_path / "mount"),
         Server(tmp_path, *SHALLOW) as server,
     ):
+        spans = eventually("the archive", lambda: server.json("/status")["archives"])
         assert len(bucket.files_read) < 900
-        assert [range["last"] for range in server.json("/status")["archives"]] == [1700 * size, 1831 * size]
-        assert deep(server, 1500 * size).json()["value"] == "0" * 50
+        assert [span["last"] for span in spans] == [1700 * size, 1831 * size]
+        assert deep(server, 1500 * size + 1).json()["value"] == truth[1:51]
         assert deep(server, 1800 * size + 1).status_code == 500
         eventually("the log", lambda: "BlockID 1700, but its name says 1800" in server.log.read_text())
+
+
+def test_a_mount_that_is_stalled_at_the_start_holds_up_nothing_else(tmp_path, bucket, truth):
+    write_set(tmp_path / "local", truth, 950_000, [1], 1_000_000)
+    with Mount(bucket, tmp_path / "mount"):
+        bucket.running.clear()
+        with Server(tmp_path, *SHALLOW, "--archive", "local") as server:
+            assert_only_the_archive_fails(server, truth)
+            assert requests.get(f"{server.url}/v1/pi?start=599990", timeout=15).status_code == 503
+            assert deep(server, 960_000).json()["value"] == truth[960_000:960_050]
+            bucket.running.set()
+            assert_recovers(server, truth)
+            assert deep(server, 2_000_000).status_code == 422
+
+
+def test_a_wrong_archive_that_answers_late_is_logged_and_never_served(tmp_path, bucket):
+    (bucket.folder / "Pi - Dec - 1.ycd").rename(bucket.folder / "Pi - Dec - 2.ycd")
+    with Mount(bucket, tmp_path / "mount"):
+        bucket.running.clear()
+        with Server(tmp_path, *SHALLOW) as server:
+            bucket.running.set()
+            eventually("the log", lambda: "BlockID 1, but its name says 2" in server.log.read_text())
+            assert deep(server, 250_000).status_code == 422
+
+
+def test_text_on_a_slow_mount_gives_no_digit_before_the_scan_has_reached_it(tmp_path, bucket, truth):
+    """The line break lies beyond what the start has time to scan, and the scan meets an outage on its way."""
+    (bucket.folder / "pi.txt").write_text(truth + "7" * 5_000_000 + "\n" + truth)
+    bucket.delay = 0.3
+    flags = [*SHALLOW[:-1], "mount/pi.txt"]
+    with Mount(bucket, tmp_path / "mount") as mount, Server(tmp_path, *flags) as server:
+        assert deep(server, 6_500_000).status_code == 503
+        mount.__exit__()
+        with Mount(bucket, tmp_path / "mount"):
+            command = [BINARY, "digits", "9", "--start", "6500000", "--archive", flags[-1]]
+            printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+            assert (printed.returncode, printed.stdout.strip()) == (2, "")
+            assert "no digit at position 6000001" in printed.stderr
+            statuses = []
+            eventually("the scan", lambda: statuses.append(deep(server, 6_500_000).status_code) or 500 in statuses)
+            assert set(statuses) <= {500, 503}
+            assert deep(server, 5_000_000).json()["value"] == "7" * 50
+
+
+def test_downloads_leave_readers_for_short_ranges(tmp_path, bucket, truth):
+    """The bucket holds back the file that the downloads read, so they would take every reader if they could."""
+    with Mount(bucket, tmp_path / "mount"), Server(tmp_path, *PATIENT) as server:
+        assert_recovers(server, truth)
+        bucket.held = bucket.folder / "Pi - Dec - 1.ycd"
+        with ThreadPoolExecutor(60) as pool:
+            try:
+                downloads = [pool.submit(server.json, "/pi?start=300001&digits=500k") for _ in range(60)]
+                eventually("the downloads", lambda: server.metric("client_bytes") > 60 * 2**18)
+                assert deep(server, 700_000).json()["value"] == truth[700_000:700_050]
+            finally:
+                bucket.held = None
+            assert all(download.result()["value"] == truth[300_001:800_001] for download in downloads)
 
 
 def test_the_commands_read_a_mount_made_as_the_manual_says(tmp_path, bucket, truth):

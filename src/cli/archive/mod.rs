@@ -4,11 +4,14 @@ mod findings;
 pub mod print;
 pub mod verify;
 
+use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, stream};
+
+use crate::archive::Archive;
 
 /// Each piece is one request to a bucket, so they are large, and several are under way.
 const PIECE_DIGITS: u64 = 1 << 22;
@@ -30,4 +33,10 @@ where
         .buffered(PIECES_AT_ONCE)
         .map(|outcome| outcome.expect("reading does not panic"))
         .boxed()
+}
+
+fn report_skipped(archive: &Archive) {
+    for reason in archive.skipped() {
+        writeln!(std::io::stderr(), "passing over {reason}").ok();
+    }
 }

@@ -10,7 +10,7 @@ use futures_util::TryStreamExt;
 
 use super::super::output::{Destination, Draft};
 use super::super::progress::Bar;
-use super::in_pieces;
+use super::{in_pieces, report_skipped};
 use crate::archive::{self, Archive};
 use crate::service::Base;
 
@@ -24,10 +24,11 @@ impl Printout {
     /// Checks every file that the range touches, so that most errors come before the first digit.
     pub async fn new(paths: &[PathBuf], base: Base, positions: Range<u64>) -> Result<Self, Box<dyn Error>> {
         let archive = Archive::open(paths).await?;
-        drop(archive.survey().await?);
+        report_skipped(&archive);
+        archive.survey().await?;
         let stored = base.stored_positions(&positions);
         if !archive.holds(base.radix(), &stored) {
-            let nearest = archive.nearest(base.radix(), &stored).unwrap_or_default();
+            let nearest = archive.nearest(base.radix(), &stored).unwrap_or("it has no finished file".into());
             return Err(format!("not all of these digits are in the archive; {nearest}").into());
         }
         archive.prepare(base.radix(), &stored).await?;

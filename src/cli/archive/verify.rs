@@ -15,7 +15,7 @@ use super::super::output::print_line;
 use super::super::progress::Bar;
 use super::findings::Findings;
 use super::in_pieces;
-use crate::archive::{self, Archive, Fault, File, Span};
+use crate::archive::{self, Archive, Cause, Fault, File, Span};
 use crate::arith::Radix;
 use crate::series::Request;
 use crate::series::compute::far_digits::{LAST_POSITION, extract_hex};
@@ -24,7 +24,7 @@ use crate::text::parse_count;
 
 const MOST_SPOTS: usize = 8;
 const SPOT_DIGITS: u64 = 32;
-/// A download that was never finished leaves zeros. By chance, so many occur once in 10⁴⁰ digits.
+/// Text that was converted from an unfinished copy has runs of zeros. By chance, so many occur once in 10⁴⁰ digits.
 const HOLE: [u8; 40] = [b'0'; 40];
 
 #[derive(clap::Args)]
@@ -76,6 +76,9 @@ pub async fn run(options: &Options, database_url: &str) -> Outcome {
         }
     };
     let mut verifier = Verifier { options, store, faults: 0 };
+    for unfinished in archive.skipped() {
+        verifier.faults += report(unfinished.clone().into(), &Bar::new())?;
+    }
     let sound = verifier.files_with_sound_headers(&archive).await?;
     for radix in Radix::ALL {
         let [all, sound] = [archive.files(), &sound]
@@ -203,11 +206,7 @@ async fn read_file(
             let ours = proven.digits(start..end.min(findings.proven + 1)).await?;
             file.compare(start, &digits, &ours)?;
             if let Some(index) = find_hole(&digits) {
-                let cause = format!(
-                    "it has only zeros at position {}, like an unfinished copy",
-                    start + index as u64
-                );
-                return Err(Fault::Damaged.at(&file.path, cause).into());
+                return Err(Cause::Hole { position: start + index as u64 }.at(&file.path).into());
             }
             findings.compared += ours.len() as u64;
             findings.read += end - start;

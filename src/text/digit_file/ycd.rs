@@ -18,6 +18,12 @@ pub fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
+/// y-cruncher calls a file `NAME - 1 (incomplete).ycd` until it is whole, and fills it in any order.
+pub fn is_incomplete(path: &Path) -> bool {
+    path.file_stem()
+        .is_some_and(|stem| stem.as_encoded_bytes().to_ascii_lowercase().ends_with(b"(incomplete)"))
+}
+
 /// What a header says about the digits after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
@@ -141,6 +147,24 @@ pub fn bytes_for(indices: &Range<u64>, radix: u32) -> Range<u64> {
     indices.start / digits_a_word(radix) * 8..indices.end.div_ceil(digits_a_word(radix)) * 8
 }
 
+/// The first of the `wanted` words that an unfinished copy has left wholly or partly blank.
+///
+/// A word of π is zero once in 10¹⁹, so a zero word marks a hole. A hole's edges may fall inside a word, so a word
+/// counts too if its bytes carry on the zeros of a neighbour. `words` must include those neighbours.
+pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
+    let is_blank = |index: usize| words.get(index) == Some(&[0; 8]);
+    // With no early exit, the compiler vectorises it.
+    if !words.iter().fold(false, |any, word| any | (u64::from_ne_bytes(*word) == 0)) {
+        return None;
+    }
+    (wanted.start..wanted.end.min(words.len())).find(|&index| {
+        let [first_byte, .., last_byte] = words[index];
+        is_blank(index)
+            || (last_byte == 0 && is_blank(index + 1))
+            || (first_byte == 0 && is_blank(index.wrapping_sub(1)))
+    })
+}
+
 /// The digits of whole words, or the index of the first word that has too many.
 pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
     let mut digits = vec![0; words.len() / 8 * digits_a_word(radix) as usize];
@@ -199,5 +223,17 @@ mod tests {
             assert_eq!(unpack(&word.to_le_bytes(), 16), Ok(format!("{word:016x}").into_bytes()));
         }
         assert_eq!(unpack(&[[0; 8], [0; 8], [0xff; 8]].concat(), 10), Err(2));
+    }
+
+    #[test]
+    fn a_hole_spoils_exactly_the_words_that_it_touches() {
+        for hole in (0..24).flat_map(|start| (16..24).map(move |length| start..start + length)) {
+            let mut bytes = [7; 56];
+            bytes[hole.clone()].fill(0);
+            for word in 0..7 {
+                let is_touched = hole.start < 8 * word + 8 && 8 * word < hole.end;
+                assert_eq!(find_hole(bytes.as_chunks().0, word..word + 1).is_some(), is_touched, "{hole:?}");
+            }
+        }
     }
 }

@@ -58,6 +58,13 @@ impl Set {
         file.write_all_at(&word.to_le_bytes(), self.header(block).len() as u64 + 8 * index).unwrap();
     }
 
+    /// Fills the first `digits` digits of block 0's hole with a word that is possible, though it is not π's.
+    pub fn fill(&self, folder: &Path, digits: u64) {
+        let file = File::options().write(true).open(self.path(folder, 0)).unwrap();
+        let words = 0x0101_0101_0101_0101_u64.to_le_bytes().repeat((digits / self.width()) as usize);
+        file.write_all_at(&words, self.bytes(0).len() as u64).unwrap();
+    }
+
     /// Sevens stand for the garbage in the last word.
     fn words(&self, digits: &str) -> Vec<u8> {
         let width = self.width() as usize;
