@@ -8,6 +8,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
 
 use super::cache::Cache;
+use super::memory::Budget;
 use super::pool::{Lane, Pool};
 use super::prefix::Prefix;
 use crate::arith::Radix;
@@ -25,6 +26,7 @@ pub struct Metrics {
     stored_digits: Family<[(&'static str, u32); 1], Gauge>,
     cache_bytes: Gauge,
     reserved_bytes: Gauge,
+    client_bytes: Gauge,
     running: Family<Label, Gauge>,
     waiting: Family<Label, Gauge>,
     phase_seconds: Family<Label, Counter<f64, AtomicU64>>,
@@ -69,6 +71,7 @@ impl Metrics {
         registry.register("cache_misses", "Lookups that it did not", cache.misses.clone());
         registry.register("cache_bytes", "The memory cache's size", self.cache_bytes.clone());
         registry.register("reserved_bytes", "Memory reserved for running work", self.reserved_bytes.clone());
+        registry.register("client_bytes", "Memory reserved for connections", self.client_bytes.clone());
         registry.register("running_tasks", "Tasks on the blocking pool", self.running.clone());
         registry.register("queued_requests", "Requests waiting for the blocking pool", self.waiting.clone());
         registry.register("queued_jobs", "Jobs that no replica is running", self.unclaimed_jobs.clone());
@@ -93,7 +96,7 @@ impl Metrics {
     }
 
     /// Brings the gauges up to date, without touching the database.
-    pub(super) fn sample(&self, prefix: &Prefix, pool: &Pool, cache: &Cache) {
+    pub(super) fn sample(&self, prefix: &Prefix, pool: &Pool, memory: &Budget, cache: &Cache) {
         for radix in Radix::ALL {
             self.stored_digits.get_or_create(&[("radix", radix.base())]).set(prefix.digits(radix) as i64);
         }
@@ -103,6 +106,7 @@ impl Metrics {
             self.waiting.get_or_create(&[("lane", lane.name())]).set(waiting as i64);
         }
         self.cache_bytes.set(cache.figures().bytes as i64);
-        self.reserved_bytes.set(pool.reserved_bytes() as i64);
+        self.reserved_bytes.set(memory.task_bytes() as i64);
+        self.client_bytes.set(memory.client_bytes() as i64);
     }
 }

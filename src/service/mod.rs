@@ -10,6 +10,7 @@ mod disk;
 mod error;
 mod jobs;
 mod limit;
+pub mod memory;
 mod metrics;
 mod pool;
 mod prefix;
@@ -47,6 +48,7 @@ pub struct Service {
     pub settings: Settings,
     /// Cancelled when the process is to stop.
     pub stopping: CancellationToken,
+    pub memory: Arc<memory::Budget>,
     pub prefix: Arc<Prefix>,
     pub digits: Arc<Digits>,
     pub answers: Arc<Answers>,
@@ -65,6 +67,7 @@ impl Service {
         let digits = Arc::new(Digits::new(&shared, Arc::clone(&jobs), Arc::clone(&answers)));
         Ok(Arc::new(Self {
             stopping: shared.stopping.clone(),
+            memory: Arc::clone(&shared.memory),
             prefix: Arc::clone(&shared.prefix),
             worker: Arc::new(Worker::new(&shared, Arc::clone(&jobs))),
             search: Search::new(&shared, Arc::clone(&digits)),
@@ -78,8 +81,8 @@ impl Service {
         }))
     }
 
-    pub fn archived(&self) -> &[Span] {
-        self.shared.archive.spans()
+    pub fn archived(&self) -> Vec<Span> {
+        self.shared.archive.borrow().spans().to_vec()
     }
 
     pub fn database_engine(&self) -> &'static str {
@@ -99,9 +102,6 @@ impl Service {
     pub fn start(self: &Arc<Self>) -> Result<(), Error> {
         if self.prefix.digits(Radix::Decimal) < self.warm_digits() {
             self.prefix.job_limit(Radix::Decimal).check("--warm-digits", self.warm_digits())?;
-        }
-        for span in self.archived() {
-            tracing::info!("the archive offers {span}, which are not proven");
         }
         let computes = self.settings.role == Role::Compute;
         self.worker.start(move |_| computes);
@@ -139,7 +139,7 @@ impl Service {
     }
 
     pub fn sample_metrics(&self) {
-        self.shared.metrics.sample(&self.prefix, &self.shared.pool, &self.shared.cache);
+        self.shared.metrics.sample(&self.prefix, &self.shared.pool, &self.memory, &self.shared.cache);
     }
 
     pub fn cache_figures(&self) -> CacheFigures {

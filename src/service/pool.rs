@@ -4,17 +4,22 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
-use rayon::{ThreadPool, ThreadPoolBuilder};
-use tokio::sync::{Notify, Semaphore, oneshot};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+use tokio::sync::{Semaphore, oneshot};
 
 use super::Error;
+use super::memory::{Budget, Purpose, Reservation};
 use crate::arith::{self, Control};
 use crate::system;
 
 /// Requests that may wait for each lane.
 const QUEUE_LENGTH: usize = 256;
+
+/// The pause before asking the system again for threads that it has refused.
+const THREAD_RETRY_PAUSE: Duration = Duration::from_secs(1);
 
 /// After work of this size, spare buffers go back to the system.
 const RELEASE_BYTES: u64 = 16 << 20;
@@ -60,33 +65,26 @@ impl Lane {
 
 pub struct Pool {
     threads: usize,
-    bytes: u64,
+    memory: Arc<Budget>,
     state: Mutex<State>,
-    freed: Notify,
     queues: [Semaphore; Lane::ALL.len()],
 }
 
 #[derive(Default)]
 struct State {
-    reserved: u64,
     busy: [usize; Lane::ALL.len()],
     /// Each slot has threads of its own, or rayon could bury one task under another.
     idle: [Vec<ThreadPool>; Lane::ALL.len()],
 }
 
 impl Pool {
-    pub fn new(threads: usize, bytes: u64) -> Self {
+    pub fn new(threads: usize, memory: Arc<Budget>) -> Self {
         let queues = Lane::ALL.map(|_| Semaphore::new(QUEUE_LENGTH));
-        Self { threads, bytes, state: Mutex::default(), freed: Notify::new(), queues }
+        Self { threads, memory, state: Mutex::default(), queues }
     }
 
-    /// The most that one task may take. The rest keeps small requests moving beside it.
     pub fn most_bytes(&self) -> u64 {
-        self.bytes - (self.bytes / 8).min(512 << 20)
-    }
-
-    pub fn reserved_bytes(&self) -> u64 {
-        self.state.lock().reserved
+        self.memory.max_task_bytes()
     }
 
     /// The tasks that are running and the requests that are waiting.
@@ -105,32 +103,26 @@ impl Pool {
     pub async fn admit(self: &Arc<Self>, lane: Lane, bytes: u64) -> Permit {
         let bytes = bytes.min(self.most_bytes());
         loop {
-            let freed = self.freed.notified();
-            if let Some(threads) = self.take(lane, bytes) {
-                let threads = Some(threads.unwrap_or_else(|| self.start_threads(lane)));
-                return Permit(Arc::new(Slot { pool: Arc::clone(self), lane, bytes, threads }));
+            let freed = self.memory.freed.notified();
+            match self.try_acquire(lane, bytes).map(Slot::with_threads) {
+                Some(Ok(slot)) => return Permit(Arc::new(slot)),
+                Some(Err(error)) => {
+                    tracing::warn!(lane = lane.name(), %error, "work waits, because no thread can be started");
+                    tokio::time::sleep(THREAD_RETRY_PAUSE).await;
+                }
+                None => freed.await,
             }
-            freed.await;
         }
     }
 
-    fn take(&self, lane: Lane, bytes: u64) -> Option<Option<ThreadPool>> {
+    fn try_acquire(self: &Arc<Self>, lane: Lane, bytes: u64) -> Option<Slot> {
         let mut state = self.state.lock();
-        if state.busy[lane as usize] == lane.slots() || state.reserved + bytes > self.bytes {
+        if state.busy[lane as usize] == lane.slots() {
             return None;
         }
+        let memory = self.memory.try_reserve(Purpose::Task, bytes)?;
         state.busy[lane as usize] += 1;
-        state.reserved += bytes;
-        Some(state.idle[lane as usize].pop())
-    }
-
-    fn start_threads(&self, lane: Lane) -> ThreadPool {
-        ThreadPoolBuilder::new()
-            .num_threads(if matches!(lane, Lane::Scan | Lane::Upload) { 1 } else { self.threads })
-            .thread_name(move |_| lane.name().to_owned())
-            .start_handler(move |_| system::lower_thread_priority(lane.niceness()))
-            .build()
-            .expect("the system has threads to spare")
+        Some(Slot { pool: Arc::clone(self), lane, memory, threads: state.idle[lane as usize].pop() })
     }
 }
 
@@ -140,8 +132,23 @@ pub struct Permit(Arc<Slot>);
 struct Slot {
     pool: Arc<Pool>,
     lane: Lane,
-    bytes: u64,
+    /// Releasing it wakes those who wait, for the slot as well.
+    memory: Reservation,
     threads: Option<ThreadPool>,
+}
+
+impl Slot {
+    fn with_threads(mut self) -> Result<Self, ThreadPoolBuildError> {
+        let lane = self.lane;
+        if self.threads.is_none() {
+            let builder = ThreadPoolBuilder::new()
+                .num_threads(if matches!(lane, Lane::Scan | Lane::Upload) { 1 } else { self.pool.threads })
+                .thread_name(move |_| lane.name().to_owned())
+                .start_handler(move |_| system::lower_thread_priority(lane.niceness()));
+            self.threads = Some(builder.build()?);
+        }
+        Ok(self)
+    }
 }
 
 impl Permit {
@@ -153,7 +160,7 @@ impl Permit {
         let slot = Arc::clone(&self.0);
         self.0.threads.as_ref().expect("held until the slot is dropped").spawn(move || {
             let result = catch_unwind(AssertUnwindSafe(work));
-            if slot.bytes >= RELEASE_BYTES {
+            if slot.memory.bytes() >= RELEASE_BYTES {
                 arith::release_memory();
             }
             drop(slot);
@@ -183,9 +190,7 @@ impl Drop for Slot {
     fn drop(&mut self) {
         let mut state = self.pool.state.lock();
         state.busy[self.lane as usize] -= 1;
-        state.reserved -= self.bytes;
         state.idle[self.lane as usize].extend(self.threads.take());
-        self.pool.freed.notify_waiters();
     }
 }
 
@@ -197,7 +202,7 @@ mod tests {
 
     #[tokio::test]
     async fn small_work_passes_large_work_that_waits_for_memory() {
-        let pool = Arc::new(Pool::new(1, 800));
+        let pool = Arc::new(Pool::new(1, Budget::new(800)));
         let heavy = pool.admit(Lane::Heavy, 700).await;
         let mut medium = Box::pin(pool.admit(Lane::Medium, 300));
         assert!((&mut medium).now_or_never().is_none());
@@ -208,7 +213,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_full_queue_refuses_at_once() {
-        let pool = Arc::new(Pool::new(1, 800));
+        let pool = Arc::new(Pool::new(1, Budget::new(800)));
         let _running = pool.admit(Lane::Heavy, 1).await;
         let mut waiting: Vec<_> = (0..QUEUE_LENGTH).map(|_| Box::pin(pool.queue(Lane::Heavy, 1))).collect();
         assert!(waiting.iter_mut().all(|request| request.now_or_never().is_none()));
@@ -217,7 +222,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_is_an_error_and_the_slot_lives_on() {
-        let permit = Arc::new(Pool::new(1, 800)).admit(Lane::Light, 1).await;
+        let permit = Arc::new(Pool::new(1, Budget::new(800))).admit(Lane::Light, 1).await;
         assert!(matches!(permit.run(|| panic!("on purpose")).await, Err::<(), _>(Error::Panicked)));
         assert_eq!(permit.run(|| 7).await.unwrap(), 7);
     }

@@ -2,27 +2,30 @@
 
 use std::sync::Arc;
 
+use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::admission::Admission;
 use super::cache::Cache;
 use super::disk::Disk;
+use super::memory::Budget;
 use super::metrics::Metrics;
 use super::pool::Pool;
 use super::prefix::{Limits, Prefix};
 use super::{Error, Settings};
-use crate::archive::Archive;
+use crate::archive::{self, Archive};
 use crate::store::{Access, Store};
 
 #[derive(Clone)]
 pub struct Resources {
     pub settings: Settings,
-    pub archive: Arc<Archive>,
+    pub archive: watch::Receiver<Arc<Archive>>,
     pub store: Arc<Store>,
     pub disk: Arc<Disk>,
     pub prefix: Arc<Prefix>,
     pub cache: Arc<Cache>,
+    pub memory: Arc<Budget>,
     pub pool: Arc<Pool>,
     pub admission: Admission,
     pub metrics: Arc<Metrics>,
@@ -34,10 +37,10 @@ pub struct Resources {
 impl Resources {
     /// Refuses impossible settings and a wrong archive before it touches the store.
     pub async fn open(settings: Settings, database_url: &str) -> Result<Self, Error> {
-        let pool = Arc::new(Pool::new(settings.threads, settings.working_bytes().map_err(Error::Malformed)?));
+        let memory = Budget::new(settings.working_bytes().map_err(Error::Malformed)?);
+        let pool = Arc::new(Pool::new(settings.threads, Arc::clone(&memory)));
         let limits = Limits::new(&settings, pool.most_bytes())?;
-        let archive = Arc::new(Archive::open(&settings.archives).await?);
-        tokio::spawn(archive.survey().await?);
+        let archive = archive::open_in_background(&settings.archives).await?;
         let store = Arc::new(Store::open(database_url, Access::Create).await?);
         let prefix = Arc::new(Prefix::new(Arc::clone(&store), limits));
         prefix.refresh().await?;
@@ -52,6 +55,7 @@ impl Resources {
             archive,
             store,
             prefix,
+            memory,
             pool,
             stopping,
         })

@@ -127,3 +127,23 @@ fn a_pipelined_request_waits_for_a_reply_that_outlasts_the_client_timeout() {
         assert!(Server::rest_of(stream).starts_with("HTTP/1.1 200"), "{early:?}");
     }
 }
+
+#[test]
+fn a_head_may_have_64_kib_and_no_more_however_it_arrives() {
+    let server = Server::start("--warm-digits 0");
+    let head = |bytes: usize, padding: &str| {
+        let start = "GET /healthz HTTP/1.1\r\nHost: test\r\nConnection: close\r\nA: ";
+        format!("{start}{}a\r\n\r\n", padding.repeat(bytes - start.len() - 5))
+    };
+    for (request, status) in [
+        (head(65_536, "a"), "200"),
+        (head(65_537, "a"), "431"),
+        (head(100_000, "a"), "431"),
+        (head(100_000, " "), "431"),
+    ] {
+        for before in ["", "HEAD /healthz HTTP/1.1\r\nHost: test\r\n\r\n"] {
+            let replies = Server::rest_of(server.open(&format!("{before}{request}")));
+            assert!(replies.rsplit("HTTP/1.1 ").next().unwrap().starts_with(status), "{}", request.len());
+        }
+    }
+}

@@ -1,5 +1,12 @@
 #![cfg(target_os = "linux")]
 
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::sync::Arc;
+
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use crate::support::ycd::Set;
 use crate::support::*;
 
 /// Runs one request in a new process, and compares what was reserved for it with the measured peak.
@@ -81,4 +88,69 @@ fn the_cache_keeps_to_its_bound() {
     server.json("/pi?digits=1M");
     let bytes = server.json("/status")["cache"]["bytes"].as_u64().unwrap();
     assert!((1..=300 << 10).contains(&bytes));
+}
+
+#[test]
+fn a_ulimit_counts_as_the_memory_limit_and_the_largest_job_fits_in_it() {
+    for resource in [Resource::Data, Resource::As] {
+        let folder = Arc::new(tempfile::tempdir().unwrap());
+        let flags = "--series chudnovsky --no-index";
+        let server = Server::spawn(&folder, flags, |command| limit(command, resource, 300 << 20));
+        let limits = server.json("/status")["limits"].clone();
+        assert!(limits["memory_bytes"].as_u64().unwrap() <= 300 << 20);
+        server.admin("POST", "/jobs", r#"{"digits":"200M"}"#).problem(422, "--memory-limit");
+        let job = server.admin("POST", "/jobs", &format!(r#"{{"digits":{}}}"#, limits["max_digits"])).json();
+        server.job_in(&job["id"], "done");
+    }
+}
+
+/// Opens 4,000 connections that send `request(index)` and never read, and checks the limit and the service.
+fn assert_stalled_clients_fit(flags: &str, request: impl Fn(usize) -> String) {
+    let most = getrlimit(Resource::Nofile).maximum;
+    setrlimit(Resource::Nofile, Rlimit { current: most, maximum: most }).unwrap();
+    let (folder, set) = (Arc::new(tempfile::tempdir().unwrap()), Set::new(10, 1 << 30, 1 << 30));
+    set.write(folder.path(), [0]);
+    set.fill(folder.path(), 10_000_000);
+    let flags =
+        format!("--memory-limit 256MiB --client-timeout 5min --on-demand-digits 2M --archive . {flags}");
+    let server = Server::start_in(&folder, &flags);
+    let stall = |index| {
+        // A small window keeps the kernel from taking much of each reply.
+        let socket = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
+        socket.set_recv_buffer_size(4096).unwrap();
+        socket.connect(&server.address.parse::<std::net::SocketAddr>().unwrap().into()).unwrap();
+        let mut stream = TcpStream::from(socket);
+        stream.write_all(request(index).as_bytes()).ok();
+        stream
+    };
+    let stalled: Vec<_> = (0..4000).map(stall).collect();
+    let mut last = 0.0;
+    eventually("the memory to settle", || {
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        (std::mem::replace(&mut last, server.peak_memory()) == last).then_some(())
+    });
+    assert!(server.value("/pi?digits=300k") == mpfr_text(300_000));
+    let mut download = server.begin("/pi?digits=3M&format=text");
+    assert!(download.read_to_end(&mut Vec::new()).unwrap() > 3_000_000);
+    // The cache may take another quarter of the limit.
+    let peak = server.peak_memory();
+    assert!(peak < f64::from(192 << 20), "{:.60}: {peak}", request(0));
+    drop(stalled);
+    eventually("the reservations to end", || (server.metric("piserve_client_bytes") < 200e3).then_some(()));
+}
+
+#[test]
+#[ignore = "slow: takes a minute, and 8,000 descriptors"]
+fn stalled_clients_stay_within_the_memory_limit() {
+    let get =
+        |path: &str, coding| format!("GET {path} HTTP/1.1\r\nHost: a\r\nAccept-Encoding: {coding}\r\n\r\n");
+    let either_coding = |index: usize| ["identity", "gzip"][index % 2];
+    assert_stalled_clients_fit("", |index| get("/pi?digits=9M", either_coding(index)));
+    assert_stalled_clients_fit("--warm-digits 2M", |index| get("/pi?digits=2M", either_coding(index)));
+    assert_stalled_clients_fit("", |index| get("/docs/swagger-ui-bundle.js", either_coding(index)));
+    assert_stalled_clients_fit("", |_| format!("GET / HTTP/1.1\r\nPadding: {}", "a".repeat(60_000)));
+    let digits = mpfr_text(100_000);
+    assert_stalled_clients_fit("", |_| {
+        format!("POST /pi/check HTTP/1.1\r\nHost: a\r\nContent-Length: 999999\r\n\r\n{digits}")
+    });
 }

@@ -105,6 +105,7 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
         response = accepted.into_response();
         response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
     }
+    let response = buffers::reserve(&app.service.memory, coding, response).await;
     let response = coding.apply(&method, response);
     // A route that acts checks them itself, beforehand.
     if matches!(method, Method::GET | Method::HEAD) { preconditions.apply(response) } else { response }

@@ -12,9 +12,11 @@ use serde::Serialize;
 
 use super::problem::Problem;
 use crate::http::extract::format::Format;
+use crate::http::middleware::buffers::HasReservation;
 use crate::http::middleware::compression::MostlyDigits;
 pub use crate::report::json_bytes;
-use crate::service::{Answer, Base, Source};
+use crate::service::memory::keep_with;
+use crate::service::{Answer, Base, SMALL_PIECE_DIGITS, Source};
 
 /// This many digits are read before the head is sent, so that most failures still get a status.
 const EAGER_DIGITS: u64 = 1 << 17;
@@ -98,8 +100,13 @@ pub async fn digits(
     closing: &'static str,
 ) -> Result<Response, Problem> {
     let length = opening.len() as u64 + (positions.end - positions.start) + closing.len() as u64;
-    let rest = positions.end.min(positions.start + EAGER_DIGITS)..positions.end;
-    opening.reserve((rest.start - positions.start) as usize + closing.len());
+    let mut eager = EAGER_DIGITS.min(positions.end - positions.start);
+    let reservation = if eager > SMALL_PIECE_DIGITS { source.reserve_piece(eager) } else { None };
+    if reservation.is_none() {
+        eager = eager.min(SMALL_PIECE_DIGITS);
+    }
+    let rest = positions.start + eager..positions.end;
+    opening.reserve(eager as usize + closing.len());
     source.read_into(positions.start..rest.start, &mut opening).await?;
     let with_body = |body: Body| {
         let mut response = typed(format.content_type(), body);
@@ -113,14 +120,21 @@ pub async fn digits(
     };
     if rest.is_empty() {
         opening.extend_from_slice(closing.as_bytes());
-        return Ok(with_body(opening.into()));
+    }
+    let is_reserved = reservation.is_some();
+    let opening = if is_reserved { keep_with(opening, reservation) } else { Bytes::from(opening) };
+    if rest.is_empty() {
+        let mut response = with_body(opening.into());
+        if is_reserved {
+            response.extensions_mut().insert(HasReservation);
+        }
+        return Ok(response);
     }
 
     // An error breaks the connection short of its length, so no client takes the reply for whole.
     let rest =
         source.clone().pieces(rest).inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
-    let pieces =
-        stream::iter([Ok(Bytes::from(opening))]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
+    let pieces = stream::iter([Ok(opening)]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
     let mut response = with_body(Body::from_stream(pieces));
     response.headers_mut().insert(header::CONTENT_LENGTH, length.into());
     Ok(response)

@@ -13,11 +13,15 @@ use crate::http::extract::body::Upload;
 use crate::http::extract::parameters::parameters;
 use crate::http::middleware::preconditions::{Current, Preconditions};
 use crate::http::response::problem::Problem;
-use crate::service::{Base, Deadline, checker};
+use crate::service::memory::Purpose;
+use crate::service::{Base, Deadline, Error, checker};
 use crate::text::digit_file::{self, Hints};
 
 /// Smaller pieces of a body are joined, since each takes a turn on the pool.
 const SHORTEST_PIECE: usize = 1024;
+
+/// What a check holds while it waits for more of its body.
+const CHECK_BYTES: u64 = 512 << 10;
 
 parameters! {
     struct CheckQuery {
@@ -187,6 +191,7 @@ pub async fn check_digits(
 ) -> Result<Json<Verdict>, Problem> {
     preconditions.allow_action(Current::Absent)?;
     let upload = Upload::new(body, app.settings.max_body_bytes, app.settings.client_timeout)?;
+    let _memory = app.service.memory.try_reserve(Purpose::Buffer, CHECK_BYTES).ok_or(Error::NO_MEMORY)?;
     let hints = Hints {
         radix: query.radix.map(Base::number),
         start: query.start,

@@ -15,10 +15,8 @@ use tokio::time::{Instant, sleep};
 use super::drain;
 use super::drain::Unread;
 use super::socket::{Socket, Stage};
+use crate::http::middleware::head::MAX_HEAD_BYTES;
 use crate::http::{App, Shared, middleware};
-
-/// The most bytes in a request's head, and the most that are buffered for a reply.
-const BUFFER_BYTES: usize = 64 << 10;
 
 pub async fn serve_connection(app: Shared, routes: Router, mut stream: TcpStream, peer: IpAddr) {
     let unread = Unread::default();
@@ -58,8 +56,8 @@ async fn exchange(
     let mut builder = http1::Builder::new();
     // hyper's timer runs from the previous reply, so it bounds idleness. The socket times the head.
     let idle_timeout = settings.idle_timeout.max(settings.client_timeout);
-    builder.timer(TokioTimer::new()).header_read_timeout(idle_timeout).max_buf_size(BUFFER_BYTES);
-    let socket = TokioIo::new(Socket::new(stream, stage, settings.client_timeout));
+    builder.timer(TokioTimer::new()).header_read_timeout(idle_timeout).max_buf_size(MAX_HEAD_BYTES);
+    let socket = TokioIo::new(Socket::new(stream, stage, settings.client_timeout, &app.service.memory));
     let mut connection = std::pin::pin!(builder.serve_connection(socket, respond));
 
     // A child token has its own lock, so connections do not contend each time they are polled.

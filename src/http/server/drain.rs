@@ -61,7 +61,7 @@ impl HttpBody for Watched {
 pub async fn discard_input(stream: &mut TcpStream, settings: &Settings) {
     stream.shutdown().await.ok();
     let (began, mut rate) = (Instant::now(), MinDataRate::new(settings.client_timeout));
-    let (mut buffer, mut discarded) = (vec![0; 64 << 10], 0);
+    let (mut buffer, mut discarded) = (vec![0; 16 << 10], 0);
     while (discarded <= settings.max_body_bytes || began.elapsed() < settings.client_timeout)
         && let Ok(Ok(bytes @ 1..)) = rate.wait(stream.read(&mut buffer)).await
     {

@@ -13,6 +13,10 @@ use tokio_util::task::TaskTracker;
 use self::connection::serve_connection;
 use super::{App, Settings, routes};
 use crate::service::Service;
+use crate::service::memory::Purpose;
+
+/// What a connection holds at most without a further reservation: its task, its buffers and a small reply.
+const CONNECTION_BYTES: u64 = 32 << 10;
 
 /// Serves until the service is stopping and the replies under way have been sent.
 pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Settings) {
@@ -22,12 +26,13 @@ pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Setti
     let accept = async {
         loop {
             let place = Arc::clone(&app.connection_places).acquire_owned().await;
+            let memory = app.service.memory.reserve(Purpose::Connection, CONNECTION_BYTES).await;
             match listener.accept().await {
                 Ok((stream, peer)) => {
                     let connection =
                         serve_connection(Arc::clone(&app), routes.clone(), stream, peer.ip().to_canonical());
                     let connection = app.settings.base_path.clone().scope(connection);
-                    connections.spawn(async move { (connection.await, drop(place)) });
+                    connections.spawn(async move { (connection.await, drop((place, memory))) });
                 }
                 Err(error) => {
                     tracing::warn!(%error, "a connection could not be accepted");

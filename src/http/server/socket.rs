@@ -1,14 +1,25 @@
 //! A client's socket, with deadlines on a request's head and on reading a reply.
 
 use std::io::{self, IoSlice};
+use std::mem::MaybeUninit;
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep};
+
+use crate::service::memory::{Budget, Purpose, Reservation};
+
+/// hyper enlarges its buffer when a read fills it, which reads of this size never do.
+const SMALL_READ_BYTES: usize = 4 << 10;
+/// A head that is longer than this enlarges the buffer all the same.
+const MAX_SMALL_REQUEST_BYTES: usize = 8 << 10;
+/// The size that the buffer can then reach. It keeps that size until the connection closes.
+const LARGE_BUFFER_BYTES: u64 = 192 << 10;
 
 /// The slowest reader takes this much in each timeout: 6.5 kB a second by default.
 const BYTES_A_TIMEOUT: u32 = 64 << 10;
@@ -39,10 +50,19 @@ pub struct Socket<'a> {
     written_at: Instant,
     head_alarm: Pin<Box<Sleep>>,
     write_alarm: Pin<Box<Sleep>>,
+    memory: &'a Arc<Budget>,
+    large_buffer: Option<Reservation>,
+    /// The bytes that have been read since the last write.
+    request_bytes: usize,
 }
 
 impl<'a> Socket<'a> {
-    pub fn new(stream: &'a mut TcpStream, stage: &'a Mutex<Stage>, timeout: Duration) -> Self {
+    pub fn new(
+        stream: &'a mut TcpStream,
+        stage: &'a Mutex<Stage>,
+        timeout: Duration,
+        memory: &'a Arc<Budget>,
+    ) -> Self {
         stream.set_nodelay(true).ok();
         // Otherwise the kernel takes megabytes that the client has not, and they would earn it time.
         #[cfg(target_os = "linux")]
@@ -57,7 +77,36 @@ impl<'a> Socket<'a> {
             written_at: now,
             head_alarm: alarm(),
             write_alarm: alarm(),
+            memory,
+            large_buffer: None,
+            request_bytes: 0,
         }
+    }
+
+    /// Reads a body at full speed only once the memory for that is reserved. A head is always read in small steps,
+    /// so that hyper sees it pass the limit.
+    fn poll_read_within_budget(
+        &mut self,
+        context: &mut Context,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
+        let stage = *self.stage.lock();
+        if self.request_bytes > MAX_SMALL_REQUEST_BYTES && self.large_buffer.is_none() {
+            self.large_buffer = self.memory.try_reserve(Purpose::Buffer, LARGE_BUFFER_BYTES);
+            if self.large_buffer.is_none() && matches!(stage, Stage::Head { .. }) {
+                return Poll::Ready(Err(io::ErrorKind::OutOfMemory.into()));
+            }
+        }
+        let stream = Pin::new(&mut *self.stream);
+        if self.large_buffer.is_some() && matches!(stage, Stage::Handling) {
+            return stream.poll_read(context, buffer);
+        }
+        let mut space = [MaybeUninit::uninit(); SMALL_READ_BYTES];
+        let mut small = ReadBuf::uninit(&mut space[..SMALL_READ_BYTES.min(buffer.remaining())]);
+        ready!(stream.poll_read(context, &mut small))?;
+        buffer.put_slice(small.filled());
+        self.request_bytes += small.filled().len();
+        Poll::Ready(Ok(()))
     }
 }
 
@@ -71,7 +120,7 @@ fn fail_at<T>(deadline: Instant, alarm: &mut Pin<Box<Sleep>>, context: &mut Cont
 impl AsyncRead for Socket<'_> {
     fn poll_read(self: Pin<&mut Self>, context: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
         let socket = self.get_mut();
-        let read = Pin::new(&mut *socket.stream).poll_read(context, buffer);
+        let read = socket.poll_read_within_budget(context, buffer);
         let mut stage = socket.stage.lock();
         match *stage {
             Stage::Replied { .. } if read.is_ready() => *stage = Stage::Head { since: Instant::now() },
@@ -99,6 +148,7 @@ impl AsyncWrite for Socket<'_> {
             (Instant::now(), socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT)));
         socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MOST_EARNED);
         socket.written_at = now;
+        socket.request_bytes = 0;
         Poll::Ready(Ok(written))
     }
 

@@ -12,10 +12,12 @@ use crate::text::digit_file::{Known, Openings};
 /// They take a few milliseconds to compute.
 pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
     let (indices, series) = (Known::around(0), "chudnovsky".parse().expect("a named series"));
-    let thread = ThreadPoolBuilder::new().num_threads(1).build().expect("the system has a thread to spare");
+    let thread = ThreadPoolBuilder::new().num_threads(1).build();
     let stored = Radix::ALL.map(|radix| {
         let request = Request { series, digits: indices.end, radix, witness: true };
-        let run = thread.install(|| Engine::default().compute(request, &Control::default()));
+        let compute = || Engine::default().compute(request, &Control::default());
+        // A panic here would poison the lock for good, so without a spare thread the caller's must do.
+        let run = thread.as_ref().map_or_else(|_| compute(), |thread| thread.install(compute));
         run.expect("a short run that nobody can cancel").digits
     });
     Openings::new(Base::NAMES.map(|(_, base)| {

@@ -3,6 +3,7 @@
 
 mod archived;
 mod blocks;
+mod download;
 mod excerpts;
 mod far;
 mod source;
@@ -16,12 +17,14 @@ use tokio::sync::OnceCell;
 
 use self::archived::Archived;
 pub use self::blocks::locate;
+pub use self::download::SMALL_PIECE_DIGITS;
 use self::excerpts::Excerpts;
 pub use self::source::Source;
 use super::admission::{Admission, Deadline};
 use super::answers::Answers;
 use super::cache::Cache;
 use super::jobs::Jobs;
+use super::memory::Budget;
 use super::metrics::Metrics;
 use super::prefix::{Prefix, blocks_for};
 use super::resources::Resources;
@@ -40,13 +43,14 @@ pub struct Digits {
     jobs: Arc<Jobs>,
     answers: Arc<Answers>,
     admission: Admission,
+    memory: Arc<Budget>,
     metrics: Arc<Metrics>,
     whole_digits: [OnceCell<u8>; 2],
 }
 
 impl Digits {
     pub(super) fn new(shared: &Resources, jobs: Arc<Jobs>, answers: Arc<Answers>) -> Self {
-        let Resources { settings, store, prefix, cache, admission, metrics, .. } = shared.clone();
+        let Resources { settings, store, prefix, cache, admission, memory, metrics, .. } = shared.clone();
         Self {
             settings,
             excerpts: Radix::ALL.map(|radix| Excerpts::new(&store, radix)),
@@ -57,6 +61,7 @@ impl Digits {
             jobs,
             answers,
             admission,
+            memory,
             metrics,
             whole_digits: Default::default(),
         }

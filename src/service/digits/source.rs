@@ -4,17 +4,24 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use futures_util::{Stream, stream};
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::Digits;
+use crate::archive::Archive;
 use crate::arith::Radix;
 use crate::series;
 use crate::service::{Base, Deadline, Error};
+use crate::store::BLOCK_DIGITS;
 
-/// It can give the positions that it was found for.
+/// A longer range from an archive is a download, which queues apart from short ranges.
+const MAX_SHORT_RANGE_DIGITS: u64 = 1 << 16;
+/// A bucket takes a request for each piece of a download, so pieces are large.
+const ARCHIVE_PIECE_DIGITS: u64 = 1 << 18;
+
+/// The place that a range of digits will be read from. It serves only the range that it was found for.
 #[derive(Clone)]
 pub struct Source {
-    digits: Arc<Digits>,
+    pub(super) digits: Arc<Digits>,
     pub base: Base,
     kind: Kind,
 }
@@ -26,8 +33,9 @@ enum Kind {
         first: u64,
         digits: Bytes,
     },
-    /// These are counted in the stored radix.
     Archive {
+        archive: Arc<Archive>,
+        /// Counted in the stored radix.
         positions: Range<u64>,
     },
 }
@@ -67,8 +75,13 @@ impl Digits {
     /// The last position of the longest range from `start` that one source has, if any has `start`.
     /// It looks for newly stored digits only if that falls short of `wanted`.
     pub async fn reach(&self, radix: Radix, start: u64, wanted: u64) -> Result<Option<u64>, Error> {
-        let archived = self.archived.archive.span_at(radix, start).map(|span| span.last);
+        let last_in = |archive: &Archive| archive.span_at(radix, start).map(|span| span.last);
         let proven = || Some(self.prefix.last_on_offer(radix)).filter(|last| start <= *last);
+        let mut archive = self.archived.current();
+        if archive.is_opening() && last_in(&archive).max(proven()) < Some(wanted) {
+            archive = Box::pin(self.archived.opened(|archive| last_in(archive) >= Some(wanted))).await?;
+        }
+        let archived = last_in(&archive);
         if archived.max(proven()) < Some(wanted) {
             if archived > proven() {
                 // The archive can answer while the database is down.
@@ -87,17 +100,23 @@ impl Digits {
         has_start: bool,
         deadline: Deadline,
     ) -> Result<Kind, Error> {
-        let (archive, radix, stored) =
-            (&self.archived.archive, base.radix(), base.stored_positions(positions));
-        if archive.holds(radix, &stored) && !(has_start && self.can_extract(base, positions)) {
+        let radix = base.radix();
+        let stored = base.stored_positions(positions);
+        let is_beyond_proof = || stored.end > self.prefix.last_on_offer(radix) + 1;
+        let mut archive = self.archived.current();
+        let may_hold = archive.is_opening() || archive.holds(radix, &stored);
+        if may_hold && !(has_start && self.can_extract(base, positions)) {
             // Another process may have stored them.
             self.prefix.refresh_if_due().await;
-            if stored.end > self.prefix.last_on_offer(radix) + 1 {
-                let (count, reason) =
-                    (positions.end - positions.start, " from the archive at once, by --max-digits");
+            if is_beyond_proof() && archive.is_opening() {
+                archive = Box::pin(self.archived.opened(|archive| archive.holds(radix, &stored))).await?;
+            }
+            if is_beyond_proof() && archive.holds(radix, &stored) {
+                let count = positions.end - positions.start;
+                let reason = " from the archive at once, by --max-digits";
                 series::Error::at_most("digits", count, self.settings.max_digits, reason)?;
-                self.archived.prepare(radix, &stored).await?;
-                return Ok(Kind::Archive { positions: stored });
+                self.archived.in_time(archive.prepare(radix, &stored)).await?;
+                return Ok(Kind::Archive { archive, positions: stored });
             }
         }
         Box::pin(self.prove(base, positions, has_start, deadline)).await.map_err(|mut error| {
@@ -126,13 +145,13 @@ impl Digits {
 impl Source {
     /// `None` for proven digits. For an archive's, a number that changes when its files do.
     pub fn archive_edition(&self) -> Option<u64> {
-        let Kind::Archive { positions } = &self.kind else { return None };
-        Some(self.digits.archived.archive.edition(self.base.radix(), positions))
+        let Kind::Archive { archive, positions } = &self.kind else { return None };
+        Some(archive.edition(self.base.radix(), positions))
     }
 
     pub async fn whole_digit(&self) -> Result<u8, Error> {
-        match self.kind {
-            Kind::Archive { .. } => Ok(self.digits.archived.archive.whole_digit(self.base.radix())),
+        match &self.kind {
+            Kind::Archive { archive, .. } => Ok(archive.whole_digit(self.base.radix())),
             _ => self.digits.whole_digit(self.base.radix()).await,
         }
     }
@@ -140,41 +159,46 @@ impl Source {
     /// Appends a range that is short enough to hold in memory.
     pub async fn read_into(&self, mut positions: Range<u64>, out: &mut Vec<u8>) -> Result<(), Error> {
         while !positions.is_empty() {
-            let piece = self.piece(positions.clone()).await?;
+            let piece = self.piece(positions.clone(), true).await?;
             positions.start += piece.len() as u64;
             out.extend_from_slice(&piece);
         }
         Ok(())
     }
 
-    pub fn pieces(self, positions: Range<u64>) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
-        let edition = self.archive_edition();
-        stream::try_unfold((self, positions), move |(source, positions)| async move {
-            if positions.is_empty() {
-                return Ok(None);
-            }
-            // A fast reader of cached blocks would otherwise keep the thread to itself.
-            tokio::task::yield_now().await;
-            let piece = source.piece(positions.clone()).await?;
-            if source.archive_edition() != edition {
-                return Err(Error::Busy("a file of the archive was replaced during the reply"));
-            }
-            let rest = positions.start + piece.len() as u64..positions.end;
-            Ok(Some((piece, (source, rest))))
-        })
+    /// The most digits that one read should ask for.
+    pub(super) fn piece_digits(&self) -> u64 {
+        let is_archive = matches!(self.kind, Kind::Archive { .. });
+        self.base.per_stored_digit() * if is_archive { ARCHIVE_PIECE_DIGITS } else { BLOCK_DIGITS }
     }
 
-    /// At least one digit from the start of `positions`.
-    async fn piece(&self, positions: Range<u64>) -> Result<Bytes, Error> {
+    /// Waits for the right to read at `position`, if this is a download from an archive.
+    pub(super) async fn download_turn(&self, position: u64) -> Option<OwnedSemaphorePermit> {
+        match &self.kind {
+            Kind::Archive { archive, positions }
+                if positions.end - positions.start > MAX_SHORT_RANGE_DIGITS =>
+            {
+                Some(archive.download_turn(self.base.radix(), self.base.stored_position(position)).await)
+            }
+            _ => None,
+        }
+    }
+
+    /// At least one digit from the start of `positions`. With `needs_turn`, the wait for a download's turn counts
+    /// towards the archive's timeout.
+    pub(super) async fn piece(&self, positions: Range<u64>, needs_turn: bool) -> Result<Bytes, Error> {
         let base = self.base;
         match &self.kind {
             Kind::Store => self.digits.piece(base, positions).await,
             Kind::Extracted { first, digits } => {
                 Ok(digits.slice((positions.start - first) as usize..(positions.end - first) as usize))
             }
-            Kind::Archive { .. } => {
-                let read = self.digits.archived.piece(base.radix(), base.stored_positions(&positions));
-                let digits = Box::pin(read).await?;
+            Kind::Archive { archive, .. } => {
+                let read = async {
+                    let _turn = if needs_turn { self.download_turn(positions.start).await } else { None };
+                    archive.piece(base.radix(), base.stored_positions(&positions)).await
+                };
+                let digits = Box::pin(self.digits.archived.in_time(read)).await?;
                 Ok(if base == Base::Binary { base.pick(&digits, &positions) } else { digits }.into())
             }
         }

@@ -14,10 +14,14 @@ use futures_util::{Stream, StreamExt, stream};
 
 use crate::arith::Radix;
 use crate::http::extract::quality_values;
+use crate::service::memory::keep_with;
 
 const LEAST_COMPRESSED_BYTES: u64 = 256;
 /// Other connections get a turn after this much input.
 const TURN_BYTES: usize = 64 << 10;
+
+/// The general encoder's tables, and the output that may wait for the socket.
+const ENCODER_BYTES: u64 = 512 << 10;
 
 /// Marks a reply as nearly all digits of this radix.
 #[derive(Clone, Copy)]
@@ -46,6 +50,15 @@ impl Coding {
         let [gzip, old_gzip, identity, any] = named;
         let (gzip, identity) = (gzip.or(old_gzip).or(any).unwrap_or(0), identity.or(any).unwrap_or(0));
         if gzip > 0 && gzip >= identity { Self::Gzip } else { Self::Identity }
+    }
+
+    /// The memory that coding a reply of `length` bytes holds while its client is slow to read.
+    pub fn working_bytes(self, length: u64) -> u64 {
+        match self {
+            Self::Identity => 0,
+            Self::Gzip if length <= TURN_BYTES as u64 => length,
+            Self::Gzip => ENCODER_BYTES,
+        }
     }
 
     /// `HEAD` gets the head that `GET` would, which has no length once the body is compressed.
@@ -130,12 +143,14 @@ fn gzip(body: Body, digits: Option<MostlyDigits>) -> impl Stream<Item = Result<B
         } else {
             return Ok(Some((encoder.finish().into(), None)));
         }
-        encoder.write(&piece.split_to(piece.len().min(TURN_BYTES)));
+        let input = piece.split_to(piece.len().min(TURN_BYTES));
+        encoder.write(&input);
+        // The output keeps the input alive, since the input holds the reservation for the memory of both.
         // A short reply goes out as one chunk.
         if piece.is_empty() && pieces.is_end_stream() {
-            return Ok(Some((encoder.finish().into(), None)));
+            return Ok(Some((keep_with(encoder.finish(), input), None)));
         }
-        Ok(Some((encoder.take().into(), Some((pieces, piece, Some(encoder))))))
+        Ok(Some((keep_with(encoder.take(), input), Some((pieces, piece, Some(encoder))))))
     })
 }
 

@@ -1,0 +1,34 @@
+//! Counting a whole reply against the memory limit for as long as its client has not read it.
+
+use std::sync::Arc;
+
+use axum::body::{HttpBody, to_bytes};
+use axum::response::{IntoResponse, Response};
+
+use super::compression::Coding;
+use crate::http::response::problem::Problem;
+use crate::service::memory::{Budget, Purpose, keep_with};
+use crate::service::{Error, SMALL_PIECE_DIGITS};
+
+/// A reply up to this size fits in the memory that its connection has reserved.
+const MAX_UNRESERVED_BYTES: u64 = SMALL_PIECE_DIGITS + 512;
+
+/// Marks a reply whose handler has reserved its memory.
+#[derive(Clone, Copy)]
+pub struct HasReservation;
+
+/// The same reply with its memory reserved, or else a refusal. A stream reserves for each of its pieces itself.
+pub async fn reserve(memory: &Arc<Budget>, coding: Coding, response: Response) -> Response {
+    let length = response.body().size_hint().exact().unwrap_or(0);
+    if length <= MAX_UNRESERVED_BYTES || response.extensions().get::<HasReservation>().is_some() {
+        return response;
+    }
+    let Some(reservation) = memory.try_reserve(Purpose::Buffer, length + coding.working_bytes(length)) else {
+        return Problem::from(Error::NO_MEMORY).into_response();
+    };
+    let (head, body) = response.into_parts();
+    match to_bytes(body, usize::MAX).await {
+        Ok(bytes) => Response::from_parts(head, keep_with(bytes, reservation).into()),
+        Err(error) => Problem::internal(error).into_response(),
+    }
+}

@@ -1,0 +1,70 @@
+//! Streaming a long range, within the memory limit.
+//!
+//! A client that stops reading keeps its latest piece in memory. So a large piece needs a reservation, and
+//! without one the download goes on in small pieces, one at a time.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures_util::{Stream, stream};
+use tokio::sync::Semaphore;
+
+use super::Source;
+use crate::service::Error;
+use crate::service::memory::{Purpose, Reservation, keep_with};
+
+/// This many digits fit in the memory that every connection has reserved.
+pub const SMALL_PIECE_DIGITS: u64 = 4096;
+
+struct Download {
+    source: Source,
+    positions: Range<u64>,
+    edition: Option<u64>,
+    /// Its one permit goes with each small piece, and returns when that piece has been sent.
+    small_piece: Arc<Semaphore>,
+}
+
+impl Source {
+    /// Reserves memory for `digits` digits and their compressed copy, if there is plenty.
+    pub fn reserve_piece(&self, digits: u64) -> Option<Reservation> {
+        self.digits.memory.try_reserve(Purpose::ReadAhead, 2 * digits)
+    }
+
+    pub fn pieces(self, positions: Range<u64>) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
+        let edition = self.archive_edition();
+        let download =
+            Download { source: self, positions, edition, small_piece: Arc::new(Semaphore::new(1)) };
+        stream::try_unfold(download, async |mut download| {
+            if download.positions.is_empty() {
+                return Ok(None);
+            }
+            let piece = download.next_piece().await?;
+            download.positions.start += piece.len() as u64;
+            Ok(Some((piece, download)))
+        })
+    }
+}
+
+impl Download {
+    async fn next_piece(&self) -> Result<Bytes, Error> {
+        let Self { source, positions, .. } = self;
+        let first = |digits: u64| positions.start..positions.end.min(positions.start + digits);
+        // A fast reader of cached blocks would otherwise keep the thread to itself.
+        tokio::task::yield_now().await;
+        let permit = Arc::clone(&self.small_piece).acquire_owned().await.expect("it is never closed");
+        // The head has gone, so a long queue of downloads must slow this one and not end it.
+        let _turn = source.download_turn(positions.start).await;
+        let piece = match source.reserve_piece(source.piece_digits()) {
+            Some(reservation) => {
+                keep_with(source.piece(first(source.piece_digits()), false).await?, reservation)
+            }
+            // It is copied, since a slice would keep its whole block alive.
+            None => keep_with(source.piece(first(SMALL_PIECE_DIGITS), false).await?.to_vec(), permit),
+        };
+        if source.archive_edition() != self.edition {
+            return Err(Error::Busy("a file of the archive was replaced during the reply"));
+        }
+        Ok(piece)
+    }
+}

@@ -1,0 +1,132 @@
+//! The memory budget that computations and clients share.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parking_lot::Mutex;
+use tokio::sync::Notify;
+
+/// Clients may use this much of the process's own share, so that some can connect beside the largest job.
+const CLIENT_ALLOWANCE: u64 = 8 << 20;
+
+/// A buffer up to this size counts as a part of its connection, so that large ones cannot crowd it out.
+const MAX_SMALL_BUFFER_BYTES: u64 = 64 << 10;
+
+/// What memory is reserved for. The later a purpose is listed, the sooner it is refused.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Work on the blocking pool.
+    Task,
+    Connection,
+    /// A reply or an upload that cannot do with less.
+    Buffer,
+    /// A buffer that only makes a download faster.
+    ReadAhead,
+}
+
+pub struct Budget {
+    bytes: u64,
+    /// Indexed by [`Purpose`].
+    reserved: Mutex<[u64; 4]>,
+    /// Notified whenever a reservation ends.
+    pub(super) freed: Notify,
+}
+
+/// Memory that returns to the budget when this is dropped.
+pub struct Reservation {
+    budget: Arc<Budget>,
+    purpose: Purpose,
+    bytes: u64,
+}
+
+impl Budget {
+    pub fn new(bytes: u64) -> Arc<Self> {
+        Arc::new(Self { bytes, reserved: Mutex::default(), freed: Notify::new() })
+    }
+
+    /// The most that one task may take. The rest keeps small requests moving beside it.
+    pub fn max_task_bytes(&self) -> u64 {
+        self.bytes - (self.bytes / 8).min(512 << 20)
+    }
+
+    pub fn task_bytes(&self) -> u64 {
+        self.reserved.lock()[Purpose::Task as usize]
+    }
+
+    pub fn client_bytes(&self) -> u64 {
+        self.reserved.lock()[Purpose::Connection as usize..].iter().sum()
+    }
+
+    pub fn try_reserve(self: &Arc<Self>, purpose: Purpose, bytes: u64) -> Option<Reservation> {
+        let is_small = purpose == Purpose::Buffer && bytes <= MAX_SMALL_BUFFER_BYTES;
+        let purpose = if is_small { Purpose::Connection } else { purpose };
+        let mut reserved = self.reserved.lock();
+        let mut wanted = *reserved;
+        wanted[purpose as usize] += bytes;
+        let [tasks, connections, buffers, read_ahead] = wanted;
+        let clients = connections + buffers + read_ahead;
+        // Most of the budget stays for connections and computations, whatever stalled clients hold.
+        let is_within_share = match purpose {
+            Purpose::Task | Purpose::Connection => true,
+            Purpose::Buffer => buffers + read_ahead <= (self.bytes + CLIENT_ALLOWANCE) / 4,
+            Purpose::ReadAhead => buffers + read_ahead <= (self.bytes + CLIENT_ALLOWANCE) / 8,
+        };
+        if !is_within_share || tasks + clients.saturating_sub(CLIENT_ALLOWANCE) > self.bytes {
+            return None;
+        }
+        *reserved = wanted;
+        Some(Reservation { budget: Arc::clone(self), purpose, bytes })
+    }
+
+    pub async fn reserve(self: &Arc<Self>, purpose: Purpose, bytes: u64) -> Reservation {
+        loop {
+            let freed = self.freed.notified();
+            if let Some(reservation) = self.try_reserve(purpose, bytes) {
+                return reservation;
+            }
+            freed.await;
+        }
+    }
+}
+
+impl Reservation {
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.budget.reserved.lock()[self.purpose as usize] -= self.bytes;
+        self.budget.freed.notify_waiters();
+    }
+}
+
+/// The same bytes, which now keep `guard` alive until their last use. For a reply, that is its write to the socket.
+pub fn keep_with(bytes: impl AsRef<[u8]> + Send + 'static, guard: impl Send + 'static) -> Bytes {
+    struct Guarded<B, G>(B, G);
+    impl<B: AsRef<[u8]>, G> AsRef<[u8]> for Guarded<B, G> {
+        fn as_ref(&self) -> &[u8] {
+            self.0.as_ref()
+        }
+    }
+    Bytes::from_owner(Guarded(bytes, guard))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn buffers_leave_room_for_connections_and_connections_count_against_tasks() {
+        const MIB: u64 = 1 << 20;
+        let budget = Budget::new(152 * MIB);
+        let exhaust = |purpose| std::iter::from_fn(|| budget.try_reserve(purpose, MIB)).collect::<Vec<_>>();
+        let held = [Purpose::ReadAhead, Purpose::Buffer, Purpose::Connection].map(exhaust);
+        assert_eq!(held.each_ref().map(Vec::len), [20, 20, 120]);
+        assert!(budget.try_reserve(Purpose::Task, 1).is_none());
+        drop(held);
+        let _task = budget.try_reserve(Purpose::Task, 152 * MIB).unwrap();
+        assert_eq!(exhaust(Purpose::Connection).len(), 8);
+    }
+}
