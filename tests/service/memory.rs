@@ -105,15 +105,15 @@ fn a_ulimit_counts_as_the_memory_limit_and_the_largest_job_fits_in_it() {
 }
 
 /// Opens 4,000 connections that send `request(index)` and never read, and checks the limit and the service.
-fn assert_stalled_clients_fit(flags: &str, request: impl Fn(usize) -> String) {
+fn assert_stalled_clients_fit(request: impl Fn(usize) -> String) {
     let most = getrlimit(Resource::Nofile).maximum;
     setrlimit(Resource::Nofile, Rlimit { current: most, maximum: most }).unwrap();
     let (folder, set) = (Arc::new(tempfile::tempdir().unwrap()), Set::new(10, 1 << 30, 1 << 30));
     set.write(folder.path(), [0]);
     set.fill(folder.path(), 10_000_000);
     let flags =
-        format!("--memory-limit 256MiB --client-timeout 5min --on-demand-digits 2M --archive . {flags}");
-    let server = Server::start_in(&folder, &flags);
+        "--memory-limit 256MiB --client-timeout 5min --warm-digits 2M --on-demand-digits 2M --archive .";
+    let server = Server::start_in(&folder, flags);
     let stall = |index| {
         // A small window keeps the kernel from taking much of each reply.
         let socket = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
@@ -145,12 +145,12 @@ fn stalled_clients_stay_within_the_memory_limit() {
     let get =
         |path: &str, coding| format!("GET {path} HTTP/1.1\r\nHost: a\r\nAccept-Encoding: {coding}\r\n\r\n");
     let either_coding = |index: usize| ["identity", "gzip"][index % 2];
-    assert_stalled_clients_fit("", |index| get("/pi?digits=9M", either_coding(index)));
-    assert_stalled_clients_fit("--warm-digits 2M", |index| get("/pi?digits=2M", either_coding(index)));
-    assert_stalled_clients_fit("", |index| get("/docs/swagger-ui-bundle.js", either_coding(index)));
-    assert_stalled_clients_fit("", |_| format!("GET / HTTP/1.1\r\nPadding: {}", "a".repeat(60_000)));
+    assert_stalled_clients_fit(|index| get("/pi?digits=9M", either_coding(index)));
+    assert_stalled_clients_fit(|index| get("/pi?digits=2M", either_coding(index)));
+    assert_stalled_clients_fit(|index| get("/docs/swagger-ui-bundle.js", either_coding(index)));
+    assert_stalled_clients_fit(|_| format!("GET / HTTP/1.1\r\nPadding: {}", "a".repeat(60_000)));
     let digits = mpfr_text(100_000);
-    assert_stalled_clients_fit("", |_| {
+    assert_stalled_clients_fit(|_| {
         format!("POST /pi/check HTTP/1.1\r\nHost: a\r\nContent-Length: 999999\r\n\r\n{digits}")
     });
 }
