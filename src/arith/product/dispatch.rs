@@ -21,7 +21,7 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, longest_fourier_span: if kernel == Kernel::Ifma { 1 << 20 } else { 8 << 20 } }
+        Self { kernel, longest_fourier_span: if kernel == Kernel::Ifma { 1 << 20 } else { fft::MAX_SPAN } }
     }
 
     /// For a cyclic product of at least `span` bits, with operands of these many bits.

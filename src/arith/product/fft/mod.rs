@@ -23,6 +23,9 @@ pub use self::roots::release as release_tables;
 use crate::arith::cpu::simd::Simd;
 use crate::arith::memory::buffer::Buffer;
 
+/// The longest span that any kernel gives to this transform.
+pub const MAX_SPAN: usize = 8 << 20;
+
 pub fn spectrum(plan: Plan, value: &Integer) -> Buffer {
     convolved(plan, &roots::table(plan.layers), Some(value), Step::Stop, None)
 }
@@ -84,7 +87,11 @@ mod tests {
 
     #[test]
     fn every_length_is_exact_with_the_widest_digits_that_its_bound_allows() {
-        for (layers, degree) in (3..=13).flat_map(|layers| (4..=7).map(move |degree| (layers, degree))) {
+        let max_layers = Plan::new(MAX_SPAN, [MAX_SPAN; 2]).layers;
+        assert_eq!(max_layers, 14);
+        for (layers, degree) in
+            (3..=max_layers).flat_map(|layers| (4..=7).map(move |degree| (layers, degree)))
+        {
             let half = |plan: &Plan| plan.span() / 2 / plan.digit_bits * plan.digit_bits;
             let mut plans =
                 (8..=Plan::WIDEST_DIGIT).rev().map(|digit_bits| Plan { digit_bits, layers, degree });
