@@ -27,6 +27,7 @@ pub use product::mul;
 pub(crate) use real::ball::{Ball, Multiplier};
 pub(crate) use real::fixed::{Checksummed, Fixed};
 pub(crate) use real::magnitude::Magnitude;
+pub(crate) use real::radix::DigitChecksum;
 pub use real::radix::Radix;
 
 /// Hands the buffers and tables that [`mul`] keeps for its next call back to the system.

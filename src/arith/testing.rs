@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
+use fastrand::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rug::Integer;
@@ -29,7 +30,7 @@ pub fn patterned(bits: usize, seed: u64) -> Integer {
     if bits == 0 {
         return Integer::new();
     }
-    let mut random = fastrand::Rng::with_seed(seed);
+    let mut random = Rng::with_seed(seed);
     let limbs: Vec<u64> = (0..bits.div_ceil(64))
         .map(|_| match (seed % 4, random.u8(..16)) {
             (1, 1..) | (3, 9..) => u64::MAX,
@@ -49,26 +50,66 @@ pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) ->
     pool.unwrap().install(work)
 }
 
+/// The part of a number in which a bit is flipped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Mantissa,
+    /// A ball's exponent, or the place of a fixed point.
+    Exponent,
+    Radius,
+}
+
+impl Part {
+    pub const ALL: [Self; 3] = [Self::Mantissa, Self::Exponent, Self::Radius];
+}
+
+pub trait Flip {
+    fn flip(&mut self, part: Part, random: &mut Rng);
+}
+
+/// One of the low bits of an exponent. A high one would only ask for more memory than there is.
+pub fn exponent_bit(random: &mut Rng) -> i64 {
+    1 << random.u8(..3)
+}
+
+impl Flip for Integer {
+    fn flip(&mut self, _: Part, random: &mut Rng) {
+        self.toggle_bit(random.u32(..self.significant_bits()));
+    }
+}
+
 thread_local! {
     /// How many results this thread has made, and which of them is to be spoilt.
     static RESULTS: Cell<(u64, Option<u64>)> = const { Cell::new((0, None)) };
+    static PART: Cell<Part> = const { Cell::new(Part::Mantissa) };
 }
 
-/// Every ball, long product and long sum passes through here as it is made.
+/// Every long product and long sum passes through here as it is made.
 pub fn exposed_to_faults(mut result: Integer) -> Integer {
-    let (count, target) = RESULTS.get();
-    if result.significant_digits::<u64>() > 4 {
-        RESULTS.set((count + 1, target));
-        if target == Some(count) {
-            result.toggle_bit(fastrand::Rng::with_seed(count).u32(..result.significant_bits()));
-        }
+    if PART.get() == Part::Mantissa && is_long(&result) {
+        expose(&mut result);
     }
     result
 }
 
-/// Runs `work` on one thread, with a bit flipped in result number `target`, and counts the results.
-pub fn with_fault<R: Send>(target: Option<u64>, work: impl FnOnce() -> R + Send) -> (R, u64) {
+pub fn is_long(value: &Integer) -> bool {
+    value.significant_digits::<u64>() > 4
+}
+
+/// Counts a result, and spoils it if its turn has come.
+pub fn expose(result: &mut impl Flip) {
+    let (count, target) = RESULTS.get();
+    RESULTS.set((count + 1, target));
+    if target == Some(count) {
+        result.flip(PART.get(), &mut Rng::with_seed(count));
+    }
+}
+
+/// Runs `work` on one thread, with a bit flipped in result number `target`, and counts the results that
+/// have such a part.
+pub fn with_fault<R: Send>(part: Part, target: Option<u64>, work: impl FnOnce() -> R + Send) -> (R, u64) {
     with_threads(1, || {
+        PART.set(part);
         RESULTS.set((0, target));
         (work(), RESULTS.get().0)
     })

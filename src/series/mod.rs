@@ -8,6 +8,7 @@ pub(crate) mod compute;
 mod constants;
 mod error;
 pub(crate) mod exact;
+mod guard;
 mod identity;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -84,7 +85,7 @@ pub fn terms(
 ) -> Result<Vec<Term>, Error> {
     let range =
         TermRange::new(numbers.start, numbers.end.saturating_sub(numbers.start), Precision::new(precision)?)?;
-    Ok(analysis::terms(series, range, control)?)
+    analysis::terms(series, range, control)
 }
 
 /// The two integer polynomials that define a series' constants.

@@ -21,41 +21,59 @@ impl Fixed {
         Self { value, point, error }
     }
 
+    fn residue(&self) -> Residue {
+        Residue::of(&self.value) * Residue::HALF.pow(self.point)
+    }
+
     #[cfg(test)]
     pub fn to_ball(&self) -> Ball {
         Ball::from_parts(self.value.clone(), 0, self.error, self.point).scaled(-(self.point as i64))
     }
 }
 
-/// A number with the residue that its value ought to have. The residue is never taken afresh, so a
-/// later fault in the value shows when the digits are checked.
+/// A number with what its three parts ought to be. The record is never taken afresh, so a later fault in
+/// the value, the point or the error shows when the digits are checked.
 pub struct Checksummed {
     pub number: Fixed,
+    /// The residue of the fraction `value / 2^point`.
     pub residue: Residue,
+    /// A second copy of the error, so that a fault in one cannot make a digit seem certain.
+    pub error: Magnitude,
 }
 
 impl Checksummed {
     #[cfg(test)]
     pub fn new(number: Fixed) -> Self {
-        Self { residue: Residue::of(&number.value), number }
+        Self { residue: number.residue(), error: number.error, number }
     }
 
     /// The whole product. Its residue comes from the factors, and so checks the multiplication.
     pub fn product(a: Fixed, b: Fixed) -> Self {
-        let (a_residue, b_residue) = rayon::join(|| Residue::of(&a.value), || Residue::of(&b.value));
+        let (a_residue, b_residue) = rayon::join(|| a.residue(), || b.residue());
         let error = Magnitude::above(&a.value) * b.error + (Magnitude::above(&b.value) + b.error) * a.error;
         let number = Fixed { value: mul(&a.value, &b.value), point: a.point + b.point, error };
-        Self { number, residue: a_residue * b_residue }
+        Self { number, residue: a_residue * b_residue, error }
     }
 
     /// The same number with only `point` bits after the point.
     pub fn truncated(self, point: usize) -> Self {
-        let Fixed { value, error, .. } = &self.number;
-        let dropped = self.number.point - point;
-        let residue = (self.residue - Residue::of_low_bits(value, dropped)) * Residue::HALF.pow(dropped);
+        let Self { number, residue, error } = self;
+        let dropped = number.point - point;
+        let lost = Residue::of_low_bits(&number.value, dropped) * Residue::HALF.pow(number.point);
         let shift = -(dropped as i64);
-        let error = error.scaled(shift) + Magnitude::power_of_two(0);
-        Self { number: Fixed { value: shifted(value, shift), point, error }, residue }
+        let rescaled = |error: Magnitude| error.scaled(shift) + Magnitude::power_of_two(0);
+        Self {
+            number: Fixed { value: shifted(&number.value, shift), point, error: rescaled(number.error) },
+            residue: residue - lost,
+            error: rescaled(error),
+        }
+    }
+
+    /// The same number with `units` more of error.
+    pub fn widened(mut self, units: Magnitude) -> Self {
+        self.number.error = self.number.error + units;
+        self.error = self.error + units;
+        self
     }
 }
 
@@ -74,8 +92,8 @@ mod tests {
             a in integer(1..2000), b in integer(1..2000), point in 0..=2000usize,
         ) {
             let fixed = |value: &Integer| Fixed { value: value.clone(), point: 1000, error: Magnitude::new(5.0, 0) };
-            let Checksummed { number, residue } = Checksummed::product(fixed(&a), fixed(&b)).truncated(point);
-            prop_assert_eq!(residue, Residue::of(&number.value));
+            let Checksummed { number, residue, error } = Checksummed::product(fixed(&a), fixed(&b)).truncated(point);
+            prop_assert_eq!((residue, error), (number.residue(), number.error));
             let largest = rug::Rational::from((a + 5) * (b + 5)) >> 2000u32;
             prop_assert!(number.to_ball().contains(&largest));
         }

@@ -68,7 +68,7 @@ impl Step {
 
 pub fn constants(series: Series, precision: Precision, control: &Control) -> Result<Constants, Error> {
     let rational = RationalForm::new(series, control)?;
-    let found = with_enough_bits(precision.bits(), |bits| {
+    with_enough_bits(precision.bits(), |bits| {
         let mut trace = Trace::recording(control);
         let Derived { k_squared, invariants: [j, t], .. } = series.derive(bits, &mut trace)?;
         let [first, second] = elliptic_integrals(&k_squared, &CHUDNOVSKY.pi(bits, control)?, control)?;
@@ -99,6 +99,5 @@ pub fn constants(series: Series, precision: Precision, control: &Control) -> Res
             })
         };
         Ok(print())
-    });
-    Ok(found?)
+    })
 }

@@ -60,7 +60,7 @@ impl Measurement {
     }
 }
 
-pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, Cancelled> {
+pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, Error> {
     let bits_per_term = series.bits_per_term();
     if series.digits_per_term() > FASTEST_MEASURED {
         return with_enough_bits(LOST_BITS, |bits| {
@@ -83,7 +83,7 @@ pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec
 fn table(
     errors: impl Iterator<Item = Ball>,
     control: &Control,
-) -> Result<Option<Vec<PartialSum>>, Cancelled> {
+) -> Result<Option<Vec<PartialSum>>, Error> {
     let (mut rows, mut previous) = (Vec::new(), 0);
     for (terms, error) in (1..).zip(errors) {
         control.check()?;

@@ -22,7 +22,7 @@ pub use self::real::Real;
 pub use self::tail::terms_needed;
 pub use self::terms::{Term, TermRange, terms};
 use super::error::Error;
-use crate::arith::Cancelled;
+use super::guard::with_growing_guard;
 
 /// A number of significant digits that is within the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,15 +51,6 @@ impl Precision {
 }
 
 /// Runs `attempt` with more and more bits beyond `bits`, until its balls are narrow enough to print.
-fn with_enough_bits<T>(
-    bits: usize,
-    attempt: impl Fn(usize) -> Result<Option<T>, Cancelled>,
-) -> Result<T, Cancelled> {
-    let mut guard = 128;
-    loop {
-        if let Some(result) = attempt(bits + guard)? {
-            return Ok(result);
-        }
-        guard *= 2;
-    }
+fn with_enough_bits<T>(bits: usize, attempt: impl Fn(usize) -> Result<Option<T>, Error>) -> Result<T, Error> {
+    with_growing_guard(128, |guard| attempt(bits + guard)).map(|(result, _)| result)
 }

@@ -5,15 +5,16 @@
 use std::f64::consts::LOG2_10;
 
 use super::with_enough_bits;
-use crate::arith::{Ball, Cancelled, Control};
+use crate::arith::{Ball, Control};
 use crate::series::constants::coefficients::Coefficients;
+use crate::series::error::Error;
 use crate::series::identity::Series;
 
 /// A power z^n has up to this many bits fewer than z.
 pub const LOST_BITS: usize = 40;
 
 /// The least number of terms whose sum is within `10^−digits` of 1/π.
-pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, Cancelled> {
+pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, Error> {
     if digits == 0 {
         return Ok(0);
     }

@@ -4,7 +4,7 @@ use rug::Rational;
 
 use super::real::Real;
 use super::{Precision, with_enough_bits};
-use crate::arith::{Cancelled, Control};
+use crate::arith::Control;
 use crate::series::compute::sum::term_by_term;
 use crate::series::error::Error;
 use crate::series::identity::Series;
@@ -51,7 +51,7 @@ pub struct Term {
     pub value: Real,
 }
 
-pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, Cancelled> {
+pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, Error> {
     with_enough_bits(range.precision.bits(), |bits| {
         let coefficients = series.coefficients(bits, control)?;
         let mut coefficient = series.level().coefficient(range.from);

@@ -7,16 +7,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::sum;
 use super::witness;
 use crate::arith::real::radix;
-use crate::arith::{Checksummed, Control, Fixed, Radix};
+use crate::arith::{Checksummed, Control, DigitChecksum, Fixed, Radix};
 use crate::series::constants::coefficients::Scaled;
 use crate::series::error::Error;
 use crate::series::exact::Polynomials;
+use crate::series::guard::with_growing_guard;
 use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
 /// for each rung of the ladder.
-const GUARD_BITS: usize = 128;
+pub(super) const GUARD_BITS: usize = 128;
 
 /// Constants are kept up to this precision, which is past the first million digits in hex.
 const KEPT_BITS: usize = 5_000_000;
@@ -39,6 +40,8 @@ pub struct Request {
 pub struct Run {
     /// The whole digit and then the fraction, in ASCII with no point.
     pub digits: Vec<u8>,
+    /// What the check found the digits to be. It shows whether a copy of them is still right.
+    pub checksum: DigitChecksum,
     /// Where the ladder stopped.
     pub r: u64,
     pub terms: u64,
@@ -85,19 +88,14 @@ impl Engine {
         self.compute_from(GUARD_BITS, request, control).map(|(run, _)| run)
     }
 
-    /// Doubles the guard until every digit is certain, and returns the guard that sufficed too.
-    fn compute_from(
-        &self,
-        mut guard: usize,
-        request: Request,
-        control: &Control,
-    ) -> Result<(Run, usize), Error> {
-        loop {
-            if let Some(run) = self.attempt(request, guard, control)? {
-                return Ok((run, guard));
-            }
-            guard *= 2;
+    /// Returns the guard that made every digit certain too.
+    fn compute_from(&self, guard: usize, request: Request, control: &Control) -> Result<(Run, usize), Error> {
+        let outcome = with_growing_guard(guard, |guard| self.attempt(request, guard, control));
+        if matches!(outcome, Err(Error::Disagreement(_))) {
+            // The kept constants may be what went wrong.
+            self.constants.lock().unwrap_or_else(PoisonError::into_inner).clear();
         }
+        outcome
     }
 
     fn attempt(&self, request: Request, guard: usize, control: &Control) -> Result<Option<Run>, Error> {
@@ -126,30 +124,31 @@ impl Engine {
         // The last bits show a fault in either factor, and the checksum one in their product.
         let [left, right] = self.result_of("quotient", factors);
         let balance = right.upper_bound().bits();
-        let [left, right] =
-            [left.scaled(balance), right.scaled(-balance)].map(|it| Fixed::new(&it, precision + 8));
+        let factors = [left.scaled(balance), right.scaled(-balance)].map(|it| Fixed::new(&it, precision + 8));
+        let [left, right] = self.result_of("factors", factors);
         let product = self.result_of("product", Checksummed::product(left, right));
 
         // The checksum is older than the witness and is spent on the digits, so no step falls between.
-        let pi = self.result_of("fixed point", product.truncated(precision));
+        let mut pi = self.result_of("fixed point", product.truncated(precision));
         if pi.number.error.bits() > guard as i64 {
             return Ok(None);
         }
         if request.witness {
             control.begin("witness", witnessing)?;
             if !witness::confirms(&pi.number, control)? {
-                return Err(self
-                    .disagreement(format!("the witness {} contradicts the series {series}", witness::NAME)));
+                let reason = format!("the witness {} contradicts the series {series}", witness::NAME);
+                return Err(Error::Disagreement(reason));
             }
+            pi = pi.widened(witness::tolerance(precision));
         }
         let pi = self.result_of("witness", pi);
 
         control.begin("conversion", conversion)?;
-        let Some(digits) = self.convert(&pi, request, control)? else {
+        let Some((digits, checksum)) = self.convert(&pi, request, control)? else {
             return Ok(None);
         };
         let witness = request.witness.then_some(witness::NAME);
-        Ok(Some(Run { digits, r: series.r(), terms, witness, seconds: control.finish() }))
+        Ok(Some(Run { digits, checksum, r: series.r(), terms, witness, seconds: control.finish() }))
     }
 
     fn convert(
@@ -157,15 +156,14 @@ impl Engine {
         pi: &Checksummed,
         request: Request,
         control: &Control,
-    ) -> Result<Option<Vec<u8>>, Error> {
+    ) -> Result<Option<(Vec<u8>, DigitChecksum)>, Error> {
         let Some(digits) = radix::digits(&pi.number, request.radix, request.digits as usize, control)? else {
             return Ok(None);
         };
         let digits = self.result_of("conversion", digits);
-        if !radix::agrees(pi, request.radix, &digits) {
-            return Err(self.disagreement("the converted digits contradict the binary value".into()));
-        }
-        Ok(Some(digits))
+        let checksum = radix::verify(pi, request.radix, &digits)
+            .ok_or_else(|| Error::Disagreement("the converted digits contradict the binary value".into()))?;
+        Ok(Some((digits, checksum)))
     }
 
     /// Marks where the tests flip a bit, to show that the checks can fail.
@@ -194,12 +192,6 @@ impl Engine {
             constants().insert(series, Arc::clone(&derived));
         }
         Ok(derived)
-    }
-
-    /// Forgets the kept constants, since they may be what went wrong.
-    fn disagreement(&self, reason: String) -> Error {
-        self.constants.lock().unwrap_or_else(PoisonError::into_inner).clear();
-        Error::Disagreement(reason)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use crate::arith::real::extraction::{Formula, Fraction};
 use crate::arith::real::radix;
-use crate::arith::{Cancelled, Control, Radix};
+use crate::arith::{Control, Radix};
 use crate::series::error::Error;
+use crate::series::guard::with_growing_guard;
 
 /// Denominators grow with the position, and must leave a double room for their products.
 pub const LAST_POSITION: u64 = 1_000_000_000_000;
@@ -75,23 +76,20 @@ fn confirmed<const M: usize, const N: usize>(
     Ok(digits)
 }
 
-/// Doubles the guard until every digit is certain, and returns the guard that sufficed too.
+/// Returns the guard that made every digit certain too.
 fn extract<const N: usize>(
     formula: &Formula<N>,
     start: u64,
     count: usize,
-    mut guard: usize,
+    guard: usize,
     control: &Control,
-) -> Result<(Vec<u8>, usize), Cancelled> {
+) -> Result<(Vec<u8>, usize), Error> {
     let end = 4 * (start + count as u64);
-    loop {
+    with_growing_guard(guard, |guard| {
         let spare = formula.error(end).bits() as usize + guard;
         let bits = formula.bits_before(end + spare as u64 - 4, 4 * count + spare, control)?;
-        if let Some(digits) = radix::digits(&bits, Radix::Hex, count, control)? {
-            return Ok((digits[1..].to_vec(), guard));
-        }
-        guard *= 2;
-    }
+        Ok(radix::digits(&bits, Radix::Hex, count, control)?.map(|digits| digits[1..].to_vec()))
+    })
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::sum::rectangular::MOST_TERMS;
 use crate::arith::Radix;
 use crate::series::error::Error;
+use crate::series::guard::MAX_GUARD_BITS;
 use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
 
@@ -17,6 +18,7 @@ pub const CLIMBED_TERMS: f64 = 40.0;
 
 /// Room kept under the limit on terms for the guard bits of retries.
 const RETRY_BITS: f64 = 16_384.0;
+const _: () = assert!((MAX_GUARD_BITS as f64) < RETRY_BITS);
 
 /// A series that is too slow for rectangular splitting is summed term by term, this far.
 const SLOW_BITS: f64 = 7000.0;

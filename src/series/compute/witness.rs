@@ -20,9 +20,15 @@ pub fn confirms(pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
     Ok(Magnitude::below(&gap) <= allowed)
 }
 
+/// A value that [`confirms`] accepts is within its error and this much more, even if a fault had shrunk that error.
+pub fn tolerance(point: usize) -> Magnitude {
+    BELLARD.error(point as u64).scaled(1)
+}
+
 #[cfg(test)]
 mod tests {
-    use rug::Integer;
+    use rug::float::Constant;
+    use rug::{Float, Integer};
 
     use super::*;
     use crate::series::compute::sum::splitting::CHUDNOVSKY;
@@ -40,5 +46,18 @@ mod tests {
             assert!(confirms_with(error_bits - 1));
             assert!((error_bits + 2..error_bits + 80).all(|bit| !confirms_with(bit)));
         }
+    }
+
+    #[test]
+    fn a_value_that_claims_no_error_is_accepted_only_within_the_tolerance_of_mpfrs() {
+        let point = 10_000usize;
+        let exact = (Float::with_val(10_100, Constant::Pi) << point).to_integer().unwrap();
+        let is_accepted = |offset: &Integer| {
+            let pi = Fixed { value: Integer::from(&exact + offset), point, error: Magnitude::ZERO };
+            confirms(&pi, &Control::default()).unwrap()
+        };
+        let offsets = (0..40u32).flat_map(|bit| [1, -1].map(|sign| Integer::from(sign) << bit));
+        let furthest = offsets.filter(is_accepted).map(Integer::abs).max().unwrap();
+        assert!(furthest > 1000 && Magnitude::above(&furthest) < tolerance(point));
     }
 }

@@ -12,6 +12,7 @@ use crate::arith::{Ball, Cancelled, Control};
 use crate::series::compute::sum::splitting::CHUDNOVSKY;
 use crate::series::constants::number::Number;
 use crate::series::error::Error;
+use crate::series::guard::with_growing_guard;
 use crate::series::identity::Series;
 
 /// |j| is within 2¹² times 1/|q|.
@@ -40,7 +41,7 @@ impl Polynomials {
     /// Doubles the guard until no ball can hold two integers, and returns the guard that sufficed too.
     pub(super) fn from_guard(
         discriminant: i64,
-        mut guard: usize,
+        guard: usize,
         control: &Control,
     ) -> Result<(Self, usize), Error> {
         let size = discriminant.unsigned_abs();
@@ -51,7 +52,7 @@ impl Polynomials {
         let bits_of =
             |form: &Form| form.multiplicity() as f64 * (largest_bits / form.a as f64 + BITS_BEYOND_Q);
         let bits = forms.iter().map(bits_of).sum::<f64>() as usize;
-        loop {
+        with_growing_guard(guard, |guard| {
             let pi_root_d = pi_root_d(bits + guard + 64)?;
             let factor = |form: &Form| {
                 control.check().map(|()| Pair::new(*form, eisenstein::values(*form, size, &pi_root_d)))
@@ -59,15 +60,14 @@ impl Polynomials {
             let product =
                 forms.par_iter().map(factor).try_reduce_with(|a, b| control.check().map(|()| a.times(&b)));
             let Pair { h, g } = product.expect("every discriminant has a form")?;
-            if h.iter().chain(&g).all(Ball::holds_at_most_one_integer) {
-                let [h, g] = [h, g].map(|balls| balls.iter().map(Ball::integer).collect::<Option<Vec<_>>>());
-                let not_whole =
-                    || format!("a coefficient at the discriminant {discriminant} is not an integer");
-                let (h, g) = h.zip(g).ok_or_else(|| Error::Disagreement(not_whole()))?;
-                return Ok((Self { discriminant, h, g }, guard));
+            if !h.iter().chain(&g).all(Ball::holds_at_most_one_integer) {
+                return Ok(None);
             }
-            guard = 2 * guard + 64;
-        }
+            let [h, g] = [h, g].map(|balls| balls.iter().map(Ball::integer).collect::<Option<Vec<_>>>());
+            let not_whole = || format!("a coefficient at the discriminant {discriminant} is not an integer");
+            let (h, g) = h.zip(g).ok_or_else(|| Error::Disagreement(not_whole()))?;
+            Ok(Some(Self { discriminant, h, g }))
+        })
     }
 
     /// The degree of H, which is the class number of D.

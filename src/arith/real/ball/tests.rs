@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rug::Rational;
 
 use super::*;
-use crate::arith::testing::{config, integer};
+use crate::arith::testing::{Flip, Part, config, exponent_bit, expose, integer, is_long};
 use rug::Float;
 
 impl Ball {
@@ -12,8 +12,11 @@ impl Ball {
         self.radius
     }
 
-    pub fn mid_mut(&mut self) -> &mut Integer {
-        &mut self.mid
+    /// Every ball passes through here as it is made.
+    pub(super) fn expose_to_faults(&mut self) {
+        if is_long(&self.mid) {
+            expose(self);
+        }
     }
 
     pub fn ends(&self) -> [Rational; 2] {
@@ -24,6 +27,26 @@ impl Ball {
     pub fn contains(&self, value: &Rational) -> bool {
         let [low, high] = self.ends();
         low <= *value && *value <= high
+    }
+}
+
+impl Flip for Magnitude {
+    /// The fault is in its exponent, where it can shrink or grow the bound the most.
+    fn flip(&mut self, _: Part, random: &mut fastrand::Rng) {
+        if !self.is_zero() {
+            let exponent = self.bits() - 1;
+            *self = self.scaled((exponent ^ 1 << random.u8(..10)) - exponent);
+        }
+    }
+}
+
+impl Flip for Ball {
+    fn flip(&mut self, part: Part, random: &mut fastrand::Rng) {
+        match part {
+            Part::Mantissa => self.mid.flip(part, random),
+            Part::Exponent => self.exponent ^= exponent_bit(random),
+            Part::Radius => self.radius.flip(part, random),
+        }
     }
 }
 

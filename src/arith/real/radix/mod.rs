@@ -6,7 +6,7 @@ mod tree;
 use rayon::prelude::*;
 use rug::Integer;
 
-pub use self::check::agrees;
+pub use self::check::{DigitChecksum, verify};
 use super::fixed::Fixed;
 use super::magnitude::Magnitude;
 use crate::arith::control::{Cancelled, Control};
@@ -105,6 +105,10 @@ mod tests {
         digits(number, radix, count, &Control::default()).unwrap()
     }
 
+    fn agrees(number: &Checksummed, radix: Radix, text: &[u8]) -> bool {
+        verify(number, radix, text).is_some()
+    }
+
     fn fixed(text: &str, radix: Radix, point: usize) -> Fixed {
         let whole = Integer::from_str_radix(text, radix.base() as i32).unwrap();
         let value = (whole << point) / Integer::from(radix.base()).pow(text.len() as u32 - 1);
@@ -139,6 +143,35 @@ mod tests {
         let number = Checksummed::new(fixed("30a0000001", Radix::Hex, 100));
         assert!(agrees(&number, Radix::Hex, b"30a"));
         assert!(!agrees(&number, Radix::Hex, b"30:"));
+    }
+
+    #[test]
+    fn the_check_refuses_the_digits_of_a_number_whose_point_has_moved() {
+        for (radix, shift) in Radix::ALL.into_iter().flat_map(|radix| [(radix, 1), (radix, -1), (radix, 64)])
+        {
+            let mut number = Checksummed::new(fixed("2718281828459045", radix, 200));
+            assert!(agrees(&number, radix, b"27182818"));
+            number.number.point = number.number.point.strict_add_signed(shift);
+            let moved = convert(&number.number, radix, 7).unwrap();
+            assert!(!agrees(&number, radix, &moved), "{radix:?}, {shift}");
+        }
+    }
+
+    #[test]
+    fn the_check_refuses_digits_that_only_a_shrunken_error_made_certain() {
+        for (radix, text) in [
+            (Radix::Decimal, "27199999999999955"),
+            (Radix::Decimal, "27100000000000055"),
+            (Radix::Hex, "271ffffffffffff55"),
+            (Radix::Hex, "27100000000000055"),
+        ] {
+            let narrow = Checksummed::new(fixed(text, radix, 200));
+            assert!(agrees(&narrow, radix, b"271"));
+            let mut wide = Checksummed::new(fixed(text, radix, 200)).widened(Magnitude::power_of_two(170));
+            assert_eq!(convert(&wide.number, radix, 2), None);
+            wide.number.error = narrow.error;
+            assert!(!agrees(&wide, radix, &convert(&wide.number, radix, 2).unwrap()), "{text}");
+        }
     }
 
     proptest! {

@@ -1,18 +1,22 @@
-//! Flips one bit in the result of each step, or of one operation within it. Expected digits come from MPFR's π.
+//! Flips one bit in the result of each step, or of one operation within it: in a mantissa, an exponent or a
+//! radius. Expected digits come from MPFR's π.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
-use rug::Integer;
 
 use super::tests::{mpfr_digits, request};
 use super::*;
-use crate::arith::Ball;
-use crate::arith::testing::with_fault;
+use crate::arith::testing::{Flip, Part, exponent_bit, with_fault};
 use crate::series::constants::coefficients::Coefficients;
 use crate::series::{Branch, Level};
 
 const DIGITS: u64 = 3000;
 const FLIPS: u64 = 24;
-const STEPS: [&str; 7] = ["constants", "sum", "quotient", "product", "fixed point", "witness", "conversion"];
+/// An exponent or a radius has few bits to choose from.
+const SCALE_FLIPS: u64 = 8;
+const STEPS: [&str; 8] =
+    ["constants", "sum", "quotient", "factors", "product", "fixed point", "witness", "conversion"];
 
 /// Enough for Newton's method and the transforms to take part.
 const LONG_DIGITS: u64 = 13_000;
@@ -20,72 +24,85 @@ const INNER_FLIPS: u64 = 150;
 
 pub struct Fault {
     step: &'static str,
+    part: Part,
     random: Rng,
 }
 
 impl Engine {
     pub(super) fn result_of<T: Flip>(&self, step: &str, mut result: T) -> T {
         if let Some(mut fault) = self.fault.lock().unwrap().take_if(|fault| fault.step == step) {
-            result.flip(&mut fault.random);
+            result.flip(fault.part, &mut fault.random);
         }
         result
     }
 }
 
-pub trait Flip {
-    fn flip(&mut self, random: &mut Rng);
-}
-
-impl Flip for Integer {
-    fn flip(&mut self, random: &mut Rng) {
-        self.toggle_bit(random.u32(..self.significant_bits()));
-    }
-}
-
-impl Flip for Ball {
-    fn flip(&mut self, random: &mut Rng) {
-        self.mid_mut().flip(random);
-    }
-}
-
-impl Flip for [Ball; 2] {
-    fn flip(&mut self, random: &mut Rng) {
-        self[random.usize(..2)].flip(random);
+impl<T: Flip> Flip for [T; 2] {
+    fn flip(&mut self, part: Part, random: &mut Rng) {
+        self[random.usize(..2)].flip(part, random);
     }
 }
 
 impl Flip for Arc<Scaled> {
-    fn flip(&mut self, random: &mut Rng) {
+    fn flip(&mut self, part: Part, random: &mut Rng) {
         let Scaled { coefficients: Coefficients { z, a, b, .. }, numerator } = Arc::make_mut(self);
-        random.choice([z, a, b, numerator]).unwrap().flip(random);
+        random.choice([z, a, b, numerator]).unwrap().flip(part, random);
     }
 }
 
 impl Flip for sum::splitting::Sum {
-    fn flip(&mut self, random: &mut Rng) {
-        random.choice([&mut self.numerator, &mut self.denominator]).unwrap().flip(random);
+    fn flip(&mut self, part: Part, random: &mut Rng) {
+        random.choice([&mut self.numerator, &mut self.denominator]).unwrap().flip(part, random);
+    }
+}
+
+impl Flip for Fixed {
+    fn flip(&mut self, part: Part, random: &mut Rng) {
+        match part {
+            Part::Mantissa => self.value.flip(part, random),
+            Part::Exponent => self.point ^= exponent_bit(random) as usize,
+            Part::Radius => self.error.flip(part, random),
+        }
     }
 }
 
 impl Flip for Checksummed {
-    fn flip(&mut self, random: &mut Rng) {
-        self.number.value.flip(random);
+    fn flip(&mut self, part: Part, random: &mut Rng) {
+        if part == Part::Radius && random.bool() {
+            self.error.flip(part, random);
+        } else {
+            self.number.flip(part, random);
+        }
     }
 }
 
 impl Flip for Vec<u8> {
-    fn flip(&mut self, random: &mut Rng) {
+    fn flip(&mut self, _: Part, random: &mut Rng) {
         let index = random.usize(..self.len());
         self[index] ^= 1 << random.u8(..8);
     }
 }
 
-fn digits_despite(step: &'static str, seed: u64, request: Request) -> Result<Vec<u8>, Error> {
-    let fault = Mutex::new(Some(Fault { step, random: Rng::with_seed(seed) }));
-    let engine = Engine { fault, ..Engine::default() };
-    let run = engine.compute(request, &Control::default());
+fn faulty_engine(step: &'static str, part: Part, seed: u64) -> Engine {
+    Engine {
+        fault: Mutex::new(Some(Fault { step, part, random: Rng::with_seed(seed) })),
+        ..Engine::default()
+    }
+}
+
+/// `None` means that a check refused the digits.
+fn digits_despite(step: &'static str, part: Part, seed: u64, request: Request) -> Option<Vec<u8>> {
+    let engine = faulty_engine(step, part, seed);
+    let outcome = catch_unwind(AssertUnwindSafe(|| engine.compute(request, &Control::default())));
     assert!(engine.fault.lock().unwrap().is_none(), "{} has no step {step}", request.series);
-    run.map(|run| run.digits)
+    match outcome {
+        Ok(Ok(run)) => Some(run.digits),
+        Ok(Err(Error::Disagreement(_))) => None,
+        Ok(Err(error)) => panic!("{error}"),
+        // A number of the wrong size can break what an operation asserts.
+        Err(_) if part != Part::Mantissa => None,
+        Err(panic) => std::panic::resume_unwind(panic),
+    }
 }
 
 /// The named series, a rung of the ladder, and series from polynomials at each level, one of them rational.
@@ -100,71 +117,113 @@ fn every_kind() -> impl Iterator<Item = Series> {
     Series::catalog().chain(numbered.map(|(level, r)| Series::new(level, Branch::Negative, r).unwrap()))
 }
 
-#[test]
-fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
-    for series in every_kind() {
+/// How many of the flips gave no digits. The others must give the right ones.
+fn caught_flips(step: &'static str, part: Part, request: Request) -> u64 {
+    let right = mpfr_digits(request.digits, request.radix);
+    let is_caught = |seed: &u64| {
+        let digits = digits_despite(step, part, *seed, request);
+        let is_sound = digits.as_ref().is_none_or(|digits| *digits == right);
+        assert!(is_sound, "{}, {step}, {part:?}, seed {seed}: wrong digits", request.series);
+        digits.is_none()
+    };
+    let flips = if part == Part::Mantissa { FLIPS } else { SCALE_FLIPS };
+    (0..flips).filter(is_caught).count() as u64
+}
+
+fn every_step() -> impl Iterator<Item = (&'static str, Request)> {
+    every_kind().flat_map(|series| {
         let steps = match series.method() {
             Method::BinarySplitting(_) => &STEPS[1..],
             _ => &STEPS,
         };
-        for (radix, step) in
-            Radix::ALL.into_iter().flat_map(|radix| steps.iter().map(move |step| (radix, *step)))
-        {
-            let (request, right) =
-                (Request { series, radix, ..request("7", DIGITS) }, mpfr_digits(DIGITS, radix));
-            let mut caught = 0;
-            for seed in 0..FLIPS {
-                match digits_despite(step, seed, request) {
-                    Ok(digits) => assert!(digits == right, "{series}, {step}, seed {seed}: wrong digits"),
-                    Err(Error::Disagreement(_)) => caught += 1,
-                    Err(error) => panic!("{error}"),
-                }
-            }
-            // The rest fell in the guard bits.
-            assert!(caught > FLIPS * 3 / 4, "{series}, {step}: only {caught} flips were caught");
-        }
+        let requests = Radix::ALL.map(|radix| Request { series, radix, ..request("7", DIGITS) });
+        steps.iter().flat_map(move |step| requests.map(|request| (*step, request)))
+    })
+}
+
+#[test]
+fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
+    for (step, request) in every_step() {
+        let caught = caught_flips(step, Part::Mantissa, request);
+        // The rest fell in the guard bits.
+        assert!(caught > FLIPS * 3 / 4, "{}, {step}: only {caught} flips were caught", request.series);
     }
 }
 
 #[test]
-fn a_flipped_bit_in_any_operation_gives_the_right_digits_or_none() {
+fn a_moved_point_in_any_step_is_caught() {
+    for (step, request) in every_step().filter(|(step, _)| *step != "conversion") {
+        let caught = caught_flips(step, Part::Exponent, request);
+        // The rest widened the error so much that the run started again.
+        assert!(caught > SCALE_FLIPS / 2, "{}, {step}: only {caught} flips were caught", request.series);
+    }
+}
+
+#[test]
+fn a_flipped_radius_in_any_step_gives_the_right_digits_or_none() {
+    let steps = every_step().filter(|(step, _)| *step != "conversion");
+    let caught: u64 = steps.map(|(step, request)| caught_flips(step, Part::Radius, request)).sum();
+    // Most leave a bound that still holds, or only make the run start again.
+    assert!(caught > 0);
+}
+
+/// A fault may have shrunk the run's own radius, so it must not be the only bound on the error.
+#[test]
+fn digits_are_certain_only_within_what_the_witness_has_confirmed() {
+    let guard_needed = |witness| {
+        let request = Request { witness, ..request("chudnovsky", DIGITS) };
+        Engine::default().compute_from(16, request, &Control::default()).unwrap().1
+    };
+    // The witness's own error has 20 bits here.
+    assert_eq!([false, true].map(guard_needed), [16, 32]);
+}
+
+/// How many of the flips in this part of single results gave digits, all of which must be right.
+fn unnoticed_inner_flips(series: Series, part: Part, flips: u64) -> u64 {
     let right = mpfr_digits(LONG_DIGITS, Radix::Decimal);
-    for series in every_kind() {
-        // A fault can also break what an operation asserts, which gives no digits either.
-        let run = || {
-            let compute = || {
-                Engine::default()
-                    .compute(Request { series, ..request("7", LONG_DIGITS) }, &Control::default())
-            };
-            std::panic::catch_unwind(compute).ok().and_then(Result::ok).map(|run| run.digits)
+    // A fault can also break what an operation asserts, which gives no digits either.
+    let run = || {
+        let compute = || {
+            Engine::default().compute(Request { series, ..request("7", LONG_DIGITS) }, &Control::default())
         };
-        // The first run fills the tables that later ones share.
-        assert!(run().as_ref() == Some(&right));
-        let (count, mut random) = (with_fault(None, run).1, Rng::with_seed(series.r()));
-        // Half go to the last operations, after which there is least to spread a fault.
-        let last = count.saturating_sub(INNER_FLIPS / 2)..count;
-        let targets: Vec<_> = last.chain((0..INNER_FLIPS / 2).map(|_| random.u64(..count))).collect();
-        let outcomes: Vec<_> = targets.iter().filter_map(|target| with_fault(Some(*target), run).0).collect();
-        assert!(outcomes.iter().all(|digits| *digits == right), "{series}: wrong digits");
-        // The rest fell on bits that do not count, or on estimates.
-        assert!(outcomes.len() < targets.len() * 3 / 4, "{series}: {} flips went unnoticed", outcomes.len());
+        catch_unwind(compute).ok().and_then(Result::ok).map(|run| run.digits)
+    };
+    // The first run fills the tables that later ones share.
+    assert!(run().as_ref() == Some(&right));
+    let count = with_fault(part, None, run).1;
+    let mut random = Rng::with_seed(series.r());
+    // Half go to the last operations, after which there is least to spread a fault.
+    let last = count.saturating_sub(flips / 2)..count;
+    let targets = last.chain(std::iter::repeat_with(|| random.u64(..count))).take(flips as usize);
+    let outcomes: Vec<_> = targets.filter_map(|target| with_fault(part, Some(target), run).0).collect();
+    assert!(outcomes.iter().all(|digits| *digits == right), "{series}, {part:?}: wrong digits");
+    outcomes.len() as u64
+}
+
+#[test]
+fn a_flipped_bit_in_any_operation_gives_the_right_digits_or_none() {
+    for series in every_kind() {
+        for part in Part::ALL {
+            let flips = if part == Part::Mantissa { INNER_FLIPS } else { INNER_FLIPS / 5 };
+            let unnoticed = unnoticed_inner_flips(series, part, flips);
+            // The rest fell on bits that do not count, or on estimates. A radius changes no value.
+            let is_noticed = part == Part::Radius || unnoticed < flips * 3 / 4;
+            assert!(is_noticed, "{series}, {part:?}: {unnoticed} flips went unnoticed");
+        }
     }
 }
 
 /// At r = 4096, 1/b is 2⁻⁶ for its first 280 bits. Multiplying by it would leave a flipped bit alone.
 #[test]
 fn a_flip_is_spread_even_where_b_is_nearly_a_power_of_two() {
-    let right = mpfr_digits(100, Radix::Decimal);
-    for seed in 0..FLIPS {
-        let outcome = digits_despite("quotient", seed, request("4096", 100));
-        assert!(outcome.is_err() || outcome.as_ref() == Ok(&right), "seed {seed}");
-    }
+    assert!(caught_flips("quotient", Part::Mantissa, request("4096", 100)) > 0);
 }
 
 #[test]
 fn without_the_witness_such_a_flip_does_give_wrong_digits() {
     for series in ["campbell", "chudnovsky"] {
         let request = Request { witness: false, ..request(series, DIGITS) };
-        assert_ne!(digits_despite("sum", 1, request).unwrap(), mpfr_digits(DIGITS, Radix::Decimal));
+        let digits = digits_despite("sum", Part::Mantissa, 1, request).unwrap();
+        assert_ne!(digits, mpfr_digits(DIGITS, Radix::Decimal));
     }
 }

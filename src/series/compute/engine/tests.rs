@@ -6,8 +6,8 @@ use rug::ops::Pow;
 use rug::{Float, Integer};
 
 use super::*;
-use crate::arith::Ball;
 use crate::arith::testing::{config, with_threads};
+use crate::arith::{Ball, Magnitude};
 use crate::series::Level;
 use crate::series::testing::{all_up_to, slowest};
 
@@ -64,6 +64,18 @@ fn wrong_constants_are_caught_and_then_forgotten() {
     assert_ne!(compute(Request { witness: false, ..request }).unwrap().digits, right);
     assert!(matches!(compute(request), Err(Error::Disagreement(_))));
     assert_eq!(compute(request).unwrap().digits, right);
+}
+
+#[test]
+fn constants_that_no_guard_can_make_certain_are_given_up_and_forgotten() {
+    let engine = Engine::default();
+    let request = request("campbell", 1000);
+    let mut vague = request.series.coefficients(100_000, &Control::default()).unwrap();
+    vague.a = vague.a.widened(Magnitude::power_of_two(-1000));
+    engine.constants.lock().unwrap().insert(request.series, Arc::new(vague.into()));
+    let compute = || engine.compute(request, &Control::default());
+    assert!(matches!(compute(), Err(Error::Disagreement(reason)) if reason.contains("guard bits")));
+    assert_eq!(compute().unwrap().digits, mpfr_digits(1000, Radix::Decimal));
 }
 
 #[test]
