@@ -35,16 +35,25 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// The stored summary of each block of `digits`, which start with the whole digit.
-    pub fn before_each_block(digits: &[u8]) -> Vec<Vec<u8>> {
+    /// The tally before the first digit after the point.
+    pub fn new(whole_digit: u8) -> Self {
         let mut tally = Self { hash_state: SHA256_START, ..Self::zeroed() };
-        tally.unhashed[..2].copy_from_slice(&[digits[0], b'.']);
-        let summarise = |block| {
-            let summary = bytemuck::bytes_of(&tally).to_vec();
+        tally.unhashed[..2].copy_from_slice(&[whole_digit, b'.']);
+        tally
+    }
+
+    /// The stored summary of each block of `digits`, which start with the whole digit.
+    pub fn before_each_block(digits: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+        let mut tally = Self::new(digits[0]);
+        digits[1..].chunks(BLOCK_DIGITS as usize).map(move |block| {
+            let summary = tally.summary();
             tally.add(block);
             summary
-        };
-        digits[1..].chunks(BLOCK_DIGITS as usize).map(summarise).collect()
+        })
+    }
+
+    pub fn summary(&self) -> Vec<u8> {
+        bytemuck::bytes_of(self).to_vec()
     }
 
     /// A later version may have appended to the summary.
@@ -105,7 +114,7 @@ mod tests {
 
         #[test]
         fn a_resumed_tally_equals_one_pass(first in "[07f]{0,150}", second in "[07f]{1,150}") {
-            let mut tally = Tally::from_summary(&Tally::before_each_block(b"20")[0]).unwrap();
+            let mut tally = Tally::from_summary(&Tally::new(b'2').summary()).unwrap();
             tally.add(first.as_bytes());
             tally.add(second.as_bytes());
 

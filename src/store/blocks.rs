@@ -24,6 +24,38 @@ pub struct Block {
     pub summary: Vec<u8>,
 }
 
+impl Block {
+    pub fn seal(self) -> SealedBlock {
+        let Self { radix, number, digits, summary } = self;
+        let packed = pack(&digits);
+        SealedBlock { radix, number, checksum: checksum(radix, number, &summary, &packed), summary, packed }
+    }
+}
+
+/// A block as it is stored. Its checksum is never taken afresh, so any later change to it shows.
+#[derive(Clone)]
+pub struct SealedBlock {
+    radix: u32,
+    number: u64,
+    checksum: Vec<u8>,
+    summary: Vec<u8>,
+    packed: Vec<u8>,
+}
+
+impl SealedBlock {
+    /// What it holds, if that passes the checksum.
+    pub fn open(&self) -> Result<Block, Damage> {
+        let &Self { radix, number, .. } = self;
+        // The copies are made first, so that the checksum is tested after their source was read.
+        let digits = unpack(&self.packed, BLOCK_DIGITS + 1);
+        let summary = self.summary.clone();
+        if self.checksum != checksum(radix, number, &summary, &self.packed) {
+            return Err(Damage::Altered);
+        }
+        Ok(Block { radix, number, digits, summary })
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Damage {
     #[error("is missing")]
@@ -56,16 +88,13 @@ impl Store {
             .bind(i64::from(radix))
             .bind(number as i64)
             .fetch_optional(db));
-        let (expected, summary, packed): (Vec<u8>, Vec<u8>, Vec<u8>) = match row {
+        let (checksum, summary, packed) = match row {
             Ok(Some(row)) => row,
             Ok(None) => return Ok(Err(Damage::Missing)),
             Err(Error::Corrupt(_)) => return Ok(Err(Damage::Unreadable)),
             Err(error) => return Err(error),
         };
-        if expected != checksum(radix, number, &summary, &packed) {
-            return Ok(Err(Damage::Altered));
-        }
-        Ok(Ok(Block { radix, number, digits: unpack(&packed, BLOCK_DIGITS + 1), summary }))
+        Ok(SealedBlock { radix, number, checksum, summary, packed }.open())
     }
 
     /// These excerpts, whose numbers must ascend, or none if one is missing. **Nothing has checked their digits.**
@@ -90,7 +119,7 @@ impl Store {
     }
 
     /// Writes or replaces `blocks`, all or none. It writes none, if the lease is lost.
-    pub async fn put_blocks(&self, lease: Lease, blocks: &[Block]) -> Result<Tenure, Error> {
+    pub async fn put_blocks(&self, lease: Lease, blocks: &[SealedBlock]) -> Result<Tenure, Error> {
         let row =
             |index| format!("(${}, ${}, ${}, ${}, ${})", index, index + 1, index + 2, index + 3, index + 4);
         let rows: Vec<_> = (0..blocks.len()).map(|block| row(3 + 5 * block)).collect();
@@ -106,15 +135,13 @@ impl Store {
             self,
             |db| {
                 let query = sqlx::query(sqlx::AssertSqlSafe(sql)).bind(lease.job).bind(lease.attempt);
-                let query = blocks.iter().fold(query, |query, Block { radix, number, digits, summary }| {
-                    let packed = pack(digits);
-                    let checksum = checksum(*radix, *number, summary, &packed);
+                let query = blocks.iter().fold(query, |query, block| {
                     query
-                        .bind(i64::from(*radix))
-                        .bind(*number as i64)
-                        .bind(checksum)
-                        .bind(summary)
-                        .bind(packed)
+                        .bind(i64::from(block.radix))
+                        .bind(block.number as i64)
+                        .bind(&block.checksum)
+                        .bind(&block.summary)
+                        .bind(&block.packed)
                 });
                 query.fetch_all(db)
             },
@@ -149,4 +176,16 @@ fn unpack(packed: &[u8], most_digits: u64) -> Vec<u8> {
     let mut digits = pairs.into_flattened();
     digits.truncate(most_digits as usize);
     digits
+}
+
+#[cfg(test)]
+impl SealedBlock {
+    /// A copy for each stored part, with one bit of that part flipped.
+    pub(super) fn with_each_fault(&self) -> [Self; 3] {
+        let mut copies = [self.clone(), self.clone(), self.clone()];
+        copies[0].packed[100] ^= 1;
+        copies[1].summary[0] ^= 1;
+        copies[2].checksum[0] ^= 1;
+        copies
+    }
 }

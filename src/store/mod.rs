@@ -15,7 +15,7 @@ mod sqlite;
 #[cfg(test)]
 mod tests;
 
-pub use self::blocks::{BLOCK_DIGITS, Block, Damage, EXCERPT_DIGITS, EXCERPT_STEP};
+pub use self::blocks::{BLOCK_DIGITS, Block, Damage, EXCERPT_DIGITS, EXCERPT_STEP, SealedBlock};
 pub use self::computations::Computation;
 pub use self::error::Error;
 pub use self::index::{Claim, Segment, Withdrawal};

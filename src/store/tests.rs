@@ -33,6 +33,7 @@ on_both_engines!(
     blocks_survive_reopening,
     excerpts_are_cut_from_their_blocks,
     damage_is_named,
+    a_block_that_changes_once_sealed_is_never_read,
     racing_starts_share_one_job_and_one_lease,
     a_late_holder_writes_nothing,
     the_last_hold_cancels,
@@ -83,7 +84,7 @@ fn computation() -> Computation {
 async fn blocks_survive_reopening(url: &str) {
     let store = open(url).await;
     let lease = claimed(&store, LONG).await;
-    assert_eq!(store.put_blocks(lease, &[block(0), block(1)]).await.unwrap(), Tenure::Held);
+    assert_eq!(store.put_blocks(lease, &[block(0).seal(), block(1).seal()]).await.unwrap(), Tenure::Held);
     store.record_computation(lease, &computation()).await.unwrap();
     store.extend_prefix(16, 2).await.unwrap();
     store.extend_prefix(16, 1).await.unwrap();
@@ -101,7 +102,7 @@ async fn blocks_survive_reopening(url: &str) {
 async fn excerpts_are_cut_from_their_blocks(url: &str) {
     let store = open(url).await;
     let lease = claimed(&store, LONG).await;
-    store.put_blocks(lease, &[block(0), block(1)]).await.unwrap();
+    store.put_blocks(lease, &[block(0).seal(), block(1).seal()]).await.unwrap();
     let digits = |number, start: usize| block(number).digits[start..][..4097].to_vec();
     assert!(
         store.excerpts(16, &[0, 30, 33]).await.unwrap() == [digits(0, 0), digits(0, 61_440), digits(1, 2048)]
@@ -113,7 +114,7 @@ async fn excerpts_are_cut_from_their_blocks(url: &str) {
 async fn damage_is_named(url: &str) {
     let store = open(url).await;
     let lease = claimed(&store, LONG).await;
-    store.put_blocks(lease, &[block(0), block(1), block(2)]).await.unwrap();
+    store.put_blocks(lease, &[block(0).seal(), block(1).seal(), block(2).seal()]).await.unwrap();
     execute(
         &store,
         "UPDATE blocks SET digits = (SELECT digits FROM blocks WHERE number = 1) WHERE number = 0",
@@ -127,8 +128,17 @@ async fn damage_is_named(url: &str) {
     {
         assert_eq!(store.block(16, number as u64).await.unwrap().err(), Some(damage));
     }
-    store.put_blocks(lease, &[block(0)]).await.unwrap();
+    store.put_blocks(lease, &[block(0).seal()]).await.unwrap();
     assert!(store.block(16, 0).await.unwrap() == Ok(block(0)));
+}
+
+async fn a_block_that_changes_once_sealed_is_never_read(url: &str) {
+    let store = open(url).await;
+    let lease = claimed(&store, LONG).await;
+    for altered in block(0).seal().with_each_fault() {
+        store.put_blocks(lease, &[altered]).await.unwrap();
+        assert_eq!(store.block(16, 0).await.unwrap().err(), Some(Damage::Altered));
+    }
 }
 
 async fn racing_starts_share_one_job_and_one_lease(url: &str) {
@@ -148,7 +158,7 @@ async fn a_late_holder_writes_nothing(url: &str) {
     assert_eq!(store.unclaimed_jobs().await.unwrap().len(), 1);
     let current = store.claim_job(late.job, LONG).await.unwrap().unwrap();
 
-    assert_eq!(store.put_blocks(late, &[block(0)]).await.unwrap(), Tenure::Lost);
+    assert_eq!(store.put_blocks(late, &[block(0).seal()]).await.unwrap(), Tenure::Lost);
     assert_eq!(store.renew_lease(late, LONG, "sum", 0.9).await.unwrap(), Tenure::Lost);
     store.record_computation(late, &computation()).await.unwrap();
     store.end_lease(late, JobState::Failed, Some("late")).await.unwrap();

@@ -1,5 +1,7 @@
 //! The work of a job: find the blocks that are missing or damaged, compute them and store them.
 
+mod sealing;
+
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,8 +14,7 @@ use crate::series::{Engine, Request, Run};
 use crate::service::Error;
 use crate::service::pool::Permit;
 use crate::service::resources::Resources;
-use crate::service::tally::Tally;
-use crate::store::{self, BLOCK_DIGITS, Block, Computation, Lease, Tenure};
+use crate::store::{self, BLOCK_DIGITS, Computation, Lease, Tenure};
 
 const BLOCKS_PER_WRITE: usize = 16;
 
@@ -118,29 +119,25 @@ impl Extension<'_> {
         let computed = span.end - STORING_SHARE * (span.end - span.start);
         let engine = Arc::clone(self.engine);
         let work = move |control: &Control| {
-            let run = engine.compute(request, control)?;
-            let summaries = Tally::before_each_block(&run.digits);
-            Ok::<_, Error>((run, summaries))
+            let mut run = engine.compute(request, control)?;
+            let sealed =
+                sealing::seal(std::mem::take(&mut run.digits), run.checksum, radix, &wanted, control)?;
+            Ok::<_, Error>((run, sealed))
         };
-        let (run, summaries) = permit.run_with(progress.next(span.start..computed), work).await??;
+        let (run, sealed) = permit.run_with(progress.next(span.start..computed), work).await??;
         self.shared.metrics.record_phases(&run);
 
         let storing = progress.next(computed..span.end);
         storing.begin("storing", 0.0..1.0)?;
-        for numbers in wanted.chunks(BLOCKS_PER_WRITE) {
-            let block = |&number: &u64| Block {
-                radix: radix.base(),
-                number,
-                digits: run.digits[(number * BLOCK_DIGITS) as usize..][..=BLOCK_DIGITS as usize].to_vec(),
-                summary: summaries[number as usize].clone(),
-            };
-            let blocks: Vec<_> = numbers.iter().map(block).collect();
+        for blocks in sealed.chunks(BLOCKS_PER_WRITE) {
             self.insist(|| self.shared.disk.make_room(blocks.len() as u64 * BLOCK_BYTES)).await?;
-            if self.insist(|| self.shared.store.put_blocks(lease, &blocks)).await? == Tenure::Lost {
+            if self.insist(|| self.shared.store.put_blocks(lease, blocks)).await? == Tenure::Lost {
                 return Err(Stop::LeaseLost);
             }
-            storing.advance(numbers.len() as f64 / wanted.len() as f64)?;
+            storing.advance(blocks.len() as f64 / sealed.len() as f64)?;
         }
+        // The pool gives freed memory back to the system after each piece of work.
+        permit.run(move || drop(sealed)).await?;
         let computation = computation(request, &run);
         self.insist(|| self.shared.store.record_computation(lease, &computation)).await?;
         self.shared.metrics.computations.inc();

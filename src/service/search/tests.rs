@@ -56,7 +56,7 @@ impl Fixture {
         let lease = store.claim_job(job.id, Duration::from_secs(60)).await.unwrap().unwrap();
         for (number, summary) in (0..blocks).zip(Tally::before_each_block(&self.digits)) {
             let digits = self.digits[(number * BLOCK_DIGITS) as usize..][..=BLOCK_DIGITS as usize].to_vec();
-            store.put_blocks(lease, &[Block { radix, number, digits, summary }]).await.unwrap();
+            store.put_blocks(lease, &[Block { radix, number, digits, summary }.seal()]).await.unwrap();
         }
         store.extend_prefix(radix, blocks).await.unwrap();
         self.service.prefix.refresh().await.unwrap();
