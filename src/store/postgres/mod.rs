@@ -1,6 +1,7 @@
 //! A PostgreSQL database, reached directly or through a pooler.
 
 mod forms;
+mod passfile;
 mod tls;
 mod url;
 

@@ -5,11 +5,12 @@
 
 use std::collections::BTreeMap;
 
+use ::url::Url;
 use sqlx::ConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use super::super::Error;
-use super::{forms, tls};
+use super::{forms, passfile, tls};
 
 /// What sqlx acts on, and what libpq or other drivers know but makes no connection safer.
 const HARMLESS: &str = "application_name dbname host hostaddr options password port statement-cache-capacity user \
@@ -51,9 +52,7 @@ pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
     let safety = safety(url, |name| std::env::var(name).ok());
     let roots =
         tls::NO_SYSTEM_ROOTS.into_iter().filter(|_| safety.as_ref().is_ok_and(|it| it.own_roots().is_some()));
-    let passwords = forms::normalise(url).ok().and_then(|url| forms::parameter(&url, "passfile"));
-    let variables = roots.map(|(name, value)| (name, value.map(str::to_owned)));
-    variables.chain(passwords.map(|file| ("PGPASSFILE", Some(file)))).collect()
+    roots.map(|(name, value)| (name, value.map(str::to_owned))).collect()
 }
 
 #[cfg(any(test, fuzzing))]
@@ -66,7 +65,7 @@ pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let invalid = |cause| Error::Unusable(format!("the database URL is not valid: {cause}"));
     let safety = safety(text, |name| std::env::var(name).ok()).map_err(invalid)?;
     let url = forms::normalise(text).map_err(invalid)?;
-    let mut options = PgConnectOptions::from_url(&url)?;
+    let mut options = with_password(&url)?;
     if options.get_application_name().is_none() {
         options = options.application_name("piserve");
     }
@@ -81,6 +80,18 @@ pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let target =
         forms::parameter(&url, "target_session_attrs").or(std::env::var("PGTARGETSESSIONATTRS").ok());
     Ok((tls::configure(options, mode, roots)?, target))
+}
+
+fn with_password(url: &Url) -> Result<PgConnectOptions, Error> {
+    if !passfile::is_needed(url) {
+        return Ok(PgConnectOptions::from_url(url)?);
+    }
+    // An empty password keeps sqlx from reading the file in its own way.
+    let mut blank = url.clone();
+    blank.query_pairs_mut().append_pair("password", "");
+    let options = PgConnectOptions::from_url(&blank)?;
+    let password = passfile::password(url, &options).unwrap_or_default();
+    Ok(options.password(&password))
 }
 
 /// Errors repeat no value, since a misplaced password could be any of them.
