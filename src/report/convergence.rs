@@ -85,6 +85,10 @@ impl Report for ConvergenceReport {
         self.measurement.size()
     }
 
+    fn work(&self) -> u64 {
+        self.measurement.work()
+    }
+
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error> {
         let series = self.measurement.series.iter().map(|series| self.measure(*series, control));
         let series = series.collect::<Result<Vec<_>, _>>()?;

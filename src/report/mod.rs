@@ -35,6 +35,11 @@ pub trait Report: Debug + Send + 'static {
     /// About how many digits the work handles.
     fn size(&self) -> u64;
 
+    /// The work takes about as long as this many digits of π. Many steps on short numbers make it more than the size.
+    fn work(&self) -> u64 {
+        self.size()
+    }
+
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error>;
 }
 

@@ -11,9 +11,25 @@ use super::{Error, Lane, Settings};
 use crate::arith::{Control, Radix};
 use crate::series::{self, Engine, Request, Run, Series};
 
-/// What an answer reserves in each lane. A test holds the larger against the dearest answers' peaks.
-const LIGHT_BYTES: u64 = 4 << 20;
-const MEDIUM_BYTES: u64 = 96 << 20;
+/// What a small and a large answer reserve. A test holds the larger against the dearest answers' peaks.
+const SMALL_BYTES: u64 = 4 << 20;
+const LARGE_BYTES: u64 = 96 << 20;
+
+/// What an answer will take.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    /// About how many digits it handles in all, which sets its memory.
+    pub size: u64,
+    /// It takes about as long as this many digits of π, which sets its lane.
+    pub work: u64,
+}
+
+impl Cost {
+    /// The heavy lane is left to the longest runs.
+    pub fn lane(self) -> Lane {
+        if Lane::for_digits(self.work) == Lane::Light { Lane::Light } else { Lane::Medium }
+    }
+}
 
 pub struct Answers {
     settings: Settings,
@@ -28,26 +44,25 @@ impl Answers {
         Self { settings, admission, cache, metrics }
     }
 
-    /// The cached answer under `key`, or else the result of `work`. `size` is about how many digits
-    /// the work handles in all.
+    /// The cached answer under `key`, or else the result of `work`.
     pub async fn get(
         &self,
         key: String,
-        size: u64,
+        cost: Cost,
         work: impl FnOnce(&Control) -> Result<Vec<u8>, series::Error> + Send + 'static,
     ) -> Result<Answer, Error> {
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(answer);
         }
-        let (lane, bytes) = match Lane::for_digits(size) {
-            Lane::Light => (Lane::Light, LIGHT_BYTES),
-            _ if MEDIUM_BYTES <= self.admission.most_bytes() => (Lane::Medium, MEDIUM_BYTES),
+        let bytes = match Lane::for_digits(cost.size) {
+            Lane::Light => SMALL_BYTES,
+            _ if LARGE_BYTES <= self.admission.most_bytes() => LARGE_BYTES,
             _ => {
                 let reason = "this needs more memory than --memory-limit leaves; ask for less precision or fewer terms";
                 return Err(series::Error::Impossible(reason.into()).into());
             }
         };
-        self.compute(key, lane, bytes, work).await
+        self.compute(key, cost.lane(), bytes, work).await
     }
 
     pub(super) async fn compute(
@@ -84,7 +99,7 @@ impl Answers {
             Limit::of_memory(series, radix, threads, self.admission.most_bytes(), 1000)?
                 .check("digits", digits)?;
         }
-        let permit = self.admission.admit(Lane::for_digits(series.run_digits(digits)), bytes).await?;
+        let permit = self.admission.admit(Lane::for_digits(series.run_digits(digits, radix)), bytes).await?;
         let request = Request { series, digits, radix, witness: true };
         let run = self
             .admission
@@ -92,5 +107,49 @@ impl Answers {
             .await?;
         self.metrics.record_phases(&run);
         Ok(run)
+    }
+}
+
+/// Each row ends in its measured milliseconds of processor time. The light lane is for up to about 120.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::series::{Branch, Level};
+
+    #[test]
+    fn slow_runs_leave_the_light_lane() {
+        let named = |id: &str| id.parse::<Series>().unwrap();
+        let numbered = |level, r| Series::new(level, Branch::Negative, r).unwrap();
+        for (series, digits, radix, lane) in [
+            (named("campbell"), 300_000, Radix::Decimal, Lane::Light), // 119
+            (named("campbell"), 300_000, Radix::Hex, Lane::Medium),    // 153
+            (named("chudnovsky"), 300_000, Radix::Decimal, Lane::Light), // 31
+            (named("borwein"), 100_000, Radix::Decimal, Lane::Light),  // 39
+            (named("borwein"), 300_000, Radix::Decimal, Lane::Medium), // 180
+            (named("427"), 100_000, Radix::Decimal, Lane::Light),      // 52
+            (named("427"), 262_144, Radix::Hex, Lane::Medium),         // 381
+            (named("166147"), 30_000, Radix::Decimal, Lane::Light),    // 26
+            (named("166147"), 300_000, Radix::Decimal, Lane::Medium),  // 141
+            (named("3086323"), 262_144, Radix::Decimal, Lane::Medium), // 900
+            (numbered(Level::Three, 1105), 300_000, Radix::Decimal, Lane::Medium), // 288
+            (numbered(Level::Two, 7), 270, Radix::Decimal, Lane::Light), // 38
+            (numbered(Level::Two, 7), 2000, Radix::Decimal, Lane::Medium), // 1,058
+        ] {
+            assert_eq!(Lane::for_digits(series.run_digits(digits, radix)), lane, "{series} to {digits}");
+        }
+    }
+
+    #[test]
+    fn the_ladder_keeps_long_runs_out_of_the_heavy_lane() {
+        let campbell: Series = "campbell".parse().unwrap();
+        let lane = |digits| Lane::for_digits(campbell.run_digits(digits, Radix::Decimal));
+        assert_eq!([20_000_000, 20_000_001].map(lane), [Lane::Medium, Lane::Heavy]);
+    }
+
+    #[test]
+    fn constants_from_polynomials_of_high_degree_leave_the_light_lane() {
+        let lane = |id: &str| Lane::for_digits(id.parse::<Series>().unwrap().constants_digits(1000));
+        assert_eq!(lane("166147"), Lane::Light); // 17
+        assert_eq!(lane("3086323"), Lane::Medium); // 749
     }
 }

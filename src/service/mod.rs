@@ -28,6 +28,7 @@ use tokio_util::sync::CancellationToken;
 
 pub use self::admission::Deadline;
 use self::answers::Answers;
+pub use self::answers::Cost;
 pub use self::base::Base;
 pub use self::cache::{Answer, CacheFigures};
 use self::checker::Checker;

@@ -13,7 +13,7 @@ use crate::http::response::problem::Problem;
 use crate::http::response::reply;
 use crate::report::Report;
 use crate::report::list::{ListReport, SeriesList};
-use crate::service::Answer;
+use crate::service::{Answer, Cost};
 
 #[derive(IntoParams)]
 #[into_params(names("id"), parameter_in = Path)]
@@ -26,8 +26,13 @@ pub struct SeriesId(
 
 /// The report from the cache, or else from the blocking pool.
 pub async fn answer(app: &Shared, report: impl Report, format: Format) -> Result<Answer, Problem> {
-    let (key, size) = (format!("{report:?} {format:?}"), report.size());
-    Ok(app.service.answers.get(key, size, move |control| report.render(format, control)).await?)
+    let key = format!("{report:?} {format:?}");
+    let cost = cost_of(&report);
+    Ok(app.service.answers.get(key, cost, move |control| report.render(format, control)).await?)
+}
+
+fn cost_of(report: &impl Report) -> Cost {
+    Cost { size: report.size(), work: report.work() }
 }
 
 /// List the named series
@@ -40,4 +45,31 @@ pub async fn list_series(_: NoParameters) -> Response {
     });
     // A later release may know more series.
     reply::revalidated(Format::Json.content_type(), LIST.clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::Choice;
+    use crate::report::convergence::ConvergenceReport;
+    use crate::series::Level;
+    use crate::service::Lane;
+
+    /// Each row ends in its measured milliseconds of processor time. The light lane is for up to about 120.
+    #[test]
+    fn slow_searches_for_the_terms_needed_leave_the_light_lane() {
+        for (ids, level, digits, lane) in [
+            (Some("7,7,7,7,7,7,7,7"), Level::Two, Some(1_000_000_000), Lane::Medium), // 3,000
+            (Some("7,7,7,7,7,7,7,7"), Level::Two, Some(100), Lane::Medium),           // 860
+            (Some("7"), Level::Two, Some(1_000_000_000), Lane::Medium),               // 320
+            (Some("7,7,7,7,7,7,7,7"), Level::One, Some(1_000_000_000), Lane::Medium), // 240
+            (None, Level::One, Some(1_000_000_000), Lane::Light),                     // 75
+            (Some("7"), Level::One, Some(1_000_000_000), Lane::Light),                // 30
+            (Some("7,7,7,7,7,7,7,7"), Level::Two, None, Lane::Light),                 // 6
+        ] {
+            let series = Choice { branch: None, level: Some(level) }.resolve_list(ids).unwrap();
+            let report = ConvergenceReport::of_several(series, Some(1), digits).unwrap();
+            assert_eq!(cost_of(&report).lane(), lane, "{report:?}");
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The errors of the partial sums, measured against a different series.
 
-use super::tail::{LOST_BITS, tail};
+use super::tail::{LOST_BITS, bisection_digits, tail};
 use super::with_enough_bits;
 use crate::arith::{Ball, Cancelled, Control, Radix};
 use crate::series::compute::sum;
@@ -58,6 +58,12 @@ impl Measurement {
         let digits_per_term: f64 = rates.filter(|rate| *rate <= FASTEST_MEASURED).sum();
         (self.terms as f64 * digits_per_term * (10.0 + self.terms as f64 / 10.0)) as u64
     }
+
+    /// The work takes about as long as this many digits of π.
+    pub fn work(&self) -> u64 {
+        let bisection = |series: &Series| self.digits.map_or(0, |digits| bisection_digits(*series, digits));
+        self.size() + self.series.iter().map(bisection).sum::<u64>()
+    }
 }
 
 pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, Error> {
@@ -80,10 +86,7 @@ pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec
 }
 
 /// `None` means that an error is too vague to describe.
-fn table(
-    errors: impl Iterator<Item = Ball>,
-    control: &Control,
-) -> Result<Option<Vec<PartialSum>>, Error> {
+fn table(errors: impl Iterator<Item = Ball>, control: &Control) -> Result<Option<Vec<PartialSum>>, Error> {
     let (mut rows, mut previous) = (Vec::new(), 0);
     for (terms, error) in (1..).zip(errors) {
         control.check()?;

@@ -24,6 +24,9 @@ pub use self::terms::{Term, TermRange, terms};
 use super::error::Error;
 use super::guard::with_growing_guard;
 
+/// Bits beyond those that are printed, on the first try.
+const GUARD_BITS: usize = 128;
+
 /// A number of significant digits that is within the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Precision(usize);
@@ -52,5 +55,5 @@ impl Precision {
 
 /// Runs `attempt` with more and more bits beyond `bits`, until its balls are narrow enough to print.
 fn with_enough_bits<T>(bits: usize, attempt: impl Fn(usize) -> Result<Option<T>, Error>) -> Result<T, Error> {
-    with_growing_guard(128, |guard| attempt(bits + guard)).map(|(result, _)| result)
+    with_growing_guard(GUARD_BITS, |guard| attempt(bits + guard)).map(|(result, _)| result)
 }

@@ -4,7 +4,7 @@
 
 use std::f64::consts::LOG2_10;
 
-use super::with_enough_bits;
+use super::{GUARD_BITS, with_enough_bits};
 use crate::arith::{Ball, Control};
 use crate::series::constants::coefficients::Coefficients;
 use crate::series::error::Error;
@@ -12,6 +12,10 @@ use crate::series::identity::Series;
 
 /// A power z^n has up to this many bits fewer than z.
 pub const LOST_BITS: usize = 40;
+
+/// A tail's factorials, and each of its terms, take as long as this many digits of π.
+const FACTORIAL_DIGITS: u64 = 1300;
+const TERM_DIGITS: u64 = 7;
 
 /// The least number of terms whose sum is within `10^−digits` of 1/π.
 pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, Error> {
@@ -21,7 +25,7 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
     with_enough_bits(LOST_BITS, |bits| {
         let coefficients = series.coefficients(bits, control)?;
         let mut too_few = 0;
-        let mut enough = ((digits as f64 * LOG2_10 + 64.0) / series.bits_per_term()) as u64 + 1;
+        let mut enough = surely_enough(digits, series.bits_per_term());
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
             match tail(&coefficients, middle).is_below_power_of_ten(-(digits as i64)) {
@@ -32,6 +36,22 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
         }
         Ok(Some(enough))
     })
+}
+
+fn surely_enough(digits: u64, bits_per_term: f64) -> u64 {
+    ((digits as f64 * LOG2_10 + 64.0) / bits_per_term) as u64 + 1
+}
+
+/// [`terms_needed`] takes about as long as this many digits of π. Each step of its bisection sums a tail, and
+/// the tail of a slow series has thousands of terms.
+pub fn bisection_digits(series: Series, digits: u64) -> u64 {
+    if digits == 0 {
+        return 0;
+    }
+    let bits_per_term = series.bits_per_term();
+    let steps = u64::from(surely_enough(digits, bits_per_term).ilog2() + 1);
+    let terms = ((LOST_BITS + GUARD_BITS) as f64 / bits_per_term) as u64 + 1;
+    steps * (FACTORIAL_DIGITS + TERM_DIGITS * terms)
 }
 
 /// The sum of the terms from number `first` on, which is 1 or more.

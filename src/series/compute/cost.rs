@@ -1,5 +1,8 @@
 //! What a run will take, known before it starts: its time and its memory.
+//!
+//! Time is counted in the digits of a short run of Campbell's series that would take as long.
 
+use super::engine::GUARD_BITS;
 use super::reach::{CLIMBED_TERMS, rounded_down};
 use super::sum::rectangular::{self, MOST_TERMS};
 use super::sum::{self, powers};
@@ -17,6 +20,16 @@ const BRIEF_DEGREE_DIGITS: u64 = 250_000_000;
 /// A term that is summed alone takes as long as this many digits do otherwise.
 const TERM_DIGITS: u64 = 16;
 
+/// A rectangular sum's time grows as the root of its terms. With this many, a digit takes the usual time.
+const USUAL_TERMS: f64 = 2000.0;
+
+/// Narrowing a root of H takes the usual time for each digit at this degree, and grows in step with it.
+const USUAL_DEGREE: u64 = 50;
+
+/// An extraction passes this many positions in the time of one digit, with vectors and without.
+const VECTOR_POSITIONS: f64 = 7.0;
+const SCALAR_POSITIONS: f64 = 1.4;
+
 /// The numbers that binary splitting holds at its peak.
 const SPLITTING_NUMBERS: f64 = 15.0;
 /// Those that a rectangular sum holds beside its powers, and those that each kept spectrum is worth.
@@ -27,6 +40,11 @@ const GMP_SCRATCH: f64 = 12.0;
 /// What even the shortest run adds, and what each thread adds to that.
 const BASE_BYTES: u64 = 4 << 20;
 const THREAD_BYTES: u64 = 256 << 10;
+
+/// The time of extracting hex digits up to `position`, by both formulas.
+pub fn extraction_digits(position: u64, kernel: Kernel) -> u64 {
+    (position as f64 / if kernel == Kernel::Gmp { SCALAR_POSITIONS } else { VECTOR_POSITIONS }) as u64
+}
 
 impl Series {
     /// Refuses a sum at a fixed r that would take more than a few seconds.
@@ -50,18 +68,39 @@ impl Series {
 
     /// About how many digits finding its polynomials handles.
     pub(crate) fn polynomial_digits(self) -> u64 {
+        self.root_digits(0)
+    }
+
+    /// The time of finding its polynomials, and from them its constants to `digits` digits.
+    fn root_digits(self, digits: u64) -> u64 {
         self.degree().map_or(0, |degree| {
-            50 * degree * degree + 10 * degree * self.discriminant().unsigned_abs().isqrt()
+            let size = self.discriminant().unsigned_abs();
+            50 * degree * degree + 10 * degree * size.isqrt() + digits * degree / USUAL_DEGREE
         })
     }
 
-    /// About how many digits a fresh run handles, for choosing its lane.
-    pub(crate) fn run_digits(self, digits: u64) -> u64 {
-        if !self.is_from_polynomials() {
-            return digits;
+    /// The time of deriving its constants to `digits` digits. Radicals take too little to count.
+    pub(crate) fn constants_digits(self, digits: u64) -> u64 {
+        if self.is_from_polynomials() { self.root_digits(digits) } else { 0 }
+    }
+
+    /// The time of a whole run, for choosing its lane.
+    pub(crate) fn run_digits(self, digits: u64, radix: Radix) -> u64 {
+        let decimal_digits = (digits as f64 * f64::from(radix.base()).log10()) as u64;
+        if matches!(self.method(), Method::BinarySplitting(_)) {
+            return decimal_digits;
         }
-        let terms = (digits as f64 / self.digits_per_term()) as u64;
-        digits.max(self.polynomial_digits()).max(if terms > MOST_TERMS { TERM_DIGITS * terms } else { 0 })
+        let precision = radix.bits_for(digits as usize) + GUARD_BITS;
+        let terms = match self.rung_for(digits, radix) {
+            rung if rung == self => sum::terms_for(precision, self.bits_per_term()),
+            _ => CLIMBED_TERMS as u64,
+        };
+        let sum_digits = if terms > MOST_TERMS {
+            TERM_DIGITS * terms
+        } else {
+            (decimal_digits as f64 * (terms as f64 / USUAL_TERMS).sqrt()) as u64
+        };
+        decimal_digits.max(sum_digits) + self.constants_digits(decimal_digits)
     }
 
     /// An upper estimate of the memory that a witnessed run of up to `digits` digits adds to the process.

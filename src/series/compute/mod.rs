@@ -1,7 +1,7 @@
 //! Planning and running a computation of digits.
 
 #[cfg(feature = "server")]
-mod cost;
+pub mod cost;
 pub mod engine;
 pub mod far_digits;
 pub mod reach;

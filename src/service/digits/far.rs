@@ -3,17 +3,16 @@
 use std::ops::Range;
 
 use super::Digits;
-use crate::arith::{Control, Radix};
+use crate::arith::{Control, Kernel, Radix};
 use crate::series;
+use crate::series::compute::cost::extraction_digits;
 use crate::series::compute::far_digits::extract_hex;
-use crate::service::{Base, Error, Lane};
+use crate::service::{Base, Cost, Error, Lane};
 
 const MOST_HEX_DIGITS: u64 = 32;
 
 /// Extraction needs next to no memory.
 const BYTES: u64 = 1 << 20;
-/// Up to this position it takes milliseconds.
-const LIGHT_POSITION: u64 = 2_000_000;
 
 impl Digits {
     pub(super) fn can_extract(&self, base: Base, positions: &Range<u64>) -> bool {
@@ -64,10 +63,28 @@ impl Digits {
         let advice = " by --on-demand-position; `piserve digits --start` goes further";
         series::Error::at_most(name, positions.end - 1, furthest, advice)?;
 
-        let lane = if hex.end <= LIGHT_POSITION { Lane::Light } else { Lane::Medium };
+        let lane = lane_for(hex.end, Kernel::active());
         let work =
             move |control: &Control| extract_hex(hex.start, (hex.end - hex.start) as usize, true, control);
         let answer = self.answers.compute(key, lane, BYTES, work).await?;
         Ok(Some(base.pick(&answer.body, &positions)))
+    }
+}
+
+fn lane_for(position: u64, kernel: Kernel) -> Lane {
+    Cost { size: MOST_HEX_DIGITS, work: extraction_digits(position, kernel) }.lane()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Position two million takes 90 ms of processor time with vectors, and 460 ms without.
+    #[test]
+    fn the_light_lane_ends_sooner_without_vectors() {
+        assert_eq!(lane_for(2_000_000, Kernel::Fma), Lane::Light);
+        assert_eq!(lane_for(2_000_000, Kernel::Gmp), Lane::Medium);
+        assert_eq!(lane_for(400_000, Kernel::Gmp), Lane::Light);
+        assert_eq!(lane_for(1_000_000_000_000, Kernel::Fma), Lane::Medium);
     }
 }

@@ -52,7 +52,9 @@ impl Worker {
         let Resources { settings, prefix, pool, .. } = &self.shared;
         let (engine, series, radix) = (Arc::clone(&self.engine), settings.series, Radix::Decimal);
         let digits = digits.min(prefix.computable(radix).digits).min(MOST_PREPARED_DIGITS);
-        let permit = pool.admit(Lane::Light, series.peak_bytes(digits, radix, settings.threads) / 2).await;
+        let lane =
+            Lane::for_digits(series.constants_digits(digits).max(series.run_digits(TRIAL_DIGITS, radix)));
+        let permit = pool.admit(lane, series.peak_bytes(digits, radix, settings.threads) / 2).await;
         let work = move |control: &Control| -> Result<(), series::Error> {
             engine.prepare(series, digits, control)?;
             engine.compute(Request { series, digits: TRIAL_DIGITS, radix, witness: true }, control).map(drop)
@@ -174,7 +176,8 @@ impl Worker {
             return Err(error);
         }
         let bytes = self.shared.settings.series.peak_bytes(digits, radix, self.shared.settings.threads);
-        Ok((radix, self.shared.pool.admit(Lane::for_digits(digits), bytes).await))
+        let lane = Lane::for_digits(self.shared.settings.series.run_digits(digits, radix));
+        Ok((radix, self.shared.pool.admit(lane, bytes).await))
     }
 
     /// Returns when the lease is lost. An outage does not lose it: only another's claim does.
