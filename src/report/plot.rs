@@ -48,7 +48,9 @@ fn draw_curves(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::er
         .y_desc("Correct digits")
         .label_style(font(16))
         .axis_desc_style(font(18))
-        .max_light_lines(0)
+        // On an axis of integers, plotters overflows if it is asked for no light lines.
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .bold_line_style(RGBColor(228, 228, 228))
         .draw()?;
     for (curve, colour) in curves.iter().zip(COLOURS.into_iter().cycle()) {
