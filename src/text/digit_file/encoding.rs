@@ -34,7 +34,7 @@ pub struct Decoder {
     /// The first bytes, until they are decoded.
     head: Option<Vec<u8>>,
     /// Whether what a reader cannot see, such as a terminal's colour code, counts as a blank.
-    blanks_invisibles: bool,
+    is_lenient: bool,
     has_ended: bool,
     follows_return: bool,
     /// How many more characters may belong to a colour code.
@@ -43,7 +43,7 @@ pub struct Decoder {
 
 impl Decoder {
     /// `first` is at least [`HEAD_BYTES`] of the file, or all of it.
-    pub fn new(first: Vec<u8>, blanks_invisibles: bool) -> Result<Self, String> {
+    pub fn new(first: Vec<u8>, is_lenient: bool) -> Result<Self, String> {
         let head = &first[..first.len().min(HEAD_BYTES)];
         let refuse = |kind| Err(format!("this is {kind}; send the digits as plain text in UTF-8 or UTF-16"));
         let named = SIGNATURES.iter().find(|(starts, _)| starts.iter().any(|start| head.starts_with(start)));
@@ -64,14 +64,7 @@ impl Decoder {
             return refuse("UTF-32 or binary data");
         }
         let (decoder, head) = (encoding.new_decoder(), Some(first));
-        Ok(Self {
-            decoder,
-            head,
-            blanks_invisibles,
-            has_ended: false,
-            follows_return: false,
-            in_colour_code: 0,
-        })
+        Ok(Self { decoder, head, is_lenient, has_ended: false, follows_return: false, in_colour_code: 0 })
     }
 
     /// The next piece of text, or `None` after the last.
@@ -86,23 +79,19 @@ impl Decoder {
     }
 
     fn decode(&mut self, bytes: &[u8]) -> Vec<u8> {
-        let (mut text, mut out) =
-            (String::with_capacity(3 * bytes.len() + 16), Vec::with_capacity(bytes.len()));
+        let mut text = String::with_capacity(3 * bytes.len() + 16);
         let _has_room_for_all = self.decoder.decode_to_string(bytes, &mut text, self.has_ended);
         let is_ascii = text.bytes().fold(true, |all, byte| all & matches!(byte, b'\n' | b'\r' | b' '..=b'~'));
         if !is_ascii || self.in_colour_code > 0 {
             return text.chars().filter_map(|c| self.simplify(c)).collect();
         }
-        // Only the ends of each line need a closer look.
-        for line in text.split_inclusive('\r').map(str::as_bytes) {
-            out.extend(self.simplify(line[0].into()));
-            if let [_, middle @ .., last] = line {
-                out.extend_from_slice(middle);
-                self.follows_return &= middle.is_empty();
-                out.extend(self.simplify((*last).into()));
-            }
-        }
-        out
+        // Only the ends of lines change.
+        let rest = text.strip_prefix('\n').filter(|_| self.follows_return).unwrap_or(&text);
+        self.follows_return = text.ends_with('\r') || (self.follows_return && text.is_empty());
+        let mut lines = rest.split('\r');
+        let first = lines.next().into_iter();
+        let lines: Vec<_> = first.chain(lines.map(|line| line.strip_prefix('\n').unwrap_or(line))).collect();
+        lines.join("\n").into_bytes()
     }
 
     fn simplify(&mut self, c: char) -> Option<u8> {
@@ -111,7 +100,7 @@ impl Decoder {
         Some(match c {
             '\n' if follows_return => return None,
             '\n' | '\r' => b'\n',
-            '\u{1b}' if self.blanks_invisibles => {
+            '\u{1b}' if self.is_lenient => {
                 self.in_colour_code = LONGEST_COLOUR_CODE;
                 b' '
             }
@@ -135,15 +124,8 @@ impl Decoder {
             '“' | '”' | '‘' | '’' => b'"',
             char::REPLACEMENT_CHARACTER => INVALID,
             // Soft hyphens, joiners and marks of direction.
-            '\u{ad}'
-            | '\u{200b}'..='\u{200f}'
-            | '\u{202a}'..='\u{202e}'
-            | '\u{2060}'..='\u{2069}'
-            | '\u{feff}'
-                if self.blanks_invisibles =>
-            {
-                b' '
-            }
+            '\u{ad}' | '\u{feff}' | '\u{200b}'..='\u{200f}' if self.is_lenient => b' ',
+            '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' if self.is_lenient => b' ',
             _ if c.is_whitespace() => b' ',
             // Controls, punctuation and symbols.
             ..='¿' | '÷' | '\u{2000}'..='\u{2bff}' | '\u{3000}'..='\u{303f}' => MARK,

@@ -24,14 +24,7 @@ pub struct Window {
 
 impl Window {
     pub fn new(decoder: Decoder, audit: Audit) -> Self {
-        Self {
-            at: 0,
-            audit,
-            decoder: Some(decoder),
-            text: Vec::new(),
-            first: 0,
-            accounted: (0, Place::FIRST),
-        }
+        Self { at: 0, audit, decoder: Some(decoder), text: vec![], first: 0, accounted: (0, Place::FIRST) }
     }
 
     pub fn is_short(&self) -> bool {
@@ -75,10 +68,8 @@ impl Window {
     }
 
     pub fn pass_over(&mut self, end: usize) {
-        self.accounted = (end.max(self.accounted.0), {
-            let text = self.text.get(self.accounted.0 - self.first..end - self.first).unwrap_or_default();
-            self.audit.read(text, self.accounted.1)
-        });
+        let text = self.text.get(self.accounted.0 - self.first..end - self.first).unwrap_or_default();
+        self.accounted = (end.max(self.accounted.0), self.audit.read(text, self.accounted.1));
     }
 
     /// The offset must not be one that is accounted for.

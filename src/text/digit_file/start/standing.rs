@@ -20,10 +20,8 @@ impl Site<'_> {
     /// The first digit is in cell `at`, and at least `count` follow.
     pub(super) fn standing(&self, line: &Line, at: usize, count: usize, is_pointed: bool) -> Standing {
         let (before, first) = (self.line(), line.cells[at]);
-        let joined = line.cells[at + 1..]
-            .iter()
-            .enumerate()
-            .take_while(|(at, cell)| is_plain(cell.gap) || (*at == 0 && is_pointed));
+        let later = line.cells[at + 1..].iter().enumerate();
+        let joined = later.take_while(|(at, cell)| is_plain(cell.gap) || (*at == 0 && is_pointed));
         let run = &line.cells[at..=at + joined.count()];
         let is_followed = run[run.len() - 1].opens_phrase();
         let is_alone = !has_words(before) && !is_followed && (count >= 3 || !has_words(line.closing));
@@ -36,10 +34,9 @@ impl Site<'_> {
         let is_long = run.iter().map(|cell| cell.digits.len()).sum::<usize>() >= LONG_RUN
             || (count >= LONG_RUN && is_in_a_row(first));
         let is_everything = || !has_words(self.text) && at == 0;
+        let is_fraction = is_pointed || has_comma;
         match count {
-            2.. if (is_pointed || has_comma) && (is_alone || is_result || names_pi()) => {
-                Standing::DecimalFraction
-            }
+            2.. if is_fraction && (is_alone || is_result || names_pi()) => Standing::DecimalFraction,
             _ if is_pi(&field_name(before)) || self.is_value() => Standing::Named,
             _ if is_long || (is_alone && (count >= 3 || is_everything())) => Standing::LongOrAlone,
             _ => Standing::None,
@@ -50,15 +47,11 @@ impl Site<'_> {
 /// Whether the first cell belongs with those after it, as a heading's number or a label does not.
 pub fn is_in_a_row(first: Cell) -> bool {
     let mut later = first.rest;
-    let is_alike = |next: Cell| {
-        next.digits.len().abs_diff(first.digits.len())
-            <= usize::from(next.digits.len() > 2 && !next.gap.contains(&b'\n'))
-    };
     let (second, third) = (later.next(), later.next());
-    let is_set_alike = |second: Cell| {
-        is_plain(second.gap) || third.is_some_and(|third| shape(0, third.gap) == shape(0, second.gap))
-    };
-    first.digits.len() >= 8 || second.is_some_and(|second| is_alike(second) && is_set_alike(second))
+    let slack = |next: Cell| usize::from(next.digits.len() > 2 && !next.gap.contains(&b'\n'));
+    let is_alike = |next: Cell| next.digits.len().abs_diff(first.digits.len()) <= slack(next);
+    let recurs = |gap| third.is_some_and(|third| shape(0, third.gap) == shape(0, gap));
+    first.digits.len() >= 8 || second.is_some_and(|it| is_alike(it) && (is_plain(it.gap) || recurs(it.gap)))
 }
 
 pub fn is_pi(word: &[u8]) -> bool {
