@@ -119,6 +119,12 @@ impl<S: Source> Caller for Check<S> {
                 self.compare(&mut comparison).await?;
                 comparison.skip(&[], count)?;
             }
+            Event::Doubt(doubt) => {
+                self.compare(&mut comparison).await?;
+                if !comparison.has_lone_fault() {
+                    return Err(doubt.into());
+                }
+            }
             Event::End(_) if self.is_continued => {}
             Event::End(to) => {
                 self.compare(&mut comparison).await?;

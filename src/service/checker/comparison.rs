@@ -67,6 +67,11 @@ impl Comparison {
         self.first_difference.is_some() && !self.may_be_rounded
     }
 
+    /// Whether one digit is wrong, or two. The rest then shows that they were read in their true places.
+    pub fn has_lone_fault(&self) -> bool {
+        self.is_settled() && self.differences <= 2
+    }
+
     pub fn has_stopped_counting(&self) -> bool {
         self.first_uncounted.is_some()
     }

@@ -9,10 +9,11 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::known::{Known, REACH, whole_digits};
-use super::{Openings, Place, Run, Unread, Unreadable};
+use super::{Openings, Place, Run, TOO_MUCH, Unread, Unreadable};
 
-/// The most rows that are kept from near the ends of numbers. Beyond it the older ones are forgotten.
+/// The most rows kept from near the ends of numbers. Past it they are forgotten, and any compact row is refused.
 const MOST_ROWS: usize = 1 << 18;
+const MAX_COLUMNS: usize = 8;
 
 /// The latest digits of one radix, whatever stood between them.
 #[derive(Clone)]
@@ -34,9 +35,12 @@ pub struct Findings {
 }
 
 pub struct Audit {
-    first_five: u64,
-    in_opening: &'static Rows,
+    openings: &'static Openings,
     near_ends: Rows,
+    has_forgotten: bool,
+    /// How many cells went unjudged, and the latest digits of each column of each table that they could form.
+    unjudged: usize,
+    columns: [[u64; MAX_COLUMNS]; MAX_COLUMNS],
     latest_end: (u32, Range<u64>),
     rows: [Row; 3],
     /// The run that is being read, and how many characters have followed its latest digit.
@@ -73,8 +77,7 @@ impl Rows {
         let mut row = Row::new(known.radix);
         let back = (row.length_and_digit_bits().0 + whole_digits(known.radix) - 2) as u64;
         for (index, digit) in indices.clone().zip(known.since(indices.start)) {
-            if let Some(key) = char::from(*digit).to_digit(16).and_then(|digit| row.push(digit, Place::FIRST))
-            {
+            if let Some(key) = char::from(*digit).to_digit(16).and_then(|it| row.push(it, Place::FIRST)) {
                 self.0.entry(key).or_insert(index.saturating_sub(back));
             }
         }
@@ -83,26 +86,22 @@ impl Rows {
 
 impl Findings {
     pub fn add(&mut self, other: Self) {
-        other.unread.into_iter().for_each(|unread| self.count(unread));
         self.objection = self.objection.take().or(other.objection);
-    }
-
-    fn count(&mut self, more: Unread) {
+        let Some(more) = other.unread else { return };
         let unread = self.unread.get_or_insert(Unread { digits: 0, ..more });
         unread.digits += more.digits;
-        unread.longest =
-            if more.longest.digits > unread.longest.digits { more.longest } else { unread.longest };
+        unread.longest = std::cmp::max_by_key(more.longest, unread.longest, |run| run.digits);
     }
 }
 
 impl Audit {
     pub fn new(openings: &'static Openings) -> Self {
         Self {
-            first_five: openings.of(10).digits[..5]
-                .iter()
-                .fold(0, |all, digit| all << 4 | u64::from(digit & 15)),
-            in_opening: &openings.rows,
+            openings,
             near_ends: Rows::default(),
+            has_forgotten: false,
+            unjudged: 0,
+            columns: Default::default(),
             latest_end: (0, 0..0),
             rows: [10, 16, 2].map(Row::new),
             run: Run { digits: 0, from: Place::FIRST },
@@ -120,6 +119,7 @@ impl Audit {
         }
         if self.near_ends.0.len() > MOST_ROWS {
             self.near_ends.0.clear();
+            self.has_forgotten = true;
         }
         self.near_ends.add(known, near.clone());
         self.latest_end = (known.radix, near.clone());
@@ -141,9 +141,21 @@ impl Audit {
             if !byte.is_ascii_digit() {
                 self.gap += if b" \n.,_".contains(byte) { 1 } else { 2 };
             }
-            place = place.after_one(*byte);
+            place = place.after(&[*byte]);
         }
         place
+    }
+
+    /// Whether a cell that goes unjudged completes twelve of π's digits in a column, between a table's labels.
+    pub fn completes_column(&mut self, cell: &[u8]) -> bool {
+        self.unjudged += 1;
+        self.columns.iter_mut().zip(1..).any(|(table, width)| {
+            let column = &mut table[self.unjudged % width];
+            cell.iter().filter_map(|byte| char::from(*byte).to_digit(16)).any(|digit| {
+                *column = (*column << 4 | u64::from(digit)) & ((1 << 48) - 1);
+                [10, 16].iter().any(|radix| self.openings.rows.0.contains_key(&(*column | radix << 56)))
+            })
+        })
     }
 
     /// What has been found since the last call.
@@ -158,11 +170,15 @@ impl Audit {
             if digit >= row.radix {
                 // A letter separates decimals, but a decimal is no separator of bits.
                 row.count = if digit < 10 { 0 } else { row.count };
-            } else if let Some(key) = row.push(digit, place)
-                && let Some(&position) = self.in_opening.0.get(&key).or_else(|| self.near_ends.0.get(&key))
-            {
-                let (radix, from) = (row.radix, row.places[(row.count - row.length_and_digit_bits().0) % 64]);
-                self.object(from, radix, position);
+            } else if let Some(key) = row.push(digit, place) {
+                let length = row.length_and_digit_bits().0;
+                let from = row.places[(row.count - length) % 64];
+                let is_compact = place <= Place { column: from.column + 2 * length as u64, ..from };
+                if let Some(&position) = self.openings.rows.0.get(&key).or(self.near_ends.0.get(&key)) {
+                    self.object(from, self.rows[at].radix, position);
+                } else if self.has_forgotten && is_compact {
+                    self.findings.objection.get_or_insert_with(|| from.refuse(TOO_MUCH));
+                }
             }
         }
         if digit >= 10 {
@@ -174,25 +190,23 @@ impl Audit {
             self.run.from = place;
         }
         self.run.digits += 1;
-        if self.run.digits == 5 && self.rows[0].packed & 0xf_ffff == self.first_five {
+        if self.run.digits == 5 && self.rows[0].packed & 0xf_ffff == 0x3_1415 {
             self.object(self.run.from, 10, 0);
         }
     }
 
     fn end_run(&mut self) {
-        if self.run.digits > 0 {
-            self.findings.count(Unread { digits: self.run.digits, longest: self.run });
-        }
+        let unread = (self.run.digits > 0).then_some(Unread { digits: self.run.digits, longest: self.run });
+        self.findings.add(Findings { unread, objection: None });
         self.run.digits = 0;
     }
 
     fn object(&mut self, place: Place, radix: u32, position: u64) {
         self.findings.objection.get_or_insert_with(|| {
-            let reason = format!(
+            place.refuse(format!(
                 "these digits look like π's from position {position} in radix {radix}, but belong to no number \
                  that was read; remove what parts them from the others, or check them alone and give start"
-            );
-            Unreadable { place, reason }
+            ))
         });
     }
 }

@@ -5,6 +5,7 @@ use super::encoding::ELLIPSIS;
 /// A longer line is read in parts.
 pub const MOST_CELLS: usize = 256;
 const LONGEST_WORD: usize = 32;
+const BLOCKS: [&[u8]; 8] = [b"p", b"pre", b"div", b"h", b"table", b"ul", b"section", b"blockquote"];
 
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
@@ -37,15 +38,14 @@ pub struct Line<'a> {
 
 impl<'a> Cell<'a> {
     pub fn span(&self) -> std::ops::Range<usize> {
-        let start = self.digits.as_ptr().addr() - self.rest.text.as_ptr().addr();
-        start..self.rest.at
+        self.digits.as_ptr().addr() - self.rest.text.as_ptr().addr()..self.rest.at
     }
 
     pub fn after(&self) -> &'a [u8] {
         &self.rest.text[self.rest.at..]
     }
 
-    pub fn symbols(self) -> impl Iterator<Item = u8> + use<'a> {
+    pub fn symbols(self) -> impl Iterator<Item = u8> + Clone + use<'a> {
         self.digits.iter().filter(|byte| **byte != b',').map(u8::to_ascii_lowercase)
     }
 
@@ -65,9 +65,8 @@ impl<'a> Cell<'a> {
 
     /// Whether words follow, or the rest of a date or a time.
     pub fn opens_phrase(&self) -> bool {
-        let is_word = |at: usize| {
-            self.after().get(at).is_some_and(|it| is_letter(*it)) && self.rest.seek(true) > self.rest.at + at
-        };
+        let word_end = || self.rest.seek(true) - self.rest.at;
+        let is_word = |at: usize| self.after().get(at).is_some_and(|it| is_letter(*it)) && word_end() > at;
         match self.after() {
             [b'-' | b'/' | b':', b'0'..=b'9', ..] | [b'%', ..] => true,
             [b' ' | b']', b' ', ..] => is_word(2),
@@ -83,20 +82,28 @@ impl<'a> Cell<'a> {
         matches!(self.gap, [b'"' | b'\'', b',', ..]) && (quotes == 1 || self.after().starts_with(b"\":"))
     }
 
-    /// Whether it is a later item of a list, such as the `1e-15` of `f(3.14, x, 1e-15)`.
+    /// Whether it is a later argument of a call that closes on its line.
+    pub fn is_in_call(&self) -> bool {
+        let mut brackets = self.after().iter().take(100).filter(|byte| b"()\n".contains(byte));
+        self.gap.starts_with(b",") && brackets.next() == Some(&b')')
+    }
+
+    /// Whether it is part of a declaration, as the 1 of `s1 = [` and the 32 of `uint32_t s[] = {` are.
+    pub fn is_in_name(&self) -> bool {
+        let ends_word = self.gap.last().is_some_and(|it| is_letter(*it)) && !self.gap.ends_with(b"0x");
+        let near = run(&self.after()[..self.after().len().min(LONGEST_WORD)], |byte| *byte != b'\n');
+        self.digits.len() <= 3 && (ends_word || is_letter(self.digits[0])) && opens_value(near)
+    }
+
+    /// Whether it is a float in a list or in brackets, such as the `1e-15` of `f(3.14, x, 1e-15)`.
     pub fn is_listed_float(&self) -> bool {
-        self.gap.contains(&b',') && matches!(self.after(), [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..])
+        has_any(self.gap, b",([") && matches!(self.after(), [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..])
     }
 
     /// Whether a point and a fraction follow, perhaps on a later line.
     pub fn is_whole_part(&self) -> bool {
-        let is_fraction = |next: Cell| match next.gap {
-            b"." => true,
-            [b'.', rest @ ..] => {
-                self.digits.len() <= 2 && rest.contains(&b'\n') && (!has_words(rest) || rest.ends_with(b"\""))
-            }
-            _ => false,
-        };
+        let is_below = |gap: &[u8]| gap.contains(&b'\n') && (!has_words(gap) || gap.ends_with(b"\""));
+        let is_fraction = |next: Cell| next.gap == b"." || (self.digits.len() <= 2 && is_below(next.gap));
         self.after().starts_with(b".") && self.rest.clone().next().is_some_and(is_fraction)
     }
 }
@@ -154,11 +161,13 @@ impl<'a> Cells<'a> {
 
     /// The length of the word at `at`, if it is plainly one. The "c" of "content" is no digit.
     fn prose_at(&self, at: usize) -> Option<usize> {
-        let word = run(&self.text[at..self.text.len().min(at + LONGEST_WORD)], u8::is_ascii_alphabetic);
-        let touches_digits = [at.wrapping_sub(1), at + word.len()]
-            .iter()
-            .any(|at| self.text.get(*at).is_some_and(u8::is_ascii_digit));
-        let is_named = matches!(self.text[at + word.len()..], [b'=', ..] | [b' ', b'=', ..]);
+        let near = &self.text[at..self.text.len().min(at + LONGEST_WORD)];
+        let word = run(near, u8::is_ascii_alphabetic);
+        let is_digit_at = |at: usize| self.text.get(at).is_some_and(u8::is_ascii_digit);
+        let touches_digits = is_digit_at(at.wrapping_sub(1)) || is_digit_at(at + word.len());
+        let name = run(near, |byte| byte.is_ascii_alphanumeric() || b"_[]".contains(byte));
+        let after = near[name.len()..].trim_ascii_start();
+        let is_named = ["=", ":=", "\":", ": ["].iter().any(|sign| after.starts_with(sign.as_bytes()));
         (!touches_digits && (is_named || !word.iter().all(u8::is_ascii_hexdigit))).then_some(word.len())
     }
 
@@ -168,8 +177,8 @@ impl<'a> Cells<'a> {
         // A label such as `1,000` stands beside a blank or a mark, and fields of CSV do not.
         if digits.len() <= 3 && matches!(rest[digits.len()..], [b',', _, b'0'..=b'9', b'0'..=b'9', ..]) {
             let number = run(&rest[..rest.len().min(16)], |byte| byte.is_ascii_digit() || *byte == b',');
-            let is_apart =
-                [gap.last(), rest.get(number.len())].iter().flatten().any(|it| b" :(-".contains(it));
+            let is_mark = |byte: &u8| b" :(-".contains(byte);
+            let is_apart = gap.last().is_some_and(is_mark) || rest.get(number.len()).is_some_and(is_mark);
             let is_grouped = number.split(|byte| *byte == b',').skip(1).all(|group| group.len() == 3);
             digits = if is_apart && is_grouped && (5..16).contains(&number.len()) { number } else { digits };
         }
@@ -241,8 +250,25 @@ pub fn is_plain(gap: &[u8]) -> bool {
     gap.iter().all(|byte| matches!(byte, b' ' | b'\n' | b',' | b';' | b'_' | b'\'' | b'"' | b'\\' | b'+'))
 }
 
+pub fn has_any(text: &[u8], bytes: &[u8]) -> bool {
+    text.iter().any(|byte| bytes.contains(byte))
+}
+
 pub fn has_words(gap: &[u8]) -> bool {
     marks(gap).any(|at| is_letter(gap[at]))
+}
+
+/// Whether a gap closes a paragraph or another block of HTML.
+pub fn ends_block(gap: &[u8]) -> bool {
+    let mut tags = gap.split(|byte| *byte == b'/').skip(1).map(|tag| run(tag, u8::is_ascii_alphabetic));
+    gap.contains(&b'<') && tags.any(|tag| BLOCKS.iter().any(|name| tag.eq_ignore_ascii_case(name)))
+}
+
+/// Whether a gap opens the value of a name, as `b = [` does.
+pub fn opens_value(gap: &[u8]) -> bool {
+    let signs = [" = ", ":= ", ": [", "\":[", "=[", "=(", "={"];
+    gap.iter().any(|byte| matches!(byte, b'=' | b'['))
+        && signs.iter().any(|sign| memchr::memmem::find(gap, sign.as_bytes()).is_some())
 }
 
 /// Whether a gap says that something is left out.
@@ -255,24 +281,17 @@ pub fn field_name(text: &[u8]) -> Vec<u8> {
     let text = text.strip_suffix(b"0x").unwrap_or(text);
     let end = text.iter().rposition(|byte| is_letter(*byte) || byte.is_ascii_digit()).map_or(0, |at| at + 1);
     let word = text[..end].rsplit(|byte| !is_letter(*byte)).next();
-    word.filter(|_| text[end..].iter().any(|byte| b"=:~".contains(byte)))
-        .unwrap_or_default()
-        .to_ascii_lowercase()
+    word.filter(|_| has_any(&text[end..], b"=:~")).unwrap_or_default().to_ascii_lowercase()
 }
 
 /// Adds a gap to a hash. Blanks do not count, and all phrases are alike except the name of a field.
 pub fn shape(hash: u64, gap: &[u8]) -> u64 {
     let gap = &gap[gap.len().saturating_sub(2 * LONGEST_WORD)..];
-    let name = if gap.len() > 2 && gap.iter().any(|byte| b"=:".contains(byte)) {
-        field_name(gap)
-    } else {
-        Vec::new()
-    };
+    let is_field = gap.len() > 2 && has_any(gap, b"=:");
+    let name = if is_field { field_name(gap) } else { Vec::new() };
     let mut latest = 0;
-    let symbols = gap
-        .iter()
-        .filter(|byte| !byte.is_ascii_whitespace())
-        .map(|it| if is_letter(*it) || it.is_ascii_digit() { b'a' } else { *it });
+    let symbols = gap.iter().filter(|byte| !byte.is_ascii_whitespace());
+    let symbols = symbols.map(|it| if is_letter(*it) || it.is_ascii_digit() { b'a' } else { *it });
     let symbols = symbols.filter(|symbol| (std::mem::replace(&mut latest, *symbol), *symbol) != (b'a', b'a'));
     symbols.chain(name).chain([0]).fold(hash, |hash, byte| (hash + u64::from(byte) + 1) * 0x9e37 % (1 << 47))
 }

@@ -76,13 +76,12 @@ impl Context {
         let head = [(); 3].map(|()| numerals.next().copied().unwrap_or_default());
         self.openings.each.iter().any(|opening| {
             let known = &opening.digits[if has_whole { 0 } else { whole_digits(opening.radix) }..];
-            let found =
-                Cells { text, at: 0, radix: opening.radix, ..cell.rest }.flat_map(cells::Cell::symbols);
+            let cells = Cells { text, at: 0, radix: opening.radix, ..cell.rest };
             // Each opening starts with three numerals, which rule out most cells at once.
             known.starts_with(&head) && {
                 let length = digits_worth(bits, opening.radix);
                 self.spend(10 * length);
-                found.take(length).eq(known[..length].iter().copied())
+                cells.flat_map(cells::Cell::symbols).take(length).eq(known[..length].iter().copied())
             }
         })
     }
@@ -102,6 +101,16 @@ fn bits_per_digit(radix: u32) -> f64 {
     if radix == 10 { std::f64::consts::LOG2_10 } else { radix.ilog2().into() }
 }
 
+/// Whether one changed, missing, extra or swapped digit is all that can be wrong, beside a rounded last one.
+pub fn is_within_one_slip(found: &[u8], expected: &[u8]) -> bool {
+    let same = found.iter().zip(expected).take_while(|(found, known)| found == known).count();
+    let is_swap = found.iter().skip(same).take(2).rev().eq(expected.iter().skip(same).take(2));
+    [(1, 1), (1, 0), (0, 1), (2, 2)][..3 + usize::from(is_swap)].iter().any(|(theirs, ours)| {
+        let mut pairs = found.iter().enumerate().skip(same + theirs).zip(expected.iter().skip(same + ours));
+        pairs.all(|((at, digit), known)| digit == known || (at + 1 == found.len() && *digit == known + 1))
+    })
+}
+
 /// The most bits by which any start of `found` agrees with `expected`, less its faults.
 pub fn agreement(mut found: &[u8], mut expected: &[u8], radix: u32) -> f64 {
     let (mut bits, mut best, mut price) = (0.0, 0.0f64, FAULT_BITS);
@@ -115,8 +124,8 @@ pub fn agreement(mut found: &[u8], mut expected: &[u8], radix: u32) -> f64 {
         bits += same as f64 * bits_per_digit(radix);
         // Each choice of a fault is a chance of luck, so later ones cost more.
         (best, bits, price) = (best.max(bits), bits - price, 2.0 * FAULT_BITS);
-        (found, expected) =
-            (found.get(theirs..).unwrap_or_default(), expected.get(ours..).unwrap_or_default());
+        found = found.get(theirs..).unwrap_or_default();
+        expected = expected.get(ours..).unwrap_or_default();
     }
     best
 }

@@ -20,6 +20,9 @@ use self::audit::Rows;
 use self::encoding::{Decoder, HEAD_BYTES};
 pub use self::known::{Known, digits_worth};
 
+const TOO_MUCH: &str =
+    "the file has too many other numbers or irregular lines; cut it down to the digits of π";
+
 /// Whoever has the file and π, and wants the numbers.
 pub trait Caller {
     type Error: From<Unreadable>;
@@ -65,6 +68,8 @@ pub enum Event<'a> {
     Digits(&'a [u8]),
     /// So many more digits, of a number that is too unlike π to be worth comparing further.
     Skipped(u64),
+    /// Why it is unclear whether the number ends here.
+    Doubt(Unreadable),
     /// The place of the last digit.
     End(Place),
 }
@@ -106,14 +111,6 @@ impl Openings {
 impl Place {
     pub const FIRST: Self = Self { line: 1, column: 1 };
 
-    fn after_one(self, byte: u8) -> Self {
-        if byte == b'\n' {
-            Self { line: self.line + 1, column: 1 }
-        } else {
-            Self { column: self.column + 1, ..self }
-        }
-    }
-
     fn after(self, text: &[u8]) -> Self {
         let lines = text.iter().filter(|byte| **byte == b'\n').count() as u64;
         match lines {
@@ -154,10 +151,7 @@ pub async fn read<C: Caller>(
     }
     let decoder = Decoder::new(head, !given.is_strict).map_err(|reason| Place::FIRST.refuse(reason))?;
     if given.is_strict {
-        strict::read(caller, decoder, openings.of(given.radix.unwrap_or(10)), given.start)
-            .await
-            .map(|()| None)
-    } else {
-        walk::read(caller, decoder, openings, given).await
+        return strict::read(caller, decoder, openings, given).await.map(|()| None);
     }
+    walk::read(caller, decoder, openings, given).await
 }

@@ -2,14 +2,15 @@
 
 use super::encoding::{Decoder, not_a_digit};
 use super::known::whole_digits;
-use super::{Caller, Event, Known, Place, Start, Unreadable};
+use super::{Caller, Event, Hints, Openings, Place, Start, Unreadable};
 
 pub async fn read<C: Caller>(
     caller: &mut C,
     mut decoder: Decoder,
-    opening: &Known,
-    start: Option<u64>,
+    openings: &Openings,
+    Hints { radix, start, .. }: Hints,
 ) -> Result<(), C::Error> {
+    let opening = openings.of(radix.unwrap_or(10));
     let (radix, mut next, mut span) = (opening.radix, Place::FIRST, None);
     let (mut digits, mut has_point, mut has_started, mut has_ended) = (Vec::new(), false, false, false);
     while !has_ended {
@@ -17,15 +18,15 @@ pub async fn read<C: Caller>(
         has_ended = text.is_none();
         for byte in text.unwrap_or_default() {
             let place = next;
-            next = place.after_one(byte);
+            next = place.after(&[byte]);
             if char::from(byte).is_digit(radix) {
                 span = Some((span.map_or(place, |(from, _)| from), place));
                 digits.push(byte.to_ascii_lowercase());
             } else if byte == b'.' && !has_point && !has_started && digits.len() == whole_digits(radix) {
                 has_point = true;
-                start
-                    .filter(|start| *start > 0)
-                    .map_or(Ok(()), |_| Err(Unreadable::point_and_start(place)))?;
+                if start > Some(0) {
+                    return Err(Unreadable::point_and_start(place).into());
+                }
             } else if !byte.is_ascii_whitespace() {
                 let rule = "strict allows only digits, white space and one point after the whole part";
                 return Err(place.refuse(format!("{}; {rule}", not_a_digit(byte, radix))).into());

@@ -2,7 +2,9 @@
 
 mod generated;
 mod layouts;
+mod limits;
 mod rules;
+mod tokens;
 
 use std::sync::LazyLock;
 
@@ -53,6 +55,12 @@ fn assert_outlines<T: AsRef<str>>(cases: impl IntoIterator<Item = (T, u64, Optio
         }
     }
     assert!(failures.is_empty(), "{failures}");
+}
+
+/// The digits with another one at this index.
+fn changed(digits: &str, at: usize) -> String {
+    let other = if &digits[at..=at] == "0" { "7" } else { "0" };
+    [&digits[..at], other, &digits[at + 1..]].concat()
 }
 
 #[test]

@@ -33,8 +33,7 @@ impl Layout {
             return Role::Number;
         } else if self.is_aside(context, line, later, has_same_lead) {
             return Role::Aside;
-        } else if let Some(offset) = self.stray_before(line).filter(|_| interlude.is_none() && !has_same_lead)
-        {
+        } else if let (None, false, Some(offset)) = (interlude, has_same_lead, self.stray_before(line)) {
             return Role::Stray(offset);
         }
         let follows_on = interlude.is_none_or(|interlude| self.separators.contains(&interlude));
@@ -64,17 +63,15 @@ impl Layout {
             self.tail.may_close && next.tail.shape != self.tail.shape && is_plain(cell.gap) && !counts_on;
         // It takes more after the few digits that a heading may have.
         let is_adjacent = interlude.is_none() && (!self.tail.may_close || next.tail.shape == self.tail.shape);
-        let is_proven = if (1..5).contains(&self.position()) {
-            bits >= CERTAIN_BITS && (is_adjacent || next.lead == self.lead)
-        } else {
-            bits >= PROOF_BITS
-        };
+        let is_certain = bits >= CERTAIN_BITS && (is_adjacent || next.lead == self.lead);
+        let is_proven = if (1..5).contains(&self.position()) { is_certain } else { bits >= PROOF_BITS };
         let goes_on = || is_proven && !self.is_astray(context);
         // After a break, wrong digits could as well be right ones from further on, unless it is too late for that.
         let is_next =
             || self.is_at_point() || (follows_on && !is_closed) || (is_as_wide && self.is_astray(context));
         // As in `char b[] = "2718…"` below `char a[] = "3141…"`.
-        let may_be_own_value = self.rows == 1 && !self.is_at_point() && assigns(cell.gap);
+        let assigns = cell.gap.windows(3).any(|it| it == b" = ");
+        let may_be_own_value = assigns && self.rows == 1 && !self.is_at_point();
         if (is_alike && is_next() && !may_be_own_value) || goes_on() {
             *self = next;
             return Role::Row;
@@ -98,9 +95,8 @@ impl Layout {
 
     fn meets_number(&self, context: &Context, line: &Line, is_apart: bool, has_same_lead: bool) -> bool {
         // As in the next of several replies from this service.
-        let states_start = |cell: Cell| {
-            cell.gap.len() > 5 && field_name(cell.gap) == b"start" && !self.states_position(cell)
-        };
+        let is_start = |gap: &[u8]| gap.len() > 5 && field_name(gap) == b"start";
+        let states_start = |cell: Cell| is_start(cell.gap) && !self.states_position(cell);
         let first = line.cells[0];
         let has_labels = self.lead.cells > 0
             && (has_same_lead || (self.rows > 1 && line.cells.len() > self.lead.cells + 1));
@@ -120,13 +116,9 @@ impl Layout {
         let is_label =
             line.cells.len() == 1 && !self.is_at_point() && self.states_position(first) && stands_out();
         let is_apart = |line: &Line| line.between.len() > 1;
-        let is_page_number = line.cells.len() == 1
-            && is_apart(line)
-            && width < self.width.min(4)
-            && later
-                .line()
-                .is_some_and(|next| is_apart(&next) && self.infer(context, &next, later).1 >= CERTAIN_BITS);
-        is_page_number
+        let resumes = |next, later| is_apart(&next) && self.infer(context, &next, later).1 >= CERTAIN_BITS;
+        let is_page_number = line.cells.len() == 1 && is_apart(line) && width < self.width.min(4);
+        (is_page_number && later.line().is_some_and(|next| resumes(next, later)))
             || (is_label && has_words(first.gap))
             || ((is_label || is_comment) && !self.agrees(context, first))
     }
@@ -137,11 +129,8 @@ impl Layout {
         let gaps = lead.iter().map(|cell| cell.gap).chain([&cell.gap[..cell.gap.len() - letters]]);
         let fills_a_cell =
             (1..=2).contains(&letters) && cell.digits.len() + letters >= self.width.clamp(4, 10);
-        let is_row = fills_a_cell
-            && !is_plain(cell.gap)
-            && !self.is_at_point()
-            && gaps.fold(0, shape) == self.lead.shape;
-        is_row.then(|| cell.span().start - letters)
+        let may_be_row = fills_a_cell && !is_plain(cell.gap) && !self.is_at_point();
+        (may_be_row && gaps.fold(0, shape) == self.lead.shape).then(|| cell.span().start - letters)
     }
 
     /// Whether a row's lead is the same as before, or is next to nothing, or states the position.
@@ -152,9 +141,8 @@ impl Layout {
         let lacks_labels = self.rows > 1 && self.lead.cells > 0 && line.cells.len() > 1;
         let is_bare = is_plain(cell.gap) || (!is_worded && cell.digits.len() == self.width.max(5));
         let is_placed = self.position() >= 5 && self.states_position(first) && !has_words(first.gap);
-        is_same
-            || self.is_at_point()
-            || if next.lead.cells == 0 { is_bare && !lacks_labels } else { is_placed }
+        let fits = if next.lead.cells == 0 { is_bare && !lacks_labels } else { is_placed };
+        is_same || self.is_at_point() || fits
     }
 
     /// Whether a line that starts with this cell is like "20 digits in 3 s".
@@ -165,8 +153,4 @@ impl Layout {
         let agrees = || cell.digits.len() >= 3 && self.agrees(context, cell);
         cell.opens_phrase() && !(is_known || cell.digits.len() >= LONG_RUN || agrees())
     }
-}
-
-fn assigns(gap: &[u8]) -> bool {
-    memchr::memmem::find(gap, b" = ").is_some()
 }

@@ -15,8 +15,8 @@ use self::row::Column;
 pub use self::tail::Objection;
 use self::tail::Tail;
 pub use self::trial::Sample;
-use super::cells::{Cell, Cells, Line, marks, shape};
-use super::known::{CERTAIN_BITS, Context, LIKELY_BITS, whole_digits};
+use super::cells::{Cell, Cells, Line, ends_block, has_any, marks, opens_value, shape};
+use super::known::{CERTAIN_BITS, Context, LIKELY_BITS, agreement, whole_digits};
 
 /// So many digits in a row are no part of a sentence.
 pub const LONG_RUN: usize = 12;
@@ -24,6 +24,9 @@ pub const LONG_RUN: usize = 12;
 const PROOF_BITS: f64 = 13.0;
 /// The most cells on either side of a row's digits, and the most other lines between two rows.
 const MOST_LABELS: usize = 6;
+
+/// A number ends, perhaps with an objection.
+type End = Option<Objection>;
 
 /// How many cells precede a row's digits, and the shape of the text around those.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -76,12 +79,13 @@ impl Taken {
     }
 }
 
+fn shape_of(cells: &[Cell]) -> u64 {
+    cells.iter().fold(0, |hash, cell| shape(hash, cell.gap))
+}
+
 impl Lead {
     fn of(line: &Line, cells: usize) -> Option<Self> {
-        Some(Self {
-            cells,
-            shape: line.cells.get(..=cells)?.iter().fold(0, |hash, cell| shape(hash, cell.gap)),
-        })
+        Some(Self { cells, shape: shape_of(line.cells.get(..=cells)?) })
     }
 }
 
@@ -92,12 +96,7 @@ impl Layout {
     }
 
     /// Takes the next row, or ends the number. `text` starts at [`Taken::end`], or with the first line.
-    pub fn step(
-        &mut self,
-        context: &Context,
-        text: &[u8],
-        taken: &mut Taken,
-    ) -> Result<(), Option<Objection>> {
+    pub fn step(&mut self, context: &Context, text: &[u8], taken: &mut Taken) -> Result<(), End> {
         let Self { radix, are_floats, line_end, .. } = *self;
         let mut cells = Cells { text, at: self.tail.length.min(text.len()), radix, are_floats, line_end };
         let (held, mut doubt, mut interlude) = (taken.digits.len(), self.tail.doubt, None);
@@ -117,16 +116,23 @@ impl Layout {
             if line.has_interlude() {
                 interlude = Some(shape(interlude.unwrap_or(0), line.between));
             }
-            let role = self.judge(context, &line, cells, interlude, taken);
-            if role == Role::Row {
+            let before = *self;
+            let mut role = self.judge(context, &line, cells, interlude, taken);
+            let gap = &text[..taken.span.start.min(text.len())];
+            let run = line.cells.get(self.lead.cells..).unwrap_or_default();
+            if role == Role::Row && before.is_past_token(context, gap, run) && !before.is_astray(context) {
+                let is_figure = ends_block(gap) && before.rows == 1 && taken.digits.len() <= held + 4;
+                role = if is_figure { Role::Foreign } else { Role::Doubtful };
+                *self = before;
+            } else if role == Role::Row {
                 interlude.into_iter().for_each(|interlude| self.learn(interlude));
                 return Ok(());
             }
             taken.digits.truncate(held);
             if role == Role::Doubtful {
                 let gap = &text[start..line.cells[0].span().start];
-                doubt
-                    .get_or_insert(Objection::Break(start + marks(gap).next().unwrap_or(line.between.len())));
+                let cause = marks(gap).next().unwrap_or(line.between.len());
+                doubt.get_or_insert(Objection::Break(start + cause));
             }
             match role {
                 Role::Stray(offset) => return Err(Some(Objection::Stray(offset))),
@@ -165,6 +171,26 @@ impl Layout {
         cell.symbols().take(LONG_RUN).all(|digit| expected.next() == Some(&digit))
     }
 
+    fn is_proven(&self, context: &Context, cells: &[Cell]) -> bool {
+        let found: Vec<_> = cells.iter().flat_map(|cell| cell.symbols()).take(2 * LONG_RUN).collect();
+        agreement(&found, context.expected(self.radix, self.index), self.radix) >= PROOF_BITS
+    }
+
+    /// Whether a gap ends the argument, paragraph or value that holds the digits, with no sign that π goes on
+    /// after it. Digits that are mostly right are such a sign, and so are labels that count single values.
+    fn is_past_token(&self, context: &Context, gap: &[u8], cells: &[Cell]) -> bool {
+        let ends_argument = self.rows == 1 && self.has_point && gap.starts_with(b",\n");
+        let opens_list = cells.first().is_some_and(|cell| has_any(cell.gap, b"[({"));
+        let ends_token = ends_argument || ends_block(gap) || opens_value(gap);
+        ends_token && !self.is_at_point() && (!self.has_counting_lead() || opens_list) && {
+            let found = cells.iter().flat_map(|cell| cell.symbols()).take(LONG_RUN);
+            let count = found.clone().count();
+            let wrong = found.zip(context.expected(self.radix, self.index)).filter(|(a, b)| a != *b).count();
+            let is_unlike = 2 * wrong > count && (count > 2 || count < self.width);
+            is_unlike && !self.is_proven(context, cells)
+        }
+    }
+
     /// Whether the latest digits are mostly wrong, so that π can prove nothing here.
     fn is_astray(&self, context: &Context) -> bool {
         let latest = &self.latest.to_be_bytes()[self.latest.leading_zeros() as usize / 8..];
@@ -178,20 +204,14 @@ impl Layout {
     fn is_new_start(&self, context: &Context, cell: Cell) -> bool {
         let is_set_off =
             || self.position() > 0 && marks(cell.gap).next().is_some() && self.is_astray(context);
-        let opens = |bits| {
-            if self.position() > 2 || is_set_off() {
-                context.opens(cell, true, bits) || context.opens(cell, false, bits)
-            } else {
-                self.index > 0 && cell.is_whole_part() && context.opens(cell, true, bits)
-            }
+        let opens = |bits| match self.position() > 2 || is_set_off() {
+            true => context.opens(cell, true, bits) || context.opens(cell, false, bits),
+            false => self.index > 0 && cell.is_whole_part() && context.opens(cell, true, bits),
         };
-        let is_out_of_place = || {
-            let is_known = context.near(self.radix, self.index).is_some();
-            is_known && !self.agrees(context, cell) && !self.is_astray(context) && !self.states_position(cell)
-        };
+        let differs = || context.near(self.radix, self.index).is_some() && !self.agrees(context, cell);
+        let is_out_of_place = || differs() && !self.is_astray(context) && !self.states_position(cell);
         let is_wide = || cell.digits.len() >= 5 || cell.is_whole_part();
-        cell.digits[0] <= b'3'
-            && opens(LIKELY_BITS)
-            && (opens(CERTAIN_BITS) || (is_wide() && is_out_of_place()))
+        let may_open = cell.digits[0] <= b'3' && opens(LIKELY_BITS);
+        may_open && (opens(CERTAIN_BITS) || (is_wide() && is_out_of_place()))
     }
 }

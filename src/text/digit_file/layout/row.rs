@@ -1,10 +1,8 @@
 //! Takes the digits and the labels of one row.
 
-use memchr::memmem;
-
-use super::super::cells::{Cell, Line, MOST_CELLS, has_words, is_digit, is_plain, marks, shape};
-use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, agreement, digits_worth, whole_digits};
-use super::{LONG_RUN, Layout, Lead, MOST_LABELS, Objection, PROOF_BITS, Tail, Taken};
+use super::super::cells::{Cell, Line, MOST_CELLS, has_any, has_words, is_digit, is_plain, marks, shape};
+use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, digits_worth, whole_digits};
+use super::{LONG_RUN, Layout, Lead, MOST_LABELS, Objection, Tail, Taken};
 
 /// The cells that have one place in their rows.
 #[derive(Clone, Copy, Default)]
@@ -52,18 +50,19 @@ impl Layout {
 
         let (run, tail) = cells.split_at(kept);
         taken.span = run.first().map_or(0..0, |first| first.span().start..run[kept - 1].span().end);
-        taken.bits +=
-            run.windows(2).filter(|pair| pair[0].digits.len() == pair[1].digits.len()).count() as f64;
-        let latest = &taken.digits[held.max(taken.digits.len().saturating_sub(8))..];
-        self.latest = latest.iter().fold(self.latest, |all, digit| all << 8 | u64::from(*digit));
+        let pairs = run.windows(2).filter(|pair| pair[0].digits.len() == pair[1].digits.len());
+        taken.bits += pairs.count() as f64;
+        self.remember(&taken.digits[held..]);
         (self.width, self.run) = (run.get(whole).map_or(self.width, |cell| cell.digits.len()), kept);
         self.rows += u64::from(!is_midway);
-        self.tail = if goes_on && kept == most {
-            Tail::default()
-        } else {
-            self.read_tail(context, line, tail, first, taken)
-        };
+        let is_open = goes_on && kept == most;
+        self.tail = if is_open { Tail::default() } else { self.read_tail(context, line, tail, first, taken) };
         (kept > 0 || self.tail.shape.is_some() && is_midway).then_some(())
+    }
+
+    fn remember(&mut self, digits: &[u8]) {
+        let latest = &digits[digits.len().saturating_sub(8)..];
+        self.latest = latest.iter().fold(self.latest, |all, digit| all << 8 | u64::from(*digit));
     }
 
     pub(super) fn has_counting_lead(&self) -> bool {
@@ -78,7 +77,7 @@ impl Layout {
             let is_first_row = self.rows == 0 && self.has_point;
             let is_bound =
                 gap.is_empty() || (at == 0 && !is_midway) || (is_first_row && at == 1 && gap.contains(&b'.'));
-            if !gap.is_empty() && self.is_new_start(context, *cell) {
+            if (!gap.is_empty() && self.is_new_start(context, *cell)) || (at == 0 && cell.is_in_name()) {
                 break;
             } else if !is_bound {
                 let is_known = is_plain(gap) || self.separators.contains(&shape(0, gap));
@@ -86,13 +85,21 @@ impl Layout {
                 if !is_known && at == kept && self.states_position(*cell) && is_set_off() {
                     continue;
                 }
-                let is_next_field = || is_first_row && gap.iter().any(|byte| b",_".contains(byte));
+                let is_next_field = is_first_row && has_any(gap, b",_");
                 let is_count = width >= LONG_RUN
                     && cell.digits.len() < LONG_RUN
-                    && (cell.opens_phrase() || is_next_field() || cell.is_next_argument());
-                let is_figure = (is_count || cell.is_whole_part())
+                    && (cell.opens_phrase() || is_next_field || cell.is_next_argument());
+                let is_item = is_first_row && at == 2 && self.is_next_item(context, &cells[at..], width);
+                let is_figure = (is_count || is_item || cell.is_whole_part())
                     && !(cell.digits.len() > 2 && self.agrees(context, *cell));
-                if is_figure || !(is_known || self.crosses(context, &cells[at..], width, at > kept, taken)) {
+                if is_figure || (gap.len() > 2 && self.is_past_token(context, gap, &cells[at..])) {
+                    break;
+                }
+                // The run goes on past a stray, so that its full length speaks for the refusal.
+                let stray = if is_known || at > kept { None } else { self.stray(gap, Some(*cell), width) };
+                if let Some(stray) = stray {
+                    taken.stray.get_or_insert(Objection::Stray(cell.span().start - gap.len() + stray));
+                } else if !is_known && !self.crosses(context, &cells[at..], width, at > kept) {
                     break;
                 }
             }
@@ -105,6 +112,9 @@ impl Layout {
                 }
                 taken.stray.get_or_insert(Objection::Stray(cell.span().start + offset));
             }
+            if !self.has_point && self.lacks_zeros(context, *cell, if at == 0 { self.width } else { width }) {
+                taken.stray.get_or_insert(Objection::Zeros(cell.span().start));
+            }
             let held = taken.digits.len();
             cell.append_to(&mut taken.digits);
             (self.index, kept) = (self.index.saturating_add((taken.digits.len() - held) as u64), at + 1);
@@ -115,36 +125,39 @@ impl Layout {
         kept
     }
 
-    /// Whether the run goes on across a new gap. It does past a stray, so that its full length speaks for the refusal.
-    fn crosses(
-        &mut self,
-        context: &Context,
-        cells: &[Cell],
-        width: usize,
-        follows_label: bool,
-        taken: &mut Taken,
-    ) -> bool {
+    /// Whether the cell after an unbroken fraction is the next argument, field or term, and no group of digits.
+    fn is_next_item(&self, context: &Context, cells: &[Cell], width: usize) -> bool {
+        let cell = cells[0];
+        let is_as_wide = cells.iter().take(2).any(|cell| cell.digits.len() == width);
+        let is_group = is_as_wide || ((cell.digits.len() > 1 || width <= 5) && self.agrees(context, cell));
+        let is_parted = has_any(cell.gap, b",;") || cell.gap.trim_ascii() == b"+";
+        let is_argument = cell.is_next_argument() || (cell.is_in_call() && cell.gap != b",");
+        let is_last = || cell.rest.clone().next().is_none_or(|it| it.is_whole_part() || has_words(it.gap));
+        let counts_places = width > 5 && cell.value(10) == Some(width as i64) && is_last();
+        (is_parted || counts_places) && (!is_group || is_argument)
+    }
+
+    /// Whether a group is right but for its leading zeros, as it is once it has been saved as a 64-bit integer.
+    fn lacks_zeros(&self, context: &Context, cell: Cell, width: usize) -> bool {
+        (cell.digits.len() + 1..=20).contains(&width) && !self.agrees(context, cell) && {
+            let padded = std::iter::repeat_n(b'0', width - cell.digits.len()).chain(cell.symbols());
+            padded.eq(context.expected(self.radix, self.index).iter().take(width).copied())
+        }
+    }
+
+    /// Whether the run goes on across a new gap.
+    fn crosses(&mut self, context: &Context, cells: &[Cell], width: usize, follows_label: bool) -> bool {
         let cell = cells[0];
         context.spend(300);
-        if let Some(stray) = self.stray(cell.gap, Some(cell), width).filter(|_| !follows_label) {
-            taken.stray.get_or_insert(Objection::Stray(cell.span().start - cell.gap.len() + stray));
-            return true;
-        }
-        let is_proven = || {
-            let found: Vec<_> = cells.iter().flat_map(|cell| cell.symbols()).take(2 * LONG_RUN).collect();
-            agreement(&found, context.expected(self.radix, self.index), self.radix) >= PROOF_BITS
-        };
         // A short figure could pass for extra digits.
         let is_fit = || (cell.digits.len() >= 5 && !cell.opens_phrase()) || self.agrees(context, cell);
         let is_as_before =
             || (cell.digits.len() == width && !has_words(cell.gap)) || self.agrees(context, cell);
         // An empty element changes the markup between its neighbours.
-        let is_next_element = || {
-            cell.digits.len() == width && self.position() > width as i64 && marks(cell.gap).next().is_none()
-        };
+        let is_in_series = cell.digits.len() == width && self.position() > width as i64;
         let goes_on = (follows_label && !self.states_position(cell) && is_as_before())
-            || is_next_element()
-            || (is_fit() && is_proven());
+            || (is_in_series && marks(cell.gap).next().is_none())
+            || (is_fit() && self.is_proven(context, cells));
         goes_on.then(|| self.learn(shape(0, cell.gap))).is_some()
     }
 
@@ -186,12 +199,10 @@ impl Layout {
         let (text, period) =
             (last.rest.text, if line.is_cut { last.gap.len() + last.digits.len() } else { end });
         let is_digit = |byte: u8| is_digit(byte, radix);
-        let is_bare = self.rows > 0
-            && self.lead.cells + self.bare_labels == 0
-            && (line.is_cut || line.cells.len() == self.run);
+        let is_whole = line.is_cut || (self.rows > 1 && line.cells.len() == self.run);
+        let is_bare = is_whole && self.rows > 0 && self.lead.cells + self.bare_labels == 0;
         let is_plain = |unit: &[u8]| unit.iter().all(|byte| is_digit(*byte) || is_plain(&[*byte]));
-        if !is_bare || (self.rows == 1 && !line.is_cut) || end < period || !is_plain(&text[end - period..end])
-        {
+        if !is_bare || end < period || !is_plain(&text[end - period..end]) {
             return;
         }
         let pairs = text[end..].iter().zip(&text[end - period..]);
@@ -201,17 +212,12 @@ impl Layout {
         taken.digits.extend(repeats.iter().filter(|byte| is_digit(**byte)).map(u8::to_ascii_lowercase));
         let opening = &context.openings.of(self.radix).digits[whole_digits(self.radix)..]
             [..digits_worth(CERTAIN_BITS, self.radix) - 1];
-        if memmem::find(&taken.digits[held..], opening).is_some() {
+        if memchr::memmem::find(&taken.digits[held..], opening).is_some() {
             repeats = &[];
             taken.digits.truncate(held);
         }
         context.spend(alike);
-        self.latest = taken.digits[held..]
-            .iter()
-            .rev()
-            .take(8)
-            .rev()
-            .fold(self.latest, |all, digit| all << 8 | u64::from(*digit));
+        self.remember(&taken.digits[held..]);
         self.index = self.index.saturating_add((taken.digits.len() - held) as u64);
         taken.span.end += repeats.len();
     }

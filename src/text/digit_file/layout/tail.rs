@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::super::cells::{Cell, Line, field_name, has_words, is_letter, is_plain, marks, omits, shape};
+use super::super::cells::{self, Cell, Line, has_any, has_words, is_letter, is_plain, marks, omits, shape};
 use super::super::encoding::{PLUS_MINUS, not_a_digit};
 use super::super::known::Context;
-use super::{Layout, MOST_LABELS, Taken};
+use super::{Layout, MOST_LABELS, Taken, shape_of};
 
 /// What may end a literal in source code, as in `3.14L`.
 const SUFFIXES: &[u8] = b"dflmnqu";
+const BOUNDS: [&[u8]; 3] = [b"+/-", b"+-", &[PLUS_MINUS]];
+const BREAK: &str = "the number breaks off here, but digits follow that may be part of it; \
+                     remove them, or what stands between";
 /// A count has fewer digits than this.
 const LONG_COUNT: usize = 8;
 
@@ -31,20 +34,18 @@ pub enum Objection {
     Stray(usize),
     Exponent(usize),
     Break(usize),
+    Zeros(usize),
 }
 
 impl Objection {
     pub fn explain(self, text: &[u8], radix: u32) -> (usize, String) {
-        let (Self::Stray(offset) | Self::Exponent(offset) | Self::Break(offset)) = self;
+        let (Self::Stray(offset) | Self::Exponent(offset) | Self::Break(offset) | Self::Zeros(offset)) = self;
         let cause = not_a_digit(text.get(offset).copied().unwrap_or_default(), radix);
         let reason = match self {
             Self::Stray(_) => cause,
-            Self::Exponent(_) => {
-                format!("{cause}, and as an exponent it moves the point from where π has it")
-            }
-            Self::Break(_) => "the number breaks off here, but digits follow that may be part of it; \
-                               remove them, or what stands between"
-                .into(),
+            Self::Exponent(_) => cause + ", and as an exponent it moves the point from where π has it",
+            Self::Zeros(_) => "this group lacks its leading zeros; save the groups as text".into(),
+            Self::Break(_) => BREAK.into(),
         };
         (offset, reason)
     }
@@ -67,14 +68,13 @@ impl Layout {
             let follows_fraction = self.has_point && matches!(cell.gap, b"," | b", ");
             let may_be_digits =
                 follows_fraction || omits(cell.gap) || (has_words(cell.gap) && cell.digits.len() > 1);
-            let is_set_off = self.rows > 1
-                || self.states_position(*cell)
-                || (!may_be_digits && cell.gap.iter().any(|byte| b" (,[".contains(byte)));
-            let is_label = is_set_off
-                && known_ending(*cell).is_none()
-                && !cell.is_whole_part()
-                && !cell.is_listed_float();
-            if is_label && taken.labels.len() > labels && others.len() + at == cells.len() {
+            let may_be_group = self.has_point && self.width <= 5 && matches!(cell.gap, b"," | b", " | b";");
+            let is_apart = !may_be_digits && has_any(cell.gap, b" (,[");
+            let is_set_off = self.rows > 1 || (self.states_position(*cell) && !may_be_group) || is_apart;
+            let is_term = self.rows == 1 && cell.gap.trim_ascii() == b"+";
+            let is_float = cell.is_whole_part() || cell.is_listed_float();
+            let is_figure = is_term || is_float || known_ending(*cell).is_some();
+            if is_set_off && !is_figure && taken.labels.len() > labels && others.len() + at == cells.len() {
                 others = &others[1..];
             } else {
                 taken.labels.truncate(labels);
@@ -82,7 +82,7 @@ impl Layout {
         }
         let (end, last) = (taken.end(), line.cells[line.cells.len() - 1]);
         let cause = |cell: &Cell| marks(cell.gap).next().unwrap_or(cell.gap.len());
-        let shape = Some(shape(cells.iter().fold(0, |hash, cell| shape(hash, cell.gap)), line.closing));
+        let shape = Some(shape(shape_of(cells), line.closing));
         if let Some(cell) = others.first()
             && let Some((exponent, ending)) = known_ending(*cell)
         {
@@ -94,8 +94,7 @@ impl Layout {
         let stray = self.stray(line.closing, None, 0).filter(|_| cells.is_empty());
         taken.stray = taken.stray.or(stray.map(|offset| Objection::Stray(end + offset)));
         let is_doubtful = |cell: &&Cell| shape != self.tail.shape && !self.is_another_figure(context, **cell);
-        let is_closing =
-            |text: &[u8]| has_words(text) || omits(text) || text.iter().any(|byte| b".;}".contains(byte));
+        let is_closing = |text: &[u8]| has_words(text) || omits(text) || has_any(text, b".;}");
         Tail {
             shape,
             length: last.span().end + line.closing.trim_ascii_end().len() - end,
@@ -131,23 +130,26 @@ impl Layout {
     fn is_another_figure(&self, context: &Context, cell: Cell) -> bool {
         let gap = cell.gap;
         let ends_a_word = gap.last().is_some_and(|byte| is_letter(*byte));
-        let is_bracketed =
-            matches!((gap.last(), cell.after().first()), (Some(b'(' | b'['), Some(b')' | b']')));
-        let follows_close =
-            gap.iter().any(|byte| b";}".contains(byte)) && !is_plain(gap) || gap.starts_with(b". ");
+        let is_bracketed = matches!((gap, cell.after()), ([.., b'(' | b'['], [b')' | b']', ..]));
+        let follows_close = has_any(gap, b";}") && !is_plain(gap) || gap.starts_with(b". ");
         let words = gap.split(|byte| *byte == b' ').filter(|word| has_words(word)).count();
+        // Punctuation and then a word open a new clause, as in `, page 12`.
+        let ends_in_word = gap.trim_ascii_end().last().is_some_and(|it| is_letter(*it) || b".#".contains(it));
+        let is_clause = words > 0 && ends_in_word && !is_letter(gap.trim_ascii()[0]);
         let is_in_prose = if cell.opens_phrase() {
             gap.contains(&b' ') && (words > 0 || !omits(gap))
         } else {
-            words > 1 && cell.digits.len() <= 4
+            (words > 1 || is_clause) && (cell.digits.len() <= 4 || (is_clause && has_any(gap, b"([")))
         };
-        let is_short_figure =
-            ends_a_word || (is_bracketed && cell.digits.len() <= 3) || follows_close || is_in_prose;
-        (cell.digits.len() < LONG_COUNT && is_short_figure && marks(gap).next().is_some() | is_in_prose)
-            || (cell.digits.len() < LONG_COUNT && cell.is_next_argument())
+        let is_new_block = cells::ends_block(gap) && !self.separators.contains(&shape(0, gap));
+        let is_set_off = ends_a_word || (is_bracketed && cell.digits.len() <= 3) || follows_close;
+        let is_argument = cell.is_next_argument() || (self.has_point && cell.is_in_call());
+        let is_apart = is_in_prose || is_argument || (is_set_off && marks(gap).next().is_some());
+        (is_apart && cell.digits.len() < LONG_COUNT)
+            || (is_new_block && cell.digits.len() <= 4)
             || cell.is_whole_part()
             || cell.is_listed_float()
-            || !field_name(gap).is_empty()
+            || !cells::field_name(gap).is_empty()
             || self.is_new_start(context, cell)
     }
 }
@@ -155,33 +157,22 @@ impl Layout {
 /// If the cell is an exponent, a type's size, a radix, a precision or an error bound: any exponent, and where it all is.
 fn known_ending(cell: Cell) -> Option<(Option<i64>, Range<usize>)> {
     let value = Some(cell).filter(|cell| cell.digits.len() < LONG_COUNT)?.value(10)?;
-    let signed = |sign: &[u8], value: i64| match sign {
-        b"" | b"+" => Some(value),
-        b"-" => Some(-value),
-        _ => None,
-    };
+    let is_sign = |sign: &[u8]| matches!(sign, b"" | b"+" | b"-");
+    let signed = |sign: &[u8], value: i64| is_sign(sign).then_some(if sign == b"-" { -value } else { value });
     let exponent = match cell.gap.trim_ascii_start() {
         [b'e' | b'E' | b'p' | b'P' | b'd' | b'D' | b'q' | b'Q', sign @ ..] | [b'*', b'^', sign @ ..] => {
             Some(signed(sign, value)?)
         }
         b"*" | b"* " | b"x" | b"x " if value == 10 => {
             let power = cell.rest.clone().next()?;
-            return Some((
-                Some(signed(power.gap.strip_prefix(b"^")?, power.value(10)?)?),
-                cell.span().start..power.span().end,
-            ));
+            let exponent = signed(power.gap.strip_prefix(b"^")?, power.value(10)?)?;
+            return Some((Some(exponent), cell.span().start..power.span().end));
         }
         b"_" if matches!(value, 4 | 8 | 10 | 16) => None,
         b"_{" if matches!(value, 2 | 10 | 16) => None,
         b"f" | b"_f" if matches!(value, 32 | 64 | 128) => None,
         b"`" | b"``" if value < 1000 || cell.after().starts_with(b".") => None,
-        gap if matches!(
-            gap.trim_ascii_end(),
-            [.., b'+', b'/', b'-'] | [.., b'+', b'-'] | [.., PLUS_MINUS]
-        ) =>
-        {
-            None
-        }
+        gap if BOUNDS.iter().any(|sign| gap.trim_ascii_end().ends_with(sign)) => None,
         _ => return None,
     };
     Some((exponent, cell.span()))

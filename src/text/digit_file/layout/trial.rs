@@ -1,8 +1,8 @@
 //! Chooses a layout by trying each on the next lines: π's digits and labels that count speak for it.
 
-use super::super::cells::{Cell, Cells, Line, MOST_CELLS, has_words, is_plain, shape};
+use super::super::cells::{Cells, Line, MOST_CELLS, has_words, is_plain, shape};
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, LIKELY_BITS, agreement, digits_worth};
-use super::{Layout, Lead, MOST_LABELS, PROOF_BITS, Taken};
+use super::{Layout, Lead, MOST_LABELS, PROOF_BITS, Taken, shape_of};
 
 /// A trial ends after so many lines in a row that do not fit, and a row has at most so many bare labels.
 const MOST_MISFITS: usize = 3;
@@ -82,9 +82,7 @@ impl Layout {
     /// This layout, changed so that it reads the first of the lines as chosen.
     fn with(&self, Choice { lead, bare_labels, separator }: Choice, lines: &[&Line]) -> Self {
         // A number's first line has a lead of its own, but the same labels if its cells are parted alike.
-        let parting = |line: &Line| {
-            Some(line.cells.get(1..=lead.cells)?.iter().fold(0, |hash, cell| shape(hash, cell.gap)))
-        };
+        let parting = |line: &Line| line.cells.get(1..=lead.cells).map(shape_of);
         let label =
             |line: &Line| line.cells.get(self.lead.cells).filter(|cell| !cell.is_whole_part())?.value(16);
         let counts_on = |next: &&Line| {
@@ -118,7 +116,8 @@ impl Layout {
                 let first = reader.lead.cells.min(cells.len() - 1);
                 let last = reader.lead.cells + reader.run.max(1) - 1;
                 if reader.lead == lead && first > 0 {
-                    lead_price.get_or_insert(price(is_set_off(cells[first - 1], cells[first])));
+                    let is_wider = cells[first].digits.len() > cells[first - 1].digits.len() + 1;
+                    lead_price.get_or_insert(price(is_wider || !is_plain(cells[first].gap)));
                 }
                 tail_price = tail_price.or(cells.get(last + 1).map(|it| price(it.gap != cells[last].gap)));
                 (misfits, has_stray) = (0, has_stray || taken.stray.is_some());
@@ -169,10 +168,6 @@ fn recurring_marks(lines: &[&Line]) -> Vec<u64> {
     let gaps: Vec<_> = gaps.take(2 * MOST_LABELS).map(|gap| shape(0, gap)).collect();
     let is_second = |at: &usize| gaps[..*at].iter().filter(|gap| **gap == gaps[*at]).count() == 1;
     [0].into_iter().chain((0..gaps.len()).filter(is_second).map(|at| gaps[at])).collect()
-}
-
-fn is_set_off(label: Cell, digits: Cell) -> bool {
-    !is_plain(digits.gap) || digits.digits.len() > label.digits.len() + 1
 }
 
 /// Leaving a cell out must gain more than a faulty digit would cost, unless it is set off from the digits.

@@ -32,19 +32,13 @@ impl Site<'_> {
         let mut guesses = self.guesses_in(usual);
         let near = &self.rest()[..self.rest().len().min(300)];
         let on_line = run(near, |byte| *byte != b'\n');
-        let recurs = |end: &&u8| {
-            memchr::memchr_iter(**end, if **end == b'}' { near } else { on_line }).nth(2).is_some()
-        };
-        let ends = RECORD_ENDS.iter().filter(recurs);
+        let count = |end: u8| memchr::memchr_iter(end, if end == b'}' { near } else { on_line }).count();
         let first = guesses.first().copied().filter(|first| !first.has_point);
         let others = [10, 16, 2].into_iter().filter(is_other).flat_map(|radix| self.guesses_in(radix));
-        guesses
-            .extend(others.map(|guess| Guess { needed_bits: guess.needed_bits.max(LIKELY_BITS), ..guess }));
-        guesses.extend(
-            ends.filter_map(|end| {
-                Some(Guess { record_end: Some(*end), needed_bits: CERTAIN_BITS, ..first? })
-            }),
-        );
+        guesses.extend(others.map(|it| Guess { needed_bits: it.needed_bits.max(LIKELY_BITS), ..it }));
+        let ends = RECORD_ENDS.iter().copied().filter(|end| count(*end) > 2).map(Some);
+        let in_records = |record_end| Some(Guess { record_end, needed_bits: CERTAIN_BITS, ..first? });
+        guesses.extend(ends.filter_map(in_records));
         guesses
     }
 
@@ -53,14 +47,17 @@ impl Site<'_> {
         let Some(cell) = cells.next().filter(|cell| matches!(cell.gap, b"" | b"0b")) else {
             return Vec::new();
         };
-        let guess = |position, needed_bits| Guess { radix, position, needed_bits, ..Guess::default() };
+        // A spreadsheet may write the labels as floats too.
+        let has_float = |text: &[u8]| Cells::new(text, 10).any(|cell| float_ending(cell.after()) > 0);
+        let on_line = run(&text[..text.len().min(100)], |byte| *byte != b'\n');
+        let are_floats = !cell.is_whole_part() && (has_float(line) || has_float(on_line));
+        let usual = Guess { radix, are_floats, ..Guess::default() };
+        let guess = |position, needed_bits| Guess { position, needed_bits, ..usual };
         let after = &cell.after()[..cell.after().len().min(60)];
-        let is_point = |at: usize| {
-            after[at] == b'.' && after.get(at + 1) != Some(&b'.') && !after[..at].contains(&b'\n')
-        };
+        let is_point = |at: usize| after[at] == b'.' && after.get(at + 1) != Some(&b'.');
         let floats = Guess { are_floats: true, ..guess((text[0] == b'1').into(), LIKELY_BITS) };
         let floats = Some(floats).filter(|_| float_ending(after) > 0);
-        let has_point = marks(after).next().is_some_and(is_point);
+        let has_point = marks(after).next().is_some_and(|at| is_point(at) && !after[..at].contains(&b'\n'));
         if has_point && (cell.digits.len() <= whole_digits(radix) || cell.is_whole_part()) {
             // π − 3 is told from a wrong whole part by its name or its exponent.
             let is_name = |part: &[u8]| matches!(part, b"minu" | b"frac" | b" - 3" | b"i-3 ");

@@ -9,7 +9,7 @@ pub use self::site::Site;
 pub use self::standing::Standing;
 use self::standing::{is_in_a_row, is_pi};
 use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line, run};
-use super::known::{CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
+use super::known::{self, CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
 use super::layout::{Layout, Sample};
 
 /// One way to read the text from a site on.
@@ -44,11 +44,10 @@ impl Site<'_> {
         for guess in self.guesses() {
             match self.weigh(guess) {
                 Ok(Some(reading)) if reading.score == f64::INFINITY => return Some(reading),
-                Ok(Some(reading)) => {
-                    best = best.filter(|best| best.score + 0.01 >= reading.score).or(Some(reading))
-                }
+                Ok(Some(it)) => best = best.filter(|best| best.score + 0.01 >= it.score).or(Some(it)),
                 Err(IsLabel) => {
-                    is_label |= !guess.has_point && (guess.needed_bits == 0.0 || guess.record_end.is_some())
+                    let is_plausible = guess.needed_bits == 0.0 || guess.are_floats;
+                    is_label |= !guess.has_point && (is_plausible || guess.record_end.is_some())
                 }
                 Ok(None) => {}
             }
@@ -101,8 +100,10 @@ impl Site<'_> {
             (self.start() == Some(position) && !is_pointed, layout.has_point && first.digits.len() > whole);
         // Without a point, more digits are needed, or any table would have some.
         let slack = if is_pointed || (position == 0 && right == count) { 0.0 } else { FAULT_BITS };
+        let may_be_typo = guess.has_point && count > digits_worth(LIKELY_BITS, radix);
+        let is_typo = may_be_typo && known::is_within_one_slip(&sample.digits, expected);
         let standing = match bits {
-            _ if bits >= LIKELY_BITS + slack || (is_stated && self.is_value()) => Standing::LikePi,
+            _ if bits >= LIKELY_BITS + slack || is_typo || (is_stated && self.is_value()) => Standing::LikePi,
             _ if bits >= LIKELY_BITS - if is_pointed { FAULT_BITS } else { 0.0 } => Standing::NearlyLikePi,
             _ if is_long_whole => Standing::None,
             _ => self.standing(&line, at, count, is_pointed),
@@ -128,59 +129,49 @@ impl Site<'_> {
     fn is_better_left(&self, first: Cell, layout: &Layout, sample: &Sample, bits: f64) -> bool {
         let (radix, width) = (layout.radix, first.digits.len());
         let opening = &self.context.openings.of(radix).digits;
-        [width, sample.first_row].into_iter().filter(|count| !layout.has_point || *count != width).any(
-            |count| {
-                let rest = sample.digits.get(count..).unwrap_or_default();
-                [0, whole_digits(radix)]
-                    .iter()
-                    .any(|at| agreement(rest, &opening[*at..], radix) >= bits.max(LIKELY_BITS))
-            },
-        )
+        let agrees = |rest, at| agreement(rest, &opening[at..], radix) >= bits.max(LIKELY_BITS);
+        let counts = [width, sample.first_row].into_iter().filter(|it| !layout.has_point || *it != width);
+        let mut rests = counts.filter_map(|count| sample.digits.get(count..));
+        rests.any(|rest| agrees(rest, 0) || agrees(rest, whole_digits(radix)))
     }
 
     /// Whether a first cell without a point is what precedes the fraction, as in `4,14159` or `"4", "14159"`.
     fn is_whole_part(&self, first: Cell) -> bool {
-        let Some(second) = first.rest.clone().next().filter(|second| is_plain(second.gap)) else {
-            return false;
-        };
+        let Some(second) = first.rest.clone().next().filter(|it| is_plain(it.gap)) else { return false };
         let (line, is_joined) = (self.line(), second.gap.iter().any(|byte| b",\"'".contains(byte)));
         let ends_a_figure = matches!(line, [.., b'0'..=b'9', b':' | b'-' | b'/']);
         let is_heading =
             second.gap.contains(&b'\n') && !line.trim_ascii().is_empty() && !is_pi(&field_name(line));
-        first.digits.len() <= whole_digits(first.rest.radix) + usize::from(is_joined)
-            && !ends_a_figure
-            && (is_joined || !is_heading)
+        let is_short = first.digits.len() <= whole_digits(first.rest.radix) + usize::from(is_joined);
+        is_short && !ends_a_figure && (is_joined || !is_heading)
     }
 
     /// What touches a number's start belongs to it.
     fn objection(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<&'static str> {
         let has_whole = layout.has_point;
-        let is_apart = |next: Cell| {
-            next.gap.trim_ascii().is_empty() && (first.value(10) <= Some(1) || next.gap.contains(&b'\n'))
-        };
-        let may_be_label =
-            first.rest.clone().next().is_some_and(|next| next.digits.len() > 1 && is_apart(next));
-        match self.line().strip_suffix(b"0x").unwrap_or(self.line()) {
-            _ if has_whole && first.digits.len() > whole_digits(layout.radix) => {
-                Some("this number's whole part has too many digits")
-            }
+        let is_long = first.digits.len() > whole_digits(layout.radix);
+        let is_apart = |gap: &[u8]| first.value(10) <= Some(1) || gap.contains(&b'\n');
+        let next = first.rest.clone().next().filter(|next| next.gap.trim_ascii().is_empty());
+        let may_be_label = next.is_some_and(|next| next.digits.len() > 1 && is_apart(next.gap));
+        Some(match self.line().strip_suffix(b"0x").unwrap_or(self.line()) {
+            _ if has_whole && is_long => "this number's whole part has too many digits",
             _ if has_whole && may_be_label => {
-                Some("this digit is a label or a wrong whole part; remove it if it is a label")
+                "this digit is a label or a wrong whole part; remove it if it is a label"
             }
             _ if layout.index > 0 && !may_be_signed && self.follows_row_zero() => {
-                Some("the row before this one may hold a wrong whole part; remove it if it does not")
+                "the row before this one may hold a wrong whole part; remove it if it does not"
             }
             line @ ([.., b'=', b'.'] | [.., b'=', b' ', b'.']) if is_pi(&field_name(line)) => {
-                Some("this number is called π, but has no whole part")
+                "this number is called π, but has no whole part"
             }
-            [.., b'0'..=b'9' | b'-', b'-'] => None,
+            [.., b'0'..=b'9' | b'-', b'-'] => return None,
             [.., b'-'] | [.., b'-', b'.'] | [.., b'=', b' ', b'-', b' '] if may_be_signed => {
-                Some("this number has a minus sign, and π has none")
+                "this number has a minus sign, and π has none"
             }
             [.., b' ' | b'=' | b'"', b'?' | b'A'.., b'.'] | [b'?' | b'A'.., b'.'] if !has_whole => {
-                Some("what stands before this number's point is not a digit")
+                "what stands before this number's point is not a digit"
             }
-            _ => None,
-        }
+            _ => return None,
+        })
     }
 }

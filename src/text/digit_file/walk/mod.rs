@@ -8,20 +8,18 @@ use self::stretch::Stretch;
 use super::audit::{Audit, Findings};
 use super::cells::{Cells, run};
 use super::encoding::Decoder;
-use super::known::{Context, LIKELY_BITS};
+use super::known::Context;
 use super::start::{Reading, Site, Standing};
 use super::window::Window;
-use super::{Caller, Event, Hints, Openings, Place, Start, Unread, Unreadable};
+use super::{Caller, Event, Hints, Openings, Place, Start, TOO_MUCH, Unread, Unreadable};
 
 /// A start that a file states may be a time, so π is not computed further than this just to try it.
-const FURTHEST_TRIED: u64 = 1 << 24;
+pub const FURTHEST_TRIED: u64 = 1 << 24;
 /// Work is rationed, for each character and as if every file had at least [`RATIONED_LENGTH`]. Once guesses that
-/// led to no number have used their ration, only what opens like π is judged. Past the whole, the file is refused.
+/// led to no number have used their ration, only what may be like π is judged. Past the whole, the file is refused.
 const IDLE_RATION: u64 = 6;
 const RATION: u64 = 48;
 const RATIONED_LENGTH: usize = 10_000_000;
-const TOO_MUCH: &str =
-    "the file has too many other numbers or irregular lines; cut it down to the digits of π";
 
 struct Walk<'a, C> {
     caller: &'a mut C,
@@ -95,15 +93,6 @@ impl<C: Caller> Walk<'_, C> {
         if is_within { Ok(()) } else { Err(self.window.place(self.window.at).refuse(TOO_MUCH)) }
     }
 
-    fn may_judge(&self, text: &[u8]) -> bool {
-        let text = text.strip_prefix(b"0.").unwrap_or(text);
-        let opens =
-            |cell| [true, false].iter().any(|has_whole| self.context.opens(cell, *has_whole, LIKELY_BITS));
-        self.may_guess()
-            || (matches!(text, [b'0'..=b'3', ..])
-                && Cells::new(&text[..text.len().min(100)], 10).next().is_some_and(opens))
-    }
-
     /// Moves on by a gap or a word, unless a stretch starts here.
     fn seek(&mut self) -> Result<Option<Reading>, Unreadable> {
         let text = self.window.ahead();
@@ -115,21 +104,24 @@ impl<C: Caller> Walk<'_, C> {
         let is_in_word =
             |it: &u8| it.is_ascii_alphabetic() || (it.is_ascii_digit() && text[0].is_ascii_digit());
         let mut length = run(text, is_in_word).len();
-        if self.may_judge(text) {
-            self.refuse_past_ration()?;
-            self.stated = self.site(0).with_later_fields();
-            if let Some(stated) = self.site(0).with_field() {
-                self.stated = stated;
-                self.window.take(self.window.at..self.window.at + length);
-            } else if let Some(reading) = self.site(0).read() {
-                if reading.standing > Standing::None {
-                    return Ok(Some(reading));
-                }
-                // The rest of a range or a ratio is no start either.
-                length = length.max(run(text, is_in_stamp).len());
-            }
-        } else {
+        self.refuse_past_ration()?;
+        self.stated = self.site(0).with_later_fields();
+        if let Some(stated) = self.site(0).with_field() {
+            self.stated = stated;
+            self.window.take(self.window.at..self.window.at + length);
+        } else if !self.may_guess() && !self.site(0).may_be_like_pi() {
             self.has_skimped = true;
+            // The first digits of a table with narrow rows do not show what it is.
+            let cell = text[..length].to_vec();
+            if self.window.audit.completes_column(&cell) {
+                return Err(self.window.place(self.window.at).refuse(TOO_MUCH));
+            }
+        } else if let Some(reading) = self.site(0).read() {
+            if reading.standing > Standing::None {
+                return Ok(Some(reading));
+            }
+            // The rest of a range or a ratio is no start either.
+            length = length.max(run(text, is_in_stamp).len());
         }
         self.window.at += length;
         Ok(None)
@@ -166,18 +158,13 @@ impl<C: Caller> Walk<'_, C> {
         let Stretch { reading, start, to, count, taken, objection } = stretch;
         let is_displaced = reading.layout.is_displaced || (self.stated.start > Some(1) && !reading.is_stated);
         let unplaced = "these digits do not seem to start at the beginning of π; give start";
-        let doubt = findings
-            .objection
-            .or(is_displaced.then(|| start.from.refuse(unplaced)))
-            .filter(|_| !reading.is_placed);
+        let doubt = findings.objection.or(is_displaced.then(|| start.from.refuse(unplaced)));
+        let doubt = doubt.filter(|_| !reading.is_placed);
         objection.or(doubt).or(self.has_skimped.then(|| start.from.refuse(TOO_MUCH))).map_or(Ok(()), Err)?;
         self.announce(start).await?;
-        for event in
-            [Event::Digits(&taken.digits), Event::Skipped(count - taken.digits.len() as u64), Event::End(to)]
-        {
-            self.caller.tell(event).await?;
-        }
-        Ok(())
+        self.caller.tell(Event::Digits(&taken.digits)).await?;
+        self.caller.tell(Event::Skipped(count - taken.digits.len() as u64)).await?;
+        self.caller.tell(Event::End(to)).await
     }
 }
 

@@ -6,7 +6,7 @@ use super::super::layout::Taken;
 use super::super::start::{Reading, Standing};
 use super::super::window::AHEAD;
 use super::super::{Caller, Event, Place, Start, Unreadable};
-use super::Walk;
+use super::{FURTHEST_TRIED, Walk};
 
 /// So many digits of a stretch that is unlike π are kept and compared.
 const HELD_DIGITS: usize = 1 << 17;
@@ -55,13 +55,21 @@ impl<C: Caller> Walk<'_, C> {
             if !is_number && !self.may_guess() {
                 (goes_on, self.has_skimped) = (false, true);
             }
-            stretch.objection.take_if(|_| is_number).map_or(Ok(()), Err)?;
+            stretch.objection.take_if(|_| is_number && goes_on).map_or(Ok(()), Err)?;
         }
         self.hand_over(&mut stretch, is_number).await?;
         self.window.at = self.window.at.max(site + 1);
         let (mut findings, index) = (self.window.audit.take_findings(), stretch.reading.layout.index);
+        // Digits that were never tried may be faulty ones of π. A start of ten digits is rather a Unix time.
+        let is_untried = stretch.reading.is_stated && (FURTHEST_TRIED..1 << 30).contains(&position);
+        if is_untried && !is_number && stretch.count >= 20 {
+            findings.objection.get_or_insert(from.refuse("these digits lie far into π; check them alone"));
+        }
         let rank = |it: &Stretch| it.count * it.reading.standing as u64;
         if is_number {
+            if let Some(doubt) = stretch.objection {
+                self.caller.tell(Event::Doubt(doubt)).await?;
+            }
             if self.window.ahead().len() == AHEAD || self.window.ahead().iter().any(u8::is_ascii_digit) {
                 self.borrow(radix, index).await?;
             }
@@ -86,7 +94,7 @@ impl<C: Caller> Walk<'_, C> {
         let is_heading = !is_number
             && step.is_ok()
             && (1..HEADING_DIGITS).contains(&stretch.count)
-            && self.may_judge(&text[taken.span.start..])
+            && (self.may_guess() || self.site(taken.span.start).may_be_like_pi())
             && self.site(taken.span.start).read().is_some_and(|reading| reading.standing == Standing::LikePi);
         if is_heading || (may_ask && self.context.has_missed.get() && taken.stray.is_none()) {
             taken.digits.truncate(held);
@@ -112,11 +120,8 @@ impl<C: Caller> Walk<'_, C> {
                 self.findings.add(self.window.audit.take_findings());
             }
             self.window.at = digits.end;
-            if is_number {
-                self.window.take(digits)
-            } else {
-                self.window.pass_over(digits.end)
-            }
+            // The digits of a stretch that is no number are left to the audit.
+            self.window.take(if is_number { digits } else { digits.end..digits.end });
             let after = self.window.place(self.window.at);
             stretch.to = Place { column: after.column - 1, ..after };
             stretch.count += (taken.digits.len() - held) as u64;
