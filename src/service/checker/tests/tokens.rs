@@ -37,6 +37,7 @@ fn a_figure_in_the_next_argument_remark_or_paragraph_is_no_part_of_the_number() 
         "<pre>\nX\n</pre>\n<p>\n1987\n</p>",
         "<h2>X</h2><p>1987-06-05</p>",
     ]));
+    assert_outlines([("pi;places\n3,141592653;9\n", 9, None)]);
 }
 
 #[test]
@@ -56,6 +57,7 @@ fn groups_and_paragraphs_in_which_pi_goes_on_are_compared() {
         ("3.14159,26530", 10, Some(10)),
         ("3.14159, 2635, 89793", 14, Some(8)),
         ("3.141,59", 5, None),
+        ("3,14159;26530", 10, Some(10)),
         ("<p>3.1415926535</p><p>8979323846</p><p>2640</p>", 24, Some(24)),
         ("<p>3.1415926535</p>\n<p>8970</p>", 14, Some(14)),
     ]);

@@ -89,7 +89,9 @@ impl Layout {
                 let is_count = width >= LONG_RUN
                     && cell.digits.len() < LONG_RUN
                     && (cell.opens_phrase() || is_next_field || cell.is_next_argument());
-                let is_item = is_first_row && at == 2 && self.is_next_item(context, &cells[at..], width);
+                let has_comma = || self.rows == 0 && width > 1 && (cells[1].gap, gap) == (b",", b";");
+                let is_fraction = at == 2 && (is_first_row || has_comma());
+                let is_item = is_fraction && self.is_next_item(context, &cells[at..], width);
                 let is_figure = (is_count || is_item || cell.is_whole_part())
                     && !(cell.digits.len() > 2 && self.agrees(context, *cell));
                 if is_figure || (gap.len() > 2 && self.is_past_token(context, gap, &cells[at..])) {
