@@ -117,8 +117,10 @@ fn request(input: &[u8]) {
     crate::http::read_request(input);
 }
 
-/// No error repeats the password.
+/// No error repeats the password. As a password file, the input gives only a password from one line of it.
 fn database_url(input: &[u8]) {
+    let password = crate::store::find_password(input, ["h", "1", "d", "u"]);
+    assert!(password.is_none_or(|password| !password.contains('\n') && password.len() < input.len()));
     let ending = String::from_utf8_lossy(input);
     for host in ["localhost/", ""] {
         let error = crate::store::url_error(&format!("postgres://user:pass-zq7@{host}{ending}"));

@@ -21,7 +21,7 @@ pub use self::error::Error;
 pub use self::index::{Claim, Segment, Withdrawal};
 pub use self::jobs::{Job, JobState, Lease, Tenure};
 #[cfg(any(test, fuzzing))]
-pub use self::postgres::url_error;
+pub use self::postgres::{find_password, url_error};
 
 /// Whether opening may create the store and migrate it.
 #[derive(Clone, Copy, PartialEq, Eq)]

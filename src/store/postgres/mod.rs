@@ -18,7 +18,7 @@ use tokio::time::timeout;
 
 pub use self::url::environment_for;
 #[cfg(any(test, fuzzing))]
-pub use self::url::url_error;
+pub use self::{passfile::find as find_password, url::url_error};
 use super::{Access, Error, migrations};
 
 pub const QUERY_TIMEOUT: Duration = Duration::from_secs(5);

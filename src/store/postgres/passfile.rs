@@ -59,7 +59,7 @@ fn read(path: &Path) -> Option<Vec<u8>> {
 }
 
 /// The password on the first line that fits this host, port, database and user.
-fn find(text: &[u8], keys: [&str; 4]) -> Option<String> {
+pub fn find(text: &[u8], keys: [&str; 4]) -> Option<String> {
     let mut lines = text.split(|byte| *byte == b'\n').filter(|line| !line.starts_with(b"#"));
     let mut rest = lines.find_map(|line| keys.into_iter().try_fold(line, after_field))?;
     while let Some(shorter) = rest.strip_suffix(b"\r") {
