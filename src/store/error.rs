@@ -1,31 +1,35 @@
 //! What went wrong in the store, sorted by what an operator would do about it.
 
+/// Each kind holds its cause, which is often in the database's own words.
 #[derive(Clone, Debug, thiserror::Error)]
+#[error("{}: {}", self.summary(), self.cause())]
 pub enum Error {
-    #[error("the database is unavailable: {0}")]
     Unavailable(String),
-    #[error("the store cannot be written, because its disk is full or failing: {0}")]
     Full(String),
-    #[error("the store is read-only: {0}")]
     ReadOnly(String),
-    #[error("the database user lacks a right: {0}")]
     Forbidden(String),
-    #[error("the database file is damaged: {0}")]
     Corrupt(String),
-    #[error("the store cannot be used: {0}")]
     Unusable(String),
 }
 
 impl Error {
-    /// The cause without the database's own words, which are for the log.
-    pub fn summary(&self) -> String {
-        let text = self.to_string();
-        text.split(':').next().unwrap_or_default().to_owned()
+    /// The kind in words. Clients get only this, since the cause may hold a path or a user's name.
+    pub fn summary(&self) -> &'static str {
+        match self {
+            Self::Unavailable(_) => "the database is unavailable",
+            Self::Full(_) => "the store cannot be written, because its disk is full or failing",
+            Self::ReadOnly(_) => "the store is read-only",
+            Self::Forbidden(_) => "the database user lacks a right",
+            Self::Corrupt(_) => "the database file is damaged",
+            Self::Unusable(_) => "the store cannot be used",
+        }
     }
 
-    /// What follows the summary.
-    pub(super) fn cause(&self) -> String {
-        self.to_string().split_once(": ").unwrap_or_default().1.to_owned()
+    pub(super) fn cause(&self) -> &str {
+        use Error::*;
+        let (Unavailable(cause) | Full(cause) | ReadOnly(cause) | Forbidden(cause) | Corrupt(cause)
+        | Unusable(cause)) = self;
+        cause
     }
 
     pub fn no_room(needed: u64, available: u64) -> Self {

@@ -62,10 +62,20 @@ impl Store {
     pub async fn index_segments(&self, radix: u32) -> Result<Vec<Segment>, Error> {
         const SQL: &str = "SELECT radix, number, blocks FROM index_segments WHERE radix = $1 AND blocks > 0 ORDER BY number";
         let rows = run!(self, |db| sqlx::query_as(SQL).bind(i64::from(radix)).fetch_all(db));
-        // A store of format 1 that this process may not migrate has no index.
-        rows.or_else(
-            |error| if error.cause().contains("index_segments") { Ok(Vec::new()) } else { Err(error) },
-        )
+        // A store of format 1 that this process may not migrate has no index, and a user may lack rights to it.
+        match rows {
+            Err(Error::Forbidden(_)) => Ok(Vec::new()),
+            Err(Error::Unusable(_)) if !self.has_index_tables().await? => Ok(Vec::new()),
+            rows => rows,
+        }
+    }
+
+    async fn has_index_tables(&self) -> Result<bool, Error> {
+        let sql = match self {
+            Self::Sqlite(_) => "SELECT count(*) > 0 FROM sqlite_schema WHERE name = 'index_segments'",
+            Self::Postgres(_) => "SELECT to_regclass('index_segments') IS NOT NULL",
+        };
+        run!(self, |db| sqlx::query_scalar(sql).fetch_one(db))
     }
 
     /// Those of the parts that are there and pass their checksums.

@@ -68,8 +68,9 @@ impl Database {
         let (mut first, is_behind_pooler) = first.map_err(|_| Error::timed_out())??;
         let mut transaction =
             first.begin_with(BEGIN_MIGRATION).await.map_err(|error| match Error::from(error) {
-                error if error.cause().contains("statement pooling") => {
-                    Error::Unusable(format!("{}; set pool_mode to session or transaction", error.cause()))
+                // A pooler in statement mode refuses a transaction, with the code of a lost connection.
+                Error::Unavailable(cause) if is_behind_pooler => {
+                    Error::Unusable(format!("{cause}; set pool_mode to session or transaction, if it is not"))
                 }
                 error => error,
             })?;
