@@ -41,16 +41,16 @@ static PI: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
 fn typed(input: &[u8]) {
     let text = &*String::from_utf8_lossy(input);
     let errors = [
-        parse_count(text).err(),
-        parse_size(text).err(),
-        parse_duration(text).err(),
-        parse_word(text, &Base::NAMES).err(),
+        parse_count(text).err().map(|error| error.to_string()),
+        parse_size(text).err().map(|error| error.to_string()),
+        parse_duration(text).err().map(|error| error.to_string()),
+        parse_word(text, &Base::NAMES).err().map(|error| error.to_string()),
         crate::cli::host_and_port(text, None).err(),
         crate::http::BasePath::parse(text).err().map(str::to_owned),
         text.parse::<Series>().err().map(|error| error.to_string()),
         Choice::default().resolve_list(Some(text)).err().map(|error| error.to_string()),
-        Pattern::parse(text, "q", Radix::Hex).err().map(|error| error.to_string()),
-        Pattern::parse(text, "q", Radix::Decimal).err().map(|error| error.to_string()),
+        Pattern::parse(text, Radix::Hex).err().map(|error| error.to_string()),
+        Pattern::parse(text, Radix::Decimal).err().map(|error| error.to_string()),
     ];
     for error in errors.into_iter().flatten() {
         assert!(error.len() < 700 && !error.contains(char::is_control), "{error:?}");

@@ -96,6 +96,7 @@ mod cli;
 pub mod fuzzing;
 #[cfg(feature = "server")]
 mod http;
+mod limit;
 #[cfg(feature = "server")]
 mod report;
 pub mod series;

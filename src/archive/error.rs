@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::text::digit_file::Unreadable;
+use crate::text::digit_file::ycd::HeaderFault;
 use crate::text::quoted;
 
 /// The classes of error that callers treat differently.
@@ -44,8 +44,8 @@ pub enum Cause {
 
     #[error("it is a folder, not a file")]
     IsFolder,
-    #[error("{}", .0.reason)]
-    Header(Box<Unreadable>),
+    #[error(transparent)]
+    Header(HeaderFault),
     #[error("it is block {block}, and so is {other:?}")]
     RepeatedBlock { block: u64, other: PathBuf },
     #[error("it would end past position {limit}")]

@@ -132,13 +132,13 @@ impl Archive {
         self.span_at(radix, positions.start.min(last)).is_some_and(|span| last <= span.last)
     }
 
-    /// What to ask for instead of `positions`, in words.
-    pub fn nearest(&self, radix: Radix, positions: &Range<u64>) -> Option<String> {
+    /// The span that comes closest to `positions`, in their radix if there is one.
+    pub fn nearest(&self, radix: Radix, positions: &Range<u64>) -> Option<Span> {
         let distance = |span: &&Span| {
             let gap = span.first.saturating_sub(positions.end).max(positions.start.saturating_sub(span.last));
             (span.radix != radix, gap)
         };
-        self.spans.iter().min_by_key(distance).map(|span| format!("the archive's nearest range is {span}"))
+        self.spans.iter().min_by_key(distance).copied()
     }
 
     /// Checks the files that hold `positions`, unless that has been done.

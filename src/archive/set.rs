@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::opening::Opening;
 use super::{Cause, Span};
-use crate::text::digit_file::ycd::{self, Header};
+use crate::text::digit_file::ycd::Header;
 
 /// What the files of a set must agree on.
 pub struct Set {
@@ -45,7 +45,7 @@ pub fn parse_header(head: &[u8]) -> Result<Header, Cause> {
     if is_blank(head) {
         return Err(Cause::BlankHead);
     }
-    Header::parse(&head[..head.len().min(ycd::LONGEST_HEADER)]).map_err(|error| Cause::Header(error.into()))
+    Header::parse(head).map_err(|error| Cause::Header(error.fault))
 }
 
 /// Whether a file that starts with `head` has had its space reserved, but its start is not yet written.

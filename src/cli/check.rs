@@ -11,6 +11,7 @@ use bytes::Bytes;
 use futures_util::FutureExt;
 
 use super::Outcome;
+use super::errors::describe as describe_error;
 use super::options::Computing;
 use super::output::print_line;
 use crate::archive;
@@ -94,7 +95,7 @@ pub fn run(options: Options) -> Outcome {
     let mut hints = Hints { radix: radix.map(Base::number), start, is_strict: strict };
     let local = Local { input: None, computing: &computing, stored: Default::default(), admitted: [0; 2] };
     let (mut check, mut paths, mut report) = (Check::new(local), vec![file.clone()], Report::default());
-    let in_file = |path: &Path, error| format!("{path:?}: {error}");
+    let in_file = |path: &Path, error: Box<dyn Error>| format!("{path:?}: {}", describe_error(&*error));
     if file.is_dir() {
         let last;
         (paths, last) = ycd_set(&file).map_err(|error| in_file(&file, error))?;
@@ -128,7 +129,11 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
             writeln!(io::stderr(), "passing over {}", archive::Cause::Incomplete.at(&path)).ok();
         } else {
             File::open(&path)?.take(ycd::LONGEST_HEADER as u64).read_to_end(&mut start)?;
-            files.push((ycd::Header::parse(&start).map_err(|error| format!("{path:?}: {error}"))?, path));
+            files.push((
+                ycd::Header::parse(&start)
+                    .map_err(|error| format!("{path:?}: line {}: {}", error.line, error.fault))?,
+                path,
+            ));
         }
     }
     files.sort_by_key(|(header, _)| header.first);

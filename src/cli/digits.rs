@@ -11,8 +11,9 @@ use super::options::Computing;
 use super::output::{self, Destination};
 use super::{Outcome, block_on};
 use crate::arith::Radix;
+use crate::limit::at_most;
 use crate::series::compute::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
-use crate::service::Base;
+use crate::service::{self, Base, Bound};
 use crate::text::{parse_count, parse_word};
 
 #[derive(clap::Args)]
@@ -89,7 +90,7 @@ impl Options {
             Some(_) if self.digits == 0 => Ok((wanted.start, Vec::new())),
             Some(start) if radix == Radix::Hex && count <= MOST_EXTRACTED => {
                 let last = LAST_POSITION * self.radix.per_stored_digit();
-                crate::series::Error::at_most("--start", start, last, "")?;
+                at_most("start", start, last, Bound::Fixed).map_err(service::Error::from)?;
                 let extract = |control: &_| extract_hex(wanted.start, count as usize, witness, control);
                 Ok((wanted.start, self.computing.machine.on_threads(extract)??))
             }

@@ -1,5 +1,6 @@
 //! What the commands that work on a store share: opening it, and filling it with a progress bar.
 
+use std::error::Error;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use super::options::{Computing, Database, Indexing};
 use super::progress::Bar;
 use crate::arith::Radix;
 use crate::service::search::IndexState;
-use crate::service::{Error, Role, Service, Settings};
+use crate::service::{self, Role, Service, Settings};
 use crate::store::{Job, JobState};
 
 /// A service with no limits but the memory's, which computes nothing until it is told to.
@@ -17,7 +18,7 @@ pub async fn open(
     database: &Database,
     indexing: &Indexing,
     computing: &Computing,
-) -> Result<Arc<Service>, Error> {
+) -> Result<Arc<Service>, Box<dyn Error>> {
     // Whoever runs this must learn that a damaged file was set aside, or that the index gave way.
     let log = tracing_subscriber::fmt()
         .with_env_filter("piserve::store=warn,piserve::service::disk=warn,piserve::cli=warn")
@@ -39,7 +40,7 @@ pub async fn open(
         cache_bytes: 0,
         memory_bytes: computing.machine.memory_bytes(),
     };
-    Service::open(settings, &database.url).await
+    Ok(Service::open(settings, &database.url).await?)
 }
 
 /// Stores and indexes `digits`, and mends what is damaged among them.
@@ -48,7 +49,7 @@ pub async fn fill(
     radix: Radix,
     digits: u64,
     interrupted: impl Future<Output = ()>,
-) -> Result<(), Error> {
+) -> Result<(), Box<dyn Error>> {
     // It is an ordinary job, so a server on the same store may be the one that runs it.
     let job = service.jobs.start(radix, digits).await?;
     let (id, bar) = (job.id, Bar::new());
@@ -59,8 +60,8 @@ pub async fn fill(
             service.search.check_index(radix).await?;
             service.search.complete_index(radix, |share| bar.show("indexing", share)).await?;
             match service.search.index_state(radix).await? {
-                IndexState::NoRoom => Err(Error::Busy("the disk has no room for it beside the digits")),
-                _ => Ok(()),
+                IndexState::NoRoom => Err("the disk has no room for it beside the digits".into()),
+                _ => Ok::<_, Box<dyn Error>>(()),
             }
         };
         // The digits are stored, and that is what was asked for.
@@ -71,11 +72,14 @@ pub async fn fill(
     };
     tokio::select! {
         result = work => result,
-        () = interrupted => service.jobs.withdraw(id).await.and(Err(Error::Busy("interrupted; what was stored before is kept"))),
+        () = interrupted => {
+            service.jobs.withdraw(id).await?;
+            Err("interrupted; what was stored before is kept".into())
+        }
     }
 }
 
-async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), Error> {
+async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), service::Error> {
     // The changes stop early when the database is out of reach, and the job may outlast that.
     while job.state.is_active() {
         let mut changes = std::pin::pin!(Arc::clone(&service.jobs).changes(job.clone()));
@@ -84,7 +88,7 @@ async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), Error>
             job = change;
         }
         if job.state.is_active()
-            && let Err(lost @ Error::NotFound(_)) = service.jobs.get(job.id).await
+            && let Err(lost @ service::Error::UnknownJob(_)) = service.jobs.get(job.id).await
         {
             return Err(lost);
         }
@@ -92,6 +96,6 @@ async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), Error>
     if job.state == JobState::Done {
         service.prefix.refresh().await
     } else {
-        Err(Error::JobEnded(job.into()))
+        Err(service::Error::JobEnded(job.into()))
     }
 }

@@ -3,6 +3,7 @@
 mod archive;
 mod check;
 mod digits;
+mod errors;
 mod filling;
 mod healthcheck;
 mod listen;
@@ -115,7 +116,7 @@ pub unsafe fn main() -> ExitCode {
         Command::Man => manual::man(Command::command()),
     });
     outcome.unwrap_or_else(|error| {
-        writeln!(std::io::stderr(), "error: {error}").ok();
+        writeln!(std::io::stderr(), "error: {}", errors::describe(&*error)).ok();
         ExitCode::from(2)
     })
 }

@@ -7,10 +7,10 @@ use clap::builder::BoolishValueParser;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::arith::{Control, Radix};
-use crate::report::Choice;
-use crate::series::{self, Branch, Engine, Level, Request, Run, Series};
+use crate::report::{Choice, ChoiceError};
+use crate::series::{Branch, Engine, Level, Request, Run, Series};
 use crate::system;
-use crate::text::{parse_count, parse_size, parse_word, show_size};
+use crate::text::{ParseError, parse_count, parse_size, parse_word, show_size};
 
 const MOST_THREADS: u64 = 1024;
 
@@ -63,7 +63,7 @@ pub struct Machine {
 }
 
 impl Computing {
-    pub fn series(&self) -> Result<Series, series::Error> {
+    pub fn series(&self) -> Result<Series, ChoiceError> {
         let choice = Choice { branch: self.branch, level: self.level };
         parse_count(&self.series).map_or_else(|_| choice.named(&self.series), |r| choice.numbered(r))
     }
@@ -121,7 +121,7 @@ impl Machine {
     }
 }
 
-pub fn parse_radix(text: &str) -> Result<Radix, String> {
+pub fn parse_radix(text: &str) -> Result<Radix, ParseError> {
     parse_word(text, &Radix::NAMES)
 }
 
@@ -130,7 +130,7 @@ fn parse_threads(text: &str) -> Result<usize, String> {
 }
 
 pub fn parse_within(text: &str, range: std::ops::RangeInclusive<u64>) -> Result<u64, String> {
-    Some(parse_count(text)?)
+    Some(parse_count(text).map_err(|error| error.to_string())?)
         .filter(|count| range.contains(count))
         .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
 }

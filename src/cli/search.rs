@@ -1,13 +1,15 @@
 //! `piserve search`
 
+use std::error::Error;
 use std::process::ExitCode;
 
 use super::options::{Computing, Database, Indexing, parse_radix};
 use super::output::print_line;
 use super::{Outcome, block_on, filling, signals};
 use crate::arith::Radix;
+use crate::limit::Quantity;
 use crate::service::search::{Findings, Match, Pattern, Query, Within};
-use crate::service::{Deadline, Error, Service};
+use crate::service::{self, Deadline, Service};
 
 /// What an empty store is filled to.
 const FIRST_DIGITS: u64 = 1_000_000;
@@ -37,7 +39,7 @@ pub struct Options {
 
 pub fn run(options: Options) -> Outcome {
     let Options { radix, count: counts, .. } = options;
-    let pattern = Pattern::parse(&options.pattern.join(" "), "DIGITS", radix)?;
+    let pattern = Pattern::parse(&options.pattern.join(" "), radix)?;
     let query =
         Query { pattern, radix, from: 1, within: options.within.unwrap_or(Within::Stored), limit: 1, counts };
     block_on(async {
@@ -65,7 +67,7 @@ async fn find(
     service: &Service,
     query: &Query,
     interrupted: impl Future<Output = ()>,
-) -> Result<Findings, Error> {
+) -> Result<Findings, Box<dyn Error>> {
     let (stored, mut interrupted) = (service.prefix.digits(query.radix), std::pin::pin!(interrupted));
     let needed = match query.within {
         Within::First(digits) => digits.max(1),
@@ -73,14 +75,20 @@ async fn find(
         _ => stored,
     };
     if needed > stored {
-        service.prefix.job_limit(query.radix).check("--within", needed)?;
+        service
+            .prefix
+            .job_limit(query.radix)
+            .check(needed)
+            .map_err(|error| error.about(Quantity::Value("within")))?;
         filling::fill(service, query.radix, needed, &mut interrupted).await?;
     }
     // A damaged block is computed again, which a server on this store would otherwise have to do.
     let (radix, blocks) = (query.radix.base(), service.prefix.blocks(query.radix));
     service.worker.start(move |job| job.radix == radix && job.blocks <= blocks);
-    tokio::select! {
-        found = service.search.find(query, Deadline::NEVER) => found,
-        () = interrupted => Err(Error::Busy("interrupted")),
-    }
+    let outcome = tokio::select! {
+        outcome = service.search.find(query, Deadline::NEVER) => Some(outcome?),
+        () = interrupted => None,
+    };
+    // With no deadline, a job is left pending only when the service stops.
+    if let Some(service::Outcome::Ready(found)) = outcome { Ok(found) } else { Err("interrupted".into()) }
 }

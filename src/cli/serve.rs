@@ -204,7 +204,7 @@ fn parse_network(text: &str) -> Result<IpNet, &'static str> {
 }
 
 fn parse_timeout(text: &str) -> Result<Duration, String> {
-    Some(parse_duration(text)?)
+    Some(parse_duration(text).map_err(|error| error.to_string())?)
         .filter(|timeout| !timeout.is_zero())
         .ok_or("nothing could meet a timeout of zero".into())
 }

@@ -7,9 +7,9 @@ use futures_util::FutureExt;
 use crate::http::extract::byte_range::RangeRequest;
 use crate::http::extract::format::{Accept, Format};
 use crate::http::extract::parameters::parameters;
+use crate::http::extract::wait::prefers_async;
 use crate::http::middleware::compression::Coding;
 use crate::http::middleware::{host, rate_limit};
-use crate::http::response::job::prefers_async;
 use crate::service::Base;
 
 parameters! {

@@ -10,7 +10,7 @@ use super::notation::Notation;
 use super::{Format, Report, json_bytes, latex, precision_or_default, script};
 use crate::arith::Control;
 use crate::series::analysis::{self, Precision};
-use crate::series::{self, Derivation, Error, Series};
+use crate::series::{self, Derivation, ErrorKind, Series};
 
 /// A derivation handles about this many numbers of the full precision.
 const NUMBERS: u64 = 50;
@@ -90,12 +90,12 @@ impl ConstantsReport {
         series: Series,
         derivation: Option<Derivation>,
         precision: Option<u64>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, ErrorKind> {
         let series = series.derived_by(derivation.unwrap_or(series.derivation()))?;
         Ok(Self { series, precision: precision_or_default(precision)? })
     }
 
-    fn describe(&self, control: &Control) -> Result<Constants, Error> {
+    fn describe(&self, control: &Control) -> Result<Constants, ErrorKind> {
         let (series, found) = (self.series, analysis::constants(self.series, self.precision, control)?);
         let step = |series::Step { name, formula, radicals, value }| Step {
             name,
@@ -140,7 +140,7 @@ impl Report for ConstantsReport {
         NUMBERS * self.precision.digits()
     }
 
-    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error> {
+    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
         let Self { series, precision } = *self;
         Ok(match format {
             Format::Gp => {

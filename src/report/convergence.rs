@@ -9,7 +9,7 @@ use super::table::Table;
 use super::{Format, Report, json_bytes};
 use crate::arith::Control;
 use crate::series::analysis::{self, Measurement};
-use crate::series::{Error, Series};
+use crate::series::{ErrorKind, Series};
 
 #[derive(Debug)]
 pub struct ConvergenceReport {
@@ -45,15 +45,19 @@ pub struct Comparison {
 }
 
 impl ConvergenceReport {
-    pub fn of_one(series: Series, terms: Option<u64>, digits: Option<u64>) -> Result<Self, Error> {
+    pub fn of_one(series: Series, terms: Option<u64>, digits: Option<u64>) -> Result<Self, ErrorKind> {
         Ok(Self { measurement: Measurement::new(vec![series], terms, digits)?, side_by_side: false })
     }
 
-    pub fn of_several(series: Vec<Series>, terms: Option<u64>, digits: Option<u64>) -> Result<Self, Error> {
+    pub fn of_several(
+        series: Vec<Series>,
+        terms: Option<u64>,
+        digits: Option<u64>,
+    ) -> Result<Self, ErrorKind> {
         Ok(Self { measurement: Measurement::new(series, terms, digits)?, side_by_side: true })
     }
 
-    fn measure(&self, series: Series, control: &Control) -> Result<Convergence, Error> {
+    fn measure(&self, series: Series, control: &Control) -> Result<Convergence, ErrorKind> {
         let rows = analysis::partial_sums(series, self.measurement.terms, control)?.into_iter();
         let rows = rows.map(|row| PartialSum {
             terms: row.terms,
@@ -89,7 +93,7 @@ impl Report for ConvergenceReport {
         self.measurement.work()
     }
 
-    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error> {
+    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
         let series = self.measurement.series.iter().map(|series| self.measure(*series, control));
         let series = series.collect::<Result<Vec<_>, _>>()?;
         Ok(match format {

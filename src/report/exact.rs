@@ -8,7 +8,7 @@ use super::roots::Roots;
 use super::{Format, Report, json_bytes, latex, precision_or_default, script};
 use crate::arith::Control;
 use crate::series::analysis::Precision;
-use crate::series::{Error, Polynomials, Series};
+use crate::series::{ErrorKind, Polynomials, Series};
 
 #[derive(Debug)]
 pub struct ExactReport {
@@ -35,9 +35,9 @@ pub struct ExactForm {
 }
 
 impl ExactReport {
-    pub fn new(series: Series, precision: Option<u64>) -> Result<Self, Error> {
+    pub fn new(series: Series, precision: Option<u64>) -> Result<Self, ErrorKind> {
         let precision = precision_or_default(precision)?;
-        series.check_degree("").map(|_| Self { series, precision })
+        series.check_degree(false).map(|_| Self { series, precision })
     }
 }
 
@@ -48,7 +48,7 @@ impl Report for ExactReport {
         self.series.polynomial_digits()
     }
 
-    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error> {
+    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
         let (series, polynomials) = (self.series, &Polynomials::new(self.series, control)?);
         let near = |digits| Roots::new(series, digits, control);
         Ok(match format {

@@ -1,6 +1,6 @@
 //! The formats of replies.
 
-use crate::text::parse_word;
+use crate::text::{ParseError, parse_word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -20,7 +20,7 @@ impl Format {
         std::iter::once(Self::Json).chain(others.iter().copied())
     }
 
-    pub fn parse(text: &str, others: &[Self]) -> Result<Self, String> {
+    pub fn parse(text: &str, others: &[Self]) -> Result<Self, ParseError> {
         parse_word(text, &Self::offered(others).map(|format| (format.name(), format)).collect::<Vec<_>>())
     }
 

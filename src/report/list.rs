@@ -7,7 +7,7 @@ use super::heading::Heading;
 use super::table::Table;
 use super::{Format, Report, json_bytes};
 use crate::arith::Control;
-use crate::series::{Error, Series};
+use crate::series::{ErrorKind, Series};
 
 #[derive(Debug)]
 pub struct ListReport;
@@ -24,7 +24,7 @@ impl Report for ListReport {
         0
     }
 
-    fn render(&self, format: Format, _: &Control) -> Result<Vec<u8>, Error> {
+    fn render(&self, format: Format, _: &Control) -> Result<Vec<u8>, ErrorKind> {
         let series = Series::catalog().map(Heading::from);
         if format == Format::Json {
             return Ok(json_bytes(&SeriesList { series: series.collect() }));

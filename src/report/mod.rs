@@ -21,10 +21,10 @@ use std::fmt::Debug;
 
 use serde::Serialize;
 
-pub use self::choice::{Choice, Refusal};
+pub use self::choice::{Choice, ChoiceError};
 pub use self::format::Format;
 use crate::arith::Control;
-use crate::series::Error;
+use crate::series::ErrorKind;
 use crate::series::analysis::Precision;
 
 /// A question about series whose parameters are within the limits. Its `Debug` text identifies it.
@@ -40,13 +40,13 @@ pub trait Report: Debug + Send + 'static {
         self.size()
     }
 
-    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error>;
+    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind>;
 }
 
 pub fn json_bytes(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("replies have plain keys")
 }
 
-fn precision_or_default(digits: Option<u64>) -> Result<Precision, Error> {
+fn precision_or_default(digits: Option<u64>) -> Result<Precision, ErrorKind> {
     Precision::new(digits.unwrap_or(50))
 }

@@ -8,7 +8,7 @@ use super::plot::{self, Point};
 use super::table::Table;
 use super::{Format, Report, json_bytes};
 use crate::arith::Control;
-use crate::series::{Error, Series, exact};
+use crate::series::{ErrorKind, Series, exact};
 
 #[derive(Debug)]
 pub struct RecordsReport;
@@ -47,7 +47,7 @@ impl Report for RecordsReport {
         0
     }
 
-    fn render(&self, format: Format, _: &Control) -> Result<Vec<u8>, Error> {
+    fn render(&self, format: Format, _: &Control) -> Result<Vec<u8>, ErrorKind> {
         let records: Vec<_> = exact::records().into_iter().map(Ranked::from).collect();
         let named: Vec<_> = Series::catalog().map(Ranked::from).collect();
         Ok(match format {

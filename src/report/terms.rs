@@ -8,7 +8,7 @@ use super::table::Table;
 use super::{Format, Report, json_bytes, precision_or_default};
 use crate::arith::Control;
 use crate::series::analysis::{self, TermRange};
-use crate::series::{Error, Series};
+use crate::series::{ErrorKind, Series};
 
 #[derive(Debug)]
 pub struct TermsReport {
@@ -39,7 +39,7 @@ impl TermsReport {
         from: Option<u64>,
         count: Option<u64>,
         precision: Option<u64>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, ErrorKind> {
         let range = TermRange::new(from.unwrap_or(0), count.unwrap_or(10), precision_or_default(precision)?)?;
         Ok(Self { series, range })
     }
@@ -52,7 +52,7 @@ impl Report for TermsReport {
         self.range.size()
     }
 
-    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, Error> {
+    fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
         let (heading, terms) =
             (Heading::from(self.series), analysis::terms(self.series, self.range, control)?);
         let terms = terms.into_iter().map(|term| Term {

@@ -1,6 +1,8 @@
-//! Why a series gave no answer.
+//! The library's error, which holds an [`ErrorKind`] already put into words.
 
+use super::error_kind::ErrorKind;
 use crate::arith::Cancelled;
+use crate::limit::Exceeded;
 
 /// Why a series could not be named, described or summed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,17 +30,19 @@ pub enum Error {
     Cancelled(#[from] Cancelled),
 }
 
-impl Error {
-    /// Refuses a `value` of the quantity `name` above `limit`. `context` ends the sentence.
-    pub(crate) fn at_most(name: &str, value: u64, limit: u64, context: &str) -> Result<(), Self> {
-        if value <= limit {
-            return Ok(());
+impl From<ErrorKind> for Error {
+    fn from(kind: ErrorKind) -> Self {
+        let reason = kind.to_string();
+        match kind {
+            ErrorKind::Unknown { .. } => Self::Unknown(reason),
+            ErrorKind::Diverges { .. } | ErrorKind::NoRadicals(_) | ErrorKind::ZeroPrecision => {
+                Self::Impossible(reason)
+            }
+            ErrorKind::TooLarge(Exceeded { limit, .. }) | ErrorKind::DegreeTooHigh { limit, .. } => {
+                Self::TooLarge { reason, limit }
+            }
+            ErrorKind::Disagreement(_) => Self::Disagreement(reason),
+            ErrorKind::Cancelled(cancelled) => Self::Cancelled(cancelled),
         }
-        // Counts too large to hold arrive as the largest that can be.
-        let value = if value < 1 << 62 { value.to_string() } else { "huge".into() };
-        Err(Self::TooLarge {
-            reason: format!("{name} is {value}, but at most {limit} is allowed{context}"),
-            limit,
-        })
     }
 }

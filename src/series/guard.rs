@@ -1,6 +1,6 @@
 //! Trying again with more guard bits, where a result is still in doubt.
 
-use super::error::Error;
+use super::{Disagreement, ErrorKind};
 
 /// A sound run would need this many only before a thousand nines or zeros in a row, so more means a fault.
 pub const MAX_GUARD_BITS: usize = 4096;
@@ -8,8 +8,8 @@ pub const MAX_GUARD_BITS: usize = 4096;
 /// Doubles the guard until `attempt` has a result, and returns the guard that sufficed too.
 pub fn with_growing_guard<T>(
     first: usize,
-    mut attempt: impl FnMut(usize) -> Result<Option<T>, Error>,
-) -> Result<(T, usize), Error> {
+    mut attempt: impl FnMut(usize) -> Result<Option<T>, ErrorKind>,
+) -> Result<(T, usize), ErrorKind> {
     let mut guard = first;
     while guard <= MAX_GUARD_BITS {
         if let Some(result) = attempt(guard)? {
@@ -17,7 +17,7 @@ pub fn with_growing_guard<T>(
         }
         guard = (2 * guard).max(1);
     }
-    Err(Error::Disagreement(format!("the result is still in doubt with {} guard bits", guard / 2)))
+    Err(Disagreement::GuardExhausted { bits: guard / 2 }.into())
 }
 
 #[cfg(test)]
@@ -31,7 +31,7 @@ mod tests {
             tried.push(guard);
             Ok(None::<()>)
         });
-        assert!(matches!(outcome, Err(Error::Disagreement(_))));
+        assert!(matches!(outcome, Err(ErrorKind::Disagreement(_))));
         assert_eq!(tried, [512, 1024, 2048, 4096]);
     }
 }

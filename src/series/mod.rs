@@ -7,9 +7,11 @@ pub(crate) mod analysis;
 pub(crate) mod compute;
 mod constants;
 mod error;
+mod error_kind;
 pub(crate) mod exact;
 mod guard;
 mod identity;
+mod lookup;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -24,6 +26,7 @@ use compute::far_digits;
 #[cfg(feature = "server")]
 pub(crate) use constants::hauptmodul::Hauptmodul;
 pub use error::Error;
+pub(crate) use error_kind::{Bound, Disagreement, ErrorKind};
 pub use exact::{Polynomials, RationalForm};
 #[cfg(any(test, feature = "server"))]
 pub(crate) use identity::Derivation;
@@ -32,6 +35,7 @@ pub use identity::branch::Branch;
 pub use identity::level::Level;
 
 use crate::arith::{self, Control, Radix};
+use crate::limit::at_most;
 
 /// Shorter runs keep under a few megabytes, and would only be slowed by giving them back.
 const RELEASE_DIGITS: u64 = 100_000;
@@ -60,7 +64,7 @@ pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Re
 /// # Errors
 /// [`Error::TooLarge`] for more than 1,000 digits, or a start past 10¹².
 pub fn far_hex_digits(start: u64, count: u64, control: &Control) -> Result<String, Error> {
-    Error::at_most("count", count, far_digits::MOST_EXTRACTED, "")?;
+    at_most("count", count, far_digits::MOST_EXTRACTED, Bound::Fixed).map_err(ErrorKind::from)?;
     let digits = far_digits::extract_hex(start, count as usize, true, control)?;
     Ok(String::from_utf8(digits).expect("digits are ASCII"))
 }
@@ -70,7 +74,7 @@ pub fn far_hex_digits(start: u64, count: u64, control: &Control) -> Result<Strin
 /// # Errors
 /// The precision must be from 1 to 100,000.
 pub fn constants(series: Series, precision: u64, control: &Control) -> Result<Constants, Error> {
-    analysis::constants(series, Precision::new(precision)?, control)
+    Ok(analysis::constants(series, Precision::new(precision)?, control)?)
 }
 
 /// The terms with these numbers n, each to `precision` significant digits.
@@ -85,7 +89,7 @@ pub fn terms(
 ) -> Result<Vec<Term>, Error> {
     let range =
         TermRange::new(numbers.start, numbers.end.saturating_sub(numbers.start), Precision::new(precision)?)?;
-    analysis::terms(series, range, control)
+    Ok(analysis::terms(series, range, control)?)
 }
 
 /// The two integer polynomials that define a series' constants.
@@ -93,5 +97,5 @@ pub fn terms(
 /// # Errors
 /// [`Error::TooLarge`] where their degree is above 128.
 pub fn exact_form(series: Series, control: &Control) -> Result<Polynomials, Error> {
-    Polynomials::new(series, control)
+    Ok(Polynomials::new(series, control)?)
 }

@@ -13,6 +13,7 @@ use super::Error;
 use super::pool::{Lane, Permit, Pool};
 use crate::arith::Control;
 use crate::series;
+use crate::service::Busy;
 
 /// When a request stops waiting and is told to come back.
 #[derive(Clone, Copy)]
@@ -64,8 +65,8 @@ impl Admission {
         tokio::select! {
             biased;
             permit = self.pool.queue(lane, bytes) => permit,
-            () = Deadline::after(self.wait).passes() => Err(Error::Busy("the processor is busy with other requests")),
-            () = self.stopping.cancelled() => Err(Error::STOPPING),
+            () = Deadline::after(self.wait).passes() => Err(Error::Busy(Busy::NoSlot)),
+            () = self.stopping.cancelled() => Err(Error::Busy(Busy::Stopping)),
         }
     }
 
@@ -102,9 +103,9 @@ impl Admission {
     pub async fn until_stopped<T: Send + 'static>(
         &self,
         permit: &Permit,
-        work: impl FnOnce(&Control) -> Result<T, series::Error> + Send + 'static,
+        work: impl FnOnce(&Control) -> Result<T, series::ErrorKind> + Send + 'static,
     ) -> Result<T, Error> {
         let result = self.stopping.run_until_cancelled(permit.run_with(Arc::default(), work)).await;
-        Ok(result.ok_or(Error::STOPPING)???)
+        Ok(result.ok_or(Error::Busy(Busy::Stopping))???)
     }
 }

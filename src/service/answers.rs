@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::admission::Admission;
 use super::cache::{Answer, Cache};
-use super::limit::Limit;
+use super::limit::{Bound, Limit};
 use super::metrics::Metrics;
 use super::resources::Resources;
 use super::{Error, Lane, Settings};
 use crate::arith::{Control, Radix};
+use crate::limit::at_most;
 use crate::series::{self, Engine, Request, Run, Series};
 
 /// What a small and a large answer reserve. A test holds the larger against the dearest answers' peaks.
@@ -49,7 +50,7 @@ impl Answers {
         &self,
         key: String,
         cost: Cost,
-        work: impl FnOnce(&Control) -> Result<Vec<u8>, series::Error> + Send + 'static,
+        work: impl FnOnce(&Control) -> Result<Vec<u8>, series::ErrorKind> + Send + 'static,
     ) -> Result<Answer, Error> {
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(answer);
@@ -57,10 +58,7 @@ impl Answers {
         let bytes = match Lane::for_digits(cost.size) {
             Lane::Light => SMALL_BYTES,
             _ if LARGE_BYTES <= self.admission.most_bytes() => LARGE_BYTES,
-            _ => {
-                let reason = "this needs more memory than --memory-limit leaves; ask for less precision or fewer terms";
-                return Err(series::Error::Impossible(reason.into()).into());
-            }
+            _ => return Err(Error::AnswerTooLarge),
         };
         self.compute(key, cost.lane(), bytes, work).await
     }
@@ -70,7 +68,7 @@ impl Answers {
         key: String,
         lane: Lane,
         bytes: u64,
-        work: impl FnOnce(&Control) -> Result<Vec<u8>, series::Error> + Send + 'static,
+        work: impl FnOnce(&Control) -> Result<Vec<u8>, series::ErrorKind> + Send + 'static,
     ) -> Result<Answer, Error> {
         let permit = self.admission.admit(lane, bytes).await?;
         // An identical request may have finished while this one waited.
@@ -86,18 +84,17 @@ impl Answers {
     pub async fn fresh_run(&self, series: Series, digits: u64, radix: Radix) -> Result<Run, Error> {
         let threads = self.settings.threads;
         series.most_digits(radix)?;
-        series::Error::at_most(
+        at_most(
             "digits",
             digits,
             self.settings.on_demand_digits.min(self.settings.max_digits),
-            " on demand",
+            Bound::FreshRun,
         )?;
         series.check_brevity(digits, radix)?;
         series.check_digits(digits, radix)?;
         let bytes = series.peak_bytes(digits, radix, threads);
         if bytes > self.admission.most_bytes() {
-            Limit::of_memory(series, radix, threads, self.admission.most_bytes(), 1000)?
-                .check("digits", digits)?;
+            Limit::of_memory(series, radix, threads, self.admission.most_bytes(), 1000)?.check(digits)?;
         }
         let permit = self.admission.admit(Lane::for_digits(series.run_digits(digits, radix)), bytes).await?;
         let request = Request { series, digits, radix, witness: true };

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::Error;
 use crate::arith::Radix;
-use crate::series;
 
 /// The value of a digit in ASCII, in any of the bases. It has no branch, for the sake of long loops.
 pub fn digit_value(digit: u8) -> u32 {
@@ -83,12 +83,8 @@ impl Base {
         digits
     }
 
-    pub fn check_start(self, start: Option<u64>) -> Result<(), series::Error> {
-        if self == Self::Binary && start == Some(0) {
-            let reason = "start is 0, but in radix 2 the whole part has two digits; use start=1 or more, or leave it out";
-            return Err(series::Error::Impossible(reason.into()));
-        }
-        Ok(())
+    pub fn check_start(self, start: Option<u64>) -> Result<(), Error> {
+        if self == Self::Binary && start == Some(0) { Err(Error::BinaryFromZero) } else { Ok(()) }
     }
 
     pub fn per_stored_digit(self) -> u64 {

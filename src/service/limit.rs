@@ -1,76 +1,118 @@
-//! A limit on digits, with the reason that a refusal gives.
+//! The service's limits on digits, and where each comes from.
 
-use super::Error;
+use std::fmt;
+
 use crate::arith::Radix;
-use crate::series;
+use crate::series::{self, Series};
 use crate::text::show_size;
 
-#[derive(Clone)]
+/// Where a limit comes from.
+#[derive(Clone, Copy, Debug)]
+pub enum Bound {
+    Series(series::Bound),
+    /// One computation may take only these bytes.
+    Memory(u64),
+    /// The setting for the largest job.
+    MaxDigits,
+    /// The setting for what anybody may have stored. An administrator may store more.
+    OnDemand,
+    /// The same setting, for a run that stores nothing.
+    FreshRun,
+    /// The setting for the longest range from an archive.
+    ArchiveRange,
+    /// The setting for how far digit extraction goes.
+    FarPosition,
+    /// The range is too long for digit extraction, which gives `count` digits as far as `position`.
+    FarCount {
+        count: u64,
+        position: u64,
+    },
+    /// The matches on one page of a search.
+    Page,
+    Fixed,
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Series(bound) => bound.fmt(out),
+            Self::Memory(bytes) => {
+                write!(out, " in the {} of memory that one computation may take", show_size(*bytes))
+            }
+            Self::MaxDigits => write!(out, " for one job"),
+            Self::OnDemand | Self::FreshRun => write!(out, " on demand"),
+            Self::ArchiveRange => write!(out, " from the archive at once"),
+            Self::FarPosition => write!(out, " for digit extraction on demand"),
+            Self::FarCount { count, position } => {
+                write!(out, " for so many digits; up to {count} at a time can be read as far as {position}")
+            }
+            Self::Page | Self::Fixed => Ok(()),
+        }
+    }
+}
+
+/// A series that cannot fill even one block of the store.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error(
+    "{series} converges too slowly to fill the store: at {:.2} digits a term it reaches {reach} digits, and digits \
+     are stored in blocks of {block}; use campbell or chudnovsky{}",
+    series.digits_per_term(),
+    fast_enough.map_or(String::new(), |r| format!(", or a larger r such as {r}"))
+)]
+pub struct SlowSeries {
+    series: Series,
+    reach: u64,
+    block: u64,
+    fast_enough: Option<u64>,
+}
+
+/// The most digits that are allowed, and why.
+#[derive(Clone, Copy)]
 pub struct Limit {
     pub digits: u64,
-    reason: String,
-    /// Said instead, where no number would be allowed.
-    refusal: Option<String>,
+    pub bound: Bound,
+    /// Set where no number of digits would be allowed.
+    pub slow_series: Option<SlowSeries>,
 }
 
 impl Limit {
-    pub(super) fn new(digits: u64, reason: &str) -> Self {
-        Self { digits, reason: reason.into(), refusal: None }
+    pub(super) fn new(digits: u64, bound: Bound) -> Self {
+        Self { digits, bound, slow_series: None }
     }
 
-    pub(super) fn lower(self, other: &Self) -> Self {
-        if other.digits < self.digits { other.clone() } else { self }
-    }
-
-    /// Refuses `digits`, which the request calls `name`, if it is past the limit.
-    pub fn check(&self, name: &str, digits: u64) -> Result<(), Error> {
-        if let Some(reason) = self.refusal.clone().filter(|_| digits > 0) {
-            return Err(series::Error::TooLarge { reason, limit: 0 }.into());
-        }
-        Ok(series::Error::at_most(name, digits, self.digits, &self.reason)?)
+    pub(super) fn min(self, other: Self) -> Self {
+        if other.digits < self.digits { other } else { self }
     }
 
     /// The most digits that `series` can compute in `bytes` of memory, in steps of `step`.
     pub(super) fn of_memory(
-        series: series::Series,
+        series: Series,
         radix: Radix,
         threads: usize,
         bytes: u64,
         step: u64,
-    ) -> Result<Self, Error> {
-        let most = series.most_digits(radix)? / step;
+    ) -> Result<Self, series::ErrorKind> {
+        let reach = series.most_digits(radix)?;
         let fits = |steps: u64| series.peak_bytes(steps * step, radix, threads) <= bytes;
-        if most == 0 {
-            return Ok(Self { refusal: Some(too_slow(series, radix, step)?), ..Self::new(0, "") });
-        } else if fits(most) {
-            return Ok(Self::new(most * step, &series.reason_for_limit()));
+        if reach < step {
+            // The default warm-up takes two blocks.
+            let is_enough = |r: &u64| {
+                let other = Series::numbered(series.level(), series.branch(), *r);
+                other.and_then(|other| other.most_digits(radix)).is_ok_and(|reach| reach >= 2 * step)
+            };
+            let slow =
+                SlowSeries { series, reach, block: step, fast_enough: (series.r()..1000).find(is_enough) };
+            return Ok(Self { slow_series: Some(slow), ..Self::new(0, Bound::Fixed) });
         }
-        let (mut low, mut high) = (0, most);
+        let mut low = 0;
+        let mut high = reach / step;
+        if fits(high) {
+            return Ok(Self::new(high * step, Bound::Series(series.digits_bound())));
+        }
         while high - low > 1 {
             let middle = low.midpoint(high);
             *(if fits(middle) { &mut low } else { &mut high }) = middle;
         }
-        let reason =
-            format!(" in the {} of memory that --memory-limit leaves for one computation", show_size(bytes));
-        Ok(Self::new(low * step, &reason))
+        Ok(Self::new(low * step, Bound::Memory(bytes)))
     }
-}
-
-/// Why `series` cannot fill one block of `step` digits, and which would.
-fn too_slow(series: series::Series, radix: Radix, step: u64) -> Result<String, Error> {
-    // The default for --warm-digits takes two blocks.
-    let is_enough = |r: &u64| {
-        let most = series::Series::new(series.level(), series.branch(), *r)
-            .and_then(|other| other.most_digits(radix));
-        most.is_ok_and(|most| most >= 2 * step)
-    };
-    let other = (series.r()..1000).find(is_enough).map(|r| format!(", or a larger r such as {r}"));
-    Ok(format!(
-        "--series {series} converges too slowly to fill the store: at {:.2} digits a term it reaches {} digits, \
-         and digits are stored in blocks of {step}; use campbell or chudnovsky{}. `piserve digits` prints \
-         fewer digits with any series",
-        series.digits_per_term(),
-        series.most_digits(radix)?,
-        other.unwrap_or_default()
-    ))
 }

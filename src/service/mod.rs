@@ -12,6 +12,7 @@ mod jobs;
 mod limit;
 pub mod memory;
 mod metrics;
+mod outcome;
 mod pool;
 mod prefix;
 mod resources;
@@ -33,9 +34,12 @@ pub use self::base::Base;
 pub use self::cache::{Answer, CacheFigures};
 use self::checker::Checker;
 pub use self::digits::{Digits, SMALL_PIECE_DIGITS, Source, locate};
-pub use self::error::Error;
 use self::error::catch_panic;
+pub use self::error::{Busy, Error};
 use self::jobs::{Jobs, Worker};
+pub use self::limit::Bound;
+use self::outcome::ready;
+pub use self::outcome::{Outcome, Pending};
 pub use self::pool::Lane;
 use self::prefix::{Prefix, blocks_for};
 use self::resources::Resources;
@@ -43,6 +47,7 @@ use self::search::Search;
 pub use self::settings::{Role, Settings};
 use crate::archive::Span;
 use crate::arith::Radix;
+use crate::limit::Quantity;
 use crate::store::BLOCK_DIGITS;
 
 pub struct Service {
@@ -102,7 +107,10 @@ impl Service {
     /// Starts the worker. In the background it warms up, and then keeps the search index.
     pub fn start(self: &Arc<Self>) -> Result<(), Error> {
         if self.prefix.digits(Radix::Decimal) < self.warm_digits() {
-            self.prefix.job_limit(Radix::Decimal).check("--warm-digits", self.warm_digits())?;
+            self.prefix
+                .job_limit(Radix::Decimal)
+                .check(self.warm_digits())
+                .map_err(|error| error.about(Quantity::Value("warm-digits")))?;
         }
         let computes = self.settings.role == Role::Compute;
         self.worker.start(move |_| computes);
@@ -159,7 +167,9 @@ impl Service {
         if self.warm_digits() == 0 {
             return Ok(());
         }
-        self.jobs.grow(Radix::Decimal, blocks, blocks, Deadline::NEVER).await?;
+        if let Outcome::Pending(_) = self.jobs.grow(Radix::Decimal, blocks, blocks, Deadline::NEVER).await? {
+            return Err(Busy::Stopping.into());
+        }
         for number in 0..blocks.min(self.settings.cache_bytes / BLOCK_DIGITS) {
             self.digits.block(Radix::Decimal, number).await?;
         }

@@ -13,6 +13,7 @@ use tokio::sync::{Semaphore, oneshot};
 use super::Error;
 use super::memory::{Budget, Purpose, Reservation};
 use crate::arith::{self, Control};
+use crate::service::Busy;
 use crate::system;
 
 /// Requests that may wait for each lane.
@@ -95,7 +96,7 @@ impl Pool {
     /// Waits in the lane's queue, or refuses at once when that is full.
     pub async fn queue(self: &Arc<Self>, lane: Lane, bytes: u64) -> Result<Permit, Error> {
         let place = self.queues[lane as usize].try_acquire();
-        let _place = place.map_err(|_| Error::Busy("too many requests are waiting for the processor"))?;
+        let _place = place.map_err(|_| Error::Busy(Busy::LaneFull))?;
         Ok(self.admit(lane, bytes).await)
     }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::limit::Limit;
+use super::limit::{Bound, Limit};
 use super::{Error, Role, Settings};
 use crate::arith::Radix;
 use crate::store::{BLOCK_DIGITS, Store};
@@ -36,13 +36,9 @@ impl Limits {
         let bytes = if settings.role == Role::Serve { u64::MAX } else { task_bytes };
         let [decimal, hex] = Radix::ALL
             .map(|radix| Limit::of_memory(settings.series, radix, settings.threads, bytes, BLOCK_DIGITS));
-        let lowered = |limits: &[Limit; 2], digits, reason| {
-            limits.each_ref().map(|limit| Limit::new(digits, reason).lower(limit))
-        };
         let computable = [decimal?, hex?];
-        let job = lowered(&computable, settings.max_digits, " by --max-digits");
-        let reason = " on demand; an administrator can store more with POST /jobs or `piserve precompute`";
-        let on_demand = lowered(&job, settings.on_demand_digits, reason);
+        let job = computable.map(|limit| Limit::new(settings.max_digits, Bound::MaxDigits).min(limit));
+        let on_demand = job.map(|limit| Limit::new(settings.on_demand_digits, Bound::OnDemand).min(limit));
         Ok(Self { computable, job, on_demand })
     }
 }
@@ -111,8 +107,6 @@ impl Prefix {
 
     /// That position, with the reason that a refusal gives.
     pub fn offer(&self, radix: Radix) -> Limit {
-        let mut limit = self.on_demand_limit(radix).clone();
-        limit.digits = self.last_on_offer(radix);
-        limit
+        Limit { digits: self.last_on_offer(radix), ..*self.on_demand_limit(radix) }
     }
 }

@@ -37,7 +37,7 @@ pub struct Resources {
 impl Resources {
     /// Refuses impossible settings and a wrong archive before it touches the store.
     pub async fn open(settings: Settings, database_url: &str) -> Result<Self, Error> {
-        let memory = Budget::new(settings.working_bytes().map_err(Error::Malformed)?);
+        let memory = Budget::new(settings.working_bytes()?);
         let pool = Arc::new(Pool::new(settings.threads, Arc::clone(&memory)));
         let limits = Limits::new(&settings, pool.most_bytes())?;
         let archive = archive::open_in_background(&settings.archives).await?;

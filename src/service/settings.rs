@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::Error;
 use crate::series::Series;
-use crate::text::show_size;
 
 /// For the program itself, its connections and the database's pages.
 const RESERVED_BYTES: u64 = 32 << 20;
@@ -52,16 +52,12 @@ impl Settings {
     }
 
     /// What is left for computations, or why that is too little.
-    pub(super) fn working_bytes(&self) -> Result<u64, String> {
+    pub(super) fn working_bytes(&self) -> Result<u64, Error> {
         let left = self.memory_bytes.saturating_sub(self.cache_bytes).saturating_sub(RESERVED_BYTES);
         if left >= LEAST_WORKING_BYTES {
             return Ok(left);
         }
-        Err(format!(
-            "a memory limit of {} is too small: it must exceed the cache's {} by {}; raise --memory-limit or lower --cache-size",
-            show_size(self.memory_bytes),
-            show_size(self.cache_bytes),
-            show_size(RESERVED_BYTES + LEAST_WORKING_BYTES)
-        ))
+        let margin = RESERVED_BYTES + LEAST_WORKING_BYTES;
+        Err(Error::MemoryTooSmall { limit: self.memory_bytes, cache: self.cache_bytes, margin })
     }
 }

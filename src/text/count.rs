@@ -1,50 +1,55 @@
 //! Counts as people type them: `5000`, `5,000`, `5_000`, `5 000`, `5k`, `1.5M`, `1e6`.
 
-use super::quoted;
+use super::error::{BadCount, ParseError, ParseErrorKind};
 use super::scripts::to_plain;
 
-const ADVICE: &str = "write it like 5000, 5,000, 5k, 1.5M or 1e6";
-
 /// A count too large for 64 bits comes back as `u64::MAX`, which every limit then refuses.
-pub fn parse_count(text: &str) -> Result<u64, String> {
+pub fn parse_count(text: &str) -> Result<u64, ParseError> {
+    parse(text).map_err(|fault| ParseError::new(text, ParseErrorKind::Count(fault)))
+}
+
+/// As [`parse_count`], with `None` for the word "all".
+pub fn parse_count_or_all(text: &str) -> Result<Option<u64>, ParseError> {
+    if text.trim().eq_ignore_ascii_case("all") {
+        return Ok(None);
+    }
+    parse(text).map(Some).map_err(|fault| ParseError::new(text, ParseErrorKind::CountOrAll(fault)))
+}
+
+fn parse(text: &str) -> Result<u64, BadCount> {
     let trimmed = text.trim();
     if !trimmed.is_empty() && trimmed.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(trimmed.parse().unwrap_or(u64::MAX));
     }
-    let plain: String = trimmed.chars().map(to_plain).collect();
-    parse(&plain).map_err(|reason| format!("{} {reason}; {ADVICE}", quoted(text)))
-}
-
-fn parse(text: &str) -> Result<u64, &'static str> {
+    let text: String = trimmed.chars().map(to_plain).collect();
     if text.is_empty() {
-        return Err("is empty");
+        return Err(BadCount::Empty);
     }
     if let Some(size) = text.strip_prefix(['-', '−']) {
-        return parse_unsigned(size).and(Err("is negative"));
+        return parse_unsigned(size).and(Err(BadCount::Negative));
     }
-    parse_unsigned(text.strip_prefix('+').unwrap_or(text))
+    parse_unsigned(text.strip_prefix('+').unwrap_or(&text))
 }
 
-fn parse_unsigned(text: &str) -> Result<u64, &'static str> {
-    const NOT_A_COUNT: &str = "is not a count";
+fn parse_unsigned(text: &str) -> Result<u64, BadCount> {
     let (number, scale) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let zeros = zeros_of(scale).ok_or(NOT_A_COUNT)?;
+    let zeros = zeros_of(scale).ok_or(BadCount::NotANumber)?;
     let number = number.trim_end();
     if !number.ends_with(|c: char| c.is_ascii_digit())
         || !number.chars().all(|c| c.is_ascii_digit() || c == '.' || is_separator(c))
     {
-        return Err(NOT_A_COUNT);
+        return Err(BadCount::NotANumber);
     }
 
     let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
     if !fraction.bytes().all(|byte| byte.is_ascii_digit()) || (fraction.len() == 3 && scale.is_empty()) {
-        return Err("is ambiguous, because a point may mark decimals or thousands");
+        return Err(BadCount::AmbiguousPoint);
     }
     if !is_grouped_in_threes(whole) {
-        return Err("is ambiguous, because its separators do not mark thousands");
+        return Err(BadCount::AmbiguousGroups);
     }
     let fraction = fraction.trim_end_matches('0');
-    let padding = zeros.checked_sub(fraction.len()).ok_or("is not a whole number")?;
+    let padding = zeros.checked_sub(fraction.len()).ok_or(BadCount::Fractional)?;
     let digits = whole.bytes().chain(fraction.bytes()).filter(u8::is_ascii_digit).map(|digit| digit - b'0');
     let digits = digits.chain(std::iter::repeat_n(0, padding.min(20)));
     Ok(digits.fold(0u64, |value, digit| value.saturating_mul(10).saturating_add(digit.into())))
@@ -127,7 +132,7 @@ mod tests {
         for (reason, texts) in reasons {
             for text in texts {
                 assert!(
-                    parse_count(text).is_err_and(|error| error.contains(reason)),
+                    parse_count(text).is_err_and(|error| error.to_string().contains(reason)),
                     "{text}: {:?}",
                     parse_count(text)
                 );

@@ -2,13 +2,15 @@
 
 mod count;
 pub mod digit_file;
+mod error;
 pub mod guess;
 mod quantity;
 mod scripts;
 mod sought;
 mod word;
 
-pub use self::count::parse_count;
+pub use self::count::{parse_count, parse_count_or_all};
+pub use self::error::ParseError;
 pub use self::quantity::{parse_duration, parse_size, show_size};
 pub use self::sought::parse_sought;
 pub use self::word::parse_word;

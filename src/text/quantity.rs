@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::{parse_count, quoted};
+use super::error::{ParseError, ParseErrorKind};
+use super::parse_count;
 
 const LONGEST: Duration = Duration::from_secs(365 * 24 * 3600);
 
 /// Bytes from `256MiB`, `1.5 GB` or a plain count. A bare `m` or `g` is binary, as in Docker.
-pub fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, ParseError> {
     let lower = text.trim().to_ascii_lowercase();
     let number = lower.trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let unit = &lower[number.len()..];
@@ -22,7 +23,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     let size = scale.zip(parse_count(&format!("{number}k")).ok());
     let size = size.map(|(scale, thousandths)| u128::from(scale) * u128::from(thousandths) / 1000);
     size.map(|size| size.try_into().unwrap_or(u64::MAX))
-        .ok_or_else(|| format!("{} is not a size; write it like 256MiB, 1.5GB or 500000", quoted(text)))
+        .ok_or_else(|| ParseError::new(text, ParseErrorKind::Size))
 }
 
 pub fn show_size(bytes: u64) -> String {
@@ -30,13 +31,11 @@ pub fn show_size(bytes: u64) -> String {
 }
 
 /// `30s`, `500ms` or `2min`. A plain number is seconds.
-pub fn parse_duration(text: &str) -> Result<Duration, String> {
+pub fn parse_duration(text: &str) -> Result<Duration, ParseError> {
     let lower = text.trim().to_lowercase();
     let unit = if lower.ends_with(|c: char| c.is_ascii_digit()) { "s" } else { "" };
     let duration = humantime::parse_duration(&(lower + unit)).ok().filter(|duration| *duration <= LONGEST);
-    duration.ok_or_else(|| {
-        format!("{} is not a duration of up to a year; write it like 30s, 500ms or 2min", quoted(text))
-    })
+    duration.ok_or_else(|| ParseError::new(text, ParseErrorKind::Duration))
 }
 
 #[cfg(test)]

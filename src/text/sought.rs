@@ -1,5 +1,6 @@
 //! The digits that somebody means by a number, a phone number or a date, in the order in which they were typed.
 
+use super::error::{BadPattern, ParseError, ParseErrorKind};
 use super::scripts::to_plain;
 
 const MONTHS: [&str; 12] = [
@@ -19,17 +20,17 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const FILLERS: [&str; 6] = ["st", "nd", "rd", "th", "of", "the"];
 
-/// In lower-case ASCII, or else what is wrong with `text`.
-pub fn parse_sought(text: &str, radix: u32) -> Result<String, String> {
-    let text: String = text.chars().map(to_plain).collect();
-    let digits: String = text.chars().filter(|c| !is_separator(*c)).collect();
-    // In radix 16, `dec` and `feb` are digits.
-    match digits.chars().find(|c| !c.is_digit(radix)) {
-        None if digits.is_empty() => Err("has no digits".into()),
+/// The digits come back in lower-case ASCII.
+pub fn parse_sought(text: &str, radix: u32) -> Result<String, ParseError> {
+    let plain: String = text.chars().map(to_plain).collect();
+    let digits: String = plain.chars().filter(|c| !is_separator(*c)).collect();
+    // Digits are tried before dates, since `dec` and `feb` are digits in radix 16.
+    let outcome = match digits.chars().find(|c| !c.is_digit(radix)) {
+        None if digits.is_empty() => Err(BadPattern::NoDigits),
         None => Ok(digits),
-        Some(wrong) => date(&text)
-            .unwrap_or_else(|| Err(format!("has {wrong:?}, which is not a digit in radix {radix}"))),
-    }
+        Some(found) => date(&plain).unwrap_or(Err(BadPattern::NotADigit { found, radix })),
+    };
+    outcome.map_err(|fault| ParseError::new(text, ParseErrorKind::Pattern(fault)))
 }
 
 fn is_separator(c: char) -> bool {
@@ -41,7 +42,7 @@ fn is_separator(c: char) -> bool {
 }
 
 /// `None` if it names no month.
-fn date(text: &str) -> Option<Result<String, String>> {
+fn date(text: &str) -> Option<Result<String, BadPattern>> {
     let chars: Vec<_> = text.chars().collect();
     let (mut digits, mut months, mut has_number, mut stray) = (String::new(), 0, false, None);
     for run in chars.chunk_by(|a, b| a.is_ascii_lowercase() && b.is_ascii_lowercase()) {
@@ -59,9 +60,9 @@ fn date(text: &str) -> Option<Result<String, String>> {
     }
     Some(match stray {
         _ if months == 0 => return None,
-        Some(word) => Err(format!("has {}, which is no part of a date", super::quoted(&word))),
-        None if months > 1 => Err("names more than one month".into()),
-        None if !has_number => Err("has a month, but no day or year".into()),
+        Some(word) => Err(BadPattern::StrayWord(word)),
+        None if months > 1 => Err(BadPattern::SeveralMonths),
+        None if !has_number => Err(BadPattern::MonthAlone),
         None => Ok(digits),
     })
 }
@@ -110,7 +111,7 @@ mod tests {
             ("七月", "'七'"),
             ("年 /", "no digits"),
         ] {
-            assert!(parse_sought(text, 10).unwrap_err().contains(cause), "{text}");
+            assert!(parse_sought(text, 10).unwrap_err().to_string().contains(cause), "{text}");
         }
     }
 }

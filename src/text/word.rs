@@ -1,7 +1,7 @@
 //! One of a few fixed values, under its name or an obvious spelling of it.
 
+use super::error::{ParseError, ParseErrorKind};
 use super::guess::{guess, squeezed};
-use super::quoted;
 
 /// Each family holds for the choices that have its first name, so that `binary` is no level.
 const SPELLINGS: [&[(&str, &str)]; 5] = [
@@ -20,7 +20,7 @@ const SPELLINGS: [&[(&str, &str)]; 5] = [
 ];
 
 /// Case does not matter.
-pub fn parse_word<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+pub fn parse_word<T: Copy>(text: &str, choices: &[(&'static str, T)]) -> Result<T, ParseError> {
     let named = |wanted: &str| {
         choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, choice)| *choice)
     };
@@ -34,9 +34,8 @@ pub fn parse_word<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, Strin
     meant.and_then(|(name, _)| named(name)).ok_or_else(|| {
         let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
         // One number is no misspelling of another.
-        let near = guess(text, &names, &[]).filter(|name| name.starts_with(char::is_alphabetic));
-        let question = near.map_or(String::new(), |name| format!("; did you mean {name}?"));
-        format!("{} is not one of {}{question}", quoted(text), names.join(", "))
+        let suggestion = guess(text, &names, &[]).filter(|name| name.starts_with(char::is_alphabetic));
+        ParseError::new(text, ParseErrorKind::Word { choices: names, suggestion })
     })
 }
 
@@ -54,8 +53,10 @@ mod tests {
         for refusal in
             [parse_word("binary", &levels), parse_word("1.6", &radices), parse_word("-2", &radices)]
         {
-            assert!(!refusal.unwrap_err().contains("mean"));
+            assert!(refusal.unwrap_err().suggestion().is_none());
         }
-        assert!(parse_word("jsno", &[("json", 0)]).unwrap_err().ends_with("json; did you mean json?"));
+        assert!(
+            parse_word("jsno", &[("json", 0)]).unwrap_err().to_string().ends_with("json; did you mean json?")
+        );
     }
 }

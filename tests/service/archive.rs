@@ -86,7 +86,10 @@ fn ranges_across_files_are_right_and_marked_and_never_stored() {
     server.get("/pi/search?q=1&within=100k").problem(422, "65536");
     server.send("POST", "/pi/check", &[], text.as_bytes()).problem(422, "65536");
     assert_eq!(server.json("/status")["stored"]["10"], 65_536);
-    assert_eq!(server.get("/pi?start=0&digits=350001").problem(422, "--max-digits")["limit"], 350_000);
+    assert_eq!(
+        server.get("/pi?start=0&digits=350001").problem(422, "from the archive at once")["limit"],
+        350_000
+    );
 }
 
 #[test]

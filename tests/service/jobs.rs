@@ -141,7 +141,7 @@ fn orders_are_checked_and_the_queue_is_bounded() {
         (r#"{"digit": 5}"#, 400, "digits"),
         (r#"{"digits": -5}"#, 400, "negative"),
         (r#"{"digits": 5, "radix": 2}"#, 400, "10, 16"),
-        (r#"{"digits": 2e9}"#, 422, "--max-digits"),
+        (r#"{"digits": 2e9}"#, 422, "for one job"),
         (&" ".repeat(5000), 413, "4096"),
     ] {
         server.admin("POST", "/jobs", body).problem(status, words);

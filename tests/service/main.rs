@@ -13,6 +13,7 @@ mod conventions;
 mod delivery;
 mod digits;
 mod downloads;
+mod errors;
 mod exact;
 mod far_digits;
 mod faults;

@@ -67,10 +67,10 @@ fn the_estimate_holds_for_long_runs_and_the_dearest_answers() {
 #[test]
 fn under_a_memory_limit_what_fits_is_served_within_it_and_the_rest_is_refused() {
     let server = Server::start("--memory-limit 256MiB");
-    let limit = server.get("/pi?digits=10M").problem(422, "--memory-limit")["limit"].as_u64().unwrap();
+    let limit = server.get("/pi?digits=10M").problem(422, "of memory")["limit"].as_u64().unwrap();
     assert_eq!(server.json("/status")["limits"]["on_demand_digits"], limit);
-    server.get("/series/campbell/pi?digits=10M").problem(422, "--memory-limit");
-    server.admin("POST", "/jobs", r#"{"digits":"100M"}"#).problem(422, "--memory-limit");
+    server.get("/series/campbell/pi?digits=10M").problem(422, "of memory");
+    server.admin("POST", "/jobs", r#"{"digits":"100M"}"#).problem(422, "of memory");
 
     let paths = [
         format!("/pi?start={limit}&digits=1"),
@@ -98,7 +98,7 @@ fn a_ulimit_counts_as_the_memory_limit_and_the_largest_job_fits_in_it() {
         let server = Server::spawn(&folder, flags, |command| limit(command, resource, 300 << 20));
         let limits = server.json("/status")["limits"].clone();
         assert!(limits["memory_bytes"].as_u64().unwrap() <= 300 << 20);
-        server.admin("POST", "/jobs", r#"{"digits":"200M"}"#).problem(422, "--memory-limit");
+        server.admin("POST", "/jobs", r#"{"digits":"200M"}"#).problem(422, "of memory");
         let job = server.admin("POST", "/jobs", &format!(r#"{{"digits":{}}}"#, limits["max_digits"])).json();
         server.job_in(&job["id"], "done");
     }

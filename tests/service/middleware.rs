@@ -25,7 +25,7 @@ fn admin_routes_need_the_token_and_no_log_shows_it() {
     let unset = Server::spawn(&server.stop(), "", |command| {
         command.env("PISERVE_ADMIN_TOKEN", "");
     });
-    unset.send("POST", "/jobs", &[("authorization", "Bearer ")], b"{}").problem(403, "--admin-token");
+    unset.send("POST", "/jobs", &[("authorization", "Bearer ")], b"{}").problem(403, "no admin token");
 }
 
 #[test]

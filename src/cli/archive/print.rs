@@ -28,7 +28,9 @@ impl Printout {
         archive.survey().await?;
         let stored = base.stored_positions(&positions);
         if !archive.holds(base.radix(), &stored) {
-            let nearest = archive.nearest(base.radix(), &stored).unwrap_or("it has no finished file".into());
+            let nearest = archive
+                .nearest(base.radix(), &stored)
+                .map_or("it has no finished file".into(), |span| format!("its nearest range is {span}"));
             return Err(format!("not all of these digits are in the archive; {nearest}").into());
         }
         archive.prepare(base.radix(), &stored).await?;

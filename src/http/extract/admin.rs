@@ -1,13 +1,13 @@
 //! The admin token.
 
 use axum::extract::FromRequestParts;
+use axum::http::header;
 use axum::http::request::Parts;
-use axum::http::{StatusCode, header};
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
 use crate::http::Shared;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 /// Proof that the request carries the admin token.
 pub struct Admin;
@@ -18,8 +18,8 @@ impl FromRequestParts<Shared> for Admin {
     async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
         let Some(token) = &app.settings.admin_token else {
             return Err(Problem::new(
-                StatusCode::FORBIDDEN,
-                "this route is off, because the service has no --admin-token",
+                Code::AdminDisabled,
+                "this route is off, because the service has no admin token",
             ));
         };
         let credentials =
@@ -32,6 +32,6 @@ impl FromRequestParts<Shared> for Admin {
             return Ok(Self);
         }
         let detail = "the admin token is missing or wrong; send it as \"Authorization: Bearer TOKEN\"";
-        Err(Problem::new(StatusCode::UNAUTHORIZED, detail).with_header(header::WWW_AUTHENTICATE, "Bearer"))
+        Err(Problem::new(Code::Unauthorized, detail).with_header(header::WWW_AUTHENTICATE, "Bearer"))
     }
 }

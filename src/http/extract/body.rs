@@ -8,7 +8,7 @@ use bytes::Bytes;
 use futures_util::StreamExt;
 
 use super::min_data_rate::MinDataRate;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 pub struct Upload {
     pieces: BodyDataStream,
@@ -31,8 +31,8 @@ impl Upload {
     }
 
     pub async fn next(&mut self) -> Result<Option<Bytes>, Problem> {
-        let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body stalled or came too slowly");
-        let broken = |_| Problem::malformed("the body was cut short or badly framed");
+        let stalled = |_| Problem::new(Code::BodyTimeout, "the body stalled or came too slowly");
+        let broken = |_| Problem::new(Code::MalformedRequest, "the body was cut short or badly framed");
         let Some(piece) =
             self.rate.wait(self.pieces.next()).await.map_err(stalled)?.transpose().map_err(broken)?
         else {
@@ -53,6 +53,8 @@ impl Upload {
 }
 
 fn too_large(limit: u64) -> Problem {
-    Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body may have at most {limit} bytes"))
+    Problem::new(Code::LimitExceeded, format!("the body may have at most {limit} bytes"))
+        .with_status(StatusCode::PAYLOAD_TOO_LARGE)
         .with_limit(limit)
+        .about("body")
 }

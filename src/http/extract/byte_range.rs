@@ -9,7 +9,7 @@ use axum::response::Response;
 
 use super::quality_values;
 use crate::http::middleware::preconditions::{Current, Preconditions};
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 /// A `GET`'s `Range`, if it has one, with the conditions on it.
 pub struct RangeRequest(Option<Asked>);
@@ -51,7 +51,7 @@ impl RangeRequest {
         let part = self.0.as_ref().filter(applies).and_then(|asked| parse(&asked.range, length));
         if part.as_ref().is_some_and(Range::is_empty) {
             let detail = format!("the Range holds none of this reply's bytes, which are 0 to {}", length - 1);
-            return Err(Problem::new(StatusCode::RANGE_NOT_SATISFIABLE, detail)
+            return Err(Problem::new(Code::RangeNotSatisfiable, detail)
                 .with_header(header::CONTENT_RANGE, &format!("bytes */{length}")));
         }
         Ok(Selection { part, length, tag })

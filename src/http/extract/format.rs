@@ -22,8 +22,7 @@ impl Accept {
     /// The `asked` format, or else the best of JSON and `others`. A client that accepts none gets JSON.
     pub fn choose(&self, asked: Option<&str>, others: &[Format]) -> Result<Format, Problem> {
         if let Some(asked) = asked {
-            return Format::parse(asked, others)
-                .map_err(|reason| Problem::malformed(format!("format: {reason}")));
+            return Format::parse(asked, others).map_err(|error| Problem::malformed_value("format", &error));
         }
         if matches!(&*self.0, "" | "*/*") {
             return Ok(Format::Json);

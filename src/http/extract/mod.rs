@@ -7,3 +7,4 @@ pub mod format;
 pub mod min_data_rate;
 pub mod parameters;
 pub mod quality_values;
+pub mod wait;

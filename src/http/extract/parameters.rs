@@ -4,25 +4,26 @@ use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
 use crate::arith::Radix;
-use crate::http::Shared;
-use crate::http::response::job::prefers_async;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 use crate::series::{Branch, Derivation, Level};
+use crate::service::Base;
 use crate::service::search::Within;
-use crate::service::{Base, Deadline};
 use crate::text::guess::{PARAMETERS, guess};
-use crate::text::{parse_count, parse_word, quoted};
+use crate::text::{ParseError, parse_count, parse_word, quoted};
+
+/// A problem repeats at most this much of an unknown name.
+const MAX_ECHOED_BYTES: usize = 100;
 
 /// A parameter's type.
 pub trait FromText: Sized {
     /// Whether an empty value, as a form sends for a blank field, counts as no value.
     const BLANK_IS_ABSENT: bool = true;
 
-    fn from_text(text: &str) -> Result<Self, String>;
+    fn from_text(text: &str) -> Result<Self, ParseError>;
 }
 
 impl FromText for u64 {
-    fn from_text(text: &str) -> Result<Self, String> {
+    fn from_text(text: &str) -> Result<Self, ParseError> {
         parse_count(text)
     }
 }
@@ -34,25 +35,25 @@ pub struct NonBlank(pub u64);
 impl FromText for NonBlank {
     const BLANK_IS_ABSENT: bool = false;
 
-    fn from_text(text: &str) -> Result<Self, String> {
+    fn from_text(text: &str) -> Result<Self, ParseError> {
         parse_count(text).map(Self)
     }
 }
 
 impl FromText for bool {
-    fn from_text(text: &str) -> Result<Self, String> {
+    fn from_text(text: &str) -> Result<Self, ParseError> {
         parse_word(text, &[("true", true), ("false", false), ("1", true), ("0", false)])
     }
 }
 
 impl FromText for Within {
-    fn from_text(text: &str) -> Result<Self, String> {
+    fn from_text(text: &str) -> Result<Self, ParseError> {
         Self::parse(text)
     }
 }
 
 impl FromText for String {
-    fn from_text(text: &str) -> Result<Self, String> {
+    fn from_text(text: &str) -> Result<Self, ParseError> {
         Ok(text.to_owned())
     }
 }
@@ -60,7 +61,7 @@ impl FromText for String {
 macro_rules! words {
     ($($type:ty),*) => {$(
         impl FromText for $type {
-            fn from_text(text: &str) -> Result<Self, String> {
+            fn from_text(text: &str) -> Result<Self, ParseError> {
                 parse_word(text, &Self::NAMES)
             }
         }
@@ -115,7 +116,7 @@ macro_rules! series_parameters {
 }
 pub(in crate::http) use series_parameters;
 
-pub fn value<T: FromText>(text: &str) -> Result<Option<T>, String> {
+pub fn value<T: FromText>(text: &str) -> Result<Option<T>, ParseError> {
     if T::BLANK_IS_ABSENT && text.trim().is_empty() { Ok(None) } else { T::from_text(text).map(Some) }
 }
 
@@ -123,7 +124,7 @@ pub fn value<T: FromText>(text: &str) -> Result<Option<T>, String> {
 pub fn each_pair(
     parts: &Parts,
     known: &[&str],
-    mut set: impl FnMut(&str, &str) -> Result<(), String>,
+    mut set: impl FnMut(&str, &str) -> Result<(), ParseError>,
 ) -> Result<(), Problem> {
     let mut seen = 0u32;
     for (name, value) in form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()) {
@@ -136,10 +137,14 @@ pub fn each_pair(
         };
         let name = known[index];
         if seen & 1 << index != 0 {
-            return Err(Problem::malformed(format!("the parameter \"{name}\" is repeated; give it once")));
+            return Err(Problem::new(
+                Code::RepeatedParameter,
+                format!("the parameter \"{name}\" is repeated; give it once"),
+            )
+            .about(name));
         }
         seen |= 1 << index;
-        set(name, &value).map_err(|reason| Problem::malformed(format!("{name}: {reason}")))?;
+        set(name, &value).map_err(|error| Problem::malformed_value(name, &error))?;
     }
     Ok(())
 }
@@ -147,9 +152,12 @@ pub fn each_pair(
 /// `kind` is `parameter` or `field`.
 pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Problem {
     let list = if known.is_empty() { "none".into() } else { known.join(", ") };
-    let lead = guess(name, known, PARAMETERS)
-        .map_or("this".into(), |meant| format!("did you mean \"{meant}\"? This"));
-    Problem::malformed(format!("unknown {kind} {}; {lead} route takes {list}", quoted(name)))
+    let suggestion = guess(name, known, PARAMETERS);
+    let lead = suggestion.map_or("this".into(), |meant| format!("did you mean \"{meant}\"? This"));
+    let detail = format!("unknown {kind} {}; {lead} route takes {list}", quoted(name));
+    Problem::new(Code::UnknownParameter, detail)
+        .about(&name[..name.floor_char_boundary(MAX_ECHOED_BYTES)])
+        .suggesting(suggestion)
 }
 
 pub struct NoParameters;
@@ -170,18 +178,7 @@ impl<S: Send + Sync> FromRequestParts<S> for Id {
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
         let path = Path::from_request_parts(parts, state).await;
-        path.map(|Path(id)| Self(id)).map_err(|_| Problem::malformed("the path is not valid UTF-8"))
-    }
-}
-
-impl FromRequestParts<Shared> for Deadline {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
-        Ok(Self::after(if prefers_async(&parts.headers) {
-            Default::default()
-        } else {
-            app.service.settings.wait
-        }))
+        path.map(|Path(id)| Self(id))
+            .map_err(|_| Problem::new(Code::MalformedRequest, "the path is not valid UTF-8"))
     }
 }

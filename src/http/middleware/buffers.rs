@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use super::compression::Coding;
 use crate::http::response::problem::Problem;
 use crate::service::memory::{Budget, Purpose, keep_with};
-use crate::service::{Error, SMALL_PIECE_DIGITS};
+use crate::service::{Busy, Error, SMALL_PIECE_DIGITS};
 
 /// A reply up to this size fits in the memory that its connection has reserved.
 const MAX_UNRESERVED_BYTES: u64 = SMALL_PIECE_DIGITS + 512;
@@ -24,7 +24,7 @@ pub async fn reserve(memory: &Arc<Budget>, coding: Coding, response: Response) -
         return response;
     }
     let Some(reservation) = memory.try_reserve(Purpose::Buffer, length + coding.working_bytes(length)) else {
-        return Problem::from(Error::NO_MEMORY).into_response();
+        return Problem::from(Error::Busy(Busy::NoMemory)).into_response();
     };
     let (head, body) = response.into_parts();
     match to_bytes(body, usize::MAX).await {

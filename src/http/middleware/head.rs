@@ -3,7 +3,7 @@
 use axum::extract::Request;
 use axum::http::StatusCode;
 
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 pub const MAX_HEAD_BYTES: usize = 64 << 10;
 
@@ -18,5 +18,7 @@ pub fn check_size(request: &Request) -> Result<(), Problem> {
         return Ok(());
     }
     let detail = format!("the request line and the headers may have at most {MAX_HEAD_BYTES} bytes");
-    Err(Problem::new(StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE, detail).with_limit(MAX_HEAD_BYTES as u64))
+    Err(Problem::new(Code::LimitExceeded, detail)
+        .with_status(StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE)
+        .with_limit(MAX_HEAD_BYTES as u64))
 }

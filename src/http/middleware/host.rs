@@ -3,7 +3,7 @@
 
 use axum::http::{HeaderMap, Version, header};
 
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 pub fn check(version: Version, headers: &HeaderMap) -> Result<(), Problem> {
     let mut hosts = headers.get_all(header::HOST).into_iter();
@@ -15,7 +15,7 @@ pub fn check(version: Version, headers: &HeaderMap) -> Result<(), Problem> {
         }
         _ => return Ok(()),
     };
-    Err(Problem::malformed(fault))
+    Err(Problem::new(Code::MalformedRequest, fault))
 }
 
 fn is_valid(text: &str) -> bool {

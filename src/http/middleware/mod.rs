@@ -25,7 +25,6 @@ use tower::{Layer, Service};
 use self::compression::Coding;
 use self::preconditions::Preconditions;
 use super::App;
-use crate::http::response::job::{Accepted, prefers_async};
 use crate::http::response::problem::{Cause, Problem};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -94,17 +93,12 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     let (headers, method) = (request.headers(), request.method().clone());
     let preconditions = Preconditions::of(headers);
     let coding = if preconditions.need_strong_tag() { Coding::Identity } else { Coding::preferred(headers) };
-    let prefers_async = prefers_async(headers);
 
     let limited = app.limiter.as_ref().zip(limited_client);
-    let mut response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
+    let response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {
         Err(refusal) => refusal.into_response(),
         Ok(()) => route(routes, request).await,
     };
-    if prefers_async && let Some(accepted) = response.extensions_mut().remove::<Accepted>() {
-        response = accepted.into_response();
-        response.headers_mut().insert("preference-applied", HeaderValue::from_static("respond-async"));
-    }
     let response = buffers::reserve(&app.service.memory, coding, response).await;
     let response = coding.apply(&method, response);
     // A route that acts checks them itself, beforehand.

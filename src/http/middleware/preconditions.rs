@@ -10,7 +10,7 @@ use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
 use crate::http::extract::quality_values;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 pub struct Preconditions {
     if_match: Option<String>,
@@ -46,11 +46,7 @@ impl Preconditions {
     /// For a request that acts. Call it after any refusal that would come first, and before acting.
     pub fn allow_action(&self, current: Current) -> Result<(), Problem> {
         let detail = "If-Match or If-None-Match does not hold, so nothing was done; this route has no ETag";
-        if self.hold_for(current) {
-            Ok(())
-        } else {
-            Err(Problem::new(StatusCode::PRECONDITION_FAILED, detail))
-        }
+        if self.hold_for(current) { Ok(()) } else { Err(Problem::new(Code::PreconditionFailed, detail)) }
     }
 
     /// For the reply to a `GET` or a `HEAD`.
@@ -63,7 +59,7 @@ impl Preconditions {
         if !self.is_matched(current) {
             let detail = "If-Match does not name this reply; it takes a strong ETag, and only the \
                           uncompressed text of /pi has one";
-            return Problem::new(StatusCode::PRECONDITION_FAILED, detail).into_response();
+            return Problem::new(Code::PreconditionFailed, detail).into_response();
         }
         if !self.is_known(current) {
             return response;

@@ -4,12 +4,12 @@ use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::HeaderMap;
 use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota};
 use ipnet::IpNet;
 
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 
 /// Idle clients are forgotten once in this many requests.
 const SWEEP_EVERY: u32 = 1 << 14;
@@ -42,9 +42,7 @@ impl Limiter {
             let detail =
                 format!("each client may make {} requests a second; slow down and try again", self.rate);
             let wait = refusal.wait_time_from(self.buckets.clock().now());
-            Problem::new(StatusCode::TOO_MANY_REQUESTS, detail)
-                .with_limit(self.rate.get().into())
-                .retry_after(wait)
+            Problem::new(Code::RateLimited, detail).with_limit(self.rate.get().into()).retry_after(wait)
         })
     }
 }

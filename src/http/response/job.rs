@@ -3,12 +3,14 @@
 use std::time::{Duration, UNIX_EPOCH};
 
 use axum::Json;
-use axum::http::{HeaderMap, HeaderName, StatusCode, header};
+use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::links;
+use super::problem::{Code, Problem};
+use crate::service::Pending;
 use crate::store::{BLOCK_DIGITS, Job, JobState};
 
 /// A computation that extends or repairs the store.
@@ -52,18 +54,7 @@ impl From<Job> for JobView {
     }
 }
 
-pub fn prefers_async(headers: &HeaderMap) -> bool {
-    let lists = headers
-        .get_all(const { HeaderName::from_static("prefer") })
-        .into_iter()
-        .filter_map(|list| list.to_str().ok());
-    lists
-        .flat_map(|list| list.split([',', ';']))
-        .any(|preference| preference.trim().eq_ignore_ascii_case("respond-async"))
-}
-
 /// The 202 reply for a job that goes on.
-#[derive(Clone)]
 pub struct Accepted(pub Job);
 
 impl IntoResponse for Accepted {
@@ -71,4 +62,17 @@ impl IntoResponse for Accepted {
         (StatusCode::ACCEPTED, [(header::LOCATION, links::to_job(self.0.id))], Json(JobView::from(self.0)))
             .into_response()
     }
+}
+
+/// The reply for digits that are not ready: 202 for a client that has asked for that, and otherwise 503.
+pub fn pending(Pending { job, retry_after }: Pending, prefers_async: bool) -> Response {
+    if prefers_async {
+        return ([("preference-applied", "respond-async")], Accepted(*job)).into_response();
+    }
+    let detail = format!(
+        "these digits are still being computed by job {}; ask again, or follow {}",
+        job.id,
+        links::to_job(job.id)
+    );
+    Problem::new(Code::JobPending, detail).retry_after(retry_after).about_job(job.id).into_response()
 }

@@ -1,5 +1,7 @@
 //! What routes answer with.
 
+pub mod code;
+mod errors;
 pub mod job;
 pub mod links;
 pub mod problem;

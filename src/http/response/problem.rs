@@ -1,4 +1,4 @@
-//! Errors as RFC 9457 problem details, and the one mapping from causes to statuses.
+//! Errors as RFC 9457 problem details.
 
 use std::time::Duration;
 
@@ -8,19 +8,18 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::job::Accepted;
+pub use super::code::Code;
 use super::links;
-use crate::report::Refusal;
-use crate::text::digit_file;
-use crate::{archive, series, service, store};
+use crate::archive::Span;
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
 
 /// Why a request was refused or failed.
-#[derive(Serialize, ToSchema)]
+#[derive(Default, Serialize, ToSchema)]
 #[schema(as = Problem, example = json!({
     "type": "about:blank", "title": "Bad Request", "status": 400,
     "detail": "unknown parameter \"digit\"; did you mean \"digits\"?",
+    "code": "unknown_parameter", "parameter": "digit", "suggestion": "digits",
 }))]
 pub struct Details {
     r#type: &'static str,
@@ -28,17 +27,49 @@ pub struct Details {
     status: u16,
     /// What is wrong, and what would work.
     detail: String,
+    #[schema(schema_with = Code::schema)]
+    code: &'static str,
+    /// The parameter at fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parameter: Option<String>,
+    /// The name that was probably meant.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suggestion: Option<String>,
     /// The largest value allowed.
     #[serde(skip_serializing_if = "Option::is_none")]
-    limit: Option<u64>,
+    pub limit: Option<u64>,
+    /// The smallest value allowed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimum: Option<u64>,
+    /// The archive's range that comes closest to the digits that were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nearest: Option<ArchivedRange>,
     /// The path of the job that is computing the answer, or that failed to.
     #[serde(skip_serializing_if = "Option::is_none")]
     job: Option<String>,
     /// Where an uploaded file could not be read.
     #[serde(skip_serializing_if = "Option::is_none")]
-    line: Option<u64>,
+    pub line: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    column: Option<u64>,
+    pub column: Option<u64>,
+    /// What is wrong at that place, without any advice on parameters.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+}
+
+/// Consecutive positions, both ends included.
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"radix": 10, "first": 1, "last": 100_000_000_000_000_u64}))]
+pub struct ArchivedRange {
+    radix: u32,
+    first: u64,
+    last: u64,
+}
+
+impl From<Span> for ArchivedRange {
+    fn from(Span { radix, first, last }: Span) -> Self {
+        Self { radix: radix.base(), first, last }
+    }
 }
 
 /// What went wrong inside. It rides on the response to the log, and is never sent.
@@ -48,40 +79,51 @@ pub struct Cause(pub String);
 pub struct Problem(Box<(Details, Response<()>)>);
 
 impl Problem {
-    pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        let title = status.canonical_reason().unwrap_or_default();
-        let (detail, mut head) = (detail.into(), Response::new(()));
-        *head.status_mut() = status;
-        let status = status.as_u16();
+    pub fn new(code: Code, detail: impl ToString) -> Self {
         let details = Details {
             r#type: "about:blank",
-            title,
-            status,
-            detail,
-            limit: None,
-            job: None,
-            line: None,
-            column: None,
+            detail: detail.to_string(),
+            code: code.name(),
+            ..Details::default()
         };
-        Self(Box::new((details, head))).with_header(header::CONTENT_TYPE, CONTENT_TYPE)
+        Self(Box::new((details, Response::new(()))))
+            .with_status(code.status())
+            .with_header(header::CONTENT_TYPE, CONTENT_TYPE)
     }
 
-    pub fn malformed(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::BAD_REQUEST, detail)
-    }
-
-    pub fn unavailable(detail: impl Into<String>, seconds: u64) -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, detail).retry_after(Duration::from_secs(seconds))
+    /// For a kind of problem that lasts about `seconds`.
+    pub fn temporary(code: Code, detail: impl ToString, seconds: u64) -> Self {
+        Self::new(code, detail).retry_after(Duration::from_secs(seconds))
     }
 
     pub fn internal(cause: impl ToString) -> Self {
         let detail = "the service failed; its log has the cause under this reply's X-Request-Id";
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, detail).caused_by(cause)
+        Self::new(Code::InternalError, detail).caused_by(cause)
     }
 
-    pub fn with_limit(mut self, limit: u64) -> Self {
-        self.0.0.limit = Some(limit);
+    pub fn with_status(mut self, status: StatusCode) -> Self {
+        *self.0.1.status_mut() = status;
+        self.0.0.status = status.as_u16();
+        self.0.0.title = status.canonical_reason().unwrap_or_default();
         self
+    }
+
+    /// Sets any of the optional fields.
+    pub fn with(mut self, set: impl FnOnce(&mut Details)) -> Self {
+        set(&mut self.0.0);
+        self
+    }
+
+    pub fn about(self, parameter: &str) -> Self {
+        self.with(|details| details.parameter = Some(parameter.into()))
+    }
+
+    pub fn suggesting(self, name: Option<impl Into<String>>) -> Self {
+        self.with(|details| details.suggestion = name.map(Into::into))
+    }
+
+    pub fn with_limit(self, limit: u64) -> Self {
+        self.with(|details| details.limit = Some(limit))
     }
 
     pub fn retry_after(self, wait: Duration) -> Self {
@@ -93,12 +135,12 @@ impl Problem {
         self
     }
 
-    fn caused_by(mut self, cause: impl ToString) -> Self {
+    pub(super) fn caused_by(mut self, cause: impl ToString) -> Self {
         self.0.1.extensions_mut().insert(Cause(cause.to_string()));
         self
     }
 
-    fn about_job(mut self, id: i64) -> Self {
+    pub(super) fn about_job(mut self, id: i64) -> Self {
         self.0.0.job = Some(links::to_job(id));
         self.with_header(header::LINK, &format!("<{}>; rel=\"monitor\"", links::to_job(id)))
     }
@@ -108,64 +150,5 @@ impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let (details, head) = *self.0;
         (head, Json(details)).into_response()
-    }
-}
-
-impl From<series::Error> for Problem {
-    fn from(error: series::Error) -> Self {
-        use series::Error::*;
-        let detail = error.to_string();
-        match error {
-            Unknown(_) => Self::new(StatusCode::NOT_FOUND, detail),
-            Impossible(_) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail),
-            TooLarge { limit, .. } => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail).with_limit(limit),
-            Disagreement(_) => Self::internal(detail),
-            Cancelled(_) => Self::unavailable(detail, 1),
-        }
-    }
-}
-
-impl From<Refusal> for Problem {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Malformed(_) => Self::malformed(refusal.to_string()),
-            Refusal::Series(error) => error.into(),
-        }
-    }
-}
-
-impl From<service::Error> for Problem {
-    fn from(error: service::Error) -> Self {
-        use service::Error::*;
-        let detail = error.public_message();
-        match error {
-            Malformed(_) => Self::malformed(detail),
-            NotFound(_) => Self::new(StatusCode::NOT_FOUND, detail),
-            Unreadable(digit_file::Unreadable { place, .. }) => {
-                let mut problem = Self::malformed(detail);
-                (problem.0.0.line, problem.0.0.column) = (Some(place.line), Some(place.column));
-                problem
-            }
-            Series(error) => error.into(),
-            Store(cause @ store::Error::Unavailable(_)) => Self::unavailable(detail, 2).caused_by(cause),
-            Store(cause) => {
-                Self::unavailable(detail + "; digits that are stored are still served", 60).caused_by(cause)
-            }
-            Archive(cause) if cause.fault != archive::Fault::Unavailable => {
-                Self::new(StatusCode::INTERNAL_SERVER_ERROR, detail).caused_by(cause)
-            }
-            Archive(_) | ArchiveStalled(_) => {
-                Self::unavailable(detail + "; proven digits are still served", 10).caused_by(error)
-            }
-            Pending { job, retry_after } => {
-                let detail = format!("{detail}; ask again, or follow {}", links::to_job(job.id));
-                let mut problem = Self::unavailable(detail, retry_after.as_secs()).about_job(job.id);
-                problem.0.1.extensions_mut().insert(Accepted(*job));
-                problem
-            }
-            JobEnded(job) => Self::unavailable(detail, 30).about_job(job.id),
-            Busy(_) => Self::unavailable(detail + "; try again shortly", 2),
-            JobKeepsDying { .. } | Panicked => Self::internal(detail),
-        }
     }
 }

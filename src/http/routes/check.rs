@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::body::Body;
 use axum::extract::State;
+use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use serde::Serialize;
 use tokio::sync::mpsc::{self, Sender};
@@ -11,10 +12,11 @@ use utoipa::ToSchema;
 use crate::http::Shared;
 use crate::http::extract::body::Upload;
 use crate::http::extract::parameters::parameters;
+use crate::http::extract::wait::Wait;
 use crate::http::middleware::preconditions::{Current, Preconditions};
 use crate::http::response::problem::Problem;
 use crate::service::memory::Purpose;
-use crate::service::{Base, Deadline, Error, checker};
+use crate::service::{Base, Busy, Error, Outcome, checker};
 use crate::text::digit_file::{self, Hints};
 
 /// Smaller pieces of a body are joined, since each takes a turn on the pool.
@@ -184,24 +186,31 @@ impl From<checker::Report> for Verdict {
 )]
 pub async fn check_digits(
     State(app): State<Shared>,
-    deadline: Deadline,
+    wait: Wait,
     query: CheckQuery,
     preconditions: Preconditions,
     body: Body,
-) -> Result<Json<Verdict>, Problem> {
+) -> Result<Response, Problem> {
     preconditions.allow_action(Current::Absent)?;
     let upload = Upload::new(body, app.settings.max_body_bytes, app.settings.client_timeout)?;
-    let _memory = app.service.memory.try_reserve(Purpose::Buffer, CHECK_BYTES).ok_or(Error::NO_MEMORY)?;
+    let _memory =
+        app.service.memory.try_reserve(Purpose::Buffer, CHECK_BYTES).ok_or(Error::Busy(Busy::NoMemory))?;
     let hints = Hints {
         radix: query.radix.map(Base::number),
         start: query.start,
         is_strict: query.strict == Some(true),
     };
     let (sender, pieces) = mpsc::channel(1);
-    let check = async { Ok(app.service.checker.check(pieces, hints, deadline).await?) };
-    // A body that breaks off fails here, before the check can take that for the end of the file.
-    let ((), report) = tokio::try_join!(pass_on(upload, sender), check)?;
-    Ok(Json(report.into()))
+    let outcome = tokio::select! {
+        biased;
+        // A body that breaks off fails here, before the check can take that for the end of the file.
+        Err(problem) = pass_on(upload, sender) => return Err(problem),
+        outcome = app.service.checker.check(pieces, hints, wait.deadline) => outcome?,
+    };
+    Ok(match outcome {
+        Outcome::Ready(report) => Json(Verdict::from(report)).into_response(),
+        Outcome::Pending(pending) => wait.reply(pending),
+    })
 }
 
 async fn pass_on(mut upload: Upload, sender: Sender<Bytes>) -> Result<(), Problem> {

@@ -73,7 +73,8 @@ pub async fn compare_convergence(
     query: ComparisonQuery,
 ) -> Result<Response, Problem> {
     let format = accept.choose(query.format.as_deref(), ConvergenceReport::FORMATS)?;
-    let series = Choice { branch: query.branch, level: query.level }.resolve_list(query.series.as_deref())?;
+    let series = Choice { branch: query.branch, level: query.level }.resolve_list(query.series.as_deref());
+    let series = series.map_err(|error| Problem::from(error).with_id_named("series"))?;
     let report = ConvergenceReport::of_several(series, query.terms, query.digits)?;
     Ok(reply::answer(format, answer(&app, report, format).await?))
 }

@@ -9,9 +9,10 @@ use utoipa::ToSchema;
 use crate::arith::Radix;
 use crate::http::Shared;
 use crate::http::extract::format::Format;
+use crate::http::extract::wait::Wait;
 use crate::http::response::problem::Problem;
 use crate::http::response::reply;
-use crate::service::{Base, Deadline};
+use crate::service::{Base, Outcome};
 
 const MOST_DIGITS: u64 = 1_000_000;
 
@@ -39,7 +40,7 @@ struct Content {
 )]
 pub async fn get_digits_v1(
     State(app): State<Shared>,
-    deadline: Deadline,
+    wait: Wait,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
     let (service, query) = (&app.service, query.unwrap_or_default());
@@ -77,7 +78,10 @@ pub async fn get_digits_v1(
     let source = &if positions.is_empty() {
         service.digits.stored_source(Base::Stored(radix))
     } else {
-        service.digits.source(Base::Stored(radix), positions, true, deadline).await?
+        match service.digits.source(Base::Stored(radix), positions, true, wait.deadline).await? {
+            Outcome::Ready(found) => found,
+            Outcome::Pending(pending) => return Ok(wait.reply(pending)),
+        }
     };
     let respond = || async {
         let tag = reply::digits_tag(source, format_args!("v1-{}-{start}-{count}", radix.base()));

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use crate::http::Shared;
 use crate::http::extract::parameters::NoParameters;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 use crate::http::response::reply;
 
 #[derive(Serialize, ToSchema)]
@@ -27,7 +27,7 @@ pub async fn is_alive(_: NoParameters) -> Json<Health> {
 #[utoipa::path(get, path = "/readyz", tag = "Operations", responses((status = 200, description = "They are", body = Health)))]
 pub async fn is_ready(State(app): State<Shared>, _: NoParameters) -> Result<Json<Health>, Problem> {
     if !app.service.is_ready() {
-        return Err(Problem::unavailable("the service is warming up or shutting down", 1));
+        return Err(Problem::temporary(Code::NotReady, "the service is warming up or shutting down", 1));
     }
     Ok(Json(Health { status: "ready" }))
 }

@@ -22,7 +22,7 @@ use crate::http::extract::quality_values;
 use crate::http::middleware::preconditions::{Current, Preconditions};
 use crate::http::response::job::{Accepted, JobView};
 use crate::http::response::links;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 use crate::text::quoted;
 
 const MOST_ORDER_BYTES: u64 = 4096;
@@ -38,10 +38,7 @@ impl TryFrom<Id> for JobId {
     type Error = Problem;
 
     fn try_from(Id(id): Id) -> Result<Self, Problem> {
-        let unknown = |_| {
-            Problem::new(StatusCode::NOT_FOUND, format!("there is no job {}; /jobs lists them", quoted(&id)))
-        };
-        id.parse().map(Self).map_err(unknown)
+        id.parse().map(Self).map_err(|_| Problem::unknown_job(quoted(&id)))
     }
 }
 
@@ -70,7 +67,7 @@ struct Order {
 
 fn field<T: FromText>(name: &str, value: &Value) -> Result<T, Problem> {
     let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    T::from_text(&text).map_err(|reason| Problem::malformed(format!("{name}: {reason}")))
+    T::from_text(&text).map_err(|error| Problem::malformed_value(name, &error))
 }
 
 /// Start a long computation
@@ -92,7 +89,10 @@ pub async fn start_job(
         return Err(unknown("field", name, &FIELDS));
     }
     let order: Order = serde_json::from_slice(&body).map_err(|error| {
-        Problem::malformed(format!("the body should look like {{\"digits\":\"100M\",\"radix\":10}}: {error}"))
+        Problem::new(
+            Code::MalformedRequest,
+            format!("the body should look like {{\"digits\":\"100M\",\"radix\":10}}: {error}"),
+        )
     })?;
     let radix: Option<Radix> = order.radix.map(|radix| field("radix", &radix)).transpose()?;
     Ok(Accepted(app.service.jobs.start(radix.unwrap_or_default(), field("digits", &order.digits)?).await?))
@@ -147,7 +147,8 @@ pub async fn follow_job(
         .any(|(media, _)| media.eq_ignore_ascii_case("text/event-stream"));
     let place = Arc::clone(&app.event_streams).try_acquire_owned();
     let place = place.map_err(|_| {
-        Problem::unavailable(
+        Problem::temporary(
+            Code::Busy,
             format!("too many event streams are open; poll {} instead", links::to_job(job.id)),
             5,
         )

@@ -23,14 +23,14 @@ mod terms;
 use std::sync::LazyLock;
 
 use axum::Router;
-use axum::http::{Method, StatusCode, Uri};
+use axum::http::{Method, Uri};
 use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use self::openapi::Spec;
 use super::Shared;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 use crate::text::quoted;
 
 pub static SPEC: LazyLock<Spec> = LazyLock::new(|| Spec::new(documented().into_openapi()));
@@ -73,7 +73,7 @@ pub fn all() -> Router<Shared> {
                 "this route does not take {}; the Allow header lists what it does",
                 quoted(method.as_str())
             );
-            Problem::new(StatusCode::METHOD_NOT_ALLOWED, detail)
+            Problem::new(Code::MethodNotAllowed, detail)
         })
         .fallback(async |uri: Uri| not_found(uri.path()))
 }

@@ -1,9 +1,7 @@
 //! The reply to a path that is no route.
 
-use axum::http::StatusCode;
-
 use crate::http::response::links;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{Code, Problem};
 use crate::series::Series;
 use crate::text::guess::{Synonyms, guess};
 use crate::text::{parse_count, quoted};
@@ -36,16 +34,18 @@ const ID: &str = "{id}";
 /// `routes` are those of the OpenAPI document.
 pub fn not_found<'a>(path: &str, routes: impl Iterator<Item = &'a str>) -> Problem {
     let routes: Vec<_> = routes.chain(["/docs"]).collect();
-    let advice = match likely_route(path, &routes) {
+    let suggestion = likely_route(path, &routes).map(|route| links::to(&route));
+    let advice = match &suggestion {
         Some(route) => {
-            format!("did you mean {}? {} lists every route", links::to(&route), links::to("/docs"))
+            format!("did you mean {route}? {} lists every route", links::to("/docs"))
         }
         None => format!(
             "the routes are {}",
             routes.iter().map(|route| links::to(route)).collect::<Vec<_>>().join(", ")
         ),
     };
-    Problem::new(StatusCode::NOT_FOUND, format!("there is nothing at {}; {advice}", quoted(&links::to(path))))
+    Problem::new(Code::UnknownRoute, format!("there is nothing at {}; {advice}", quoted(&links::to(path))))
+        .suggesting(suggestion)
 }
 
 fn likely_route(path: &str, routes: &[&str]) -> Option<String> {

@@ -11,10 +11,11 @@ use crate::http::Shared;
 use crate::http::extract::byte_range::RangeRequest;
 use crate::http::extract::format::{Accept, Format};
 use crate::http::extract::parameters::{NonBlank, parameters};
+use crate::http::extract::wait::Wait;
 use crate::http::response::job::JobView;
 use crate::http::response::problem::{Details, Problem};
 use crate::http::response::reply;
-use crate::service::{Base, Deadline, Source};
+use crate::service::{Base, Outcome, Source};
 
 parameters! {
     struct PiQuery {
@@ -66,7 +67,7 @@ struct Digits {
 pub async fn get_digits(
     State(app): State<Shared>,
     accept: Accept,
-    deadline: Deadline,
+    wait: Wait,
     range: RangeRequest,
     query: PiQuery,
 ) -> Result<Response, Problem> {
@@ -75,7 +76,10 @@ pub async fn get_digits(
     let base = query.radix.unwrap_or_default();
     base.check_start(start)?;
     let positions = start.unwrap_or(1)..start.unwrap_or(1).saturating_add(digits);
-    let source = &app.service.digits.source(base, &positions, start.is_some(), deadline).await?;
+    let source = &match app.service.digits.source(base, &positions, start.is_some(), wait.deadline).await? {
+        Outcome::Ready(found) => found,
+        Outcome::Pending(pending) => return Ok(wait.reply(pending)),
+    };
     let text = &Text { source, has_whole_part: start.is_none(), positions };
 
     let respond = || async {

@@ -10,10 +10,11 @@ use crate::arith::Radix;
 use crate::http::Shared;
 use crate::http::extract::format::Format;
 use crate::http::extract::parameters::parameters;
+use crate::http::extract::wait::Wait;
 use crate::http::response::problem::Problem;
 use crate::http::response::reply;
 use crate::service::search::{self, Pattern, Query, Within};
-use crate::service::{Answer, Deadline};
+use crate::service::{Answer, Outcome};
 
 parameters! {
     struct SearchQuery {
@@ -69,13 +70,13 @@ struct Match {
 ))]
 pub async fn search_digits(
     State(app): State<Shared>,
-    deadline: Deadline,
+    wait: Wait,
     query: SearchQuery,
 ) -> Result<Response, Problem> {
     let SearchQuery { q, from, limit, radix, within, count } = query;
     let radix = radix.unwrap_or_default();
     let query = Query {
-        pattern: Pattern::parse(&q.unwrap_or_default(), "q", radix)?,
+        pattern: Pattern::parse(&q.unwrap_or_default(), radix)?,
         radix,
         from: from.unwrap_or(1),
         within: within.unwrap_or(Within::Stored),
@@ -83,7 +84,10 @@ pub async fn search_digits(
         counts: count.unwrap_or(false),
     };
     let search::Findings { searched, matches, next, count } =
-        app.service.search.find(&query, deadline).await?;
+        match app.service.search.find(&query, wait.deadline).await? {
+            Outcome::Ready(found) => found,
+            Outcome::Pending(pending) => return Ok(wait.reply(pending)),
+        };
 
     let matches = matches.into_iter().map(|search::Match { position, before, after }| Match {
         position,

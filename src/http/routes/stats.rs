@@ -9,9 +9,10 @@ use crate::arith::Radix;
 use crate::http::Shared;
 use crate::http::extract::format::Format;
 use crate::http::extract::parameters::{NonBlank, parameters};
+use crate::http::extract::wait::Wait;
 use crate::http::response::problem::Problem;
 use crate::http::response::reply;
-use crate::service::{Answer, Deadline};
+use crate::service::{Answer, Outcome};
 
 parameters! {
     struct StatsQuery {
@@ -55,11 +56,14 @@ struct LongestRun {
 ))]
 pub async fn get_stats(
     State(app): State<Shared>,
-    deadline: Deadline,
+    wait: Wait,
     query: StatsQuery,
 ) -> Result<Response, Problem> {
     let (radix, digits) = (query.radix.unwrap_or_default(), query.digits.map_or(1_000_000, |count| count.0));
-    let found = app.service.digits.stats(radix, digits, deadline).await?;
+    let found = match app.service.digits.stats(radix, digits, wait.deadline).await? {
+        Outcome::Ready(found) => found,
+        Outcome::Pending(pending) => return Ok(wait.reply(pending)),
+    };
     let run = found.longest_run;
     let stats = Stats {
         radix: radix.base(),

@@ -7,11 +7,10 @@ use axum::extract::State;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::archive::Span;
 use crate::arith::{Kernel, Radix};
 use crate::http::Shared;
 use crate::http::extract::parameters::NoParameters;
-use crate::http::response::problem::Problem;
+use crate::http::response::problem::{ArchivedRange, Problem};
 use crate::series::analysis::Precision;
 use crate::service::search::{IndexState, Search};
 use crate::store;
@@ -43,15 +42,6 @@ pub struct Status {
     cache: Cache,
     /// The last hundred, oldest first.
     computations: Vec<Computation>,
-}
-
-/// Consecutive positions, both ends included.
-#[derive(Serialize, ToSchema)]
-#[schema(example = json!({"radix": 10, "first": 1, "last": 100_000_000_000_000_u64}))]
-struct ArchivedRange {
-    radix: u32,
-    first: u64,
-    last: u64,
 }
 
 /// The search index. Searches read the digits that it does not cover.
@@ -113,12 +103,6 @@ impl Index {
     }
 }
 
-impl From<&Span> for ArchivedRange {
-    fn from(&Span { radix, first, last }: &Span) -> Self {
-        Self { radix: radix.base(), first, last }
-    }
-}
-
 impl From<store::Computation> for Computation {
     fn from(
         store::Computation { series, r, terms, digits, radix, witness, seconds }: store::Computation,
@@ -144,7 +128,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
         database: service.database_engine(),
         read_only: service.is_read_only().await?,
         stored: Radix::ALL.map(|radix| (radix.base().to_string(), service.prefix.digits(radix))).into(),
-        archives: service.archived().iter().map(ArchivedRange::from).collect(),
+        archives: service.archived().into_iter().map(ArchivedRange::from).collect(),
         index: Index::of(&service.search).await?,
         limits: Limits {
             on_demand_digits: service.prefix.on_demand_limit(Radix::Decimal).digits,

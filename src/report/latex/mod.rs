@@ -11,7 +11,7 @@ use crate::arith::Control;
 use crate::series::analysis::{self, Precision};
 use crate::series::exact::{QuadraticForm, Surd};
 use crate::series::{
-    Constants, Derivation, Error, Hauptmodul, Level, Polynomials, RationalForm, Series, Step,
+    Constants, Derivation, ErrorKind, Hauptmodul, Level, Polynomials, RationalForm, Series, Step,
 };
 
 /// A line may break after this many digits.
@@ -33,7 +33,7 @@ const DERIVATION: &str = r"Its constants follow from radicals alone:
 const CLOSING: &str = "\\endgroup\n\\piserveend\n";
 
 /// The series in closed form or else with decimal constants, and its derivation if that is in radicals.
-pub fn from_steps(series: Series, precision: Precision, control: &Control) -> Result<String, Error> {
+pub fn from_steps(series: Series, precision: Precision, control: &Control) -> Result<String, ErrorKind> {
     let statement = match closed_form(series, control)? {
         Some(closed) => closed,
         None => {
@@ -60,7 +60,7 @@ pub fn from_polynomials(
     polynomials: &Polynomials,
     near: &Roots,
     control: &Control,
-) -> Result<String, Error> {
+) -> Result<String, ErrorKind> {
     let (radicand, size, degree) = (series.radicand(), -polynomials.discriminant, polynomials.degree());
     let (j, level) = (scientific(&near.j), series.level());
     let general = match &near.u {
@@ -101,7 +101,7 @@ pub fn from_polynomials(
 }
 
 /// The series in integers where z is rational, and with one square root at level 1 and degree 2.
-fn closed_form(series: Series, control: &Control) -> Result<Option<String>, Error> {
+fn closed_form(series: Series, control: &Control) -> Result<Option<String>, ErrorKind> {
     if let Some(rational) = RationalForm::new(series, control)? {
         return Ok(Some(display(&Latex.in_integers(series.level(), &rational))));
     }

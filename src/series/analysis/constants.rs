@@ -5,12 +5,12 @@ use rayon::prelude::*;
 use super::real::Real;
 use super::{Precision, with_enough_bits};
 use crate::arith::Control;
+use crate::series::ErrorKind;
 use crate::series::compute::sum::splitting::CHUDNOVSKY;
 use crate::series::constants::derivation::Derived;
 use crate::series::constants::seeds::elliptic_integrals;
 use crate::series::constants::trace;
 use crate::series::constants::trace::Trace;
-use crate::series::error::Error;
 use crate::series::exact::RationalForm;
 use crate::series::identity::Series;
 
@@ -66,7 +66,7 @@ impl Step {
     }
 }
 
-pub fn constants(series: Series, precision: Precision, control: &Control) -> Result<Constants, Error> {
+pub fn constants(series: Series, precision: Precision, control: &Control) -> Result<Constants, ErrorKind> {
     let rational = RationalForm::new(series, control)?;
     with_enough_bits(precision.bits(), |bits| {
         let mut trace = Trace::recording(control);

@@ -3,12 +3,13 @@
 use super::tail::{LOST_BITS, bisection_digits, tail};
 use super::with_enough_bits;
 use crate::arith::{Ball, Cancelled, Control, Radix};
+use crate::limit::{Quantity, at_most};
 use crate::series::compute::sum;
 use crate::series::compute::sum::splitting::CHUDNOVSKY;
 use crate::series::compute::sum::term_by_term;
-use crate::series::error::Error;
 use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
+use crate::series::{Bound, ErrorKind};
 
 const MOST_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.
@@ -41,14 +42,14 @@ pub struct Measurement {
 
 impl Measurement {
     /// Without `terms`, it takes ten, or as many as the limit allows.
-    pub fn new(series: Vec<Series>, terms: Option<u64>, digits: Option<u64>) -> Result<Self, Error> {
-        Error::at_most("the number of series", series.len() as u64, MOST_SERIES, "")?;
-        Error::at_most("digits", digits.unwrap_or(0), MOST_TARGET_DIGITS, "")?;
+    pub fn new(series: Vec<Series>, terms: Option<u64>, digits: Option<u64>) -> Result<Self, ErrorKind> {
+        Quantity::Count("series").at_most(series.len() as u64, MOST_SERIES, Bound::Fixed)?;
+        at_most("digits", digits.unwrap_or(0), MOST_TARGET_DIGITS, Bound::Fixed)?;
         let digits_per_term: f64 = series.iter().map(|series| series.digits_per_term()).sum();
         let affordable = (MOST_DIGITS / digits_per_term).min((MOST_TERM_DIGITS / digits_per_term).sqrt());
         let most = (affordable as u64).clamp(1, MOST_TERMS);
         let terms = terms.unwrap_or(most.min(10));
-        Error::at_most("terms", terms, most, &format!(" at {digits_per_term:.0} digits a term"))?;
+        at_most("terms", terms, most, Bound::Rate { digits_per_term })?;
         Ok(Self { series, terms, digits })
     }
 
@@ -66,7 +67,7 @@ impl Measurement {
     }
 }
 
-pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, Error> {
+pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, ErrorKind> {
     let bits_per_term = series.bits_per_term();
     if series.digits_per_term() > FASTEST_MEASURED {
         return with_enough_bits(LOST_BITS, |bits| {
@@ -86,7 +87,10 @@ pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec
 }
 
 /// `None` means that an error is too vague to describe.
-fn table(errors: impl Iterator<Item = Ball>, control: &Control) -> Result<Option<Vec<PartialSum>>, Error> {
+fn table(
+    errors: impl Iterator<Item = Ball>,
+    control: &Control,
+) -> Result<Option<Vec<PartialSum>>, ErrorKind> {
     let (mut rows, mut previous) = (Vec::new(), 0);
     for (terms, error) in (1..).zip(errors) {
         control.check()?;

@@ -21,8 +21,9 @@ pub use self::real::Real;
 #[cfg(feature = "server")]
 pub use self::tail::terms_needed;
 pub use self::terms::{Term, TermRange, terms};
-use super::error::Error;
 use super::guard::with_growing_guard;
+use super::{Bound, ErrorKind};
+use crate::limit::at_most;
 
 /// Bits beyond those that are printed, on the first try.
 const GUARD_BITS: usize = 128;
@@ -34,12 +35,10 @@ pub struct Precision(usize);
 impl Precision {
     pub const MOST: u64 = 100_000;
 
-    pub fn new(digits: u64) -> Result<Self, Error> {
-        Error::at_most("precision", digits, Self::MOST, "")?;
+    pub fn new(digits: u64) -> Result<Self, ErrorKind> {
+        at_most("precision", digits, Self::MOST, Bound::Fixed)?;
         if digits == 0 {
-            return Err(Error::Impossible(
-                "precision is 0, but a number needs at least 1 significant digit".into(),
-            ));
+            return Err(ErrorKind::ZeroPrecision);
         }
         Ok(Self(digits as usize))
     }
@@ -54,6 +53,9 @@ impl Precision {
 }
 
 /// Runs `attempt` with more and more bits beyond `bits`, until its balls are narrow enough to print.
-fn with_enough_bits<T>(bits: usize, attempt: impl Fn(usize) -> Result<Option<T>, Error>) -> Result<T, Error> {
+fn with_enough_bits<T>(
+    bits: usize,
+    attempt: impl Fn(usize) -> Result<Option<T>, ErrorKind>,
+) -> Result<T, ErrorKind> {
     with_growing_guard(GUARD_BITS, |guard| attempt(bits + guard)).map(|(result, _)| result)
 }

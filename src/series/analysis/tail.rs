@@ -6,8 +6,8 @@ use std::f64::consts::LOG2_10;
 
 use super::{GUARD_BITS, with_enough_bits};
 use crate::arith::{Ball, Control};
+use crate::series::ErrorKind;
 use crate::series::constants::coefficients::Coefficients;
-use crate::series::error::Error;
 use crate::series::identity::Series;
 
 /// A power z^n has up to this many bits fewer than z.
@@ -18,7 +18,7 @@ const FACTORIAL_DIGITS: u64 = 1300;
 const TERM_DIGITS: u64 = 7;
 
 /// The least number of terms whose sum is within `10^−digits` of 1/π.
-pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, Error> {
+pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, ErrorKind> {
     if digits == 0 {
         return Ok(0);
     }

@@ -5,9 +5,10 @@ use rug::Rational;
 use super::real::Real;
 use super::{Precision, with_enough_bits};
 use crate::arith::Control;
+use crate::limit::at_most;
 use crate::series::compute::sum::term_by_term;
-use crate::series::error::Error;
 use crate::series::identity::Series;
+use crate::series::{Bound, ErrorKind};
 
 const LAST_START: u64 = 10_000;
 const MOST_TERMS: u64 = 1000;
@@ -22,12 +23,12 @@ pub struct TermRange {
 }
 
 impl TermRange {
-    pub fn new(from: u64, count: u64, precision: Precision) -> Result<Self, Error> {
-        Error::at_most("from", from, LAST_START, "")?;
+    pub fn new(from: u64, count: u64, precision: Precision) -> Result<Self, ErrorKind> {
+        at_most("from", from, LAST_START, Bound::Fixed)?;
         // The fraction c(n) has under five characters for each unit of n.
         let row = precision.digits() + 5 * (from + MOST_TERMS);
-        let context = format!(" from term {from} at precision {}", precision.digits());
-        Error::at_most("count", count, MOST_TERMS.min(MOST_CHARACTERS / row), &context)?;
+        let bound = Bound::TableSize { from, precision: precision.digits() };
+        at_most("count", count, MOST_TERMS.min(MOST_CHARACTERS / row), bound)?;
         Ok(Self { from: from as u32, count: count as usize, precision })
     }
 
@@ -51,7 +52,7 @@ pub struct Term {
     pub value: Real,
 }
 
-pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, Error> {
+pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, ErrorKind> {
     with_enough_bits(range.precision.bits(), |bits| {
         let coefficients = series.coefficients(bits, control)?;
         let mut coefficient = series.level().coefficient(range.from);

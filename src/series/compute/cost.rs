@@ -7,9 +7,10 @@ use super::reach::{CLIMBED_TERMS, rounded_down};
 use super::sum::rectangular::{self, MOST_TERMS};
 use super::sum::{self, powers};
 use crate::arith::{Kernel, Radix};
-use crate::series::error::Error;
+use crate::limit::at_most;
 use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
+use crate::series::{Bound, ErrorKind};
 
 /// The work of a sum grows as its terms times its bits. This much takes a few seconds.
 const BRIEF_TERM_BITS: f64 = 2e11;
@@ -48,7 +49,7 @@ pub fn extraction_digits(position: u64, kernel: Kernel) -> u64 {
 
 impl Series {
     /// Refuses a sum at a fixed r that would take more than a few seconds.
-    pub(crate) fn check_brevity(self, digits: u64, radix: Radix) -> Result<(), Error> {
+    pub(crate) fn check_brevity(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
         if self.method() != Method::Fixed {
             return Ok(());
         }
@@ -58,12 +59,7 @@ impl Series {
         if limit >= self.most_digits(radix)? {
             return self.check_digits(digits, radix);
         }
-        Error::at_most(
-            "digits",
-            digits,
-            limit,
-            &format!(" for the series {self} here; campbell and chudnovsky go further"),
-        )
+        Ok(at_most("digits", digits, limit, Bound::Brevity(self))?)
     }
 
     /// About how many digits finding its polynomials handles.

@@ -9,11 +9,11 @@ use super::witness;
 use crate::arith::real::radix;
 use crate::arith::{Checksummed, Control, DigitChecksum, Fixed, Radix};
 use crate::series::constants::coefficients::Scaled;
-use crate::series::error::Error;
 use crate::series::exact::Polynomials;
 use crate::series::guard::with_growing_guard;
 use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
+use crate::series::{Disagreement, ErrorKind};
 
 /// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
 /// for each rung of the ladder.
@@ -75,7 +75,7 @@ pub struct Engine {
 impl Engine {
     /// Derives the constants that a run of `digits` digits would need.
     #[cfg(any(test, feature = "server"))]
-    pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), Error> {
+    pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), ErrorKind> {
         let precision = Radix::Decimal.bits_for(digits as usize) + GUARD_BITS;
         if !matches!(series.method(), Method::BinarySplitting(_)) {
             self.coefficients(series, precision.min(KEPT_BITS), control)?;
@@ -83,22 +83,27 @@ impl Engine {
         Ok(())
     }
 
-    pub fn compute(&self, request: Request, control: &Control) -> Result<Run, Error> {
+    pub fn compute(&self, request: Request, control: &Control) -> Result<Run, ErrorKind> {
         request.series.check_digits(request.digits, request.radix)?;
         self.compute_from(GUARD_BITS, request, control).map(|(run, _)| run)
     }
 
     /// Returns the guard that made every digit certain too.
-    fn compute_from(&self, guard: usize, request: Request, control: &Control) -> Result<(Run, usize), Error> {
+    fn compute_from(
+        &self,
+        guard: usize,
+        request: Request,
+        control: &Control,
+    ) -> Result<(Run, usize), ErrorKind> {
         let outcome = with_growing_guard(guard, |guard| self.attempt(request, guard, control));
-        if matches!(outcome, Err(Error::Disagreement(_))) {
+        if matches!(outcome, Err(ErrorKind::Disagreement(_))) {
             // The kept constants may be what went wrong.
             self.constants.lock().unwrap_or_else(PoisonError::into_inner).clear();
         }
         outcome
     }
 
-    fn attempt(&self, request: Request, guard: usize, control: &Control) -> Result<Option<Run>, Error> {
+    fn attempt(&self, request: Request, guard: usize, control: &Control) -> Result<Option<Run>, ErrorKind> {
         let Request { digits: count, radix, .. } = request;
         let method = request.series.method();
         let series = request.series.rung_for(count, radix);
@@ -136,8 +141,7 @@ impl Engine {
         if request.witness {
             control.begin("witness", witnessing)?;
             if !witness::confirms(&pi.number, control)? {
-                let reason = format!("the witness {} contradicts the series {series}", witness::NAME);
-                return Err(Error::Disagreement(reason));
+                return Err(Disagreement::Witness { witness: witness::NAME, series }.into());
             }
             pi = pi.widened(witness::tolerance(precision));
         }
@@ -156,13 +160,12 @@ impl Engine {
         pi: &Checksummed,
         request: Request,
         control: &Control,
-    ) -> Result<Option<(Vec<u8>, DigitChecksum)>, Error> {
+    ) -> Result<Option<(Vec<u8>, DigitChecksum)>, ErrorKind> {
         let Some(digits) = radix::digits(&pi.number, request.radix, request.digits as usize, control)? else {
             return Ok(None);
         };
         let digits = self.result_of("conversion", digits);
-        let checksum = radix::verify(pi, request.radix, &digits)
-            .ok_or_else(|| Error::Disagreement("the converted digits contradict the binary value".into()))?;
+        let checksum = radix::verify(pi, request.radix, &digits).ok_or(Disagreement::Conversion)?;
         Ok(Some((digits, checksum)))
     }
 
@@ -177,7 +180,7 @@ impl Engine {
         series: Series,
         precision: usize,
         control: &Control,
-    ) -> Result<Arc<Scaled>, Error> {
+    ) -> Result<Arc<Scaled>, ErrorKind> {
         let constants = || self.constants.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = constants().get(&series).cloned();
         if let Some(kept) = kept.filter(|kept| kept.precision() >= precision) {

@@ -3,8 +3,9 @@
 use crate::arith::real::extraction::{Formula, Fraction};
 use crate::arith::real::radix;
 use crate::arith::{Control, Radix};
-use crate::series::error::Error;
+use crate::limit::at_most;
 use crate::series::guard::with_growing_guard;
+use crate::series::{Bound, Disagreement, ErrorKind};
 
 /// Denominators grow with the position, and must leave a double room for their products.
 pub const LAST_POSITION: u64 = 1_000_000_000_000;
@@ -52,8 +53,8 @@ const HUVENT: Formula<8> = Formula {
 };
 
 /// `count` hex digits from position `start` on, where position 0 is the 3.
-pub fn extract_hex(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, Error> {
-    Error::at_most("start", start, LAST_POSITION, " in radix 16")?;
+pub fn extract_hex(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, ErrorKind> {
+    at_most("start", start, LAST_POSITION, Bound::Extraction)?;
     confirmed(&BELLARD, witness.then_some(&HUVENT), start, count, control)
 }
 
@@ -63,14 +64,14 @@ fn confirmed<const M: usize, const N: usize>(
     start: u64,
     count: usize,
     control: &Control,
-) -> Result<Vec<u8>, Error> {
+) -> Result<Vec<u8>, ErrorKind> {
     let source_share = if witness.is_some() { 0.5 } else { 1.0 };
     control.begin("extraction", 0.0..source_share)?;
     let (digits, _) = extract(source, start, count, GUARD_BITS, control)?;
     if let Some(witness) = witness {
         control.begin("witness", source_share..1.0)?;
         if extract(witness, start, count, GUARD_BITS, control)?.0 != digits {
-            return Err(Error::Disagreement(format!("the two formulas disagree at hex position {start}")));
+            return Err(Disagreement::Extraction { position: start }.into());
         }
     }
     Ok(digits)
@@ -83,7 +84,7 @@ fn extract<const N: usize>(
     count: usize,
     guard: usize,
     control: &Control,
-) -> Result<(Vec<u8>, usize), Error> {
+) -> Result<(Vec<u8>, usize), ErrorKind> {
     let end = 4 * (start + count as u64);
     with_growing_guard(guard, |guard| {
         let spare = formula.error(end).bits() as usize + guard;
@@ -142,6 +143,6 @@ mod tests {
     fn a_second_formula_that_differs_gives_no_digits() {
         let wrong = Formula { alternates: true, ..HUVENT };
         let result = confirmed(&BELLARD, Some(&wrong), 1000, 8, &Control::default());
-        assert!(matches!(result, Err(Error::Disagreement(_))));
+        assert!(matches!(result, Err(ErrorKind::Disagreement(_))));
     }
 }

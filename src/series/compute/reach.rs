@@ -2,10 +2,11 @@
 
 use super::sum::rectangular::MOST_TERMS;
 use crate::arith::Radix;
-use crate::series::error::Error;
+use crate::limit::at_most;
 use crate::series::guard::MAX_GUARD_BITS;
 use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
+use crate::series::{Bound, ErrorKind};
 
 /// No run goes further than this. The 32-bit factors of binary splitting would allow three times more.
 const MOST_DIGITS: u64 = 1 << 31;
@@ -25,12 +26,9 @@ const SLOW_BITS: f64 = 7000.0;
 
 impl Series {
     /// The most digits that this series can give, or why it can give none.
-    pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, Error> {
+    pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, ErrorKind> {
         if self.is_from_polynomials() {
-            self.check_degree(
-                ". That leaves the modular route, which takes π as an input and so cannot give its digits; \
-                 /series/records lists fast series of low degree",
-            )?;
+            self.check_degree(true)?;
         }
         if self.method() != Method::Fixed {
             return Ok(MOST_DIGITS);
@@ -40,24 +38,17 @@ impl Series {
         Ok(rounded_down(digits).min(MOST_DIGITS))
     }
 
-    pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), Error> {
-        Error::at_most("digits", digits, self.most_digits(radix)?, &self.reason_for_limit())
+    pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
+        Ok(at_most("digits", digits, self.most_digits(radix)?, self.digits_bound())?)
     }
 
-    /// Why [`Series::most_digits`] is no more, as the end of a sentence.
-    pub(crate) fn reason_for_limit(self) -> String {
+    /// Why [`Series::most_digits`] is no higher.
+    pub(crate) fn digits_bound(self) -> Bound {
         if self.method() != Method::Fixed {
-            return format!(" for the series {self}");
+            return Bound::Reach(self);
         }
-        let rate = self.digits_per_term();
-        let terms = if self.rectangular_bits() < SLOW_BITS {
-            String::new()
-        } else {
-            format!(" and is summed to {MOST_TERMS} terms")
-        };
-        format!(
-            " for the series {self}, which gains {rate:.2} digits a term{terms}; campbell and chudnovsky go further"
-        )
+        let max_terms = (self.rectangular_bits() >= SLOW_BITS).then_some(MOST_TERMS);
+        Bound::FixedReach { series: self, digits_per_term: self.digits_per_term(), max_terms }
     }
 
     fn rectangular_bits(self) -> f64 {

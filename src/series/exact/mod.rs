@@ -26,7 +26,7 @@ pub use self::rational::RationalForm;
 pub use self::records::{SEARCHED, records};
 #[cfg(feature = "server")]
 pub use self::surd::Surd;
-use super::error::Error;
+use super::ErrorKind;
 use super::identity::Series;
 
 /// The dearest polynomials of this degree have coefficients of several thousand digits.
@@ -53,17 +53,13 @@ impl Series {
         Some(count)
     }
 
-    /// The degree, or a refusal if it is past the limit. `consequence` ends that sentence.
-    pub(crate) fn check_degree(self, consequence: &str) -> Result<u64, Error> {
-        let degree = match self.degree() {
-            Some(degree @ ..=LARGEST_DEGREE) => return Ok(degree),
-            Some(degree) => format!("degree {degree}"),
-            None => format!("a degree above {LARGEST_DEGREE}"),
-        };
-        let reason = format!(
-            "the constants at {} have {degree}, but exact forms go up to degree {LARGEST_DEGREE}{consequence}",
-            self.place()
-        );
-        Err(Error::TooLarge { reason, limit: LARGEST_DEGREE })
+    /// The degree, or a refusal if it is past the limit. `is_for_digits` says that digits were asked for.
+    pub(crate) fn check_degree(self, is_for_digits: bool) -> Result<u64, ErrorKind> {
+        match self.degree() {
+            Some(degree @ ..=LARGEST_DEGREE) => Ok(degree),
+            degree => {
+                Err(ErrorKind::DegreeTooHigh { series: self, degree, limit: LARGEST_DEGREE, is_for_digits })
+            }
+        }
     }
 }

@@ -11,9 +11,9 @@ use super::surd::Surd;
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::compute::sum::splitting::CHUDNOVSKY;
 use crate::series::constants::number::Number;
-use crate::series::error::Error;
 use crate::series::guard::with_growing_guard;
 use crate::series::identity::Series;
+use crate::series::{Disagreement, ErrorKind};
 
 /// |j| is within 2¹² times 1/|q|.
 const BITS_BEYOND_Q: f64 = 12.0;
@@ -33,8 +33,8 @@ pub struct Polynomials {
 }
 
 impl Polynomials {
-    pub(crate) fn new(series: Series, control: &Control) -> Result<Self, Error> {
-        series.check_degree("")?;
+    pub(crate) fn new(series: Series, control: &Control) -> Result<Self, ErrorKind> {
+        series.check_degree(false)?;
         Self::from_guard(series.discriminant(), 128, control).map(|(polynomials, _)| polynomials)
     }
 
@@ -43,7 +43,7 @@ impl Polynomials {
         discriminant: i64,
         guard: usize,
         control: &Control,
-    ) -> Result<(Self, usize), Error> {
+    ) -> Result<(Self, usize), ErrorKind> {
         let size = discriminant.unsigned_abs();
         let forms: Vec<_> = forms::reduced(size).collect();
         let pi_root_d =
@@ -64,8 +64,7 @@ impl Polynomials {
                 return Ok(None);
             }
             let [h, g] = [h, g].map(|balls| balls.iter().map(Ball::integer).collect::<Option<Vec<_>>>());
-            let not_whole = || format!("a coefficient at the discriminant {discriminant} is not an integer");
-            let (h, g) = h.zip(g).ok_or_else(|| Error::Disagreement(not_whole()))?;
+            let (h, g) = h.zip(g).ok_or(Disagreement::NotIntegral { discriminant })?;
             Ok(Some(Self { discriminant, h, g }))
         })
     }

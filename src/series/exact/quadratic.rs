@@ -5,8 +5,8 @@ use rug::Integer;
 use super::polynomials::Polynomials;
 use super::surd::Surd;
 use crate::arith::Control;
+use crate::series::ErrorKind;
 use crate::series::constants::number::Number;
-use crate::series::error::Error;
 use crate::series::identity::Series;
 use crate::series::identity::level::Level;
 
@@ -19,7 +19,7 @@ pub struct QuadraticForm {
 
 impl QuadraticForm {
     /// `None` is for another level or degree.
-    pub fn new(series: Series, control: &Control) -> Result<Option<Self>, Error> {
+    pub fn new(series: Series, control: &Control) -> Result<Option<Self>, ErrorKind> {
         if series.level() != Level::One || series.degree() != Some(2) {
             return Ok(None);
         }

@@ -7,8 +7,8 @@ use super::surd::Surd;
 use crate::arith::{Ball, Control};
 use crate::series::constants::hauptmodul::Hauptmodul;
 use crate::series::constants::number::Number;
-use crate::series::error::Error;
 use crate::series::identity::Series;
+use crate::series::{Disagreement, ErrorKind};
 
 /// The exact constants of a series whose z is rational.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct RationalForm {
 
 impl RationalForm {
     /// `None` means that z is irrational.
-    pub(crate) fn new(series: Series, control: &Control) -> Result<Option<Self>, Error> {
+    pub(crate) fn new(series: Series, control: &Control) -> Result<Option<Self>, ErrorKind> {
         // A rational z puts j in the rationals at level 1, and in the quadratic field of u at the others.
         let hauptmodul = series.level().hauptmodul();
         if series.degree().is_none_or(|degree| degree > 1 + u64::from(hauptmodul.is_some())) {
@@ -40,10 +40,12 @@ impl RationalForm {
             }
         };
         let Some((z, a_over_b)) = found else { return Ok(None) };
-        let irrational =
-            || Error::Disagreement(format!("z is rational for the series {series}, but a/b is not"));
         let b_squared = series.radicand() * (1 - z.clone());
-        Ok(Some(Self { z, a_over_b: a_over_b.to_rational().ok_or_else(irrational)?, b_squared }))
+        Ok(Some(Self {
+            z,
+            a_over_b: a_over_b.to_rational().ok_or(Disagreement::NotRational(series))?,
+            b_squared,
+        }))
     }
 }
 
@@ -53,7 +55,7 @@ fn found_above_level_one(
     hauptmodul: &Hauptmodul,
     polynomials: &Polynomials,
     control: &Control,
-) -> Result<Option<(Rational, Surd)>, Error> {
+) -> Result<Option<(Rational, Surd)>, ErrorKind> {
     let (rough, scale) = (series.rough_u(hauptmodul, control)?, series.level().scale());
     let base = scale / Hauptmodul::z(&rough);
     assert!(base.holds_at_most_one_integer());

@@ -6,16 +6,13 @@ pub mod level;
 pub mod point;
 
 use std::fmt;
-use std::str::FromStr;
 
 use self::branch::Branch;
 use self::catalog::{CATALOG, Method, Named};
 use self::level::Level;
 use self::point::Point;
-use super::error::Error;
 use crate::series::constants::seeds::{R3315, Seed};
 
-const LARGEST_R: u64 = 1_000_000_000_000;
 /// The ladder has more rungs than the longest run climbs.
 const RUNGS: u32 = 24;
 
@@ -68,30 +65,10 @@ impl Series {
         })
     }
 
-    pub(crate) fn named(name: &str) -> Result<Self, Error> {
-        let wanted = name.trim().to_lowercase();
-        Self::catalog().find(|series| series.name == Some(&wanted)).ok_or_else(|| {
-            let names: Vec<_> = CATALOG.iter().map(|named| named.id).collect();
-            let shown: String = name.chars().take(40).collect();
-            Error::Unknown(format!(
-                "no series is called {shown:?}; use one of {}, or a whole number r",
-                names.join(", ")
-            ))
-        })
-    }
-
-    /// The series at any r up to 10¹² that converges. The error for a smaller r names the least that does.
-    pub fn new(level: Level, branch: Branch, r: u64) -> Result<Self, Error> {
-        Error::at_most("r", r, LARGEST_R, "")?;
-        if r < level.least_r(branch) {
-            return Err(Error::Impossible(divergence(level, branch, r)));
-        }
+    /// Any r is taken, so the caller must have checked that the series converges.
+    pub(super) fn unchecked(level: Level, branch: Branch, r: u64) -> Self {
         let series = Self { name: None, level, branch, r, derivation: Derivation::Radicals };
-        Ok(if series.radicals().is_some() {
-            series
-        } else {
-            Self { derivation: Derivation::Modular, ..series }
-        })
+        if series.radicals().is_some() { series } else { series.without_radicals() }
     }
 
     /// Its level.
@@ -114,17 +91,9 @@ impl Series {
         self.entry().map(|named| (named.authors, named.year))
     }
 
-    /// The same series by a chosen route.
-    #[cfg(any(test, feature = "server"))]
-    pub(crate) fn derived_by(self, derivation: Derivation) -> Result<Self, Error> {
-        if derivation == Derivation::Radicals && self.derivation == Derivation::Modular {
-            return Err(Error::Impossible(format!(
-                "no radicals are known here for r = {}{}; use derivation=modular",
-                self.r,
-                self.level.in_words()
-            )));
-        }
-        Ok(Self { derivation, ..self })
+    /// The same series, with its constants from theta functions.
+    pub(super) fn without_radicals(self) -> Self {
+        Self { derivation: Derivation::Modular, ..self }
     }
 
     /// Its name, or else its r.
@@ -179,37 +148,6 @@ impl Series {
     /// The series at `4^times · r`.
     pub(super) fn quadrupled(self, times: u32) -> Self {
         Self { name: None, r: self.r << (2 * times), ..self }
-    }
-}
-
-fn divergence(level: Level, branch: Branch, r: u64) -> String {
-    let least = level.least_r(branch);
-    let range = match (level, branch) {
-        (Level::Four, Branch::Negative) if r == 8 => {
-            return format!(
-                "at r = 8 at level 4, z is −1 and the series gains no digits a term, so use {least} or more"
-            );
-        }
-        (Level::One, Branch::Negative) => "for r > 6.13357".into(),
-        (Level::Four, Branch::Negative) => "for r ≥ 8, and gains no digits a term at 8".into(),
-        (_, Branch::Negative) => format!("from r = {least} on"),
-        (_, Branch::Positive) => "for r > 1".into(),
-    };
-    format!(
-        "the series diverges at r = {r}{}: on the {} branch it converges only {range}, so use {least} or more",
-        level.in_words(),
-        branch.name()
-    )
-}
-
-impl FromStr for Series {
-    type Err = Error;
-
-    fn from_str(id: &str) -> Result<Self, Error> {
-        match id.trim().parse() {
-            Ok(r) => Self::new(Level::One, Branch::Negative, r),
-            Err(_) => Self::named(id),
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_length};
 use crate::service::base::{Base, digit_value};
-use crate::text::digit_file::{Place, Start, Unreadable};
+use crate::text::digit_file::{Cause, Place, Start, Unreadable};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
@@ -125,10 +125,7 @@ impl Comparison {
             _ if count == 0 => return Ok(()),
             Some(evidence) if !self.may_be_rounded => evidence.extend(found, &[]),
             _ => {
-                return Err(self
-                    .start
-                    .from
-                    .refuse("these digits cannot be compared to their end; give start"));
+                return Err(self.start.from.refuse(Cause::NotComparable));
             }
         }
         self.first_uncounted.get_or_insert(self.next);

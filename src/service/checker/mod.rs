@@ -24,10 +24,21 @@ pub use self::report::Report;
 use super::admission::Admission;
 use super::prefix::Prefix;
 use super::resources::Resources;
-use super::{Base, Deadline, Digits, Error, Lane};
+use super::{Base, Deadline, Digits, Error, Lane, Outcome, Pending};
+use crate::limit::Quantity;
 use crate::text::digit_file::Hints;
 
-const LAST_POSITION: &str = "the last position to compare";
+/// Why a check ended before it had a verdict.
+enum Stop {
+    Pending(Pending),
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Stop {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
 
 #[derive(Clone)]
 pub struct Checker {
@@ -54,9 +65,13 @@ impl Checker {
         pieces: Receiver<Bytes>,
         hints: Hints,
         deadline: Deadline,
-    ) -> Result<Report, Error> {
+    ) -> Result<Outcome<Report>, Error> {
         let mut check = Check::new(Upload { checker: self.clone(), pieces, deadline });
-        self.admission.in_turns(Lane::Upload, async move { check.read(hints).await }).await?
+        match self.admission.in_turns(Lane::Upload, async move { check.read(hints).await }).await? {
+            Ok(report) => Ok(Outcome::Ready(report)),
+            Err(Stop::Pending(pending)) => Ok(Outcome::Pending(pending)),
+            Err(Stop::Failed(error)) => Err(error.about(Quantity::LastCompared)),
+        }
     }
 
     async fn fetch(
@@ -65,13 +80,14 @@ impl Checker {
         indices: Range<u64>,
         need: Need,
         deadline: Deadline,
-    ) -> Result<Vec<u8>, Error> {
+    ) -> Result<Vec<u8>, Stop> {
         let (radix, positions) = (base.radix(), base.stored_indices(indices.clone()));
         let last = positions.end.saturating_sub(1).min(self.prefix.offer(radix).digits);
         if last >= positions.start || need == Need::First {
             let position = last.max(positions.start).saturating_mul(base.per_stored_digit());
-            match self.digits.ensure_in(base, position, LAST_POSITION, deadline).await {
-                Err(error) if need != Need::Detail => return Err(error),
+            match self.digits.ensure(base, position, deadline).await {
+                Err(error) if need != Need::Detail => return Err(error.into()),
+                Ok(Outcome::Pending(pending)) if need != Need::Detail => return Err(Stop::Pending(pending)),
                 _ => {}
             }
         }
@@ -84,21 +100,21 @@ impl Checker {
 }
 
 impl Source for Upload {
-    type Error = Error;
+    type Error = Stop;
     const COMPUTES: bool = false;
 
-    async fn next_piece(&mut self) -> Result<Option<Bytes>, Error> {
+    async fn next_piece(&mut self) -> Result<Option<Bytes>, Stop> {
         // Each piece is a turn of its own.
         tokio::task::yield_now().await;
         Ok(self.pieces.recv().await)
     }
 
-    async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Error> {
+    async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Stop> {
         self.digits(base, last..last + 1, Need::First).await.map(drop)
     }
 
     /// It is a task of its own, or it could hold a database connection while the upload waits for its turn.
-    async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, Error> {
+    async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, Stop> {
         let task = tokio::spawn(self.checker.clone().fetch(base, indices, need, self.deadline));
         AbortOnDropHandle::new(task).await.map_err(|_| Error::Panicked)?
     }

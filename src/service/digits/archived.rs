@@ -8,6 +8,7 @@ use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
 use crate::archive::{self, Archive};
+use crate::service::Busy;
 use crate::service::Error;
 use crate::service::resources::Resources;
 
@@ -55,7 +56,7 @@ impl Archived {
         tokio::select! {
             biased;
             outcome = timeout(self.timeout, read) => Ok(outcome.map_err(|_| Error::ArchiveStalled(self.timeout))??),
-            () = stopped => Err(Error::STOPPING),
+            () = stopped => Err(Error::Busy(Busy::Stopping)),
         }
     }
 }

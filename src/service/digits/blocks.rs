@@ -7,7 +7,8 @@ use bytes::Bytes;
 
 use super::Digits;
 use crate::arith::Radix;
-use crate::service::{Deadline, Error};
+use crate::service::Busy;
+use crate::service::{Deadline, Error, Outcome};
 use crate::store::{self, BLOCK_DIGITS, Block};
 
 /// A job that was already running may have passed the block before the damage, so one is not enough.
@@ -78,12 +79,14 @@ impl Digits {
             }
             let computable = self.prefix.computable(radix).digits / BLOCK_DIGITS;
             if number >= computable {
-                return Err(Error::Busy(
-                    "a stored block is damaged, and computing it again takes more memory than there is",
-                ));
+                return Err(Error::Busy(Busy::RepairTooLarge));
             }
             let target = (number + 1).next_power_of_two().min(self.prefix.blocks(radix)).min(computable);
-            self.jobs.wait_for(radix, number + 1..=target, deadline, || false).await?;
+            if let Outcome::Pending(pending) =
+                self.jobs.wait_for(radix, number + 1..=target, deadline, || false).await?
+            {
+                return Err(Error::RepairOverdue { job: pending.job.id });
+            }
         }
         Err(store::Error::Corrupt(format!("block {number} stays damaged after it is written again")).into())
     }

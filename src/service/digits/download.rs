@@ -11,6 +11,7 @@ use futures_util::{Stream, stream};
 use tokio::sync::Semaphore;
 
 use super::Source;
+use crate::service::Busy;
 use crate::service::Error;
 use crate::service::memory::{Purpose, Reservation, keep_with};
 
@@ -63,7 +64,7 @@ impl Download {
             None => keep_with(source.piece(first(SMALL_PIECE_DIGITS), false).await?.to_vec(), permit),
         };
         if source.archive_edition() != self.edition {
-            return Err(Error::Busy("a file of the archive was replaced during the reply"));
+            return Err(Error::Busy(Busy::ArchiveReplaced));
         }
         Ok(piece)
     }

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Digits;
 use crate::arith::{Control, Kernel, Radix};
-use crate::series;
+use crate::limit::Quantity;
 use crate::series::compute::cost::extraction_digits;
 use crate::series::compute::far_digits::extract_hex;
-use crate::service::{Base, Cost, Error, Lane};
+use crate::service::{Base, Bound, Cost, Error, Lane};
 
 const MOST_HEX_DIGITS: u64 = 32;
 
@@ -22,13 +22,7 @@ impl Digits {
     }
 
     /// The digits at `positions`, or `None` where they are a matter for the stored blocks.
-    /// The request calls its last position `name`.
-    pub(super) async fn far(
-        &self,
-        base: Base,
-        positions: Range<u64>,
-        name: &str,
-    ) -> Result<Option<Vec<u8>>, Error> {
+    pub(super) async fn far(&self, base: Base, positions: Range<u64>) -> Result<Option<Vec<u8>>, Error> {
         if base.radix() != Radix::Hex || positions.is_empty() {
             return Ok(None);
         }
@@ -49,19 +43,17 @@ impl Digits {
         }
 
         let scaled = |hex_digits: u64| hex_digits * base.per_stored_digit();
-        let (most, furthest) = (scaled(MOST_HEX_DIGITS), scaled(furthest));
-        if positions.end - positions.start > most {
-            let advice =
-                format!(" for so many digits; up to {most} at a time can be read as far as {furthest}");
-            series::Error::at_most(
-                name,
+        let count = scaled(MOST_HEX_DIGITS);
+        let position = scaled(furthest);
+        if positions.end - positions.start > count {
+            let offered = scaled(self.prefix.last_on_offer(Radix::Hex));
+            Quantity::LastPosition.at_most(
                 positions.end - 1,
-                scaled(self.prefix.last_on_offer(Radix::Hex)),
-                &advice,
+                offered,
+                Bound::FarCount { count, position },
             )?;
         }
-        let advice = " by --on-demand-position; `piserve digits --start` goes further";
-        series::Error::at_most(name, positions.end - 1, furthest, advice)?;
+        Quantity::LastPosition.at_most(positions.end - 1, position, Bound::FarPosition)?;
 
         let lane = lane_for(hex.end, Kernel::active());
         let work =

@@ -28,9 +28,8 @@ use super::memory::Budget;
 use super::metrics::Metrics;
 use super::prefix::{Prefix, blocks_for};
 use super::resources::Resources;
-use super::{Base, Error, Settings};
+use super::{Base, Error, Outcome, Settings};
 use crate::arith::Radix;
-use crate::series;
 use crate::store::Store;
 
 pub struct Digits {
@@ -67,46 +66,25 @@ impl Digits {
         }
     }
 
-    /// Makes sure that every position up to `position`, which the request calls `name`, is stored.
-    pub async fn ensure(
-        &self,
-        radix: Radix,
-        position: u64,
-        name: &str,
-        deadline: Deadline,
-    ) -> Result<(), Error> {
-        let needed = blocks_for(position);
+    /// Makes sure that every position up to `position` is stored.
+    pub async fn ensure(&self, base: Base, position: u64, deadline: Deadline) -> Result<Outcome<()>, Error> {
+        let radix = base.radix();
+        let needed = blocks_for(base.stored_position(position));
         if self.prefix.blocks(radix) >= needed {
-            return Ok(());
+            return Ok(Outcome::Ready(()));
         }
         // Boxed, or every cached read would carry the database's large futures.
         let missing = Box::pin(async move {
             self.prefix.refresh().await?;
-            self.prefix.offer(radix).check(name, position)?;
+            let mut offer = self.prefix.offer(radix);
+            offer.digits = offer.digits.saturating_mul(base.per_stored_digit());
+            offer.check(position)?;
             // Powers of two make the growth geometric, and make near requests name the same job.
             let target =
                 needed.next_power_of_two().min(blocks_for(self.prefix.on_demand_limit(radix).digits));
             self.jobs.grow(radix, needed, target, deadline).await
         });
         missing.await
-    }
-
-    /// As [`Digits::ensure`], with the position and any limit counted in digits of `base`.
-    pub async fn ensure_in(
-        &self,
-        base: Base,
-        position: u64,
-        name: &str,
-        deadline: Deadline,
-    ) -> Result<(), Error> {
-        match self.ensure(base.radix(), base.stored_position(position), name, deadline).await {
-            Err(Error::Series(series::Error::TooLarge { .. })) if base == Base::Binary => {
-                let mut offer = self.prefix.offer(Radix::Hex);
-                offer.digits *= base.per_stored_digit();
-                offer.check(name, position)
-            }
-            result => result,
-        }
     }
 
     /// The digits from the start of `positions` to its end or to the end of a block.

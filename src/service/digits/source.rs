@@ -9,8 +9,8 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::Digits;
 use crate::archive::Archive;
 use crate::arith::Radix;
-use crate::series;
-use crate::service::{Base, Deadline, Error};
+use crate::limit::{Quantity, at_most};
+use crate::service::{Base, Bound, Deadline, Error, Outcome, ready};
 use crate::store::BLOCK_DIGITS;
 
 /// A longer range from an archive is a download, which queues apart from short ranges.
@@ -48,16 +48,16 @@ impl Digits {
         positions: &Range<u64>,
         has_start: bool,
         deadline: Deadline,
-    ) -> Result<Source, Error> {
+    ) -> Result<Outcome<Source>, Error> {
         let is_stored =
             base.stored_position(positions.end.saturating_sub(1)) < self.prefix.digits(base.radix());
         // Boxed, or every cached read would carry its large future.
         let kind = if is_stored {
             Kind::Store
         } else {
-            Box::pin(self.find(base, positions, has_start, deadline)).await?
+            ready!(Box::pin(self.find(base, positions, has_start, deadline)).await?)
         };
-        Ok(Source { digits: Arc::clone(self), base, kind })
+        Ok(Outcome::Ready(Source { digits: Arc::clone(self), base, kind }))
     }
 
     /// For positions that are known to be stored, or for none at all.
@@ -99,7 +99,7 @@ impl Digits {
         positions: &Range<u64>,
         has_start: bool,
         deadline: Deadline,
-    ) -> Result<Kind, Error> {
+    ) -> Result<Outcome<Kind>, Error> {
         let radix = base.radix();
         let stored = base.stored_positions(positions);
         let is_beyond_proof = || stored.end > self.prefix.last_on_offer(radix) + 1;
@@ -112,16 +112,19 @@ impl Digits {
                 archive = Box::pin(self.archived.opened(|archive| archive.holds(radix, &stored))).await?;
             }
             if is_beyond_proof() && archive.holds(radix, &stored) {
-                let count = positions.end - positions.start;
-                let reason = " from the archive at once, by --max-digits";
-                series::Error::at_most("digits", count, self.settings.max_digits, reason)?;
+                at_most(
+                    "digits",
+                    positions.end - positions.start,
+                    self.settings.max_digits,
+                    Bound::ArchiveRange,
+                )?;
                 self.archived.in_time(archive.prepare(radix, &stored)).await?;
-                return Ok(Kind::Archive { archive, positions: stored });
+                return Ok(Outcome::Ready(Kind::Archive { archive, positions: stored }));
             }
         }
         Box::pin(self.prove(base, positions, has_start, deadline)).await.map_err(|mut error| {
-            if let Error::Series(series::Error::TooLarge { reason, .. }) = &mut error {
-                reason.extend(archive.nearest(radix, &stored).map(|nearest| format!("; {nearest}")));
+            if let Error::TooLarge { nearest, .. } = &mut error {
+                *nearest = archive.nearest(radix, &stored);
             }
             error
         })
@@ -133,12 +136,17 @@ impl Digits {
         positions: &Range<u64>,
         has_start: bool,
         deadline: Deadline,
-    ) -> Result<Kind, Error> {
-        let name = if has_start { "the last position, start + digits - 1," } else { "digits" };
-        if has_start && let Some(digits) = self.far(base, positions.clone(), name).await? {
-            return Ok(Kind::Extracted { first: positions.start, digits: digits.into() });
+    ) -> Result<Outcome<Kind>, Error> {
+        if has_start && let Some(digits) = self.far(base, positions.clone()).await? {
+            return Ok(Outcome::Ready(Kind::Extracted { first: positions.start, digits: digits.into() }));
         }
-        self.ensure_in(base, positions.end.saturating_sub(1), name, deadline).await.map(|()| Kind::Store)
+        let stored = self.ensure(base, positions.end.saturating_sub(1), deadline).await;
+        ready!(stored.map_err(|error| if has_start {
+            error.about(Quantity::LastPosition)
+        } else {
+            error
+        })?);
+        Ok(Outcome::Ready(Kind::Store))
     }
 }
 

@@ -6,8 +6,8 @@ use super::Digits;
 use super::blocks::locate;
 use crate::arith::Radix;
 use crate::service::tally::{Streak, Tally};
-use crate::service::{Deadline, Error};
-use crate::{series, store};
+use crate::service::{Base, Deadline, Error, Outcome, ready};
+use crate::store;
 
 pub struct Stats {
     pub counts: Vec<u64>,
@@ -19,13 +19,16 @@ pub struct Stats {
 }
 
 impl Digits {
-    pub async fn stats(&self, radix: Radix, digits: u64, deadline: Deadline) -> Result<Stats, Error> {
+    pub async fn stats(
+        &self,
+        radix: Radix,
+        digits: u64,
+        deadline: Deadline,
+    ) -> Result<Outcome<Stats>, Error> {
         if digits == 0 {
-            return Err(
-                series::Error::Impossible("digits is 0, but statistics need at least 1".into()).into()
-            );
+            return Err(Error::ZeroDigits);
         }
-        self.ensure(radix, digits, "digits", deadline).await?;
+        ready!(self.ensure(Base::Stored(radix), digits, deadline).await?);
         let (number, index) = locate(digits);
         let block = self.block(radix, number).await?;
         let unreadable = || store::Error::Corrupt(format!("block {number} has no summary"));
@@ -42,6 +45,12 @@ impl Digits {
         let distribution =
             ChiSquared::new(f64::from(radix.base() - 1)).expect("the degrees of freedom are positive");
         let p_value = distribution.sf(chi_square);
-        Ok(Stats { counts, chi_square, p_value, longest_run: tally.longest, sha256: tally.sha256() })
+        Ok(Outcome::Ready(Stats {
+            counts,
+            chi_square,
+            p_value,
+            longest_run: tally.longest,
+            sha256: tally.sha256(),
+        }))
     }
 }

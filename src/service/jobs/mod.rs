@@ -20,6 +20,7 @@ use super::disk::Disk;
 use super::prefix::{POLL, Prefix, blocks_for};
 use super::resources::Resources;
 use crate::arith::Radix;
+use crate::service::Busy;
 use crate::store::{Computation, Job, JobState, Store};
 
 const MOST_ACTIVE_JOBS: i64 = 32;
@@ -33,7 +34,7 @@ pub struct Jobs {
     tasks: TaskTracker,
     watches: waiting::Watches,
     /// Failures that the store could not record, by job.
-    failures: Mutex<HashMap<i64, String>>,
+    failures: Mutex<HashMap<i64, &'static str>>,
     /// Wakes this process's worker and waiters, which otherwise learn of changes by polling.
     changed: Notify,
 }
@@ -46,11 +47,7 @@ impl Jobs {
     }
 
     pub async fn get(&self, id: i64) -> Result<Job, Error> {
-        let job = self
-            .store
-            .job(id)
-            .await?
-            .ok_or_else(|| Error::NotFound(format!("there is no job {id}; /jobs lists them")))?;
+        let job = self.store.job(id).await?.ok_or(Error::UnknownJob(id))?;
         Ok(self.with_known_failure(job))
     }
 
@@ -64,7 +61,7 @@ impl Jobs {
 
     /// Starts a job that runs whether or not anybody waits for it.
     pub async fn start(&self, radix: Radix, digits: u64) -> Result<Job, Error> {
-        self.prefix.job_limit(radix).check("digits", digits)?;
+        self.prefix.job_limit(radix).check(digits)?;
         self.hold(radix, blocks_for(digits)..=blocks_for(digits)).await
     }
 
@@ -107,14 +104,14 @@ impl Jobs {
         };
         let job = self.disk.with_priority(join_or_submit).await?;
         self.changed.notify_waiters();
-        job.map(|job| self.with_known_failure(job)).ok_or(Error::Busy("the job queue is full"))
+        job.map(|job| self.with_known_failure(job)).ok_or(Error::Busy(Busy::JobQueueFull))
     }
 
     /// A full disk can stop a failure from being written, so this process remembers its own.
     fn with_known_failure(&self, mut job: Job) -> Job {
         if let Some(error) = self.failures.lock().get(&job.id).filter(|_| job.state.is_active()) {
             job.state = JobState::Failed;
-            job.error = Some(error.clone());
+            job.error = Some(error.to_string());
         }
         job
     }

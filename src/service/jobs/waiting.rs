@@ -14,7 +14,7 @@ use super::Jobs;
 use super::worker::MAX_DEATHS;
 use crate::arith::Radix;
 use crate::service::prefix::POLL;
-use crate::service::{Deadline, Error, catch_panic};
+use crate::service::{Deadline, Error, Outcome, Pending, catch_panic, ready};
 use crate::store::{Job, JobState};
 
 /// For this long after such a job was created, only an administrator can queue one as large.
@@ -38,12 +38,12 @@ impl Jobs {
         needed: u64,
         target: u64,
         deadline: Deadline,
-    ) -> Result<(), Error> {
+    ) -> Result<Outcome<()>, Error> {
         let is_stored = || self.prefix.blocks(radix) >= needed;
         while !is_stored() {
-            self.wait_for(radix, needed..=target, deadline, is_stored).await?;
+            ready!(self.wait_for(radix, needed..=target, deadline, is_stored).await?);
         }
-        Ok(())
+        Ok(Outcome::Ready(()))
     }
 
     /// Waits until a job of `blocks` blocks is done, or until `is_met`. Dropping the future withdraws.
@@ -53,7 +53,7 @@ impl Jobs {
         blocks: RangeInclusive<u64>,
         deadline: Deadline,
         is_met: impl Fn() -> bool,
-    ) -> Result<(), Error> {
+    ) -> Result<Outcome<()>, Error> {
         let (watch, mut news) = {
             let mut watches = self.watches.lock();
             let watch = watches.entry((radix, *blocks.end())).or_insert_with(|| {
@@ -68,13 +68,13 @@ impl Jobs {
         loop {
             let latest = news.borrow_and_update().clone();
             match latest {
-                _ if is_met() => return Ok(()),
+                _ if is_met() => return Ok(Outcome::Ready(())),
                 Some(Err(error)) => return Err(error),
-                Some(Ok(job)) if job.state == JobState::Done => return Ok(()),
+                Some(Ok(job)) if job.state == JobState::Done => return Ok(Outcome::Ready(())),
                 Some(Ok(job)) if !job.state.is_active() => return Err(Error::JobEnded(job.into())),
                 Some(Ok(job)) if is_overdue => {
                     watch.promised.store(true, Ordering::Relaxed);
-                    return Err(Error::Pending { retry_after: time_left(&job), job: job.into() });
+                    return Ok(Outcome::Pending(Pending { retry_after: time_left(&job), job: job.into() }));
                 }
                 _ => {}
             }

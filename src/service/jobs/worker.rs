@@ -55,7 +55,7 @@ impl Worker {
         let lane =
             Lane::for_digits(series.constants_digits(digits).max(series.run_digits(TRIAL_DIGITS, radix)));
         let permit = pool.admit(lane, series.peak_bytes(digits, radix, settings.threads) / 2).await;
-        let work = move |control: &Control| -> Result<(), series::Error> {
+        let work = move |control: &Control| -> Result<(), series::ErrorKind> {
             engine.prepare(series, digits, control)?;
             engine.compute(Request { series, digits: TRIAL_DIGITS, radix, witness: true }, control).map(drop)
         };
@@ -156,8 +156,7 @@ impl Worker {
     }
 
     async fn admission(&self, job: &Job) -> Result<(Radix, Permit), Error> {
-        let radix = Radix::from_base(job.radix.into())
-            .ok_or_else(|| Error::Malformed("its radix is unknown".into()))?;
+        let radix = Radix::from_base(job.radix.into()).ok_or(Error::UnknownRadix(job.radix))?;
         // A job that is unclaimed and still marked as running has lost its process.
         let deaths = job.deaths() + u32::from(job.state == JobState::Running);
         let seconds = *BACKOFF_SECONDS.get(deaths as usize).ok_or(Error::JobKeepsDying { deaths })?;
@@ -171,7 +170,7 @@ impl Worker {
             sleep(Duration::from_secs(seconds)).await;
         }
         let digits = job.blocks.saturating_mul(BLOCK_DIGITS);
-        if let Err(error) = self.shared.prefix.computable(radix).check("digits", digits) {
+        if let Err(error) = self.shared.prefix.computable(radix).check(digits) {
             sleep(OVERSIZE_GRACE).await;
             return Err(error);
         }

@@ -17,10 +17,10 @@ use self::walk::Walk;
 use super::admission::Admission;
 use super::prefix::Prefix;
 use super::resources::Resources;
-use super::{Deadline, Digits, Error};
+use super::{Base, Bound, Deadline, Digits, Error, Outcome, ready};
 use crate::arith::Radix;
-use crate::series;
-use crate::text::parse_count;
+use crate::limit::{Quantity, at_most};
+use crate::text::{ParseError, parse_count_or_all};
 
 const MOST_MATCHES: u64 = 1000;
 const CONTEXT_DIGITS: u64 = 20;
@@ -36,11 +36,8 @@ pub enum Within {
 }
 
 impl Within {
-    pub fn parse(text: &str) -> Result<Self, String> {
-        if text.trim().eq_ignore_ascii_case("all") {
-            return Ok(Self::All);
-        }
-        parse_count(text).map(Self::First).map_err(|reason| format!("{reason}; \"all\" works too"))
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
+        Ok(parse_count_or_all(text)?.map_or(Self::All, Self::First))
     }
 }
 
@@ -85,13 +82,14 @@ impl Search {
         Self { digits, prefix, admission, index: Index::new(shared), first_digits: settings.warm_digits }
     }
 
-    pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Findings, Error> {
+    pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Outcome<Findings>, Error> {
         let Query { radix, limit, .. } = *query;
-        series::Error::at_most("limit", limit, MOST_MATCHES, "; page on with from=next")?;
+        at_most("limit", limit, MOST_MATCHES, Bound::Page)?;
         if limit == 0 {
-            return Err(Error::Malformed("limit: 0 would find nothing; use 1 or more".into()));
+            return Err(Error::ZeroMatches);
         }
-        let searched = self.reach(radix, query.within, deadline).await?;
+        let reach = self.reach(radix, query.within, deadline).await;
+        let searched = ready!(reach.map_err(|error| error.about(Quantity::Value("within")))?);
         let found = Walk::new(self, query, searched).run().await?;
 
         let mut matches = Vec::new();
@@ -107,13 +105,14 @@ impl Search {
             matches.push(Match { position, before, after });
         }
         let next = matches.last().filter(|_| matches.len() as u64 == limit).map(|last| last.position + 1);
-        Ok(Findings { searched, matches, next, count: query.counts.then_some(found.count) })
+        Ok(Outcome::Ready(Findings { searched, matches, next, count: query.counts.then_some(found.count) }))
     }
 
     /// The last position to search, once it is stored.
-    async fn reach(&self, radix: Radix, within: Within, deadline: Deadline) -> Result<u64, Error> {
+    async fn reach(&self, radix: Radix, within: Within, deadline: Deadline) -> Result<Outcome<u64>, Error> {
         if let Within::First(digits) = within {
-            return self.digits.ensure(radix, digits, "within", deadline).await.map(|()| digits);
+            ready!(self.digits.ensure(Base::Stored(radix), digits, deadline).await?);
+            return Ok(Outcome::Ready(digits));
         }
         // Another process may have stored more.
         self.prefix.refresh_if_quick().await;
@@ -123,7 +122,7 @@ impl Search {
             _ if self.prefix.blocks(radix) == 0 => self.first_digits.min(on_demand),
             _ => 0,
         };
-        self.digits.ensure(radix, least, "within", deadline).await?;
-        Ok(self.prefix.digits(radix))
+        ready!(self.digits.ensure(Base::Stored(radix), least, deadline).await?);
+        Ok(Outcome::Ready(self.prefix.digits(radix)))
     }
 }

@@ -18,6 +18,11 @@ struct Fixture {
     random: fastrand::Rng,
 }
 
+fn ready(outcome: Outcome<Findings>) -> Findings {
+    let Outcome::Ready(findings) = outcome else { panic!("the digits are stored") };
+    findings
+}
+
 impl Fixture {
     /// In hex, the memory is so small that a segment takes several passes.
     async fn new(radix: Radix, seed: u64) -> Self {
@@ -88,15 +93,9 @@ impl Fixture {
             let expected: Vec<_> = std::iter::successors(next(from), |found| next(found + 1)).collect();
             let text = str::from_utf8(&pattern).unwrap();
             let (radix, within) = (self.radix, Within::First(last));
-            let query = Query {
-                pattern: Pattern::parse(text, "q", radix).unwrap(),
-                radix,
-                from,
-                within,
-                limit,
-                counts,
-            };
-            let found = self.search.find(&query, Deadline::NEVER).await.unwrap();
+            let query =
+                Query { pattern: Pattern::parse(text, radix).unwrap(), radix, from, within, limit, counts };
+            let found = ready(self.search.find(&query, Deadline::NEVER).await.unwrap());
             let positions: Vec<_> = found.matches.iter().map(|found| found.position).collect();
             assert_eq!(
                 (&positions[..], found.count),
@@ -109,10 +108,10 @@ impl Fixture {
     /// How many blocks it takes to count a string that is absent.
     async fn blocks_read(&self) -> u64 {
         let lookups = || self.service.cache_figures().hits + self.service.cache_figures().misses;
-        let (pattern, before) = (Pattern::parse("1234567890123", "q", self.radix).unwrap(), lookups());
+        let (pattern, before) = (Pattern::parse("1234567890123", self.radix).unwrap(), lookups());
         let query =
             Query { pattern, radix: self.radix, from: 1, within: Within::Stored, limit: 1, counts: true };
-        assert_eq!(self.search.find(&query, Deadline::NEVER).await.unwrap().count, Some(0));
+        assert_eq!(ready(self.search.find(&query, Deadline::NEVER).await.unwrap()).count, Some(0));
         lookups() - before
     }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::known::{Known, REACH, whole_digits};
-use super::{Openings, Place, Run, TOO_MUCH, Unread, Unreadable};
+use super::{Cause, Openings, Place, Run, Unread, Unreadable};
 
 /// The most rows kept from near the ends of numbers. Past it they are forgotten, and any compact row is refused.
 const MOST_ROWS: usize = 1 << 18;
@@ -177,7 +177,7 @@ impl Audit {
                 if let Some(&position) = self.openings.rows.0.get(&key).or(self.near_ends.0.get(&key)) {
                     self.object(from, self.rows[at].radix, position);
                 } else if self.has_forgotten && is_compact {
-                    self.findings.objection.get_or_insert_with(|| from.refuse(TOO_MUCH));
+                    self.findings.objection.get_or_insert_with(|| from.refuse(Cause::TooMuchWork));
                 }
             }
         }
@@ -202,11 +202,6 @@ impl Audit {
     }
 
     fn object(&mut self, place: Place, radix: u32, position: u64) {
-        self.findings.objection.get_or_insert_with(|| {
-            place.refuse(format!(
-                "these digits look like π's from position {position} in radix {radix}, but belong to no number \
-                 that was read; remove what parts them from the others, or check them alone and give start"
-            ))
-        });
+        self.findings.objection.get_or_insert(place.refuse(Cause::Orphaned { position, radix }));
     }
 }

@@ -3,7 +3,8 @@
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
 use super::super::scripts::ascii_digit;
-use super::{Caller, ycd};
+use super::error::NotADigit;
+use super::{Caller, Cause, ycd};
 
 /// What stands for π, for any other letter outside ASCII, and for bytes that the encoding forbids.
 pub const PI: u8 = 0x80;
@@ -19,14 +20,13 @@ pub const HEAD_BYTES: usize = 1024;
 const LONGEST_COLOUR_CODE: u8 = 16;
 
 /// The first bytes of formats that are not text.
-const SIGNATURES: [(&[&[u8]], &str); 7] = [
+const SIGNATURES: [(&[&[u8]], &str); 6] = [
     (&[b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7z", b"BZh9", b"7z\xbc\xaf", b"Rar!"], "a compressed file"),
     (&[b"PK\x03\x04", b"\xd0\xcf\x11\xe0"], "a compressed file or an office document"),
     (&[b"%PDF", b"{\\rt"], "a PDF or RTF document"),
     (&[b"\x89PNG", b"\xff\xd8\xff", b"GIF8"], "binary data (an image)"),
     (&[b"SQLite format 3\0"], "binary data (a SQLite database)"),
     (&[b"\xff\xfe\0\0", b"\0\0"], "UTF-32 or binary data"),
-    (&[ycd::SIGNATURE], "a .ycd file, which is read only without strict"),
 ];
 
 pub struct Decoder {
@@ -43,12 +43,14 @@ pub struct Decoder {
 
 impl Decoder {
     /// `first` is at least [`HEAD_BYTES`] of the file, or all of it.
-    pub fn new(first: Vec<u8>, is_lenient: bool) -> Result<Self, String> {
+    pub fn new(first: Vec<u8>, is_lenient: bool) -> Result<Self, Cause> {
         let head = &first[..first.len().min(HEAD_BYTES)];
-        let refuse = |kind| Err(format!("this is {kind}; send the digits as plain text in UTF-8 or UTF-16"));
+        if head.starts_with(ycd::SIGNATURE) {
+            return Err(Cause::YcdInStrictMode);
+        }
         let named = SIGNATURES.iter().find(|(starts, _)| starts.iter().any(|start| head.starts_with(start)));
         if let Some((_, kind)) = named {
-            return refuse(*kind);
+            return Err(Cause::NotText(kind));
         }
         // The decoder itself obeys a byte-order mark. UTF-16 without one shows in its zero bytes.
         let [even, odd] = [0, 1].map(|at| head.iter().skip(at).step_by(2).filter(|byte| **byte == 0).count());
@@ -61,7 +63,7 @@ impl Decoder {
         let is_control = |c: char| c.is_ascii_control() && !c.is_whitespace() && !"\u{1b}\u{8}".contains(c);
         let controls = encoding.decode(head).0.split(is_control).filter(|part| !part.is_empty()).count();
         if controls > 2 + head.len() / 40 {
-            return refuse("UTF-32 or binary data");
+            return Err(Cause::NotText("UTF-32 or binary data"));
         }
         let (decoder, head) = (encoding.new_decoder(), Some(first));
         Ok(Self { decoder, head, is_lenient, has_ended: false, follows_return: false, in_colour_code: 0 })
@@ -135,10 +137,10 @@ impl Decoder {
 }
 
 /// Why a decoded character is refused among digits.
-pub fn not_a_digit(byte: u8, radix: u32) -> String {
+pub fn not_a_digit(byte: u8, radix: u32) -> NotADigit {
     match byte {
-        INVALID => "this byte is not UTF-8; save the file as UTF-8".into(),
-        b' '..=b'~' => format!("{:?} is not a digit in radix {radix}", char::from(byte)),
-        _ => format!("this character is not a digit in radix {radix}"),
+        INVALID => NotADigit::InvalidUtf8,
+        b' '..=b'~' => NotADigit::Printable { found: byte.into(), radix },
+        _ => NotADigit::Other { radix },
     }
 }

@@ -6,6 +6,7 @@
 mod audit;
 mod cells;
 mod encoding;
+mod error;
 mod known;
 mod layout;
 mod start;
@@ -18,10 +19,8 @@ use bytes::Bytes;
 
 use self::audit::Rows;
 use self::encoding::{Decoder, HEAD_BYTES};
+pub use self::error::{Advice, Cause, Unreadable};
 pub use self::known::{Known, digits_worth};
-
-const TOO_MUCH: &str =
-    "the file has too many other numbers or irregular lines; cut it down to the digits of π";
 
 /// Whoever has the file and π, and wants the numbers.
 pub trait Caller {
@@ -52,13 +51,6 @@ pub struct Hints {
 pub struct Place {
     pub line: u64,
     pub column: u64,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {}, column {}: {reason}", place.line, place.column)]
-pub struct Unreadable {
-    pub place: Place,
-    pub reason: String,
 }
 
 /// Each number comes as `Start`, `Digits` and `End`. A file that is not refused has at least one.
@@ -119,19 +111,8 @@ impl Place {
         }
     }
 
-    pub fn refuse(self, reason: impl Into<String>) -> Unreadable {
-        Unreadable { place: self, reason: reason.into() }
-    }
-}
-
-impl Unreadable {
-    fn no_digits() -> Self {
-        Place::FIRST.refuse("no digits of π were found; if they do not start at the beginning, give start")
-    }
-
-    fn point_and_start(place: Place) -> Self {
-        place
-            .refuse("start is given, but the digits have a point, which puts them at the beginning; drop one")
+    pub fn refuse(self, cause: Cause) -> Unreadable {
+        Unreadable { place: self, cause }
     }
 }
 
@@ -149,7 +130,7 @@ pub async fn read<C: Caller>(
     if head.starts_with(ycd::SIGNATURE) && !given.is_strict {
         return ycd::read(caller, head, given).await.map(|()| None);
     }
-    let decoder = Decoder::new(head, !given.is_strict).map_err(|reason| Place::FIRST.refuse(reason))?;
+    let decoder = Decoder::new(head, !given.is_strict).map_err(|cause| Place::FIRST.refuse(cause))?;
     if given.is_strict {
         return strict::read(caller, decoder, openings, given).await.map(|()| None);
     }

@@ -2,7 +2,7 @@
 
 use super::encoding::{Decoder, not_a_digit};
 use super::known::whole_digits;
-use super::{Caller, Event, Hints, Openings, Place, Start, Unreadable};
+use super::{Caller, Cause, Event, Hints, Openings, Place, Start};
 
 pub async fn read<C: Caller>(
     caller: &mut C,
@@ -25,16 +25,15 @@ pub async fn read<C: Caller>(
             } else if byte == b'.' && !has_point && !has_started && digits.len() == whole_digits(radix) {
                 has_point = true;
                 if start > Some(0) {
-                    return Err(Unreadable::point_and_start(place).into());
+                    return Err(place.refuse(Cause::PointAndStart).into());
                 }
             } else if !byte.is_ascii_whitespace() {
-                let rule = "strict allows only digits, white space and one point after the whole part";
-                return Err(place.refuse(format!("{}; {rule}", not_a_digit(byte, radix))).into());
+                return Err(place.refuse(Cause::NotStrict(not_a_digit(byte, radix))).into());
             }
         }
         // The first digits wait until it is clear whether a point follows them.
         if !has_started && (has_ended || digits.len() > whole_digits(radix)) {
-            let (from, _) = span.ok_or_else(Unreadable::no_digits)?;
+            let (from, _) = span.ok_or(Place::FIRST.refuse(Cause::NoDigits))?;
             let position = start.unwrap_or(u64::from(!has_point && digits[0] != opening.digits[0]));
             caller.tell(Event::Start(Start { radix, position, from, last: None })).await?;
             has_started = true;

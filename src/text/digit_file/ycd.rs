@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::super::quoted;
-use super::{Caller, Event, Hints, Place, Start, Unreadable};
+use super::{Caller, Cause, Event, Hints, Place, Start};
 
 pub const SIGNATURE: &[u8] = b"#Compressed Digit File";
 pub const LONGEST_HEADER: usize = 4096;
@@ -39,50 +39,59 @@ pub struct Header {
     pub first_digits: Option<String>,
     /// With its closing NUL.
     pub bytes: usize,
-    /// Where the first word is, if the words are seen as the rest of one line.
-    from: Place,
+    /// The number of line breaks in it.
+    pub lines: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct HeaderError {
+    pub line: u64,
+    pub fault: HeaderFault,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum HeaderFault {
+    #[error("this has no whole .ycd header")]
+    Unterminated,
+    #[error("the .ycd header lacks {0}")]
+    MissingField(&'static str),
+    #[error("{name} cannot be {}", quoted(value))]
+    BadField { name: &'static str, value: String },
+    #[error("only version 1 of .ycd is known, and this is {}", quoted(.0))]
+    UnknownVersion(String),
+    #[error("block {0} lies past the end of its digits")]
+    BlockPastEnd(u64),
 }
 
 impl Header {
-    /// `start` is the file's first [`LONGEST_HEADER`] bytes, or all of them.
-    pub fn parse(start: &[u8]) -> Result<Self, Unreadable> {
-        let refuse = |line: usize, reason: String| Unreadable {
-            place: Place { line: line as u64, column: 1 },
-            reason,
-        };
+    /// `start` is at least the file's first [`LONGEST_HEADER`] bytes, or all of them.
+    pub fn parse(start: &[u8]) -> Result<Self, HeaderError> {
+        let start = &start[..start.len().min(LONGEST_HEADER)];
+        let refuse = |line, fault| HeaderError { line, fault };
         let end = memchr::memchr(0, start).filter(|_| start.starts_with(SIGNATURE));
-        let end = end.ok_or_else(|| refuse(1, "this has no whole .ycd header".into()))?;
+        let end = end.ok_or(refuse(1, HeaderFault::Unterminated))?;
         let text = String::from_utf8_lossy(&start[..end]);
-        let field = |name: &str| {
+        let field = |name: &'static str| {
             let value = |line: &'_ str| Some(line.strip_prefix(name)?.strip_prefix(':')?.trim().to_owned());
             let found = text.lines().zip(1..).find_map(|(text, line)| Some((value(text)?, line)));
-            found.ok_or_else(|| refuse(1, format!("the .ycd header lacks {name}")))
+            found.ok_or(refuse(1, HeaderFault::MissingField(name)))
         };
-        let number = |name: &str, is_valid: fn(&u64) -> bool| {
+        let number = |name: &'static str, is_valid: fn(&u64) -> bool| {
             let (value, line) = field(name)?;
-            value
-                .parse()
-                .ok()
-                .filter(is_valid)
-                .ok_or_else(|| refuse(line, format!("{name} cannot be {}", quoted(&value))))
+            value.parse().ok().filter(is_valid).ok_or(refuse(line, HeaderFault::BadField { name, value }))
         };
 
         let (version, line) = field("FileVersion")?;
         if !version.starts_with("1.") {
-            return Err(refuse(
-                line,
-                format!("only version 1 of .ycd is known, and this is {}", quoted(&version)),
-            ));
+            return Err(refuse(line, HeaderFault::UnknownVersion(version)));
         }
         let radix = number("Base", |base| matches!(base, 10 | 16))? as u32;
         let (size, block) = (number("Blocksize", |size| *size > 0)?, number("BlockID", |_| true)?);
         let total = if field("TotalDigits").is_ok() { number("TotalDigits", |_| true)? } else { 0 };
         let earlier =
             block.checked_mul(size).filter(|earlier| *earlier < 1 << 62 && (total == 0 || total > *earlier));
-        let earlier =
-            earlier.ok_or_else(|| refuse(1, format!("block {block} lies past the end of its digits")))?;
+        let earlier = earlier.ok_or(refuse(1, HeaderFault::BlockPastEnd(block)))?;
         let last = earlier.saturating_add(size).min(if total == 0 { u64::MAX - 1 } else { total });
-        let from = Place { line: 1 + text.matches('\n').count() as u64, column: 2 };
         Ok(Self {
             radix,
             first: earlier + 1,
@@ -92,7 +101,7 @@ impl Header {
             total: (total > 0).then_some(total),
             first_digits: field("FirstDigits").ok().map(|(digits, _)| digits),
             bytes: end + 1,
-            from,
+            lines: text.matches('\n').count() as u64,
         })
     }
 }
@@ -104,13 +113,13 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     {
         pending.extend_from_slice(&piece);
     }
-    let Header { radix, first, last, bytes, from, .. } =
-        Header::parse(&pending[..pending.len().min(LONGEST_HEADER)])?;
+    let Header { radix, first, last, bytes, lines, .. } = Header::parse(&pending)
+        .map_err(|error| Place { line: error.line, column: 1 }.refuse(Cause::YcdHeader(error.fault)))?;
     if given.radix.is_some_and(|given| given != radix) || given.start.is_some_and(|given| given != first) {
-        let reason =
-            format!("this .ycd file starts at position {first} in radix {radix}; leave out start and radix");
-        return Err(Place::FIRST.refuse(reason).into());
+        return Err(Place::FIRST.refuse(Cause::YcdContradictsHints { first, radix }).into());
     }
+    // The words count as the rest of the line on which the header ends.
+    let from = Place { line: 1 + lines, column: 2 };
     pending.drain(..bytes);
     caller.tell(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
 
@@ -119,9 +128,8 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     let mut done = 0;
     loop {
         let words = (pending.len() as u64 / 8).min(count.div_ceil(per_word) - done);
-        let reason = "this word of the .ycd file has more than 19 digits, so the file is damaged";
         let mut digits = unpack(&pending[..8 * words as usize], radix)
-            .map_err(|word| place(done + word).refuse(reason))?;
+            .map_err(|word| place(done + word).refuse(Cause::YcdImpossibleWord))?;
         digits.truncate((count - done * per_word).min(words * per_word) as usize);
         pending.drain(..8 * words as usize);
         done += words;
@@ -129,9 +137,8 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
         if done * per_word >= count {
             break;
         }
-        let reason =
-            || format!("the .ycd file is cut short: it has {} of its {count} digits", done * per_word);
-        pending.extend_from_slice(&caller.next_piece().await?.ok_or_else(|| place(done).refuse(reason()))?);
+        let truncated = place(done).refuse(Cause::YcdTruncated { found: done * per_word, expected: count });
+        pending.extend_from_slice(&caller.next_piece().await?.ok_or(truncated)?);
     }
     // What follows the last word is padding.
     while caller.next_piece().await?.is_some() {}

@@ -40,6 +40,16 @@ impl Reply {
         let problem = self.json();
         assert_eq!(problem["status"], status);
         assert!(problem["detail"].as_str().unwrap().contains(words), "{problem}");
+        let detail = problem["detail"].as_str().unwrap();
+        assert!(
+            !detail.contains(" --") && !detail.contains("`piserve"),
+            "{detail} names a flag or a command"
+        );
+        let code = problem["code"].as_str().unwrap();
+        assert!(
+            include_str!("../../../openapi.yaml").contains(&format!("- `{code}`: ")),
+            "{code} is not documented"
+        );
         assert_eq!(self.header("retry-after").parse::<u32>().is_ok(), matches!(status, 429 | 503));
         problem
     }

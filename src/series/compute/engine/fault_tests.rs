@@ -97,7 +97,7 @@ fn digits_despite(step: &'static str, part: Part, seed: u64, request: Request) -
     assert!(engine.fault.lock().unwrap().is_none(), "{} has no step {step}", request.series);
     match outcome {
         Ok(Ok(run)) => Some(run.digits),
-        Ok(Err(Error::Disagreement(_))) => None,
+        Ok(Err(ErrorKind::Disagreement(_))) => None,
         Ok(Err(error)) => panic!("{error}"),
         // A number of the wrong size can break what an operation asserts.
         Err(_) if part != Part::Mantissa => None,

@@ -62,7 +62,7 @@ fn wrong_constants_are_caught_and_then_forgotten() {
     let compute = |request| engine.compute(request, &Control::default());
     let right = mpfr_digits(1000, Radix::Decimal);
     assert_ne!(compute(Request { witness: false, ..request }).unwrap().digits, right);
-    assert!(matches!(compute(request), Err(Error::Disagreement(_))));
+    assert!(matches!(compute(request), Err(ErrorKind::Disagreement(_))));
     assert_eq!(compute(request).unwrap().digits, right);
 }
 
@@ -74,7 +74,7 @@ fn constants_that_no_guard_can_make_certain_are_given_up_and_forgotten() {
     vague.a = vague.a.widened(Magnitude::power_of_two(-1000));
     engine.constants.lock().unwrap().insert(request.series, Arc::new(vague.into()));
     let compute = || engine.compute(request, &Control::default());
-    assert!(matches!(compute(), Err(Error::Disagreement(reason)) if reason.contains("guard bits")));
+    assert!(matches!(compute(), Err(ErrorKind::Disagreement(Disagreement::GuardExhausted { .. }))));
     assert_eq!(compute().unwrap().digits, mpfr_digits(1000, Radix::Decimal));
 }
 
@@ -103,7 +103,7 @@ fn a_fixed_series_reaches_its_limit_and_refuses_more() {
     let limit = "borwein".parse::<Series>().unwrap().most_digits(Radix::Decimal).unwrap();
     let compute = |digits| Engine::default().compute(request("borwein", digits), &Control::default());
     assert!(compute(limit).unwrap().digits == mpfr_digits(limit, Radix::Decimal));
-    assert!(matches!(compute(limit + 1), Err(Error::TooLarge { limit: stated, .. }) if stated == limit));
+    assert!(matches!(compute(limit + 1), Err(ErrorKind::TooLarge(exceeded)) if exceeded.limit == limit));
 }
 
 #[test]
@@ -134,8 +134,11 @@ fn series_of_high_degree_and_cancelled_runs_give_no_digits() {
     let control = Control::default();
     assert!(matches!(
         Engine::default().compute(request("1000000", 10), &control),
-        Err(Error::TooLarge { .. })
+        Err(ErrorKind::DegreeTooHigh { .. })
     ));
     control.cancel();
-    assert!(matches!(Engine::default().compute(request("campbell", 10), &control), Err(Error::Cancelled(_))));
+    assert!(matches!(
+        Engine::default().compute(request("campbell", 10), &control),
+        Err(ErrorKind::Cancelled(_))
+    ));
 }

@@ -187,9 +187,13 @@ fn the_radix_and_the_start_come_from_the_digits_or_from_the_file() {
     );
     assert_eq!(given("3.24", Some(16), None).map(|it| it.differences), Ok(0));
     assert!(
-        given("3.243f6a88", Some(10), None).unwrap_err().reason.contains("'f' is not a digit in radix 10")
+        given("3.243f6a88", Some(10), None)
+            .unwrap_err()
+            .cause
+            .to_string()
+            .contains("'f' is not a digit in base 10")
     );
-    assert!(given("3.14", None, Some(50)).unwrap_err().reason.contains("point"));
+    assert!(given("3.14", None, Some(50)).unwrap_err().cause.to_string().contains("point"));
 }
 
 #[test]
@@ -242,18 +246,20 @@ fn refuses_with_the_place_and_the_cause() {
         ("3.14159#26535", 1, 8, "'#' is not a digit"),
         ("31.415926535897", 1, 1, "whole part has too many digits"),
         ("3.14159265358979?11111111111111", 1, 17, "not a digit"),
-        ("11.0010010000112111011010101", 1, 16, "'2' is not a digit in radix 2"),
+        ("11.0010010000112111011010101", 1, 16, "'2' is not a digit in base 2"),
         (&format!("{}\nPage 2 of 2\n{}", &pi[..9000], &pi[9050..]), 3, 1, "look like π's from position 9050"),
         (&format!("{}x{}", &pi[..70_000], &pi[70_001..]), 1, 70_001, "'x' is not a digit"),
         ("PK\u{3}\u{4}", 1, 1, "compressed"),
     ] {
         let error = check(text).expect_err(text);
         assert!(
-            error.place == Place { line, column } && error.reason.contains(cause),
+            error.place == Place { line, column } && error.cause.to_string().contains(cause),
             "{text:.60?}: {error}"
         );
     }
-    assert!(check_in_pieces(b"3.141\xa059", Hints::default(), 9).unwrap_err().reason.contains("UTF-8"));
+    assert!(
+        check_in_pieces(b"3.141\xa059", Hints::default(), 9).unwrap_err().cause.to_string().contains("UTF-8")
+    );
 }
 
 #[test]
@@ -318,6 +324,6 @@ fn reads_ycd_files_and_refuses_damaged_ones() {
         (replaced("BlockID:\t0", "BlockID:\t18446744073709551615"), "past the end"),
         (replaced("1.1.0", "2.0.0"), "version"),
     ] {
-        assert!(read(&file).unwrap_err().reason.contains(cause), "{cause}");
+        assert!(read(&file).unwrap_err().cause.to_string().contains(cause), "{cause}");
     }
 }

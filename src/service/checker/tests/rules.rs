@@ -11,7 +11,8 @@ fn whole_report(text: &str) -> Result<Report, Unreadable> {
 fn assert_refusals<T: AsRef<str>>(cases: impl IntoIterator<Item = (T, u64, &'static str)>) {
     for (text, line, cause) in cases {
         let outcome = check(text.as_ref());
-        let is_refused = outcome.as_ref().is_err_and(|it| it.place.line == line && it.reason.contains(cause));
+        let is_refused =
+            outcome.as_ref().is_err_and(|it| it.place.line == line && it.cause.to_string().contains(cause));
         assert!(is_refused, "{:.200}: {outcome:?}", text.as_ref());
     }
 }
@@ -63,7 +64,7 @@ fn digits_of_pi_that_belong_to_no_number_are_refused() {
         (
             format!("// 3.{}\nchar *rest =\n  \"{}\";", &pi[1..20], &pi[61..120]),
             3,
-            "from position 61 in radix 10",
+            "from position 61 in base 10",
         ),
         (format!("note {spread}\n3.{}", &pi[1..20]), 1, "from position 700"),
         (format!("3.{}\nlast: {}", &pi[1..30_000], &pi[37_000..37_012]), 2, "from position 37000"),
@@ -110,7 +111,11 @@ fn right_digits_that_cannot_be_placed_are_refused() {
             3,
             "breaks off",
         ),
-        (format!("{} : 50050\n{} : 50100\n", &pi[50_001..50_051], &pi[50_051..50_101]), 1, "give start"),
+        (
+            format!("{} : 50050\n{} : 50100\n", &pi[50_001..50_051], &pi[50_051..50_101]),
+            1,
+            "do not seem to start",
+        ),
         (
             format!("char a1[] = \"{}\";\nchar a2[] = \"{}\";", &pi[..30], &pi[50_000..50_030]),
             2,
@@ -166,14 +171,14 @@ fn binary_data_is_refused_by_name_from_its_first_piece() {
         (b"\x1f\x8b", "compressed"),
     ] {
         let error = report(&[head, &noise, b"\n3.14159265"].concat(), Hints::default(), 64).unwrap_err();
-        assert!(error.place == Place::FIRST && error.reason.contains(name), "{error}");
+        assert!(error.place == Place::FIRST && error.cause.to_string().contains(name), "{error}");
     }
 }
 
 #[test]
 fn endless_guessing_ends_in_a_refusal() {
     let error = whole_report(&"3.14159 2653\nNote 1: 2 (3) 4\n".repeat(100_000)).unwrap_err();
-    assert!(error.reason.contains("too many other numbers"), "{error}");
+    assert!(error.cause.to_string().contains("too many other numbers"), "{error}");
 }
 
 #[test]

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::arith::{self, Control, DigitChecksum, Radix};
-use crate::series::Error;
+use crate::series::{Disagreement, ErrorKind};
 use crate::service::tally::Tally;
 use crate::store::{BLOCK_DIGITS, Block, SealedBlock};
 
@@ -21,7 +21,7 @@ pub fn seal(
     radix: Radix,
     wanted: &[u64],
     control: &Control,
-) -> Result<Vec<SealedBlock>, Error> {
+) -> Result<Vec<SealedBlock>, ErrorKind> {
     if digits.len() >= RELEASE_DIGITS {
         arith::release_memory();
     }
@@ -44,20 +44,19 @@ fn seal_blocks(
     radix: Radix,
     wanted: &[u64],
     control: &Control,
-) -> Result<Vec<SealedBlock>, Error> {
-    let mismatch = || Error::Disagreement("the blocks to be stored contradict the checked digits".into());
+) -> Result<Vec<SealedBlock>, ErrorKind> {
     let seal_one = |(number, block): (u64, Block)| {
         control.check()?;
         let sealed = block.seal();
-        let contents = Contents::of(&sealed, radix, number).ok_or_else(mismatch)?;
+        let contents = Contents::of(&sealed, radix, number).ok_or(Disagreement::Blocks)?;
         Ok((contents, wanted.binary_search(&number).is_ok().then_some(sealed)))
     };
     // The summaries must be made in order. The other threads seal and open blocks meanwhile.
-    let mut found: Vec<_> = (0..).zip(blocks).par_bridge().map(seal_one).collect::<Result<_, Error>>()?;
+    let mut found: Vec<_> = (0..).zip(blocks).par_bridge().map(seal_one).collect::<Result<_, ErrorKind>>()?;
     found.sort_unstable_by_key(|(contents, _)| contents.number);
     let (contents, sealed): (Vec<_>, Vec<_>) = found.into_iter().unzip();
     if joined_checksum(&contents, radix) != Some(checksum) {
-        return Err(mismatch());
+        return Err(Disagreement::Blocks.into());
     }
     Ok(sealed.into_iter().flatten().collect())
 }
@@ -143,7 +142,7 @@ mod tests {
                     let is_sound = match seal(digits, checksum, radix, &[2], &Control::default()) {
                         // Packing drops some high bits, and no summary counts the last block.
                         Ok(sealed) => bit >= 4 && sealed[0].open().unwrap() == right,
-                        Err(error) => matches!(error, Error::Disagreement(_)),
+                        Err(error) => matches!(error, ErrorKind::Disagreement(_)),
                     };
                     assert!(is_sound, "{radix:?}, {position}, {bit}");
                 }
@@ -159,7 +158,7 @@ mod tests {
             let mut blocks: Vec<_> = cut(&digits, radix).collect();
             spoil(&mut blocks[number as usize]);
             let outcome = seal_blocks(blocks.into_iter(), checksum, radix, &[2], &Control::default());
-            matches!(outcome, Err(Error::Disagreement(_)))
+            matches!(outcome, Err(ErrorKind::Disagreement(_)))
         };
         for number in 0..BLOCKS {
             assert!(!is_refused(number, &|_| {}));

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::super::Cause;
 use super::super::cells::{self, Cell, Line, has_any, has_words, is_letter, is_plain, marks, omits, shape};
 use super::super::encoding::{PLUS_MINUS, not_a_digit};
 use super::super::known::Context;
@@ -10,8 +11,6 @@ use super::{Layout, MOST_LABELS, Taken, shape_of};
 /// What may end a literal in source code, as in `3.14L`.
 const SUFFIXES: &[u8] = b"dflmnqu";
 const BOUNDS: [&[u8]; 3] = [b"+/-", b"+-", &[PLUS_MINUS]];
-const BREAK: &str = "the number breaks off here, but digits follow that may be part of it; \
-                     remove them, or what stands between";
 /// A count has fewer digits than this.
 const LONG_COUNT: usize = 8;
 
@@ -38,16 +37,16 @@ pub enum Objection {
 }
 
 impl Objection {
-    pub fn explain(self, text: &[u8], radix: u32) -> (usize, String) {
+    pub fn explain(self, text: &[u8], radix: u32) -> (usize, Cause) {
         let (Self::Stray(offset) | Self::Exponent(offset) | Self::Break(offset) | Self::Zeros(offset)) = self;
-        let cause = not_a_digit(text.get(offset).copied().unwrap_or_default(), radix);
-        let reason = match self {
-            Self::Stray(_) => cause,
-            Self::Exponent(_) => cause + ", and as an exponent it moves the point from where π has it",
-            Self::Zeros(_) => "this group lacks its leading zeros; save the groups as text".into(),
-            Self::Break(_) => BREAK.into(),
+        let stray = not_a_digit(text.get(offset).copied().unwrap_or_default(), radix);
+        let cause = match self {
+            Self::Stray(_) => Cause::NotADigit(stray),
+            Self::Exponent(_) => Cause::Exponent(stray),
+            Self::Zeros(_) => Cause::MissingZeros,
+            Self::Break(_) => Cause::BreaksOff,
         };
-        (offset, reason)
+        (offset, cause)
     }
 }
 

@@ -8,6 +8,7 @@ use self::guess::Guess;
 pub use self::site::Site;
 pub use self::standing::Standing;
 use self::standing::{is_in_a_row, is_pi};
+use super::Cause;
 use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line, run};
 use super::known::{self, CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
 use super::layout::{Layout, Sample};
@@ -22,7 +23,7 @@ pub struct Reading {
     /// Whether the user or the file says where in π it is, and whether anything does.
     pub is_stated: bool,
     pub is_placed: bool,
-    pub objection: Option<&'static str>,
+    pub objection: Option<Cause>,
     /// Its agreement with π, or infinity if no other reading need be tried.
     score: f64,
 }
@@ -147,29 +148,23 @@ impl Site<'_> {
     }
 
     /// What touches a number's start belongs to it.
-    fn objection(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<&'static str> {
+    fn objection(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<Cause> {
         let has_whole = layout.has_point;
         let is_long = first.digits.len() > whole_digits(layout.radix);
         let is_apart = |gap: &[u8]| first.value(10) <= Some(1) || gap.contains(&b'\n');
         let next = first.rest.clone().next().filter(|next| next.gap.trim_ascii().is_empty());
         let may_be_label = next.is_some_and(|next| next.digits.len() > 1 && is_apart(next.gap));
         Some(match self.line().strip_suffix(b"0x").unwrap_or(self.line()) {
-            _ if has_whole && is_long => "this number's whole part has too many digits",
-            _ if has_whole && may_be_label => {
-                "this digit is a label or a wrong whole part; remove it if it is a label"
-            }
-            _ if layout.index > 0 && !may_be_signed && self.follows_row_zero() => {
-                "the row before this one may hold a wrong whole part; remove it if it does not"
-            }
+            _ if has_whole && is_long => Cause::LongWholePart,
+            _ if has_whole && may_be_label => Cause::LabelOrWholePart,
+            _ if layout.index > 0 && !may_be_signed && self.follows_row_zero() => Cause::RowZero,
             line @ ([.., b'=', b'.'] | [.., b'=', b' ', b'.']) if is_pi(&field_name(line)) => {
-                "this number is called π, but has no whole part"
+                Cause::NoWholePart
             }
             [.., b'0'..=b'9' | b'-', b'-'] => return None,
-            [.., b'-'] | [.., b'-', b'.'] | [.., b'=', b' ', b'-', b' '] if may_be_signed => {
-                "this number has a minus sign, and π has none"
-            }
+            [.., b'-'] | [.., b'-', b'.'] | [.., b'=', b' ', b'-', b' '] if may_be_signed => Cause::MinusSign,
             [.., b' ' | b'=' | b'"', b'?' | b'A'.., b'.'] | [b'?' | b'A'.., b'.'] if !has_whole => {
-                "what stands before this number's point is not a digit"
+                Cause::LetterBeforePoint
             }
             _ => return None,
         })

@@ -11,7 +11,7 @@ use super::encoding::Decoder;
 use super::known::Context;
 use super::start::{Reading, Site, Standing};
 use super::window::Window;
-use super::{Caller, Event, Hints, Openings, Place, Start, TOO_MUCH, Unread, Unreadable};
+use super::{Caller, Cause, Event, Hints, Openings, Place, Start, Unread, Unreadable};
 
 /// A start that a file states may be a time, so π is not computed further than this just to try it.
 pub const FURTHEST_TRIED: u64 = 1 << 24;
@@ -90,7 +90,7 @@ impl<C: Caller> Walk<'_, C> {
 
     fn refuse_past_ration(&self) -> Result<(), Unreadable> {
         let is_within = self.is_within(self.context.work.get(), RATION);
-        if is_within { Ok(()) } else { Err(self.window.place(self.window.at).refuse(TOO_MUCH)) }
+        if is_within { Ok(()) } else { Err(self.window.place(self.window.at).refuse(Cause::TooMuchWork)) }
     }
 
     /// Moves on by a gap or a word, unless a stretch starts here.
@@ -114,7 +114,7 @@ impl<C: Caller> Walk<'_, C> {
             // The first digits of a table with narrow rows do not show what it is.
             let cell = text[..length].to_vec();
             if self.window.audit.completes_column(&cell) {
-                return Err(self.window.place(self.window.at).refuse(TOO_MUCH));
+                return Err(self.window.place(self.window.at).refuse(Cause::TooMuchWork));
             }
         } else if let Some(reading) = self.site(0).read() {
             if reading.standing > Standing::None {
@@ -146,9 +146,9 @@ impl<C: Caller> Walk<'_, C> {
         self.findings.add(self.window.audit.take_findings());
         match (self.findings.objection, self.first) {
             (Some(objection), _) => Err(objection.into()),
-            (_, None) if self.has_skimped => Err(Place::FIRST.refuse(TOO_MUCH).into()),
-            (_, None) => Err(Unreadable::no_digits().into()),
-            (_, Some(first)) if !is_as_given(first) => Err(Unreadable::point_and_start(first.from).into()),
+            (_, None) if self.has_skimped => Err(Place::FIRST.refuse(Cause::TooMuchWork).into()),
+            (_, None) => Err(Place::FIRST.refuse(Cause::NoDigits).into()),
+            (_, Some(first)) if !is_as_given(first) => Err(first.from.refuse(Cause::PointAndStart).into()),
             _ => Ok(self.findings.unread),
         }
     }
@@ -157,10 +157,12 @@ impl<C: Caller> Walk<'_, C> {
     async fn fall_back_on(&mut self, stretch: Stretch, findings: Findings) -> Result<(), C::Error> {
         let Stretch { reading, start, to, count, taken, objection } = stretch;
         let is_displaced = reading.layout.is_displaced || (self.stated.start > Some(1) && !reading.is_stated);
-        let unplaced = "these digits do not seem to start at the beginning of π; give start";
-        let doubt = findings.objection.or(is_displaced.then(|| start.from.refuse(unplaced)));
+        let doubt = findings.objection.or(is_displaced.then(|| start.from.refuse(Cause::UnknownStart)));
         let doubt = doubt.filter(|_| !reading.is_placed);
-        objection.or(doubt).or(self.has_skimped.then(|| start.from.refuse(TOO_MUCH))).map_or(Ok(()), Err)?;
+        objection
+            .or(doubt)
+            .or(self.has_skimped.then(|| start.from.refuse(Cause::TooMuchWork)))
+            .map_or(Ok(()), Err)?;
         self.announce(start).await?;
         self.caller.tell(Event::Digits(&taken.digits)).await?;
         self.caller.tell(Event::Skipped(count - taken.digits.len() as u64)).await?;

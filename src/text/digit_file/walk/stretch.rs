@@ -5,7 +5,7 @@ use super::super::known::whole_digits;
 use super::super::layout::Taken;
 use super::super::start::{Reading, Standing};
 use super::super::window::AHEAD;
-use super::super::{Caller, Event, Place, Start, Unreadable};
+use super::super::{Caller, Cause, Event, Place, Start, Unreadable};
 use super::{FURTHEST_TRIED, Walk};
 
 /// So many digits of a stretch that is unlike π are kept and compared.
@@ -29,8 +29,10 @@ impl<C: Caller> Walk<'_, C> {
         let (site, radix) = (self.window.at, reading.layout.radix);
         let from = self.window.place(site + reading.skipped);
         let position = reading.layout.index.saturating_sub(whole_digits(radix) as u64 - 1);
-        let (start, objection) =
-            (Start { radix, position, from, last: None }, reading.objection.map(|it| from.refuse(it)));
+        let (start, objection) = (
+            Start { radix, position, from, last: None },
+            reading.objection.clone().map(|it| from.refuse(it)),
+        );
         let mut stretch = Stretch { reading, start, to: from, count: 0, taken: Taken::default(), objection };
         self.window.at -= stretch.reading.behind;
         let (mut is_number, mut goes_on, mut may_ask) = (false, true, true);
@@ -63,7 +65,7 @@ impl<C: Caller> Walk<'_, C> {
         // Digits that were never tried may be faulty ones of π. A start of ten digits is rather a Unix time.
         let is_untried = stretch.reading.is_stated && (FURTHEST_TRIED..1 << 30).contains(&position);
         if is_untried && !is_number && stretch.count >= 20 {
-            findings.objection.get_or_insert(from.refuse("these digits lie far into π; check them alone"));
+            findings.objection.get_or_insert(from.refuse(Cause::FarIntoPi));
         }
         let rank = |it: &Stretch| it.count * it.reading.standing as u64;
         if is_number {

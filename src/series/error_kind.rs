@@ -1,0 +1,132 @@
+//! Why a series gave no answer, as data. The messages name no route and no flag, which the front ends add.
+
+use std::fmt;
+
+use super::identity::Series;
+use super::identity::branch::Branch;
+use super::identity::level::Level;
+use crate::arith::Cancelled;
+use crate::limit::Exceeded;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum ErrorKind {
+    #[error("no series is called {name:?}; use one of {}, or a whole number r", catalog_names())]
+    Unknown { name: String },
+    #[error("{}, so use {least} or more", divergence(*.level, *.branch, *.r, *.least))]
+    Diverges { level: Level, branch: Branch, r: u64, least: u64 },
+    #[error("no radicals are known here for r = {}{}", .0.r(), .0.level().in_words())]
+    #[cfg_attr(
+        not(any(test, feature = "server")),
+        expect(dead_code, reason = "only the server picks a derivation")
+    )]
+    NoRadicals(Series),
+    #[error("precision is 0, but a number needs at least 1 significant digit")]
+    ZeroPrecision,
+    #[error(transparent)]
+    TooLarge(#[from] Exceeded<Bound>),
+    /// `degree` is `None` where it would take long to find.
+    #[error(
+        "the constants at {} have {}, but exact forms go up to degree {limit}{}",
+        .series.place(),
+        .degree.map_or(format!("a degree above {limit}"), |degree| format!("degree {degree}")),
+        if *.is_for_digits { NO_OTHER_ROUTE } else { "" }
+    )]
+    DegreeTooHigh { series: Series, degree: Option<u64>, limit: u64, is_for_digits: bool },
+    #[error(transparent)]
+    Disagreement(#[from] Disagreement),
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+const NO_OTHER_ROUTE: &str =
+    ". That leaves the modular route, which takes π as an input and so cannot give its digits";
+
+/// The check that contradicted a result. Each points to a fault in the hardware or in this program.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum Disagreement {
+    #[error("the witness {witness} contradicts the series {series}")]
+    Witness { witness: &'static str, series: Series },
+    #[error("the converted digits contradict the binary value")]
+    Conversion,
+    #[error("the blocks to be stored contradict the checked digits")]
+    #[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the server stores blocks"))]
+    Blocks,
+    #[error("the two formulas disagree at hex position {position}")]
+    Extraction { position: u64 },
+    #[error("a coefficient at the discriminant {discriminant} is not an integer")]
+    NotIntegral { discriminant: i64 },
+    #[error("z is rational for the series {0}, but a/b is not")]
+    NotRational(Series),
+    #[error("the result is still in doubt with {bits} guard bits")]
+    GuardExhausted { bits: usize },
+}
+
+/// Where a limit comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bound {
+    Fixed,
+    /// The last hex position that digit extraction reaches.
+    Extraction,
+    /// The digits that a series which is fast at any length can give.
+    Reach(Series),
+    /// The digits of a series that stays at its r. `max_terms` is `None` if it is summed term by term.
+    FixedReach {
+        series: Series,
+        digits_per_term: f64,
+        max_terms: Option<u64>,
+    },
+    /// The digits that such a series gives in a few seconds.
+    Brevity(Series),
+    /// The size of a table of terms.
+    TableSize {
+        from: u64,
+        precision: u64,
+    },
+    /// The work of measuring convergence.
+    Rate {
+        digits_per_term: f64,
+    },
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        const FASTER: &str = "campbell and chudnovsky go further";
+        match self {
+            Self::Fixed => Ok(()),
+            Self::Extraction => write!(out, " in radix 16"),
+            Self::Reach(series) => write!(out, " for the series {series}"),
+            Self::FixedReach { series, digits_per_term, max_terms } => {
+                let terms =
+                    max_terms.map_or(String::new(), |terms| format!(" and is summed to {terms} terms"));
+                write!(
+                    out,
+                    " for the series {series}, which gains {digits_per_term:.2} digits a term{terms}; {FASTER}"
+                )
+            }
+            Self::Brevity(series) => write!(out, " for the series {series} here; {FASTER}"),
+            Self::TableSize { from, precision } => write!(out, " from term {from} at precision {precision}"),
+            Self::Rate { digits_per_term } => write!(out, " at {digits_per_term:.0} digits a term"),
+        }
+    }
+}
+
+fn catalog_names() -> String {
+    Series::catalog().map(Series::id).collect::<Vec<_>>().join(", ")
+}
+
+fn divergence(level: Level, branch: Branch, r: u64, least: u64) -> String {
+    let range = match (level, branch) {
+        (Level::Four, Branch::Negative) if r == 8 => {
+            return "at r = 8 at level 4, z is −1 and the series gains no digits a term".into();
+        }
+        (Level::One, Branch::Negative) => "for r > 6.13357".into(),
+        (Level::Four, Branch::Negative) => "for r ≥ 8, and gains no digits a term at 8".into(),
+        (_, Branch::Negative) => format!("from r = {least} on"),
+        (_, Branch::Positive) => "for r > 1".into(),
+    };
+    format!(
+        "the series diverges at r = {r}{}: on the {} branch it converges only {range}",
+        level.in_words(),
+        branch.name()
+    )
+}
