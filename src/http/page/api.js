@@ -49,16 +49,25 @@ export function showCurl(url, body) {
 export async function ask(url, options = {}) {
   for (;;) {
     const response = await fetch(url, { ...options, headers: { Prefer: "respond-async" } }).catch((error) => {
-      throw new Refusal({ status: 0, detail: String(error) });
+      throw new Refusal({ code: "unreachable", detail: String(error) });
     });
     // A proxy's refusal may be a page.
     const body = await response.json().catch(() => null);
     if (!response.ok || !body) {
-      throw new Refusal({ detail: "no reply", ...body, status: response.ok ? 0 : response.status });
+      throw new Refusal({ ...withoutProblem(response), ...body });
     }
     if (response.status !== 202) return body;
     await follow(body);
   }
+}
+
+/**
+ * What a proxy means by a reply that holds no problem.
+ * @param {Response} response
+ */
+function withoutProblem({ ok, status }) {
+  if (status === 413) return { code: "limit_exceeded", parameter: "body", detail: "no reply" };
+  return { code: ok ? "unreachable" : status === 429 ? "rate_limited" : "busy", detail: "no reply" };
 }
 
 /** @type {Map<number, Promise<void>>} */
@@ -89,7 +98,7 @@ function watch(first) {
       if (job.state === "queued" || job.state === "running") return;
       events.close();
       if (job.state === "done") resolve();
-      else reject(new Refusal({ status: 503, detail: job.error || job.state }));
+      else reject(new Refusal({ code: "job_ended", detail: job.error || job.state }));
     };
     // Asking again finds either the digits or the job.
     events.onerror = () => {

@@ -2,46 +2,75 @@
 
 import { byId, grouped } from "./dom.js";
 
-/** What the service said, in the words of its API. */
+/**
+ * The fields of the API's problem that the page goes by.
+ * @typedef {object} Problem
+ * @property {string} code The page adds `unreachable`, for when no reply came.
+ * @property {string} detail
+ * @property {string} [parameter]
+ * @property {string} [suggestion]
+ * @property {number} [limit]
+ * @property {number} [minimum]
+ * @property {{radix: number, first: number, last: number}} [nearest]
+ * @property {number} [line]
+ * @property {number} [column]
+ * @property {string} [cause]
+ */
+
+/** An error that carries the service's problem. */
 export class Refusal extends Error {
-  /** @param {{status: number, detail: string, limit?: number}} problem The status is 0 if nothing came. */
-  constructor({ status, detail, limit }) {
-    super(detail);
-    this.status = status;
-    this.limit = limit;
+  /** @param {Problem} problem */
+  constructor(problem) {
+    super(problem.detail);
+    this.problem = problem;
   }
 }
 
 /** @typedef {[field: string | null, words: string]} Explanation */
-/** @typedef {(refusal: Refusal, typed: (field: string) => string) => Explanation | null} Explainer */
+/** @typedef {(problem: Problem, typed: (field: string) => string) => Explanation | null} Explainer */
 
 const quote = (/** @type {string} */ text) => `“${text.length > 40 ? `${text.slice(0, 40)}…` : text}”`;
 
-/** The API opens a refusal with the parameter that it is about. */
-const isAbout = (/** @type {Refusal} */ refusal, /** @type {string} */ name) =>
-  new RegExp(`^${name}[: ]`).test(refusal.message);
+const ARCHIVE_FAULT =
+  "The archive with these digits cannot be read just now. Try again later, or go to an earlier position.";
+const SERVICE_FAULT = "The service cannot work out more digits just now. Try again later.";
+
+/**
+ * The problems that no field has caused.
+ * @type {Record<string, string>}
+ */
+const GENERAL = {
+  unreachable: "The service cannot be reached. Check your connection, and try again.",
+  rate_limited: "That was too many requests at once. Wait a moment, and try again.",
+  archive_damaged: ARCHIVE_FAULT,
+  archive_unavailable: ARCHIVE_FAULT,
+  body_timeout: SERVICE_FAULT,
+  busy: SERVICE_FAULT,
+  internal_error: SERVICE_FAULT,
+  job_ended: SERVICE_FAULT,
+  job_pending: SERVICE_FAULT,
+  not_ready: SERVICE_FAULT,
+  store_unavailable: SERVICE_FAULT,
+};
 
 /** @type {Explainer} */
-function position({ status, limit = 0, message }, typed) {
-  if (status === 400) {
+function position({ code, limit = 0, nearest }, typed) {
+  if (code === "malformed_value") {
     return ["at", `${quote(typed("at"))} is not a position. Type a whole number, such as 762 or 1.5M.`];
   }
-  const range = message.match(/nearest range is positions (\d+) to (\d+) in radix (\d+)/);
-  const [first, last] = range && range[3] === (typed("radix") || "10") ? range.slice(1).map(Number) : [0, 0];
+  const isUseful = nearest && String(nearest.radix) === (typed("radix") || "10");
+  const { first, last } = nearest && isUseful ? nearest : { first: 0, last: 0 };
   const beyond = first > limit ? `, and from ${grouped(first)} to ${grouped(last)}` : "";
   const reach = grouped(first > limit ? limit : Math.max(limit, last));
   return ["at", `There are digits here up to position ${reach}${beyond}. Type one of those.`];
 }
 
 /** @type {Explainer} */
-function sought(refusal, typed) {
-  if (isAbout(refusal, "the length")) {
-    return [
-      "q",
-      `That is too long to look for. Shorten it to ${grouped(refusal.limit || 0)} digits or fewer.`,
-    ];
+function sought({ code, parameter, limit = 0 }, typed) {
+  if (parameter !== "q") return null;
+  if (code === "limit_exceeded") {
+    return ["q", `That is too long to look for. Shorten it to ${grouped(limit)} digits or fewer.`];
   }
-  if (!isAbout(refusal, "q")) return null;
   const hint = typed("radix") === "10" && /^[\da-f\s]+$/i.test(typed("q"))
     ? " For the letters a to f, choose Hex."
     : "";
@@ -55,71 +84,60 @@ function sought(refusal, typed) {
  * @param {string} field The one that names the series.
  * @returns {Explainer}
  */
-const series = (field) => (refusal, typed) => {
-  const { status, message, limit = 0 } = refusal;
-  if (isAbout(refusal, "terms")) {
+const series = (field) => ({ code, parameter, suggestion, limit = 0, minimum }, typed) => {
+  if (parameter === "terms") {
     return [
       "terms",
-      status === 400 || !limit
-        ? "Type a whole number of terms, such as 10."
-        : `That is too many terms to plot. Type ${grouped(limit)} or fewer.`,
+      limit
+        ? `That is too many terms to plot. Type ${grouped(limit)} or fewer.`
+        : "Type a whole number of terms, such as 10.",
     ];
   }
-  for (const choice of ["level", "branch"].filter((name) => isAbout(refusal, name))) {
+  if (parameter === "level" || parameter === "branch") {
     return [
-      choice,
-      `A series with a name has its own ${choice}. Choose “Usual”, or type a number instead of the name.`,
+      parameter,
+      `A series with a name has its own ${parameter}. Choose “Usual”, or type a number instead of the name.`,
     ];
   }
-  if (isAbout(refusal, "the number of series")) {
-    return [field, `That is too many to compare. Keep ${limit} or fewer.`];
+  if (code === "series_diverges") {
+    return [field, `With so small a number, the series never closes in on π. Type ${minimum} or more.`];
   }
-  const [, least] = message.match(/use (\d+) or more/) || [];
-  if (least) {
-    return [field, `With so small a number, the series never closes in on π. Type ${least} or more.`];
+  if (code === "limit_exceeded") {
+    return limit && typed(field).split(",").length > limit
+      ? [field, `That is too many to compare. Keep ${limit} or fewer.`]
+      : [field, "That number is too large to show here. Type a smaller one."];
   }
-  if (status === 422) return [field, "That number is too large to show here. Type a smaller one."];
-  const [, meant] = message.match(/did you mean (\S+)\?/) || [];
-  const advice = meant
-    ? `Did you mean ${meant}?`
+  const advice = suggestion
+    ? `Did you mean ${suggestion}?`
     : "Type a name, such as campbell or chudnovsky, or a whole number, such as 163.";
   return [field, `${quote(typed(field))} has no series here. ${advice}`];
 };
 
 /** @type {Explainer} */
-function checked(refusal) {
-  const { status, message, limit = 0 } = refusal;
+function checked({ code, parameter, limit = 0, line, column, cause }, typed) {
   const field = /** @type {HTMLInputElement} */ (byId("file")).value ? "file" : "digits";
-  if (status === 413) {
+  if (code === "limit_exceeded") {
     return [
       field,
-      `That is too large to check here. Cut it down to ${grouped(Math.floor(limit / 1000))} kB.`,
+      parameter === "body"
+        ? `That is too large to check here. Cut it down to ${grouped(Math.floor(limit / 1000))} kB.`
+        : `These digits go past position ${
+          grouped(limit)
+        }, the last that can be checked here. Try earlier ones.`,
     ];
   }
-  if (status === 422) {
-    return [
-      field,
-      `These digits go past position ${grouped(limit)}, the last that can be checked here. Try earlier ones.`,
-    ];
+  if (code !== "unreadable_file") {
+    return parameter === "start" ? ["start", "Type a whole number, such as 762, or leave this empty."] : null;
   }
-  if (isAbout(refusal, "start")) return ["start", "Type a whole number, such as 762, or leave this empty."];
-  if (message.includes("start is given")) {
-    return [
-      "start",
-      "Your digits have a point, so they are the first ones. Leave this empty, or remove the point.",
-    ];
+  if (parameter === "start") {
+    return ["start", "These digits say where they belong. Leave this empty, and let the base be found."];
   }
-  if (message.includes("leave out start")) {
-    return ["start", "This file says where it belongs. Leave this empty, and let the base be found."];
-  }
-  const [cause, ...advice] = message
-    .replace(/give start/, "fill in “From position”")
-    .replace(/strict allows only.*/, "remove it, or choose “Allow anything”")
-    .replace(/, which is read only without strict.*/, "; choose “Allow anything”")
-    .replace(/radix/g, "base")
-    .split("; ");
-  const sentence = (/** @type {string} */ text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
-  return [field, [cause, advice.join("; ") || "correct that, and check again"].map(sentence).join(" ")];
+  const advice = parameter === "strict"
+    ? "Remove it, or choose “Allow anything”."
+    : typed("start")
+    ? "Correct that, and check again."
+    : "Correct that, or fill in “From position” if these are not the first digits.";
+  return [field, `Line ${line}, column ${column}: ${cause}. ${advice}`];
 }
 
 /** @type {Record<string, Explainer>} */
@@ -140,22 +158,11 @@ function explain(error, form) {
   if (!(error instanceof Refusal)) {
     return [null, "Something went wrong on this page. Reload it, and try again."];
   }
-  const { status, message } = error;
-  if (status === 0) return [null, "The service cannot be reached. Check your connection, and try again."];
-  if (status === 429) return [null, "That was too many requests at once. Wait a moment, and try again."];
-  if (status >= 500 && message.includes("archive")) {
-    return [
-      null,
-      "The archive with these digits cannot be read just now. Try again later, or go to an earlier position.",
-    ];
-  }
-  if (status >= 500 || status === 408) {
-    return [null, "The service cannot work out more digits just now. Try again later."];
-  }
+  if (error.problem.code in GENERAL) return [null, GENERAL[error.problem.code]];
   const [fields, query] = [new FormData(form), new URLSearchParams(location.search)];
   const typed = (/** @type {string} */ name) =>
     String(fields.get(name) || (name === "at" && query.get("top")) || "");
-  return EXPLAINERS[typed("view")](error, typed) ||
+  return EXPLAINERS[typed("view")](error.problem, typed) ||
     [null, "This link is damaged. Press the button above to start afresh."];
 }
 
