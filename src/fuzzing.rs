@@ -11,8 +11,9 @@ use crate::service::Base;
 use crate::service::checker::Report;
 use crate::service::checker::specimens::{self, Specimen};
 use crate::service::search::Pattern;
-use crate::text::digit_file::{Hints, Unreadable, ycd};
+use crate::text::digit_file::{Hints, Unreadable};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
+use crate::ycd;
 
 /// Feeds one input to a parser.
 pub type Parser = fn(&[u8]);

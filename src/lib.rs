@@ -108,6 +108,8 @@ mod store;
 mod system;
 #[cfg(feature = "server")]
 mod text;
+#[cfg(feature = "server")]
+mod ycd;
 
 #[cfg(feature = "server")]
 #[doc(hidden)]

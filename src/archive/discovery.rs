@@ -16,7 +16,7 @@ use super::opening::Opening;
 use super::set::{self, Set, parse_header};
 use super::{Cause, Error, Fault, Span, plain_text};
 use crate::arith::Radix;
-use crate::text::digit_file::ycd::{self, Header};
+use crate::ycd::{self, Header};
 
 /// JavaScript, and so many a reader of JSON, holds no larger whole number exactly.
 const LAST_POSITION: u64 = (1 << 53) - 1;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::text::digit_file::ycd::HeaderFault;
 use crate::text::quoted;
+use crate::ycd::HeaderFault;
 
 /// The classes of error that callers treat differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

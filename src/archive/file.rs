@@ -12,7 +12,7 @@ use super::opening::{self, Opening};
 use super::reader::Stamp;
 use super::set::Set;
 use super::{Cause, Error, Fault, Span, plain_text};
-use crate::text::digit_file::ycd;
+use crate::ycd;
 
 /// Enough bytes for any header and the opening digits, in either format.
 pub const HEAD_BYTES: u64 = ycd::LONGEST_HEADER as u64 + opening::DIGITS;

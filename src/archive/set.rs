@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::opening::Opening;
 use super::{Cause, Span};
-use crate::text::digit_file::ycd::Header;
+use crate::ycd::Header;
 
 /// What the files of a set must agree on.
 pub struct Set {

@@ -17,8 +17,9 @@ use super::output::print_line;
 use crate::archive;
 use crate::service::Base;
 use crate::service::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
-use crate::text::digit_file::{Hints, Known, Unread, ycd};
+use crate::text::digit_file::{Hints, Known, Unread};
 use crate::text::{parse_count, parse_word};
+use crate::ycd;
 
 const PIECE_BYTES: u64 = 1 << 18;
 /// An unread run of so many digits is worth a remark.

@@ -4,7 +4,8 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
 use super::super::scripts::ascii_digit;
 use super::error::NotADigit;
-use super::{Caller, Cause, ycd};
+use super::{Caller, Cause};
+use crate::ycd;
 
 /// What stands for π, for any other letter outside ASCII, and for bytes that the encoding forbids.
 pub const PI: u8 = 0x80;

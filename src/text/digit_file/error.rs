@@ -1,7 +1,7 @@
 //! Why a file cannot be read. The messages name no parameter, and [`Advice`] says which would help.
 
 use super::Place;
-use super::ycd::HeaderFault;
+use crate::ycd::HeaderFault;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {}, column {}: {cause}", place.line, place.column)]

@@ -9,11 +9,11 @@ mod encoding;
 mod error;
 mod known;
 mod layout;
+mod packed;
 mod start;
 mod strict;
 mod walk;
 mod window;
-pub mod ycd;
 
 use bytes::Bytes;
 
@@ -21,6 +21,7 @@ use self::audit::Rows;
 use self::encoding::{Decoder, HEAD_BYTES};
 pub use self::error::{Advice, Cause, Unreadable};
 pub use self::known::{Known, digits_worth};
+use crate::ycd;
 
 /// Whoever has the file and π, and wants the numbers.
 pub trait Caller {
@@ -128,7 +129,7 @@ pub async fn read<C: Caller>(
         head.extend_from_slice(&piece);
     }
     if head.starts_with(ycd::SIGNATURE) && !given.is_strict {
-        return ycd::read(caller, head, given).await.map(|()| None);
+        return packed::read(caller, head, given).await.map(|()| None);
     }
     let decoder = Decoder::new(head, !given.is_strict).map_err(|cause| Place::FIRST.refuse(cause))?;
     if given.is_strict {

@@ -1,0 +1,43 @@
+//! Reads the one number in a `.ycd` file.
+
+use super::{Caller, Cause, Event, Hints, Place, Start};
+use crate::ycd::{Header, LONGEST_HEADER, digits_a_word, unpack};
+
+/// `pending` is the start of the file.
+pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints) -> Result<(), C::Error> {
+    while pending.len() < LONGEST_HEADER
+        && let Some(piece) = caller.next_piece().await?
+    {
+        pending.extend_from_slice(&piece);
+    }
+    let Header { radix, first, last, bytes, lines, .. } = Header::parse(&pending)
+        .map_err(|error| Place { line: error.line, column: 1 }.refuse(Cause::YcdHeader(error.fault)))?;
+    if given.radix.is_some_and(|given| given != radix) || given.start.is_some_and(|given| given != first) {
+        return Err(Place::FIRST.refuse(Cause::YcdContradictsHints { first, radix }).into());
+    }
+    // The words count as the rest of the line on which the header ends.
+    let from = Place { line: 1 + lines, column: 2 };
+    pending.drain(..bytes);
+    caller.tell(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
+
+    let (count, per_word) = (last - first + 1, digits_a_word(radix));
+    let place = |words: u64| Place { column: from.column + 8 * words, ..from };
+    let mut done = 0;
+    loop {
+        let words = (pending.len() as u64 / 8).min(count.div_ceil(per_word) - done);
+        let mut digits = unpack(&pending[..8 * words as usize], radix)
+            .map_err(|word| place(done + word).refuse(Cause::YcdImpossibleWord))?;
+        digits.truncate((count - done * per_word).min(words * per_word) as usize);
+        pending.drain(..8 * words as usize);
+        done += words;
+        caller.tell(Event::Digits(&digits)).await?;
+        if done * per_word >= count {
+            break;
+        }
+        let truncated = place(done).refuse(Cause::YcdTruncated { found: done * per_word, expected: count });
+        pending.extend_from_slice(&caller.next_piece().await?.ok_or(truncated)?);
+    }
+    // What follows the last word is padding.
+    while caller.next_piece().await?.is_some() {}
+    caller.tell(Event::End(Place { column: place(done).column - 1, ..from })).await
+}
