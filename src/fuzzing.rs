@@ -5,13 +5,13 @@ use std::time::{Duration, Instant};
 
 use crate::archive::plain_text;
 use crate::arith::{Control, Radix};
+use crate::base::Base;
+use crate::checker::Report;
+use crate::checker::reader::{Hints, Unreadable};
+use crate::checker::specimens::{self, Specimen};
 use crate::report::Choice;
 use crate::series::{Engine, Request, Series};
-use crate::service::Base;
-use crate::service::checker::Report;
-use crate::service::checker::specimens::{self, Specimen};
 use crate::service::search::Pattern;
-use crate::text::digit_file::{Hints, Unreadable};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
 use crate::ycd;
 

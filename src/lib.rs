@@ -91,6 +91,10 @@
 mod archive;
 pub mod arith;
 #[cfg(feature = "server")]
+mod base;
+#[cfg(feature = "server")]
+mod checker;
+#[cfg(feature = "server")]
 mod cli;
 #[cfg(all(feature = "server", any(test, fuzzing)))]
 pub mod fuzzing;

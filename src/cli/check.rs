@@ -15,9 +15,9 @@ use super::errors::describe as describe_error;
 use super::options::Computing;
 use super::output::print_line;
 use crate::archive;
-use crate::service::Base;
-use crate::service::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
-use crate::text::digit_file::{Hints, Known, Unread};
+use crate::base::Base;
+use crate::checker::reader::{Hints, Known, Unread};
+use crate::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
 use crate::text::{parse_count, parse_word};
 use crate::ycd;
 

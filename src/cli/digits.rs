@@ -11,9 +11,10 @@ use super::options::Computing;
 use super::output::{self, Destination};
 use super::{Outcome, block_on};
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::limit::at_most;
 use crate::series::compute::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
-use crate::service::{self, Base, Bound};
+use crate::service::{self, Bound};
 use crate::text::{parse_count, parse_word};
 
 #[derive(clap::Args)]

@@ -3,11 +3,11 @@
 use std::error::Error;
 use std::fmt::Display;
 
+use crate::checker::reader::Unreadable;
 use crate::limit::Exceeded;
 use crate::report::ChoiceError;
 use crate::series::ErrorKind;
 use crate::service::{self, Bound};
-use crate::text::digit_file::Unreadable;
 
 pub fn describe(error: &(dyn Error + 'static)) -> String {
     if let Some(error) = error.downcast_ref() {

@@ -4,13 +4,13 @@ use axum::extract::FromRequestParts;
 use axum::http::{HeaderName, HeaderValue, Request};
 use futures_util::FutureExt;
 
+use crate::base::Base;
 use crate::http::extract::byte_range::RangeRequest;
 use crate::http::extract::format::{Accept, Format};
 use crate::http::extract::parameters::parameters;
 use crate::http::extract::wait::prefers_async;
 use crate::http::middleware::compression::Coding;
 use crate::http::middleware::{host, rate_limit};
-use crate::service::Base;
 
 parameters! {
     struct Query {

@@ -8,10 +8,11 @@ use futures_util::FutureExt;
 use super::limit::{Bound, Limit, SlowSeries};
 use crate::archive::{self, Span};
 use crate::arith::Cancelled;
+use crate::base::Base;
+use crate::checker::reader::Unreadable;
 use crate::limit::{Exceeded, Quantity, at_most};
 use crate::series;
 use crate::store::{self, Job};
-use crate::text::digit_file::Unreadable;
 use crate::text::{ParseError, show_size};
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -104,6 +105,12 @@ impl Error {
             Self::Archive(_) => "the archive's file for these digits is damaged or wrong".into(),
             other => other.to_string(),
         }
+    }
+}
+
+impl Base {
+    pub fn check_start(self, start: Option<u64>) -> Result<(), Error> {
+        if self == Self::Binary && start == Some(0) { Err(Error::BinaryFromZero) } else { Ok(()) }
     }
 }
 

@@ -2,9 +2,7 @@
 
 mod admission;
 mod answers;
-mod base;
 mod cache;
-pub mod checker;
 mod digits;
 mod disk;
 mod error;
@@ -19,6 +17,7 @@ mod resources;
 pub mod search;
 mod settings;
 mod tally;
+mod uploads;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -30,9 +29,7 @@ use tokio_util::sync::CancellationToken;
 pub use self::admission::Deadline;
 use self::answers::Answers;
 pub use self::answers::Cost;
-pub use self::base::Base;
 pub use self::cache::{Answer, CacheFigures};
-use self::checker::Checker;
 pub use self::digits::{Digits, SMALL_PIECE_DIGITS, Source, locate};
 use self::error::catch_panic;
 pub use self::error::{Busy, Error};
@@ -45,6 +42,7 @@ use self::prefix::{Prefix, blocks_for};
 use self::resources::Resources;
 use self::search::Search;
 pub use self::settings::{Role, Settings};
+use self::uploads::Checker;
 use crate::archive::Span;
 use crate::arith::Radix;
 use crate::limit::Quantity;

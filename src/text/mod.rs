@@ -1,11 +1,10 @@
 //! Reading what people type and save, for the command line and HTTP alike.
 
 mod count;
-pub mod digit_file;
 mod error;
 pub mod guess;
 mod quantity;
-mod scripts;
+pub mod scripts;
 mod sought;
 mod word;
 

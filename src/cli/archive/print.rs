@@ -12,7 +12,7 @@ use super::super::output::{Destination, Draft};
 use super::super::progress::Bar;
 use super::{in_pieces, report_skipped};
 use crate::archive::{self, Archive};
-use crate::service::Base;
+use crate::base::Base;
 
 pub struct Printout {
     archive: Arc<Archive>,

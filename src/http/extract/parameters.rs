@@ -4,9 +4,9 @@ use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::http::response::problem::{Code, Problem};
 use crate::series::{Branch, Derivation, Level};
-use crate::service::Base;
 use crate::service::search::Within;
 use crate::text::guess::{PARAMETERS, guess};
 use crate::text::{ParseError, parse_count, parse_word, quoted};

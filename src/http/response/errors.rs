@@ -4,12 +4,12 @@ use std::fmt::Display;
 
 use super::links;
 use super::problem::{Code, Problem};
+use crate::checker::reader::{Advice, Unreadable};
 use crate::limit::{Exceeded, Quantity};
 use crate::report::ChoiceError;
 use crate::series::ErrorKind;
 use crate::service::{Bound, Busy, Error};
 use crate::text::ParseError;
-use crate::text::digit_file::{Advice, Unreadable};
 use crate::{archive, store};
 
 /// The path parameter that names a series or a job.

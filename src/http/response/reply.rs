@@ -11,12 +11,13 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::Serialize;
 
 use super::problem::Problem;
+use crate::base::Base;
 use crate::http::extract::format::Format;
 use crate::http::middleware::buffers::HasReservation;
 use crate::http::middleware::compression::MostlyDigits;
 pub use crate::report::json_bytes;
 use crate::service::memory::keep_with;
-use crate::service::{Answer, Base, SMALL_PIECE_DIGITS, Source};
+use crate::service::{Answer, SMALL_PIECE_DIGITS, Source};
 
 /// This many digits are read before the head is sent, so that most failures still get a status.
 const EAGER_DIGITS: u64 = 1 << 17;

@@ -9,6 +9,9 @@ use serde::Serialize;
 use tokio::sync::mpsc::{self, Sender};
 use utoipa::ToSchema;
 
+use crate::base::Base;
+use crate::checker;
+use crate::checker::reader::{self, Hints};
 use crate::http::Shared;
 use crate::http::extract::body::Upload;
 use crate::http::extract::parameters::parameters;
@@ -16,8 +19,7 @@ use crate::http::extract::wait::Wait;
 use crate::http::middleware::preconditions::{Current, Preconditions};
 use crate::http::response::problem::Problem;
 use crate::service::memory::Purpose;
-use crate::service::{Base, Busy, Error, Outcome, checker};
-use crate::text::digit_file::{self, Hints};
+use crate::service::{Busy, Error, Outcome};
 
 /// Smaller pieces of a body are joined, since each takes a turn on the pool.
 const SHORTEST_PIECE: usize = 1024;
@@ -124,8 +126,8 @@ struct Place {
 #[expect(dead_code, reason = "it only describes the body")]
 struct File(Vec<u8>);
 
-impl From<digit_file::Place> for Place {
-    fn from(digit_file::Place { line, column }: digit_file::Place) -> Self {
+impl From<reader::Place> for Place {
+    fn from(reader::Place { line, column }: reader::Place) -> Self {
         Self { line, column }
     }
 }
@@ -149,7 +151,7 @@ impl From<checker::Report> for Verdict {
             before: difference.before,
             after: difference.after,
         });
-        let unread = report.unread.map(|digit_file::Unread { digits, longest }| Unread {
+        let unread = report.unread.map(|reader::Unread { digits, longest }| Unread {
             digits,
             longest: UnreadRun {
                 digits: longest.digits,

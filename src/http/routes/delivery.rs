@@ -7,12 +7,13 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::http::Shared;
 use crate::http::extract::format::Format;
 use crate::http::extract::wait::Wait;
 use crate::http::response::problem::Problem;
 use crate::http::response::reply;
-use crate::service::{Base, Outcome};
+use crate::service::Outcome;
 
 const MOST_DIGITS: u64 = 1_000_000;
 

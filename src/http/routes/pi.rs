@@ -7,6 +7,7 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::base::Base;
 use crate::http::Shared;
 use crate::http::extract::byte_range::RangeRequest;
 use crate::http::extract::format::{Accept, Format};
@@ -15,7 +16,7 @@ use crate::http::extract::wait::Wait;
 use crate::http::response::job::JobView;
 use crate::http::response::problem::{Details, Problem};
 use crate::http::response::reply;
-use crate::service::{Base, Outcome, Source};
+use crate::service::{Outcome, Source};
 
 parameters! {
     struct PiQuery {

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::Digits;
 use crate::arith::{Control, Kernel, Radix};
+use crate::base::Base;
 use crate::limit::Quantity;
 use crate::series::compute::cost::extraction_digits;
 use crate::series::compute::far_digits::extract_hex;
-use crate::service::{Base, Bound, Cost, Error, Lane};
+use crate::service::{Bound, Cost, Error, Lane};
 
 const MOST_HEX_DIGITS: u64 = 32;
 

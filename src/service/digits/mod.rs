@@ -28,8 +28,9 @@ use super::memory::Budget;
 use super::metrics::Metrics;
 use super::prefix::{Prefix, blocks_for};
 use super::resources::Resources;
-use super::{Base, Error, Outcome, Settings};
+use super::{Error, Outcome, Settings};
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::store::Store;
 
 pub struct Digits {

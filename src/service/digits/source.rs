@@ -9,8 +9,9 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::Digits;
 use crate::archive::Archive;
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::limit::{Quantity, at_most};
-use crate::service::{Base, Bound, Deadline, Error, Outcome, ready};
+use crate::service::{Bound, Deadline, Error, Outcome, ready};
 use crate::store::BLOCK_DIGITS;
 
 /// A longer range from an archive is a download, which queues apart from short ranges.

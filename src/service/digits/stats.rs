@@ -5,8 +5,9 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 use super::Digits;
 use super::blocks::locate;
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::service::tally::{Streak, Tally};
-use crate::service::{Base, Deadline, Error, Outcome, ready};
+use crate::service::{Deadline, Error, Outcome, ready};
 use crate::store;
 
 pub struct Stats {

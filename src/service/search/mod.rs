@@ -17,8 +17,9 @@ use self::walk::Walk;
 use super::admission::Admission;
 use super::prefix::Prefix;
 use super::resources::Resources;
-use super::{Base, Bound, Deadline, Digits, Error, Outcome, ready};
+use super::{Bound, Deadline, Digits, Error, Outcome, ready};
 use crate::arith::Radix;
+use crate::base::Base;
 use crate::limit::{Quantity, at_most};
 use crate::text::{ParseError, parse_count_or_all};
 

@@ -7,8 +7,9 @@ use bytes::Bytes;
 use super::index::{Index, Matches};
 use super::scan::{Found, Scanner};
 use super::{Query, Search};
+use crate::base::Base;
+use crate::service::Error;
 use crate::service::digits::locate;
-use crate::service::{Base, Error};
 use crate::store::{BLOCK_DIGITS, Segment};
 
 const MOST_PIECES_AT_ONCE: usize = 32;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::postings::Code;
-use crate::service::base::digit_value;
+use crate::base::digit_value;
 use crate::store::{BLOCK_DIGITS, Segment};
 
 /// A bucket is then about 5 kB in a segment of any size, which SQLite packs tightly and reads in two pages.

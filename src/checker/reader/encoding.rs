@@ -2,9 +2,9 @@
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
-use super::super::scripts::ascii_digit;
 use super::error::NotADigit;
 use super::{Caller, Cause};
+use crate::text::scripts::ascii_digit;
 use crate::ycd;
 
 /// What stands for π, for any other letter outside ASCII, and for bytes that the encoding forbids.

@@ -7,8 +7,8 @@ use bytes::Bytes;
 use super::comparison::Comparison;
 use super::opening::OPENINGS;
 use super::report::Report;
-use crate::service::Base;
-use crate::text::digit_file::{self, Caller, Event, Hints, Known, Unreadable};
+use crate::base::Base;
+use crate::checker::reader::{self, Caller, Event, Hints, Known, Unreadable};
 
 /// The most digits that are fetched at once.
 const PIECE_DIGITS: usize = 1 << 20;
@@ -53,7 +53,7 @@ impl<S: Source> Check<S> {
 
     /// Reads the source's file to its end.
     pub async fn read(&mut self, hints: Hints) -> Result<Report, S::Error> {
-        let unread = digit_file::read(self, &OPENINGS, hints).await?;
+        let unread = reader::read(self, &OPENINGS, hints).await?;
         Ok(Report { unread, ..std::mem::take(&mut self.report) })
     }
 

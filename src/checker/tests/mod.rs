@@ -13,7 +13,7 @@ use rug::ops::Pow;
 use rug::{Float, Integer};
 
 use super::*;
-use crate::text::digit_file::{Hints, Place, Unreadable};
+use crate::checker::reader::{Hints, Place, Unreadable};
 
 const KNOWN: usize = 80_000;
 

@@ -1,7 +1,7 @@
 //! What a whole file comes to.
 
 use super::comparison::Verdict;
-use crate::text::digit_file::Unread;
+use crate::checker::reader::Unread;
 
 /// So many numbers are listed.
 const LISTED: usize = 100;

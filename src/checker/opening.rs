@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 use rayon::ThreadPoolBuilder;
 
 use crate::arith::{Control, Radix};
+use crate::base::Base;
+use crate::checker::reader::{Known, Openings};
 use crate::series::{Engine, Request};
-use crate::service::Base;
-use crate::text::digit_file::{Known, Openings};
 
 /// They take a few milliseconds to compute.
 pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::Error;
 use crate::arith::Radix;
 
 /// The value of a digit in ASCII, in any of the bases. It has no branch, for the sake of long loops.
@@ -81,10 +80,6 @@ impl Base {
         digits.drain(..skipped.min(digits.len()));
         digits.truncate(count);
         digits
-    }
-
-    pub fn check_start(self, start: Option<u64>) -> Result<(), Error> {
-        if self == Self::Binary && start == Some(0) { Err(Error::BinaryFromZero) } else { Ok(()) }
     }
 
     pub fn per_stored_digit(self) -> u64 {

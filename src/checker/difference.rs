@@ -1,6 +1,6 @@
 //! The first difference, and whether its digit is wrong, missing or extra.
 
-use crate::text::digit_file::digits_worth;
+use crate::checker::reader::digits_worth;
 
 /// How many digits of π past their last one can bear on the verdict.
 pub const LOOKAHEAD: usize = 300;

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use futures_util::FutureExt;
 
 use super::{Check, Need, Report, Source};
-use crate::service::Base;
-use crate::text::digit_file::{Hints, Unreadable};
+use crate::base::Base;
+use crate::checker::reader::{Hints, Unreadable};
 
 /// `N` stands for any number.
 pub const PROSE: &[&str] = &[

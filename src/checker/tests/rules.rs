@@ -1,7 +1,7 @@
 //! What makes a match trustworthy: every number counts, and nothing is passed over in silence.
 
 use super::*;
-use crate::text::digit_file::{Run, Unread};
+use crate::checker::reader::{Run, Unread};
 
 fn whole_report(text: &str) -> Result<Report, Unreadable> {
     report(text.as_bytes(), Hints::default(), 5000)

@@ -1,15 +1,5 @@
 //! Checks an upload of someone's digits against the store.
 
-mod check;
-mod comparison;
-mod difference;
-mod opening;
-mod report;
-#[cfg(any(test, fuzzing))]
-pub mod specimens;
-#[cfg(test)]
-mod tests;
-
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -17,16 +7,14 @@ use bytes::Bytes;
 use tokio::sync::mpsc::Receiver;
 use tokio_util::task::AbortOnDropHandle;
 
-pub use self::check::{Check, Need, Source};
-pub use self::comparison::Verdict;
-pub use self::difference::{Difference, Kind};
-pub use self::report::Report;
 use super::admission::Admission;
 use super::prefix::Prefix;
 use super::resources::Resources;
-use super::{Base, Deadline, Digits, Error, Lane, Outcome, Pending};
+use super::{Deadline, Digits, Error, Lane, Outcome, Pending};
+use crate::base::Base;
+use crate::checker::reader::Hints;
+use crate::checker::{Check, Need, Report, Source};
 use crate::limit::Quantity;
-use crate::text::digit_file::Hints;
 
 /// Why a check ended before it had a verdict.
 enum Stop {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_length};
-use crate::service::base::{Base, digit_value};
-use crate::text::digit_file::{Cause, Place, Start, Unreadable};
+use crate::base::{Base, digit_value};
+use crate::checker::reader::{Cause, Place, Start, Unreadable};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {

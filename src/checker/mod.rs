@@ -1,0 +1,17 @@
+//! Reading somebody's file of digits and comparing it with π. The caller supplies both, so this needs no store.
+
+mod check;
+mod comparison;
+mod difference;
+mod opening;
+pub mod reader;
+mod report;
+#[cfg(any(test, fuzzing))]
+pub mod specimens;
+#[cfg(test)]
+mod tests;
+
+pub use self::check::{Check, Need, Source};
+pub use self::comparison::Verdict;
+pub use self::difference::{Difference, Kind};
+pub use self::report::Report;
