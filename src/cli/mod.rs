@@ -1,25 +1,16 @@
-//! The command line: one file a command.
+//! The command line. The commands are in `commands`, and what they share is beside it.
 
-mod archive;
-mod check;
-mod digits;
+mod commands;
 mod errors;
 mod filling;
-mod healthcheck;
 mod listen;
 mod log_filter;
 mod logging;
-mod manual;
 mod options;
 mod output;
-mod precompute;
 mod progress;
-mod search;
-mod series;
-mod serve;
 mod signals;
 mod unknown_flag;
-mod verify;
 
 use std::env;
 use std::io::Write;
@@ -27,6 +18,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use self::commands::{check, digits, healthcheck, manual, precompute, search, series, serve, verify};
 #[cfg(any(test, fuzzing))]
 pub use self::listen::host_and_port;
 use crate::archive::reader;

@@ -5,9 +5,9 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use super::Outcome;
-use super::listen::Listen;
-use super::output::print_line;
+use crate::cli::Outcome;
+use crate::cli::listen::Listen;
+use crate::cli::output::print_line;
 
 const TIMEOUT: Duration = Duration::from_secs(3);
 

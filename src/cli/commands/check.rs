@@ -10,14 +10,14 @@ use std::process::ExitCode;
 use bytes::Bytes;
 use futures_util::FutureExt;
 
-use super::Outcome;
-use super::errors::describe as describe_error;
-use super::options::Computing;
-use super::output::print_line;
 use crate::archive;
 use crate::base::Base;
 use crate::checker::reader::{Hints, Known, Unread};
 use crate::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
+use crate::cli::Outcome;
+use crate::cli::errors::describe as describe_error;
+use crate::cli::options::Computing;
+use crate::cli::output::print_line;
 use crate::text::{parse_count, parse_word};
 use crate::ycd;
 

@@ -4,9 +4,9 @@ use std::error::Error;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use super::options::{Machine, parse_radix};
-use super::{Outcome, output};
 use crate::arith::Radix;
+use crate::cli::options::{Machine, parse_radix};
+use crate::cli::{Outcome, output};
 use crate::report::constants::ConstantsReport;
 use crate::report::convergence::ConvergenceReport;
 use crate::report::exact::ExactReport;

@@ -7,11 +7,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::archive::print::Printout;
-use super::options::Computing;
-use super::output::{self, Destination};
-use super::{Outcome, block_on};
 use crate::arith::Radix;
 use crate::base::Base;
+use crate::cli::options::Computing;
+use crate::cli::output::{self, Destination};
+use crate::cli::{Outcome, block_on};
 use crate::limit::at_most;
 use crate::series::compute::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
 use crate::service::{self, Bound};

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use super::options::Database;
-use super::output::print_line;
-use super::progress::Bar;
-use super::{Outcome, archive, block_on};
+use super::archive;
+use crate::cli::options::Database;
+use crate::cli::output::print_line;
+use crate::cli::progress::Bar;
+use crate::cli::{Outcome, block_on};
 use crate::service::search::Index;
 use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{Outcome, output};
+use crate::cli::{Outcome, output};
 
 #[derive(clap::Args)]
 pub struct Completions {

@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt};
 
-use super::super::Outcome;
-use super::super::options::{Machine, parse_within};
-use super::super::output::print_line;
-use super::super::progress::Bar;
 use super::findings::Findings;
 use super::in_pieces;
 use crate::archive::{self, Archive, Cause, Fault, File, Span};
 use crate::arith::Radix;
+use crate::cli::Outcome;
+use crate::cli::options::{Machine, parse_within};
+use crate::cli::output::print_line;
+use crate::cli::progress::Bar;
 use crate::series::Request;
 use crate::series::compute::far_digits::{LAST_POSITION, extract_hex};
 use crate::store::{Access, BLOCK_DIGITS, Store};

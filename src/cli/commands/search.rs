@@ -3,10 +3,10 @@
 use std::error::Error;
 use std::process::ExitCode;
 
-use super::options::{Computing, Database, Indexing, parse_radix};
-use super::output::print_line;
-use super::{Outcome, block_on, filling, signals};
 use crate::arith::Radix;
+use crate::cli::options::{Computing, Database, Indexing, parse_radix};
+use crate::cli::output::print_line;
+use crate::cli::{Outcome, block_on, filling, signals};
 use crate::limit::Quantity;
 use crate::service::search::{Findings, Match, Pattern, Query, Within};
 use crate::service::{self, Deadline, Service};

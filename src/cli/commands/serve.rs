@@ -11,11 +11,11 @@ use std::time::Duration;
 use axum::http::HeaderValue;
 use ipnet::IpNet;
 
-use super::listen::Listen;
-use super::logging::{self, LogFormat};
-use super::options::{Computing, Database, Indexing, parse_within};
-use super::{Outcome, block_on, signals};
 use crate::arith::Kernel;
+use crate::cli::listen::Listen;
+use crate::cli::logging::{self, LogFormat};
+use crate::cli::options::{Computing, Database, Indexing, parse_within};
+use crate::cli::{Outcome, block_on, signals};
 use crate::series::Series;
 use crate::series::compute::far_digits::LAST_POSITION;
 use crate::service::{self, Role, Service};

@@ -2,10 +2,10 @@
 
 use std::process::ExitCode;
 
-use super::options::{Computing, Database, Indexing, parse_radix};
-use super::output::print_line;
-use super::{Outcome, block_on, filling, signals};
 use crate::arith::Radix;
+use crate::cli::options::{Computing, Database, Indexing, parse_radix};
+use crate::cli::output::print_line;
+use crate::cli::{Outcome, block_on, filling, signals};
 use crate::text::parse_count;
 
 #[derive(clap::Args)]

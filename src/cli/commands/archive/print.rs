@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 
-use super::super::output::{Destination, Draft};
-use super::super::progress::Bar;
 use super::{in_pieces, report_skipped};
 use crate::archive::{self, Archive};
 use crate::base::Base;
+use crate::cli::output::{Destination, Draft};
+use crate::cli::progress::Bar;
 
 pub struct Printout {
     archive: Arc<Archive>,

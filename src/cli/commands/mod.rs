@@ -1,0 +1,12 @@
+//! One file for each command.
+
+mod archive;
+pub mod check;
+pub mod digits;
+pub mod healthcheck;
+pub mod manual;
+pub mod precompute;
+pub mod search;
+pub mod series;
+pub mod serve;
+pub mod verify;
