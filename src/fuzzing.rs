@@ -30,7 +30,7 @@ pub const PARSERS: [(&str, Parser); 7] = [
 ];
 
 /// The reader's whole ration of work, with room for the fuzzer's instruments.
-const LONGEST_CHECK: Duration = Duration::from_secs(4);
+const MAX_CHECK_TIME: Duration = Duration::from_secs(4);
 
 static PI: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
     let request =
@@ -95,7 +95,7 @@ fn digit_claims(input: &[u8]) {
 fn timed_check(file: &[u8], hints: Hints, piece: usize) -> Result<Report, Unreadable> {
     let (pi, started) = (PI.each_ref().map(Vec::as_slice), Instant::now());
     let outcome = specimens::check(file, hints, piece, pi);
-    assert!(started.elapsed() < LONGEST_CHECK, "{} bytes took {:?}", file.len(), started.elapsed());
+    assert!(started.elapsed() < MAX_CHECK_TIME, "{} bytes took {:?}", file.len(), started.elapsed());
     outcome
 }
 

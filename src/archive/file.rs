@@ -15,7 +15,7 @@ use super::{Cause, Error, Fault, Span, plain_text};
 use crate::ycd;
 
 /// Enough bytes for any header and the opening digits, in either format.
-pub const HEAD_BYTES: u64 = ycd::LONGEST_HEADER as u64 + opening::DIGITS;
+pub const HEAD_BYTES: u64 = ycd::MAX_HEADER_BYTES as u64 + opening::DIGITS;
 
 /// How far text is scanned before any request needs it.
 const EAGER_SCAN_DIGITS: u64 = 1_000_000_000;

@@ -151,7 +151,7 @@ impl Archive {
     }
 
     /// A number that changes when a file that holds `positions` is seen to have been replaced.
-    pub fn edition(&self, radix: Radix, positions: &Range<u64>) -> u64 {
+    pub fn version(&self, radix: Radix, positions: &Range<u64>) -> u64 {
         let stamps = self.files_for(radix, positions).iter().filter_map(|file| file.stamp());
         stamps.fold(0, |hash, stamp| xxh3_64_with_seed(bytemuck::bytes_of(&stamp.shared_by_copies()), hash))
     }

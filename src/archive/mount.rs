@@ -29,14 +29,14 @@ pub const READERS: usize = 24;
 const DOWNLOAD_READERS: usize = 16;
 /// Where reads take less than this, waking a reader costs more than they do, so they go in batches.
 const QUICK_MICROSECONDS: u64 = 100;
-const MOST_IN_A_BATCH: usize = 16;
+const MAX_IN_A_BATCH: usize = 16;
 /// The longest wait for anything. Listing a bucket can take a minute.
 const PATIENCE: Duration = Duration::from_secs(120);
 /// How long a read may go on once nobody wants it.
 const GRACE: Duration = Duration::from_secs(1);
 /// A reader that cannot be killed is replaced, so that a mount that has come back is noticed. These bound
 /// the processes that pile up, and last for ten minutes, which is twice rclone's own timeout.
-const MOST_REPLACED: usize = 128;
+const MAX_REPLACED: usize = 128;
 const REPLACEMENT_PAUSE: Duration = Duration::from_secs(5);
 
 type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), String>>;
@@ -74,7 +74,7 @@ impl Mount {
             is_quick: AtomicBool::new(false),
             turns: Semaphore::new(READERS),
             download_turns: Arc::new(Semaphore::new(DOWNLOAD_READERS)),
-            replacements: Semaphore::new(MOST_REPLACED),
+            replacements: Semaphore::new(MAX_REPLACED),
             replacing: tokio::sync::Mutex::default(),
         })
     }
@@ -135,7 +135,7 @@ impl Mount {
     }
 
     fn take_batch(self: &Arc<Self>) -> Vec<(Vec<u8>, Caller)> {
-        let most = if self.is_quick.load(Ordering::Relaxed) { MOST_IN_A_BATCH } else { 1 };
+        let most = if self.is_quick.load(Ordering::Relaxed) { MAX_IN_A_BATCH } else { 1 };
         let mut queue = self.queue.lock();
         let waiting = std::iter::from_fn(|| queue.pop_front()).filter(|(_, caller)| !caller.is_closed());
         let batch = waiting.take(most).collect();

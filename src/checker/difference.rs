@@ -9,7 +9,7 @@ pub const LOOKAHEAD: usize = 300;
 pub const CONTEXT_DIGITS: usize = 20;
 
 /// The most digits in a row that are recognised as missing or extra.
-const LONGEST_SHIFT: usize = 200;
+const MAX_SHIFT: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -72,7 +72,7 @@ impl Evidence {
     fn kind(&self, radix: u32) -> Kind {
         let agreement = |theirs: usize, ours: usize| {
             let (found, expected) = (self.found.get(theirs..)?, self.expected.get(ours..)?);
-            let length = common_length(found, expected).min(LOOKAHEAD - LONGEST_SHIFT);
+            let length = common_length(found, expected).min(LOOKAHEAD - MAX_SHIFT);
             let needed = match theirs.max(ours) {
                 1 if length == found.len() => 6.0,
                 1 => 16.0,
@@ -81,7 +81,7 @@ impl Evidence {
             (length >= digits_worth(needed, radix)).then_some(length)
         };
         let mut best = (common_length(&self.found[1..], &self.expected[1..]), Kind::Wrong);
-        for digits in 1..=LONGEST_SHIFT {
+        for digits in 1..=MAX_SHIFT {
             let shifts = [
                 (agreement(0, digits), Kind::Missing { digits }),
                 (agreement(digits, 0), Kind::Extra { digits }),

@@ -14,7 +14,7 @@ use super::log_filter;
 const BATCH_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Lines beyond this many bytes are dropped, so that a stalled log reader cannot stall the service.
-const MOST_PENDING_BYTES: usize = 2 << 20;
+const MAX_PENDING_BYTES: usize = 2 << 20;
 
 static PENDING: Mutex<Pending> = Mutex::new(Pending { lines: Vec::new(), dropped: 0 });
 
@@ -89,7 +89,7 @@ struct Batch {
 impl Write for Batch {
     fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
         let mut pending = PENDING.lock();
-        if pending.lines.len() < MOST_PENDING_BYTES {
+        if pending.lines.len() < MAX_PENDING_BYTES {
             append_escaped(line, &mut pending.lines);
         } else {
             pending.dropped += 1;

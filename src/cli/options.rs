@@ -12,7 +12,7 @@ use crate::series::{Branch, Engine, Level, Request, Run, Series};
 use crate::system;
 use crate::text::{ParseError, parse_count, parse_size, parse_word, show_size};
 
-const MOST_THREADS: u64 = 1024;
+const MAX_THREADS: u64 = 1024;
 
 #[derive(Args)]
 pub struct Database {
@@ -126,7 +126,7 @@ pub fn parse_radix(text: &str) -> Result<Radix, ParseError> {
 }
 
 fn parse_threads(text: &str) -> Result<usize, String> {
-    parse_within(text, 1..=MOST_THREADS).map(|threads| threads as usize)
+    parse_within(text, 1..=MAX_THREADS).map(|threads| threads as usize)
 }
 
 pub fn parse_within(text: &str, range: std::ops::RangeInclusive<u64>) -> Result<u64, String> {

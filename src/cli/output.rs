@@ -11,7 +11,7 @@ use tempfile::{NamedTempFile, TempPath};
 use crate::system;
 
 /// Linux gives up on a chain of links at the same length.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 pub fn print(pieces: &[&[u8]]) -> Result<()> {
     write(std::io::stdout().lock(), pieces)
@@ -41,7 +41,7 @@ impl Destination {
     /// Fails now, rather than after the computation, if `path` cannot be written.
     pub fn new(path: &Path) -> Result<Self> {
         let mut path = std::path::absolute(path)?;
-        for _ in 0..MOST_LINKS {
+        for _ in 0..MAX_LINKS {
             if let Some(descriptor) = descriptor_named(&path) {
                 return system::duplicate_for_writing(descriptor).map(Self::Stream);
             }

@@ -26,7 +26,7 @@ pub use self::server::serve;
 use crate::service::{Answer, Service};
 
 /// Each open event stream polls the store.
-const MOST_EVENT_STREAMS: usize = 256;
+const MAX_EVENT_STREAMS: usize = 256;
 
 /// How the service treats its clients. It has no `Debug`, so the token cannot reach a log.
 pub struct Settings {
@@ -65,7 +65,7 @@ impl App {
             limiter: settings.rate_limit.map(rate_limit::Limiter::new),
             telemetry: telemetry::Telemetry::new(&service, &settings.dropped_log_lines, routes::SPEC.paths()),
             documents: Default::default(),
-            event_streams: Arc::new(Semaphore::new(MOST_EVENT_STREAMS)),
+            event_streams: Arc::new(Semaphore::new(MAX_EVENT_STREAMS)),
             connection_places: Arc::new(Semaphore::new(settings.max_connections)),
             service,
             settings,

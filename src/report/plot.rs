@@ -15,7 +15,7 @@ const COLOURS: [RGBColor; 8] = [
 ];
 
 /// Beyond this many points, markers would hide the line.
-const MOST_MARKERS: usize = 40;
+const MAX_MARKERS: usize = 40;
 
 pub struct Curve {
     pub label: String,
@@ -54,7 +54,7 @@ fn draw_curves(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::er
         .bold_line_style(RGBColor(228, 228, 228))
         .draw()?;
     for (curve, colour) in curves.iter().zip(COLOURS.into_iter().cycle()) {
-        let marker = if curve.points.len() <= MOST_MARKERS { 3 } else { 0 };
+        let marker = if curve.points.len() <= MAX_MARKERS { 3 } else { 0 };
         let line =
             LineSeries::new(curve.points.iter().copied(), colour.filled().stroke_width(2)).point_size(marker);
         let key = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3));

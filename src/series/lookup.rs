@@ -16,7 +16,7 @@ impl Series {
     /// As [`Series::new`], with the error as data.
     pub(crate) fn numbered(level: Level, branch: Branch, r: u64) -> Result<Self, ErrorKind> {
         at_most("r", r, MAX_R, Bound::Fixed)?;
-        let least = level.least_r(branch);
+        let least = level.min_r(branch);
         if r < least {
             Err(ErrorKind::Diverges { level, branch, r, least })
         } else {

@@ -64,7 +64,7 @@ pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Re
 /// # Errors
 /// [`Error::TooLarge`] for more than 1,000 digits, or a start past 10¹².
 pub fn far_hex_digits(start: u64, count: u64, control: &Control) -> Result<String, Error> {
-    at_most("count", count, far_digits::MOST_EXTRACTED, Bound::Fixed).map_err(ErrorKind::from)?;
+    at_most("count", count, far_digits::MAX_EXTRACTED, Bound::Fixed).map_err(ErrorKind::from)?;
     let digits = far_digits::extract_hex(start, count as usize, true, control)?;
     Ok(String::from_utf8(digits).expect("digits are ASCII"))
 }

@@ -15,7 +15,7 @@ pub fn all_up_to(last: u64) -> impl Iterator<Item = Series> {
 
 /// The slowest series of each level and branch.
 pub fn slowest() -> impl Iterator<Item = Series> {
-    all_up_to(9).filter(|series| series.r() == series.level().least_r(series.branch()))
+    all_up_to(9).filter(|series| series.r() == series.level().min_r(series.branch()))
 }
 
 pub fn any_series() -> impl Strategy<Value = Series> {

@@ -57,8 +57,8 @@ impl Admission {
         Self { pool, wait: wait.max(Duration::from_secs(1)), stopping }
     }
 
-    pub fn most_bytes(&self) -> u64 {
-        self.pool.most_bytes()
+    pub fn max_bytes(&self) -> u64 {
+        self.pool.max_bytes()
     }
 
     pub async fn admit(&self, lane: Lane, bytes: u64) -> Result<Permit, Error> {

@@ -57,7 +57,7 @@ impl Answers {
         }
         let bytes = match Lane::for_digits(cost.size) {
             Lane::Light => SMALL_BYTES,
-            _ if LARGE_BYTES <= self.admission.most_bytes() => LARGE_BYTES,
+            _ if LARGE_BYTES <= self.admission.max_bytes() => LARGE_BYTES,
             _ => return Err(Error::AnswerTooLarge),
         };
         self.compute(key, cost.lane(), bytes, work).await
@@ -83,7 +83,7 @@ impl Answers {
     /// Computes digits from nothing, constants included, and keeps nothing.
     pub async fn fresh_run(&self, series: Series, digits: u64, radix: Radix) -> Result<Run, Error> {
         let threads = self.settings.threads;
-        series.most_digits(radix)?;
+        series.max_digits(radix)?;
         at_most(
             "digits",
             digits,
@@ -93,8 +93,8 @@ impl Answers {
         series.check_brevity(digits, radix)?;
         series.check_digits(digits, radix)?;
         let bytes = series.peak_bytes(digits, radix, threads);
-        if bytes > self.admission.most_bytes() {
-            Limit::of_memory(series, radix, threads, self.admission.most_bytes(), 1000)?.check(digits)?;
+        if bytes > self.admission.max_bytes() {
+            Limit::of_memory(series, radix, threads, self.admission.max_bytes(), 1000)?.check(digits)?;
         }
         let permit = self.admission.admit(Lane::for_digits(series.run_digits(digits, radix)), bytes).await?;
         let request = Request { series, digits, radix, witness: true };

@@ -10,7 +10,7 @@ use crate::store::{BLOCK_DIGITS, Error, Store};
 /// A disk that has been found full is not filled with the index again for this long.
 const RESPITE: Duration = Duration::from_hours(1);
 
-const LARGEST_WRITE_BYTES: i64 = 1 << 20;
+const MAX_WRITE_BYTES: i64 = 1 << 20;
 
 pub struct Disk {
     store: Arc<Store>,
@@ -30,7 +30,7 @@ impl Disk {
 
     /// A write has found no space. Where the disk's figures explain that, they will also show when it has passed.
     pub async fn note_full(&self) {
-        if !matches!(self.store.spare_bytes().await, Ok(Some(..LARGEST_WRITE_BYTES))) {
+        if !matches!(self.store.spare_bytes().await, Ok(Some(..MAX_WRITE_BYTES))) {
             *self.last_full.lock() = Some(Instant::now());
         }
     }

@@ -83,7 +83,7 @@ pub enum Busy {
 
 impl Error {
     /// Whether the same work may well succeed in a moment.
-    pub fn is_passing(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         matches!(self, Self::Busy(_) | Self::Store(store::Error::Unavailable(_) | store::Error::Corrupt(_)))
     }
 

@@ -92,13 +92,13 @@ impl Limit {
         bytes: u64,
         step: u64,
     ) -> Result<Self, series::ErrorKind> {
-        let reach = series.most_digits(radix)?;
+        let reach = series.max_digits(radix)?;
         let fits = |steps: u64| series.peak_bytes(steps * step, radix, threads) <= bytes;
         if reach < step {
             // The default warm-up takes two blocks.
             let is_enough = |r: &u64| {
                 let other = Series::numbered(series.level(), series.branch(), *r);
-                other.and_then(|other| other.most_digits(radix)).is_ok_and(|reach| reach >= 2 * step)
+                other.and_then(|other| other.max_digits(radix)).is_ok_and(|reach| reach >= 2 * step)
             };
             let slow =
                 SlowSeries { series, reach, block: step, fast_enough: (series.r()..1000).find(is_enough) };

@@ -84,7 +84,7 @@ impl Pool {
         Self { threads, memory, state: Mutex::default(), queues }
     }
 
-    pub fn most_bytes(&self) -> u64 {
+    pub fn max_bytes(&self) -> u64 {
         self.memory.max_task_bytes()
     }
 
@@ -102,7 +102,7 @@ impl Pool {
 
     /// Waits for a slot and for `bytes`. Whatever fits goes first, so the large never blocks the small.
     pub async fn admit(self: &Arc<Self>, lane: Lane, bytes: u64) -> Permit {
-        let bytes = bytes.min(self.most_bytes());
+        let bytes = bytes.min(self.max_bytes());
         loop {
             let freed = self.memory.freed.notified();
             match self.try_acquire(lane, bytes).map(Slot::with_threads) {

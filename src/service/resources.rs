@@ -39,7 +39,7 @@ impl Resources {
     pub async fn open(settings: Settings, database_url: &str) -> Result<Self, Error> {
         let memory = Budget::new(settings.working_bytes()?);
         let pool = Arc::new(Pool::new(settings.threads, Arc::clone(&memory)));
-        let limits = Limits::new(&settings, pool.most_bytes())?;
+        let limits = Limits::new(&settings, pool.max_bytes())?;
         let archive = archive::open_in_background(&settings.archives).await?;
         let store = Arc::new(Store::open(database_url, Access::Create).await?);
         let prefix = Arc::new(Prefix::new(Arc::clone(&store), limits));

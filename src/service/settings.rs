@@ -8,7 +8,7 @@ use crate::series::Series;
 
 /// For the program itself, its connections and the database's pages.
 const RESERVED_BYTES: u64 = 32 << 20;
-const LEAST_WORKING_BYTES: u64 = 8 << 20;
+const MIN_WORKING_BYTES: u64 = 8 << 20;
 const DEFAULT_CACHE_BYTES: u64 = 256 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,10 +54,10 @@ impl Settings {
     /// What is left for computations, or why that is too little.
     pub(super) fn working_bytes(&self) -> Result<u64, Error> {
         let left = self.memory_bytes.saturating_sub(self.cache_bytes).saturating_sub(RESERVED_BYTES);
-        if left >= LEAST_WORKING_BYTES {
+        if left >= MIN_WORKING_BYTES {
             return Ok(left);
         }
-        let margin = RESERVED_BYTES + LEAST_WORKING_BYTES;
+        let margin = RESERVED_BYTES + MIN_WORKING_BYTES;
         Err(Error::MemoryTooSmall { limit: self.memory_bytes, cache: self.cache_bytes, margin })
     }
 }

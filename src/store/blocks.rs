@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sha2::{Digest, Sha256};
 
-use super::{Error, Lease, Store, Tenure, run};
+use super::{Error, Lease, LeaseStatus, Store, run};
 
 /// Block `n` holds positions `n·BLOCK_DIGITS` to `(n + 1)·BLOCK_DIGITS`, both included. The overlap
 /// gives the whole digit a place in block 0.
@@ -119,7 +119,7 @@ impl Store {
     }
 
     /// Writes or replaces `blocks`, all or none. It writes none, if the lease is lost.
-    pub async fn put_blocks(&self, lease: Lease, blocks: &[SealedBlock]) -> Result<Tenure, Error> {
+    pub async fn put_blocks(&self, lease: Lease, blocks: &[SealedBlock]) -> Result<LeaseStatus, Error> {
         let row =
             |index| format!("(${}, ${}, ${}, ${}, ${})", index, index + 1, index + 2, index + 3, index + 4);
         let rows: Vec<_> = (0..blocks.len()).map(|block| row(3 + 5 * block)).collect();
@@ -145,7 +145,7 @@ impl Store {
                 });
                 query.fetch_all(db)
             },
-            Tenure::shown_by
+            LeaseStatus::shown_by
         )
     }
 }
@@ -170,11 +170,11 @@ fn pack(digits: &[u8]) -> Vec<u8> {
 }
 
 /// Arithmetic, unlike a table, lets the compiler vectorise it.
-fn unpack(packed: &[u8], most_digits: u64) -> Vec<u8> {
+fn unpack(packed: &[u8], max_digits: u64) -> Vec<u8> {
     let symbol = |value: u8| value + if value < 10 { b'0' } else { b'a' - 10 };
     let pairs: Vec<_> = packed.iter().map(|byte| [symbol(byte >> 4), symbol(byte & 15)]).collect();
     let mut digits = pairs.into_flattened();
-    digits.truncate(most_digits as usize);
+    digits.truncate(max_digits as usize);
     digits
 }
 

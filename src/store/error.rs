@@ -104,7 +104,7 @@ fn sqlite_kind(code: u32) -> fn(String) -> Error {
 
 /// By SQLSTATE, as in appendix A of PostgreSQL's manual.
 fn postgres_kind(code: &str) -> fn(String) -> Error {
-    const PASSING: [&str; 13] = [
+    const TRANSIENT: [&str; 13] = [
         "08",    // a lost connection, and every refusal of PgBouncer's
         "25P02", // a transaction that has failed already
         "25P03", // idle_in_transaction_session_timeout
@@ -124,7 +124,7 @@ fn postgres_kind(code: &str) -> fn(String) -> Error {
         "25006" => Error::ReadOnly,
         "42501" => Error::Forbidden,
         "58P01" | "XX001" | "XX002" => Error::Corrupt,
-        _ if PASSING.iter().any(|class| code.starts_with(class)) => Error::Unavailable,
+        _ if TRANSIENT.iter().any(|class| code.starts_with(class)) => Error::Unavailable,
         _ => Error::Unusable,
     }
 }

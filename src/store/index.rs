@@ -9,7 +9,7 @@ use std::time::Duration;
 use sqlx::AssertSqlSafe;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Error, Store, Tenure, from_row, run};
+use super::{Error, LeaseStatus, Store, from_row, run};
 
 /// One version of a segment of the index: the one that covers its first `blocks` blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,10 +97,10 @@ impl Store {
     }
 
     /// A term of zero gives the lease up. It is lost once the segment has been built or removed.
-    pub async fn renew_segment(&self, segment: Segment, term: Duration) -> Result<Tenure, Error> {
+    pub async fn renew_segment(&self, segment: Segment, term: Duration) -> Result<LeaseStatus, Error> {
         const SQL: &str = "UPDATE index_segments SET lease_until = (SELECT now FROM clock) + $4 - 1
             WHERE radix = $1 AND number = $2 AND blocks < $3 RETURNING number";
-        Ok(if self.update_segment(SQL, segment, term).await? { Tenure::Held } else { Tenure::Lost })
+        Ok(if self.update_segment(SQL, segment, term).await? { LeaseStatus::Held } else { LeaseStatus::Lost })
     }
 
     pub async fn put_index_parts(&self, parts: &[(i64, Vec<u8>)]) -> Result<(), Error> {

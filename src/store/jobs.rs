@@ -87,12 +87,12 @@ pub struct Lease {
 
 /// Whether a lease still held when it was used. It is lost when its job is cancelled or taken over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tenure {
+pub enum LeaseStatus {
     Held,
     Lost,
 }
 
-impl Tenure {
+impl LeaseStatus {
     /// A statement under a lease returns rows only while that holds.
     pub(super) fn shown_by<T>(rows: Vec<T>) -> Self {
         if rows.is_empty() { Self::Lost } else { Self::Held }
@@ -188,7 +188,7 @@ impl Store {
         term: Duration,
         phase: &str,
         progress: f64,
-    ) -> Result<Tenure, Error> {
+    ) -> Result<LeaseStatus, Error> {
         const SQL: &str =
             "UPDATE jobs SET lease_until = (SELECT now FROM clock) + $3, phase = $4, progress = $5
             WHERE id = $1 AND attempt = $2 AND state = 'running' RETURNING id";
@@ -202,7 +202,7 @@ impl Store {
                 .bind(phase)
                 .bind(progress)
                 .fetch_all(db),
-            Tenure::shown_by
+            LeaseStatus::shown_by
         )
     }
 

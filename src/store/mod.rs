@@ -19,7 +19,7 @@ pub use self::blocks::{BLOCK_DIGITS, Block, Damage, EXCERPT_DIGITS, EXCERPT_STEP
 pub use self::computations::Computation;
 pub use self::error::Error;
 pub use self::index::{Claim, Segment, Withdrawal};
-pub use self::jobs::{Job, JobState, Lease, Tenure};
+pub use self::jobs::{Job, JobState, Lease, LeaseStatus};
 #[cfg(any(test, fuzzing))]
 pub use self::postgres::{find_password, url_error};
 

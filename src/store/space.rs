@@ -12,7 +12,7 @@ impl Store {
     /// The most that the store could take of its disk, index included. PostgreSQL does not tell.
     pub fn capacity_bytes(&self) -> Option<u64> {
         let Self::Sqlite(database) = self else { return None };
-        database.most_bytes()
+        database.max_bytes()
     }
 
     /// Refuses a write of `bytes` after which SQLite could not fold its log into the file. That would leave
@@ -35,7 +35,7 @@ impl Store {
             FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
         let Self::Sqlite(database) = self else { return Ok(None) };
         let used: i64 = run!(self, |db| sqlx::query_scalar(SQL).fetch_one(db))?;
-        Ok(database.most_bytes().map(|most| most.min(i64::MAX as u64) as i64 - used - LOG_BYTES))
+        Ok(database.max_bytes().map(|most| most.min(i64::MAX as u64) as i64 - used - LOG_BYTES))
     }
 
     /// The last segment that has any parts, finished or not.

@@ -84,7 +84,10 @@ fn computation() -> Computation {
 async fn blocks_survive_reopening(url: &str) {
     let store = open(url).await;
     let lease = claimed(&store, LONG).await;
-    assert_eq!(store.put_blocks(lease, &[block(0).seal(), block(1).seal()]).await.unwrap(), Tenure::Held);
+    assert_eq!(
+        store.put_blocks(lease, &[block(0).seal(), block(1).seal()]).await.unwrap(),
+        LeaseStatus::Held
+    );
     store.record_computation(lease, &computation()).await.unwrap();
     store.extend_prefix(16, 2).await.unwrap();
     store.extend_prefix(16, 1).await.unwrap();
@@ -158,13 +161,13 @@ async fn a_late_holder_writes_nothing(url: &str) {
     assert_eq!(store.unclaimed_jobs().await.unwrap().len(), 1);
     let current = store.claim_job(late.job, LONG).await.unwrap().unwrap();
 
-    assert_eq!(store.put_blocks(late, &[block(0).seal()]).await.unwrap(), Tenure::Lost);
-    assert_eq!(store.renew_lease(late, LONG, "sum", 0.9).await.unwrap(), Tenure::Lost);
+    assert_eq!(store.put_blocks(late, &[block(0).seal()]).await.unwrap(), LeaseStatus::Lost);
+    assert_eq!(store.renew_lease(late, LONG, "sum", 0.9).await.unwrap(), LeaseStatus::Lost);
     store.record_computation(late, &computation()).await.unwrap();
     store.end_lease(late, JobState::Failed, Some("late")).await.unwrap();
     assert_eq!(store.block(16, 0).await.unwrap().err(), Some(Damage::Missing));
     assert_eq!(store.computations(5).await.unwrap(), []);
-    assert_eq!(store.renew_lease(current, LONG, "sum", 0.5).await.unwrap(), Tenure::Held);
+    assert_eq!(store.renew_lease(current, LONG, "sum", 0.5).await.unwrap(), LeaseStatus::Held);
 }
 
 async fn the_last_hold_cancels(url: &str) {
@@ -173,9 +176,9 @@ async fn the_last_hold_cancels(url: &str) {
     assert_eq!(store.join_job(16, 4, 8).await.unwrap(), None);
     assert_eq!(store.join_job(16, 2, 4).await.unwrap().unwrap().id, lease.job);
     store.release_job(lease.job).await.unwrap();
-    assert_eq!(store.renew_lease(lease, LONG, "sum", 0.5).await.unwrap(), Tenure::Held);
+    assert_eq!(store.renew_lease(lease, LONG, "sum", 0.5).await.unwrap(), LeaseStatus::Held);
     store.release_job(lease.job).await.unwrap();
-    assert_eq!(store.renew_lease(lease, LONG, "sum", 0.6).await.unwrap(), Tenure::Lost);
+    assert_eq!(store.renew_lease(lease, LONG, "sum", 0.6).await.unwrap(), LeaseStatus::Lost);
     assert_eq!(store.job(lease.job).await.unwrap().unwrap().state, JobState::Cancelled);
 }
 

@@ -28,11 +28,11 @@ pub const PARAMETERS: &Synonyms = &[
 ];
 
 /// Longer text resembles nothing, and comparing it would take long.
-const LONGEST_NAME: usize = 40;
+const MAX_NAME_BYTES: usize = 40;
 
 /// The one of `known` that `name` is a synonym or a misspelling of, or holds as one of its words.
 pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&'a str> {
-    if name.len() > LONGEST_NAME {
+    if name.len() > MAX_NAME_BYTES {
         return None;
     }
     let exact = known.iter().map(|known| (*known, *known));

@@ -3,15 +3,15 @@
 mod count;
 mod error;
 pub mod guess;
+mod pattern;
 mod quantity;
 pub mod scripts;
-mod sought;
 mod word;
 
 pub use self::count::{parse_count, parse_count_or_all};
 pub use self::error::ParseError;
+pub use self::pattern::parse_pattern;
 pub use self::quantity::{parse_duration, parse_size, show_size};
-pub use self::sought::parse_sought;
 pub use self::word::parse_word;
 
 /// Someone's text, quoted, escaped and shortened, for use in a message.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::error::{ParseError, ParseErrorKind};
 use super::parse_count;
 
-const LONGEST: Duration = Duration::from_secs(365 * 24 * 3600);
+const MAX_DURATION: Duration = Duration::from_secs(365 * 24 * 3600);
 
 /// Bytes from `256MiB`, `1.5 GB` or a plain count. A bare `m` or `g` is binary, as in Docker.
 pub fn parse_size(text: &str) -> Result<u64, ParseError> {
@@ -34,7 +34,8 @@ pub fn show_size(bytes: u64) -> String {
 pub fn parse_duration(text: &str) -> Result<Duration, ParseError> {
     let lower = text.trim().to_lowercase();
     let unit = if lower.ends_with(|c: char| c.is_ascii_digit()) { "s" } else { "" };
-    let duration = humantime::parse_duration(&(lower + unit)).ok().filter(|duration| *duration <= LONGEST);
+    let duration =
+        humantime::parse_duration(&(lower + unit)).ok().filter(|duration| *duration <= MAX_DURATION);
     duration.ok_or_else(|| ParseError::new(text, ParseErrorKind::Duration))
 }
 

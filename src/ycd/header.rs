@@ -3,7 +3,7 @@
 use crate::text::quoted;
 
 pub const SIGNATURE: &[u8] = b"#Compressed Digit File";
-pub const LONGEST_HEADER: usize = 4096;
+pub const MAX_HEADER_BYTES: usize = 4096;
 
 /// What a header says about the digits after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,9 +45,9 @@ pub enum HeaderFault {
 }
 
 impl Header {
-    /// `start` is at least the file's first [`LONGEST_HEADER`] bytes, or all of them.
+    /// `start` is at least the file's first [`MAX_HEADER_BYTES`] bytes, or all of them.
     pub fn parse(start: &[u8]) -> Result<Self, HeaderError> {
-        let start = &start[..start.len().min(LONGEST_HEADER)];
+        let start = &start[..start.len().min(MAX_HEADER_BYTES)];
         let refuse = |line, fault| HeaderError { line, fault };
         let end = memchr::memchr(0, start).filter(|_| start.starts_with(SIGNATURE));
         let end = end.ok_or(refuse(1, HeaderFault::Unterminated))?;

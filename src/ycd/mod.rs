@@ -5,7 +5,7 @@ mod words;
 
 use std::path::Path;
 
-pub use self::header::{Header, HeaderFault, LONGEST_HEADER, SIGNATURE};
+pub use self::header::{Header, HeaderFault, MAX_HEADER_BYTES, SIGNATURE};
 pub use self::words::{bytes_for, digits_a_word, find_hole, unpack};
 
 pub fn has_extension(path: &Path) -> bool {

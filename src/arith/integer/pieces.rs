@@ -11,7 +11,7 @@ pub const PIECE_BITS: usize = 1 << 18;
 const PIECE_LIMBS: usize = PIECE_BITS / 64;
 
 /// From this length on, sharing one of GMP's linear passes repays copying its pieces.
-pub const SHORTEST_SHARED_BITS: usize = 1 << 22;
+pub const MIN_PARALLEL_BITS: usize = 1 << 22;
 
 /// `|long|` times a number of `short_limbs` limbs, given how to multiply one piece by its size.
 pub fn product(
@@ -39,7 +39,7 @@ pub fn product(
 pub fn quotient(long: Integer, short: &Integer) -> Integer {
     let (limbs, threads) = (long.as_limbs(), rayon::current_num_threads());
     // Finding each piece's remainder first doubles the work, which two threads only just make up for.
-    if threads <= 2 || 64 * limbs.len() < SHORTEST_SHARED_BITS {
+    if threads <= 2 || 64 * limbs.len() < MIN_PARALLEL_BITS {
         return long / short;
     }
     let piece = |limbs| Integer::from_digits(limbs, Order::Lsf);

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::pages::{Block, SHORTEST_BLOCK};
+use super::pages::{Block, MIN_BLOCK_BYTES};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -18,7 +18,7 @@ impl Buffer {
     /// `words` is a multiple of 8.
     pub fn new(words: usize) -> Self {
         let bytes = 8 * words;
-        if bytes < SHORTEST_BLOCK {
+        if bytes < MIN_BLOCK_BYTES {
             return Self::Small(vec![Line::zeroed(); words / 8]);
         }
         Self::Large(Block::new(bytes))

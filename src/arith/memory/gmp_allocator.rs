@@ -6,12 +6,12 @@ use std::ffi::c_void;
 
 use gmp_mpfr_sys::gmp;
 
-use super::pages::{GRAIN, SHORTEST_BLOCK, give_back, out_of_memory, take};
+use super::pages::{GRAIN, MIN_BLOCK_BYTES, give_back, out_of_memory, take};
 
 /// Makes GMP keep its large integers in our pages.
 ///
 /// # Safety
-/// No integer of `SHORTEST_BLOCK` bytes may exist yet, and no other thread may be using GMP.
+/// No integer of `MIN_BLOCK_BYTES` bytes may exist yet, and no other thread may be using GMP.
 pub unsafe fn serve_gmp() {
     // SAFETY: smaller integers stay with malloc, which is where any existing ones came from.
     unsafe { gmp::set_memory_functions(Some(allocate), Some(reallocate), Some(free)) };
@@ -19,19 +19,19 @@ pub unsafe fn serve_gmp() {
 
 extern "C" fn allocate(bytes: usize) -> *mut c_void {
     // SAFETY: malloc has no preconditions.
-    let block = if bytes >= SHORTEST_BLOCK { take(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
+    let block = if bytes >= MIN_BLOCK_BYTES { take(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
     if block.is_null() { out_of_memory(bytes) } else { block }
 }
 
 /// GMP always passes the size that it asked for, which tells where a block came from.
 unsafe extern "C" fn free(block: *mut c_void, bytes: usize) {
     // SAFETY: the block came from `allocate` with this size.
-    unsafe { if bytes >= SHORTEST_BLOCK { give_back(block.cast(), bytes) } else { libc::free(block) } }
+    unsafe { if bytes >= MIN_BLOCK_BYTES { give_back(block.cast(), bytes) } else { libc::free(block) } }
 }
 
 unsafe extern "C" fn reallocate(block: *mut c_void, old: usize, new: usize) -> *mut c_void {
     let [room, needed] = [old, new].map(|bytes| bytes.next_multiple_of(GRAIN));
-    if old.min(new) >= SHORTEST_BLOCK && needed <= room {
+    if old.min(new) >= MIN_BLOCK_BYTES && needed <= room {
         // SAFETY: GMP has no more use for the block's end.
         unsafe { give_back(block.cast::<u8>().add(needed), room - needed) };
         return block;

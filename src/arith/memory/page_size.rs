@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 /// Memory is committed a whole huge page at a time. Beyond this size that would outgrow a short run,
 /// as on ARM kernels with pages of 16 or 64 KiB, whose huge ones have 32 or 512 MiB.
-const LARGEST_USEFUL_PAGE: usize = 2 << 20;
+const MAX_USEFUL_PAGE: usize = 2 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Paging {
@@ -27,8 +27,8 @@ impl Paging {
     fn new(base: usize, huge: Option<usize>) -> Self {
         // Without /sys: a huge page is what one page of 8-byte entries maps.
         match huge.unwrap_or(base / 8 * base) {
-            page @ ..=LARGEST_USEFUL_PAGE => Self { page, is_huge: true },
-            _ => Self { page: LARGEST_USEFUL_PAGE.next_multiple_of(base), is_huge: false },
+            page @ ..=MAX_USEFUL_PAGE => Self { page, is_huge: true },
+            _ => Self { page: MAX_USEFUL_PAGE.next_multiple_of(base), is_huge: false },
         }
     }
 }

@@ -14,13 +14,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::page_size::PAGING;
 
-const LEAST_MAPPED: usize = 32 << 20;
+const MIN_MAPPED: usize = 32 << 20;
 
 /// Blocks start at multiples of this, and are multiples of it long.
 pub const GRAIN: usize = 1 << 10;
 
 /// Below this many bytes malloc serves better, since it takes no lock.
-pub const SHORTEST_BLOCK: usize = 32 << 10;
+pub const MIN_BLOCK_BYTES: usize = 32 << 10;
 
 /// The start and length of each stretch that is mapped and unused. No two touch.
 struct Spares(BTreeMap<usize, usize>);
@@ -39,7 +39,7 @@ static SHELVES: [Shelf; 64] = [const { Shelf(Mutex::new(Vec::new())) }; 64];
 
 impl Shelf {
     const BLOCKS: usize = 6;
-    const LONGEST_BLOCK: usize = 128 << 10;
+    const MAX_BLOCK_BYTES: usize = 128 << 10;
 
     fn own() -> &'static Self {
         &SHELVES[rayon::current_thread_index().unwrap_or(0) % SHELVES.len()]
@@ -57,7 +57,7 @@ impl Shelf {
 
     /// Returns the block that there is no room for.
     fn put(&self, block: (usize, usize)) -> Option<(usize, usize)> {
-        if !(SHORTEST_BLOCK..=Self::LONGEST_BLOCK).contains(&block.1) {
+        if !(MIN_BLOCK_BYTES..=Self::MAX_BLOCK_BYTES).contains(&block.1) {
             return Some(block);
         }
         let mut blocks = self.blocks();
@@ -149,7 +149,7 @@ impl Drop for Block {
 pub fn take(bytes: usize) -> *mut u8 {
     assert!(isize::try_from(bytes).is_ok(), "no allocation can be that long");
     let length = bytes.next_multiple_of(GRAIN);
-    if length > Shelf::LONGEST_BLOCK {
+    if length > Shelf::MAX_BLOCK_BYTES {
         Shelf::own().clear();
     }
     if let Some(start) = Shelf::own().take(length).or_else(|| spares().take_best_fit(length)) {
@@ -157,7 +157,7 @@ pub fn take(bytes: usize) -> *mut u8 {
     }
     SHELVES.iter().for_each(Shelf::clear);
     // Room for more of the same leaves less of each page stranded, and costs nothing until it is touched.
-    let mapped = (length * (LEAST_MAPPED / length).clamp(1, 16)).next_multiple_of(PAGING.page);
+    let mapped = (length * (MIN_MAPPED / length).clamp(1, 16)).next_multiple_of(PAGING.page);
     let start = map(mapped);
     spares().add(start as usize + length, mapped - length);
     start

@@ -9,8 +9,8 @@ use crate::arith::cpu::kernel::Kernel;
 use crate::arith::memory::buffer::Buffer;
 
 /// The measured sizes from which a transform beats GMP: the shorter operand, and both together.
-pub const LEAST_SHORTER_LIMBS: usize = 24;
-pub const LEAST_TOTAL_LIMBS: usize = 110;
+pub const MIN_SHORTER_LIMBS: usize = 24;
+pub const MIN_TOTAL_LIMBS: usize = 110;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Planner {
@@ -27,7 +27,7 @@ impl Planner {
     /// For a cyclic product of at least `span` bits, with operands of these many bits.
     /// `None` means that GMP is faster.
     pub fn plan(self, span: usize, [a, b]: [usize; 2]) -> Option<Plan> {
-        let is_short = a.min(b) / 64 < LEAST_SHORTER_LIMBS || (a + b) / 64 < LEAST_TOTAL_LIMBS;
+        let is_short = a.min(b) / 64 < MIN_SHORTER_LIMBS || (a + b) / 64 < MIN_TOTAL_LIMBS;
         if self.kernel == Kernel::Gmp || is_short {
             None
         } else if span <= self.longest_fourier_span {

@@ -13,10 +13,10 @@ use crate::arith::cpu::kernel::Kernel;
 use crate::arith::integer::limbs::{bit_length, keep_low_bits, keep_signed_low_bits};
 use crate::arith::integer::linear::{Shifted, shifted, shifted_low, sum};
 use crate::arith::integer::pieces;
-use crate::arith::integer::pieces::{PIECE_BITS, SHORTEST_SHARED_BITS};
+use crate::arith::integer::pieces::{MIN_PARALLEL_BITS, PIECE_BITS};
 
 /// A longer transform is not kept, since it would double the memory of the largest products.
-const LONGEST_KEPT_SPAN: usize = 1 << 28;
+const MAX_KEPT_SPAN: usize = 1 << 28;
 
 /// Below this bit, [`square_residual`] knows nothing: a coefficient of either transform is narrower.
 pub const BLURRED_BITS: usize = 192;
@@ -50,7 +50,7 @@ impl<'a> Factor<'a> {
 
     fn transformed(self, other_bits: usize, span: usize) -> Self {
         let plan = self.planner.plan(span, [bit_length(self.value), other_bits]);
-        let spectrum = plan.filter(|_| span <= LONGEST_KEPT_SPAN).map(|plan| plan.spectrum(self.value));
+        let spectrum = plan.filter(|_| span <= MAX_KEPT_SPAN).map(|plan| plan.spectrum(self.value));
         Self { spectrum, ..self }
     }
 
@@ -94,7 +94,7 @@ impl<'a> Factor<'a> {
         } else {
             let plan = self.planner.plan(span, operands);
             let [short, long] = if operands[0] <= operands[1] { [self, other] } else { [other, self] };
-            let least_long = if plan.is_some() { 2 * PIECE_BITS } else { SHORTEST_SHARED_BITS };
+            let least_long = if plan.is_some() { 2 * PIECE_BITS } else { MIN_PARALLEL_BITS };
             match plan {
                 _ if bit_length(short.value) <= PIECE_BITS / 4 && bit_length(long.value) >= least_long => {
                     short.mul_in_pieces(long.value, from)
@@ -153,7 +153,7 @@ fn residual_by(
 mod tests {
     use proptest::prelude::*;
 
-    use super::dispatch::{LEAST_SHORTER_LIMBS, LEAST_TOTAL_LIMBS};
+    use super::dispatch::{MIN_SHORTER_LIMBS, MIN_TOTAL_LIMBS};
     use super::*;
     use crate::arith::integer::limbs::low_bits;
     use crate::arith::testing::{all_ones, config, integer, patterned, with_threads};
@@ -177,7 +177,7 @@ mod tests {
 
     #[test]
     fn the_threshold_and_its_neighbours() {
-        let (shorter, together) = (LEAST_SHORTER_LIMBS, LEAST_TOTAL_LIMBS);
+        let (shorter, together) = (MIN_SHORTER_LIMBS, MIN_TOTAL_LIMBS);
         for a in [shorter - 1, shorter, shorter + 1, together / 2] {
             for both in [together - 1, together, together + 1, 20 * together] {
                 assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));

@@ -12,7 +12,7 @@ use super::known::{Known, REACH, whole_digits};
 use super::{Cause, Openings, Place, Run, Unread, Unreadable};
 
 /// The most rows kept from near the ends of numbers. Past it they are forgotten, and any compact row is refused.
-const MOST_ROWS: usize = 1 << 18;
+const MAX_ROWS: usize = 1 << 18;
 const MAX_COLUMNS: usize = 8;
 
 /// The latest digits of one radix, whatever stood between them.
@@ -29,7 +29,7 @@ struct Row {
 pub struct Rows(HashMap<u64, u64>);
 
 #[derive(Clone, Default)]
-pub struct Findings {
+pub struct AuditResult {
     pub unread: Option<Unread>,
     pub objection: Option<Unreadable>,
 }
@@ -46,7 +46,7 @@ pub struct Audit {
     /// The run that is being read, and how many characters have followed its latest digit.
     run: Run,
     gap: u64,
-    findings: Findings,
+    findings: AuditResult,
 }
 
 impl Row {
@@ -84,7 +84,7 @@ impl Rows {
     }
 }
 
-impl Findings {
+impl AuditResult {
     pub fn add(&mut self, other: Self) {
         self.objection = self.objection.take().or(other.objection);
         let Some(more) = other.unread else { return };
@@ -106,7 +106,7 @@ impl Audit {
             rows: [10, 16, 2].map(Row::new),
             run: Run { digits: 0, from: Place::FIRST },
             gap: 0,
-            findings: Findings::default(),
+            findings: AuditResult::default(),
         }
     }
 
@@ -117,7 +117,7 @@ impl Audit {
         if *radix == known.radix && latest.start <= near.start && near.end <= latest.end {
             return 0;
         }
-        if self.near_ends.0.len() > MOST_ROWS {
+        if self.near_ends.0.len() > MAX_ROWS {
             self.near_ends.0.clear();
             self.has_forgotten = true;
         }
@@ -159,7 +159,7 @@ impl Audit {
     }
 
     /// What has been found since the last call.
-    pub fn take_findings(&mut self) -> Findings {
+    pub fn take_findings(&mut self) -> AuditResult {
         self.end_run();
         std::mem::take(&mut self.findings)
     }
@@ -197,7 +197,7 @@ impl Audit {
 
     fn end_run(&mut self) {
         let unread = (self.run.digits > 0).then_some(Unread { digits: self.run.digits, longest: self.run });
-        self.findings.add(Findings { unread, objection: None });
+        self.findings.add(AuditResult { unread, objection: None });
         self.run.digits = 0;
     }
 

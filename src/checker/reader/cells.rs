@@ -3,8 +3,8 @@
 use super::encoding::ELLIPSIS;
 
 /// A longer line is read in parts.
-pub const MOST_CELLS: usize = 256;
-const LONGEST_WORD: usize = 32;
+pub const MAX_CELLS: usize = 256;
+const MAX_WORD_BYTES: usize = 32;
 const BLOCKS: [&[u8]; 8] = [b"p", b"pre", b"div", b"h", b"table", b"ul", b"section", b"blockquote"];
 
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl<'a> Cell<'a> {
     /// Whether it is part of a declaration, as the 1 of `s1 = [` and the 32 of `uint32_t s[] = {` are.
     pub fn is_in_name(&self) -> bool {
         let ends_word = self.gap.last().is_some_and(|it| is_letter(*it)) && !self.gap.ends_with(b"0x");
-        let near = run(&self.after()[..self.after().len().min(LONGEST_WORD)], |byte| *byte != b'\n');
+        let near = run(&self.after()[..self.after().len().min(MAX_WORD_BYTES)], |byte| *byte != b'\n');
         self.digits.len() <= 3 && (ends_word || is_letter(self.digits[0])) && opens_value(near)
     }
 
@@ -130,7 +130,7 @@ impl<'a> Cells<'a> {
         cells.push(Cell { gap: lead, ..first });
         loop {
             let next = self.seek(true);
-            let is_cut = cells.len() == MOST_CELLS || self.at == self.text.len();
+            let is_cut = cells.len() == MAX_CELLS || self.at == self.text.len();
             if is_cut || self.text.get(next).is_none_or(|byte| *byte == self.line_end) {
                 let closing = &self.text[self.at..if is_cut { self.at } else { next }];
                 self.at += closing.len();
@@ -161,7 +161,7 @@ impl<'a> Cells<'a> {
 
     /// The length of the word at `at`, if it is plainly one. The "c" of "content" is no digit.
     fn prose_at(&self, at: usize) -> Option<usize> {
-        let near = &self.text[at..self.text.len().min(at + LONGEST_WORD)];
+        let near = &self.text[at..self.text.len().min(at + MAX_WORD_BYTES)];
         let word = run(near, u8::is_ascii_alphabetic);
         let is_digit_at = |at: usize| self.text.get(at).is_some_and(u8::is_ascii_digit);
         let touches_digits = is_digit_at(at.wrapping_sub(1)) || is_digit_at(at + word.len());
@@ -286,7 +286,7 @@ pub fn field_name(text: &[u8]) -> Vec<u8> {
 
 /// Adds a gap to a hash. Blanks do not count, and all phrases are alike except the name of a field.
 pub fn shape(hash: u64, gap: &[u8]) -> u64 {
-    let gap = &gap[gap.len().saturating_sub(2 * LONGEST_WORD)..];
+    let gap = &gap[gap.len().saturating_sub(2 * MAX_WORD_BYTES)..];
     let is_field = gap.len() > 2 && has_any(gap, b"=:");
     let name = if is_field { field_name(gap) } else { Vec::new() };
     let mut latest = 0;

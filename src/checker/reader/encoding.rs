@@ -18,7 +18,7 @@ const MARK: u8 = 3;
 
 /// So many of a file's first bytes show its format.
 pub const HEAD_BYTES: usize = 1024;
-const LONGEST_COLOUR_CODE: u8 = 16;
+const MAX_COLOUR_CODE_BYTES: u8 = 16;
 
 /// The first bytes of formats that are not text.
 const SIGNATURES: [(&[&[u8]], &str); 6] = [
@@ -104,12 +104,12 @@ impl Decoder {
             '\n' if follows_return => return None,
             '\n' | '\r' => b'\n',
             '\u{1b}' if self.is_lenient => {
-                self.in_colour_code = LONGEST_COLOUR_CODE;
+                self.in_colour_code = MAX_COLOUR_CODE_BYTES;
                 b' '
             }
             // A code has a bracket, then numbers, then a letter.
             '[' | ';' | '?' | '0'..='9' | 'A'..='Z' | 'a'..='z'
-                if in_colour_code > 0 && (c == '[') == (in_colour_code == LONGEST_COLOUR_CODE) =>
+                if in_colour_code > 0 && (c == '[') == (in_colour_code == MAX_COLOUR_CODE_BYTES) =>
             {
                 self.in_colour_code = if c.is_ascii_alphabetic() { 0 } else { in_colour_code - 1 };
                 b' '

@@ -1,11 +1,11 @@
 //! Reads the one number in a `.ycd` file.
 
 use super::{Caller, Cause, Event, Hints, Place, Start};
-use crate::ycd::{Header, LONGEST_HEADER, digits_a_word, unpack};
+use crate::ycd::{Header, MAX_HEADER_BYTES, digits_a_word, unpack};
 
 /// `pending` is the start of the file.
 pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints) -> Result<(), C::Error> {
-    while pending.len() < LONGEST_HEADER
+    while pending.len() < MAX_HEADER_BYTES
         && let Some(piece) = caller.next_piece().await?
     {
         pending.extend_from_slice(&piece);

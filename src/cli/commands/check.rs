@@ -129,7 +129,7 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
         if ycd::is_incomplete(&path) {
             writeln!(io::stderr(), "passing over {}", archive::Cause::Incomplete.at(&path)).ok();
         } else {
-            File::open(&path)?.take(ycd::LONGEST_HEADER as u64).read_to_end(&mut start)?;
+            File::open(&path)?.take(ycd::MAX_HEADER_BYTES as u64).read_to_end(&mut start)?;
             files.push((
                 ycd::Header::parse(&start)
                     .map_err(|error| format!("{path:?}: line {}: {}", error.line, error.fault))?,

@@ -13,7 +13,7 @@ use crate::cli::options::Computing;
 use crate::cli::output::{self, Destination};
 use crate::cli::{Outcome, block_on};
 use crate::limit::at_most;
-use crate::series::compute::far_digits::{LAST_POSITION, MOST_EXTRACTED, extract_hex};
+use crate::series::compute::far_digits::{LAST_POSITION, MAX_EXTRACTED, extract_hex};
 use crate::service::{self, Bound};
 use crate::text::{parse_count, parse_word};
 
@@ -89,7 +89,7 @@ impl Options {
         let (radix, witness, count) = (self.radix.radix(), !self.no_witness, wanted.end - wanted.start);
         match self.start {
             Some(_) if self.digits == 0 => Ok((wanted.start, Vec::new())),
-            Some(start) if radix == Radix::Hex && count <= MOST_EXTRACTED => {
+            Some(start) if radix == Radix::Hex && count <= MAX_EXTRACTED => {
                 let last = LAST_POSITION * self.radix.per_stored_digit();
                 at_most("start", start, last, Bound::Fixed).map_err(service::Error::from)?;
                 let extract = |control: &_| extract_hex(wanted.start, count as usize, witness, control);

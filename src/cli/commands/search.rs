@@ -8,7 +8,7 @@ use crate::cli::options::{Computing, Database, Indexing, parse_radix};
 use crate::cli::output::print_line;
 use crate::cli::{Outcome, block_on, filling, signals};
 use crate::limit::Quantity;
-use crate::service::search::{Findings, Match, Pattern, Query, Within};
+use crate::service::search::{Match, Pattern, Query, SearchResult, Within};
 use crate::service::{self, Deadline, Service};
 
 /// What an empty store is filled to.
@@ -47,7 +47,7 @@ pub fn run(options: Options) -> Outcome {
         let service = filling::open(&options.database, &options.indexing, &options.computing).await?;
         let found = find(&service, &query, interrupted).await;
         service.stop().await;
-        let (Findings { searched, matches, count, .. }, digits) = (found?, query.pattern.digits());
+        let (SearchResult { searched, matches, count, .. }, digits) = (found?, query.pattern.digits());
         let Some(Match { position, before, after }) = matches.first() else {
             print_line(&format!(
                 "{digits} does not occur in the first {searched} digits; --within searches further"
@@ -67,7 +67,7 @@ async fn find(
     service: &Service,
     query: &Query,
     interrupted: impl Future<Output = ()>,
-) -> Result<Findings, Box<dyn Error>> {
+) -> Result<SearchResult, Box<dyn Error>> {
     let (stored, mut interrupted) = (service.prefix.digits(query.radix), std::pin::pin!(interrupted));
     let needed = match query.within {
         Within::First(digits) => digits.max(1),

@@ -49,8 +49,8 @@ pub fn immutable(response: Response, tag: impl Display) -> Response {
 
 /// The tag of a reply of digits. An archive's never equals that of proven digits.
 pub fn digits_tag(source: &Source, tag: fmt::Arguments) -> String {
-    match source.archive_edition() {
-        Some(edition) => format!("{ARCHIVE}-{edition:016x}-{tag}"),
+    match source.archive_version() {
+        Some(version) => format!("{ARCHIVE}-{version:016x}-{tag}"),
         None => tag.to_string(),
     }
 }
@@ -68,8 +68,8 @@ pub async fn with_current_tag<F>(source: &Source, reply: impl Fn() -> F) -> Resu
 where
     F: Future<Output = Result<Response, Problem>>,
 {
-    let (edition, response) = (source.archive_edition(), reply().await?);
-    if source.archive_edition() == edition { Ok(response) } else { reply().await }
+    let (version, response) = (source.archive_version(), reply().await?);
+    if source.archive_version() == version { Ok(response) } else { reply().await }
 }
 
 /// For a result that depends on the digits alone.
@@ -114,7 +114,7 @@ pub async fn digits(
         if let Base::Stored(radix) = source.base {
             response.extensions_mut().insert(MostlyDigits(radix));
         }
-        if source.archive_edition().is_some() {
+        if source.archive_version().is_some() {
             response.headers_mut().insert(DIGIT_SOURCE, const { HeaderValue::from_static(ARCHIVE) });
         }
         response

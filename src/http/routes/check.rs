@@ -22,7 +22,7 @@ use crate::service::memory::Purpose;
 use crate::service::{Busy, Error, Outcome};
 
 /// Smaller pieces of a body are joined, since each takes a turn on the pool.
-const SHORTEST_PIECE: usize = 1024;
+const MIN_PIECE_BYTES: usize = 1024;
 
 /// What a check holds while it waits for more of its body.
 const CHECK_BYTES: u64 = 512 << 10;
@@ -219,7 +219,7 @@ async fn pass_on(mut upload: Upload, sender: Sender<Bytes>) -> Result<(), Proble
     let mut joined = Vec::new();
     while let Some(piece) = upload.next().await? {
         joined.extend_from_slice(&piece);
-        if joined.len() >= SHORTEST_PIECE && sender.send(std::mem::take(&mut joined).into()).await.is_err() {
+        if joined.len() >= MIN_PIECE_BYTES && sender.send(std::mem::take(&mut joined).into()).await.is_err() {
             return Ok(());
         }
     }

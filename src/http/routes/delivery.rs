@@ -15,7 +15,7 @@ use crate::http::response::problem::Problem;
 use crate::http::response::reply;
 use crate::service::Outcome;
 
-const MOST_DIGITS: u64 = 1_000_000;
+const MAX_DIGITS: u64 = 1_000_000;
 
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({"content": "314"}))]
@@ -71,7 +71,7 @@ pub async fn get_digits_v1(
     let (last, count) = match (service.digits.reach(radix, start, wanted).await?, count) {
         (None, _) => return refuse("start out of range".into()),
         (_, Err(reason)) => return refuse(reason),
-        (_, Ok(count)) if count > MOST_DIGITS => return refuse("numberOfDigits is too big".into()),
+        (_, Ok(count)) if count > MAX_DIGITS => return refuse("numberOfDigits is too big".into()),
         (Some(last), Ok(count)) => (last, count),
     };
 

@@ -25,7 +25,7 @@ use crate::http::response::links;
 use crate::http::response::problem::{Code, Problem};
 use crate::text::quoted;
 
-const MOST_ORDER_BYTES: u64 = 4096;
+const MAX_ORDER_BYTES: u64 = 4096;
 
 /// The id of a job's last event.
 const LAST_EVENT: &str = "end";
@@ -82,7 +82,7 @@ pub async fn start_job(
     body: Body,
 ) -> Result<Accepted, Problem> {
     preconditions.allow_action(Current::Untagged)?;
-    let body = Upload::new(body, MOST_ORDER_BYTES, app.settings.client_timeout)?.whole().await?;
+    let body = Upload::new(body, MAX_ORDER_BYTES, app.settings.client_timeout)?.whole().await?;
     const FIELDS: [&str; 2] = ["digits", "radix"];
     let fields: serde_json::Map<_, _> = serde_json::from_slice(&body).unwrap_or_default();
     if let Some(name) = fields.keys().find(|name| !FIELDS.contains(&name.as_str())) {

@@ -92,7 +92,7 @@ pub async fn get_digits(
             let response = text.reply(selection.bytes()).await?;
             return Ok(selection.label(reply::cacheable_digits(response, &tag)));
         }
-        let origin = source.archive_edition().map(|_| reply::ARCHIVE);
+        let origin = source.archive_version().map(|_| reply::ARCHIVE);
         let mut opening = reply::json_opening(&Digits { radix, start, digits, source: origin, value: "" });
         opening.extend(text.opening().await?);
         let response =

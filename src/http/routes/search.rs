@@ -40,8 +40,8 @@ parameters! {
 }
 
 #[derive(Serialize, ToSchema)]
-#[schema(example = json!({"query": "1414", "searched": 100, "matches": [], "next": null}))]
-struct Findings {
+#[schema(as = Findings, example = json!({"query": "1414", "searched": 100, "matches": [], "next": null}))]
+struct SearchReply {
     /// The digits that were searched for.
     query: String,
     /// The last position of the range that was searched.
@@ -66,7 +66,7 @@ struct Match {
 ///
 /// Matches may overlap. No match is 200 with an empty list.
 #[utoipa::path(get, path = "/pi/search", tag = "Digits", params(SearchQuery), responses(
-    (status = 200, description = "The matches, in order", body = Findings),
+    (status = 200, description = "The matches, in order", body = SearchReply),
 ))]
 pub async fn search_digits(
     State(app): State<Shared>,
@@ -83,7 +83,7 @@ pub async fn search_digits(
         limit: limit.unwrap_or(1),
         counts: count.unwrap_or(false),
     };
-    let search::Findings { searched, matches, next, count } =
+    let search::SearchResult { searched, matches, next, count } =
         match app.service.search.find(&query, wait.deadline).await? {
             Outcome::Ready(found) => found,
             Outcome::Pending(pending) => return Ok(wait.reply(pending)),
@@ -94,9 +94,14 @@ pub async fn search_digits(
         before,
         after,
     });
-    let findings =
-        Findings { query: query.pattern.digits().into(), searched, matches: matches.collect(), next, count };
-    let answer = Answer::new(reply::json_bytes(&findings));
+    let body = SearchReply {
+        query: query.pattern.digits().into(),
+        searched,
+        matches: matches.collect(),
+        next,
+        count,
+    };
+    let answer = Answer::new(reply::json_bytes(&body));
     // Any other range grows with the store.
     Ok(if matches!(query.within, Within::First(_)) {
         reply::immutable_answer(Format::Json, answer)

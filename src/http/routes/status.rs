@@ -134,7 +134,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
             on_demand_digits: service.prefix.on_demand_limit(Radix::Decimal).digits,
             on_demand_position: settings.on_demand_position,
             max_digits: service.prefix.job_limit(Radix::Decimal).digits,
-            precision: Precision::MOST,
+            precision: Precision::MAX,
             wait_seconds: settings.wait.as_secs_f64(),
             memory_bytes: settings.memory_bytes,
             body_bytes: app.settings.max_body_bytes,

@@ -24,7 +24,7 @@ const LARGE_BUFFER_BYTES: u64 = 192 << 10;
 /// The slowest reader takes this much in each timeout: 6.5 kB a second by default.
 const BYTES_A_TIMEOUT: u32 = 64 << 10;
 /// The most timeouts that a reader may earn in advance.
-const MOST_EARNED: u32 = 30;
+const MAX_EARNED: u32 = 30;
 
 #[derive(Clone, Copy)]
 pub enum Stage {
@@ -146,7 +146,7 @@ impl AsyncWrite for Socket<'_> {
         };
         let (now, earned) =
             (Instant::now(), socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT)));
-        socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MOST_EARNED);
+        socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MAX_EARNED);
         socket.written_at = now;
         socket.request_bytes = 0;
         Poll::Ready(Ok(written))

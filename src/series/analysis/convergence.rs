@@ -11,15 +11,15 @@ use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
 use crate::series::{Bound, ErrorKind};
 
-const MOST_TERMS: u64 = 1000;
+const MAX_TERMS: u64 = 1000;
 /// The last error must lie within this many digits.
-const MOST_DIGITS: f64 = 1_500_000.0;
+const MAX_DIGITS: f64 = 1_500_000.0;
 /// The work grows as the terms times those digits. This much takes a few seconds.
-const MOST_TERM_DIGITS: f64 = 7e8;
-const MOST_SERIES: u64 = 8;
+const MAX_TERM_DIGITS: f64 = 7e8;
+const MAX_SERIES: u64 = 8;
 /// From a faster series, even the first error may be too far out to measure. It is summed instead.
-const FASTEST_MEASURED: f64 = MOST_DIGITS / MOST_SERIES as f64;
-const MOST_TARGET_DIGITS: u64 = 1_000_000_000;
+const FASTEST_MEASURED: f64 = MAX_DIGITS / MAX_SERIES as f64;
+const MAX_TARGET_DIGITS: u64 = 1_000_000_000;
 const ERROR_DIGITS: usize = 8;
 
 pub struct PartialSum {
@@ -43,11 +43,11 @@ pub struct Measurement {
 impl Measurement {
     /// Without `terms`, it takes ten, or as many as the limit allows.
     pub fn new(series: Vec<Series>, terms: Option<u64>, digits: Option<u64>) -> Result<Self, ErrorKind> {
-        Quantity::Count("series").at_most(series.len() as u64, MOST_SERIES, Bound::Fixed)?;
-        at_most("digits", digits.unwrap_or(0), MOST_TARGET_DIGITS, Bound::Fixed)?;
+        Quantity::Count("series").at_most(series.len() as u64, MAX_SERIES, Bound::Fixed)?;
+        at_most("digits", digits.unwrap_or(0), MAX_TARGET_DIGITS, Bound::Fixed)?;
         let digits_per_term: f64 = series.iter().map(|series| series.digits_per_term()).sum();
-        let affordable = (MOST_DIGITS / digits_per_term).min((MOST_TERM_DIGITS / digits_per_term).sqrt());
-        let most = (affordable as u64).clamp(1, MOST_TERMS);
+        let affordable = (MAX_DIGITS / digits_per_term).min((MAX_TERM_DIGITS / digits_per_term).sqrt());
+        let most = (affordable as u64).clamp(1, MAX_TERMS);
         let terms = terms.unwrap_or(most.min(10));
         at_most("terms", terms, most, Bound::Rate { digits_per_term })?;
         Ok(Self { series, terms, digits })

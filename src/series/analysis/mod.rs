@@ -33,10 +33,10 @@ const GUARD_BITS: usize = 128;
 pub struct Precision(usize);
 
 impl Precision {
-    pub const MOST: u64 = 100_000;
+    pub const MAX: u64 = 100_000;
 
     pub fn new(digits: u64) -> Result<Self, ErrorKind> {
-        at_most("precision", digits, Self::MOST, Bound::Fixed)?;
+        at_most("precision", digits, Self::MAX, Bound::Fixed)?;
         if digits == 0 {
             return Err(ErrorKind::ZeroPrecision);
         }

@@ -11,8 +11,8 @@ use crate::series::identity::Series;
 use crate::series::{Bound, ErrorKind};
 
 const LAST_START: u64 = 10_000;
-const MOST_TERMS: u64 = 1000;
-const MOST_CHARACTERS: u64 = 10_000_000;
+const MAX_TERMS: u64 = 1000;
+const MAX_CHARACTERS: u64 = 10_000_000;
 
 /// A table whose size is within the limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,9 +26,9 @@ impl TermRange {
     pub fn new(from: u64, count: u64, precision: Precision) -> Result<Self, ErrorKind> {
         at_most("from", from, LAST_START, Bound::Fixed)?;
         // The fraction c(n) has under five characters for each unit of n.
-        let row = precision.digits() + 5 * (from + MOST_TERMS);
+        let row = precision.digits() + 5 * (from + MAX_TERMS);
         let bound = Bound::TableSize { from, precision: precision.digits() };
-        at_most("count", count, MOST_TERMS.min(MOST_CHARACTERS / row), bound)?;
+        at_most("count", count, MAX_TERMS.min(MAX_CHARACTERS / row), bound)?;
         Ok(Self { from: from as u32, count: count as usize, precision })
     }
 

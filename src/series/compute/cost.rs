@@ -4,7 +4,7 @@
 
 use super::engine::GUARD_BITS;
 use super::reach::{CLIMBED_TERMS, rounded_down};
-use super::sum::rectangular::{self, MOST_TERMS};
+use super::sum::rectangular::{self, MAX_TERMS};
 use super::sum::{self, powers};
 use crate::arith::{Kernel, Radix};
 use crate::limit::at_most;
@@ -56,7 +56,7 @@ impl Series {
         let brief = (BRIEF_TERM_BITS * self.bits_per_term()).sqrt() / f64::from(radix.base()).log2();
         let degree = if self.is_from_polynomials() { self.degree().unwrap_or(1) } else { 1 };
         let limit = rounded_down((brief as u64).min(BRIEF_DEGREE_DIGITS / degree));
-        if limit >= self.most_digits(radix)? {
+        if limit >= self.max_digits(radix)? {
             return self.check_digits(digits, radix);
         }
         Ok(at_most("digits", digits, limit, Bound::Brevity(self))?)
@@ -91,7 +91,7 @@ impl Series {
             rung if rung == self => sum::terms_for(precision, self.bits_per_term()),
             _ => CLIMBED_TERMS as u64,
         };
-        let sum_digits = if terms > MOST_TERMS {
+        let sum_digits = if terms > MAX_TERMS {
             TERM_DIGITS * terms
         } else {
             (decimal_digits as f64 * (terms as f64 / USUAL_TERMS).sqrt()) as u64

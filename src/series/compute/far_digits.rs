@@ -11,7 +11,7 @@ use crate::series::{Bound, Disagreement, ErrorKind};
 pub const LAST_POSITION: u64 = 1_000_000_000_000;
 
 /// Extracting this many digits takes a few times as long as extracting one.
-pub const MOST_EXTRACTED: u64 = 1000;
+pub const MAX_EXTRACTED: u64 = 1000;
 
 /// Bits between the last digit and the error on the first try.
 const GUARD_BITS: usize = 20;

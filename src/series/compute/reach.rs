@@ -1,6 +1,6 @@
 //! How many digits a series can give, and from which rung of the ladder.
 
-use super::sum::rectangular::MOST_TERMS;
+use super::sum::rectangular::MAX_TERMS;
 use crate::arith::Radix;
 use crate::limit::at_most;
 use crate::series::guard::MAX_GUARD_BITS;
@@ -9,7 +9,7 @@ use crate::series::identity::catalog::Method;
 use crate::series::{Bound, ErrorKind};
 
 /// No run goes further than this. The 32-bit factors of binary splitting would allow three times more.
-const MOST_DIGITS: u64 = 1 << 31;
+const MAX_DIGITS: u64 = 1 << 31;
 
 /// A climbing series stays at its own r for this many digits.
 const UNCLIMBED_DIGITS: u64 = 1 << 20;
@@ -26,33 +26,33 @@ const SLOW_BITS: f64 = 7000.0;
 
 impl Series {
     /// The most digits that this series can give, or why it can give none.
-    pub(crate) fn most_digits(self, radix: Radix) -> Result<u64, ErrorKind> {
+    pub(crate) fn max_digits(self, radix: Radix) -> Result<u64, ErrorKind> {
         if self.is_from_polynomials() {
             self.check_degree(true)?;
         }
         if self.method() != Method::Fixed {
-            return Ok(MOST_DIGITS);
+            return Ok(MAX_DIGITS);
         }
         let bits = self.rectangular_bits().max(SLOW_BITS);
         let digits = (bits / f64::from(radix.base()).log2()) as u64;
-        Ok(rounded_down(digits).min(MOST_DIGITS))
+        Ok(rounded_down(digits).min(MAX_DIGITS))
     }
 
     pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
-        Ok(at_most("digits", digits, self.most_digits(radix)?, self.digits_bound())?)
+        Ok(at_most("digits", digits, self.max_digits(radix)?, self.digits_bound())?)
     }
 
-    /// Why [`Series::most_digits`] is no higher.
+    /// Why [`Series::max_digits`] is no higher.
     pub(crate) fn digits_bound(self) -> Bound {
         if self.method() != Method::Fixed {
             return Bound::Reach(self);
         }
-        let max_terms = (self.rectangular_bits() >= SLOW_BITS).then_some(MOST_TERMS);
+        let max_terms = (self.rectangular_bits() >= SLOW_BITS).then_some(MAX_TERMS);
         Bound::FixedReach { series: self, digits_per_term: self.digits_per_term(), max_terms }
     }
 
     fn rectangular_bits(self) -> f64 {
-        MOST_TERMS as f64 * self.bits_per_term() - RETRY_BITS
+        MAX_TERMS as f64 * self.bits_per_term() - RETRY_BITS
     }
 
     /// The digits that come from this series' own r, where it climbs beyond them.

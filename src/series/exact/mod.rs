@@ -30,10 +30,10 @@ use super::ErrorKind;
 use super::identity::Series;
 
 /// The dearest polynomials of this degree have coefficients of several thousand digits.
-const LARGEST_DEGREE: u64 = 128;
+const MAX_DEGREE: u64 = 128;
 
 /// Up to this size of discriminant, counting all its forms takes a few milliseconds.
-const LARGEST_COUNTED: u64 = 20_000_000;
+const MAX_COUNTED: u64 = 20_000_000;
 
 impl Series {
     /// The discriminant of the point Nτ.
@@ -44,7 +44,7 @@ impl Series {
     /// The degree of j, unless it is past the limit and would take long to find.
     pub(crate) fn degree(self) -> Option<u64> {
         let size = self.discriminant().unsigned_abs();
-        let most = if size <= LARGEST_COUNTED { u64::MAX } else { LARGEST_DEGREE };
+        let most = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
         let mut count = 0;
         forms::reduced(size).try_for_each(|form| {
             count += form.multiplicity();
@@ -56,9 +56,9 @@ impl Series {
     /// The degree, or a refusal if it is past the limit. `is_for_digits` says that digits were asked for.
     pub(crate) fn check_degree(self, is_for_digits: bool) -> Result<u64, ErrorKind> {
         match self.degree() {
-            Some(degree @ ..=LARGEST_DEGREE) => Ok(degree),
+            Some(degree @ ..=MAX_DEGREE) => Ok(degree),
             degree => {
-                Err(ErrorKind::DegreeTooHigh { series: self, degree, limit: LARGEST_DEGREE, is_for_digits })
+                Err(ErrorKind::DegreeTooHigh { series: self, degree, limit: MAX_DEGREE, is_for_digits })
             }
         }
     }

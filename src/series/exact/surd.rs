@@ -9,7 +9,7 @@ use crate::arith::Ball;
 use crate::series::constants::number::Number;
 
 /// The primes that are tried when a square is taken out of a root.
-const LARGEST_PRIME_TRIED: u32 = 5000;
+const MAX_PRIME_TRIED: u32 = 5000;
 
 /// `rational + coefficient·√radicand`. The radicand is no square, unless it is 1 and the coefficient 0.
 #[derive(Clone, Debug)]
@@ -94,7 +94,7 @@ impl Div for Surd {
 /// `(f, d)` with `f²·d = n`. The primes of these numbers are small, so d has no square left in it.
 fn square_and_rest(mut n: Integer) -> (Integer, Integer) {
     let (mut factor, mut rest) = (Integer::from(1), Integer::from(1));
-    for prime in (2..=LARGEST_PRIME_TRIED).map(Integer::from) {
+    for prime in (2..=MAX_PRIME_TRIED).map(Integer::from) {
         let count = n.remove_factor_mut(&prime);
         rest *= prime.clone().pow(count % 2);
         factor *= prime.pow(count / 2);

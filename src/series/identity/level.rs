@@ -69,7 +69,7 @@ impl Level {
     }
 
     /// The least whole r with |z| < 1.
-    pub(in crate::series) fn least_r(self, branch: Branch) -> u64 {
+    pub(in crate::series) fn min_r(self, branch: Branch) -> u64 {
         match branch {
             Branch::Negative => [7, 7, 8, 9][self as usize - 1],
             Branch::Positive => 2,

@@ -21,7 +21,7 @@ pub const SMALL_PIECE_DIGITS: u64 = 4096;
 struct Download {
     source: Source,
     positions: Range<u64>,
-    edition: Option<u64>,
+    version: Option<u64>,
     /// Its one permit goes with each small piece, and returns when that piece has been sent.
     small_piece: Arc<Semaphore>,
 }
@@ -33,9 +33,9 @@ impl Source {
     }
 
     pub fn pieces(self, positions: Range<u64>) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
-        let edition = self.archive_edition();
+        let version = self.archive_version();
         let download =
-            Download { source: self, positions, edition, small_piece: Arc::new(Semaphore::new(1)) };
+            Download { source: self, positions, version, small_piece: Arc::new(Semaphore::new(1)) };
         stream::try_unfold(download, async |mut download| {
             if download.positions.is_empty() {
                 return Ok(None);
@@ -63,7 +63,7 @@ impl Download {
             // It is copied, since a slice would keep its whole block alive.
             None => keep_with(source.piece(first(SMALL_PIECE_DIGITS), false).await?.to_vec(), permit),
         };
-        if source.archive_edition() != self.edition {
+        if source.archive_version() != self.version {
             return Err(Error::Busy(Busy::ArchiveReplaced));
         }
         Ok(piece)

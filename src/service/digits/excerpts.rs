@@ -19,7 +19,7 @@ use crate::store::{self, BLOCK_DIGITS, Block, EXCERPT_DIGITS, EXCERPT_STEP, Stor
 const STEP: usize = EXCERPT_STEP as usize;
 const STEPS: usize = BLOCK_DIGITS as usize / STEP;
 /// Requests that wait at the same time share a query, which costs more than its rows do.
-const MOST_IN_A_QUERY: usize = 32;
+const MAX_IN_A_QUERY: usize = 32;
 
 type Waiter = (u64, oneshot::Sender<Result<Option<Vec<u8>>, store::Error>>);
 
@@ -59,7 +59,7 @@ impl Excerpts {
         let (sender, receiver) = oneshot::channel();
         {
             let mut waiters = self.waiters.lock();
-            if waiters.len().is_multiple_of(MOST_IN_A_QUERY) {
+            if waiters.len().is_multiple_of(MAX_IN_A_QUERY) {
                 tokio::spawn(Arc::clone(self).answer_a_batch());
             }
             waiters.push((block * STEPS as u64 + excerpt as u64, sender));
@@ -76,7 +76,7 @@ impl Excerpts {
         tokio::task::yield_now().await;
         let mut batch: Vec<_> = {
             let mut waiters = self.waiters.lock();
-            let count = waiters.len().min(MOST_IN_A_QUERY);
+            let count = waiters.len().min(MAX_IN_A_QUERY);
             waiters.drain(..count).collect()
         };
         batch.sort_unstable_by_key(|(number, _)| *number);

@@ -10,7 +10,7 @@ use crate::series::compute::cost::extraction_digits;
 use crate::series::compute::far_digits::extract_hex;
 use crate::service::{Bound, Cost, Error, Lane};
 
-const MOST_HEX_DIGITS: u64 = 32;
+const MAX_HEX_DIGITS: u64 = 32;
 
 /// Extraction needs next to no memory.
 const BYTES: u64 = 1 << 20;
@@ -18,7 +18,7 @@ const BYTES: u64 = 1 << 20;
 impl Digits {
     pub(super) fn can_extract(&self, base: Base, positions: &Range<u64>) -> bool {
         base.radix() == Radix::Hex
-            && (1..=MOST_HEX_DIGITS * base.per_stored_digit()).contains(&(positions.end - positions.start))
+            && (1..=MAX_HEX_DIGITS * base.per_stored_digit()).contains(&(positions.end - positions.start))
             && base.stored_position(positions.end - 1) <= self.settings.on_demand_position
     }
 
@@ -44,7 +44,7 @@ impl Digits {
         }
 
         let scaled = |hex_digits: u64| hex_digits * base.per_stored_digit();
-        let count = scaled(MOST_HEX_DIGITS);
+        let count = scaled(MAX_HEX_DIGITS);
         let position = scaled(furthest);
         if positions.end - positions.start > count {
             let offered = scaled(self.prefix.last_on_offer(Radix::Hex));
@@ -65,7 +65,7 @@ impl Digits {
 }
 
 fn lane_for(position: u64, kernel: Kernel) -> Lane {
-    Cost { size: MOST_HEX_DIGITS, work: extraction_digits(position, kernel) }.lane()
+    Cost { size: MAX_HEX_DIGITS, work: extraction_digits(position, kernel) }.lane()
 }
 
 #[cfg(test)]

@@ -153,9 +153,9 @@ impl Digits {
 
 impl Source {
     /// `None` for proven digits. For an archive's, a number that changes when its files do.
-    pub fn archive_edition(&self) -> Option<u64> {
+    pub fn archive_version(&self) -> Option<u64> {
         let Kind::Archive { archive, positions } = &self.kind else { return None };
-        Some(archive.edition(self.base.radix(), positions))
+        Some(archive.version(self.base.radix(), positions))
     }
 
     pub async fn whole_digit(&self) -> Result<u8, Error> {

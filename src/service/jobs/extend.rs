@@ -14,7 +14,7 @@ use crate::series::{Engine, Request, Run};
 use crate::service::Error;
 use crate::service::pool::Permit;
 use crate::service::resources::Resources;
-use crate::store::{self, BLOCK_DIGITS, Computation, Lease, Tenure};
+use crate::store::{self, BLOCK_DIGITS, Computation, Lease, LeaseStatus};
 
 const BLOCKS_PER_WRITE: usize = 16;
 
@@ -85,7 +85,7 @@ impl Extension<'_> {
             if !wanted.is_empty() {
                 self.compute_blocks(wanted, span).await?;
             }
-            self.insist(|| self.shared.store.extend_prefix(radix.base(), stage.end)).await?;
+            self.retry_write(|| self.shared.store.extend_prefix(radix.base(), stage.end)).await?;
             self.jobs.changed.notify_waiters();
         }
         Ok(())
@@ -130,8 +130,8 @@ impl Extension<'_> {
         let storing = progress.next(computed..span.end);
         storing.begin("storing", 0.0..1.0)?;
         for blocks in sealed.chunks(BLOCKS_PER_WRITE) {
-            self.insist(|| self.shared.disk.make_room(blocks.len() as u64 * BLOCK_BYTES)).await?;
-            if self.insist(|| self.shared.store.put_blocks(lease, blocks)).await? == Tenure::Lost {
+            self.retry_write(|| self.shared.disk.make_room(blocks.len() as u64 * BLOCK_BYTES)).await?;
+            if self.retry_write(|| self.shared.store.put_blocks(lease, blocks)).await? == LeaseStatus::Lost {
                 return Err(Stop::LeaseLost);
             }
             storing.advance(blocks.len() as f64 / sealed.len() as f64)?;
@@ -139,13 +139,13 @@ impl Extension<'_> {
         // The pool gives freed memory back to the system after each piece of work.
         permit.run(move || drop(sealed)).await?;
         let computation = computation(request, &run);
-        self.insist(|| self.shared.store.record_computation(lease, &computation)).await?;
+        self.retry_write(|| self.shared.store.record_computation(lease, &computation)).await?;
         self.shared.metrics.computations.inc();
         Ok(())
     }
 
     /// For a write, which displaces the index if it has to.
-    async fn insist<T, F>(&self, write: impl Fn() -> F) -> Result<T, store::Error>
+    async fn retry_write<T, F>(&self, write: impl Fn() -> F) -> Result<T, store::Error>
     where
         F: Future<Output = Result<T, store::Error>>,
     {

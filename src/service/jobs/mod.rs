@@ -23,8 +23,8 @@ use crate::arith::Radix;
 use crate::service::Busy;
 use crate::store::{Computation, Job, JobState, Store};
 
-const MOST_ACTIVE_JOBS: i64 = 32;
-const MOST_LISTED: i64 = 100;
+const MAX_ACTIVE_JOBS: i64 = 32;
+const MAX_LISTED: i64 = 100;
 
 pub struct Jobs {
     store: Arc<Store>,
@@ -52,11 +52,11 @@ impl Jobs {
     }
 
     pub async fn list(&self) -> Result<Vec<Job>, Error> {
-        Ok(self.store.jobs(MOST_LISTED).await?.into_iter().map(|job| self.with_known_failure(job)).collect())
+        Ok(self.store.jobs(MAX_LISTED).await?.into_iter().map(|job| self.with_known_failure(job)).collect())
     }
 
     pub async fn computations(&self) -> Result<Vec<Computation>, Error> {
-        Ok(self.store.computations(MOST_LISTED).await?)
+        Ok(self.store.computations(MAX_LISTED).await?)
     }
 
     /// Starts a job that runs whether or not anybody waits for it.
@@ -99,7 +99,7 @@ impl Jobs {
         let join_or_submit = || async {
             match self.store.join_job(radix.base(), least, 2 * target).await? {
                 Some(job) => Ok(Some(job)),
-                None => self.store.submit_job(radix.base(), target, MOST_ACTIVE_JOBS).await,
+                None => self.store.submit_job(radix.base(), target, MAX_ACTIVE_JOBS).await,
             }
         };
         let job = self.disk.with_priority(join_or_submit).await?;

@@ -15,7 +15,7 @@ use crate::service::pool::Permit;
 use crate::service::prefix::POLL;
 use crate::service::resources::Resources;
 use crate::service::{Error, Lane, catch_panic};
-use crate::store::{self, BLOCK_DIGITS, Job, JobState, Lease, Tenure};
+use crate::store::{self, BLOCK_DIGITS, Job, JobState, Lease, LeaseStatus};
 
 /// A job whose holder has been silent this long goes to another replica.
 const LEASE: Duration = Duration::from_secs(15);
@@ -31,7 +31,7 @@ const BACKOFF_SECONDS: [u64; 4] = [0, 0, 4, 16];
 pub const MAX_DEATHS: u32 = BACKOFF_SECONDS.len() as u32;
 
 /// Constants for more digits than this wait until a job needs them.
-const MOST_PREPARED_DIGITS: u64 = 1 << 20;
+const MAX_PREPARED_DIGITS: u64 = 1 << 20;
 
 /// The constants are tried on this many digits.
 const TRIAL_DIGITS: u64 = 1000;
@@ -51,7 +51,7 @@ impl Worker {
     pub async fn derive_constants(&self, digits: u64) -> Result<(), Error> {
         let Resources { settings, prefix, pool, .. } = &self.shared;
         let (engine, series, radix) = (Arc::clone(&self.engine), settings.series, Radix::Decimal);
-        let digits = digits.min(prefix.computable(radix).digits).min(MOST_PREPARED_DIGITS);
+        let digits = digits.min(prefix.computable(radix).digits).min(MAX_PREPARED_DIGITS);
         let lane =
             Lane::for_digits(series.constants_digits(digits).max(series.run_digits(TRIAL_DIGITS, radix)));
         let permit = pool.admit(lane, series.peak_bytes(digits, radix, settings.threads) / 2).await;
@@ -187,8 +187,10 @@ impl Worker {
                 () = sleep(POLL) => {}
             }
             let (phase, fraction) = progress.read();
-            if matches!(self.shared.store.renew_lease(lease, LEASE, phase, fraction).await, Ok(Tenure::Lost))
-            {
+            if matches!(
+                self.shared.store.renew_lease(lease, LEASE, phase, fraction).await,
+                Ok(LeaseStatus::Lost)
+            ) {
                 return;
             }
         }

@@ -23,7 +23,7 @@ use crate::base::Base;
 use crate::limit::{Quantity, at_most};
 use crate::text::{ParseError, parse_count_or_all};
 
-const MOST_MATCHES: u64 = 1000;
+const MAX_MATCHES: u64 = 1000;
 const CONTEXT_DIGITS: u64 = 20;
 
 /// How far to search.
@@ -53,7 +53,7 @@ pub struct Query {
     pub counts: bool,
 }
 
-pub struct Findings {
+pub struct SearchResult {
     /// The last position in the range that was searched.
     pub searched: u64,
     pub matches: Vec<Match>,
@@ -83,9 +83,9 @@ impl Search {
         Self { digits, prefix, admission, index: Index::new(shared), first_digits: settings.warm_digits }
     }
 
-    pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Outcome<Findings>, Error> {
+    pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Outcome<SearchResult>, Error> {
         let Query { radix, limit, .. } = *query;
-        at_most("limit", limit, MOST_MATCHES, Bound::Page)?;
+        at_most("limit", limit, MAX_MATCHES, Bound::Page)?;
         if limit == 0 {
             return Err(Error::ZeroMatches);
         }
@@ -106,7 +106,12 @@ impl Search {
             matches.push(Match { position, before, after });
         }
         let next = matches.last().filter(|_| matches.len() as u64 == limit).map(|last| last.position + 1);
-        Ok(Outcome::Ready(Findings { searched, matches, next, count: query.counts.then_some(found.count) }))
+        Ok(Outcome::Ready(SearchResult {
+            searched,
+            matches,
+            next,
+            count: query.counts.then_some(found.count),
+        }))
     }
 
     /// The last position to search, once it is stored.

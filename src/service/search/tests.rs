@@ -18,7 +18,7 @@ struct Fixture {
     random: fastrand::Rng,
 }
 
-fn ready(outcome: Outcome<Findings>) -> Findings {
+fn ready(outcome: Outcome<SearchResult>) -> SearchResult {
     let Outcome::Ready(findings) = outcome else { panic!("the digits are stored") };
     findings
 }

@@ -82,7 +82,7 @@ impl Search {
             for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
                 if let Err(error) = catch_panic(self.complete_index_despite_damage(radix)).await {
                     tracing::warn!(%error, "the search index cannot be built now, so searches read more blocks");
-                    pause = if error.is_passing() { 10 * POLL } else { RETRY_PAUSE };
+                    pause = if error.is_transient() { 10 * POLL } else { RETRY_PAUSE };
                 }
             }
             sleep(pause).await;

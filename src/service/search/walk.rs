@@ -12,7 +12,7 @@ use crate::service::Error;
 use crate::service::digits::locate;
 use crate::store::{BLOCK_DIGITS, Segment};
 
-const MOST_PIECES_AT_ONCE: usize = 32;
+const MAX_PIECES_AT_ONCE: usize = 32;
 
 /// So many blocks are read sooner than the index is asked about them.
 const FEW_BLOCKS: u64 = 1;
@@ -131,7 +131,7 @@ impl<'a> Walk<'a> {
         let has_jumped = std::mem::replace(&mut self.read_until, ends.end) != ends.start;
         if has_jumped || self.pieces.len() >= self.batch {
             self.scan().await?;
-            self.batch = MOST_PIECES_AT_ONCE.min(2 * self.batch);
+            self.batch = MAX_PIECES_AT_ONCE.min(2 * self.batch);
         }
         Ok(())
     }

@@ -26,7 +26,7 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 const FIRST_CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Three replicas fit in the 20 sessions that PgBouncer allows by default.
-const MOST_CONNECTIONS: u32 = 6;
+const MAX_CONNECTIONS: u32 = 6;
 
 /// The server ends the transaction of a process that has stalled, and so frees its locks.
 const BEGIN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '3s'";
@@ -81,7 +81,7 @@ impl Database {
         transaction.commit().await?;
         first.close().await?;
 
-        let pool = PgPoolOptions::new().max_connections(MOST_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
+        let pool = PgPoolOptions::new().max_connections(MAX_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
         let pool = pool.connect_lazy_with(if is_behind_pooler { unprepared } else { options });
         let renewals = DefaultDirectRateLimiter::direct(Quota::per_second(NonZeroU32::MIN)).into();
         Ok(Self { pool, is_behind_pooler, is_migration_due, renewals })

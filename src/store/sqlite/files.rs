@@ -39,7 +39,7 @@ impl Files {
     }
 
     /// What the file and its log take now, and what their disk has free.
-    pub fn most_bytes(&self) -> Option<u64> {
+    pub fn max_bytes(&self) -> Option<u64> {
         // Some network and FUSE mounts report no size at all.
         let disk = rustix::fs::statvfs(self.main()).ok().filter(|disk| disk.f_blocks > 0)?;
         let held = self.main().metadata().ok()?.len() + self.log_bytes();

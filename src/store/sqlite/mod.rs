@@ -2,8 +2,8 @@
 
 mod fallback;
 mod files;
-mod mend;
 mod reader;
+mod repair;
 mod salvage;
 mod schema;
 mod writer;
@@ -78,12 +78,12 @@ impl Database {
         }
     }
 
-    pub fn most_bytes(&self) -> Option<u64> {
+    pub fn max_bytes(&self) -> Option<u64> {
         match self {
             Self::Memory(_) => None,
-            Self::Reader(reader) => reader.files.most_bytes(),
-            Self::Writer(writer) => writer.files.most_bytes(),
-            Self::Fallback(fallback) => fallback.files.most_bytes(),
+            Self::Reader(reader) => reader.files.max_bytes(),
+            Self::Writer(writer) => writer.files.max_bytes(),
+            Self::Fallback(fallback) => fallback.files.max_bytes(),
         }
     }
 
@@ -97,7 +97,7 @@ impl Database {
 
     /// Reads the whole file. Damage to its structure is `Error::Corrupt`.
     pub async fn check_structure(&self) -> Result<(), Error> {
-        self.run(async |pool| mend::check_structure(&mut *pool.acquire().await?).await).await
+        self.run(async |pool| repair::check_structure(&mut *pool.acquire().await?).await).await
     }
 
     pub async fn empty_log(&self) -> Result<(), Error> {

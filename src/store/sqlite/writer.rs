@@ -13,7 +13,7 @@ use super::super::Error;
 use super::super::jobs::EXPIRE_LEASES;
 use super::files::Files;
 use super::schema::{mark, migrate};
-use super::{may_retry, mend, pool_options};
+use super::{may_retry, pool_options, repair};
 
 /// A check reads the whole file, so one that led nowhere is not repeated for this long at least.
 const CHECK_INTERVAL: Duration = Duration::from_secs(5);
@@ -72,7 +72,7 @@ impl Writer {
         let failed = pool.clone();
         drop(pool);
         // On a task of its own, since a client that leaves must not stop the mending halfway.
-        tokio::spawn(Arc::clone(self).mend_if_damaged(failed.clone())).await.ok();
+        tokio::spawn(Arc::clone(self).repair_if_damaged(failed.clone())).await.ok();
         let pool = self.pool.read().await;
         if failed.is_closed() { query(pool.clone()).await } else { result }
     }
@@ -89,10 +89,10 @@ impl Writer {
         // A log that was left behind may belong to another file, such as one that a backup replaced.
         let depth = if self.files.log_bytes() > 0 { Depth::WholeFile } else { Depth::Tables };
         if let Some(damage) = self.damage(depth).await {
-            self.mend(&damage).await?;
+            self.repair(&damage).await?;
         }
         if let Err(error) = self.prepare(true).await {
-            self.mend(&self.damage(Depth::WholeFile).await.ok_or(error)?).await?;
+            self.repair(&self.damage(Depth::WholeFile).await.ok_or(error)?).await?;
             self.prepare(true).await?;
         }
         self.share().await
@@ -125,24 +125,24 @@ impl Writer {
     async fn damage(&self, depth: Depth) -> Option<Error> {
         let mut connection = self.options.clone().read_only(true).connect().await.ok()?;
         let verdict = match depth {
-            Depth::Tables => mend::check_tables(&mut connection).await,
-            Depth::WholeFile => mend::check_structure(&mut connection).await,
+            Depth::Tables => repair::check_tables(&mut connection).await,
+            Depth::WholeFile => repair::check_structure(&mut connection).await,
         };
         connection.close().await.ok();
         verdict.err().filter(|error| matches!(error, Error::Corrupt(_)))
     }
 
-    async fn mend_if_damaged(self: Arc<Self>, failed: SqlitePool) {
+    async fn repair_if_damaged(self: Arc<Self>, failed: SqlitePool) {
         let (mut next_check, start) = (self.next_check.lock().await, Instant::now());
         if failed.is_closed() || start < *next_check {
             return;
         }
         if let Some(damage) = self.damage(Depth::WholeFile).await {
             let is_alone = self.presence.unlock().is_ok() && self.presence.try_lock().is_ok();
-            let mended = if is_alone { self.mend(&damage).await } else { Err(mend::in_use(&damage)) };
-            let mended = mended.and(self.share().await);
+            let repaired = if is_alone { self.repair(&damage).await } else { Err(repair::in_use(&damage)) };
+            let repaired = repaired.and(self.share().await);
             let prepared = if failed.is_closed() { self.prepare(false).await } else { Ok(()) };
-            match mended.and(prepared) {
+            match repaired.and(prepared) {
                 Ok(()) => return,
                 Err(error) => tracing::error!(%error, "the store could not be mended"),
             }
@@ -151,11 +151,11 @@ impl Writer {
     }
 
     /// The caller holds the whole lock.
-    async fn mend(&self, damage: &Error) -> Result<(), Error> {
+    async fn repair(&self, damage: &Error) -> Result<(), Error> {
         let mut pool = self.pool.write().await;
         pool.close().await;
         *pool = pool_options().connect_lazy_with(self.options.clone().create_if_missing(true));
-        mend::replace(&self.options, &self.files, damage).await
+        repair::replace(&self.options, &self.files, damage).await
     }
 }
 

@@ -12,7 +12,7 @@ mod stage;
 use rug::Integer;
 
 use self::stage::{Addends, Digits, Divider};
-pub use self::stage::{LARGEST_DENOMINATOR, Ratio};
+pub use self::stage::{MAX_DENOMINATOR, Ratio};
 use super::limbs::{Draft, add_signed, keep_signed_low_bits};
 use super::linear::{Shifted, sum};
 use crate::arith::control::{Cancelled, Control};
@@ -23,7 +23,7 @@ use crate::arith::real::magnitude::Magnitude;
 pub const LANES: usize = 8;
 
 /// In a stage a digit grows by less than `(weight + 5)·2³²`, and it must stay below 2⁵¹.
-const MOST_GROWTH: u64 = 1 << 19;
+const MAX_GROWTH: u64 = 1 << 19;
 
 const DIGIT_BITS: usize = u32::BITS as usize;
 
@@ -86,7 +86,7 @@ fn fold_with(
     bits: usize,
     control: &Control,
 ) -> Result<Vec<Ball>, Cancelled> {
-    assert!(weights.iter().all(|weight| stages.len() as u64 * (weight + 5) <= MOST_GROWTH));
+    assert!(weights.iter().all(|weight| stages.len() as u64 * (weight + 5) <= MAX_GROWTH));
     let mut lane_weights = Digits::default();
     lane_weights.0[..weights.len()].copy_from_slice(weights);
     let digits = digits_for(bits);
@@ -183,12 +183,12 @@ mod tests {
     #[test]
     fn the_most_growth_with_the_largest_digits_and_ratios() {
         let ratios = std::array::from_fn(|lane| {
-            let denominator = (LARGEST_DENOMINATOR >> (lane / 4)) - lane as u64 % 4 + lane as u64 / 4 * 4;
+            let denominator = (MAX_DENOMINATOR >> (lane / 4)) - lane as u64 % 4 + lane as u64 / 4 * 4;
             Ratio { numerator: denominator - 1, denominator }
         });
         for stages in [1, 2, 7, 128, 1024] {
             let terms = vec![([all_ones(539), all_ones(539)], ratios); stages];
-            assert_encloses(&terms, &[MOST_GROWTH / stages as u64 - 5; LANES], 400);
+            assert_encloses(&terms, &[MAX_GROWTH / stages as u64 - 5; LANES], 400);
         }
     }
 
@@ -203,11 +203,11 @@ mod tests {
             let terms: Vec<_> = (0..stages).map(|_| {
                 let values = [(); 2].map(|()| patterned(random.usize(..=bits + 139), random.u64(..)) * random.i32(-1..=1));
                 (values, std::array::from_fn(|_| {
-                    let denominator = (random.u64(..=LARGEST_DENOMINATOR) >> random.u32(..50)).max(1);
+                    let denominator = (random.u64(..=MAX_DENOMINATOR) >> random.u32(..50)).max(1);
                     Ratio { numerator: random.u64(..denominator), denominator }
                 }))
             }).collect();
-            let weights: Vec<_> = (0..lanes).map(|_| random.u64(..MOST_GROWTH / stages - 5) >> random.u32(..16)).collect();
+            let weights: Vec<_> = (0..lanes).map(|_| random.u64(..MAX_GROWTH / stages - 5) >> random.u32(..16)).collect();
             assert_encloses(&terms, &weights, bits);
         }
     }

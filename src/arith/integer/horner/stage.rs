@@ -3,7 +3,7 @@
 use super::{DIGIT_BITS, LANES, Stage};
 
 /// A remainder stays below four denominators and must fit in 52 bits.
-pub const LARGEST_DENOMINATOR: u64 = (1 << 50) - 1;
+pub const MAX_DENOMINATOR: u64 = (1 << 50) - 1;
 
 const WORD_MASK: u64 = (1 << 52) - 1;
 
@@ -45,7 +45,7 @@ impl Divider {
         let mut divider = Self::default();
         let [plain, weighted] = stage.addends.each_ref().map(|addend| addend.whole());
         for (lane, (ratio, whole)) in stage.ratios.iter().zip(wholes).enumerate() {
-            assert!(ratio.numerator < ratio.denominator && ratio.denominator <= LARGEST_DENOMINATOR);
+            assert!(ratio.numerator < ratio.denominator && ratio.denominator <= MAX_DENOMINATOR);
             let shift = 49 - ratio.denominator.ilog2();
             let (p, q) = (i128::from(ratio.numerator << shift), i128::from(ratio.denominator << shift));
             let scaled = i128::from(*whole) * p;

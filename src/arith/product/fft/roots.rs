@@ -18,7 +18,7 @@ type Root = [i64; 2];
 const FRACTION_BITS: u32 = 62;
 const ONE: i64 = 1 << FRACTION_BITS;
 /// The error bound assumes that a twiddle is a product of at most this many roots.
-const LARGEST_LOG_ORDER: usize = 28;
+const MAX_LOG_ORDER: usize = 28;
 
 #[derive(Clone)]
 pub struct Table {
@@ -102,7 +102,7 @@ static PRIMITIVE: LazyLock<Vec<Root>> = LazyLock::new(|| {
     const POINT: u32 = 2 * FRACTION_BITS;
     let one = Integer::from(1) << POINT;
     let (mut cosine, mut sine) = (Integer::new(), one.clone());
-    while roots.len() <= LARGEST_LOG_ORDER {
+    while roots.len() <= MAX_LOG_ORDER {
         let rounded = |part: &Integer| ((part.clone() + ONE / 2) >> FRACTION_BITS).to_i64_wrapping();
         roots.push([rounded(&cosine), rounded(&sine)]);
         cosine = ((cosine + &one) << (POINT - 1)).sqrt();

@@ -30,7 +30,7 @@ use crate::arith::cpu::simd::Simd;
 use crate::arith::memory::buffer::Buffer;
 
 /// The most coefficients at which the primes' transforms run side by side.
-const LONGEST_SIDE_BY_SIDE: usize = 1 << 17;
+const MAX_SIDE_BY_SIDE: usize = 1 << 17;
 
 /// Runs `$body` with `$lanes` bound to the vector unit of `$kernel`.
 macro_rules! with_lanes {
@@ -94,7 +94,7 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
 
 /// Middling transforms run side by side. Long ones take turns to save memory, and split inside.
 fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
-    if plan.is_worth_sharing() && plan.length <= LONGEST_SIDE_BY_SIDE {
+    if plan.is_worth_sharing() && plan.length <= MAX_SIDE_BY_SIDE {
         (0..plan.primes).into_par_iter().map(residue).collect()
     } else {
         (0..plan.primes).map(residue).collect()
@@ -114,7 +114,7 @@ mod tests {
 
     /// Squares the longest run of ones that `primes` primes are trusted with.
     fn square_at_the_coefficient_bound(primes: usize) {
-        let terms = Plan::most_terms(primes);
+        let terms = Plan::max_terms(primes);
         let plan = Plan { primes, length: (2 * terms).next_power_of_two() };
         let bits = terms * plan.coefficient_bits();
         let ones = all_ones(bits);

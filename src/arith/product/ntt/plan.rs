@@ -4,9 +4,9 @@
 //! between one power of two and the next, so no product pays for twice its length.
 
 /// The shortest transform has one radix-8 pass, which leaves pairs of the widest vectors.
-const SHORTEST: usize = 128;
+const MIN_LENGTH: usize = 128;
 /// Below this length, waking another thread costs more than it saves.
-const SHORTEST_SHARED: usize = 1 << 12;
+const MIN_PARALLEL_LENGTH: usize = 1 << 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
@@ -21,7 +21,7 @@ impl Plan {
         (3..=6)
             .map(|primes| {
                 let coefficients = span.div_ceil(8 * coefficient_bytes(primes));
-                Self { primes, length: coefficients.next_power_of_two().max(SHORTEST) }
+                Self { primes, length: coefficients.next_power_of_two().max(MIN_LENGTH) }
             })
             .filter(|plan| plan.is_exact_for(shorter))
             .min_by_key(|plan| plan.length * plan.primes * (plan.length.ilog2() as usize + 2 * plan.primes))
@@ -29,16 +29,16 @@ impl Plan {
     }
 
     pub fn is_exact_for(self, shorter: usize) -> bool {
-        shorter.div_ceil(self.coefficient_bits()) <= Self::most_terms(self.primes)
+        shorter.div_ceil(self.coefficient_bits()) <= Self::max_terms(self.primes)
     }
 
     /// How many products of two coefficients may be summed without reaching the primes' product.
-    pub fn most_terms(primes: usize) -> usize {
+    pub fn max_terms(primes: usize) -> usize {
         255 << (50 * primes - 16 * coefficient_bytes(primes) - 8)
     }
 
     pub fn is_worth_sharing(self) -> bool {
-        self.length >= SHORTEST_SHARED
+        self.length >= MIN_PARALLEL_LENGTH
     }
 
     pub fn coefficient_bits(self) -> usize {
@@ -66,7 +66,7 @@ mod tests {
     fn the_largest_coefficient_is_below_the_product_of_the_primes() {
         for primes in 3..=6 {
             let modulus: Integer = PRIMES[..primes].iter().map(|p| Integer::from(p.value)).product();
-            assert!(Integer::from(Plan::most_terms(primes)) << (16 * coefficient_bytes(primes)) < modulus);
+            assert!(Integer::from(Plan::max_terms(primes)) << (16 * coefficient_bytes(primes)) < modulus);
         }
     }
 

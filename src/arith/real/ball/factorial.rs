@@ -5,7 +5,7 @@ use rug::{Integer, Rational};
 use super::Ball;
 
 /// Up to here the exact product is quicker.
-const LARGEST_EXACT: u64 = 4096;
+const MAX_EXACT: u64 = 4096;
 /// nⁿ and eⁿ each lose as many bits as n has.
 const GUARD_BITS: usize = 128;
 
@@ -15,11 +15,11 @@ impl Ball {
         assert!(n < 1 << 47);
         let bits = precision + GUARD_BITS;
         let exact = |n: u64, precision| Self::new(Integer::factorial(n as u32), precision);
-        if n <= LARGEST_EXACT.max(bits as u64) {
+        if n <= MAX_EXACT.max(bits as u64) {
             return exact(n, precision);
         }
         // Stirling's formula for n!/m!, in which its √(2π) cancels.
-        let m = (LARGEST_EXACT / 2).max(bits as u64);
+        let m = (MAX_EXACT / 2).max(bits as u64);
         let power = |n: u64| Self::new(n, bits).pow(n) * Self::new(n, bits).sqrt();
         let exponent =
             stirling_series(n, bits) - stirling_series(m, bits) + Self::new(m as i64 - n as i64, bits);

@@ -20,7 +20,7 @@ use crate::arith::integer::limbs::low_bits;
 const BATCH: u64 = 1 << 14;
 
 /// Every denominator must stay below this.
-const LARGEST_DENOMINATOR: u64 = 1 << 42;
+const MAX_DENOMINATOR: u64 = 1 << 42;
 
 /// `2^−shift Σ (±2^−step)ᵏ Σ weight / (slope·k + offset)`.
 pub struct Formula<const FRACTIONS: usize> {
@@ -81,7 +81,7 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
 
     /// The terms times `2^top`, modulo `2^width`. Both ends of the range are multiples of four.
     fn long_terms(&self, kernel: Kernel, terms: Range<u64>, top: u64, width: usize) -> Integer {
-        assert!(self.fractions.iter().all(|fraction| fraction.denominator(terms.end) < LARGEST_DENOMINATOR));
+        assert!(self.fractions.iter().all(|fraction| fraction.denominator(terms.end) < MAX_DENOMINATOR));
         match kernel {
             Kernel::Ifma | Kernel::Fma => fma::sum(self, terms, top, width),
             Kernel::Gmp => scalar::sum(self, terms, top, width),
@@ -130,7 +130,7 @@ mod tests {
 
         #[test]
         fn every_kernel_matches_gmps_modular_powers_at_the_ends_of_its_ranges(
-            first in prop_oneof![Just(0), Just(170_000_000 / 48 - 9), 0..1u64 << 36, Just(LARGEST_DENOMINATOR / 48 - 9)],
+            first in prop_oneof![Just(0), Just(170_000_000 / 48 - 9), 0..1u64 << 36, Just(MAX_DENOMINATOR / 48 - 9)],
             rest in prop_oneof![0..200u64, 0..1u64 << 42], width in 1..400usize,
         ) {
             let terms = 4 * first..4 * first + 32;

@@ -2,7 +2,7 @@
 
 use super::super::cells::{Cell, Cells, Line, field_name, has_words, is_letter, is_plain, omits, shape};
 use super::super::known::{CERTAIN_BITS, Context};
-use super::{LONG_RUN, Layout, Lead, MOST_LABELS, PROOF_BITS, Taken};
+use super::{LONG_RUN, Layout, Lead, MAX_LABELS, PROOF_BITS, Taken};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -101,7 +101,7 @@ impl Layout {
         let has_labels = self.lead.cells > 0
             && (has_same_lead || (self.rows > 1 && line.cells.len() > self.lead.cells + 1));
         let opens_as_row = first.digits.len() == self.width && self.lead.cells == 0 && is_plain(first.gap);
-        let mut cells = line.cells.iter().take(if opens_as_row { 1 } else { MOST_LABELS });
+        let mut cells = line.cells.iter().take(if opens_as_row { 1 } else { MAX_LABELS });
         cells.any(|cell| states_start(*cell) || self.is_new_start(context, *cell))
             || (first.is_whole_part() && !has_labels && (is_apart || !self.is_at_point()))
     }

@@ -23,7 +23,7 @@ pub const LONG_RUN: usize = 12;
 /// Agreement of this many bits, right where the number has got to, is no accident.
 const PROOF_BITS: f64 = 13.0;
 /// The most cells on either side of a row's digits, and the most other lines between two rows.
-const MOST_LABELS: usize = 6;
+const MAX_LABELS: usize = 6;
 
 /// A number ends, perhaps with an objection.
 type End = Option<Objection>;
@@ -50,7 +50,7 @@ pub struct Layout {
     /// How many cells at the end of each run are not the number's.
     pub bare_labels: usize,
     lead: Lead,
-    columns: [Column; 2 * MOST_LABELS],
+    columns: [Column; 2 * MAX_LABELS],
     /// The shapes of the latest gaps that have been shown to part digits.
     separators: [u64; 8],
     rows: u64,
@@ -100,7 +100,7 @@ impl Layout {
         let Self { radix, are_floats, line_end, .. } = *self;
         let mut cells = Cells { text, at: self.tail.length.min(text.len()), radix, are_floats, line_end };
         let (held, mut doubt, mut interlude) = (taken.digits.len(), self.tail.doubt, None);
-        for _ in 0..if self.tail.is_final { 0 } else { MOST_LABELS } {
+        for _ in 0..if self.tail.is_final { 0 } else { MAX_LABELS } {
             let start = cells.at;
             let Some(line) = cells.line() else { break };
             context.spend(cells.at - start);

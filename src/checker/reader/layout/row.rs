@@ -1,8 +1,8 @@
 //! Takes the digits and the labels of one row.
 
-use super::super::cells::{Cell, Line, MOST_CELLS, has_any, has_words, is_digit, is_plain, marks, shape};
+use super::super::cells::{Cell, Line, MAX_CELLS, has_any, has_words, is_digit, is_plain, marks, shape};
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, digits_worth, whole_digits};
-use super::{LONG_RUN, Layout, Lead, MOST_LABELS, Objection, Tail, Taken};
+use super::{LONG_RUN, Layout, Lead, MAX_LABELS, Objection, Tail, Taken};
 
 /// The cells that have one place in their rows.
 #[derive(Clone, Copy, Default)]
@@ -17,7 +17,7 @@ pub struct Column {
 impl Layout {
     /// `None` if the line does not have this layout's lead, or its labels have stopped counting.
     pub(super) fn take_row(&mut self, context: &Context, line: &Line, taken: &mut Taken) -> Option<()> {
-        context.spend(100 + 50 * line.cells.len() + 100 * self.lead.cells.min(MOST_LABELS));
+        context.spend(100 + 50 * line.cells.len() + 100 * self.lead.cells.min(MAX_LABELS));
         let is_midway = self.rows > 0 && line.between.is_empty();
         if !is_midway && Lead::of(line, self.lead.cells)? != self.lead {
             return None;
@@ -28,8 +28,8 @@ impl Layout {
         taken.labels.clear();
         taken.stray = None;
         // The end of a long line is left for the next step, which can see whether it holds labels.
-        let is_long = line.cells.len() == MOST_CELLS;
-        let most = cells.len().saturating_sub(if is_long { MOST_LABELS } else { 0 });
+        let is_long = line.cells.len() == MAX_CELLS;
+        let most = cells.len().saturating_sub(if is_long { MAX_LABELS } else { 0 });
         let mut kept = self.take_run(context, &cells[..most], is_midway, taken);
         let goes_on = line.is_cut && kept == most;
         if self.bare_labels > 0 && kept > self.bare_labels + whole && !(goes_on && is_long) {
@@ -38,13 +38,13 @@ impl Layout {
             let shorter = Self { index: self.index.saturating_sub(length as u64), ..*self };
             // A short last row may lack its label.
             if kept >= self.run + labels.len()
-                || shorter.clone().note(MOST_LABELS, labels[0], first, &mut Taken::default())
+                || shorter.clone().note(MAX_LABELS, labels[0], first, &mut Taken::default())
             {
                 (self.index, kept) = (shorter.index, kept - labels.len());
                 taken.digits.truncate(held.max(taken.digits.len().saturating_sub(length)));
             }
         }
-        for (column, cell) in lead.iter().rev().take(MOST_LABELS).enumerate().rev() {
+        for (column, cell) in lead.iter().rev().take(MAX_LABELS).enumerate().rev() {
             self.note(column, *cell, first, taken).then_some(())?;
         }
 
@@ -66,7 +66,7 @@ impl Layout {
     }
 
     pub(super) fn has_counting_lead(&self) -> bool {
-        self.columns[..MOST_LABELS].iter().any(|column| column.counts)
+        self.columns[..MAX_LABELS].iter().any(|column| column.counts)
     }
 
     /// How many of the cells it took, with any labels among them.
@@ -179,7 +179,7 @@ impl Layout {
             Some(step) => (step == held.step && step > 0, false),
             // A small figure at the end of a single row may well be a digit.
             None => (
-                is_stated && (column < MOST_LABELS || value >= Some(10) || cell.opens_phrase()),
+                is_stated && (column < MAX_LABELS || value >= Some(10) || cell.opens_phrase()),
                 matches!(value, Some(0 | 1)),
             ),
         };

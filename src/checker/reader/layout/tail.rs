@@ -6,7 +6,7 @@ use super::super::Cause;
 use super::super::cells::{self, Cell, Line, has_any, has_words, is_letter, is_plain, marks, omits, shape};
 use super::super::encoding::{PLUS_MINUS, not_a_digit};
 use super::super::known::Context;
-use super::{Layout, MOST_LABELS, Taken, shape_of};
+use super::{Layout, MAX_LABELS, Taken, shape_of};
 
 /// What may end a literal in source code, as in `3.14L`.
 const SUFFIXES: &[u8] = b"dflmnqu";
@@ -61,9 +61,9 @@ impl Layout {
         taken: &mut Taken,
     ) -> Tail {
         let mut others = cells;
-        for (at, cell) in cells.iter().take(MOST_LABELS).enumerate() {
+        for (at, cell) in cells.iter().take(MAX_LABELS).enumerate() {
             let labels = taken.labels.len();
-            self.note(MOST_LABELS + at, *cell, first, taken);
+            self.note(MAX_LABELS + at, *cell, first, taken);
             let follows_fraction = self.has_point && matches!(cell.gap, b"," | b", ");
             let may_be_digits =
                 follows_fraction || omits(cell.gap) || (has_words(cell.gap) && cell.digits.len() > 1);

@@ -1,12 +1,12 @@
 //! Chooses a layout by trying each on the next lines: π's digits and labels that count speak for it.
 
-use super::super::cells::{Cells, Line, MOST_CELLS, has_words, is_plain, shape};
+use super::super::cells::{Cells, Line, MAX_CELLS, has_words, is_plain, shape};
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, LIKELY_BITS, agreement, digits_worth};
-use super::{Layout, Lead, MOST_LABELS, PROOF_BITS, Taken, shape_of};
+use super::{Layout, Lead, MAX_LABELS, PROOF_BITS, Taken, shape_of};
 
 /// A trial ends after so many lines in a row that do not fit, and a row has at most so many bare labels.
-const MOST_MISFITS: usize = 3;
-const MOST_BARE_LABELS: usize = 3;
+const MAX_MISFITS: usize = 3;
+const MAX_BARE_LABELS: usize = 3;
 const SAMPLE_LINES: usize = 24;
 const SAMPLE_DIGITS: usize = 400;
 
@@ -61,14 +61,14 @@ impl Layout {
         // The first line of a number may have a lead of its own.
         let model = lines.get(usize::from(self.rows == 0)).unwrap_or(&first);
         let is_only_row = self.rows == 0 && lines.len() == 1;
-        let leads = (0..MOST_LABELS).filter(|cells| !is_only_row || *cells == self.lead.cells);
+        let leads = (0..MAX_LABELS).filter(|cells| !is_only_row || *cells == self.lead.cells);
         let (separators, widest) = (recurring_marks(&lines), model.cells.len().max(first.cells.len()));
 
         let present = Choice { lead: self.lead, bare_labels: self.bare_labels, separator: 0 };
         let mut best = self.tried(context, &lines, present);
         for lead in leads.map_while(|cells| Lead::of(model, cells)) {
             let room = widest.saturating_sub(lead.cells + 1 + usize::from(is_only_row && self.has_point));
-            for bare_labels in 0..=room.min(MOST_BARE_LABELS) {
+            for bare_labels in 0..=room.min(MAX_BARE_LABELS) {
                 let choices = separators.iter().map(|&separator| Choice { lead, bare_labels, separator });
                 for choice in choices.filter(|choice| *choice != present) {
                     let trial = self.tried(context, &lines, choice);
@@ -126,7 +126,7 @@ impl Layout {
                 taken.digits.truncate(held.0);
             }
             reader.lead = lead;
-            if (at == 0 && misfits > 0) || misfits > MOST_MISFITS {
+            if (at == 0 && misfits > 0) || misfits > MAX_MISFITS {
                 break;
             }
         }
@@ -149,10 +149,10 @@ impl Layout {
 fn next_lines<'a>(context: &Context, first: &Line, mut later: Cells<'a>) -> Vec<Line<'a>> {
     let (start, mut lines, mut cells) = (later.at, Vec::new(), first.cells.len());
     while lines.len() < SAMPLE_LINES
-        && cells < 2 * MOST_CELLS
-        && (lines.len() < 3 || (cells < MOST_CELLS / 2 && later.at < start + 4 * SAMPLE_DIGITS))
+        && cells < 2 * MAX_CELLS
+        && (lines.len() < 3 || (cells < MAX_CELLS / 2 && later.at < start + 4 * SAMPLE_DIGITS))
         && let Some(line) = later.line()
-        && !line.cells.iter().take(MOST_LABELS).any(|cell| context.opens(*cell, true, LIKELY_BITS))
+        && !line.cells.iter().take(MAX_LABELS).any(|cell| context.opens(*cell, true, LIKELY_BITS))
     {
         cells += line.cells.len();
         lines.push(line);
@@ -165,7 +165,7 @@ fn next_lines<'a>(context: &Context, first: &Line, mut later: Cells<'a>) -> Vec<
 fn recurring_marks(lines: &[&Line]) -> Vec<u64> {
     let gaps = lines.iter().take(3).flat_map(|line| &line.cells[1..]).map(|cell| cell.gap);
     let gaps = gaps.filter(|gap| !is_plain(gap) && !has_words(gap) && *gap != b".");
-    let gaps: Vec<_> = gaps.take(2 * MOST_LABELS).map(|gap| shape(0, gap)).collect();
+    let gaps: Vec<_> = gaps.take(2 * MAX_LABELS).map(|gap| shape(0, gap)).collect();
     let is_second = |at: &usize| gaps[..*at].iter().filter(|gap| **gap == gaps[*at]).count() == 1;
     [0].into_iter().chain((0..gaps.len()).filter(is_second).map(|at| gaps[at])).collect()
 }

@@ -5,7 +5,7 @@
 mod stretch;
 
 use self::stretch::Stretch;
-use super::audit::{Audit, Findings};
+use super::audit::{Audit, AuditResult};
 use super::cells::{Cells, run};
 use super::encoding::Decoder;
 use super::known::Context;
@@ -33,8 +33,8 @@ struct Walk<'a, C> {
     /// The first number, or one that starts where the user said.
     first: Option<Start>,
     /// The likeliest stretch that is unlike π, with what the audit found in it, and what it found elsewhere.
-    fallback: Option<(Stretch, Findings)>,
-    findings: Findings,
+    fallback: Option<(Stretch, AuditResult)>,
+    findings: AuditResult,
 }
 
 pub async fn read<C: Caller>(
@@ -154,7 +154,7 @@ impl<C: Caller> Walk<'_, C> {
     }
 
     /// Digits that may be right ones from elsewhere in π, or a figure beside the number, are not called wrong.
-    async fn fall_back_on(&mut self, stretch: Stretch, findings: Findings) -> Result<(), C::Error> {
+    async fn fall_back_on(&mut self, stretch: Stretch, findings: AuditResult) -> Result<(), C::Error> {
         let Stretch { reading, start, to, count, taken, objection } = stretch;
         let is_displaced = reading.layout.is_displaced || (self.stated.start > Some(1) && !reading.is_stated);
         let doubt = findings.objection.or(is_displaced.then(|| start.from.refuse(Cause::UnknownStart)));

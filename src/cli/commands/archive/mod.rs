@@ -1,6 +1,6 @@
 //! What `piserve digits` and `piserve verify` do with `--archive`.
 
-mod findings;
+mod coverage;
 pub mod print;
 pub mod verify;
 

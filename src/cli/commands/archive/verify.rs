@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt};
 
-use super::findings::Findings;
+use super::coverage::Coverage;
 use super::in_pieces;
 use crate::archive::{self, Archive, Cause, Fault, File, Span};
 use crate::arith::Radix;
@@ -22,7 +22,7 @@ use crate::series::compute::far_digits::{LAST_POSITION, extract_hex};
 use crate::store::{Access, BLOCK_DIGITS, Store};
 use crate::text::parse_count;
 
-const MOST_SPOTS: usize = 8;
+const MAX_SPOTS: usize = 8;
 const SPOT_DIGITS: u64 = 32;
 /// Text that was converted from an unfinished copy has runs of zeros. By chance, so many occur once in 10⁴⁰ digits.
 const HOLE: [u8; 40] = [b'0'; 40];
@@ -87,13 +87,13 @@ pub async fn run(options: &Options, database_url: &str) -> Outcome {
             continue;
         }
         let digits = all.iter().map(|file| file.span.last - file.span.first + 1).sum();
-        let mut findings =
-            Findings { files: all.len(), sound_headers: sound.len(), digits, ..Findings::default() };
-        verifier.read_and_compare(radix, &sound, &mut findings).await?;
+        let mut coverage =
+            Coverage { files: all.len(), sound_headers: sound.len(), digits, ..Coverage::default() };
+        verifier.read_and_compare(radix, &sound, &mut coverage).await?;
         if radix == Radix::Hex {
-            verifier.spot_check(&sound, &mut findings).await?;
+            verifier.spot_check(&sound, &mut coverage).await?;
         }
-        print_line(&findings.describe(radix, archive.spans()))?;
+        print_line(&coverage.describe(radix, archive.spans()))?;
     }
     print_line(&match verifier.faults {
         0 => "no fault was found".into(),
@@ -123,7 +123,7 @@ impl Verifier<'_> {
         &mut self,
         radix: Radix,
         files: &[&Arc<File>],
-        findings: &mut Findings,
+        coverage: &mut Coverage,
     ) -> Result<(), Box<dyn Error>> {
         let stored = match &self.store {
             Some(store) => store.prefixes().await?.get(&radix.base()).unwrap_or(&0) * BLOCK_DIGITS,
@@ -139,16 +139,16 @@ impl Verifier<'_> {
                 Proven::Computed(self.options.machine.run(request)?.digits)
             }
         };
-        findings.proven = stored.max(wanted);
+        coverage.proven = stored.max(wanted);
 
-        let reads_all = findings.digits <= self.options.read_digits.saturating_add(findings.proven);
+        let reads_all = coverage.digits <= self.options.read_digits.saturating_add(coverage.proven);
         let share = if reads_all { u64::MAX } else { self.options.read_digits / files.len().max(1) as u64 };
         let plans: Vec<_> =
-            files.iter().map(|file| ranges_to_read(file.span, findings.proven, share)).collect();
+            files.iter().map(|file| ranges_to_read(file.span, coverage.proven, share)).collect();
         let planned: u64 = plans.iter().flatten().map(|range| range.end - range.start).sum();
         let bar = Bar::new();
         for (file, ranges) in files.iter().zip(plans) {
-            if let Err(error) = read_file(file, ranges, &proven, findings, &bar, planned).await {
+            if let Err(error) = read_file(file, ranges, &proven, coverage, &bar, planned).await {
                 self.faults += report(error, &bar)?;
             }
         }
@@ -159,15 +159,15 @@ impl Verifier<'_> {
     async fn spot_check(
         &mut self,
         files: &[&Arc<File>],
-        findings: &mut Findings,
+        coverage: &mut Coverage,
     ) -> Result<(), Box<dyn Error>> {
         let spot_in = |file: &&Arc<File>| {
             let end = file.span.last.min(self.options.extract_position) + 1;
-            let spot = end.saturating_sub(SPOT_DIGITS).max(file.span.first).max(findings.proven + 1)..end;
+            let spot = end.saturating_sub(SPOT_DIGITS).max(file.span.first).max(coverage.proven + 1)..end;
             (!spot.is_empty()).then(|| (Arc::clone(file), spot))
         };
         let spots: Vec<_> = files.iter().filter_map(spot_in).collect();
-        let step = spots.len().div_ceil(MOST_SPOTS).max(1);
+        let step = spots.len().div_ceil(MAX_SPOTS).max(1);
         for (file, spot) in spots.into_iter().rev().step_by(step).rev() {
             let count = (spot.end - spot.start) as usize;
             let ours = self
@@ -175,7 +175,7 @@ impl Verifier<'_> {
                 .machine
                 .on_threads(|control| extract_hex(spot.start, count, true, control))??;
             match file.read(spot.clone()).await.and_then(|found| file.compare(spot.start, &found, &ours)) {
-                Ok(()) => findings.spots.push(spot),
+                Ok(()) => coverage.spots.push(spot),
                 Err(error) => self.faults += report(error.into(), &Bar::new())?,
             }
         }
@@ -194,7 +194,7 @@ async fn read_file(
     file: &Arc<File>,
     ranges: [Range<u64>; 2],
     proven: &Proven<'_>,
-    findings: &mut Findings,
+    coverage: &mut Coverage,
     bar: &Bar,
     planned: u64,
 ) -> Result<(), Box<dyn Error>> {
@@ -203,14 +203,14 @@ async fn read_file(
         let mut pieces = in_pieces(file, range, |file, positions| async move { file.read(positions).await });
         while let Some(digits) = pieces.try_next().await? {
             let end = start + digits.len() as u64;
-            let ours = proven.digits(start..end.min(findings.proven + 1)).await?;
+            let ours = proven.digits(start..end.min(coverage.proven + 1)).await?;
             file.compare(start, &digits, &ours)?;
             if let Some(index) = find_hole(&digits) {
                 return Err(Cause::Hole { position: start + index as u64 }.at(&file.path).into());
             }
-            findings.compared += ours.len() as u64;
-            findings.read += end - start;
-            bar.show("reading", findings.read as f64 / planned as f64);
+            coverage.compared += ours.len() as u64;
+            coverage.read += end - start;
+            bar.show("reading", coverage.read as f64 / planned as f64);
             start = end;
         }
     }

@@ -16,7 +16,7 @@ use crate::arith::Radix;
 use crate::http::extract::quality_values;
 use crate::service::memory::keep_with;
 
-const LEAST_COMPRESSED_BYTES: u64 = 256;
+const MIN_COMPRESSED_BYTES: u64 = 256;
 /// Other connections get a turn after this much input.
 const TURN_BYTES: usize = 64 << 10;
 
@@ -91,7 +91,7 @@ fn weaken_tag(headers: &mut HeaderMap) {
 fn is_compressible(response: &Response) -> bool {
     let length =
         response.headers().get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
-    response.status() != StatusCode::PARTIAL_CONTENT && length >= Some(LEAST_COMPRESSED_BYTES)
+    response.status() != StatusCode::PARTIAL_CONTENT && length >= Some(MIN_COMPRESSED_BYTES)
 }
 
 enum Encoder {

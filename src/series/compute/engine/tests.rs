@@ -100,7 +100,7 @@ fn campbell_climbs_only_past_its_first_million_and_a_number_never_does() {
 
 #[test]
 fn a_fixed_series_reaches_its_limit_and_refuses_more() {
-    let limit = "borwein".parse::<Series>().unwrap().most_digits(Radix::Decimal).unwrap();
+    let limit = "borwein".parse::<Series>().unwrap().max_digits(Radix::Decimal).unwrap();
     let compute = |digits| Engine::default().compute(request("borwein", digits), &Control::default());
     assert!(compute(limit).unwrap().digits == mpfr_digits(limit, Radix::Decimal));
     assert!(matches!(compute(limit + 1), Err(ErrorKind::TooLarge(exceeded)) if exceeded.limit == limit));
@@ -119,7 +119,7 @@ fn every_small_r_gives_digits_at_every_level_on_both_branches() {
 #[test]
 fn the_slowest_series_reach_their_limits() {
     for series in slowest() {
-        let limit = series.most_digits(Radix::Decimal).unwrap();
+        let limit = series.max_digits(Radix::Decimal).unwrap();
         let run = Engine::default().compute(Request { series, ..request("7", limit) }, &Control::default());
         assert!(
             limit > 2000 && run.unwrap().digits == mpfr_digits(limit, Radix::Decimal),

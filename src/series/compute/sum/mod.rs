@@ -18,7 +18,7 @@ pub fn enclose(coefficients: Coefficients, terms: u64, control: &Control) -> Res
     // At every level c(n) ≤ 1, and a + bn grows at most linearly.
     let [z, a, b] = [&coefficients.z, &coefficients.a, &coefficients.b].map(Ball::upper_bound);
     let tail = z.pow(terms) * (a + b * Magnitude::new(terms as f64, 0)) * coefficients.tail_factor();
-    let sum = if terms <= rectangular::MOST_TERMS {
+    let sum = if terms <= rectangular::MAX_TERMS {
         rectangular::sum(coefficients, terms, control)?
     } else {
         term_by_term::sum(&coefficients, terms, control)?

@@ -19,8 +19,8 @@ use crate::series::constants::coefficients::Coefficients;
 use crate::series::identity::level::Level;
 
 /// Beyond this the ratios' denominators outgrow the one-word pass. Level 1 has the largest.
-pub const MOST_TERMS: u64 = 25_000;
-const _: () = assert!(Level::One.ratio(MOST_TERMS - 1).denominator <= horner::LARGEST_DENOMINATOR);
+pub const MAX_TERMS: u64 = 25_000;
+const _: () = assert!(Level::One.ratio(MAX_TERMS - 1).denominator <= horner::MAX_DENOMINATOR);
 
 /// The share of the work spent on the powers. The rest goes to the blocks.
 const POWERS_SHARE: f64 = 0.4;
@@ -36,7 +36,7 @@ pub fn block_length(terms: u64) -> u64 {
 
 /// The sum of the first `terms` terms.
 pub fn sum(coefficients: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
-    assert!(terms <= MOST_TERMS);
+    assert!(terms <= MAX_TERMS);
     let layout = Layout {
         level: coefficients.level,
         terms,

@@ -7,13 +7,13 @@ use super::{Index, PARTS_AT_ONCE};
 use crate::arith::Radix;
 use crate::service::pool::Permit;
 use crate::service::{Error, Lane};
-use crate::store::{self, Claim, Segment, Tenure};
+use crate::store::{self, Claim, LeaseStatus, Segment};
 
 /// A segment whose builder has been silent this long goes to another process.
 const LEASE: Duration = Duration::from_secs(15);
 
 /// A short segment is built again once it lacks more than one part in this many.
-const LEAST_GROWTH: u64 = 4;
+const MIN_GROWTH: u64 = 4;
 
 const BLOCKS_AT_ONCE: u64 = 16;
 
@@ -38,7 +38,7 @@ impl Index {
         // A segment is written whole, so the last one waits until it is full or has grown by enough.
         let is_built = |wanted: &Segment| {
             let slack =
-                |it: &Segment| if wanted.blocks < self.segment_blocks { it.blocks / LEAST_GROWTH } else { 0 };
+                |it: &Segment| if wanted.blocks < self.segment_blocks { it.blocks / MIN_GROWTH } else { 0 };
             built.iter().any(|it| it.number == wanted.number && it.blocks + slack(it) >= wanted.blocks)
         };
         Ok(wanted.filter(|segment| !is_built(segment)).collect())
@@ -48,8 +48,8 @@ impl Index {
     pub async fn fits(&self, segment: Segment) -> Result<bool, Error> {
         let listed = self.store.index_segments(segment.radix).await?;
         let shorter = listed.into_iter().find(|it| it.number == segment.number && it.blocks < segment.blocks);
-        let freed = shorter.map_or(0, |it| Format::of(it).most_bytes() * 7 / 8);
-        Ok(self.disk.has_room_for_index(Format::of(segment).most_bytes() - freed).await?)
+        let freed = shorter.map_or(0, |it| Format::of(it).max_bytes() * 7 / 8);
+        Ok(self.disk.has_room_for_index(Format::of(segment).max_bytes() - freed).await?)
     }
 
     pub async fn may_be_written(&self) -> Result<bool, Error> {
@@ -85,7 +85,7 @@ impl Index {
     async fn try_to_build(&self, segment: Segment) -> Result<(), Error> {
         let format = Format::of(segment);
         let all = segment.blocks as usize;
-        let room = (self.pool.most_bytes() / 2).saturating_sub(BUFFER_BYTES) / Builder::GROUP_BYTES;
+        let room = (self.pool.max_bytes() / 2).saturating_sub(BUFFER_BYTES) / Builder::GROUP_BYTES;
         let groups = all.min(room.max(1) as usize);
         let permit = self.pool.admit(Lane::Heavy, BUFFER_BYTES + groups as u64 * Builder::GROUP_BYTES).await;
         if self.store.claim_segment(segment, LEASE).await? == Claim::Refused {
@@ -96,7 +96,7 @@ impl Index {
             let parts = permit.run(|| builder.finish()).await?;
             self.store.vacate_segment(segment).await?;
             for (done, parts) in parts.chunks(PARTS_AT_ONCE).enumerate() {
-                if self.store.renew_segment(segment, LEASE).await? == Tenure::Lost {
+                if self.store.renew_segment(segment, LEASE).await? == LeaseStatus::Lost {
                     return Ok(());
                 }
                 let bytes = parts.iter().map(|(_, data)| data.len() as u64).sum();

@@ -41,7 +41,7 @@ impl Format {
     }
 
     /// Its size on disk. The true one is up to an eighth less.
-    pub fn most_bytes(self) -> u64 {
+    pub fn max_bytes(self) -> u64 {
         let bits_a_digit = u64::from(self.code.low_bits) + 4;
         self.segment.blocks * BLOCK_DIGITS * bits_a_digit / 8
     }

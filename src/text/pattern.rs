@@ -21,7 +21,7 @@ const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "frid
 const FILLERS: [&str; 6] = ["st", "nd", "rd", "th", "of", "the"];
 
 /// The digits come back in lower-case ASCII.
-pub fn parse_sought(text: &str, radix: u32) -> Result<String, ParseError> {
+pub fn parse_pattern(text: &str, radix: u32) -> Result<String, ParseError> {
     let plain: String = text.chars().map(to_plain).collect();
     let digits: String = plain.chars().filter(|c| !is_separator(*c)).collect();
     // Digits are tried before dates, since `dec` and `feb` are digits in radix 16.
@@ -92,10 +92,10 @@ mod tests {
             ("४ March १९७६", "431976"),
             ("+1 (555) 867-5309", "15558675309"),
         ] {
-            assert_eq!(parse_sought(text, 10).as_deref(), Ok(digits), "{text}");
+            assert_eq!(parse_pattern(text, 10).as_deref(), Ok(digits), "{text}");
         }
-        assert_eq!(parse_sought("Dec 25", 16).unwrap(), "dec25");
-        assert_eq!(parse_sought("July 4", 16).unwrap(), "74");
+        assert_eq!(parse_pattern("Dec 25", 16).unwrap(), "dec25");
+        assert_eq!(parse_pattern("July 4", 16).unwrap(), "74");
     }
 
     #[test]
@@ -111,7 +111,7 @@ mod tests {
             ("七月", "'七'"),
             ("年 /", "no digits"),
         ] {
-            assert!(parse_sought(text, 10).unwrap_err().to_string().contains(cause), "{text}");
+            assert!(parse_pattern(text, 10).unwrap_err().to_string().contains(cause), "{text}");
         }
     }
 }

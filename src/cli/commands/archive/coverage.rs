@@ -7,7 +7,7 @@ use crate::arith::Radix;
 
 /// Counts of digits are summed over the files, so a position that two files hold counts twice.
 #[derive(Default)]
-pub struct Findings {
+pub struct Coverage {
     pub files: usize,
     pub sound_headers: usize,
     pub digits: u64,
@@ -18,7 +18,7 @@ pub struct Findings {
     pub spots: Vec<Range<u64>>,
 }
 
-impl Findings {
+impl Coverage {
     pub fn describe(&self, radix: Radix, spans: &[Span]) -> String {
         let Self { files, sound_headers, digits, read, compared, proven, spots } = self;
         let spans = spans.iter().filter(|span| span.radix == radix);
