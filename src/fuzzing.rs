@@ -93,7 +93,8 @@ fn digit_claims(input: &[u8]) {
 }
 
 fn timed_check(file: &[u8], hints: Hints, piece: usize) -> Result<Report, Unreadable> {
-    let (pi, started) = (PI.each_ref().map(Vec::as_slice), Instant::now());
+    let pi = PI.each_ref().map(Vec::as_slice);
+    let started = Instant::now();
     let outcome = specimens::check(file, hints, piece, pi);
     assert!(started.elapsed() < MAX_CHECK_TIME, "{} bytes took {:?}", file.len(), started.elapsed());
     outcome

@@ -77,7 +77,8 @@ impl Archive {
     fn new(opening: Arc<Opening>, found: Vec<Option<Found>>) -> Self {
         let mut files: Vec<_> = found.iter().flatten().flat_map(|found| found.files.clone()).collect();
         files.sort_by_key(|file| (file.span.radix.base(), file.span.first, Reverse(file.span.last)));
-        let (mut leading, mut spans) = (Vec::new(), Vec::<Span>::new());
+        let mut leading = Vec::new();
+        let mut spans = Vec::<Span>::new();
         for file in &files {
             match spans.last_mut().filter(|span| span.radix == file.span.radix) {
                 Some(span) if file.span.last <= span.last => continue,

@@ -149,7 +149,8 @@ impl Mount {
     async fn attend(&self, requests: &[u8], mut callers: Vec<Caller>) -> Option<Child> {
         let (failure, process) = loop {
             let idle = self.idle.lock().pop();
-            let (is_new, count) = (idle.is_none(), callers.len());
+            let is_new = idle.is_none();
+            let count = callers.len();
             let mut reader = match idle.map_or_else(Reader::start, Ok) {
                 Ok(reader) => reader,
                 Err(error) => break (error.to_string(), None),
@@ -243,7 +244,8 @@ async fn end(mut process: Child) {
 }
 
 fn listing(body: &[u8]) -> Contents {
-    let (mut files, mut folders) = (Vec::new(), Vec::new());
+    let mut files = Vec::new();
+    let mut folders = Vec::new();
     for name in body.split(|byte| *byte == 0).filter(|name| !name.is_empty()) {
         match name.strip_suffix(b"/") {
             Some(name) => folders.push(OsStr::from_bytes(name).into()),

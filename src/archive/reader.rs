@@ -88,14 +88,18 @@ pub fn request(path: &Path, Range { start, end }: Range<u64>) -> Vec<u8> {
 /// Answers the requests on standard input, which is a socket, until the parent has gone.
 pub fn run() -> io::Result<()> {
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let (mut input, mut request, mut message) = (BufReader::new(&socket), Request::zeroed(), Vec::new());
+    let mut input = BufReader::new(&socket);
+    let mut request = Request::zeroed();
+    let mut message = Vec::new();
     loop {
         input.read_exact(bytemuck::bytes_of_mut(&mut request))?;
         let mut path = vec![0; request.path_bytes as usize];
         input.read_exact(&mut path)?;
         let path = Path::new(OsStr::from_bytes(&path));
 
-        let (started, head, body) = (Instant::now(), message.len(), message.len() + size_of::<Reply>());
+        let started = Instant::now();
+        let head = message.len();
+        let body = message.len() + size_of::<Reply>();
         message.resize(body, 0);
         // Without the flag, opening a pipe would wait for its writer.
         let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path);
@@ -107,8 +111,8 @@ pub fn run() -> io::Result<()> {
             message.splice(body.., words.into_bytes());
             (FAILURE, Stamp::zeroed())
         });
-        let (body_bytes, microseconds) =
-            ((message.len() - body) as u64, started.elapsed().as_micros() as u64);
+        let body_bytes = (message.len() - body) as u64;
+        let microseconds = started.elapsed().as_micros() as u64;
         message[head..body].copy_from_slice(bytemuck::bytes_of(&Reply {
             kind,
             stamp,

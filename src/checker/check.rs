@@ -90,7 +90,8 @@ impl<S: Source> Caller for Check<S> {
 
     async fn lend(&mut self, radix: u32, index: u64) -> Result<Known, S::Error> {
         let is_settled = self.comparison.as_ref().is_some_and(Comparison::is_settled);
-        let (indices, need) = (Known::around(index), if is_settled { Need::Detail } else { Need::Offered });
+        let indices = Known::around(index);
+        let need = if is_settled { Need::Detail } else { Need::Offered };
         let digits = self.fetch(Base::from_number(radix), indices.clone(), need).await?;
         Ok(Known { radix, indices, digits })
     }

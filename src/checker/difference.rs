@@ -71,7 +71,8 @@ impl Evidence {
     /// The shift with the longest agreement, if that is too long for chance.
     fn kind(&self, radix: u32) -> Kind {
         let agreement = |theirs: usize, ours: usize| {
-            let (found, expected) = (self.found.get(theirs..)?, self.expected.get(ours..)?);
+            let found = self.found.get(theirs..)?;
+            let expected = self.expected.get(ours..)?;
             let length = common_length(found, expected).min(LOOKAHEAD - MAX_SHIFT);
             let needed = match theirs.max(ours) {
                 1 if length == found.len() => 6.0,

@@ -11,7 +11,8 @@ use crate::series::{Engine, Request};
 
 /// They take a few milliseconds to compute.
 pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
-    let (indices, series) = (Known::around(0), "chudnovsky".parse().expect("a named series"));
+    let indices = Known::around(0);
+    let series = "chudnovsky".parse().expect("a named series");
     let thread = ThreadPoolBuilder::new().num_threads(1).build();
     let stored = Radix::ALL.map(|radix| {
         let request = Request { series, digits: indices.end, radix, witness: true };

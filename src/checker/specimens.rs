@@ -127,7 +127,8 @@ impl Specimen {
             specimen.add_prose(random, words, number > 0);
             let radix = pick(random, &[10, 10, 10, 16]);
             let length = pick(random, &[30, 60, 60, 200, 200, 1000, pi[0].len() / 2]);
-            let (pi, length) = (pi[usize::from(radix == 16)], random.usize(2 * length / 3..=length));
+            let pi = pi[usize::from(radix == 16)];
+            let length = random.usize(2 * length / 3..=length);
             let mut digits = [&pi[..1], &pi[1..=length]].map(str::to_owned);
             if number == faulty {
                 digits = with_fault(random, digits, radix);
@@ -189,10 +190,12 @@ impl Specimen {
 
 /// Changes, drops, adds or swaps a digit. The first and the last few are the likeliest to be misread.
 fn with_fault(random: &mut Rng, digits: [String; 2], radix: u32) -> [String; 2] {
-    let (mut all, mut whole) = (digits.concat().into_bytes(), 1);
+    let mut all = digits.concat().into_bytes();
+    let mut whole = 1;
     let places =
         [random.usize(..4), random.usize(..15), all.len() - random.usize(1..12), random.usize(..all.len())];
-    let (at, digit) = (pick(random, &places), random.digit(radix) as u8);
+    let at = pick(random, &places);
+    let digit = random.digit(radix) as u8;
     match random.u8(..4) {
         0 => all[at] = digit,
         1 if at > 0 => drop(all.remove(at)),

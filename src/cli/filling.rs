@@ -52,7 +52,8 @@ pub async fn fill(
 ) -> Result<(), Box<dyn Error>> {
     // It is an ordinary job, so a server on the same store may be the one that runs it.
     let job = service.jobs.start(radix, digits).await?;
-    let (id, bar) = (job.id, Bar::new());
+    let id = job.id;
+    let bar = Bar::new();
     service.worker.start(move |job| job.id == id);
     let work = async {
         follow(service, job, &bar).await?;

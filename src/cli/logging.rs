@@ -53,7 +53,8 @@ pub fn start(format: LogFormat, dropped: Counter) -> Guard {
     faults.iter().for_each(|fault| log_filter::report(fault));
     std::panic::set_hook(Box::new(|panic| tracing::error!(panic = panic.to_string(), "a thread panicked")));
 
-    let ((stop, told_to_stop), (running, stopped)) = (channel(), channel());
+    let (stop, told_to_stop) = channel();
+    let (running, stopped) = channel();
     std::thread::spawn(move || {
         while told_to_stop.recv_timeout(BATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             write_batch(&dropped);

@@ -89,7 +89,8 @@ impl Machine {
 
     fn admit(&self, series: Series, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
         series.check_digits(digits, radix)?;
-        let (needed, allowed) = (series.peak_bytes(digits, radix, self.threads()), self.memory_bytes());
+        let needed = series.peak_bytes(digits, radix, self.threads());
+        let allowed = self.memory_bytes();
         if needed > allowed {
             let [needed, allowed] = [needed, allowed].map(show_size);
             return Err(format!("{digits} digits need about {needed} of memory, but the limit is {allowed}; see --memory-limit").into());

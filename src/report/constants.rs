@@ -96,7 +96,8 @@ impl ConstantsReport {
     }
 
     fn describe(&self, control: &Control) -> Result<Constants, ErrorKind> {
-        let (series, found) = (self.series, analysis::constants(self.series, self.precision, control)?);
+        let series = self.series;
+        let found = analysis::constants(self.series, self.precision, control)?;
         let step = |series::Step { name, formula, radicals, value }| Step {
             name,
             formula,

@@ -49,7 +49,8 @@ impl Report for ExactReport {
     }
 
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
-        let (series, polynomials) = (self.series, &Polynomials::new(self.series, control)?);
+        let series = self.series;
+        let polynomials = &Polynomials::new(self.series, control)?;
         let near = |digits| Roots::new(series, digits, control);
         Ok(match format {
             Format::Gp => {
@@ -61,7 +62,8 @@ impl Report for ExactReport {
             }
             Format::Prose => prose(series, polynomials, &near(latex::ROOT_DIGITS)?).into(),
             _ => {
-                let (discriminant, degree) = (polynomials.discriminant, polynomials.degree());
+                let discriminant = polynomials.discriminant;
+                let degree = polynomials.degree();
                 let [j_polynomial, t_polynomial] = polynomials.to_strings();
                 json_bytes(&ExactForm {
                     heading: series.into(),
@@ -76,8 +78,9 @@ impl Report for ExactReport {
 }
 
 fn prose(series: Series, polynomials: &Polynomials, roots: &Roots) -> String {
-    let (discriminant, degree, radicand) =
-        (polynomials.discriminant, polynomials.degree(), series.radicand());
+    let discriminant = polynomials.discriminant;
+    let degree = polynomials.degree();
+    let radicand = series.radicand();
     let (z, a) = roots.z_and_a(|curve, u| format!("u is the root of j = {curve} near {u}"));
     let j = &roots.j;
     let [h, g] = polynomials.to_strings().map(|coefficients| {

@@ -30,8 +30,8 @@ impl Report for ListReport {
             return Ok(json_bytes(&SeriesList { series: series.collect() }));
         }
         let rows = series.map(|heading| {
-            let (rate, credit) =
-                (format!("{:.2}", heading.digits_per_term), heading.credit().unwrap_or_default());
+            let rate = format!("{:.2}", heading.digits_per_term);
+            let credit = heading.credit().unwrap_or_default();
             [
                 heading.id,
                 heading.level.to_string(),

@@ -24,7 +24,8 @@ impl Notation {
 
     /// The series as the literature writes it: a root times a sum with whole A, B and base.
     pub fn in_integers(self, level: Level, RationalForm { z, a_over_b, b_squared }: &RationalForm) -> String {
-        let (a, b) = (a_over_b.numer(), a_over_b.denom());
+        let a = a_over_b.numer();
+        let b = a_over_b.denom();
         let Surd { rational, coefficient, radicand } = Surd::root_of(&(b_squared.clone() / b / b));
         let (outside, denominator) = (rational + coefficient).into_numer_denom();
         let root =

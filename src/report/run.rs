@@ -36,8 +36,10 @@ pub struct FreshRun {
 }
 
 pub fn render(series: Series, radix: Radix, run: Run, format: Format) -> Vec<u8> {
-    let (r, terms, digits, witness) =
-        (run.r, run.terms, run.digits.len() as u64 - 1, run.witness.unwrap_or_default());
+    let r = run.r;
+    let terms = run.terms;
+    let digits = run.digits.len() as u64 - 1;
+    let witness = run.witness.unwrap_or_default();
     let seconds: Vec<_> = run.seconds.iter().copied().chain([("total", run.total_seconds())]).collect();
     let value = run.into_text();
     match format {
@@ -45,14 +47,17 @@ pub fn render(series: Series, radix: Radix, run: Run, format: Format) -> Vec<u8>
         Format::Prose => {
             let times: Vec<_> =
                 seconds.iter().map(|(phase, seconds)| format!("{phase} {seconds:.3}")).collect();
-            let (heading, times) = (Heading::from(series).prose(), times.join(", "));
+            let heading = Heading::from(series).prose();
+            let times = times.join(", ");
             format!(
                 "{heading}{value}\n\nTerms summed at r = {r}: {terms}\nWitness: {witness}\nSeconds: {times}\n"
             )
             .into()
         }
         _ => {
-            let (id, level, seconds) = (series.id(), series.level().number(), seconds.into_iter().collect());
+            let id = series.id();
+            let level = series.level().number();
+            let seconds = seconds.into_iter().collect();
             json_bytes(&FreshRun {
                 id,
                 r,

@@ -27,7 +27,9 @@ pub fn from_polynomials(
     let [h, g] = polynomials.to_strings().map(|coefficients| coefficients.join(", "));
     // Each step of Newton's method doubles the digits.
     let rounds = precision.digits().ilog2() + 1;
-    let (size, radicand, j) = (-polynomials.discriminant, series.radicand(), &near.j);
+    let size = -polynomials.discriminant;
+    let radicand = series.radicand();
+    let j = &near.j;
     let (z, a) = near.z_and_a(|curve, u| {
         format!(
             "u = 'x; F = {curve};\n\
@@ -50,8 +52,11 @@ pub fn from_polynomials(
 
 /// A script that runs `steps`, which must set z, a and b, and then sums the series.
 fn summing(series: Series, precision: Precision, source: &str, steps: &str) -> String {
-    let (r, branch, digits) = (series.r(), series.branch().name(), precision.digits());
-    let (level, s) = (series.level().in_words(), series.level().s());
+    let r = series.r();
+    let branch = series.branch().name();
+    let digits = precision.digits();
+    let level = series.level().in_words();
+    let s = series.level().s();
     let ratio = format!("({s}*n + 1)*(2*n + 1)*({s}*n + {}) / ({}*(n + 1)^3)", s - 1, 2 * s * s);
     let working = digits + GUARD_DIGITS;
     let terms = (working as f64 / series.digits_per_term()).ceil();

@@ -53,8 +53,8 @@ impl Report for TermsReport {
     }
 
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
-        let (heading, terms) =
-            (Heading::from(self.series), analysis::terms(self.series, self.range, control)?);
+        let heading = Heading::from(self.series);
+        let terms = analysis::terms(self.series, self.range, control)?;
         let terms = terms.into_iter().map(|term| Term {
             n: term.n,
             coefficient: term.coefficient.to_string(),

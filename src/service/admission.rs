@@ -84,9 +84,11 @@ impl Admission {
         lane: Lane,
         work: impl Future<Output = T> + Send + 'static,
     ) -> Result<T, Error> {
-        let (mut work, alarm) = (Box::pin(work), Arc::new(Alarm::default()));
+        let mut work = Box::pin(work);
+        let alarm = Arc::new(Alarm::default());
         loop {
-            let (waker, runtime) = (Waker::from(Arc::clone(&alarm)), Handle::current());
+            let waker = Waker::from(Arc::clone(&alarm));
+            let runtime = Handle::current();
             let turn = move || {
                 let _within = runtime.enter();
                 (work.as_mut().poll(&mut Context::from_waker(&waker)), work)

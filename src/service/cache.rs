@@ -93,7 +93,8 @@ impl Cache {
     }
 
     pub fn figures(&self) -> CacheFigures {
-        let (bytes, entries) = (self.entries.weighted_size(), self.entries.entry_count());
+        let bytes = self.entries.weighted_size();
+        let entries = self.entries.entry_count();
         CacheFigures { bytes, entries, hits: self.hits.get(), misses: self.misses.get() }
     }
 

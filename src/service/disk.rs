@@ -52,7 +52,8 @@ impl Disk {
                 return self.store.check_room(bytes).await;
             };
             self.store.remove_segment(segment).await?;
-            let (radix, segment) = (segment.radix, segment.number);
+            let radix = segment.radix;
+            let segment = segment.number;
             tracing::warn!(radix, segment, "a part of the search index was removed to make room for digits");
         }
         Ok(())

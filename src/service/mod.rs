@@ -67,7 +67,8 @@ pub struct Service {
 impl Service {
     pub async fn open(settings: Settings, database_url: &str) -> Result<Arc<Self>, Error> {
         let shared = Resources::open(settings.clone(), database_url).await?;
-        let (jobs, answers) = (Arc::new(Jobs::new(&shared)), Arc::new(Answers::new(&shared)));
+        let jobs = Arc::new(Jobs::new(&shared));
+        let answers = Arc::new(Answers::new(&shared));
         let digits = Arc::new(Digits::new(&shared, Arc::clone(&jobs), Arc::clone(&answers)));
         Ok(Arc::new(Self {
             stopping: shared.stopping.clone(),

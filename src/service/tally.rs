@@ -64,7 +64,8 @@ impl Tally {
     pub fn add(&mut self, digits: &[u8]) {
         self.hash(digits);
         let mut counts = [0u64; 256];
-        let (mut digit, mut length) = (self.current.digit as u8, self.current.length);
+        let mut digit = self.current.digit as u8;
+        let mut length = self.current.length;
         for (position, &next) in (self.digits + 1..).zip(digits) {
             counts[usize::from(next)] += 1;
             // Without a branch, which one digit in ten would mispredict.

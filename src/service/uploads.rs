@@ -69,7 +69,8 @@ impl Checker {
         need: Need,
         deadline: Deadline,
     ) -> Result<Vec<u8>, Stop> {
-        let (radix, positions) = (base.radix(), base.stored_indices(indices.clone()));
+        let radix = base.radix();
+        let positions = base.stored_indices(indices.clone());
         let last = positions.end.saturating_sub(1).min(self.prefix.offer(radix).digits);
         if last >= positions.start || need == Need::First {
             let position = last.max(positions.start).saturating_mul(base.per_stored_digit());

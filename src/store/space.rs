@@ -48,7 +48,8 @@ impl Store {
     /// Removes every version of `segment`. Whoever is building it loses the lease.
     pub async fn remove_segment(&self, segment: Segment) -> Result<(), Error> {
         const SQL: &str = "DELETE FROM index_segments WHERE radix = $1 AND number = $2";
-        let (radix, number) = (i64::from(segment.radix), segment.number as i64);
+        let radix = i64::from(segment.radix);
+        let number = segment.number as i64;
         run!(self, |db| sqlx::query(SQL).bind(radix).bind(number).execute(db), drop)?;
         self.delete_parts(segment.parts_of_every_version()).await
     }

@@ -77,7 +77,8 @@ fn block(number: u64) -> Block {
 }
 
 fn computation() -> Computation {
-    let (series, witness) = ("campbell".into(), "chudnovsky".into());
+    let series = "campbell".into();
+    let witness = "chudnovsky".into();
     Computation { series, r: 13260, terms: 7, digits: 1000, radix: 16, witness, seconds: 0.25 }
 }
 

@@ -40,7 +40,8 @@ pub fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
     let folders_under = |mount: &str| {
         let (place, filesystem) = mount.split_once(" - ")?;
         let mut place = place.split(' ').skip(3).map(|path| path.replace("\\040", " "));
-        let (root, mount_point) = (place.next()?, PathBuf::from(place.next()?));
+        let root = place.next()?;
+        let mount_point = PathBuf::from(place.next()?);
         let is_version_2 = match filesystem.split(' ').collect::<Vec<_>>()[..] {
             ["cgroup2", ..] => true,
             ["cgroup", _, options] if has_memory(options) => false,

@@ -44,7 +44,10 @@ fn is_separator(c: char) -> bool {
 /// `None` if it names no month.
 fn date(text: &str) -> Option<Result<String, BadPattern>> {
     let chars: Vec<_> = text.chars().collect();
-    let (mut digits, mut months, mut has_number, mut stray) = (String::new(), 0, false, None);
+    let mut digits = String::new();
+    let mut months = 0;
+    let mut has_number = false;
+    let mut stray = None;
     for run in chars.chunk_by(|a, b| a.is_ascii_lowercase() && b.is_ascii_lowercase()) {
         let word: String = run.iter().collect();
         if let Some(month) = find_name(&word, &MONTHS) {

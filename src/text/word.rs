@@ -27,8 +27,8 @@ pub fn parse_word<T: Copy>(text: &str, choices: &[(&'static str, T)]) -> Result<
     if let Some(choice) = named(text.trim()) {
         return Ok(choice);
     }
-    let (word, families) =
-        (squeezed(text), SPELLINGS.into_iter().filter(|family| named(family[0].0).is_some()));
+    let word = squeezed(text);
+    let families = SPELLINGS.into_iter().filter(|family| named(family[0].0).is_some());
     let meant =
         families.flatten().find(|(_, spellings)| spellings.split(' ').any(|spelling| spelling == word));
     meant.and_then(|(name, _)| named(name)).ok_or_else(|| {
@@ -45,7 +45,8 @@ mod tests {
 
     #[test]
     fn a_spelling_counts_only_among_its_own_family() {
-        let (radices, levels) = ([("10", 10), ("16", 16), ("2", 2)], [("1", 1), ("2", 2)]);
+        let radices = [("10", 10), ("16", 16), ("2", 2)];
+        let levels = [("1", 1), ("2", 2)];
         assert_eq!(
             ["HEX", " base-16", "binary"].map(|text| parse_word(text, &radices)),
             [Ok(16), Ok(16), Ok(2)]

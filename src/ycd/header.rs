@@ -67,7 +67,8 @@ impl Header {
             return Err(refuse(line, HeaderFault::UnknownVersion(version)));
         }
         let radix = number("Base", |base| matches!(base, 10 | 16))? as u32;
-        let (size, block) = (number("Blocksize", |size| *size > 0)?, number("BlockID", |_| true)?);
+        let size = number("Blocksize", |size| *size > 0)?;
+        let block = number("BlockID", |_| true)?;
         let total = if field("TotalDigits").is_ok() { number("TotalDigits", |_| true)? } else { 0 };
         let earlier =
             block.checked_mul(size).filter(|earlier| *earlier < 1 << 62 && (total == 0 || total > *earlier));

@@ -78,7 +78,8 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(bytes: usize) -> Self {
-        let (mut value, limbs) = (Integer::new(), bytes / 8 + 1);
+        let mut value = Integer::new();
+        let limbs = bytes / 8 + 1;
         // SAFETY: GMP provides the limbs.
         let fresh: &mut [MaybeUninit<u64>] = unsafe {
             std::slice::from_raw_parts_mut(gmp::mpz_limbs_write(value.as_raw_mut(), limbs as _).cast(), limbs)
@@ -102,8 +103,10 @@ impl Draft {
 
     /// Adds `|value|` from limb `first` on. The sum must fit.
     pub fn add_at(&mut self, first: usize, value: &Integer) {
-        let (own, added) = (&mut self.bytes()[8 * first..], value.as_limbs());
-        let (start, length) = (own.as_mut_ptr().cast(), own.len() / 8);
+        let own = &mut self.bytes()[8 * first..];
+        let added = value.as_limbs();
+        let start = own.as_mut_ptr().cast();
+        let length = own.len() / 8;
         assert!(length >= added.len());
         // SAFETY: the lengths were just checked, and GMP allows the sum in place.
         unsafe { gmp::mpn_add(start, start, length as _, added.as_ptr(), added.len() as _) };

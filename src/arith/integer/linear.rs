@@ -29,7 +29,8 @@ impl Shifted<'_> {
     fn write(self, first: usize, out: &mut [MaybeUninit<u64>]) {
         let limbs = self.0.as_limbs();
         let lowest_bit = 64 * first as i64 - self.1;
-        let (start, offset) = (lowest_bit.div_euclid(64), lowest_bit.rem_euclid(64));
+        let start = lowest_bit.div_euclid(64);
+        let offset = lowest_bit.rem_euclid(64);
         let join = move |low: u64, high: u64| low >> offset | high << 1 << (63 - offset);
         let limb =
             |index: i64| usize::try_from(index).ok().and_then(|index| limbs.get(index)).copied().unwrap_or(0);
@@ -154,7 +155,8 @@ mod tests {
     #[test]
     fn carries_and_borrows_cross_every_chunk() {
         let bits = 64 * 40 * CHUNK;
-        let (ones, one) = (all_ones(bits), Integer::from(1));
+        let ones = all_ones(bits);
+        let one = Integer::from(1);
         assert!(sum(Shifted(&ones, 0), Shifted(&one, 0), false) == Integer::from(1) << bits);
         assert!(sum(Shifted(&one, bits as i64), Shifted(&one, 0), true) == ones);
         assert_eq!(sum(Shifted(&(ones.clone() - 1), 0), Shifted(&ones, 0), true), -1);
@@ -168,8 +170,10 @@ mod tests {
             a in prop_oneof![integer(0..200), integer(0..3_000_000)], b in prop_oneof![integer(0..200), integer(0..3_000_000)],
             shifts in prop::array::uniform2(prop_oneof![-130..130i64, -300_000..300_000i64]), signs in 0..8,
         ) {
-            let (a, b) = (if signs & 1 == 0 { a } else { -a }, if signs & 2 == 0 { b } else { -b });
-            let (x, y) = (by_gmp(&a, shifts[0]), by_gmp(&b, shifts[1]));
+            let a = if signs & 1 == 0 { a } else { -a };
+            let b = if signs & 2 == 0 { b } else { -b };
+            let x = by_gmp(&a, shifts[0]);
+            let y = by_gmp(&b, shifts[1]);
             prop_assert!(shifted(&a, shifts[0]) == x);
             let expected = if signs & 4 == 0 { x + y } else { x - y };
             prop_assert!(sum(Shifted(&a, shifts[0]), Shifted(&b, shifts[1]), signs & 4 != 0) == expected);

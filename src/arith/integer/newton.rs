@@ -167,7 +167,8 @@ mod tests {
     }
 
     fn assert_all_near(a: &Integer, d: &Integer, n: usize) {
-        let (a_bits, d_bits) = (bit_length(a), bit_length(d));
+        let a_bits = bit_length(a);
+        let d_bits = bit_length(d);
         let divisor = Fraction::leading(d);
         assert_near(reciprocal(divisor, n), (Integer::from(1) << (n + d_bits)) / d);
         let floor = Integer::from(a << (n + d_bits)) / Integer::from(d << a_bits);

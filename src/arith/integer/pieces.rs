@@ -37,14 +37,16 @@ pub fn product(
 
 /// `⌊long / short⌋` for positive numbers.
 pub fn quotient(long: Integer, short: &Integer) -> Integer {
-    let (limbs, threads) = (long.as_limbs(), rayon::current_num_threads());
+    let limbs = long.as_limbs();
+    let threads = rayon::current_num_threads();
     // Finding each piece's remainder first doubles the work, which two threads only just make up for.
     if threads <= 2 || 64 * limbs.len() < MIN_PARALLEL_BITS {
         return long / short;
     }
     let piece = |limbs| Integer::from_digits(limbs, Order::Lsf);
     let mut incoming: Vec<_> = limbs.par_chunks(PIECE_LIMBS).map(|limbs| piece(limbs) % short).collect();
-    let (weight, mut remainder) = ((Integer::from(1) << PIECE_BITS) % short, Integer::new());
+    let weight = (Integer::from(1) << PIECE_BITS) % short;
+    let mut remainder = Integer::new();
     for own in incoming.iter_mut().rev() {
         let next = (remainder.clone() * &weight + &*own) % short;
         *own = std::mem::replace(&mut remainder, next);

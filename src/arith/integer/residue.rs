@@ -29,7 +29,8 @@ impl Residue {
 
     /// The residue of the lowest `bits` bits of `|value|`.
     pub fn of_low_bits(value: &Integer, bits: usize) -> Self {
-        let (limbs, whole) = (value.as_limbs(), bits / 64);
+        let limbs = value.as_limbs();
+        let whole = bits / 64;
         let Some(partial) = limbs.get(whole) else {
             return Self::of_limbs(limbs);
         };

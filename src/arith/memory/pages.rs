@@ -165,7 +165,8 @@ pub fn take(bytes: usize) -> *mut u8 {
 
 /// `length` bytes of whole pages, of which as many as possible are spare ones.
 fn map(length: usize) -> *mut u8 {
-    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    let access = libc::PROT_READ | libc::PROT_WRITE;
+    let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
     // SAFETY: only the new mapping and spare pages are touched, and nobody else refers to either.
     unsafe {
         let mapped = libc::mmap(std::ptr::null_mut(), length + PAGING.page, access, kind, -1, 0);
@@ -188,7 +189,8 @@ fn map(length: usize) -> *mut u8 {
             );
             let recycled = std::iter::from_fn(|| spares().take_page());
             for (offset, spare) in (0..length).step_by(PAGING.page).zip(recycled) {
-                let (from, to) = (spare as *mut c_void, start.add(offset));
+                let from = spare as *mut c_void;
+                let to = start.add(offset);
                 if libc::mremap(from, PAGING.page, PAGING.page, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, to)
                     != to
                 {

@@ -139,7 +139,8 @@ fn residual_by(
         Some(plan) => {
             let Wrap { period, is_subtracted } = plan.wrap();
             let square = plan.window(s, s, from..to);
-            let (low, wrapped) = (target_from(from), target_from(period + from));
+            let low = target_from(from);
+            let wrapped = target_from(period + from);
             (square, sum(Shifted(&low, 0), Shifted(&wrapped, 0), is_subtracted))
         }
         None => (Integer::from(s.square_ref()) >> from, target_from(from)),
@@ -177,7 +178,8 @@ mod tests {
 
     #[test]
     fn the_threshold_and_its_neighbours() {
-        let (shorter, together) = (MIN_SHORTER_LIMBS, MIN_TOTAL_LIMBS);
+        let shorter = MIN_SHORTER_LIMBS;
+        let together = MIN_TOTAL_LIMBS;
         for a in [shorter - 1, shorter, shorter + 1, together / 2] {
             for both in [together - 1, together, together + 1, 20 * together] {
                 assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));
@@ -225,7 +227,8 @@ mod tests {
 
         #[test]
         fn a_wrapped_square_gives_the_residual(s in prop_oneof![integer(3500..4100), integer(300..1_500_000)], seed in any::<u64>(), negative in any::<bool>()) {
-            let (bits, from) = (bit_length(&s), BLURRED_BITS + seed as usize % 100);
+            let bits = bit_length(&s);
+            let from = BLURRED_BITS + seed as usize % 100;
             let residual: Integer = patterned(bits + 6, seed) * if negative { -1 } else { 1 };
             let target = Integer::from(s.square_ref()) + &residual;
             for planner in Planner::all() {

@@ -135,12 +135,14 @@ mod tests {
 
         #[test]
         fn every_operation_rounds_up(a in integer(0..300), b in integer(1..300), power in 0..9u32) {
-            let (x, y) = (Magnitude::above(&a), Magnitude::above(&b));
+            let x = Magnitude::above(&a);
+            let y = Magnitude::above(&b);
             prop_assert!(Magnitude::below(&a).exact() <= a && a <= x.exact());
             prop_assert!((x + y).exact() >= x.exact() + y.exact());
             prop_assert!((x * y).exact() >= x.exact() * y.exact());
             prop_assert!((x / y).exact() >= x.exact() / y.exact());
-            let (bound, exact) = (x.pow(power.into()).exact(), rug::ops::Pow::pow(x.exact(), power));
+            let bound = x.pow(power.into()).exact();
+            let exact = rug::ops::Pow::pow(x.exact(), power);
             prop_assert!(exact <= bound && bound <= exact * 2);
         }
     }

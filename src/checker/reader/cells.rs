@@ -172,7 +172,8 @@ impl<'a> Cells<'a> {
     }
 
     fn cell_at(&mut self, start: usize) -> Cell<'a> {
-        let (gap, rest) = (&self.text[self.at..start], &self.text[start..]);
+        let gap = &self.text[self.at..start];
+        let rest = &self.text[start..];
         let mut digits = run(rest, |byte| is_digit(*byte, self.radix.max(10)));
         // A label such as `1,000` stands beside a blank or a mark, and fields of CSV do not.
         if digits.len() <= 3 && matches!(rest[digits.len()..], [b',', _, b'0'..=b'9', b'0'..=b'9', ..]) {
@@ -232,7 +233,8 @@ pub fn is_letter(byte: u8) -> bool {
 
 /// Where a gap has more than blanks, markup and the punctuation of a list or of joined strings.
 pub fn marks(gap: &[u8]) -> impl Iterator<Item = usize> {
-    let (gap, mut markup_end) = (gap.strip_suffix(b"0x").unwrap_or(gap), 0);
+    let gap = gap.strip_suffix(b"0x").unwrap_or(gap);
+    let mut markup_end = 0;
     (0..gap.len()).filter(move |&at| {
         markup_end = match gap[at..] {
             [b'<', ..] => tag_length(&gap[at..]).map_or(markup_end, |length| at + length),

@@ -66,7 +66,8 @@ impl Decoder {
         if controls > 2 + head.len() / 40 {
             return Err(Cause::NotText("UTF-32 or binary data"));
         }
-        let (decoder, head) = (encoding.new_decoder(), Some(first));
+        let decoder = encoding.new_decoder();
+        let head = Some(first);
         Ok(Self { decoder, head, is_lenient, has_ended: false, follows_return: false, in_colour_code: 0 })
     }
 

@@ -56,7 +56,8 @@ impl Context {
 
     /// The digits on both sides of `index`, if they are known.
     pub fn near(&self, radix: u32, index: u64) -> Option<&Known> {
-        let (start, end) = (index.saturating_sub(REACH), index.saturating_add(REACH));
+        let start = index.saturating_sub(REACH);
+        let end = index.saturating_add(REACH);
         let covers =
             |known: &&Known| known.radix == radix && known.indices.start <= start && end <= known.indices.end;
         [self.openings.of(radix), &self.lent].into_iter().find(covers)
@@ -113,7 +114,9 @@ pub fn is_within_one_slip(found: &[u8], expected: &[u8]) -> bool {
 
 /// The most bits by which any start of `found` agrees with `expected`, less its faults.
 pub fn agreement(mut found: &[u8], mut expected: &[u8], radix: u32) -> f64 {
-    let (mut bits, mut best, mut price) = (0.0, 0.0f64, FAULT_BITS);
+    let mut bits = 0.0;
+    let mut best = 0.0f64;
+    let mut price = FAULT_BITS;
     while !found.is_empty() && !expected.is_empty() && bits > best - 5.0 * FAULT_BITS {
         let run = |&(theirs, ours): &(usize, usize)| {
             found.iter().skip(theirs).zip(expected.iter().skip(ours)).take_while(|(a, b)| a == b).count()

@@ -20,7 +20,8 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     pending.drain(..bytes);
     caller.tell(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
 
-    let (count, per_word) = (last - first + 1, digits_a_word(radix));
+    let count = last - first + 1;
+    let per_word = digits_a_word(radix);
     let place = |words: u64| Place { column: from.column + 8 * words, ..from };
     let mut done = 0;
     loop {

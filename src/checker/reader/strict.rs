@@ -11,8 +11,13 @@ pub async fn read<C: Caller>(
     Hints { radix, start, .. }: Hints,
 ) -> Result<(), C::Error> {
     let opening = openings.of(radix.unwrap_or(10));
-    let (radix, mut next, mut span) = (opening.radix, Place::FIRST, None);
-    let (mut digits, mut has_point, mut has_started, mut has_ended) = (Vec::new(), false, false, false);
+    let radix = opening.radix;
+    let mut next = Place::FIRST;
+    let mut span = None;
+    let mut digits = Vec::new();
+    let mut has_point = false;
+    let mut has_started = false;
+    let mut has_ended = false;
     while !has_ended {
         let text = decoder.next(caller).await?;
         has_ended = text.is_none();

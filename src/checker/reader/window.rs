@@ -57,7 +57,8 @@ impl Window {
 
     /// The text behind and ahead of a place `offset` further on, and where that place is in it.
     pub fn around(&self, offset: usize) -> (&[u8], usize) {
-        let (at, start) = (self.at + offset, (self.at + offset).saturating_sub(BEHIND).max(self.first));
+        let at = self.at + offset;
+        let start = (self.at + offset).saturating_sub(BEHIND).max(self.first);
         (&self.text[start - self.first..self.at + self.ahead().len() - self.first], at - start)
     }
 

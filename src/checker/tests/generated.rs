@@ -17,7 +17,8 @@ fn prose() -> impl Strategy<Value = String> {
 fn fraction() -> impl Strategy<Value = String> {
     (prop_oneof![4 => 400..1500usize, 1 => 9000..12_000usize], 0..5, 0.0..1.0f64, any::<u64>()).prop_map(
         |(length, fault, share, seed)| {
-            let (mut digits, mut random) = (PI[0][1..=length].to_owned(), fastrand::Rng::with_seed(seed));
+            let mut digits = PI[0][1..=length].to_owned();
+            let mut random = fastrand::Rng::with_seed(seed);
             let at = (share.powi(4) * length as f64) as usize;
             match fault {
                 0 => {}
@@ -36,7 +37,9 @@ fn fraction() -> impl Strategy<Value = String> {
 
 #[test]
 fn a_faulty_file_never_matches_and_a_right_one_is_never_called_wrong() {
-    let (mut random, mut right, mut read_whole) = (fastrand::Rng::with_seed(13260), 0, 0);
+    let mut random = fastrand::Rng::with_seed(13260);
+    let mut right = 0;
+    let mut read_whole = 0;
     for _ in 0..4000 {
         let specimen = Specimen::new(&mut random, [&PI[0][..40_000], &PI[1][..40_000]], &[]);
         let outcome = report(specimen.text.as_bytes(), Hints::default(), random.usize(1..5000));

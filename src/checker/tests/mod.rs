@@ -264,7 +264,8 @@ fn refuses_with_the_place_and_the_cause() {
 
 #[test]
 fn the_longest_number_is_described_wherever_it_stands() {
-    let (pi, log) = (&PI[0], "step 12 took 0.25 s, 31 left\n".repeat(15_000));
+    let pi = &PI[0];
+    let log = "step 12 took 0.25 s, 31 left\n".repeat(15_000);
     for text in [
         format!("{log}3.{}\n{log}", &pi[1..=70_000]),
         format!("3.{}\n\n3.{}\n\n3.{}", &pi[1..=66_000], &pi[1..=70_000], &pi[1..=68_000]),
@@ -290,8 +291,8 @@ fn ycd(radix: u32, size: usize, block: usize, total: usize) -> Vec<u8> {
          TotalDigits:\t{total}\r\n\r\nBlocksize:\t{size}\r\nBlockID:\t{block}\r\n\r\nEndHeader\r\n\r\n\0"
     );
     let last = if total == 0 { (block + 1) * size } else { total };
-    let (digits, width) =
-        (&PI[usize::from(radix == 16)][block * size + 1..=last], if radix == 10 { 19 } else { 16 });
+    let digits = &PI[usize::from(radix == 16)][block * size + 1..=last];
+    let width = if radix == 10 { 19 } else { 16 };
     let word = |digits: &[u8]| {
         u64::from_str_radix(&format!("{:7<width$}", str::from_utf8(digits).unwrap()), radix).unwrap()
     };

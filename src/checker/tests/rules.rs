@@ -19,7 +19,8 @@ fn assert_refusals<T: AsRef<str>>(cases: impl IntoIterator<Item = (T, u64, &'sta
 
 #[test]
 fn every_number_is_compared_and_the_first_that_differs_is_described() {
-    let (pi, hex) = (&PI[0], &PI[1]);
+    let pi = &PI[0];
+    let hex = &PI[1];
     for (text, matches, line, position) in [
         (format!("got  3.{}0{}\nwant 3.{}", &pi[1..25], &pi[26..40], &pi[1..60]), "-+", 1, Some(25)),
         (format!("3.{}\n3.{}0\n3.1415920000\n", &pi[1..60], &pi[1..9]), "+--", 2, Some(9)),
@@ -58,7 +59,8 @@ fn other_digits_are_counted_and_labels_are_not() {
 
 #[test]
 fn digits_of_pi_that_belong_to_no_number_are_refused() {
-    let (pi, hex) = (&PI[0], &PI[1]);
+    let pi = &PI[0];
+    let hex = &PI[1];
     let spread = pi[700..712].chars().map(|digit| format!("{digit} / ")).collect::<String>();
     assert_refusals([
         (

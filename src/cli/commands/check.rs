@@ -65,7 +65,8 @@ impl Source for Local<'_> {
 
     /// A file past the limits is refused before it fills the memory.
     async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Self::Error> {
-        let (position, admitted) = (base.stored_position(last), &mut self.admitted[base.radix() as usize]);
+        let position = base.stored_position(last);
+        let admitted = &mut self.admitted[base.radix() as usize];
         if position > *admitted {
             self.computing.admit(position, base.radix())?;
             *admitted = position;
@@ -74,9 +75,10 @@ impl Source for Local<'_> {
     }
 
     async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, Self::Error> {
-        let (radix, positions) = (base.radix(), base.stored_indices(indices.clone()));
-        let (stored, last) =
-            (&mut self.stored[radix as usize], positions.end.max(self.admitted[radix as usize]));
+        let radix = base.radix();
+        let positions = base.stored_indices(indices.clone());
+        let stored = &mut self.stored[radix as usize];
+        let last = positions.end.max(self.admitted[radix as usize]);
         if positions.end > stored.len() as u64
             && (need == Need::First || self.computing.admit(last, radix).is_ok())
         {
@@ -95,7 +97,9 @@ pub fn run(options: Options) -> Outcome {
     computing.series()?;
     let mut hints = Hints { radix: radix.map(Base::number), start, is_strict: strict };
     let local = Local { input: None, computing: &computing, stored: Default::default(), admitted: [0; 2] };
-    let (mut check, mut paths, mut report) = (Check::new(local), vec![file.clone()], Report::default());
+    let mut check = Check::new(local);
+    let mut paths = vec![file.clone()];
+    let mut report = Report::default();
     let in_file = |path: &Path, error: Box<dyn Error>| format!("{path:?}: {}", describe_error(&*error));
     if file.is_dir() {
         let last;
@@ -122,7 +126,8 @@ fn read(check: &mut Check<Local>, path: &Path, hints: Hints) -> Result<Report, B
 fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
-        let (path, mut start) = (entry?.path(), Vec::new());
+        let path = entry?.path();
+        let mut start = Vec::new();
         if !ycd::has_extension(&path) || ycd::is_hidden(&path) {
             continue;
         }
@@ -140,7 +145,8 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
     files.sort_by_key(|(header, _)| header.first);
     for [(earlier, earlier_path), (later, later_path)] in files.array_windows() {
         if (later.radix, later.first) != (earlier.radix, earlier.last + 1) {
-            let (end, radix) = (earlier.last, earlier.radix);
+            let end = earlier.last;
+            let radix = earlier.radix;
             return Err(format!("{later_path:?} does not follow on from {earlier_path:?}, which ends at position {end} in radix {radix}").into());
         }
     }
@@ -149,14 +155,17 @@ fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>>
 }
 
 fn describe(report: &Report) -> String {
-    let (mut text, count) = (describe_number(report.verdict()), report.number_count);
+    let mut text = describe_number(report.verdict());
+    let count = report.number_count;
     if count > 1 && report.verdict().is_match() {
         text += &format!("\n{count} numbers were compared, and all match; this is the longest");
     } else if count > 1 {
         text += &format!("\n{count} numbers were compared; this is the first that differs");
     }
     if let Some(Unread { digits, longest }) = report.unread.filter(|it| it.longest.digits >= NOTABLE_RUN) {
-        let (run, line, column) = (longest.digits, longest.from.line, longest.from.column);
+        let run = longest.digits;
+        let line = longest.from.line;
+        let column = longest.from.column;
         text += &format!(
             "\n{digits} other digits were not compared; the longest run, of {run}, is at line {line}, column {column}"
         );

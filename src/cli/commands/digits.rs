@@ -86,7 +86,9 @@ pub fn run(options: Options) -> Outcome {
 impl Options {
     /// Digits that end where `wanted` does, with the position of the first of them.
     fn find(&self, wanted: Range<u64>) -> Result<(u64, Vec<u8>), Box<dyn Error>> {
-        let (radix, witness, count) = (self.radix.radix(), !self.no_witness, wanted.end - wanted.start);
+        let radix = self.radix.radix();
+        let witness = !self.no_witness;
+        let count = wanted.end - wanted.start;
         match self.start {
             Some(_) if self.digits == 0 => Ok((wanted.start, Vec::new())),
             Some(start) if radix == Radix::Hex && count <= MAX_EXTRACTED => {

@@ -23,7 +23,8 @@ pub fn completions(options: &Completions, mut command: clap::Command) -> Outcome
 
 /// One page with a section for each command, so that there is one file to install.
 pub fn man(command: clap::Command) -> Outcome {
-    let (mut command, mut page) = (command.disable_help_subcommand(true), Vec::new());
+    let mut command = command.disable_help_subcommand(true);
+    let mut page = Vec::new();
     command.build();
     let whole = Man::new(command.clone());
     whole.render_title(&mut page)?;
@@ -31,7 +32,8 @@ pub fn man(command: clap::Command) -> Outcome {
     whole.render_synopsis_section(&mut page)?;
     whole.render_description_section(&mut page)?;
     for subcommand in command.get_subcommands() {
-        let (part, mut text) = (Man::new(subcommand.clone()), Vec::new());
+        let part = Man::new(subcommand.clone());
+        let mut text = Vec::new();
         part.render_synopsis_section(&mut text)?;
         part.render_description_section(&mut text)?;
         part.render_options_section(&mut text)?;

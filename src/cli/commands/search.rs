@@ -47,7 +47,8 @@ pub fn run(options: Options) -> Outcome {
         let service = filling::open(&options.database, &options.indexing, &options.computing).await?;
         let found = find(&service, &query, interrupted).await;
         service.stop().await;
-        let (SearchResult { searched, matches, count, .. }, digits) = (found?, query.pattern.digits());
+        let SearchResult { searched, matches, count, .. } = found?;
+        let digits = query.pattern.digits();
         let Some(Match { position, before, after }) = matches.first() else {
             print_line(&format!(
                 "{digits} does not occur in the first {searched} digits; --within searches further"
@@ -68,7 +69,8 @@ async fn find(
     query: &Query,
     interrupted: impl Future<Output = ()>,
 ) -> Result<SearchResult, Box<dyn Error>> {
-    let (stored, mut interrupted) = (service.prefix.digits(query.radix), std::pin::pin!(interrupted));
+    let stored = service.prefix.digits(query.radix);
+    let mut interrupted = std::pin::pin!(interrupted);
     let needed = match query.within {
         Within::First(digits) => digits.max(1),
         _ if stored == 0 => FIRST_DIGITS,
@@ -83,7 +85,8 @@ async fn find(
         filling::fill(service, query.radix, needed, &mut interrupted).await?;
     }
     // A damaged block is computed again, which a server on this store would otherwise have to do.
-    let (radix, blocks) = (query.radix.base(), service.prefix.blocks(query.radix));
+    let radix = query.radix.base();
+    let blocks = service.prefix.blocks(query.radix);
     service.worker.start(move |job| job.radix == radix && job.blocks <= blocks);
     let outcome = tokio::select! {
         outcome = service.search.find(query, Deadline::NEVER) => Some(outcome?),

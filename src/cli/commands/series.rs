@@ -139,7 +139,8 @@ impl Options {
             }
             View::Pi => {
                 takes("pi", &["digits", "radix"])?;
-                let (format, radix) = (self.format(report::run::FORMATS)?, self.radix.unwrap_or_default());
+                let format = self.format(report::run::FORMATS)?;
+                let radix = self.radix.unwrap_or_default();
                 let digits = self.digits.unwrap_or(report::run::DEFAULT_DIGITS);
                 let run = self.machine.run(Request { series, digits, radix, witness: true })?;
                 Ok(report::run::render(series, radix, run, format))

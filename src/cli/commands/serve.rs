@@ -110,7 +110,8 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Outcome {
-    let (address, series) = (options.listen.address()?, options.computing.series()?);
+    let address = options.listen.address()?;
+    let series = options.computing.series()?;
     let http_settings = options.http_settings();
     let _log = logging::start(options.log_format, http_settings.dropped_log_lines.because("output"));
     system::raise_open_file_limit();
@@ -122,7 +123,8 @@ pub fn run(options: Options) -> Outcome {
             () = &mut termination => return Ok(ExitCode::SUCCESS),
         };
         service.start()?;
-        let (series, role) = (service.settings.series.to_string(), service.settings.role.name());
+        let series = service.settings.series.to_string();
+        let role = service.settings.role.name();
         tracing::info!(
             series,
             role,

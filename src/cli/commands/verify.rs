@@ -44,14 +44,16 @@ pub fn run(options: Options) -> Outcome {
 }
 
 async fn report_blocks(store: &Store) -> Outcome {
-    let (prefixes, mut any_damage) = (store.prefixes().await?, false);
+    let prefixes = store.prefixes().await?;
+    let mut any_damage = false;
     if prefixes.is_empty() {
         print_line("the store holds no digits")?;
     }
     for (radix, blocks) in prefixes {
         let damaged = damaged_blocks(store, radix, blocks).await?;
         damaged.iter().try_for_each(|line| print_line(line))?;
-        let (digits, plural) = (blocks * BLOCK_DIGITS, if blocks == 1 { "" } else { "s" });
+        let digits = blocks * BLOCK_DIGITS;
+        let plural = if blocks == 1 { "" } else { "s" };
         print_line(&format!(
             "radix {radix}: {digits} digits in {blocks} block{plural}, {} damaged",
             damaged.len()
@@ -68,7 +70,9 @@ async fn report_blocks(store: &Store) -> Outcome {
 
 /// Says whether the index is damaged. One that is merely incomplete is not.
 async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Box<dyn std::error::Error>> {
-    let (segments, bar, mut damaged) = (store.index_segments(radix).await?, Bar::new(), 0);
+    let segments = store.index_segments(radix).await?;
+    let bar = Bar::new();
+    let mut damaged = 0;
     for (done, segment) in segments.iter().enumerate() {
         bar.show("verifying the index", done as f64 / segments.len() as f64);
         damaged += Index::damaged_parts(store, *segment).await?;
@@ -86,11 +90,13 @@ async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Bo
 }
 
 async fn damaged_blocks(store: &Store, radix: u32, blocks: u64) -> Result<Vec<String>, Error> {
-    let (bar, mut damaged) = (Bar::new(), Vec::new());
+    let bar = Bar::new();
+    let mut damaged = Vec::new();
     for number in 0..blocks {
         bar.show("verifying", number as f64 / blocks as f64);
         if let Err(damage) = store.block(radix, number).await? {
-            let (first, last) = (number * BLOCK_DIGITS + 1, (number + 1) * BLOCK_DIGITS);
+            let first = number * BLOCK_DIGITS + 1;
+            let last = (number + 1) * BLOCK_DIGITS;
             damaged.push(format!("radix {radix}: block {number} (positions {first} to {last}) {damage}"));
         }
     }

@@ -38,7 +38,9 @@ const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 /// It stands outside the router, where axum would box and clone it for every request.
 pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) -> Response {
     let began = Instant::now();
-    let (headers, method, uri) = (request.headers(), request.method().clone(), request.uri().clone());
+    let headers = request.headers();
+    let method = request.method().clone();
+    let uri = request.uri().clone();
     let id = request_id(headers);
     let is_probe = PROBES.contains(&uri.path());
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
@@ -63,7 +65,8 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     headers.entry(header::CACHE_CONTROL).or_insert(const { HeaderValue::from_static("no-store") });
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, const { HeaderValue::from_static("nosniff") });
 
-    let (status, elapsed) = (response.status().as_u16(), began.elapsed());
+    let status = response.status().as_u16();
+    let elapsed = began.elapsed();
     let request_id = id.to_str().unwrap_or_default();
     app.telemetry.record(uri.path(), status, elapsed.as_secs_f64());
     if let Some(Cause(cause)) = response.extensions().get() {
@@ -90,7 +93,8 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
 
 /// The reply to anything but a preflight.
 async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, request: Request) -> Response {
-    let (headers, method) = (request.headers(), request.method().clone());
+    let headers = request.headers();
+    let method = request.method().clone();
     let preconditions = Preconditions::of(headers);
     let coding = if preconditions.need_strong_tag() { Coding::Identity } else { Coding::preferred(headers) };
 

@@ -35,7 +35,8 @@ pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
 
 /// The tag is weak, so that it holds for the compressed reply too.
 fn tagged(mut response: Response, tag: impl Display, cache_control: HeaderValue) -> Response {
-    let (headers, mut weak_tag) = (response.headers_mut(), String::with_capacity(48));
+    let headers = response.headers_mut();
+    let mut weak_tag = String::with_capacity(48);
     write!(weak_tag, "W/\"{tag}\"").expect("writing to a string succeeds");
     headers.insert(header::ETAG, weak_tag.try_into().expect("tags are plain ASCII"));
     headers.insert(header::CACHE_CONTROL, cache_control);
@@ -68,7 +69,8 @@ pub async fn with_current_tag<F>(source: &Source, reply: impl Fn() -> F) -> Resu
 where
     F: Future<Output = Result<Response, Problem>>,
 {
-    let (version, response) = (source.archive_version(), reply().await?);
+    let version = source.archive_version();
+    let response = reply().await?;
     if source.archive_version() == version { Ok(response) } else { reply().await }
 }
 

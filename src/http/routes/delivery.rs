@@ -44,7 +44,8 @@ pub async fn get_digits_v1(
     wait: Wait,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
-    let (service, query) = (&app.service, query.unwrap_or_default());
+    let service = &app.service;
+    let query = query.unwrap_or_default();
     let integer = |name: &str, default: i64| {
         let value =
             form_urlencoded::parse(query.as_bytes()).find(|(key, _)| key == name).map(|(_, value)| value);

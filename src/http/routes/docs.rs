@@ -48,7 +48,8 @@ pub async fn asset(Id(name): Id) -> Result<Response, Problem> {
 
 /// One file out of Swagger UI's zip archive. The crate that does this at build time compiles thirty others.
 fn swagger_file(name: &str) -> Vec<u8> {
-    let (wanted, mut file) = (format!("/dist/{name}"), Vec::new());
+    let wanted = format!("/dist/{name}");
+    let mut file = Vec::new();
     let packed = memchr::memmem::find_iter(SWAGGER_UI_VENDORED, b"PK\x03\x04").find_map(|start| {
         // A local header ends with the lengths of the name and the extra field that follow it.
         let ([.., name_low, name_high, extra_low, extra_high], rest) =

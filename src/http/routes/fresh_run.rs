@@ -44,7 +44,8 @@ pub async fn run_series(
 ) -> Result<Response, Problem> {
     let format = accept.choose(query.format.as_deref(), run::FORMATS)?;
     let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
-    let (digits, radix) = (query.digits.unwrap_or(run::DEFAULT_DIGITS), query.radix.unwrap_or_default());
+    let digits = query.digits.unwrap_or(run::DEFAULT_DIGITS);
+    let radix = query.radix.unwrap_or_default();
     let finished = app.service.answers.fresh_run(series, digits, radix).await?;
     Ok(reply::typed(format.content_type(), run::render(series, radix, finished, format)))
 }

@@ -73,7 +73,8 @@ pub async fn get_digits(
     query: PiQuery,
 ) -> Result<Response, Problem> {
     let format = accept.choose(query.format.as_deref(), &[Format::Text])?;
-    let (digits, start) = (query.digits.map_or(100, |count| count.0), query.start);
+    let digits = query.digits.map_or(100, |count| count.0);
+    let start = query.start;
     let base = query.radix.unwrap_or_default();
     base.check_start(start)?;
     let positions = start.unwrap_or(1)..start.unwrap_or(1).saturating_add(digits);
@@ -84,8 +85,10 @@ pub async fn get_digits(
     let text = &Text { source, has_whole_part: start.is_none(), positions };
 
     let respond = || async {
-        let (kind, first) = (if start.is_some() { "range" } else { "prefix" }, text.positions.start);
-        let (radix, name) = (base.number(), format.name());
+        let kind = if start.is_some() { "range" } else { "prefix" };
+        let first = text.positions.start;
+        let radix = base.number();
+        let name = format.name();
         let tag = reply::digits_tag(source, format_args!("{kind}-{radix}-{first}-{digits}-{name}"));
         if format == Format::Text {
             let selection = range.select(text.length(), &tag)?;

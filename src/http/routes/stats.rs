@@ -59,7 +59,8 @@ pub async fn get_stats(
     wait: Wait,
     query: StatsQuery,
 ) -> Result<Response, Problem> {
-    let (radix, digits) = (query.radix.unwrap_or_default(), query.digits.map_or(1_000_000, |count| count.0));
+    let radix = query.radix.unwrap_or_default();
+    let digits = query.digits.map_or(1_000_000, |count| count.0);
     let found = match app.service.digits.stats(radix, digits, wait.deadline).await? {
         Outcome::Ready(found) => found,
         Outcome::Pending(pending) => return Ok(wait.reply(pending)),

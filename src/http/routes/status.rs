@@ -94,7 +94,8 @@ struct Computation {
 
 impl Index {
     async fn of(search: &Search) -> Result<Self, Problem> {
-        let (mut state, mut digits) = (IndexState::Ready, BTreeMap::new());
+        let mut state = IndexState::Ready;
+        let mut digits = BTreeMap::new();
         for radix in Radix::ALL {
             state = state.max(search.index_state(radix).await?);
             digits.insert(radix.base().to_string(), search.indexed_digits(radix).await);
@@ -114,7 +115,8 @@ impl From<store::Computation> for Computation {
 /// Read what is stored, the limits and where the digits came from
 #[utoipa::path(get, path = "/status", tag = "Operations", responses((status = 200, description = "The status", body = Status)))]
 pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Json<Status>, Problem> {
-    let (service, settings) = (&app.service, &app.service.settings);
+    let service = &app.service;
+    let settings = &app.service.settings;
     service.prefix.refresh().await?;
     let cache = service.cache_figures();
     Ok(Json(Status {

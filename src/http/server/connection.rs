@@ -37,7 +37,8 @@ async fn exchange(
     peer: IpAddr,
     unread: &Unread,
 ) -> hyper::Result<()> {
-    let (settings, stage) = (&app.settings, &Mutex::new(Stage::Head { since: Instant::now() }));
+    let settings = &app.settings;
+    let stage = &Mutex::new(Stage::Head { since: Instant::now() });
     let handle = move |request: Request<Incoming>| async move {
         let mut response =
             middleware::handle(app, routes, peer, request.map(|body| unread.watch(body))).await;

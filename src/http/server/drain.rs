@@ -60,8 +60,10 @@ impl HttpBody for Watched {
 /// gets one timeout, so that it can learn as much.
 pub async fn discard_input(stream: &mut TcpStream, settings: &Settings) {
     stream.shutdown().await.ok();
-    let (began, mut rate) = (Instant::now(), MinDataRate::new(settings.client_timeout));
-    let (mut buffer, mut discarded) = (vec![0; 16 << 10], 0);
+    let began = Instant::now();
+    let mut rate = MinDataRate::new(settings.client_timeout);
+    let mut buffer = vec![0; 16 << 10];
+    let mut discarded = 0;
     while (discarded <= settings.max_body_bytes || began.elapsed() < settings.client_timeout)
         && let Ok(Ok(bytes @ 1..)) = rate.wait(stream.read(&mut buffer)).await
     {

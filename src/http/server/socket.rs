@@ -144,8 +144,8 @@ impl AsyncWrite for Socket<'_> {
         let Poll::Ready(written) = Pin::new(&mut *socket.stream).poll_write_vectored(context, pieces)? else {
             return fail_at(socket.read_by + socket.timeout, &mut socket.write_alarm, context);
         };
-        let (now, earned) =
-            (Instant::now(), socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT)));
+        let now = Instant::now();
+        let earned = socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT));
         socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MAX_EARNED);
         socket.written_at = now;
         socket.request_bytes = 0;

@@ -61,8 +61,11 @@ pub fn from_polynomials(
     near: &Roots,
     control: &Control,
 ) -> Result<String, ErrorKind> {
-    let (radicand, size, degree) = (series.radicand(), -polynomials.discriminant, polynomials.degree());
-    let (j, level) = (scientific(&near.j), series.level());
+    let radicand = series.radicand();
+    let size = -polynomials.discriminant;
+    let degree = polynomials.degree();
+    let j = scientific(&near.j);
+    let level = series.level();
     let general = match &near.u {
         None => {
             let factor = format!(r"\sqrt{{{radicand}\left(1 - \frac{{1728}}{{j}}\right)}}");
@@ -116,7 +119,8 @@ fn closed_form(series: Series, control: &Control) -> Result<Option<String>, Erro
 }
 
 fn heading(series: Series) -> String {
-    let (place, rate) = (series.place(), series.digits_per_term());
+    let place = series.place();
+    let rate = series.digits_per_term();
     format!("% The series at {place}, with {rate:.2} digits a term. It needs amsmath.\n")
 }
 

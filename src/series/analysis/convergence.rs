@@ -91,7 +91,8 @@ fn table(
     errors: impl Iterator<Item = Ball>,
     control: &Control,
 ) -> Result<Option<Vec<PartialSum>>, ErrorKind> {
-    let (mut rows, mut previous) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut previous = 0;
     for (terms, error) in (1..).zip(errors) {
         control.check()?;
         let Some((error, correct_digits)) = error.to_scientific(ERROR_DIGITS).zip(error.leading_zeros())

@@ -14,11 +14,15 @@ const BITS: u32 = 600;
 
 /// z, a and b above level 1. With Z = (N·E₂(Nτ) − E₂(τ))/(N − 1), a = (1/π − m·θZ/Z)/Z.
 fn by_definition(level: Level, branch: Branch, r: u64) -> [Float; 3] {
-    let (n, one, pi) = (level.number(), Float::with_val(BITS, 1), Float::with_val(BITS, Constant::Pi));
+    let n = level.number();
+    let one = Float::with_val(BITS, 1);
+    let pi = Float::with_val(BITS, Constant::Pi);
     let (factor, sign) = if branch == Branch::Positive { (2, 1) } else { (1, -1) };
     let m = (one.clone() * r / n).sqrt() * factor;
     let q = Float::exp(-pi.clone() * &m) * sign;
-    let (mut product, mut z_series, mut theta_z) = (one.clone(), one.clone(), Float::new(BITS));
+    let mut product = one.clone();
+    let mut z_series = one.clone();
+    let mut theta_z = Float::new(BITS);
     for k in 1..200u32 {
         for (multiple, weight) in [(1, 1), (n, -(n as i32))] {
             let power: Float = Float::clone(&q).pow(k * multiple);

@@ -70,7 +70,8 @@ fn the_stable_forms_equal_theorem_1_as_printed() {
     assert_same(&real(&ours.lambda_star), &k);
     assert_same(&real(&ours.alpha), &alpha);
     let x = (k.clone().square() - k.pow(4u32)) * 4u32;
-    let ((y, w), root_r) = (parts(&x), real(13260).sqrt());
+    let (y, w) = parts(&x);
+    let root_r = real(13260).sqrt();
     assert_same(&real(&ours.z), &(x.clone() * -27i32 / y.clone().pow(3u32)));
     assert_same(&real(&ours.b), &((x * 8u32 + 1u32) * &w * &root_r / y.clone().pow(1.5)));
     assert_same(&real(&ours.a), &((alpha * &y * 2u32 + (w - &y) * root_r) / (y.pow(1.5) * 2u32)));
@@ -81,7 +82,8 @@ fn the_definitions_and_both_recursions_hold() {
     let pi = Float::with_val(BITS, Constant::Pi);
     let level_one = Series::catalog().filter(|series| series.level() == Level::One);
     for series in level_one.chain(["7", "58", "53040"].map(|id| id.parse().unwrap())) {
-        let (ours, root_r) = (described(series), real(series.r()).sqrt());
+        let ours = described(series);
+        let root_r = real(series.r()).sqrt();
         let [k, alpha, first, second] =
             [&ours.lambda_star, &ours.alpha, &ours.first_integral, &ours.second_integral].map(real);
         let integral = |complement: Float| pi.clone() / 2u32 / complement.agm(&real(1));

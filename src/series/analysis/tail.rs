@@ -56,13 +56,15 @@ pub fn bisection_digits(series: Series, digits: u64) -> u64 {
 
 /// The sum of the terms from number `first` on, which is 1 or more.
 pub fn tail(coefficients: &Coefficients, first: u64) -> Ball {
-    let (Coefficients { level, z, a, b }, precision) = (coefficients, coefficients.precision());
+    let Coefficients { level, z, a, b } = coefficients;
+    let precision = coefficients.precision();
     let with_factorial = |product: Ball, &(multiple, power): &(u64, i32)| {
         let factor = Ball::factorial(multiple * first, precision).pow(power.unsigned_abs().into());
         if power < 0 { product / factor } else { product * factor }
     };
     let mut power = level.factorials().iter().fold((z / level.scale()).pow(first), with_factorial);
-    let (mut sum, s) = (Ball::new(0, precision), level.s() as i64);
+    let mut sum = Ball::new(0, precision);
+    let s = level.s() as i64;
     for n in first as i64.. {
         let term = (a + b * n) * &power;
         if term.upper_bound().bits() < sum.upper_bound().bits() - precision as i64 {

@@ -108,7 +108,8 @@ mod tests {
 
     #[test]
     fn both_formulas_match_mpfr_within_their_bounds() {
-        let (pi, control) = (Float::with_val(400_100, Constant::Pi), Control::default());
+        let pi = Float::with_val(400_100, Constant::Pi);
+        let control = Control::default();
         for point in (100..130u32).chain(290..340).chain([1000, 164_135, 164_136, 400_000]) {
             let expected = (pi.clone() << point).to_integer().unwrap();
             let point = point.into();

@@ -35,7 +35,8 @@ mod tests {
 
     #[test]
     fn a_change_within_the_error_is_accepted_and_one_in_any_of_80_bits_above_it_is_not() {
-        let (precision, control) = (10_000, Control::default());
+        let precision = 10_000;
+        let control = Control::default();
         let Fixed { value, point, .. } = Fixed::new(&CHUDNOVSKY.pi(precision, &control).unwrap(), precision);
         for error_bits in [22, 60, 127] {
             let error = Magnitude::power_of_two(error_bits);

@@ -24,7 +24,8 @@ pub struct Scaled {
 
 impl From<Coefficients> for Scaled {
     fn from(Coefficients { level, z, a, b }: Coefficients) -> Self {
-        let (one, numerator) = (Ball::new(1, b.precision()), 1 / b);
+        let one = Ball::new(1, b.precision());
+        let numerator = 1 / b;
         Self { coefficients: Coefficients { level, z, a: a * &numerator, b: one }, numerator }
     }
 }

@@ -40,8 +40,10 @@ impl Series {
 
     /// Every value has a relative precision of about `precision` bits.
     pub(in crate::series) fn derive(self, precision: usize, trace: &mut Trace) -> Result<Derived, Cancelled> {
-        let (modulus, hauptmodul) = (self.modulus(precision, trace)?, self.level().hauptmodul());
-        let (k_squared, suffix) = (modulus.k_squared.clone(), if hauptmodul.is_some() { "_1" } else { "" });
+        let modulus = self.modulus(precision, trace)?;
+        let hauptmodul = self.level().hauptmodul();
+        let k_squared = modulus.k_squared.clone();
+        let suffix = if hauptmodul.is_some() { "_1" } else { "" };
         let level_one = Coefficients::new(modulus, self.point().branch, suffix, trace)?;
         let [j, t] = level_one.invariants();
         let Some(hauptmodul) = hauptmodul else {
@@ -74,7 +76,8 @@ impl Series {
         precision: usize,
         trace: &mut Trace,
     ) -> Result<Ball, Cancelled> {
-        let (level, scale) = (self.level().number(), hauptmodul.scale());
+        let level = self.level().number();
+        let scale = hauptmodul.scale();
         let size = (-(CHUDNOVSKY.pi(precision, trace.control)? * self.radicand_ball(precision).sqrt())).exp();
         let (q, sign) = if self.branch() == Branch::Negative { (-size, "-") } else { (size, "") };
         let name = format!("q_{level}");
@@ -90,7 +93,8 @@ impl Series {
     /// Weber's formula, which holds for the one series above level 1 that has radicals.
     fn u_from_modulus(self, k_squared: &Ball, trace: &mut Trace) -> Result<Ball, Cancelled> {
         assert_eq!((self.level().number(), self.branch()), (2, Branch::Positive));
-        let (u, k) = (k_squared * 4 / (1 - k_squared).square(), self.point().r.name("lambda_star"));
+        let u = k_squared * 4 / (1 - k_squared).square();
+        let k = self.point().r.name("lambda_star");
         trace.step("u", format!("4*{k}^2 / (1 - {k}^2)^2"), || u.clone()).map(|()| u)
     }
 

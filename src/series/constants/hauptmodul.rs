@@ -40,7 +40,8 @@ impl Hauptmodul {
     }
 
     pub fn j<T: Number>(&self, u: &T) -> T {
-        let (p, next) = (u.polynomial(self.p), u.polynomial(&[1, 1]));
+        let p = u.polynomial(self.p);
+        let next = u.polynomial(&[1, 1]);
         let cube = u.whole(self.scale()) * p.clone() * p.clone() * p;
         let numerator = match self.power {
             0 => cube,
@@ -79,7 +80,8 @@ impl Hauptmodul {
 
     #[cfg(feature = "server")]
     pub fn j_formula(&self) -> String {
-        let (cube, level) = (format!("{}*({})^3", self.scale(), formula(self.p)), self.level.number());
+        let cube = format!("{}*({})^3", self.scale(), formula(self.p));
+        let level = self.level.number();
         match self.power {
             0 => format!("{cube} / u^{level}"),
             1.. => format!("{cube}*(1 + u) / u^{level}"),

@@ -49,6 +49,7 @@ fn constants(
     drop(y);
     trace.advance()?;
     let (z, wv) = both(precision, || (&v * 4 + 1).square() * &v * -27, || &w * &v);
-    let (a, b) = (s + &wv * 2, w + wv * 12);
+    let a = s + &wv * 2;
+    let b = w + wv * 12;
     Ok(Scaled { coefficients: Coefficients { level: Level::One, z, a, b }, numerator })
 }

@@ -39,7 +39,8 @@ impl Modulus {
             both(shrink.precision(), || &k_squared * &shrink, || (sigma.scaled(1) - &k_squared) * &shrink);
         let next = Self { r: r.quadrupled(1), k_squared: k.square(), sigma };
 
-        let (old_k, divisor) = (format!("lambda_star_{r}"), format!("(1 + sqrt(1 - lambda_star_{r}^2))^2"));
+        let old_k = format!("lambda_star_{r}");
+        let divisor = format!("(1 + sqrt(1 - lambda_star_{r}^2))^2");
         trace.step(format!("lambda_star_{}", next.r), format!("{old_k}^2 / {divisor}"), || k)?;
         let formula = format!("(4*alpha_{r} - 2*sqrt({r})*{old_k}^2) / {divisor}");
         trace.step(format!("alpha_{}", next.r), formula, || next.alpha())?;

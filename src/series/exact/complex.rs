@@ -80,7 +80,8 @@ impl Complex {
 /// The cosine and sine in doubles. Each bit of the fraction adds a turn that is half the one before.
 fn rough_root_of_unity(part: u64, whole: u64) -> [f64; 2] {
     let mut rest = 2 * (part % whole);
-    let (mut root, mut turn) = ([if rest >= whole { -1.0 } else { 1.0 }, 0.0], [0f64, 1.0]);
+    let mut root = [if rest >= whole { -1.0 } else { 1.0 }, 0.0];
+    let mut turn = [0f64, 1.0];
     for _ in 0..f64::MANTISSA_DIGITS {
         rest = 2 * (rest % whole);
         if rest >= whole {
@@ -130,8 +131,8 @@ mod tests {
         for whole in (2..40).chain([1000, 5163, (1 << ORDER_BITS) - 1]) {
             for (part, precision) in [(0, 64), (1, 65), (whole / 4, 700), (whole / 2, 192), (whole - 1, 5000)]
             {
-                let (root, turns) =
-                    (Complex::root_of_unity(part, whole, precision), Float::with_val(6000, part));
+                let root = Complex::root_of_unity(part, whole, precision);
+                let turns = Float::with_val(6000, part);
                 for (ball, value) in
                     [(root.re, turns.clone().cos_u(whole as u32)), (root.im, turns.sin_u(whole as u32))]
                 {

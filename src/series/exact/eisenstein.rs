@@ -50,9 +50,12 @@ fn euler_function(q: &Complex, abs_q: Magnitude, precision: usize) -> [Complex; 
     assert!(abs_q < Magnitude::power_of_two(-4));
     let one = Complex::real(Ball::new(1, precision));
     let mut sums = [1, 0, 0, 0].map(|start| one.times(start));
-    let (mut exponent, mut power) = (0, one.clone());
+    let mut exponent = 0;
+    let mut power = one.clone();
     // The exponents rise by 2k − 1 and by k in turn.
-    let (mut q_to_k, mut odd_power, q_squared) = (one, q.clone(), q.square());
+    let mut q_to_k = one;
+    let mut odd_power = q.clone();
+    let q_squared = q.square();
     for k in 1i64.. {
         q_to_k = &q_to_k * q;
         for (gap, factor) in [(2 * k - 1, &odd_power), (k, &q_to_k)] {

@@ -115,7 +115,8 @@ impl Pair {
     }
 
     fn times(&self, other: &Self) -> Self {
-        let (h, g) = (product(&self.h, &other.h), product(&self.g, &other.h));
+        let h = product(&self.h, &other.h);
+        let g = product(&self.g, &other.h);
         Self { h, g: g.into_iter().zip(product(&other.g, &self.h)).map(|(a, b)| a + b).collect() }
     }
 }

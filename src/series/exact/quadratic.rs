@@ -23,8 +23,10 @@ impl QuadraticForm {
         if series.level() != Level::One || series.degree() != Some(2) {
             return Ok(None);
         }
-        let (polynomials, rough_j) = (Polynomials::new(series, control)?, &series.rough_j(control)?);
-        let (h0, h1) = (&polynomials.h[0], &polynomials.h[1]);
+        let polynomials = Polynomials::new(series, control)?;
+        let rough_j = &series.rough_j(control)?;
+        let h0 = &polynomials.h[0];
+        let h1 = &polynomials.h[1];
         let root = Surd::root_of(&(h1.clone().square() - h0.clone() * 4u32).into());
         let sign = if (rough_j * 2 + rough_j.whole(h1)).is_positive() { 1 } else { -1 };
         let j = root.polynomial(&[-h1.clone(), sign.into()]) / root.whole(2);

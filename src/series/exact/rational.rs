@@ -56,7 +56,8 @@ fn found_above_level_one(
     polynomials: &Polynomials,
     control: &Control,
 ) -> Result<Option<(Rational, Surd)>, ErrorKind> {
-    let (rough, scale) = (series.rough_u(hauptmodul, control)?, series.level().scale());
+    let rough = series.rough_u(hauptmodul, control)?;
+    let scale = series.level().scale();
     let base = scale / Hauptmodul::z(&rough);
     assert!(base.holds_at_most_one_integer());
     Ok(base.integer().and_then(|base| confirmed((scale, base).into(), rough, hauptmodul, polynomials)))
@@ -91,8 +92,8 @@ mod tests {
     #[test]
     fn a_candidate_is_refused_however_near_it_is() {
         let (series, control): (Series, _) = ("ramanujan".parse().unwrap(), Control::default());
-        let (hauptmodul, polynomials) =
-            (series.level().hauptmodul().unwrap(), Polynomials::new(series, &control).unwrap());
+        let hauptmodul = series.level().hauptmodul().unwrap();
+        let polynomials = Polynomials::new(series, &control).unwrap();
         let rough = series.rough_u(&hauptmodul, &control).unwrap();
         let is_confirmed = |z| confirmed(z, rough.clone(), &hauptmodul, &polynomials).is_some();
         let z = Rational::from((1, 99u32.pow(4)));

@@ -86,14 +86,16 @@ impl Div for Surd {
 
     fn div(self, divisor: Self) -> Self {
         let conjugate = Self { coefficient: -divisor.coefficient.clone(), ..divisor.clone() };
-        let (product, norm) = (self * conjugate.clone(), (divisor * conjugate).rational);
+        let product = self * conjugate.clone();
+        let norm = (divisor * conjugate).rational;
         Self { rational: product.rational / &norm, coefficient: product.coefficient / norm, ..product }
     }
 }
 
 /// `(f, d)` with `f²·d = n`. The primes of these numbers are small, so d has no square left in it.
 fn square_and_rest(mut n: Integer) -> (Integer, Integer) {
-    let (mut factor, mut rest) = (Integer::from(1), Integer::from(1));
+    let mut factor = Integer::from(1);
+    let mut rest = Integer::from(1);
     for prime in (2..=MAX_PRIME_TRIED).map(Integer::from) {
         let count = n.remove_factor_mut(&prime);
         rest *= prime.clone().pow(count % 2);

@@ -10,8 +10,8 @@ fn the_radicals_are_roots_of_the_polynomials_and_give_the_same_constants() {
     const BITS: usize = 12_000;
     let control = Control::default();
     for series in Series::catalog() {
-        let (radicals, polynomials) =
-            (series.coefficients(BITS, &control).unwrap(), Polynomials::new(series, &control).unwrap());
+        let radicals = series.coefficients(BITS, &control).unwrap();
+        let polynomials = Polynomials::new(series, &control).unwrap();
         let [j, _] = series.derive(BITS, &mut Trace::silent(&control)).unwrap().invariants;
         let is_root = |x: &Ball| evaluate(&polynomials.h, x, &control).unwrap().overlaps(&Ball::new(0, 64));
         assert!(is_root(&j) && !is_root(&(&j + j.clone().scaled(100 - BITS as i64))), "{series}");

@@ -95,7 +95,8 @@ mod tests {
             for n in 0..40u32 {
                 assert_eq!(level.coefficient(n), expected);
                 let rising = [(1, 2), (1, s), (s - 1, s)].map(|start| (Rational::from(start) + n) / (n + 1));
-                let (factor, ratio) = (rising.into_iter().product::<Rational>(), level.ratio(n.into()));
+                let factor = rising.into_iter().product::<Rational>();
+                let ratio = level.ratio(n.into());
                 assert_eq!(Rational::from((ratio.numerator, ratio.denominator)), factor);
                 expected *= factor;
             }

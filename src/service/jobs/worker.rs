@@ -50,7 +50,9 @@ impl Worker {
     /// Derives the constants for `digits`, and tries them against the witness.
     pub async fn derive_constants(&self, digits: u64) -> Result<(), Error> {
         let Resources { settings, prefix, pool, .. } = &self.shared;
-        let (engine, series, radix) = (Arc::clone(&self.engine), settings.series, Radix::Decimal);
+        let engine = Arc::clone(&self.engine);
+        let series = settings.series;
+        let radix = Radix::Decimal;
         let digits = digits.min(prefix.computable(radix).digits).min(MAX_PREPARED_DIGITS);
         let lane =
             Lane::for_digits(series.constants_digits(digits).max(series.run_digits(TRIAL_DIGITS, radix)));
@@ -71,7 +73,8 @@ impl Worker {
     pub fn start(self: &Arc<Self>, wanted: impl Fn(&Job) -> bool + Send + Sync + 'static) {
         let worker = Arc::clone(self);
         self.shared.tasks.spawn(async move {
-            let (mut attempts, mut taken) = (JoinSet::new(), HashSet::new());
+            let mut attempts = JoinSet::new();
+            let mut taken = HashSet::new();
             while !worker.shared.stopping.is_cancelled() {
                 let changed = worker.jobs.changed.notified();
                 // Requests report an outage, and the next round tries again.
@@ -131,7 +134,10 @@ impl Worker {
         let progress = Progress::default();
         let work = async {
             let (radix, permit) = admission?;
-            let (shared, jobs, engine, progress) = (&self.shared, &*self.jobs, &self.engine, &progress);
+            let shared = &self.shared;
+            let jobs = &*self.jobs;
+            let engine = &self.engine;
+            let progress = &progress;
             Extension { shared, jobs, engine, radix, lease, permit, progress }.run(job.blocks).await
         };
         let (state, error) = tokio::select! {

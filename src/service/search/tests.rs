@@ -56,7 +56,8 @@ impl Fixture {
     }
 
     async fn store(&self, blocks: u64) {
-        let (store, radix) = (&self.service.shared.store, self.radix.base());
+        let store = &self.service.shared.store;
+        let radix = self.radix.base();
         let job = store.submit_job(radix, blocks, 10).await.unwrap().unwrap();
         let lease = store.claim_job(job.id, Duration::from_secs(60)).await.unwrap().unwrap();
         for (number, summary) in (0..blocks).zip(Tally::before_each_block(&self.digits)) {
@@ -85,14 +86,16 @@ impl Fixture {
             }
             let from = if self.random.bool() { self.position(stored) } else { self.random.u64(0..=1) };
             let last = if self.random.bool() { self.position(stored) } else { stored };
-            let (limit, counts) = (self.random.choice([1, 3, 100]).unwrap(), self.random.bool());
+            let limit = self.random.choice([1, 3, 100]).unwrap();
+            let counts = self.random.bool();
 
             let finder = memchr::memmem::Finder::new(&pattern);
             let next =
                 |from: u64| Some(from + finder.find(self.digits.get(from as usize..=last as usize)?)? as u64);
             let expected: Vec<_> = std::iter::successors(next(from), |found| next(found + 1)).collect();
             let text = str::from_utf8(&pattern).unwrap();
-            let (radix, within) = (self.radix, Within::First(last));
+            let radix = self.radix;
+            let within = Within::First(last);
             let query =
                 Query { pattern: Pattern::parse(text, radix).unwrap(), radix, from, within, limit, counts };
             let found = ready(self.search.find(&query, Deadline::NEVER).await.unwrap());
@@ -108,7 +111,8 @@ impl Fixture {
     /// How many blocks it takes to count a string that is absent.
     async fn blocks_read(&self) -> u64 {
         let lookups = || self.service.cache_figures().hits + self.service.cache_figures().misses;
-        let (pattern, before) = (Pattern::parse("1234567890123", self.radix).unwrap(), lookups());
+        let pattern = Pattern::parse("1234567890123", self.radix).unwrap();
+        let before = lookups();
         let query =
             Query { pattern, radix: self.radix, from: 1, within: Within::Stored, limit: 1, counts: true };
         assert_eq!(ready(self.search.find(&query, Deadline::NEVER).await.unwrap()).count, Some(0));

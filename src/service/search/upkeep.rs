@@ -48,7 +48,8 @@ impl Search {
     /// Brings the index up to the stored digits as far as the disk allows, or waits while another process
     /// does. `report` gets the share that is done.
     pub async fn complete_index(&self, radix: Radix, report: impl Fn(f64)) -> Result<(), Error> {
-        let (blocks, mut lacking) = (self.prefix.blocks(radix), None);
+        let blocks = self.prefix.blocks(radix);
+        let mut lacking = None;
         loop {
             let missing = self.index.missing(radix, blocks).await?;
             if !self.may_build(missing.first().copied()).await? {

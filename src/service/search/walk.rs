@@ -64,7 +64,8 @@ impl<'a> Walk<'a> {
             return Ok(Found::default());
         }
         let index = &self.search.index;
-        let (mut block, end) = (block_of(*self.ends.start()), block_of(*self.ends.end()) + 1);
+        let mut block = block_of(*self.ends.start());
+        let end = block_of(*self.ends.end()) + 1;
         let ahead = self.blocks_to_finish();
         let segments = if ahead.min(end - block) > FEW_BLOCKS {
             index.segments(self.query.radix).await

@@ -169,7 +169,8 @@ fn known_names() -> impl Iterator<Item = &'static str> {
 
 /// Refuses an unknown parameter that looks as if it was meant to make the connection safer.
 fn check_unknown(name: &str, value: &str) -> Result<(), String> {
-    let (folded, value) = (name.to_lowercase(), value.to_lowercase());
+    let folded = name.to_lowercase();
+    let value = value.to_lowercase();
     let distance = |known: &&str| strsim::damerau_levenshtein(known, &folded);
     let nearest =
         known_names().filter(|known| *known != "service" && distance(known) <= 2).min_by_key(distance);

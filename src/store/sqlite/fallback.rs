@@ -47,7 +47,8 @@ impl Fallback {
 
     /// Opens the file for writing, if that has become possible.
     pub async fn reopen(&self) {
-        let (mut next_attempt, start) = (self.next_attempt.lock().await, Instant::now());
+        let mut next_attempt = self.next_attempt.lock().await;
+        let start = Instant::now();
         if start < *next_attempt
             || self.is_writable().await
             || self.files.check_rights(Access::WRITE_OK).is_err()

@@ -53,7 +53,8 @@ impl Files {
 
     /// Reads the header ourselves, since SQLite might write to a file that is someone else's.
     pub fn hold_our_database(&self) -> Result<bool, Error> {
-        let (path, mut header) = (&self.named, Vec::new());
+        let path = &self.named;
+        let mut header = Vec::new();
         match File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)) {
             Ok(0) => Ok(false),
             Ok(100) if header.starts_with(b"SQLite format 3\0") && header[68..72] == APPLICATION_ID => {

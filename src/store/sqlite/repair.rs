@@ -35,8 +35,8 @@ pub async fn check_tables(connection: &mut SqliteConnection) -> Result<(), Error
             return Ok(());
         }
         // The schema of a later version is unknown here, and so is only tried by reading.
-        let (applied, known) =
-            (connection.list_applied_migrations("_sqlx_migrations").await?, migrations::sqlite());
+        let applied = connection.list_applied_migrations("_sqlx_migrations").await?;
+        let known = migrations::sqlite();
         if applied.len() <= known.iter().len() {
             let due = Migrator::with_migrations(known.iter().take(applied.len().max(1)).cloned().collect());
             if !is_migrated(&due, connection).await? || !schema.is_superset(&schema_after(&due).await?) {

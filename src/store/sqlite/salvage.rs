@@ -110,7 +110,8 @@ async fn readable<T>(source: &mut SqliteConnection, sql: &'static str) -> Vec<T>
 where
     T: for<'row> FromRow<'row, SqliteRow>,
 {
-    let (mut rows, mut found) = (sqlx::query(sql).fetch(source), Vec::new());
+    let mut rows = sqlx::query(sql).fetch(source);
+    let mut found = Vec::new();
     while let Some(Ok(row)) = rows.next().await {
         found.extend(T::from_row(&row));
     }

@@ -133,7 +133,8 @@ impl Writer {
     }
 
     async fn repair_if_damaged(self: Arc<Self>, failed: SqlitePool) {
-        let (mut next_check, start) = (self.next_check.lock().await, Instant::now());
+        let mut next_check = self.next_check.lock().await;
+        let start = Instant::now();
         if failed.is_closed() || start < *next_check {
             return;
         }

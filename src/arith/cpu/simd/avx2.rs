@@ -47,8 +47,10 @@ pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
 pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
     // SAFETY: the caller vouches for AVX2.
     unsafe {
-        let (even_ab, odd_ab) = (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
-        let (even_cd, odd_cd) = (_mm256_unpacklo_pd(c, d), _mm256_unpackhi_pd(c, d));
+        let even_ab = _mm256_unpacklo_pd(a, b);
+        let odd_ab = _mm256_unpackhi_pd(a, b);
+        let even_cd = _mm256_unpacklo_pd(c, d);
+        let odd_cd = _mm256_unpackhi_pd(c, d);
         [
             _mm256_permute2f128_pd::<0x20>(even_ab, even_cd),
             _mm256_permute2f128_pd::<0x20>(odd_ab, odd_cd),

@@ -47,7 +47,8 @@ pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile
     let simd = Simd::new();
     let weights = &simd.cast(weights.0.map(|weight| weight as f64));
     let tile: &mut [Lanes] = simd.view_mut(tile);
-    let (half, last) = (tile.len() / 2, dividers.len() - 1);
+    let half = tile.len() / 2;
+    let last = dividers.len() - 1;
     simd.enter(
         #[inline(always)]
         || {
@@ -85,7 +86,8 @@ fn advance<const COUNT: usize>(
     weights: &Lanes,
     converted: &mut [[[f64; TILE / 2]; 2]; 2],
 ) {
-    let (simd, length) = (weights[0].simd(), runs[0].len());
+    let simd = weights[0].simd();
+    let length = runs[0].len();
     assert!(length <= TILE / 2 && runs.iter().all(|run| run.len() == length));
     for ([plain, weighted], [plain_out, weighted_out]) in addends.iter().zip(converted.iter_mut()) {
         // The addends ride in the rounder, which then gathers both quotients.
@@ -96,7 +98,8 @@ fn advance<const COUNT: usize>(
             .zip(*weighted)
             .for_each(|(out, digit)| *out = beside_rounder(digit) - ROUNDER);
     }
-    let (rounder, base) = (simd.splat(ROUNDER), simd.splat(BASE));
+    let rounder = simd.splat(ROUNDER);
+    let base = simd.splat(BASE);
     let mut remainders: [Lanes; COUNT] = std::array::from_fn(|run| dividers[run].remainder);
     for index in (0..length).rev() {
         for run in 0..COUNT {
@@ -104,8 +107,9 @@ fn advance<const COUNT: usize>(
             simd::prefetch(addends[run][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
             let [plain, weighted] = [0, 1].map(|addend| simd.splat(converted[run][addend][index]));
             for half in 0..LANES / 4 {
-                let (divider, digit, remainder) =
-                    (&*dividers[run], runs[run][index][half], remainders[run][half]);
+                let divider = &*dividers[run];
+                let digit = runs[run][index][half];
+                let remainder = remainders[run][half];
                 let start = weighted.mul_add(weights[half], plain);
                 let with_digit = digit.mul_add(divider.p_over_q[half], start);
                 let with_both = remainder.mul_add(divider.base_over_q[half], with_digit);

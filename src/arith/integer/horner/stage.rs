@@ -47,7 +47,8 @@ impl Divider {
         for (lane, (ratio, whole)) in stage.ratios.iter().zip(wholes).enumerate() {
             assert!(ratio.numerator < ratio.denominator && ratio.denominator <= MAX_DENOMINATOR);
             let shift = 49 - ratio.denominator.ilog2();
-            let (p, q) = (i128::from(ratio.numerator << shift), i128::from(ratio.denominator << shift));
+            let p = i128::from(ratio.numerator << shift);
+            let q = i128::from(ratio.denominator << shift);
             let scaled = i128::from(*whole) * p;
             *whole = scaled.div_euclid(q) as i64 + plain + weights.0[lane] as i64 * weighted;
             divider.remainder.0[lane] = scaled.rem_euclid(q) as u64;
@@ -66,7 +67,8 @@ pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &[u64], tile:
     for (divider, [plain, weighted]) in dividers.iter_mut().zip(addends) {
         for ((digits, plain), weighted) in tile.iter_mut().zip(*plain).zip(*weighted).rev() {
             for (lane, weight) in weights.iter().enumerate().take(LANES) {
-                let (digit, remainder) = (digits.0[lane], divider.remainder.0[lane]);
+                let digit = digits.0[lane];
+                let remainder = divider.remainder.0[lane];
                 let quotient = high(digit, divider.digit_factor.0[lane])
                     + high(remainder, divider.remainder_factor.0[lane]);
                 let dividend = (remainder << DIGIT_BITS).wrapping_add(digit.wrapping_mul(divider.p.0[lane]));

@@ -57,7 +57,8 @@ impl Complex {
     /// `self + a·b`.
     #[inline(always)]
     pub fn add_product(self, a: Self, b: Self) -> Self {
-        let (re, im) = (a.re.mul_add(b.re, self.re), a.re.mul_add(b.im, self.im));
+        let re = a.re.mul_add(b.re, self.re);
+        let im = a.re.mul_add(b.im, self.im);
         Self { re: re.sub_product(a.im, b.im), im: a.im.mul_add(b.re, im) }
     }
 
@@ -71,7 +72,9 @@ impl Complex {
     /// `self` times 1, −1, i and −i: the moduli of the four blocks that [`split_in_four`] makes.
     #[inline(always)]
     pub fn quarter_turns(self) -> [Self; 4] {
-        let (Self { re, im }, minus_re, minus_im) = (self, -self.re, -self.im);
+        let Self { re, im } = self;
+        let minus_re = -self.re;
+        let minus_im = -self.im;
         [
             self,
             Self { re: minus_re, im: minus_im },
@@ -120,7 +123,8 @@ fn split_in_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
 
 #[inline(always)]
 pub fn four_point([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
-    let (even, odd) = (a + c, b + d);
+    let even = a + c;
+    let odd = b + d;
     let [third, fourth] = (a - c).plus_and_minus_i(b - d);
     [even + odd, even - odd, third, fourth]
 }
@@ -128,7 +132,8 @@ pub fn four_point([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
 /// Undoes [`split_in_four`], and multiplies by four.
 #[inline(always)]
 pub fn join_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
-    let (first_half, second_half) = (a + b, c + d);
+    let first_half = a + b;
+    let second_half = c + d;
     let [fourth, second] = (a - b).plus_and_minus_i(c - d);
     let third = (first_half - second_half).times_conjugate(w[1]);
     [first_half + second_half, second.times_conjugate(w[0]), third, fourth.times_conjugate(w[2])]

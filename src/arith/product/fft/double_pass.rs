@@ -74,10 +74,10 @@ impl DoublePass<'_> {
 
     fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells)], waiting: &mut [Row]) {
         for (group, (own, w)) in waiting.as_chunks_mut::<4>().0.iter_mut().zip(self.inner).enumerate() {
-            let (own, members) =
-                (own.each_mut().map(|row| cells(&mut row[..TILE])), [0, 1, 2, 3].map(|row| 4 * group + row));
-            let (block, next) =
-                (members.map(|row| rows[row].1), members.map(|row| following(rows, row, 4, rows.len())));
+            let own = own.each_mut().map(|row| cells(&mut row[..TILE]));
+            let members = [0, 1, 2, 3].map(|row| 4 * group + row);
+            let block = members.map(|row| rows[row].1);
+            let next = members.map(|row| following(rows, row, 4, rows.len()));
             self.carry::<4, INVERSE>(if INVERSE { [block, own] } else { [own, block] }, next, w);
         }
     }

@@ -20,11 +20,13 @@ const REACH: usize = TILE / 8 * Plan::WIDEST_DIGIT + GROUP_REACH;
 /// Fills `out` with the vectors from number `first` on.
 /// Bits of `value` past the plan's period are never read: no window depends on them.
 pub fn pack(plan: Plan, twiddles: &Twiddles, value: &Integer, first: usize, out: &mut [Complex]) {
-    let (simd, bytes) = (Simd::new(), bytemuck::cast_slice(value.as_limbs()));
+    let simd = Simd::new();
+    let bytes = bytemuck::cast_slice(value.as_limbs());
     simd.enter(
         #[inline(always)]
         move || {
-            let (cutter, twiddles) = (Cutter::new(simd, plan.digit_bits), *twiddles);
+            let cutter = Cutter::new(simd, plan.digit_bits);
+            let twiddles = *twiddles;
             let mut padded = [None; 8];
             for (out, column) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
                 let start = |stream: usize| (stream * plan.vectors() + column) / 8 * plan.digit_bits;
@@ -68,8 +70,8 @@ fn window<'a>(bytes: &'a [u8], start: usize, padded: &'a mut Option<Window>) -> 
     }
     (0..2).for_each(|line| simd::prefetch(bytes.as_ptr().wrapping_add(start + 256 + 64 * line)));
     bytes.get(start.wrapping_sub(1)..).and_then(<[u8]>::first_chunk).unwrap_or_else(|| {
-        let (padded, known) =
-            (padded.insert([0; REACH]), &bytes[start.saturating_sub(1)..bytes.len().min(start + REACH - 1)]);
+        let padded = padded.insert([0; REACH]);
+        let known = &bytes[start.saturating_sub(1)..bytes.len().min(start + REACH - 1)];
         padded[usize::from(start == 0)..][..known.len()].copy_from_slice(known);
         padded
     })
@@ -127,11 +129,14 @@ impl Cutter {
     /// Four digits of a stream.
     #[inline(always)]
     fn cut(&self, window: &Window, (group, half): Place) -> Doubles {
-        let (simd, group) = (self.bias.simd(), &window[group * self.digit_bits..][..GROUP_REACH]);
+        let simd = self.bias.simd();
+        let group = &window[group * self.digit_bits..][..GROUP_REACH];
         let word = |pair: usize| -> u64 {
             bytemuck::pod_read_unaligned(&group[self.offsets[pair].min(GROUP_REACH - 8)..][..8])
         };
-        let (low, high, one) = (word(2 * half), word(2 * half + 1), simd.splat_word(1));
+        let low = word(2 * half);
+        let high = word(2 * half + 1);
+        let one = simd.splat_word(1);
         let fields = simd.cast::<_, Words>([low, low, high, high]) >> self.shifts[half] & self.mask;
         // The field becomes the digit plus half the base, in the mantissa of a double.
         (((fields ^ self.flip) + one) >> one).as_doubles() - self.bias

@@ -115,7 +115,8 @@ impl Transform<'_> {
             rayon::join(|| half(front), || half(columns));
             return;
         }
-        let (first_child, is_outermost) = (node.child(RADIX / 4, 0), node.depth == 0);
+        let first_child = node.child(RADIX / 4, 0);
+        let is_outermost = node.depth == 0;
         let pass = DoublePass {
             simd: self.simd,
             outer: &self.table.blocks[node.depth][node.index],

@@ -42,7 +42,8 @@ impl Plan {
         let norms = (a * b).sqrt() * (1u64 << (2 * self.digit_bits - 2)) as f64;
         let passes = 1 + self.layers.div_ceil(2);
         // In units of ε = 2⁻⁵³, as `docs/error-analysis.md` counts them.
-        let (relative_error, half) = (15 * passes + 24, 1u64 << 52);
+        let relative_error = 15 * passes + 24;
+        let half = 1u64 << 52;
         norms * relative_error as f64 <= half as f64
     }
 

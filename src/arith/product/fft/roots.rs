@@ -66,8 +66,10 @@ impl Table {
 }
 
 fn blocks_at(depth: usize) -> Arc<[Twiddles]> {
-    let (log_order, split) = (depth + 6, depth / 2 + 3);
-    let (low, high) = (powers(log_order, 0..split), powers(log_order, split..log_order));
+    let log_order = depth + 6;
+    let split = depth / 2 + 3;
+    let low = powers(log_order, 0..split);
+    let high = powers(log_order, split..log_order);
     let root =
         |exponent: usize| product(low[exponent % (1 << split)], high[(exponent % (1 << log_order)) >> split]);
     let twiddles = |block: usize| {
@@ -101,7 +103,8 @@ static PRIMITIVE: LazyLock<Vec<Root>> = LazyLock::new(|| {
     let mut roots = vec![[ONE, 0], [-ONE, 0]];
     const POINT: u32 = 2 * FRACTION_BITS;
     let one = Integer::from(1) << POINT;
-    let (mut cosine, mut sine) = (Integer::new(), one.clone());
+    let mut cosine = Integer::new();
+    let mut sine = one.clone();
     while roots.len() <= MAX_LOG_ORDER {
         let rounded = |part: &Integer| ((part.clone() + ONE / 2) >> FRACTION_BITS).to_i64_wrapping();
         roots.push([rounded(&cosine), rounded(&sine)]);
@@ -123,7 +126,8 @@ mod tests {
             for (block, twiddles) in blocks_at(depth).iter().enumerate().step_by(1 + depth * depth / 4) {
                 let reversed = (0..depth).fold(0, |reversed, bit| 2 * reversed + (block >> bit & 1));
                 for (power, twiddle) in (1..).zip(twiddles) {
-                    let (re, im) = (twiddle.re.lanes(), twiddle.im.lanes());
+                    let re = twiddle.re.lanes();
+                    let im = twiddle.im.lanes();
                     for (lane, offset) in [1, 9, 5, 13].into_iter().enumerate() {
                         let turns = Float::with_val(128, power * (offset + 16 * reversed)) >> (depth + 6);
                         let gap = (turns.clone().cos_u(1) - re[lane]).hypot(&(turns.sin_u(1) - im[lane]));

@@ -23,7 +23,8 @@ const MARGIN_BITS: usize = 64;
 /// `produce` hands each stretch of the inverse transform to the sink, whole or in order.
 pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl FnOnce(Sink)) -> Integer {
     const UNSHARED: &str = "one thread writes each stretch";
-    let (length, width) = (plan.vectors(), plan.digit_bits);
+    let length = plan.vectors();
+    let width = plan.digit_bits;
     let first = bits.start.saturating_sub(MARGIN_BITS) / width;
     let last = (bits.end / width).clamp(first, 8 * length - 1);
     let tile_start = |digit: usize| digit - digit % length % TILE;
@@ -118,15 +119,20 @@ fn carry<const REAL: bool, const IMAGINARY: bool>(
     carried: &mut [Words; 2],
     words: &mut [[Words; Plan::WIDEST_DIGIT + 1]; 2],
 ) {
-    let (simd, width) = (twiddles[0].re.simd(), plan.digit_bits as u64);
+    let simd = twiddles[0].re.simd();
+    let width = plan.digit_bits as u64;
     let parts = usize::from(!REAL)..1 + usize::from(IMAGINARY);
     // The scale undoes the growth in the inverse passes.
-    let (scale, rounder) = (simd.splat(0.25 / (1u64 << plan.layers) as f64), simd.splat(ROUNDER));
-    let (shift, mask) = (simd.splat_word(width), simd.splat_word((1 << width) - 1));
+    let scale = simd.splat(0.25 / (1u64 << plan.layers) as f64);
+    let rounder = simd.splat(ROUNDER);
+    let shift = simd.splat_word(width);
+    let mask = simd.splat_word((1 << width) - 1);
     // The rounder's own bits keep each sum positive, and are a multiple of the base.
     let excess = rounder.to_bits() >> shift;
     let mut carries = [carried[0] + excess, carried[1] + excess];
-    let (mut word, mut filled, mut done) = ([simd.zeroed::<Words>(); 2], 0, 0);
+    let mut word = [simd.zeroed::<Words>(); 2];
+    let mut filled = 0;
+    let mut done = 0;
     let mut coefficients = [[simd.zeroed::<Doubles>(); 8]; 2];
     for batch in tile.as_chunks::<8>().0 {
         for (index, four) in batch.as_chunks().0.iter().enumerate() {

@@ -79,7 +79,8 @@ fn layer<L: Lanes, const RADIX: usize, const INVERSE: bool, const LAYER: usize>(
     let gap = if INVERSE { 1 << LAYER } else { RADIX >> (LAYER + 1) };
     for butterfly in 0..RADIX / 2 {
         let group = butterfly / gap;
-        let (a, b) = (butterfly + group * gap, butterfly + (group + 1) * gap);
+        let a = butterfly + group * gap;
+        let b = butterfly + (group + 1) * gap;
         let w = twiddles[RADIX / (2 * gap) + group];
         [values[a], values[b]] = if INVERSE {
             // The sums that `fma.rs` says must be reduced.

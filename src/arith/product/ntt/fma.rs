@@ -134,13 +134,16 @@ impl Lanes for Fma {
     fn product(self, field: Field, a: &Doubles, b: Doubles, wrapped: Doubles) -> Doubles {
         let a = a.lanes();
         let slides = b.slides(wrapped);
-        let (mut high, mut rests) = (self.0.splat(SPLITTER), slides);
+        let mut high = self.0.splat(SPLITTER);
+        let mut rests = slides;
         for i in 0..4 {
-            let (factor, before) = (self.0.splat(a[i]), high);
+            let factor = self.0.splat(a[i]);
+            let before = high;
             high = factor.mul_add(slides[i], before);
             rests[i] = factor.mul_add(slides[i], before - high);
         }
-        let (high, rest) = (high - self.0.splat(SPLITTER), (rests[0] + rests[1]) + (rests[2] + rests[3]));
+        let high = high - self.0.splat(SPLITTER);
+        let rest = (rests[0] + rests[1]) + (rests[2] + rests[3]);
         high.sub_product((high + rest).nearest_product(field.reciprocal), field.p) + rest
     }
 

@@ -21,7 +21,8 @@ const WEIGHTS: [[u64; 6]; 6] = {
     weights[0][0] = 1;
     let mut i = 1;
     while i < 6 {
-        let (mut digit, mut carry) = (0, 0);
+        let mut digit = 0;
+        let mut carry = 0;
         while digit < i {
             carry += weights[i - 1][digit] as u128 * primes::PRIMES[i - 1].value as u128;
             weights[i][digit] = carry as u64 & MASK;
@@ -164,7 +165,8 @@ impl Lanes for Ifma {
 
     #[inline(always)]
     fn forward(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
-        let (a, b) = (self.fold(a, field.twice_p), self.scale(field, b, w));
+        let a = self.fold(a, field.twice_p);
+        let b = self.scale(field, b, w);
         // SAFETY: `self` proves the instructions.
         [self.add(a, b), unsafe { _mm512_sub_epi64(self.add(a, field.twice_p), b) }]
     }
@@ -204,7 +206,8 @@ impl Lanes for Ifma {
                 _mm512_alignr_epi64::<2>(b, wrapped),
                 _mm512_alignr_epi64::<1>(b, wrapped),
             ];
-            let (mut low, mut high) = (self.splat(0), field.p);
+            let mut low = self.splat(0);
+            let mut high = field.p;
             for i in 0..8 {
                 low = _mm512_madd52lo_epu64(low, rotations[i], self.splat(a[i]));
                 high = _mm512_madd52hi_epu64(high, rotations[i], self.splat(a[i]));

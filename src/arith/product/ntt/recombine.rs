@@ -44,7 +44,8 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
     };
 
     // The bytes below the window lie in the first two batches, which go through a side buffer.
-    let (skipped, body) = (bits.start / 8 - first * size, end.min(first + 2 * BATCH));
+    let skipped = bits.start / 8 - first * size;
+    let body = end.min(first + 2 * BATCH);
     let mut head = [MaybeUninit::uninit(); 2 * BATCH * coefficient_bytes(6)];
     let head = &mut head[..(body - first) * size];
     let head_carry = stretch(first, head);
@@ -147,7 +148,8 @@ fn propagate<const PRIMES: usize>(
     out: &mut [MaybeUninit<u8>],
 ) -> Carry {
     let size = coefficient_bytes(PRIMES);
-    let (whole, spare) = (size / 8, size % 8);
+    let whole = size / 8;
+    let spare = size % 8;
     for (column, out) in (0..BATCH).zip(out.chunks_exact_mut(size)) {
         let mut sum = [0; 6];
         let mut overflow = false;

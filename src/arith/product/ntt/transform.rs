@@ -120,7 +120,9 @@ impl<L: Lanes> Transform<L> {
             rayon::join(|| half(front), || half(columns));
             return;
         }
-        let (lanes, table, ahead) = (self.lanes, &*self.table, Some(FETCH_AHEAD));
+        let lanes = self.lanes;
+        let table = &*self.table;
+        let ahead = Some(FETCH_AHEAD);
         lanes.enter(
             #[inline(always)]
             || {
@@ -177,7 +179,8 @@ impl<L: Lanes> Transform<L> {
         block: usize,
         mut ahead: Option<isize>,
     ) {
-        let (lanes, table) = (self.lanes, &*self.table);
+        let lanes = self.lanes;
+        let table = &*self.table;
         let layers = data.len().ilog2();
         let passes = layers.div_ceil(3);
         lanes.enter(
@@ -190,7 +193,8 @@ impl<L: Lanes> Transform<L> {
                         1 => pass::<L, 2, INVERSE>(lanes, field, table, Columns::new(data), block, None),
                         2 => pass::<L, 4, INVERSE>(lanes, field, table, Columns::new(data), block, None),
                         above => {
-                            let (first, ahead) = (block << (above - 3), ahead.take());
+                            let first = block << (above - 3);
+                            let ahead = ahead.take();
                             for (part, block) in data.chunks_exact_mut(8 << below).zip(first..) {
                                 pass::<L, 8, INVERSE>(lanes, field, table, Columns::new(part), block, ahead);
                             }
@@ -215,7 +219,8 @@ impl<L: Lanes> Transform<L> {
 
     /// Sets `data` to the product of two settled operands. A missing one is `data` itself.
     fn multiply(&self, data: &mut [L::Vector], [left, right]: [Option<&[L::Vector]>; 2], block: usize) {
-        let (lanes, first) = (self.lanes, block * data.len());
+        let lanes = self.lanes;
+        let first = block * data.len();
         let roots = &self.table.roots[first / 2..];
         lanes.enter(
             #[inline(always)]

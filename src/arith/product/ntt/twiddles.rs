@@ -49,7 +49,8 @@ impl Table {
 
         // Root j is a product with one factor for each set bit of j.
         let split = length.ilog2() / 2 + 1;
-        let (low, high) = (products(prime, 0..split), products(prime, split..length.ilog2()));
+        let low = products(prime, 0..split);
+        let high = products(prime, split..length.ilog2());
         let root = |j: usize| prime.mul(low[j % low.len()], high[j >> split]);
         let mut roots = Vec::with_capacity(length);
         roots.extend_from_slice(known);

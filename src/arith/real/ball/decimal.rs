@@ -34,7 +34,8 @@ impl Ball {
     /// Whether `|self| < 10^power`, or `None` where the ball is too wide to tell.
     pub fn is_below_power_of_ten(&self, power: i64) -> Option<bool> {
         let compare = |bits| {
-            let (value, scale) = (self.with_precision(bits), Self::new(10, bits).pow(power.unsigned_abs()));
+            let value = self.with_precision(bits);
+            let scale = Self::new(10, bits).pow(power.unsigned_abs());
             let ratio = if power < 0 { value * scale } else { value / scale };
             let excess = ratio.square() - 1;
             (excess.accuracy() >= 1).then(|| excess.mid.is_negative())

@@ -19,7 +19,8 @@ impl Ball {
         // Each squaring doubles the relative error.
         let bits = self.precision + halvings + GUARD_BITS;
         let (reduced, error) = self.to_fixed(bits - halvings);
-        let (mut rest, mut point) = (Integer::from(reduced.abs_ref()), REDUCED_BITS);
+        let mut rest = Integer::from(reduced.abs_ref());
+        let mut point = REDUCED_BITS;
         let mut power = Self::new(1, bits);
         // Each piece has twice the bits of the one before, and needs half the terms.
         while point < bits {
@@ -41,7 +42,8 @@ impl Ball {
 /// `e^x` for `x = numerator / 2^point`, which is from 0 to 1/2.
 fn exp_of_fraction(numerator: &Integer, point: usize, precision: usize) -> Ball {
     let size = Magnitude::power_of_two(bit_length(numerator) as i64 - point as i64);
-    let (mut terms, mut next_term) = (1, size * size);
+    let mut terms = 1;
+    let mut next_term = size * size;
     while next_term.bits() > -(precision as i64) {
         terms += 1;
         next_term = next_term * size / Magnitude::new(f64::from(terms + 1), 0);

@@ -29,7 +29,8 @@ impl Ball {
 
 /// `log n! − (n + ½)·log n + n − log √(2π)`. Its terms get small enough if `n` is at least `bits`.
 fn stirling_series(n: u64, bits: usize) -> Ball {
-    let (mut sum, mut bernoulli) = (Ball::new(0, bits), vec![Rational::from(1)]);
+    let mut sum = Ball::new(0, bits);
+    let mut bernoulli = vec![Rational::from(1)];
     for k in 1u32.. {
         // Σ C(2k + 1, 2j)·B₂ⱼ over j ≤ k is k + ½.
         let earlier =

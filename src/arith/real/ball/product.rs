@@ -35,7 +35,8 @@ impl<'a> Multiplier<'a> {
     }
 
     fn mul_to(&self, other: &Multiplier, bits: usize) -> Ball {
-        let (a, b) = (self.ball, other.ball);
+        let a = self.ball;
+        let b = other.ball;
         // Whole bytes are dropped, which the transform does for free.
         let dropped = (bit_length(&a.mid) + bit_length(&b.mid)).saturating_sub(bits + 4) / 8 * 8;
         let exponent = a.exponent + b.exponent + dropped as i64;

@@ -18,7 +18,8 @@ impl Ball {
         assert!(divisor.accuracy() >= 1, "a divisor is too close to zero");
         let n = self.joint_bits(divisor) + 4;
         let exponent = self.top() - divisor.top() - n as i64;
-        let (a, d) = (self.mid.as_abs(), divisor.mid.as_abs());
+        let a = self.mid.as_abs();
+        let d = divisor.mid.as_abs();
         let size = if a.is_zero() {
             Integer::new()
         } else if bit_length(&d) < SHORT_DIVISOR {

@@ -154,7 +154,8 @@ fn large_factorials_hold_mpfrs() {
 
 #[test]
 fn values_a_hair_from_a_power_of_ten_fall_on_the_right_side() {
-    let (power, hair) = (1 / Ball::new(10, 1000).pow(5000), Ball::new(1, 1000).scaled(-300));
+    let power = 1 / Ball::new(10, 1000).pow(5000);
+    let hair = Ball::new(1, 1000).scaled(-300);
     assert_eq!((&power * (1 - &hair)).leading_zeros(), Some(5000));
     assert_eq!((&power * (-1 - hair)).leading_zeros(), Some(4999));
     assert_eq!(power.leading_zeros(), None);

@@ -36,7 +36,8 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
     simd.enter(
         #[inline(always)]
         || {
-            let (rounder, base) = (simd.splat(ROUNDER), two_to(simd, DIGIT_BITS as u64));
+            let rounder = simd.splat(ROUNDER);
+            let base = two_to(simd, DIGIT_BITS as u64);
             for first in terms.step_by(4) {
                 let mut inverses = m;
                 for inverse in &mut inverses {

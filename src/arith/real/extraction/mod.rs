@@ -137,7 +137,8 @@ mod tests {
             let top = 12 * terms.end + width as u64 + 128 + rest;
             let mut expected = Integer::new();
             for (k, fraction) in terms.clone().flat_map(|k| EXTREME.fractions.map(|fraction| (k, fraction))) {
-                let (exponent, m) = (top - 12 * k - width as u64, Integer::from(fraction.denominator(k)));
+                let exponent = top - 12 * k - width as u64;
+                let m = Integer::from(fraction.denominator(k));
                 let power = Integer::from(2).pow_mod(&exponent.into(), &m).unwrap();
                 expected += (power << width) * fraction.weight * EXTREME.sign(k) / m;
             }

@@ -9,7 +9,8 @@ use super::{Formula, from_digits};
 pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, width: usize) -> Integer {
     let mut sums = vec![0i128; width.div_ceil(64)];
     for k in terms {
-        let (mut moduli, mut inverses) = ([0; N], [0; N]);
+        let mut moduli = [0; N];
+        let mut inverses = [0; N];
         for i in 0..N {
             moduli[i] = formula.fractions[i].denominator(k);
             inverses[i] = inverse(moduli[i]);

@@ -68,7 +68,8 @@ impl Tree<'_> {
         let Some((level, below)) = levels.split_last() else {
             return Ok(write_leaf(y, out));
         };
-        let (length, k) = (out.len(), level.digits);
+        let length = out.len();
+        let k = level.digits;
         if length <= k {
             return self.write(y, out, below);
         }
@@ -106,7 +107,8 @@ fn write_leaf(y: Fixed, out: &mut [u8]) -> bool {
     limbs.resize(point / 64, 0);
     let mut limbs = &mut limbs[..];
     for word in out.chunks_mut(WORD_DIGITS) {
-        let (scale, start) = (10u64.pow(word.len() as u32), limbs.as_mut_ptr());
+        let scale = 10u64.pow(word.len() as u32);
+        let start = limbs.as_mut_ptr();
         // SAFETY: the limbs are ours and not empty, and GMP allows the product in place.
         write_word(unsafe { gmp::mpn_mul_1(start, start, limbs.len() as _, scale) }, word);
         // Powers of ten up to 10²² are exact doubles.

@@ -37,7 +37,8 @@ impl Layout {
             return Role::Stray(offset);
         }
         let follows_on = interlude.is_none_or(|interlude| self.separators.contains(&interlude));
-        let (mut next, held) = (*self, taken.digits.len());
+        let mut next = *self;
+        let held = taken.digits.len();
         let fits = next.take_row(context, line, taken).is_some();
         if fits && follows_on && self.rows > 1 && next.tail.shape == self.tail.shape {
             *self = next;
@@ -107,7 +108,8 @@ impl Layout {
     }
 
     fn is_aside(&self, context: &Context, line: &Line, mut later: Cells, has_same_lead: bool) -> bool {
-        let (first, width) = (line.cells[0], line.cells[0].digits.len());
+        let first = line.cells[0];
+        let width = line.cells[0].digits.len();
         let is_comment = !has_same_lead && first.gap.trim_ascii_start().starts_with(b"#");
         let has_twin = || later.clone().line().is_some_and(|next| next.cells[0].gap == first.gap);
         let is_bare = first.gap.trim_ascii().is_empty();
@@ -124,7 +126,8 @@ impl Layout {
     }
 
     fn stray_before(&self, line: &Line) -> Option<usize> {
-        let (lead, cell) = (line.cells.get(..self.lead.cells)?, line.cells.get(self.lead.cells)?);
+        let lead = line.cells.get(..self.lead.cells)?;
+        let cell = line.cells.get(self.lead.cells)?;
         let letters = cell.gap.iter().rev().take_while(|byte| is_letter(**byte)).count();
         let gaps = lead.iter().map(|cell| cell.gap).chain([&cell.gap[..cell.gap.len() - letters]]);
         let fills_a_cell =
@@ -135,7 +138,8 @@ impl Layout {
 
     /// Whether a row's lead is the same as before, or is next to nothing, or states the position.
     fn is_set_alike(&self, next: &Self, line: &Line, cell: Cell) -> bool {
-        let (first, is_worded) = (line.cells[0], has_words(cell.gap));
+        let first = line.cells[0];
+        let is_worded = has_words(cell.gap);
         let is_wide = cell.digits.len() >= self.width.min(5);
         let is_same = next.lead == self.lead && (!is_worded || is_wide || next.tail.shape == self.tail.shape);
         let lacks_labels = self.rows > 1 && self.lead.cells > 0 && line.cells.len() > 1;

@@ -99,7 +99,9 @@ impl Layout {
     pub fn step(&mut self, context: &Context, text: &[u8], taken: &mut Taken) -> Result<(), End> {
         let Self { radix, are_floats, line_end, .. } = *self;
         let mut cells = Cells { text, at: self.tail.length.min(text.len()), radix, are_floats, line_end };
-        let (held, mut doubt, mut interlude) = (taken.digits.len(), self.tail.doubt, None);
+        let held = taken.digits.len();
+        let mut doubt = self.tail.doubt;
+        let mut interlude = None;
         for _ in 0..if self.tail.is_final { 0 } else { MAX_LABELS } {
             let start = cells.at;
             let Some(line) = cells.line() else { break };

@@ -23,8 +23,9 @@ impl Layout {
             return None;
         }
         let (lead, cells) = line.cells.split_at(if is_midway { 0 } else { self.lead.cells });
-        let (first, held, whole) =
-            (self.position(), taken.digits.len(), usize::from(self.has_point && self.rows == 0));
+        let first = self.position();
+        let held = taken.digits.len();
+        let whole = usize::from(self.has_point && self.rows == 0);
         taken.labels.clear();
         taken.stray = None;
         // The end of a long line is left for the next step, which can see whether it holds labels.
@@ -73,7 +74,8 @@ impl Layout {
     fn take_run(&mut self, context: &Context, cells: &[Cell], is_midway: bool, taken: &mut Taken) -> usize {
         let mut kept = 0;
         for (at, cell) in cells.iter().enumerate() {
-            let (gap, width) = (cell.gap, cells[kept.max(1) - 1].digits.len());
+            let gap = cell.gap;
+            let width = cells[kept.max(1) - 1].digits.len();
             let is_first_row = self.rows == 0 && self.has_point;
             let is_bound =
                 gap.is_empty() || (at == 0 && !is_midway) || (is_first_row && at == 1 && gap.contains(&b'.'));
@@ -165,7 +167,9 @@ impl Layout {
 
     /// Takes a cell beside the digits as a label, if it counts. False if its column did, and it does not.
     pub(super) fn note(&mut self, column: usize, cell: Cell, first: i64, taken: &mut Taken) -> bool {
-        let (last, length, held) = (self.position(), self.position() - first, self.columns[column]);
+        let last = self.position();
+        let length = self.position() - first;
+        let held = self.columns[column];
         let decimal = cell.value(10).filter(|_| !held.is_hex);
         let value = decimal.or_else(|| cell.value(16));
         let step = value.zip(held.latest).map(|(value, latest)| value - latest);
@@ -196,10 +200,12 @@ impl Layout {
 
     /// Takes at once the text that repeats the latest row or cell but for its digits, as most of a long file does.
     pub(super) fn skim(&mut self, context: &Context, line: &Line, taken: &mut Taken) {
-        let (last, end, held, radix) =
-            (line.cells[line.cells.len() - 1], taken.span.end, taken.digits.len(), self.radix);
-        let (text, period) =
-            (last.rest.text, if line.is_cut { last.gap.len() + last.digits.len() } else { end });
+        let last = line.cells[line.cells.len() - 1];
+        let end = taken.span.end;
+        let held = taken.digits.len();
+        let radix = self.radix;
+        let text = last.rest.text;
+        let period = if line.is_cut { last.gap.len() + last.digits.len() } else { end };
         let is_digit = |byte: u8| is_digit(byte, radix);
         let is_whole = line.is_cut || (self.rows > 1 && line.cells.len() == self.run);
         let is_bare = is_whole && self.rows > 0 && self.lead.cells + self.bare_labels == 0;

@@ -79,7 +79,8 @@ impl Layout {
                 taken.labels.truncate(labels);
             }
         }
-        let (end, last) = (taken.end(), line.cells[line.cells.len() - 1]);
+        let end = taken.end();
+        let last = line.cells[line.cells.len() - 1];
         let cause = |cell: &Cell| marks(cell.gap).next().unwrap_or(cell.gap.len());
         let shape = Some(shape(shape_of(cells), line.closing));
         if let Some(cell) = others.first()
@@ -105,7 +106,8 @@ impl Layout {
 
     /// Where a gap has a letter that clings to the digits, or a mark in place of one.
     pub(super) fn stray(&self, gap: &[u8], next: Option<Cell>, width: usize) -> Option<usize> {
-        let (first, count) = (marks(gap).next()?, marks(gap).take(3).count());
+        let first = marks(gap).next()?;
+        let count = marks(gap).take(3).count();
         let is_lone_letter = gap[0].is_ascii_alphabetic() && gap.get(1).is_none_or(|byte| !is_letter(*byte));
         let is_slip = count <= 2 && gap.trim_ascii().len() + 1 >= gap.len() && !gap.ends_with(b"0x");
         let fills_a_cell =

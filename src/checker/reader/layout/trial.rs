@@ -43,7 +43,9 @@ impl Layout {
 
     /// Reads as far as it takes to judge a stretch. `text` starts with its first line.
     pub fn sample(mut self, context: &Context, mut text: &[u8]) -> Sample {
-        let (lead, mut taken, mut first_row) = (self.lead, Taken::default(), None);
+        let lead = self.lead;
+        let mut taken = Taken::default();
+        let mut first_row = None;
         while taken.digits.len() < digits_worth(4.0 * CERTAIN_BITS, self.radix)
             && self.step(context, text, &mut taken).is_ok()
         {
@@ -62,7 +64,8 @@ impl Layout {
         let model = lines.get(usize::from(self.rows == 0)).unwrap_or(&first);
         let is_only_row = self.rows == 0 && lines.len() == 1;
         let leads = (0..MAX_LABELS).filter(|cells| !is_only_row || *cells == self.lead.cells);
-        let (separators, widest) = (recurring_marks(&lines), model.cells.len().max(first.cells.len()));
+        let separators = recurring_marks(&lines);
+        let widest = model.cells.len().max(first.cells.len());
 
         let present = Choice { lead: self.lead, bare_labels: self.bare_labels, separator: 0 };
         let mut best = self.tried(context, &lines, present);
@@ -101,11 +104,18 @@ impl Layout {
 
     fn tried(&self, context: &Context, lines: &[&Line], choice: Choice) -> Trial {
         context.spend(300);
-        let (layout, Choice { lead, bare_labels, separator }) = (self.with(choice, lines), choice);
-        let (mut reader, mut taken, mut misfits, mut has_stray) = (layout, Taken::default(), 0, false);
-        let (mut lead_price, mut tail_price) = (None, None);
+        let layout = self.with(choice, lines);
+        let Choice { lead, bare_labels, separator } = choice;
+        let mut reader = layout;
+        let mut taken = Taken::default();
+        let mut misfits = 0;
+        let mut has_stray = false;
+        let mut lead_price = None;
+        let mut tail_price = None;
         for (at, line) in lines.iter().enumerate() {
-            let (before, held, cells) = (reader, (taken.digits.len(), taken.bits), &line.cells);
+            let before = reader;
+            let held = (taken.digits.len(), taken.bits);
+            let cells = &line.cells;
             if at > 0 && cells[reader.lead.cells.min(cells.len() - 1)].is_whole_part() {
                 break;
             }
@@ -147,7 +157,9 @@ impl Layout {
 
 /// Enough lines after `first` to try a layout on. They stop where π starts again.
 fn next_lines<'a>(context: &Context, first: &Line, mut later: Cells<'a>) -> Vec<Line<'a>> {
-    let (start, mut lines, mut cells) = (later.at, Vec::new(), first.cells.len());
+    let start = later.at;
+    let mut lines = Vec::new();
+    let mut cells = first.cells.len();
     while lines.len() < SAMPLE_LINES
         && cells < 2 * MAX_CELLS
         && (lines.len() < 3 || (cells < MAX_CELLS / 2 && later.at < start + 4 * SAMPLE_DIGITS))

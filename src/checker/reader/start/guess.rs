@@ -43,7 +43,9 @@ impl Site<'_> {
     }
 
     fn guesses_in(&self, radix: u32) -> Vec<Guess> {
-        let (line, text, mut cells) = (self.line(), self.rest(), Cells::new(self.rest(), radix));
+        let line = self.line();
+        let text = self.rest();
+        let mut cells = Cells::new(self.rest(), radix);
         let Some(cell) = cells.next().filter(|cell| matches!(cell.gap, b"" | b"0b")) else {
             return Vec::new();
         };
@@ -61,8 +63,8 @@ impl Site<'_> {
         if has_point && (cell.digits.len() <= whole_digits(radix) || cell.is_whole_part()) {
             // π − 3 is told from a wrong whole part by its name or its exponent.
             let is_name = |part: &[u8]| matches!(part, b"minu" | b"frac" | b" - 3" | b"i-3 ");
-            let (is_zero, is_rest) =
-                (text.starts_with(b"0."), line.to_ascii_lowercase().windows(4).any(is_name));
+            let is_zero = text.starts_with(b"0.");
+            let is_rest = line.to_ascii_lowercase().windows(4).any(is_name);
             let is_scaled = cells.nth(1).is_some_and(|exponent| exponent.gap.eq_ignore_ascii_case(b"e-"));
             let guesses = [
                 (is_zero && is_rest, Guess { skips_zero: true, ..guess(1, LIKELY_BITS) }),

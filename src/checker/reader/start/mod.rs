@@ -41,7 +41,8 @@ impl Site<'_> {
         if matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_short && ends_a_word) {
             return None;
         }
-        let (mut best, mut is_label) = (None::<Reading>, false);
+        let mut best = None::<Reading>;
+        let mut is_label = false;
         for guess in self.guesses() {
             match self.weigh(guess) {
                 Ok(Some(reading)) if reading.score == f64::INFINITY => return Some(reading),
@@ -58,7 +59,8 @@ impl Site<'_> {
 
     fn weigh(&self, guess: Guess) -> Result<Option<Reading>, IsLabel> {
         let Guess { radix, position, are_floats, .. } = guess;
-        let (whole, line_end) = (whole_digits(radix), guess.record_end.unwrap_or(b'\n'));
+        let whole = whole_digits(radix);
+        let line_end = guess.record_end.unwrap_or(b'\n');
         let behind = last_line(&self.text[..self.first], line_end).len();
         let mut later = Cells { text: &self.text[self.first - behind..], at: 0, radix, are_floats, line_end };
         self.context.spend(500 + 4 * behind);
@@ -74,14 +76,14 @@ impl Site<'_> {
             && self.is_whole_part(first);
         (layout.has_point, layout.exponent) = (guess.has_point || is_wrong_whole, guess.exponent);
         let layout = layout.begin(self.context, &line, at, later).ok_or(IsLabel)?;
-        let (sample, expected) =
-            (layout.sample(self.context, later.text), self.context.expected(radix, layout.index));
+        let sample = layout.sample(self.context, later.text);
+        let expected = self.context.expected(radix, layout.index);
         let fraction =
             sample.digits.get(first.digits.len()..).zip(expected.get(whole..)).filter(|_| layout.has_point);
         let fraction_bits =
             fraction.map_or(0.0, |(found, expected)| agreement(found, expected, radix) - FAULT_BITS);
-        let (count, bits) =
-            (sample.digits.len(), agreement(&sample.digits, expected, radix).max(fraction_bits));
+        let count = sample.digits.len();
+        let bits = agreement(&sample.digits, expected, radix).max(fraction_bits);
         let right = sample.digits.iter().zip(expected).take_while(|(found, known)| found == known).count();
         let belongs =
             is_in_a_row(first) && (sample.has_one_lead || at + 1 < line.cells.len()) && !first.opens_phrase();
@@ -97,8 +99,8 @@ impl Site<'_> {
         }
 
         let is_pointed = guess.has_point || guess.skips_zero || self.line().ends_with(b".");
-        let (is_stated, is_long_whole) =
-            (self.start() == Some(position) && !is_pointed, layout.has_point && first.digits.len() > whole);
+        let is_stated = self.start() == Some(position) && !is_pointed;
+        let is_long_whole = layout.has_point && first.digits.len() > whole;
         // Without a point, more digits are needed, or any table would have some.
         let slack = if is_pointed || (position == 0 && right == count) { 0.0 } else { FAULT_BITS };
         let may_be_typo = guess.has_point && count > digits_worth(LIKELY_BITS, radix);
@@ -128,7 +130,8 @@ impl Site<'_> {
 
     /// Whether π's opening agrees as well without the first cell or the first row, unless that is a whole part.
     fn is_better_left(&self, first: Cell, layout: &Layout, sample: &Sample, bits: f64) -> bool {
-        let (radix, width) = (layout.radix, first.digits.len());
+        let radix = layout.radix;
+        let width = first.digits.len();
         let opening = &self.context.openings.of(radix).digits;
         let agrees = |rest, at| agreement(rest, &opening[at..], radix) >= bits.max(LIKELY_BITS);
         let counts = [width, sample.first_row].into_iter().filter(|it| !layout.has_point || *it != width);
@@ -139,7 +142,8 @@ impl Site<'_> {
     /// Whether a first cell without a point is what precedes the fraction, as in `4,14159` or `"4", "14159"`.
     fn is_whole_part(&self, first: Cell) -> bool {
         let Some(second) = first.rest.clone().next().filter(|it| is_plain(it.gap)) else { return false };
-        let (line, is_joined) = (self.line(), second.gap.iter().any(|byte| b",\"'".contains(byte)));
+        let line = self.line();
+        let is_joined = second.gap.iter().any(|byte| b",\"'".contains(byte));
         let ends_a_figure = matches!(line, [.., b'0'..=b'9', b':' | b'-' | b'/']);
         let is_heading =
             second.gap.contains(&b'\n') && !line.trim_ascii().is_empty() && !is_pi(&field_name(line));

@@ -19,7 +19,8 @@ pub enum Standing {
 impl Site<'_> {
     /// The first digit is in cell `at`, and at least `count` follow.
     pub(super) fn standing(&self, line: &Line, at: usize, count: usize, is_pointed: bool) -> Standing {
-        let (before, first) = (self.line(), line.cells[at]);
+        let before = self.line();
+        let first = line.cells[at];
         let later = line.cells[at + 1..].iter().enumerate();
         let joined = later.take_while(|(at, cell)| is_plain(cell.gap) || (*at == 0 && is_pointed));
         let run = &line.cells[at..=at + joined.count()];
@@ -47,7 +48,8 @@ impl Site<'_> {
 /// Whether the first cell belongs with those after it, as a heading's number or a label does not.
 pub fn is_in_a_row(first: Cell) -> bool {
     let mut later = first.rest;
-    let (second, third) = (later.next(), later.next());
+    let second = later.next();
+    let third = later.next();
     let slack = |next: Cell| usize::from(next.digits.len() > 2 && !next.gap.contains(&b'\n'));
     let is_alike = |next: Cell| next.digits.len().abs_diff(first.digits.len()) <= slack(next);
     let recurs = |gap| third.is_some_and(|third| shape(0, third.gap) == shape(0, gap));

@@ -44,7 +44,8 @@ pub async fn read<C: Caller>(
     given: Hints,
 ) -> Result<Option<Unread>, C::Error> {
     let (stated, useful_work, has_skimped, first, fallback, findings) = Default::default();
-    let (window, context) = (Window::new(decoder, Audit::new(openings)), Context::new(openings));
+    let window = Window::new(decoder, Audit::new(openings));
+    let context = Context::new(openings);
     let mut walk =
         Walk { caller, window, context, given, stated, useful_work, has_skimped, first, fallback, findings };
     loop {
@@ -54,7 +55,8 @@ pub async fn read<C: Caller>(
         }
         let work = walk.context.work.get();
         let Some(mut reading) = walk.seek()? else { continue };
-        let (radix, index) = (reading.layout.radix, reading.layout.index);
+        let radix = reading.layout.radix;
+        let index = reading.layout.index;
         if (given.start.is_some() || index < FURTHEST_TRIED) && walk.borrow(radix, index).await? {
             reading = walk.site(0).read().unwrap_or(reading);
         }

@@ -26,16 +26,17 @@ pub struct Stretch {
 impl<C: Caller> Walk<'_, C> {
     /// Whether the stretch was a number.
     pub(super) async fn follow(&mut self, reading: Reading) -> Result<bool, C::Error> {
-        let (site, radix) = (self.window.at, reading.layout.radix);
+        let site = self.window.at;
+        let radix = reading.layout.radix;
         let from = self.window.place(site + reading.skipped);
         let position = reading.layout.index.saturating_sub(whole_digits(radix) as u64 - 1);
-        let (start, objection) = (
-            Start { radix, position, from, last: None },
-            reading.objection.clone().map(|it| from.refuse(it)),
-        );
+        let start = Start { radix, position, from, last: None };
+        let objection = reading.objection.clone().map(|it| from.refuse(it));
         let mut stretch = Stretch { reading, start, to: from, count: 0, taken: Taken::default(), objection };
         self.window.at -= stretch.reading.behind;
-        let (mut is_number, mut goes_on, mut may_ask) = (false, true, true);
+        let mut is_number = false;
+        let mut goes_on = true;
+        let mut may_ask = true;
         while goes_on {
             let is_long = stretch.count > HELD_DIGITS as u64 / 2 && stretch.reading.is_stated;
             if !is_number && (stretch.reading.standing == Standing::LikePi || is_long) {
@@ -61,7 +62,8 @@ impl<C: Caller> Walk<'_, C> {
         }
         self.hand_over(&mut stretch, is_number).await?;
         self.window.at = self.window.at.max(site + 1);
-        let (mut findings, index) = (self.window.audit.take_findings(), stretch.reading.layout.index);
+        let mut findings = self.window.audit.take_findings();
+        let index = stretch.reading.layout.index;
         // Digits that were never tried may be faulty ones of π. A start of ten digits is rather a Unix time.
         let is_untried = stretch.reading.is_stated && (FURTHEST_TRIED..1 << 30).contains(&position);
         if is_untried && !is_number && stretch.count >= 20 {
@@ -89,8 +91,11 @@ impl<C: Caller> Walk<'_, C> {
 
     /// Whether the stretch goes on after one more row, or `None` if it `may_ask` and only more of π can tell.
     fn extend(&mut self, stretch: &mut Stretch, is_number: bool, may_ask: bool) -> Option<bool> {
-        let (text, at, taken) = (self.window.ahead(), self.window.at, &mut stretch.taken);
-        let (mut layout, held) = (stretch.reading.layout, taken.digits.len());
+        let text = self.window.ahead();
+        let at = self.window.at;
+        let taken = &mut stretch.taken;
+        let mut layout = stretch.reading.layout;
+        let held = taken.digits.len();
         self.context.has_missed.set(false);
         let step = layout.step(&self.context, text, taken);
         let is_heading = !is_number
@@ -111,7 +116,8 @@ impl<C: Caller> Walk<'_, C> {
             stretch.objection = Some(self.window.place(at + offset).refuse(reason));
         }
 
-        let (digits, has_digits) = (at + taken.span.start..at + taken.span.end, taken.digits.len() > held);
+        let digits = at + taken.span.start..at + taken.span.end;
+        let has_digits = taken.digits.len() > held;
         let mut labels = taken.labels.drain(..).map(|label| at + label.start..at + label.end).peekable();
         if step.is_ok() && has_digits {
             while let Some(label) = labels.next_if(|label| label.start < digits.start) {

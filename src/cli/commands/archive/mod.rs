@@ -27,7 +27,8 @@ where
     S: Send + Sync + 'static,
     F: Future<Output: Send> + Send + 'static,
 {
-    let (source, end) = (Arc::clone(source), positions.end);
+    let source = Arc::clone(source);
+    let end = positions.end;
     stream::iter(positions.step_by(PIECE_DIGITS as usize))
         .map(move |start| tokio::spawn(read(Arc::clone(&source), start..end.min(start + PIECE_DIGITS))))
         .buffered(PIECES_AT_ONCE)

@@ -67,7 +67,8 @@ impl Printout {
     }
 
     async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
-        let (positions, mut done) = (self.positions.clone(), 0);
+        let positions = self.positions.clone();
+        let mut done = 0;
         let bar = shows_progress.then(Bar::new);
         let mut pieces = in_pieces(&Arc::new(self), positions.clone(), Self::read);
         while let Some(piece) = pieces.try_next().await? {
@@ -80,7 +81,8 @@ impl Printout {
     }
 
     async fn read(self: Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, archive::Error> {
-        let (radix, stored) = (self.base.radix(), self.base.stored_positions(&positions));
+        let radix = self.base.radix();
+        let stored = self.base.stored_positions(&positions);
         let mut digits = self.archive.piece(radix, stored.clone()).await?;
         while let start = stored.start + digits.len() as u64
             && start < stored.end

@@ -108,7 +108,9 @@ impl Verifier<'_> {
         &mut self,
         archive: &Archive,
     ) -> Result<Vec<Arc<File>>, Box<dyn Error>> {
-        let (bar, mut outcomes, mut sound) = (Bar::new(), archive.inspect_all().enumerate(), Vec::new());
+        let bar = Bar::new();
+        let mut outcomes = archive.inspect_all().enumerate();
+        let mut sound = Vec::new();
         while let Some((done, (file, outcome))) = outcomes.next().await {
             bar.show("headers", done as f64 / archive.files().len() as f64);
             match outcome {

@@ -50,7 +50,8 @@ impl Code {
             digits.get(value).map_or_else(Symbol::default, |digit| symbols[usize::from(*digit)])
         };
         let pairs = std::array::from_fn(|values| {
-            let (first, second) = (symbol(values % 16), symbol(values / 16));
+            let first = symbol(values % 16);
+            let second = symbol(values / 16);
             Symbol { bits: first.bits | second.bits << first.length, length: first.length + second.length }
         });
         Self { has_letters: radix == Radix::Hex, symbols, pairs, opening: opening(&lengths) }
@@ -59,7 +60,8 @@ impl Code {
 
 /// The codes that deflate assigns to symbols of these lengths.
 fn canonical(lengths: &[u16; END_OF_BLOCK + 1]) -> [Symbol; END_OF_BLOCK + 1] {
-    let (mut symbols, mut next) = ([Symbol::default(); END_OF_BLOCK + 1], 0u16);
+    let mut symbols = [Symbol::default(); END_OF_BLOCK + 1];
+    let mut next = 0u16;
     for length in 1..16 {
         next <<= 1;
         for (symbol, _) in symbols.iter_mut().zip(lengths).filter(|(_, its)| **its == length) {
@@ -114,7 +116,9 @@ impl Bits {
 
     /// `values` holds the digits' values two to a byte.
     fn push_pairs(&mut self, values: &[[u8; PAIRS]], pairs: &[Symbol; 256]) {
-        let (mut at, mut waiting, mut count) = (self.bytes.len(), self.waiting, self.count);
+        let mut at = self.bytes.len();
+        let mut waiting = self.waiting;
+        let mut count = self.count;
         self.bytes.resize(at + 7 * values.len() + 8, 0);
         let bytes = &mut self.bytes[..];
         for run in values {
@@ -209,7 +213,9 @@ mod tests {
             ], 0..4),
             radix in prop::sample::select(&Radix::ALL[..]),
         ) {
-            let (mut encoder, mut packed, mut unpacked) = (Encoder::new(radix), Vec::new(), Vec::new());
+            let mut encoder = Encoder::new(radix);
+            let mut packed = Vec::new();
+            let mut unpacked = Vec::new();
             for piece in &pieces {
                 encoder.write(piece);
                 packed.extend(encoder.take());

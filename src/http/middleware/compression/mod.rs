@@ -48,7 +48,8 @@ impl Coding {
             }
         }
         let [gzip, old_gzip, identity, any] = named;
-        let (gzip, identity) = (gzip.or(old_gzip).or(any).unwrap_or(0), identity.or(any).unwrap_or(0));
+        let gzip = gzip.or(old_gzip).or(any).unwrap_or(0);
+        let identity = identity.or(any).unwrap_or(0);
         if gzip > 0 && gzip >= identity { Self::Gzip } else { Self::Identity }
     }
 

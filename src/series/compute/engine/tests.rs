@@ -57,7 +57,8 @@ fn a_narrow_guard_is_widened_before_six_nines_and_five_zeros() {
 
 #[test]
 fn wrong_constants_are_caught_and_then_forgotten() {
-    let (engine, request) = (Engine::default(), request("campbell", 1000));
+    let engine = Engine::default();
+    let request = request("campbell", 1000);
     engine.corrupt_constants(request.series);
     let compute = |request| engine.compute(request, &Control::default());
     let right = mpfr_digits(1000, Radix::Decimal);
@@ -80,7 +81,9 @@ fn constants_that_no_guard_can_make_certain_are_given_up_and_forgotten() {
 
 #[test]
 fn constants_are_reused_until_a_run_needs_more() {
-    let (engine, control, series) = (Engine::default(), Control::default(), "campbell".parse().unwrap());
+    let engine = Engine::default();
+    let control = Control::default();
+    let series = "campbell".parse().unwrap();
     let kept = || Arc::clone(&engine.constants.lock().unwrap()[&series]);
     engine.prepare(series, 5000, &control).unwrap();
     let prepared = kept();

@@ -43,9 +43,11 @@ mod tests {
         fn rectangular_splitting_agrees_with_term_by_term_and_is_tight(
             series in any_series(), precision in 128..40_000usize, threads in 1..5usize,
         ) {
-            let (control, rate) = (Control::default(), series.bits_per_term());
+            let control = Control::default();
+            let rate = series.bits_per_term();
             let precision = precision.min(128 + (4000.0 * rate) as usize);
-            let (coefficients, terms) = (series.coefficients(precision, &control).unwrap(), terms_for(precision, rate));
+            let coefficients = series.coefficients(precision, &control).unwrap();
+            let terms = terms_for(precision, rate);
             let fast = with_threads(threads, || enclose(coefficients, terms, &control)).unwrap();
 
             let finer = series.coefficients(precision + 200, &control).unwrap();

@@ -51,7 +51,8 @@ impl Powers {
         let mut latest = vec![firsts];
         for done in (1..length).step_by(babies.len()) {
             take(&latest)?;
-            let ([a, b], count) = (latest.pop().expect("never empty"), babies.len().min(length - done));
+            let [a, b] = latest.pop().expect("never empty");
+            let count = babies.len().min(length - done);
             latest.clear();
             let (a, b) = both(a.precision(), move || after(&a, count), move || after(&b, count));
             latest.extend(a.into_iter().zip(b).map(<[Ball; 2]>::from));

@@ -74,7 +74,8 @@ impl Layout {
         Coefficients { z, a, b, .. }: Coefficients,
         control: &Control,
     ) -> Result<(Vec<[Addend; 2]>, Ball), Cancelled> {
-        let (m, powers) = (self.m as usize, Powers::new(&z, self.m as usize));
+        let m = self.m as usize;
+        let powers = Powers::new(&z, self.m as usize);
         drop(z);
         let stride = || {
             let twos = self.level.scale().trailing_zeros();
@@ -95,7 +96,8 @@ impl Layout {
     }
 
     fn sum(&self, addends: Vec<[Addend; 2]>, stride: &Ball, control: &Control) -> Result<Ball, Cancelled> {
-        let (count, weights) = (self.terms.div_ceil(self.m), self.weights());
+        let count = self.terms.div_ceil(self.m);
+        let weights = self.weights();
         let groups: Vec<_> =
             (0..count).step_by(LANES).map(|first| first..count.min(first + LANES as u64)).collect();
         let work: usize = (0..count).map(|j| self.bits_at(j * self.m)).sum();
@@ -109,7 +111,8 @@ impl Layout {
             Ok(later)
         };
         // The next wave of passes runs beside this wave's products.
-        let (mut later, mut ready) = (Ball::new(0, 64), Vec::new());
+        let mut later = Ball::new(0, 64);
+        let mut ready = Vec::new();
         for wave in groups.rchunks(groups_at_once(self.terms, rayon::current_num_threads())) {
             let pass = |group: &Range<u64>| self.blocks(group.clone(), &addends, &weights, control);
             let (joined, blocks) = both(

@@ -5,13 +5,15 @@ use crate::series::constants::coefficients::Coefficients;
 
 /// `c(n) zⁿ (a + b n)` from n = `from` on. Each keeps `bits_shed` fewer bits than the one before.
 pub fn terms(coefficients: &Coefficients, from: u32, bits_shed: f64) -> impl Iterator<Item = Ball> {
-    let (level, precision) = (coefficients.level, coefficients.precision());
+    let level = coefficients.level;
+    let precision = coefficients.precision();
     let (numerator, denominator) = level.coefficient(from).into_numer_denom();
     let mut power =
         coefficients.z.pow(from.into()) * Ball::new(numerator, precision) / Ball::new(denominator, precision);
     (u64::from(from)..).zip(0u32..).map(move |(n, done)| {
         let bits = precision.saturating_sub((f64::from(done) * bits_shed) as usize).max(64);
-        let (Coefficients { z, a, b, .. }, ratio) = (coefficients.with_precision(bits), level.ratio(n));
+        let Coefficients { z, a, b, .. } = coefficients.with_precision(bits);
+        let ratio = level.ratio(n);
         let term = (a + b * n as i64) * &power;
         // A quotient doubles its dividend's radius, which would add up if the power were divided.
         power = power.with_precision(bits)

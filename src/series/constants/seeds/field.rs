@@ -29,7 +29,8 @@ impl Element {
 
     /// Multiplying by a conjugate removes one root from the denominator.
     pub fn inverse(&self) -> Self {
-        let (mut numerator, mut denominator) = (Self::new(&[("1", 1)]), self.clone());
+        let mut numerator = Self::new(&[("1", 1)]);
+        let mut denominator = self.clone();
         for bit in [1, 2, 4] {
             let sign = |index: usize| if index & bit == 0 { 1 } else { -1 };
             let conjugate = Self(std::array::from_fn(|index| denominator.0[index].clone() * sign(index)));
@@ -87,7 +88,8 @@ impl Basis {
     pub fn new(precision: usize, control: &Control) -> Result<Self, Cancelled> {
         let root = |radicand| control.check().map(|()| Ball::new(radicand, precision).sqrt());
         let (root_5, root_13) = both(precision, || root(5), || root(13));
-        let (root_5, root_13) = (root_5?, root_13?);
+        let root_5 = root_5?;
+        let root_13 = root_13?;
         let (root_17, root_65) = both(precision, || root(17), || &root_5 * &root_13);
         Ok(Self { without_17: [Ball::new(1, precision), root_5, root_13, root_65], root_17: root_17? })
     }

@@ -14,8 +14,10 @@ pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus,
 
     // The exponents n(n + 1) and n² interleave, and each is the last plus n.
     let one = Ball::new(1, precision);
-    let (mut oblongs, mut squares) = (one.clone(), Ball::new(0, precision));
-    let (mut q_to_n, mut term) = (one.clone(), one);
+    let mut oblongs = one.clone();
+    let mut squares = Ball::new(0, precision);
+    let mut q_to_n = one.clone();
+    let mut term = one;
     while term.upper_bound().bits() > -(precision as i64) {
         trace.control.check()?;
         q_to_n = q_to_n * &q;
@@ -44,7 +46,8 @@ pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus,
 /// The complete elliptic integrals K and E, by Gauss's arithmetic-geometric mean.
 pub fn elliptic_integrals(k_squared: &Ball, pi: &Ball, control: &Control) -> Result<[Ball; 2], Cancelled> {
     let precision = pi.precision();
-    let (mut a, mut b) = (Ball::new(1, precision), (1 - k_squared).sqrt());
+    let mut a = Ball::new(1, precision);
+    let mut b = (1 - k_squared).sqrt();
     let mut deficit = k_squared.clone().scaled(-1);
     for n in 0.. {
         control.check()?;

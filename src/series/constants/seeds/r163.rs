@@ -7,7 +7,9 @@ use crate::series::constants::modulus::Modulus;
 use crate::series::constants::trace::Trace;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-    let (a, b, root) = (CHUDNOVSKY.a, CHUDNOVSKY.b, CHUDNOVSKY_ROOT / 12);
+    let a = CHUDNOVSKY.a;
+    let b = CHUDNOVSKY.b;
+    let root = CHUDNOVSKY_ROOT / 12;
     let inverse_j = -Ball::new(root, precision).pow(3);
     trace.step("J_163", format!("-1. / {root}^3"), || 1 / &inverse_j)?;
     let t = 1 - Ball::new(6 * a, precision) / Ball::new(b, precision);

@@ -68,7 +68,8 @@ impl Index {
         let mut answers = Vec::new();
         let Some(first) = segments.first() else { return answers };
         let length = key_digits(first.radix).min(pattern.len());
-        let (head, tail) = (&pattern[..length], &pattern[pattern.len() - length..]);
+        let head = &pattern[..length];
+        let tail = &pattern[pattern.len() - length..];
         let tails = self.occurrences(segments, tail).await;
         if pattern.len() == length {
             let exactly = |counts: Vec<u32>| counts.into_iter().map(Matches::Exactly).collect();
@@ -135,7 +136,8 @@ impl Index {
         if segment.blocks > SEGMENT_BLOCKS {
             return Ok(1);
         }
-        let (ids, mut damaged) = (Format::of(segment).all_parts().collect::<Vec<_>>(), 0);
+        let ids = Format::of(segment).all_parts().collect::<Vec<_>>();
+        let mut damaged = 0;
         for ids in ids.chunks(PARTS_AT_ONCE) {
             damaged += match store.index_parts(ids).await {
                 Ok(sound) => ids.len() - sound.len(),

@@ -22,7 +22,8 @@ impl Code {
         for cell in 1..ranks.len() {
             ranks[cell] += ranks[cell - 1];
         }
-        let (low_start, low_bits) = (self.cells() + numbers.len(), self.low_bits as usize);
+        let low_start = self.cells() + numbers.len();
+        let low_bits = self.low_bits as usize;
         let mut words = vec![0u64; (low_start + numbers.len() * low_bits).div_ceil(64) + 1];
         for number in numbers {
             let cell = (number >> self.low_bits) as usize;
@@ -91,7 +92,9 @@ mod tests {
             mut numbers in prop::collection::vec(prop_oneof![0..5000u32, Just(4999)], 0..400),
             low_bits in 0..13u32, start in 0..5000u32, length in 1..5000u32,
         ) {
-            let (code, wanted, mut found) = (Code { bound: 5000, low_bits }, start..start + length, Vec::new());
+            let code = Code { bound: 5000, low_bits };
+            let wanted = start..start + length;
+            let mut found = Vec::new();
             prop_assert!(code.decode(&code.encode(&numbers), wanted.clone(), |number| found.push(number)).is_some());
             numbers.retain(|number| wanted.contains(number));
             numbers.sort_unstable();

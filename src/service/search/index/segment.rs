@@ -62,7 +62,8 @@ impl Format {
 
     /// How often `string` ends in each block, or `None` if a part is missing.
     pub fn occurrences(self, string: &[u8], parts: &HashMap<i64, Vec<u8>>) -> Option<Vec<u32>> {
-        let (blocks, keys) = (self.segment.blocks as u32, self.keys_ending_in(string));
+        let blocks = self.segment.blocks as u32;
+        let keys = self.keys_ending_in(string);
         let mut counts = vec![0; blocks as usize];
         for number in self.part_numbers(string) {
             let part = parts.get(&self.segment.part_id(number))?;
@@ -152,11 +153,14 @@ impl Builder {
     }
 
     fn add_in<const RADIX: u32>(&mut self, digits: &[u8]) {
-        let (top, blocks) = (RADIX.pow(key_digits(RADIX) as u32 - 1), self.format.segment.blocks as u32);
+        let top = RADIX.pow(key_digits(RADIX) as u32 - 1);
+        let blocks = self.format.segment.blocks as u32;
         let keys_per_group = self.format.keys_per_bucket * BUCKETS_PER_BLOCK as u32;
         let group_of = divider(keys_per_group);
-        let (mut key, mut pairs) = (self.key, [[0u32; 16]; 16]);
-        let (mut earlier, groups) = (key / top, &mut self.groups[..]);
+        let mut key = self.key;
+        let mut pairs = [[0u32; 16]; 16];
+        let mut earlier = key / top;
+        let groups = &mut self.groups[..];
         for digit in digits.iter().map(|digit| digit_value(*digit)) {
             pairs[digit as usize % 16][earlier as usize % 16] += 1;
             (key, earlier) = (key / RADIX + digit * top, digit);
@@ -177,7 +181,8 @@ impl Builder {
         if first_group + groups.len() < format.segment.blocks as usize {
             tables.clear();
         }
-        let (code, bucket_of) = (format.code, divider(format.code.bound));
+        let code = format.code;
+        let bucket_of = divider(format.code.bound);
         let encode = |group: Vec<u32>| {
             let mut buckets = vec![Vec::new(); BUCKETS_PER_BLOCK as usize];
             for posting in group {

@@ -33,8 +33,8 @@ impl<'a> Leaves<'a> {
     pub fn new(series: &'a IntegerSeries) -> Self {
         static BY_LEVEL: [OnceLock<Vec<SmallPrime>>; 4] = [const { OnceLock::new() }; 4];
         let s = series.level.s() as u32;
-        let (factors, growth) =
-            ([(s, s - 1), (2, 1), (s, 1), (1, 0)], series.level.scale() as u32 / (2 * s * s));
+        let factors = [(s, s - 1), (2, 1), (s, 1), (1, 0)];
+        let growth = series.level.scale() as u32 / (2 * s * s);
         assert_eq!(series.base % i64::from(growth), 0);
         let odd_primes = BY_LEVEL[series.level.number() as usize - 1].get_or_init(|| odd_primes(factors));
         let powers =
@@ -60,13 +60,16 @@ impl<'a> Leaves<'a> {
     }
 
     fn leaf(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Run {
-        let (&IntegerSeries { a, b, base, .. }, length) = (self.series, rough.len());
+        let &IntegerSeries { a, b, base, .. } = self.series;
+        let length = rough.len();
         let terms = first..first + length as u64;
 
         // The plain sum, over the denominator Π k³·|base|/g.
-        let (sign, reduced_base) = (base.signum(), base.unsigned_abs() / u64::from(self.growth));
+        let sign = base.signum();
+        let reduced_base = base.unsigned_abs() / u64::from(self.growth);
         let room = || Integer::with_capacity(160 * length);
-        let (mut plain_q, mut t) = (room() + 1u32, room());
+        let mut plain_q = room() + 1u32;
+        let mut t = room();
         for k in terms.clone().rev() {
             let [x, y, z, _] = self.factors_at(k).map(i64::from);
             t += &plain_q * (a + b * k);
@@ -99,7 +102,8 @@ impl<'a> Leaves<'a> {
         let odd_parts = |k| self.factors_at(k).map(|n| n >> n.trailing_zeros());
         let mut rough: Vec<_> = terms.clone().map(odd_parts).collect();
         for &SmallPrime { value, inverse, roots } in self.odd_primes {
-            let (passed, largest_quotient) = (terms.start as u32 % value, u32::MAX / value);
+            let passed = terms.start as u32 % value;
+            let largest_quotient = u32::MAX / value;
             for (i, root) in roots.iter().enumerate().filter_map(|(i, root)| Some((i, (*root)?))) {
                 let first_multiple = ((root + value - passed) % value) as usize;
                 for factors in rough.iter_mut().skip(first_multiple).step_by(value as usize) {
@@ -130,7 +134,8 @@ impl<'a> Leaves<'a> {
 
 /// Gathers the factors into words first, since each call to GMP costs as much as many products.
 fn product(factors: impl Iterator<Item = u32>) -> Integer {
-    let (mut product, mut word) = (Integer::with_capacity(2048) + 1u32, 1u64);
+    let mut product = Integer::with_capacity(2048) + 1u32;
+    let mut word = 1u64;
     for factor in factors {
         word = word.checked_mul(factor.into()).unwrap_or_else(|| {
             product *= word;

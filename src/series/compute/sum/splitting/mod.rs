@@ -98,7 +98,8 @@ impl Splitting<'_> {
             || self.rounded(terms.start..middle, precision, true),
             || self.rounded(middle..terms.end, later_precision, with_p),
         );
-        let (left, right) = (left?, right?);
+        let left = left?;
+        let right = right?;
         let left_p = left.p.expect("asked for").with_precision(later_precision);
         let (q, t) = {
             let right_q = Multiplier::new(&right.q, &left.t);
