@@ -21,7 +21,8 @@ parameters! {
     }
 }
 
-/// A range must lie within the reply.
+/// Parses `input` as a query string followed by one header a line. Any range that it selects must lie within the
+/// reply.
 pub fn read_request(input: &[u8]) {
     drop(super::routes::not_found(&String::from_utf8_lossy(input)));
     const LENGTH: u64 = 1000;

@@ -25,17 +25,17 @@ pub use self::response::links::BasePath;
 pub use self::server::serve;
 use crate::service::{Answer, Service};
 
-/// Each open event stream polls the store.
+/// The limit on open event streams, each of which polls the store.
 const MAX_EVENT_STREAMS: usize = 256;
 
 /// How the service treats its clients. It has no `Debug`, so the token cannot reach a log.
 pub struct Settings {
     pub base_path: BasePath,
     pub admin_token: Option<String>,
-    /// Requests a second for each client.
+    /// The requests that each client may make in a second.
     pub rate_limit: Option<NonZeroU32>,
     pub trusted_proxies: Vec<IpNet>,
-    /// Empty allows any.
+    /// The origins that browsers may call from. An empty list allows any.
     pub cors_origins: Vec<axum::http::HeaderValue>,
     pub client_timeout: Duration,
     pub idle_timeout: Duration,
@@ -44,13 +44,14 @@ pub struct Settings {
     pub dropped_log_lines: DroppedLines,
 }
 
+/// The state that all connections and handlers share.
 struct App {
     service: Arc<Service>,
     settings: Settings,
     cors: cors::Cors,
     limiter: Option<rate_limit::Limiter>,
     telemetry: telemetry::Telemetry,
-    /// The OpenAPI document as YAML and as JSON, once somebody has asked.
+    /// The OpenAPI document as YAML and as JSON, each rendered on its first request.
     documents: [OnceLock<Answer>; 2],
     event_streams: Arc<Semaphore>,
     connection_places: Arc<Semaphore>,

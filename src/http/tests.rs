@@ -1,4 +1,4 @@
-//! Faults that only code inside the crate can cause. `tests/` drives the real binary for the rest.
+//! Tests of faults that only code inside the crate can cause. `tests/` drives the real binary for the rest.
 
 use std::io::Write;
 use std::sync::Mutex;

@@ -27,7 +27,7 @@ impl FromRequestParts<Shared> for Admin {
         let offered = credentials
             .filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"bearer "))
             .map(|(_, token)| token.trim_ascii());
-        // Hashes have one length, so the comparison does not reveal the token's.
+        // Comparing hashes, which all have the same length, does not reveal the token's length.
         if offered.is_some_and(|offered| Sha256::digest(offered).ct_eq(&Sha256::digest(token)).into()) {
             return Ok(Self);
         }

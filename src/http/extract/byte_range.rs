@@ -32,7 +32,7 @@ impl<S: Sync> FromRequestParts<S> for RangeRequest {
     }
 }
 
-/// What to send of a reply.
+/// The bytes of a reply to send: one range of them, or all.
 pub struct Selection {
     part: Option<Range<u64>>,
     length: u64,
@@ -40,7 +40,8 @@ pub struct Selection {
 }
 
 impl RangeRequest {
-    /// `tag` must name exactly these `length` bytes, in every release.
+    /// Applies the range to a reply of `length` bytes. `tag` becomes a strong ETag, so it must identify exactly those
+    /// bytes, in every release.
     pub fn select(&self, length: u64, tag: &str) -> Result<Selection, Problem> {
         let tag: HeaderValue = format!("\"{tag}\"").try_into().expect("tags are plain ASCII");
         // A 412 or a 304 comes before any range. A weak tag or a date in `If-Range` never matches.
@@ -63,7 +64,7 @@ impl Selection {
         self.part.clone().unwrap_or(0..self.length)
     }
 
-    /// Describes a reply that holds [`Self::bytes`], and makes its tag strong.
+    /// Sets the status, the range headers and the strong ETag of a response that holds [`Self::bytes`].
     pub fn label(self, mut response: Response) -> Response {
         response.headers_mut().insert(header::ACCEPT_RANGES, HeaderValue::from_static("bytes"));
         response.headers_mut().insert(header::ETAG, self.tag);
@@ -78,8 +79,8 @@ impl Selection {
     }
 }
 
-/// The bytes that `range` names among `length`, which may be none. Anything but one well-formed
-/// byte range is `None`, and is ignored.
+/// The bytes that a `Range` header selects from `length` bytes, which may be an empty range. Anything but one
+/// well-formed byte range gives `None`, and the header is then ignored.
 fn parse(range: &str, length: u64) -> Option<Range<u64>> {
     let offset = |text: &str| {
         let is_number = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());

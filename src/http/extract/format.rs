@@ -35,7 +35,8 @@ impl Accept {
     }
 }
 
-/// The quality of the most specific range that covers `format`, and how specific that is.
+/// The q-value of the most specific media range that covers `format`, and that range's specificity. `None` means that
+/// the format is not acceptable.
 fn liking(accept: &str, format: Format) -> Option<(u32, usize)> {
     let media = format.content_type().split(';').next()?;
     let ranges = quality_values::parse(accept).filter_map(|(pattern, quality)| {

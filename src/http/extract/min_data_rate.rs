@@ -1,13 +1,14 @@
-//! The least rate that the sender of a body must keep.
+//! The minimum rate at which a client must send a body.
 
 use std::time::Duration;
 
 use tokio::time::error::Elapsed;
 use tokio::time::{Instant, timeout};
 
-/// A sender earns a second of waiting for each this many bytes, so a trickle still runs out.
+/// The bytes that earn a sender one second of waiting. A slower trickle runs out of credit.
 const SLOWEST_BYTES_A_SECOND: f64 = 4096.0;
 
+/// A credit of waiting time, which waiting spends and received bytes restore, up to `longest_pause`.
 pub struct MinDataRate {
     longest_pause: Duration,
     credit: Duration,
@@ -18,6 +19,7 @@ impl MinDataRate {
         Self { longest_pause, credit: longest_pause }
     }
 
+    /// Awaits `arrival` for at most the remaining credit, and spends the time that it took.
     pub async fn wait<T>(&mut self, arrival: impl Future<Output = T>) -> Result<T, Elapsed> {
         let began = Instant::now();
         let arrived = timeout(self.credit, arrival).await;

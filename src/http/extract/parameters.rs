@@ -11,10 +11,10 @@ use crate::service::search::Within;
 use crate::text::guess::{PARAMETERS, guess};
 use crate::text::{ParseError, parse_count, parse_word, quoted};
 
-/// A problem repeats at most this much of an unknown name.
+/// The most of an unknown parameter's name that a problem's `parameter` field repeats.
 const MAX_ECHOED_BYTES: usize = 100;
 
-/// A parameter's type.
+/// A type that a parameter's text can be parsed into.
 pub trait FromText: Sized {
     /// Whether an empty value, as a form sends for a blank field, counts as no value.
     const BLANK_IS_ABSENT: bool = true;
@@ -28,7 +28,7 @@ impl FromText for u64 {
     }
 }
 
-/// A count that a blank must not turn into the default: `digits=$UNSET` is a mistake.
+/// A count for which a blank is an error and not the default, because `digits=$UNSET` is a mistake.
 #[derive(Clone, Copy)]
 pub struct NonBlank(pub u64);
 
@@ -97,7 +97,8 @@ macro_rules! parameters {
 }
 pub(in crate::http) use parameters;
 
-/// As [`parameters`], with those that choose among numbered series in the middle.
+/// Like [`parameters`], but inserts `branch` and `level`, which choose among numbered series, between two groups of
+/// fields.
 macro_rules! series_parameters {
     (struct $name:ident { $($before:tt)* } branch, level, { $($after:tt)* }) => {
         $crate::http::extract::parameters::parameters! {
@@ -116,11 +117,12 @@ macro_rules! series_parameters {
 }
 pub(in crate::http) use series_parameters;
 
+/// Parses a parameter's value. A blank one gives `None` if its type allows that.
 pub fn value<T: FromText>(text: &str) -> Result<Option<T>, ParseError> {
     if T::BLANK_IS_ABSENT && text.trim().is_empty() { Ok(None) } else { T::from_text(text).map(Some) }
 }
 
-/// Hands each parameter to `set` under its name in `known`.
+/// Passes each query parameter to `set`, with its name spelled as in `known`. An unknown or repeated name is refused.
 pub fn each_pair(
     parts: &Parts,
     known: &[&str],
@@ -129,7 +131,7 @@ pub fn each_pair(
     let mut seen = 0u32;
     for (name, value) in form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()) {
         let Some(index) = known.iter().position(|known| known.eq_ignore_ascii_case(name.trim())) else {
-            // `_` defeats caches, and a route without formats may still be asked for JSON.
+            // Clients add `_` to defeat caches, and may ask for JSON even on a route that has no other format.
             if name == "_" || (name == "format" && value.eq_ignore_ascii_case("json")) {
                 continue;
             }
@@ -149,7 +151,7 @@ pub fn each_pair(
     Ok(())
 }
 
-/// `kind` is `parameter` or `field`.
+/// The problem for an unknown name, with a guess at the one that was meant. `kind` is `parameter` or `field`.
 pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Problem {
     let list = if known.is_empty() { "none".into() } else { known.join(", ") };
     let suggestion = guess(name, known, PARAMETERS);
@@ -160,6 +162,7 @@ pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Problem {
         .suggesting(suggestion)
 }
 
+/// The extractor for a route without query parameters, which refuses unknown ones.
 pub struct NoParameters;
 
 impl<S: Sync> FromRequestParts<S> for NoParameters {

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use axum::http::{HeaderMap, HeaderName};
 
-/// Every line of a header, as one list.
+/// All the values of a header, joined into one comma-separated list.
 pub fn joined(headers: &HeaderMap, name: HeaderName) -> Cow<'_, str> {
     let lines = headers.get_all(name).into_iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
     lines.reduce(|list, line| list + "," + line).unwrap_or_default()
 }
 
-/// Each choice with its weight in thousandths. A weight that cannot be read counts as absent.
+/// Each choice with its weight in thousandths. A weight that is missing or malformed counts as 1,000.
 pub fn parse(list: &str) -> impl Iterator<Item = (&str, u32)> {
     list.split(',').filter_map(|element| {
         let mut fields = element.split(';');

@@ -12,13 +12,14 @@ use crate::http::response::job;
 use crate::http::response::problem::Problem;
 use crate::service::{Deadline, Pending};
 
+/// A request's deadline for digits that need a job. With `Prefer: respond-async` it does not wait at all.
 pub struct Wait {
     pub deadline: Deadline,
     prefers_async: bool,
 }
 
 impl Wait {
-    /// The reply once the deadline has passed.
+    /// The reply for a job that is still pending at the deadline.
     pub fn reply(&self, pending: Pending) -> Response {
         job::pending(pending, self.prefers_async)
     }

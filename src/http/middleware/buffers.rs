@@ -1,4 +1,4 @@
-//! Counting a whole reply against the memory limit for as long as its client has not read it.
+//! Counts a buffered reply against the memory limit until its client has read it.
 
 use std::sync::Arc;
 
@@ -17,7 +17,8 @@ const MAX_UNRESERVED_BYTES: u64 = SMALL_PIECE_DIGITS + 512;
 #[derive(Clone, Copy)]
 pub struct HasReservation;
 
-/// The same reply with its memory reserved, or else a refusal. A stream reserves for each of its pieces itself.
+/// Reserves the memory that `response` holds, or replaces it with a 503 if there is none. A streamed reply passes
+/// unchanged, because it reserves memory for each of its pieces.
 pub async fn reserve(memory: &Arc<Budget>, coding: Coding, response: Response) -> Response {
     let length = response.body().size_hint().exact().unwrap_or(0);
     if length <= MAX_UNRESERVED_BYTES || response.extensions().get::<HasReservation>().is_some() {

@@ -1,5 +1,5 @@
-//! The `Host` header. The service does not use it, but a proxy in front may, and the two must not differ on
-//! which requests are valid. Section 3.2 of RFC 9112 has the rule.
+//! Validation of the `Host` header, by section 3.2 of RFC 9112. The service does not use the header, but a proxy in
+//! front may, and the two must agree on which requests are valid.
 
 use axum::http::{HeaderMap, Version, header};
 

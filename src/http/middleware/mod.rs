@@ -29,13 +29,14 @@ use crate::http::response::problem::{Cause, Problem};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-/// A client must not be able to fill the log with a few requests.
+/// The most of a method or a path that is logged, so that a client cannot fill the log with a few requests.
 const MAX_LOGGED_BYTES: usize = 200;
 
 /// Probes and scrapes are neither limited nor logged.
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 
-/// It stands outside the router, where axum would box and clone it for every request.
+/// Answers one request. This is a plain function around the router, because axum would box and clone a layer for
+/// every request.
 pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) -> Response {
     let began = Instant::now();
     let headers = request.headers();
@@ -91,7 +92,7 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     response
 }
 
-/// The reply to anything but a preflight.
+/// Answers any request but a CORS preflight. `limited_client` is `None` if the rate limit does not apply.
 async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, request: Request) -> Response {
     let headers = request.headers();
     let method = request.method().clone();
@@ -105,10 +106,11 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     };
     let response = buffers::reserve(&app.service.memory, coding, response).await;
     let response = coding.apply(&method, response);
-    // A route that acts checks them itself, beforehand.
+    // A route with side effects checks the preconditions itself, before it acts.
     if matches!(method, Method::GET | Method::HEAD) { preconditions.apply(response) } else { response }
 }
 
+/// Calls the router, and turns a handler's panic into a 500.
 async fn route(routes: &Router, request: Request) -> Response {
     match AssertUnwindSafe(routes.clone().call(request)).catch_unwind().await {
         Ok(Ok(response)) => response,
@@ -116,7 +118,7 @@ async fn route(routes: &Router, request: Request) -> Response {
     }
 }
 
-/// The client's id if it is short and plain, since it goes into logs. Otherwise a new one.
+/// The client's `X-Request-Id` if it is short and plain enough for the log, or else a random one.
 fn request_id(headers: &HeaderMap) -> HeaderValue {
     let is_plain = |id: &&HeaderValue| {
         (1..=128).contains(&id.len())

@@ -17,7 +17,7 @@ pub struct Preconditions {
     if_none_match: String,
 }
 
-/// What the URL stands for now.
+/// The resource's current representation: none, one without an ETag, or one with this ETag.
 #[derive(Clone, Copy)]
 pub enum Current<'a> {
     Absent,
@@ -34,22 +34,24 @@ impl Preconditions {
         }
     }
 
-    /// Only a reply that is not compressed can meet such a demand.
+    /// Whether `If-Match` lists ETags. Only an uncompressed reply has a strong tag that can match them.
     pub fn need_strong_tag(&self) -> bool {
         self.if_match.as_ref().is_some_and(|list| list != "*")
     }
 
+    /// Whether the request may go ahead, with neither a 412 nor a 304.
     pub fn hold_for(&self, current: Current) -> bool {
         self.is_matched(current) && !self.is_known(current)
     }
 
-    /// For a request that acts. Call it after any refusal that would come first, and before acting.
+    /// Checks the preconditions of a `POST` or a `DELETE`. Call it after the checks whose refusals take precedence,
+    /// and before acting.
     pub fn allow_action(&self, current: Current) -> Result<(), Problem> {
         let detail = "If-Match or If-None-Match does not hold, so nothing was done; this route has no ETag";
         if self.hold_for(current) { Ok(()) } else { Err(Problem::new(Code::PreconditionFailed, detail)) }
     }
 
-    /// For the reply to a `GET` or a `HEAD`.
+    /// Turns a successful reply to a `GET` or a `HEAD` into a 412 or a 304 where the preconditions call for one.
     pub fn apply(&self, response: Response) -> Response {
         let is_conditional = self.if_match.is_some() || !self.if_none_match.is_empty();
         if !is_conditional || !matches!(response.status(), StatusCode::OK | StatusCode::PARTIAL_CONTENT) {
@@ -72,13 +74,13 @@ impl Preconditions {
         Response::from_parts(head, Body::empty())
     }
 
-    /// The strong comparison.
+    /// Whether `If-Match` is absent or matches, by the strong comparison.
     fn is_matched(&self, current: Current) -> bool {
         let is_same = |listed: &str, tag: &str| listed == tag && !tag.starts_with("W/");
         self.if_match.as_ref().is_none_or(|list| names(list, current, is_same))
     }
 
-    /// The weak comparison, so a tag counts whether it was given out weak or strong.
+    /// Whether `If-None-Match` matches, by the weak comparison, which ignores a `W/` on either tag.
     fn is_known(&self, current: Current) -> bool {
         let is_same =
             |listed: &str, tag: &str| listed.trim_start_matches("W/") == tag.trim_start_matches("W/");
@@ -86,7 +88,8 @@ impl Preconditions {
     }
 }
 
-/// None of our tags has a comma, so splitting another's at one does no harm.
+/// Whether a list of ETags, or `*`, matches `current`. No tag of this service has a comma, so it does no harm to
+/// split a foreign tag at one.
 fn names(list: &str, current: Current, is_same: impl Fn(&str, &str) -> bool) -> bool {
     match current {
         Current::Absent => false,

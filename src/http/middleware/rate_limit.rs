@@ -33,7 +33,7 @@ impl Limiter {
         if self.requests.fetch_add(1, Ordering::Relaxed).is_multiple_of(SWEEP_EVERY) {
             self.buckets.retain_recent();
         }
-        // One IPv6 customer has a whole /64.
+        // One IPv6 customer has a whole /64, so its addresses share a bucket.
         let key = match client {
             IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
             IpAddr::V4(_) => client,
@@ -47,7 +47,8 @@ impl Limiter {
     }
 }
 
-/// Walks `X-Forwarded-For` back from the peer for as long as trusted proxies vouch for it.
+/// The client's address. From the peer, it follows `X-Forwarded-For` backwards for as long as the hop is a trusted
+/// proxy.
 pub fn client(peer: IpAddr, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
     if proxies.is_empty() {
         return peer;

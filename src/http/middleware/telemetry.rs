@@ -11,10 +11,11 @@ use prometheus_client::registry::Registry;
 
 use crate::service::Service;
 
-/// The label of everything that is not in the OpenAPI document, so that no client can add labels.
+/// The route label of every path that is not in the OpenAPI document, so that no client can add labels.
 const OTHER: &str = "other";
 
-/// The statuses that alerts watch. They start at 0 on every route, so that the first one is an increase.
+/// The statuses that alerts watch. Their counters start at 0 on every route, so that the first occurrence shows as an
+/// increase.
 const WATCHED_STATUSES: [u16; 4] = [200, 429, 500, 503];
 
 /// The most successful requests that are logged in a second.
@@ -26,7 +27,7 @@ struct RequestLabels {
     status: u16,
 }
 
-/// Lines that the log never got, by the reason.
+/// The counters of dropped log lines, labelled by the reason.
 #[derive(Clone, Default)]
 pub struct DroppedLines(Family<[(&'static str, &'static str); 1], Counter>);
 
@@ -35,11 +36,11 @@ pub struct Telemetry {
     success_lines: DefaultDirectRateLimiter,
     skipped_lines: Counter,
     requests: Family<RequestLabels, Counter>,
-    /// [`OTHER`] is the last.
+    /// The metrics of each route. [`OTHER`] comes last, because it matches any path.
     routes: Vec<Route>,
 }
 
-/// A route's metrics, at hand so that a request need not look them up by label.
+/// A route's metrics, kept here so that a request need not look them up by label.
 struct Route {
     label: &'static str,
     /// The path before and after `{id}`, if it has one.
@@ -99,7 +100,8 @@ impl Telemetry {
         };
     }
 
-    /// Under a flood, a line for each success would only fill the disk. The metrics still count them all.
+    /// Whether to log a request. Errors always are. Successes are limited in rate, because under a flood they would
+    /// fill the disk; the metrics still count them all.
     pub fn is_worth_logging(&self, status: u16) -> bool {
         status >= 400 || self.success_lines.check().inspect_err(|_| _ = self.skipped_lines.inc()).is_ok()
     }

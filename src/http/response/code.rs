@@ -10,7 +10,7 @@ macro_rules! codes {
             $($variant,)*
         }
 
-        /// Indexed by [`Code`].
+        /// The name, status and meaning of each [`Code`], in the order of its variants.
         const CODES: &[(&str, u16, &str)] = &[$(($name, $status, $meaning),)*];
     };
 }
@@ -54,7 +54,8 @@ impl Code {
         StatusCode::from_u16(CODES[self as usize].1).expect("the table holds valid statuses")
     }
 
-    /// It is a list in prose and not an `enum`, which would make generated clients refuse a later code.
+    /// The OpenAPI schema of `code`. It lists the codes in prose, because an `enum` would make generated clients
+    /// refuse a code that is added later.
     pub fn schema() -> utoipa::openapi::ObjectBuilder {
         let lines: String =
             CODES.iter().map(|(name, _, meaning)| format!("\n- `{name}`: {meaning}.")).collect();

@@ -27,7 +27,8 @@ impl Problem {
             .about(ID)
     }
 
-    /// For a route on which the parameter `name` stands where others have `{id}`.
+    /// Blames the parameter `name` instead of `id`, for a route that takes its series from the query and not the
+    /// path.
     pub fn with_id_named(self, name: &str) -> Self {
         self.with(|details| {
             details.parameter.iter_mut().filter(|it| *it == ID).for_each(|it| *it = name.into())

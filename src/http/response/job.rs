@@ -54,7 +54,7 @@ impl From<Job> for JobView {
     }
 }
 
-/// The 202 reply for a job that goes on.
+/// The 202 reply, which describes a job and links to it.
 pub struct Accepted(pub Job);
 
 impl IntoResponse for Accepted {

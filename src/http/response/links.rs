@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 tokio::task_local! {
-    /// A refusal is made far from the settings, so the connection's task carries this.
+    /// The base path of the current connection. It is task-local because errors are worded where the settings are out
+    /// of reach.
     static BASE_PATH: BasePath;
 }
 
-/// Empty, or with a slash at its start and none at its end.
+/// The path prefix under which a proxy shows the service. It is empty, or starts with a slash and does not end in
+/// one.
 #[derive(Clone, Default)]
 pub struct BasePath(Arc<str>);
 
@@ -32,11 +34,13 @@ impl BasePath {
         &self.0
     }
 
+    /// Runs `work` with this as the base path of every link that it makes.
     pub fn scope<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
         BASE_PATH.scope(self, work)
     }
 }
 
+/// The path of `route` as clients see it, with the base path in front.
 pub fn to(route: &str) -> String {
     BASE_PATH.try_with(|base| format!("{}{route}", base.0)).unwrap_or_else(|_| route.into())
 }

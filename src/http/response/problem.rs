@@ -72,10 +72,11 @@ impl From<Span> for ArchivedRange {
     }
 }
 
-/// What went wrong inside. It rides on the response to the log, and is never sent.
+/// The internal cause of a failure. The response carries it to the log as an extension, and it is never sent.
 #[derive(Clone)]
 pub struct Cause(pub String);
 
+/// An error reply: its JSON body, and its status and headers. It is boxed to keep results small.
 pub struct Problem(Box<(Details, Response<()>)>);
 
 impl Problem {
@@ -91,11 +92,12 @@ impl Problem {
             .with_header(header::CONTENT_TYPE, CONTENT_TYPE)
     }
 
-    /// For a kind of problem that lasts about `seconds`.
+    /// A problem that should pass in about `seconds`, which `Retry-After` says.
     pub fn temporary(code: Code, detail: impl ToString, seconds: u64) -> Self {
         Self::new(code, detail).retry_after(Duration::from_secs(seconds))
     }
 
+    /// A 500 whose cause goes only to the log.
     pub fn internal(cause: impl ToString) -> Self {
         let detail = "the service failed; its log has the cause under this reply's X-Request-Id";
         Self::new(Code::InternalError, detail).caused_by(cause)
@@ -114,6 +116,7 @@ impl Problem {
         self
     }
 
+    /// Names the parameter at fault.
     pub fn about(self, parameter: &str) -> Self {
         self.with(|details| details.parameter = Some(parameter.into()))
     }

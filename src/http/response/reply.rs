@@ -23,17 +23,19 @@ use crate::service::{Answer, SMALL_PIECE_DIGITS, Source};
 const EAGER_DIGITS: u64 = 1 << 17;
 
 const DIGIT_SOURCE: HeaderName = HeaderName::from_static("x-digit-source");
+/// The word that marks an archive's digits in `X-Digit-Source`, in JSON and in ETags.
 pub const ARCHIVE: &str = "archive";
 
+/// A 200 reply with this content type.
 pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
     let mut response = Response::new(body.into());
-    // Room for the headers that are added on the way out.
+    // The middleware adds more headers, so room for them is reserved at once.
     response.headers_mut().reserve(12);
     response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
     response
 }
 
-/// The tag is weak, so that it holds for the compressed reply too.
+/// Adds an ETag and the caching headers. The tag is weak, so that it holds for the compressed reply too.
 fn tagged(mut response: Response, tag: impl Display, cache_control: HeaderValue) -> Response {
     let headers = response.headers_mut();
     let mut weak_tag = String::with_capacity(48);
@@ -48,7 +50,8 @@ pub fn immutable(response: Response, tag: impl Display) -> Response {
     tagged(response, tag, const { HeaderValue::from_static("public, max-age=31536000, immutable") })
 }
 
-/// The tag of a reply of digits. An archive's never equals that of proven digits.
+/// The ETag's text for a reply of digits. An archive's tag includes its version, and never equals that of proven
+/// digits.
 pub fn digits_tag(source: &Source, tag: fmt::Arguments) -> String {
     match source.archive_version() {
         Some(version) => format!("{ARCHIVE}-{version:016x}-{tag}"),
@@ -56,7 +59,8 @@ pub fn digits_tag(source: &Source, tag: fmt::Arguments) -> String {
     }
 }
 
-/// An archive's digits may be corrected, or come to be proven.
+/// Adds the caching headers to a reply of digits. Proven digits are immutable. An archive's are cached for a day,
+/// because they may be corrected or come to be proven.
 pub fn cacheable_digits(response: Response, tag: &str) -> Response {
     if response.headers().contains_key(DIGIT_SOURCE) {
         return tagged(response, tag, const { HeaderValue::from_static("public, max-age=86400") });
@@ -64,7 +68,8 @@ pub fn cacheable_digits(response: Response, tag: &str) -> Response {
     immutable(response, tag)
 }
 
-/// Reading may show that an archive's file has been replaced, and then the reply needs the new tag.
+/// Builds a reply, and builds it again if the archive's version changed meanwhile. Reading may show that a file has
+/// been replaced, and the reply then needs the new ETag.
 pub async fn with_current_tag<F>(source: &Source, reply: impl Fn() -> F) -> Result<Response, Problem>
 where
     F: Future<Output = Result<Response, Problem>>,
@@ -74,18 +79,18 @@ where
     if source.archive_version() == version { Ok(response) } else { reply().await }
 }
 
-/// For a result that depends on the digits alone.
+/// A reply that caches may keep for ever, for a result that depends on the digits alone.
 pub fn immutable_answer(format: Format, answer: Answer) -> Response {
     immutable(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag))
 }
 
-/// For a report on a series. A later release may add to it, so caches keep it for only an hour.
+/// The reply for a report on a series. A later release may add to it, so caches keep it for only an hour.
 pub fn answer(format: Format, answer: Answer) -> Response {
     let cache_control = const { HeaderValue::from_static("public, max-age=3600") };
     tagged(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag), cache_control)
 }
 
-/// For what may change with the next release or the next stored block: keep it, but ask first.
+/// A reply that caches must revalidate, for what may change with the next release or the next stored block.
 pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
     tagged(
         typed(content_type, answer.body),
@@ -94,7 +99,7 @@ pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
     )
 }
 
-/// Digits between an opening and a closing. Long ranges are streamed.
+/// A reply of `opening`, the digits at `positions` and `closing`. A long range is streamed.
 pub async fn digits(
     source: &Source,
     format: Format,
@@ -134,7 +139,7 @@ pub async fn digits(
         return Ok(response);
     }
 
-    // An error breaks the connection short of its length, so no client takes the reply for whole.
+    // An error closes the connection before `Content-Length` is reached, so no client takes the reply for complete.
     let rest =
         source.clone().pieces(rest).inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
     let pieces = stream::iter([Ok(opening)]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
@@ -150,4 +155,5 @@ pub fn json_opening(value: &impl Serialize) -> Vec<u8> {
     json
 }
 
+/// The end of the JSON that [`json_opening`] leaves open.
 pub const JSON_CLOSING: &str = "\"}";

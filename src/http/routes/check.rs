@@ -21,10 +21,10 @@ use crate::http::response::problem::Problem;
 use crate::service::memory::Purpose;
 use crate::service::{Busy, Error, Outcome};
 
-/// Smaller pieces of a body are joined, since each takes a turn on the pool.
+/// Pieces of a body are joined up to this size, because each piece takes a turn on the thread pool.
 const MIN_PIECE_BYTES: usize = 1024;
 
-/// What a check holds while it waits for more of its body.
+/// The memory that a check holds while it waits for more of its body.
 const CHECK_BYTES: u64 = 512 << 10;
 
 parameters! {
@@ -215,6 +215,7 @@ pub async fn check_digits(
     })
 }
 
+/// Sends the body to the checker, until it ends or the checker stops reading.
 async fn pass_on(mut upload: Upload, sender: Sender<Bytes>) -> Result<(), Problem> {
     let mut joined = Vec::new();
     while let Some(piece) = upload.next().await? {

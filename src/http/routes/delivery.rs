@@ -1,4 +1,4 @@
-//! `GET /v1/pi`, which follows the habits of Google's pi.delivery instead of ours.
+//! `GET /v1/pi`, which follows the conventions of Google's pi.delivery instead of this API's.
 
 use axum::extract::{RawQuery, State};
 use axum::http::{StatusCode, header};
@@ -90,7 +90,7 @@ pub async fn get_digits_v1(
         let opening = reply::json_opening(&Content { content: "" });
         let response =
             reply::digits(source, Format::Json, opening, positions.clone(), reply::JSON_CLOSING).await?;
-        // A reply that was cut short will grow with the store.
+        // A reply that was cut short is not cacheable, because it will grow with the store.
         Ok(if start + count > last + 1 { response } else { reply::cacheable_digits(response, &tag) })
     };
     reply::with_current_tag(source, respond).await

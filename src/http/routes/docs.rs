@@ -46,7 +46,8 @@ pub async fn asset(Id(name): Id) -> Result<Response, Problem> {
     Ok(reply::revalidated(page::content_type(&name), file.clone()))
 }
 
-/// One file out of Swagger UI's zip archive. The crate that does this at build time compiles thirty others.
+/// Extracts one file from Swagger UI's zip archive. The crate that would do this at build time brings thirty others
+/// with it.
 fn swagger_file(name: &str) -> Vec<u8> {
     let wanted = format!("/dist/{name}");
     let mut file = Vec::new();

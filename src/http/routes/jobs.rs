@@ -25,6 +25,7 @@ use crate::http::response::links;
 use crate::http::response::problem::{Code, Problem};
 use crate::text::quoted;
 
+/// The limit on the body of `POST /jobs`.
 const MAX_ORDER_BYTES: u64 = 4096;
 
 /// The id of a job's last event.
@@ -65,6 +66,7 @@ struct Order {
     radix: Option<Value>,
 }
 
+/// Parses a JSON field, whether string or number, as a query parameter would be parsed.
 fn field<T: FromText>(name: &str, value: &Value) -> Result<T, Problem> {
     let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     T::from_text(&text).map_err(|error| Problem::malformed_value(name, &error))
@@ -159,6 +161,6 @@ pub async fn follow_job(
         let event = Event::default().json_data(JobView::from(job));
         event.map(|event| if is_last { event.id(LAST_EVENT) } else { event })
     });
-    // nginx would otherwise hold the events back.
+    // Without this header, nginx would buffer the events.
     Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())).into_response())
 }

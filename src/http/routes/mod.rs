@@ -1,4 +1,4 @@
-//! One file a resource. A route and its description are registered together.
+//! The routes, with one file for each resource. A route and its OpenAPI description are registered together.
 
 mod check;
 mod constants;
@@ -35,6 +35,7 @@ use crate::text::quoted;
 
 pub static SPEC: LazyLock<Spec> = LazyLock::new(|| Spec::new(documented().into_openapi()));
 
+/// The routes that the OpenAPI document describes.
 fn documented() -> OpenApiRouter<Shared> {
     OpenApiRouter::new()
         .routes(routes!(pi::get_digits))
@@ -61,6 +62,7 @@ fn documented() -> OpenApiRouter<Shared> {
         .routes(routes!(docs::get_openapi_json))
 }
 
+/// The documented routes, the web pages, and the fallbacks for 404 and 405.
 pub fn all() -> Router<Shared> {
     Router::from(documented())
         .route("/", get(page::index))

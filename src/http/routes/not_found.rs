@@ -1,4 +1,4 @@
-//! The reply to a path that is no route.
+//! The 404 reply, with a guess at the route that was meant.
 
 use crate::http::response::links;
 use crate::http::response::problem::{Code, Problem};
@@ -6,7 +6,7 @@ use crate::series::Series;
 use crate::text::guess::{Synonyms, guess};
 use crate::text::{parse_count, quoted};
 
-/// For one segment of a path.
+/// Words that people try in place of each segment of a path.
 const SEGMENTS: &Synonyms = &[
     ("docs", "swagger swagger-ui swagger-ui.html redoc api api-docs doc documentation help reference manual"),
     ("openapi.json", "swagger.json api-docs.json openapi spec schema"),
@@ -27,11 +27,11 @@ const SEGMENTS: &Synonyms = &[
     ("events", "progress stream sse"),
 ];
 
-/// What people put before a route out of habit.
+/// Segments that people put before a route out of habit.
 const PREFIXES: [&str; 5] = ["api", "v1", "v2", "v3", "pi"];
 const ID: &str = "{id}";
 
-/// `routes` are those of the OpenAPI document.
+/// The problem for an unknown `path`. It suggests a likely route, or else lists them all.
 pub fn not_found<'a>(path: &str, routes: impl Iterator<Item = &'a str>) -> Problem {
     let routes: Vec<_> = routes.chain(["/docs"]).collect();
     let suggestion = likely_route(path, &routes).map(|route| links::to(&route));
@@ -64,7 +64,7 @@ fn likely_route(path: &str, routes: &[&str]) -> Option<String> {
     })
 }
 
-/// Narrows the routes by each segment in turn.
+/// Guesses a route by narrowing the candidates with each segment in turn.
 fn segment_by_segment(segments: &[&str], routes: &[Vec<&str>]) -> Option<String> {
     let mut routes: Vec<_> = routes.iter().filter(|route| route.len() == segments.len()).collect();
     let mut path = String::new();
@@ -78,6 +78,7 @@ fn segment_by_segment(segments: &[&str], routes: &[Vec<&str>]) -> Option<String>
     (!routes.is_empty()).then_some(path)
 }
 
+/// Guesses the shortest route whose last segment resembles `segment`.
 fn by_last_segment(segment: &str, routes: &[Vec<&str>]) -> Option<String> {
     let names: Vec<_> =
         routes.iter().map(|route| route[route.len() - 1]).filter(|name| *name != ID).collect();

@@ -42,12 +42,12 @@ const PROBLEMS: [(&str, &str, &str); 5] = [
 pub struct Spec(OpenApi);
 
 impl Spec {
-    /// `routes` describes the routes alone.
+    /// Completes `routes`, which describes only the routes, with the title, the tags and the shared responses.
     pub fn new(routes: OpenApi) -> Self {
         Self(with_problems(<Frame as utoipa::OpenApi>::openapi().merge_from(routes)))
     }
 
-    /// The document as clients need it behind a proxy.
+    /// The document with `base` as its server URL, as clients behind a proxy need it.
     pub fn under(&self, base: &BasePath) -> Self {
         let mut document = self.0.clone();
         document.servers =
@@ -63,7 +63,8 @@ impl Spec {
         serde_json::to_string(&self.in_order()).expect("the document is plain data")
     }
 
-    /// A form starts with a body's first media type, and utoipa sorts them, which puts a file before text.
+    /// The document with the media types of `POST /pi/check` reversed. Swagger UI's form offers the first of them,
+    /// and utoipa's sorting would put the file upload before text.
     fn in_order(&self) -> Value {
         let mut document = yaml_serde::to_value(&self.0).expect("the document is plain data");
         let body = &mut document["paths"]["/pi/check"]["post"]["requestBody"]["content"];
@@ -78,7 +79,7 @@ impl Spec {
     }
 }
 
-/// Adds what every route shares.
+/// Adds the admin token's security scheme, and the problem responses that the routes share.
 fn with_problems(mut document: OpenApi) -> OpenApi {
     let components = document.components.get_or_insert_default();
     components.add_security_scheme("admin", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));

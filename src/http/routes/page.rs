@@ -9,7 +9,8 @@ use crate::http::response::problem::Problem;
 use crate::http::response::reply;
 use crate::service::Answer;
 
-/// Only our own scripts run, and nothing is loaded from elsewhere. Swagger UI needs inline styles.
+/// The Content Security Policy. Only the service's own scripts run, and nothing is loaded from elsewhere. Swagger UI
+/// needs inline styles.
 const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; \
     base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 

@@ -105,7 +105,7 @@ pub async fn get_digits(
     reply::with_current_tag(source, respond).await
 }
 
-/// An opening such as `3.`, if any, then the digits at `positions`, then a newline.
+/// The plain text of a reply: an opening such as `3.`, if any, then the digits at `positions`, then a newline.
 struct Text<'a> {
     source: &'a Source,
     has_whole_part: bool,
@@ -134,7 +134,7 @@ impl Text<'_> {
         Ok(opening)
     }
 
-    /// Reads only the blocks that hold `bytes`.
+    /// The reply with these `bytes` of the text. It reads only the blocks that hold them.
     async fn reply(&self, bytes: Range<u64>) -> Result<Response, Problem> {
         let skipped = self.opening_length();
         let opening = if bytes.start < skipped {

@@ -102,7 +102,7 @@ pub async fn search_digits(
         count,
     };
     let answer = Answer::new(reply::json_bytes(&body));
-    // Any other range grows with the store.
+    // Only a search of a fixed number of digits is immutable. Any other range grows with the store.
     Ok(if matches!(query.within, Within::First(_)) {
         reply::immutable_answer(Format::Json, answer)
     } else {
@@ -110,7 +110,8 @@ pub async fn search_digits(
     })
 }
 
-/// utoipa drops the comment of a parameter that has a schema of its own.
+/// The schema of `within`. It includes the description, because utoipa drops the doc comment of a parameter that has
+/// its own schema.
 fn within_schema() -> OneOfBuilder {
     let all = ObjectBuilder::new().schema_type(Type::String).enum_values(Some(["all"]));
     let description = "Search this many digits, computing them if need be, instead of those stored. \

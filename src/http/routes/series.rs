@@ -24,7 +24,7 @@ pub struct SeriesId(
     String,
 );
 
-/// The report from the cache, or else from the blocking pool.
+/// Takes a report from the cache, or else renders it on the blocking pool.
 pub async fn answer(app: &Shared, report: impl Report, format: Format) -> Result<Answer, Problem> {
     let key = format!("{report:?} {format:?}");
     let cost = cost_of(&report);
@@ -55,7 +55,7 @@ mod tests {
     use crate::series::Level;
     use crate::service::Lane;
 
-    /// Each row ends in its measured milliseconds of processor time. The light lane is for up to about 120.
+    /// The comment on each row is its measured processor time in milliseconds. The light lane is for up to about 120.
     #[test]
     fn slow_searches_for_the_terms_needed_leave_the_light_lane() {
         for (ids, level, digits, lane) in [

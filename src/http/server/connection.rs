@@ -24,7 +24,7 @@ pub async fn serve_connection(app: Shared, routes: Router, mut stream: TcpStream
     if let Err(error) = &result {
         tracing::debug!(%error, "a connection ended early");
     }
-    // hyper itself refuses a head that it cannot parse, and a body may follow that too.
+    // hyper answers a head that it cannot parse by itself, and an unread body may follow such a head too.
     if unread.remains() || result.is_err_and(|error| error.is_parse()) {
         drain::discard_input(&mut stream, &app.settings).await;
     }
@@ -43,19 +43,19 @@ async fn exchange(
         let mut response =
             middleware::handle(app, routes, peer, request.map(|body| unread.watch(body))).await;
         if unread.remains() {
-            // Said in the reply, so that no client or proxy sends its next request here.
+            // The connection is about to close, so no client or proxy may send its next request on it.
             response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
         }
         *stage.lock() = Stage::Replied { since: Instant::now() };
         Ok::<_, Infallible>(response)
     };
     let respond = hyper::service::service_fn(move |request| {
-        // Not inside the future, since hyper reads once more before it polls that.
+        // The stage is set outside the future, because hyper reads once more before it polls the future.
         *stage.lock() = Stage::Handling;
         handle(request)
     });
     let mut builder = http1::Builder::new();
-    // hyper's timer runs from the previous reply, so it bounds idleness. The socket times the head.
+    // hyper's timer runs from the previous reply, so it serves as the idle timeout. `Socket` times the head.
     let idle_timeout = settings.idle_timeout.max(settings.client_timeout);
     builder.timer(TokioTimer::new()).header_read_timeout(idle_timeout).max_buf_size(MAX_HEAD_BYTES);
     let socket = TokioIo::new(Socket::new(stream, stage, settings.client_timeout, &app.service.memory));
@@ -73,7 +73,7 @@ async fn exchange(
     connection.await
 }
 
-/// Ends once the connection has no new request and its place may be wanted.
+/// Resolves once the connection has been idle for a client timeout while the server is at its connection limit.
 async fn crowded_out(app: &App, stage: &Mutex<Stage>) {
     let timeout = app.settings.client_timeout;
     loop {

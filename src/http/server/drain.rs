@@ -1,5 +1,5 @@
-//! Getting a reply to a client that is still sending. A close with input unread is a reset, which
-//! fails the client's write before it looks for the reply.
+//! Draining a request's body, so that a client that is still sending gets its reply. Closing a socket with unread
+//! input sends a TCP reset, which fails the client's write before it looks for the reply.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -16,11 +16,12 @@ use tokio::time::Instant;
 use crate::http::Settings;
 use crate::http::extract::min_data_rate::MinDataRate;
 
-/// Whether some of the latest request's body has not been read.
+/// A flag that is set while part of the latest request's body has not been read.
 #[derive(Clone, Default)]
 pub struct Unread(Arc<AtomicBool>);
 
 impl Unread {
+    /// Wraps `body` so that the flag is cleared once the body has been read to its end.
     pub fn watch(&self, body: Incoming) -> Body {
         self.0.store(!body.is_end_stream(), Ordering::Relaxed);
         if body.is_end_stream() { Body::empty() } else { Body::new(Watched { body, unread: self.clone() }) }
@@ -56,8 +57,8 @@ impl HttpBody for Watched {
     }
 }
 
-/// Drops input until the client hangs up, under the limits of a body. One that is too large still
-/// gets one timeout, so that it can learn as much.
+/// Discards input until the client hangs up, within the limits on a body's size and rate. A body that is too large is
+/// still read for one client timeout, so that its sender can receive the refusal.
 pub async fn discard_input(stream: &mut TcpStream, settings: &Settings) {
     stream.shutdown().await.ok();
     let began = Instant::now();

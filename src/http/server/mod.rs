@@ -1,4 +1,5 @@
-//! Accepts connections, up to a limit. `axum::serve` has neither timeouts nor a drain.
+//! The accept loop, with a limit on connections. It replaces `axum::serve`, which has no timeouts and does not drain
+//! unread input.
 
 mod connection;
 mod drain;
@@ -15,7 +16,7 @@ use super::{App, Settings, routes};
 use crate::service::Service;
 use crate::service::memory::Purpose;
 
-/// What a connection holds at most without a further reservation: its task, its buffers and a small reply.
+/// The memory that each connection reserves for its task, its buffers and a small reply.
 const CONNECTION_BYTES: u64 = 32 << 10;
 
 /// Serves until the service is stopping and the replies under way have been sent.

@@ -1,4 +1,4 @@
-//! A client's socket, with deadlines on a request's head and on reading a reply.
+//! A client's socket, with deadlines for sending a request's head and for reading a reply.
 
 use std::io::{self, IoSlice};
 use std::mem::MaybeUninit;
@@ -14,18 +14,19 @@ use tokio::time::{Instant, Sleep, sleep};
 
 use crate::service::memory::{Budget, Purpose, Reservation};
 
-/// hyper enlarges its buffer when a read fills it, which reads of this size never do.
+/// The size of a small read. hyper enlarges its buffer when a read fills it, which reads of this size never do.
 const SMALL_READ_BYTES: usize = 4 << 10;
-/// A head that is longer than this enlarges the buffer all the same.
+/// The longest head that fits in hyper's initial buffer. A longer one enlarges the buffer even with small reads.
 const MAX_SMALL_REQUEST_BYTES: usize = 8 << 10;
-/// The size that the buffer can then reach. It keeps that size until the connection closes.
+/// The size that hyper's enlarged buffer can reach. It keeps that size until the connection closes.
 const LARGE_BUFFER_BYTES: u64 = 192 << 10;
 
-/// The slowest reader takes this much in each timeout: 6.5 kB a second by default.
+/// The bytes that a client must read in each timeout, which is 6.5 kB a second by default.
 const BYTES_A_TIMEOUT: u32 = 64 << 10;
-/// The most timeouts that a reader may earn in advance.
+/// The most timeouts' worth of time that a client may earn in advance by reading quickly.
 const MAX_EARNED: u32 = 30;
 
+/// Where a connection is in its cycle of request and reply.
 #[derive(Clone, Copy)]
 pub enum Stage {
     /// A request's head is expected, or has begun.
@@ -43,14 +44,16 @@ pub struct Socket<'a> {
     stream: &'a mut TcpStream,
     stage: &'a Mutex<Stage>,
     timeout: Duration,
-    /// When the slowest reader would have read all that was written. TCP reports a reader's progress
-    /// only in steps of up to megabytes, so a blocked write is no sign of a stall until then.
+    /// When the slowest allowed client would have read all that was written. TCP reports a reader's progress only in
+    /// steps of up to megabytes, so a blocked write is no sign of a stall until then.
     read_by: Instant,
-    /// A pipelined head is not late while the reply before it is still going out.
+    /// The time of the last write. The deadline of a pipelined head counts from it, so that the head is not late
+    /// while the previous reply is still going out.
     written_at: Instant,
     head_alarm: Pin<Box<Sleep>>,
     write_alarm: Pin<Box<Sleep>>,
     memory: &'a Arc<Budget>,
+    /// The memory for hyper's enlarged buffer, once a request has needed it.
     large_buffer: Option<Reservation>,
     /// The bytes that have been read since the last write.
     request_bytes: usize,
@@ -64,7 +67,8 @@ impl<'a> Socket<'a> {
         memory: &'a Arc<Budget>,
     ) -> Self {
         stream.set_nodelay(true).ok();
-        // Otherwise the kernel takes megabytes that the client has not, and they would earn it time.
+        // Without this limit the kernel would buffer megabytes, and the client would earn time for bytes that it has
+        // not read.
         #[cfg(target_os = "linux")]
         socket2::SockRef::from(&*stream).set_tcp_notsent_lowat(BYTES_A_TIMEOUT).ok();
         let alarm = || Box::pin(sleep(timeout));
@@ -110,6 +114,7 @@ impl<'a> Socket<'a> {
     }
 }
 
+/// Stays pending until `deadline`, and then fails with `TimedOut`.
 fn fail_at<T>(deadline: Instant, alarm: &mut Pin<Box<Sleep>>, context: &mut Context) -> Poll<io::Result<T>> {
     if alarm.deadline() != deadline {
         alarm.as_mut().reset(deadline);

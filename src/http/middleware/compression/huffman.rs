@@ -1,5 +1,6 @@
-//! gzip for digits. They never repeat and are evenly spread, so one fixed Huffman code with no search
-//! for matches is both smaller and far faster than general compression. RFC 1951 and 1952 have the format.
+//! A gzip encoder for digits. They are evenly spread and have no useful repeats, so one precomputed Huffman code with
+//! no search for matches gives smaller output than general compression, far faster. RFC 1951 and 1952 define the
+//! format.
 
 use std::sync::LazyLock;
 
@@ -8,24 +9,25 @@ use flate2::Crc;
 use crate::arith::Radix;
 
 const END_OF_BLOCK: usize = 256;
-/// No name and no time, from an unknown system.
+/// A gzip header with no file name, no time and an unknown operating system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
-/// Digits are coded in runs of this many pairs, whose codes fit in one word beside seven waiting bits.
+/// The pairs of digits that are coded in one step. Their codes fit in a 64-bit word beside seven pending bits.
 const PAIRS: usize = 5;
 
 static CODES: LazyLock<[Code; 2]> = LazyLock::new(|| Radix::ALL.map(Code::new));
 
-/// Bits in the order of writing, and how many there are.
+/// A code word: its bits, with the first to be written lowest, and their number.
 #[derive(Clone, Copy, Default)]
 struct Symbol {
     bits: u16,
     length: u16,
 }
 
+/// The Huffman code for the digits of one radix.
 struct Code {
     has_letters: bool,
     symbols: [Symbol; END_OF_BLOCK + 1],
-    /// By the values of two digits, the first in the low half.
+    /// The joined code words of two digits, indexed by their values with the first in the low four bits.
     pairs: [Symbol; 256],
     /// The start of a stream, up to its first symbol.
     opening: Bits,
@@ -33,8 +35,8 @@ struct Code {
 
 impl Code {
     fn new(radix: Radix) -> Self {
-        // The digits fill all of the code's space but a sixteenth, or in hex a thirty-second. Every other
-        // symbol shares that, some with a bit less than the rest so that the code is complete.
+        // The digits take 15/16 of the code space, or 31/32 in hex, and all other symbols share the rest. In each
+        // group the first few symbols are one bit shorter, so that the code is complete.
         let (digits, shorter_digits, digit_bits, shorter_others, other_bits) = match radix {
             Radix::Decimal => (&b"0123456789"[..], 5, 4, 9, 12),
             Radix::Hex => (&b"0123456789abcdef"[..], 15, 5, 15, 13),
@@ -58,7 +60,7 @@ impl Code {
     }
 }
 
-/// The codes that deflate assigns to symbols of these lengths.
+/// The canonical Huffman code that deflate assigns to symbols with these code lengths.
 fn canonical(lengths: &[u16; END_OF_BLOCK + 1]) -> [Symbol; END_OF_BLOCK + 1] {
     let mut symbols = [Symbol::default(); END_OF_BLOCK + 1];
     let mut next = 0u16;
@@ -72,14 +74,15 @@ fn canonical(lengths: &[u16; END_OF_BLOCK + 1]) -> [Symbol; END_OF_BLOCK + 1] {
     symbols
 }
 
-/// The gzip header, then that of one last block with a code of its own and no distances.
+/// The gzip header, then the header of a single, final deflate block with a dynamic code and no distances.
 fn opening(lengths: &[u16]) -> Bits {
     const ORDER: [u16; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
     let mut out = Bits { bytes: GZIP_HEADER.into(), ..Bits::default() };
+    // These fields are BFINAL, BTYPE, HLIT, HDIST and HCLEN.
     for (bits, length) in [(1, 1), (2, 2), (0, 5), (0, 5), (15, 4)] {
         out.push(Symbol { bits, length });
     }
-    // The lengths 0 to 14 and "repeat" take four bits each, so "repeat" has the code 15.
+    // The code lengths 0 to 14 and the repeat symbol, 16, take four bits each, so the repeat symbol has the code 15.
     for symbol in ORDER {
         out.push(Symbol { bits: if matches!(symbol, 15 | 17 | 18) { 0 } else { 4 }, length: 3 });
     }
@@ -99,7 +102,7 @@ fn opening(lengths: &[u16]) -> Bits {
 #[derive(Clone, Default)]
 struct Bits {
     bytes: Vec<u8>,
-    /// Fewer than eight bits that do not make a byte yet.
+    /// The `count` bits, fewer than eight, that do not fill a byte yet.
     waiting: u64,
     count: u32,
 }
@@ -114,7 +117,7 @@ impl Bits {
         }
     }
 
-    /// `values` holds the digits' values two to a byte.
+    /// Writes the code words of digits whose values are packed two to a byte.
     fn push_pairs(&mut self, values: &[[u8; PAIRS]], pairs: &[Symbol; 256]) {
         let mut at = self.bytes.len();
         let mut waiting = self.waiting;
@@ -122,7 +125,8 @@ impl Bits {
         self.bytes.resize(at + 7 * values.len() + 8, 0);
         let bytes = &mut self.bytes[..];
         for run in values {
-            // Joined from the last, so that no run waits for the one before.
+            // A run's code words are joined on their own, last first, so that this work does not depend on the
+            // previous run.
             let join = |(bits, length): (u64, u32), pair: &u8| {
                 let pair = pairs[usize::from(*pair)];
                 (bits << pair.length | u64::from(pair.bits), length + u32::from(pair.length))
@@ -137,7 +141,7 @@ impl Bits {
     }
 }
 
-/// Any bytes come out right, and only digits come out shorter.
+/// A streaming gzip encoder. It encodes any bytes correctly, but compresses only digits.
 pub struct Encoder {
     code: &'static Code,
     out: Bits,
@@ -180,7 +184,7 @@ impl Encoder {
         }
     }
 
-    /// The bytes that are complete so far.
+    /// Takes the output bytes that are complete so far.
     pub fn take(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.out.bytes)
     }

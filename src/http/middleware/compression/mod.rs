@@ -17,13 +17,13 @@ use crate::http::extract::quality_values;
 use crate::service::memory::keep_with;
 
 const MIN_COMPRESSED_BYTES: u64 = 256;
-/// Other connections get a turn after this much input.
+/// The input that is compressed before the task yields to other connections.
 const TURN_BYTES: usize = 64 << 10;
 
-/// The general encoder's tables, and the output that may wait for the socket.
+/// The memory for the general encoder's tables, and for output that waits for the socket.
 const ENCODER_BYTES: u64 = 512 << 10;
 
-/// Marks a reply as nearly all digits of this radix.
+/// Marks a reply as nearly all digits of this radix, which selects the Huffman encoder.
 #[derive(Clone, Copy)]
 pub struct MostlyDigits(pub Radix);
 
@@ -38,7 +38,8 @@ impl Coding {
         Self::parse(&quality_values::joined(headers, header::ACCEPT_ENCODING))
     }
 
-    /// A client that accepts neither gets identity, as RFC 9110 allows. A 406 would hide what was done.
+    /// Chooses by `Accept-Encoding`. A client that accepts neither coding gets identity, as RFC 9110 allows, because
+    /// a 406 would hide the outcome of its request.
     fn parse(accept_encoding: &str) -> Self {
         const NAMES: [&str; 4] = ["gzip", "x-gzip", "identity", "*"];
         let mut named = [None; 4];
@@ -62,7 +63,8 @@ impl Coding {
         }
     }
 
-    /// `HEAD` gets the head that `GET` would, which has no length once the body is compressed.
+    /// Compresses `response` if it qualifies. `HEAD` gets the same headers as `GET`, so a compressed reply to it has
+    /// no length.
     pub fn apply(self, method: &Method, response: Response) -> Response {
         if self == Self::Identity || !is_compressible(&response) {
             return response;
@@ -71,7 +73,8 @@ impl Coding {
         head.headers.remove(header::CONTENT_LENGTH);
         head.headers.insert(header::CONTENT_ENCODING, const { HeaderValue::from_static("gzip") });
         head.headers.entry(header::VARY).or_insert(const { HeaderValue::from_static("accept-encoding") });
-        // The bytes depend on the encoder, and a range of the plain ones must never be joined to them.
+        // Compressed bytes depend on the encoder, and a client must never join a range of the plain bytes to them. So
+        // the tag becomes weak, and ranges are not offered.
         weaken_tag(&mut head.headers);
         head.headers.remove(header::ACCEPT_RANGES);
         let digits = head.extensions.get().copied();
@@ -88,7 +91,8 @@ fn weaken_tag(headers: &mut HeaderMap) {
     }
 }
 
-/// A range counts plain bytes. A reply without a length is a stream of events, which must not wait.
+/// Whether a reply is worth compressing and may be. A 206 may not, because its range counts plain bytes. Nor may a
+/// reply without a length: it is an event stream, which must not be buffered.
 fn is_compressible(response: &Response) -> bool {
     let length =
         response.headers().get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
@@ -130,7 +134,8 @@ impl Encoder {
     }
 }
 
-/// A body that fails gets no trailer, so it cannot pass for whole.
+/// Compresses `body` as a stream. If the body fails, the gzip trailer is left out, so that the output cannot pass for
+/// complete.
 fn gzip(body: Body, digits: Option<MostlyDigits>) -> impl Stream<Item = Result<Bytes, axum::Error>> {
     // The encoder can be large, so it is made only once the body is read: a 304 never needs it.
     let start = (body.into_data_stream(), Bytes::new(), None);
