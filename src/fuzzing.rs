@@ -1,4 +1,4 @@
-//! What `scripts/fuzz` runs on each parser. No input may panic one, or break the rule beside it.
+//! The fuzz targets that `scripts/fuzz` runs. No input may make one panic, or break the rule in its comment.
 
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -18,7 +18,7 @@ use crate::ycd;
 /// Feeds one input to a parser.
 pub type Parser = fn(&[u8]);
 
-/// Each has a folder of this name in `.ci/fuzz/seeds`.
+/// The fuzz targets by name. Each has a folder of that name in `.ci/fuzz/seeds`.
 pub const PARSERS: [(&str, Parser); 7] = [
     ("typed", typed),
     ("digit_file", digit_file),
@@ -29,7 +29,7 @@ pub const PARSERS: [(&str, Parser); 7] = [
     ("cgroups", cgroups),
 ];
 
-/// The reader's whole ration of work, with room for the fuzzer's instruments.
+/// The time that the reader's whole work budget may take, with room for the fuzzer's instrumentation.
 const MAX_CHECK_TIME: Duration = Duration::from_secs(4);
 
 static PI: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
@@ -38,7 +38,7 @@ static PI: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
     Radix::ALL.map(|radix| Engine::default().compute(request(radix), &Control::default()).unwrap().digits)
 });
 
-/// Counts, sizes, durations, addresses, paths, series and search patterns. Errors are one short line.
+/// Parses counts, sizes, durations, addresses, paths, series and search patterns. Every error must be one short line.
 fn typed(input: &[u8]) {
     let text = &*String::from_utf8_lossy(input);
     let errors = [
@@ -61,7 +61,7 @@ fn typed(input: &[u8]) {
     }
 }
 
-/// The first byte picks the hints and a size of piece, which must not change the verdict.
+/// Checks a digit file. The first byte picks the hints and a size of piece, and the size must not change the verdict.
 fn digit_file(input: &[u8]) {
     let Some((&choice, file)) = input.split_first() else { return };
     let radix = [None, Some(10), Some(16), Some(2)][usize::from(choice % 4)];
@@ -72,8 +72,9 @@ fn digit_file(input: &[u8]) {
     assert!(whole.iter().flat_map(|report| &report.numbers).all(|number| number.from <= number.to));
 }
 
-/// Eight bytes seed a file of π's digits, and each later line is prose for it, less any digits of its own,
-/// hex words included. A faulty file never matches, and a right one is never called wrong.
+/// Checks a generated file of π's digits. The first eight bytes seed it, and the later lines supply its prose, less
+/// any digits and any lines with hex words. A faulty file must never match, and a right one must never be called
+/// wrong.
 fn digit_claims(input: &[u8]) {
     let Some((seed, words)) = input.split_first_chunk() else { return };
     let words: String = String::from_utf8_lossy(words)
@@ -100,7 +101,7 @@ fn timed_check(file: &[u8], hints: Hints, piece: usize) -> Result<Report, Unread
     outcome
 }
 
-/// The start of an archive's file. Whatever is taken for digits is digits, and lies within the file.
+/// Parses the start of an archive's file. Whatever is taken for digits must be digits, and lie within the file.
 fn archive(input: &[u8]) {
     if let Ok(header) = ycd::Header::parse(input) {
         assert!(header.first <= header.last && header.last - header.first < header.block_digits);
@@ -119,7 +120,8 @@ fn request(input: &[u8]) {
     crate::http::read_request(input);
 }
 
-/// No error repeats the password. As a password file, the input gives only a password from one line of it.
+/// Parses the input as a password file, which may yield only a password from one of its lines, and as the end of a
+/// database URL, whose errors must not repeat the password.
 fn database_url(input: &[u8]) {
     let password = crate::store::find_password(input, ["h", "1", "d", "u"]);
     assert!(password.is_none_or(|password| !password.contains('\n') && password.len() < input.len()));
@@ -130,7 +132,7 @@ fn database_url(input: &[u8]) {
     }
 }
 
-/// The process's cgroups, a blank line, then its mounts.
+/// Parses a process's cgroups and, after a blank line, its mounts. Only a cgroup mount may yield folders.
 fn cgroups(input: &[u8]) {
     let text = String::from_utf8_lossy(input);
     let (membership, mounts) = text.split_once("\n\n").unwrap_or_default();

@@ -9,6 +9,7 @@ use crate::report::ChoiceError;
 use crate::series::ErrorKind;
 use crate::service::{self, Bound};
 
+/// The message for `error`, with advice on the flags or commands that would help.
 pub fn describe(error: &(dyn Error + 'static)) -> String {
     if let Some(error) = error.downcast_ref() {
         describe_service(error)
@@ -54,7 +55,7 @@ fn describe_series(error: &ErrorKind) -> String {
 
 fn describe_limit(exceeded: &Exceeded<impl Display>) -> String {
     exceeded.describe(&match exceeded.quantity.parameter().unwrap_or_default() {
-        // These are arguments, and have no flag.
+        // These are positional arguments, so they get no dashes.
         name @ ("digits" | "r" | "series") => name.into(),
         "q" => "DIGITS".into(),
         name => format!("--{name}"),

@@ -1,4 +1,5 @@
-//! What the commands that work on a store share: opening it, and filling it with a progress bar.
+//! The service that `precompute` and `search` run in their own process: opening it, and filling its store with a
+//! progress bar.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -13,13 +14,13 @@ use crate::service::search::IndexState;
 use crate::service::{self, Role, Service, Settings};
 use crate::store::{Job, JobState};
 
-/// A service with no limits but the memory's, which computes nothing until it is told to.
+/// Opens a service that is limited only by memory, and that computes nothing until it is told to.
 pub async fn open(
     database: &Database,
     indexing: &Indexing,
     computing: &Computing,
 ) -> Result<Arc<Service>, Box<dyn Error>> {
-    // Whoever runs this must learn that a damaged file was set aside, or that the index gave way.
+    // The user must learn that a damaged file was set aside, or that the index was dropped to make room for digits.
     let log = tracing_subscriber::fmt()
         .with_env_filter("piserve::store=warn,piserve::service::disk=warn,piserve::cli=warn")
         .with_writer(std::io::stderr);
@@ -43,14 +44,14 @@ pub async fn open(
     Ok(Service::open(settings, &database.url).await?)
 }
 
-/// Stores and indexes `digits`, and mends what is damaged among them.
+/// Stores and indexes the first `digits` digits, and repairs any damaged blocks among them.
 pub async fn fill(
     service: &Service,
     radix: Radix,
     digits: u64,
     interrupted: impl Future<Output = ()>,
 ) -> Result<(), Box<dyn Error>> {
-    // It is an ordinary job, so a server on the same store may be the one that runs it.
+    // The work is an ordinary job, so a server on the same store may be the one that runs it.
     let job = service.jobs.start(radix, digits).await?;
     let id = job.id;
     let bar = Bar::new();
@@ -65,7 +66,7 @@ pub async fn fill(
                 _ => Ok::<_, Box<dyn Error>>(()),
             }
         };
-        // The digits are stored, and that is what was asked for.
+        // A failure to index is only a warning, because the digits that were asked for are stored.
         if let Err(error) = index.await {
             tracing::warn!("the search index is incomplete, so searches will be slower: {error}");
         }
@@ -80,8 +81,9 @@ pub async fn fill(
     }
 }
 
+/// Shows a job's progress until it ends, and fails unless it is done.
 async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), service::Error> {
-    // The changes stop early when the database is out of reach, and the job may outlast that.
+    // The stream of changes ends early when the database is out of reach, and the job may outlast that.
     while job.state.is_active() {
         let mut changes = std::pin::pin!(Arc::clone(&service.jobs).changes(job.clone()));
         while let Some(change) = changes.next().await {

@@ -24,6 +24,7 @@ pub struct Listen {
 
 pub struct Address {
     pub socket: SocketAddr,
+    /// Whether to try a dual-stack socket first, as the host `*` asks.
     adds_ipv6: bool,
 }
 
@@ -48,13 +49,14 @@ impl Address {
 
 fn bind_dual_stack(port: u16) -> io::Result<TcpListener> {
     let socket = TcpSocket::new_v6()?;
-    // The default differs from system to system.
+    // The default of `IPV6_V6ONLY` differs from system to system.
     SockRef::from(&socket).set_only_v6(false)?;
     socket.set_reuseaddr(true)?;
     socket.bind((Ipv6Addr::UNSPECIFIED, port).into())?;
     socket.listen(BACKLOG)
 }
 
+/// Splits the value of `--listen`. `port_variable` is `$PORT`, which fills in a missing port.
 pub fn host_and_port(listen: &str, port_variable: Option<&str>) -> Result<(String, u16), String> {
     let listen = listen.trim().trim_start_matches("http://").trim_end_matches('/');
     let unbracketed = |host: &str| host.trim_matches(['[', ']']).to_owned();
@@ -75,7 +77,7 @@ fn resolve(listen: &str, port_variable: Option<&str>) -> Result<Address, String>
     let (host, port) = host_and_port(listen, port_variable)?;
     let adds_ipv6 = host == ANY_HOST;
     let all = (if adds_ipv6 { "0.0.0.0" } else { &*host }, port).to_socket_addrs();
-    // IPv4 first, since that is where most clients look for "localhost".
+    // IPv4 is preferred, because that is where most clients look for "localhost".
     let socket = all.ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
     let unknown = || format!("--listen: the host {} is not an address or a known name", quoted(&host));
     Ok(Address { socket: socket.ok_or_else(unknown)?, adds_ipv6 })

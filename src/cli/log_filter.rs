@@ -1,4 +1,5 @@
-//! `RUST_LOG`. It is often set for other programs, so a fault in it is reported and does not stop the server.
+//! Parsing `RUST_LOG`. The variable is often set for other programs, so a mistake in it is reported and does not stop
+//! the server.
 
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::{Directive, LevelFilter};
@@ -7,10 +8,11 @@ use crate::text::quoted;
 
 const DEFAULT: &str = "info,sqlx=error";
 
-/// A word alone names a module and silences all others, which nobody means by `verbose` or `warning`.
+/// The crates that a bare word may name. `EnvFilter` takes any bare word for a module and silences all others, which
+/// nobody means by `verbose` or `warning`.
 const CRATES: [&str; 4] = ["piserve", "sqlx", "hyper", "axum"];
 
-/// The filter, and the directives that it leaves out.
+/// The filter that `text` describes, and the invalid directives that were left out of it.
 pub fn parse(text: &str) -> (EnvFilter, Vec<String>) {
     let directives = text.split(',').map(str::trim).filter(|directive| !directive.is_empty());
     let (sound, faulty): (Vec<_>, Vec<_>) = directives.partition(|directive| is_sound(directive));
@@ -20,7 +22,7 @@ pub fn parse(text: &str) -> (EnvFilter, Vec<String>) {
     (filter, faulty.into_iter().map(str::to_owned).collect())
 }
 
-/// Every filter lets this through.
+/// Warns of an invalid directive. Every filter from [`parse`] lets this module's warnings through.
 pub fn report(directive: &str) {
     tracing::warn!(
         "RUST_LOG: {} is not valid, and is ignored; use error, warn, info, debug, trace or off, or set \
@@ -29,7 +31,7 @@ pub fn report(directive: &str) {
     );
 }
 
-/// The library takes any text for a module's name.
+/// Whether a directive is plausible. `EnvFilter` alone would accept any text as a module's name.
 fn is_sound(directive: &str) -> bool {
     let module = directive.split(['=', '[']).next().unwrap_or_default();
     let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));

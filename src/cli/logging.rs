@@ -10,10 +10,11 @@ use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::log_filter;
 
-/// Lines are written in batches. A thread woken for each one cost an eighth of the throughput.
+/// The time between batches of log lines. Waking a thread for each line costs an eighth of the throughput.
 const BATCH_INTERVAL: Duration = Duration::from_millis(20);
 
-/// Lines beyond this many bytes are dropped, so that a stalled log reader cannot stall the service.
+/// The most unwritten log that is held. Further lines are dropped, so that a stalled log reader cannot stall the
+/// service.
 const MAX_PENDING_BYTES: usize = 2 << 20;
 
 static PENDING: Mutex<Pending> = Mutex::new(Pending { lines: Vec::new(), dropped: 0 });
@@ -31,13 +32,13 @@ pub enum LogFormat {
     Json,
 }
 
-/// Writes the last lines when it is dropped.
+/// Flushes the log when it is dropped, waiting for at most a second.
 pub struct Guard {
     stop: Sender<()>,
     stopped: Receiver<()>,
 }
 
-/// `RUST_LOG` sets the level. `dropped` counts the lines that standard error does not take.
+/// Starts logging, at the level that `RUST_LOG` sets. `dropped` counts the lines that standard error does not take.
 pub fn start(format: LogFormat, dropped: Counter) -> Guard {
     let (filter, faults) =
         log_filter::parse(&std::env::var_os("RUST_LOG").unwrap_or_default().to_string_lossy());
@@ -82,6 +83,7 @@ fn write_batch(all_dropped: &Counter) {
     }
 }
 
+/// The subscriber's writer, which adds each line to the pending batch.
 #[derive(Clone)]
 struct Batch {
     dropped: Counter,
@@ -104,8 +106,8 @@ impl Write for Batch {
     }
 }
 
-/// Escapes the characters that JSON allows raw, but that a terminal obeys or that reorder or break a line.
-/// They can only stand inside a string, where JSON's own escapes keep their meaning.
+/// Appends `line`, escaping the characters that JSON allows raw but that a terminal obeys, or that reorder or break a
+/// line. In JSON they can occur only inside a string, where a `\u` escape means the same.
 fn append_escaped(line: &[u8], out: &mut Vec<u8>) {
     use GeneralCategory::{Control, Format, LineSeparator, ParagraphSeparator};
     if line.iter().fold(true, |all, byte| all & (*byte < 0x7f)) {

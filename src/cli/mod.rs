@@ -1,4 +1,4 @@
-//! The command line. The commands are in `commands`, and what they share is beside it.
+//! The command line. The commands are in `commands`, and the other modules hold what they share.
 
 mod commands;
 mod errors;

@@ -109,7 +109,7 @@ impl Machine {
         &self,
         work: impl FnOnce(&Control) -> T + Send,
     ) -> Result<T, ThreadPoolBuildError> {
-        // This thread is one of them, which spares a short run starting and waking another.
+        // The calling thread joins the pool, which spares a short run the cost of starting and waking another.
         let pool = match self.pool.get() {
             Some(pool) => pool,
             None => {
@@ -130,6 +130,7 @@ fn parse_threads(text: &str) -> Result<usize, String> {
     parse_within(text, 1..=MAX_THREADS).map(|threads| threads as usize)
 }
 
+/// Parses a count that must lie in `range`.
 pub fn parse_within(text: &str, range: std::ops::RangeInclusive<u64>) -> Result<u64, String> {
     Some(parse_count(text).map_err(|error| error.to_string())?)
         .filter(|count| range.contains(count))

@@ -10,9 +10,10 @@ use tempfile::{NamedTempFile, TempPath};
 
 use crate::system;
 
-/// Linux gives up on a chain of links at the same length.
+/// The longest chain of symbolic links that is followed, as on Linux.
 const MAX_LINKS: usize = 40;
 
+/// Writes `pieces` to standard output. Unlike `print!`, it does not panic on a closed pipe.
 pub fn print(pieces: &[&[u8]]) -> Result<()> {
     write(std::io::stdout().lock(), pieces)
 }
@@ -21,7 +22,7 @@ pub fn print_line(line: &str) -> Result<()> {
     print(&[line.as_bytes(), b"\n"])
 }
 
-/// A reader that has closed the pipe has all that it wants, so that is no error.
+/// Writes and flushes `pieces`. A broken pipe is no error, because its reader has all that it wants.
 fn write(mut out: impl Write, pieces: &[&[u8]]) -> Result<()> {
     match pieces.iter().try_for_each(|piece| out.write_all(piece)).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
@@ -38,7 +39,7 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Fails now, rather than after the computation, if `path` cannot be written.
+    /// Opens or probes `path`, so that an unwritable one fails before the computation rather than after it.
     pub fn new(path: &Path) -> Result<Self> {
         let mut path = std::path::absolute(path)?;
         for _ in 0..MAX_LINKS {
@@ -58,12 +59,14 @@ impl Destination {
         }
     }
 
-    /// Unlike a [`Draft`], it can fall back on overwriting with no second copy on the disk.
+    /// Writes output that is all in memory. Unlike a [`Draft`], it can fall back on overwriting in place, with no
+    /// second copy on the disk.
     pub fn save(self, pieces: &[&[u8]]) -> Result<()> {
         match self {
             Self::Stream(file) => write(file, pieces),
             Self::New(path) => publish(draft_beside(&path)?, &path, pieces),
-            // One step is best, since nobody sees half a file. A mount point, for one, does not allow it.
+            // An atomic rename is best, because nobody sees half a file. Some files do not allow one, such as a mount
+            // point.
             Self::Existing(path, file) => twin_of(&path, &file.metadata()?)
                 .and_then(|twin| publish(twin, &path, pieces))
                 .or_else(|_| overwrite(&file, pieces)),
@@ -74,14 +77,14 @@ impl Destination {
 /// Output that is too long to hold in memory, on its way to a [`Destination`].
 pub struct Draft {
     file: File,
-    /// The draft's own name and the one that it is to take, if it can be renamed.
+    /// The temporary path and the final one, if the file is to be renamed into place.
     names: Option<(TempPath, PathBuf)>,
-    /// The file that it is copied over otherwise.
+    /// The existing file, which is overwritten if a rename is not possible.
     existing: Option<File>,
 }
 
 impl Draft {
-    /// No destination means standard output.
+    /// Starts output to `destination`, or to standard output if there is none.
     pub fn new(destination: Option<Destination>) -> Result<Self> {
         let unnamed = |file, existing| Self { file, names: None, existing };
         Ok(match destination {
@@ -104,6 +107,7 @@ impl Draft {
         Self { file, names: Some((name, path)), existing }
     }
 
+    /// Puts the output in its place, by renaming or else by copying.
     pub fn finish(mut self) -> Result<()> {
         let renamed = self.names.map(|(name, path)| name.persist(path).map_err(|failure| failure.error));
         match (renamed, self.existing) {
@@ -128,6 +132,7 @@ impl Write for Draft {
     }
 }
 
+/// The file descriptor that a path such as `/dev/fd/3` names.
 fn descriptor_named(path: &Path) -> Option<i32> {
     let is_listing = path.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?;
     path.file_name()?.to_str()?.parse().ok().filter(|_| is_listing)
@@ -138,11 +143,11 @@ fn ends_in_a_slash(path: &Path) -> bool {
 }
 
 fn draft_beside(path: &Path) -> Result<NamedTempFile> {
-    // `tempfile_in` would put the draft's random name into an error, which would only confuse.
+    // `tempfile_in` would put the random temporary name into an error, which would only confuse.
     tempfile::Builder::new().make_in(path.parent().unwrap_or(path), |name| File::create_new(name))
 }
 
-/// A draft that can take the old file's place with nothing changed but the contents.
+/// A temporary file that can be renamed over the old one with nothing changed but the contents.
 fn twin_of(path: &Path, old: &Metadata) -> Result<NamedTempFile> {
     let draft = draft_beside(path)?;
     let has_attributes = [path, draft.path()].into_iter().any(system::has_extended_attributes);
@@ -165,7 +170,7 @@ fn overwrite(file: &File, pieces: &[&[u8]]) -> Result<()> {
     write(file, pieces)
 }
 
-/// Taking the space first keeps the old contents when the new ones do not fit.
+/// Truncates `file` only after reserving `length` bytes, so that the old contents survive if the new ones do not fit.
 fn empty_if_it_fits(file: &File, length: u64) -> Result<()> {
     let old_length = file.metadata()?.len();
     system::reserve_space(file, length).inspect_err(|_| drop(file.set_len(old_length)))?;

@@ -19,7 +19,7 @@ impl Bar {
         Self(ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear))
     }
 
-    /// Makes room for a line of output.
+    /// Hides the bar while `print` writes a line of output.
     pub fn hidden_during<T>(&self, print: impl FnOnce() -> T) -> T {
         self.0.suspend(print)
     }
@@ -30,7 +30,7 @@ impl Bar {
     }
 }
 
-/// Runs `work` and shows how far it is. Work that ends at once shows nothing.
+/// Runs `work` with a progress bar. Work that ends within 100 ms shows no progress.
 pub fn shown<T>(work: impl FnOnce(&Control) -> T) -> T {
     let control = &Control::default();
     if !std::io::stderr().is_terminal() {

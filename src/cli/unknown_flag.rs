@@ -1,4 +1,4 @@
-//! clap suggests only flags that are spelled alike. This adds those that mean the same.
+//! Suggestions for an unknown flag. clap suggests only flags that are spelled alike, and this module adds synonyms.
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
@@ -16,7 +16,7 @@ pub fn with_guess(mut error: clap::Error, program: &clap::Command) -> clap::Erro
     if let Some(meant) = flag.strip_prefix("--").and_then(|flag| guess(flag, &known, PARAMETERS)) {
         error.insert(ContextKind::SuggestedArg, ContextValue::String(format!("--{meant}")));
         error.remove(ContextKind::Suggested);
-        // It may name clap's own guess.
+        // The usage line may name clap's own guess.
         error.remove(ContextKind::Usage);
     }
     error

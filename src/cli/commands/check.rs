@@ -22,7 +22,7 @@ use crate::text::{parse_count, parse_word};
 use crate::ycd;
 
 const PIECE_BYTES: u64 = 1 << 18;
-/// An unread run of so many digits is worth a remark.
+/// The shortest run of uncompared digits that the verdict mentions.
 const NOTABLE_RUN: u64 = 8;
 
 #[derive(clap::Args)]
@@ -42,11 +42,13 @@ pub struct Options {
     computing: Computing,
 }
 
-/// A file, and π as far as it has been computed and admitted in each radix.
+/// The checker's source at the command line: it reads a local file, and computes π as needed.
 struct Local<'a> {
     input: Option<Box<dyn Read>>,
     computing: &'a Computing,
+    /// The digits of π that have been computed, by radix.
     stored: [Vec<u8>; 2],
+    /// The last position that is known to be within the limits, by radix.
     admitted: [u64; 2],
 }
 
@@ -63,7 +65,7 @@ impl Source for Local<'_> {
         Ok(Some(piece.into()))
     }
 
-    /// A file past the limits is refused before it fills the memory.
+    /// Checks the limits for position `last`, so that a file past them is refused before it fills the memory.
     async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Self::Error> {
         let position = base.stored_position(last);
         let admitted = &mut self.admitted[base.radix() as usize];
@@ -82,7 +84,8 @@ impl Source for Local<'_> {
         if positions.end > stored.len() as u64
             && (need == Need::First || self.computing.admit(last, radix).is_ok())
         {
-            // One run serves a whole number and what the reader asks at its end. Later runs double.
+            // The first computation covers the whole number and what the reader asks for around its end. Each later
+            // one at least doubles the digits, if the limits allow.
             let ample = Known::around(last).end.max(2 * std::mem::take(stored).len() as u64);
             let count = if self.computing.admit(ample, radix).is_ok() { ample } else { last };
             *stored = self.computing.run(count, radix, true)?.digits;

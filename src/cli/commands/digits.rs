@@ -84,7 +84,7 @@ pub fn run(options: Options) -> Outcome {
 }
 
 impl Options {
-    /// Digits that end where `wanted` does, with the position of the first of them.
+    /// Computes or extracts digits that cover `wanted` and end where it does. Returns their first position too.
     fn find(&self, wanted: Range<u64>) -> Result<(u64, Vec<u8>), Box<dyn Error>> {
         let radix = self.radix.radix();
         let witness = !self.no_witness;

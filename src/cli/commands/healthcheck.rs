@@ -1,4 +1,4 @@
-//! `piserve healthcheck`, for images that hold no HTTP client.
+//! `piserve healthcheck`, for container images that hold no HTTP client.
 
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream};
@@ -35,6 +35,7 @@ pub fn run(options: &Options) -> Outcome {
     Ok(ExitCode::from(u8::from(failure.is_some())))
 }
 
+/// Requests `/readyz`, and returns the reply up to the end of its status code, such as `HTTP/1.1 200`.
 fn status_line(address: SocketAddr) -> std::io::Result<[u8; 12]> {
     let mut stream = TcpStream::connect_timeout(&address, TIMEOUT)?;
     stream.set_read_timeout(Some(TIMEOUT))?;

@@ -21,7 +21,7 @@ pub fn completions(options: &Completions, mut command: clap::Command) -> Outcome
     Ok(ExitCode::SUCCESS)
 }
 
-/// One page with a section for each command, so that there is one file to install.
+/// Prints one man page with a section for each command, so that there is one file to install.
 pub fn man(command: clap::Command) -> Outcome {
     let mut command = command.disable_help_subcommand(true);
     let mut page = Vec::new();

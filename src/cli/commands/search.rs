@@ -11,7 +11,7 @@ use crate::limit::Quantity;
 use crate::service::search::{Match, Pattern, Query, SearchResult, Within};
 use crate::service::{self, Deadline, Service};
 
-/// What an empty store is filled to.
+/// The digits that an empty store is filled with before a search.
 const FIRST_DIGITS: u64 = 1_000_000;
 
 #[derive(clap::Args)]
@@ -84,7 +84,7 @@ async fn find(
             .map_err(|error| error.about(Quantity::Value("within")))?;
         filling::fill(service, query.radix, needed, &mut interrupted).await?;
     }
-    // A damaged block is computed again, which a server on this store would otherwise have to do.
+    // The worker may run jobs that repair stored blocks, so that a damaged block needs no server to compute it again.
     let radix = query.radix.base();
     let blocks = service.prefix.blocks(query.radix);
     service.worker.start(move |job| job.radix == radix && job.blocks <= blocks);

@@ -148,7 +148,8 @@ impl Options {
         }
     }
 
-    /// A flag that would have no effect is refused, as a route refuses such a parameter.
+    /// Refuses any flag that is given but is not in `flags`, since it would have no effect. The routes refuse such
+    /// parameters too.
     fn takes_only(&self, subject: &str, flags: &[&str]) -> Result<(), Box<dyn Error>> {
         let given = [
             ("level", self.level.is_some()),

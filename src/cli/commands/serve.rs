@@ -22,7 +22,8 @@ use crate::service::{self, Role, Service};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
 use crate::{http, system};
 
-/// Orchestrators commonly kill a process ten seconds after asking it to stop.
+/// How long a shutdown waits for work under way. Orchestrators commonly kill a process ten seconds after asking it to
+/// stop.
 const DRAIN: Duration = Duration::from_secs(8);
 
 const ARCHIVE_VARIABLE: &str = "PISERVE_ARCHIVE";
@@ -168,7 +169,7 @@ impl Options {
         }
     }
 
-    /// Only the variable is split, since a flag's path may have a colon in it.
+    /// The archives' paths. Only the environment variable is split at colons, because a flag's path may contain one.
     fn archives(&self) -> Vec<PathBuf> {
         match std::env::var_os(ARCHIVE_VARIABLE).filter(|list| self.archive == [list.clone()]) {
             Some(list) => std::env::split_paths(&list).filter(|path| !path.as_os_str().is_empty()).collect(),

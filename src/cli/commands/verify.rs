@@ -32,7 +32,7 @@ pub fn run(options: Options) -> Outcome {
                 print_line(
                     "`piserve precompute 1` mends it and keeps the sound blocks, if nothing else has it open",
                 )?;
-                // The damage may hide the blocks too, and that is no second error.
+                // The same damage may make the blocks unreadable, which is not worth a second error.
                 report_blocks(&store).await.ok();
                 Ok(ExitCode::FAILURE)
             }
@@ -68,7 +68,7 @@ async fn report_blocks(store: &Store) -> Outcome {
     Ok(ExitCode::from(u8::from(any_damage)))
 }
 
-/// Says whether the index is damaged. One that is merely incomplete is not.
+/// Prints the state of the search index, and returns whether it is damaged. An incomplete index is not.
 async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Box<dyn std::error::Error>> {
     let segments = store.index_segments(radix).await?;
     let bar = Bar::new();
@@ -83,7 +83,7 @@ async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Bo
     if damaged > 0 {
         print_line(&format!("{index} has {damaged} missing or altered parts"))?;
     } else if covered > 0 {
-        // Scripts compare what is printed for a sound store.
+        // This line goes to standard error, because scripts compare the standard output for a sound store.
         writeln!(std::io::stderr(), "{index} is sound").ok();
     }
     Ok(damaged > 0)

@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::archive::Span;
 use crate::arith::Radix;
 
-/// Counts of digits are summed over the files, so a position that two files hold counts twice.
+/// How much of an archive was checked. Counts of digits are summed over the files, so a position that two files hold
+/// counts twice.
 #[derive(Default)]
 pub struct Coverage {
     pub files: usize,
@@ -13,8 +14,9 @@ pub struct Coverage {
     pub digits: u64,
     pub read: u64,
     pub compared: u64,
-    /// The last position that we had a proven digit for.
+    /// The last position for which a proven digit was available.
     pub proven: u64,
+    /// The ranges that were confirmed by digit extraction.
     pub spots: Vec<Range<u64>>,
 }
 

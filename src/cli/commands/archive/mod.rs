@@ -13,7 +13,7 @@ use futures_util::{StreamExt, stream};
 
 use crate::archive::Archive;
 
-/// Each piece is one request to a bucket, so they are large, and several are under way.
+/// The digits in one read. Each read may be a request to an object store, so reads are large and several run at once.
 const PIECE_DIGITS: u64 = 1 << 22;
 const PIECES_AT_ONCE: usize = 4;
 

@@ -14,6 +14,7 @@ use crate::base::Base;
 use crate::cli::output::{Destination, Draft};
 use crate::cli::progress::Bar;
 
+/// A range of an archive's digits that is ready to be written out.
 pub struct Printout {
     archive: Arc<Archive>,
     base: Base,
@@ -41,7 +42,8 @@ impl Printout {
         self.archive.whole_digit(self.base.radix())
     }
 
-    /// No destination means standard output. An [`io::Error`] is the destination's, not the archive's.
+    /// Writes `opening` and the digits to `destination`, or else to standard output. An [`io::Error`] always comes
+    /// from the destination, never from the archive.
     pub async fn save(self, opening: &[u8], destination: Option<Destination>) -> Result<(), Box<dyn Error>> {
         if matches!(&destination, Some(Destination::Existing(path, _)) if self.reads(path)) {
             return Err(io::Error::other("it is part of the archive").into());
@@ -61,6 +63,7 @@ impl Printout {
         }
     }
 
+    /// Whether `path` is one of the archive's files.
     fn reads(&self, path: &Path) -> bool {
         let Ok(path) = path.canonicalize() else { return false };
         self.archive.files().iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))

@@ -22,9 +22,11 @@ use crate::series::compute::far_digits::{LAST_POSITION, extract_hex};
 use crate::store::{Access, BLOCK_DIGITS, Store};
 use crate::text::parse_count;
 
+/// The most spot checks by digit extraction in one run.
 const MAX_SPOTS: usize = 8;
 const SPOT_DIGITS: u64 = 32;
-/// Text that was converted from an unfinished copy has runs of zeros. By chance, so many occur once in 10⁴⁰ digits.
+/// A run of zeros that counts as damage. Text that was converted from an unfinished copy has such runs, and by chance
+/// one occurs once in 10⁴⁰ digits.
 const HOLE: [u8; 40] = [b'0'; 40];
 
 #[derive(clap::Args)]
@@ -53,10 +55,10 @@ struct Verifier<'a> {
     faults: usize,
 }
 
-/// Our own digits of one radix.
+/// The proven digits of one radix that the archive is compared with.
 enum Proven<'a> {
     Stored(&'a Store, Radix),
-    /// From position 0.
+    /// Digits that were computed for this run, from position 0 on.
     Computed(Vec<u8>),
 }
 
@@ -157,7 +159,8 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    /// The spots are files' ends. A wrong computation stays wrong from its first wrong digit, so ends tell most.
+    /// Compares the last digits of files with digit extraction. A wrong computation stays wrong from its first wrong
+    /// digit on, so the end of a file tells most.
     async fn spot_check(
         &mut self,
         files: &[&Arc<File>],
@@ -185,13 +188,15 @@ impl Verifier<'_> {
     }
 }
 
-/// What overlaps the proven digits, and `share` digits of the rest, half from each end.
+/// The ranges of a file to read: all that overlaps the proven digits, and `share` digits of the rest, half from each
+/// end.
 fn ranges_to_read(Span { first, last, .. }: Span, proven: u64, share: u64) -> [Range<u64>; 2] {
     let middle = (proven + 1).max(first).saturating_add(share / 2).min(last + 1);
     [first..middle, (last + 1).saturating_sub(share / 2).max(middle)..last + 1]
 }
 
-/// It stops at the file's first fault.
+/// Reads `ranges` of a file and compares them with the proven digits, up to the first fault. `planned` is the total
+/// for the progress bar.
 async fn read_file(
     file: &Arc<File>,
     ranges: [Range<u64>; 2],
@@ -219,13 +224,15 @@ async fn read_file(
     Ok(())
 }
 
-/// A hole covers a whole chunk of half its length, and looking at those is much quicker than a search.
+/// Finds the first [`HOLE`]. Any hole covers a whole aligned chunk of half its length, and testing those first is
+/// much quicker than a search.
 fn find_hole(digits: &[u8]) -> Option<usize> {
     let (chunks, _) = digits.as_chunks::<{ HOLE.len() / 2 }>();
     chunks.iter().any(|chunk| HOLE.starts_with(chunk)).then(|| memchr::memmem::find(digits, &HOLE))?
 }
 
-/// Prints a fault of the archive and returns 1. Any other error ends the run.
+/// Prints a fault of the archive, and returns 1 to add to the count of faults. Any other error is passed on, and ends
+/// the run.
 fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize, Box<dyn Error>> {
     if error.downcast_ref::<archive::Error>().is_none_or(|error| error.fault == Fault::Unavailable) {
         return Err(error);
