@@ -31,6 +31,7 @@ export function link(path, query) {
 }
 
 /**
+ * Shows the curl command that makes the same request as the view.
  * @param {string} url
  * @param {string} [body] What curl is to post.
  */
@@ -41,7 +42,7 @@ export function showCurl(url, body) {
 }
 
 /**
- * The reply's JSON. If digits must be computed first, it shows that happening and asks again.
+ * Fetches a reply's JSON. If digits must be computed first, it shows the job's progress and then asks again.
  * @param {string} url
  * @param {RequestInit} [options]
  * @returns {Promise<any>}
@@ -51,7 +52,7 @@ export async function ask(url, options = {}) {
     const response = await fetch(url, { ...options, headers: { Prefer: "respond-async" } }).catch((error) => {
       throw new Refusal({ code: "unreachable", detail: String(error) });
     });
-    // A proxy's refusal may be a page.
+    // An error from a proxy may be HTML instead of JSON.
     const body = await response.json().catch(() => null);
     if (!response.ok || !body) {
       throw new Refusal({ ...withoutProblem(response), ...body });
@@ -62,7 +63,7 @@ export async function ask(url, options = {}) {
 }
 
 /**
- * What a proxy means by a reply that holds no problem.
+ * The problem to assume for a reply that holds none, as when a proxy answers.
  * @param {Response} response
  */
 function withoutProblem({ ok, status }) {
@@ -73,7 +74,10 @@ function withoutProblem({ ok, status }) {
 /** @type {Map<number, Promise<void>>} */
 const followed = new Map();
 
-/** @param {Job} job */
+/**
+ * Waits for a job to end. Requests that wait for the same job share one event stream.
+ * @param {Job} job
+ */
 function follow(job) {
   const ending = followed.get(job.id) || watch(job).finally(() => {
     followed.delete(job.id);
@@ -100,7 +104,7 @@ function watch(first) {
       if (job.state === "done") resolve();
       else reject(new Refusal({ code: "job_ended", detail: job.error || job.state }));
     };
-    // Asking again finds either the digits or the job.
+    // If the stream breaks, the caller asks again after a second, and gets either the digits or the job.
     events.onerror = () => {
       events.close();
       setTimeout(resolve, 1000);

@@ -1,12 +1,12 @@
-// The view that checks the reader's own digits.
+// The view that checks the visitor's own digits.
 
 import { ask, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { withholdLink } from "./share.js";
 
-// Longer text is checked but left out of the URL and the curl command.
+// The longest text that goes into the URL and the curl command. Longer text is still checked.
 export const LONGEST_SHARED = 1500;
-// An unread run of so many digits is worth a remark.
+// The shortest run of uncompared digits that the verdict mentions.
 const NOTABLE_RUN = 8;
 
 /** @typedef {{line: number, column: number}} Place */
@@ -56,7 +56,7 @@ function place({ line, column }) {
 }
 
 /**
- * What else was compared, and what was not.
+ * Sentences on the other numbers that were compared, and on the digits that were not.
  * @param {{match: boolean, number_count: number, unread: Unread | null}} verdict
  */
 function remarks({ match, number_count: count, unread }) {
@@ -94,7 +94,7 @@ function explain({ position, expected, found, kind, before, after }, verdict) {
   return radix === 2 ? shown : [...shown, element("a", { href: view }, "See it in π")];
 }
 
-// Typing is the later choice, so it replaces a chosen file.
+// Typing in the text area clears any chosen file, because the text is the later choice.
 byId("check").addEventListener("input", (event) => {
   if (event.target instanceof HTMLTextAreaElement) /** @type {HTMLInputElement} */ (byId("file")).value = "";
 });

@@ -10,7 +10,7 @@ export async function digits(query, isCurrent) {
     showCurl(link("pi", { start, digits: 1000, radix }));
   const typed = at || query.get("top") || "1";
   curlFrom(typed);
-  // The service reads the count, so the page takes the same forms and gives the same refusals.
+  // The service parses the typed position, so the page accepts the same forms and gives the same errors.
   const { start } = await ask(link("pi", { start: typed, digits: 1, radix }));
   if (!isCurrent()) return;
   await explore(radix, start, at ? 1 : 0, (top) => {

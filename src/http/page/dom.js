@@ -8,6 +8,7 @@ export function byId(id) {
 }
 
 /**
+ * Sets the attributes of `node`, appends its children and returns it.
  * @template {Element} T
  * @param {T} node
  * @param {Record<string, string | number>} attributes
@@ -28,7 +29,10 @@ export function element(tag, attributes, ...children) {
   return fill(document.createElement(tag), attributes, children);
 }
 
-/** @param {number} count */
+/**
+ * Formats a count with commas between the thousands.
+ * @param {number} count
+ */
 export function grouped(count) {
   return count.toLocaleString("en-US");
 }

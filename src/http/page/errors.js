@@ -1,9 +1,9 @@
-// Refusals in a visitor's words, each beside the field that caused it.
+// Words the API's errors for a visitor, and shows each beside the field that caused it.
 
 import { byId, grouped } from "./dom.js";
 
 /**
- * The fields of the API's problem that the page goes by.
+ * The fields of the API's problem details that the page uses.
  * @typedef {object} Problem
  * @property {string} code The page adds `unreachable`, for when no reply came.
  * @property {string} detail
@@ -36,7 +36,7 @@ const ARCHIVE_FAULT =
 const SERVICE_FAULT = "The service cannot work out more digits just now. Try again later.";
 
 /**
- * The problems that no field has caused.
+ * The messages for problems that no field has caused, by their code.
  * @type {Record<string, string>}
  */
 const GENERAL = {
@@ -81,7 +81,7 @@ function sought({ code, parameter, limit = 0 }, typed) {
 }
 
 /**
- * @param {string} field The one that names the series.
+ * @param {string} field The name of the field that holds the series.
  * @returns {Explainer}
  */
 const series = (field) => ({ code, parameter, suggestion, limit = 0, minimum }, typed) => {
@@ -181,7 +181,7 @@ export function showError(error) {
   place(form, ...explain(error, form));
 }
 
-/** @param {HTMLSelectElement} select The address names something that it does not offer. */
+/** @param {HTMLSelectElement} select A list that lacks the value that the URL asks for. */
 export function showUnknownChoice(select) {
   place(
     /** @type {HTMLFormElement} */ (select.form),
@@ -191,6 +191,7 @@ export function showUnknownChoice(select) {
 }
 
 /**
+ * Shows `words` below the field `name`, or below the form's button if there is no such field.
  * @param {HTMLFormElement} form
  * @param {string | null} name
  * @param {string} words
@@ -199,7 +200,7 @@ function place(form, name, words) {
   clearError();
   const field = name && form.querySelector(`[name=${name}], #${name}`);
   let last = (field && field.closest("label")) || /** @type {Element} */ (form.querySelector("button"));
-  // Below the field's own row, so that its neighbours stay where they are.
+  // The message goes below the field's whole row, so that its neighbours stay where they are.
   const { bottom } = last.getBoundingClientRect();
   for (const other of form.querySelectorAll("label, button")) {
     if (other.getBoundingClientRect().top < bottom) last = other;

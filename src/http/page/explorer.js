@@ -10,7 +10,7 @@ const PAGE = 10000;
 const MOST_PAGES = 200;
 // Browsers cap an element's height, so the scroll bar covers a window of rows that slides.
 const MOST_ROWS = 250000;
-// Dragging past digits should not have them computed.
+// Digits are fetched only after scrolling has paused this long, so that dragging past them computes nothing.
 const SETTLE_MS = 90;
 // On paper the rows are all one width, and fill about one page.
 const PRINTED_WIDTH = 50;
@@ -31,10 +31,10 @@ let timer = 0;
  * @param {string} radix
  * @param {number} position
  * @param {number} length
- * @param {(position: number) => void} [moved] Told the first position in sight after the reader scrolls.
+ * @param {(position: number) => void} [moved] Called with the first visible position after a scroll.
  */
 export async function explore(radix, position, length, moved = () => {}) {
-  // Stored digits can still be shown while the database, and so the status, is away.
+  // The status fails while the database is down, but stored digits can still be shown then.
   const status = await ask("status").catch(() => null);
   const offered = status ? Math.max(status.stored[radix] || 0, status.limits.on_demand_digits) : PAGE;
   /** @type {{radix: number, first: number, last: number}[]} */
@@ -60,6 +60,7 @@ const rowOf = (/** @type {number} */ position) => Math.floor(Math.max(position -
 const topRow = () => view.firstRow + Math.round(box.scrollTop / ROW_HEIGHT);
 
 /**
+ * Fits the rows to the box's width, and scrolls to `position` with `rowsAbove` rows above it.
  * @param {number} position
  * @param {number} rowsAbove
  */
@@ -72,7 +73,10 @@ function layOut(position, rowsAbove) {
   slideTo(Math.max(rowOf(position) - rowsAbove, 0));
 }
 
-/** @param {number} row */
+/**
+ * Centres the scrollable window of rows on `row` as far as possible, and scrolls to that row.
+ * @param {number} row
+ */
 function slideTo(row) {
   view.firstRow = Math.max(rowOf(view.first), Math.min(row - MOST_ROWS / 2, rowCount() - MOST_ROWS));
   byId("track").style.height = `${Math.min(rowCount() - view.firstRow, MOST_ROWS) * ROW_HEIGHT}px`;
@@ -145,7 +149,7 @@ function draw() {
   showSource(box.querySelector(".archived") !== null);
 }
 
-/** Where each printed row starts. They go on from what is in sight. */
+/** The first position of each printed row, starting from the top of what is in sight. */
 function printedRows() {
   const first = Math.floor((view.top - 1) / PRINTED_WIDTH) * PRINTED_WIDTH + 1;
   return Array.from({ length: PRINTED_ROWS }, (_, row) => first + row * PRINTED_WIDTH).filter((start) =>
@@ -167,7 +171,7 @@ function showSource(isArchived) {
   byId("method").hidden = isArchived;
 }
 
-/** Printing cannot wait for digits, so its rows are fetched along with those in sight. */
+/** Fetches the digits in sight, and those of the printed rows too, because printing cannot wait for them. */
 async function load() {
   const ends = [
     ...rowsInSight().flatMap((row) => [row * view.width + 1, (row + 1) * view.width]),

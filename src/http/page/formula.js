@@ -7,13 +7,13 @@ import { partialSums } from "./sums.js";
 
 /** @typedef {Record<string, any>} Reply */
 
-/** Shown where a level is picked and no series. */
+/** The r that is shown when a level is chosen without a series. */
 export const SAMPLE_R = "163";
 const PRECISION = 18;
-/** A longer number is folded, and shows this many digits at each end. */
+/** A number of this many digits or more is folded, and shows only `END_DIGITS` at each end. */
 const FOLDED_FROM = 32;
 const END_DIGITS = 8;
-/** Longer polynomials start closed. */
+/** A polynomial of a higher degree than this starts collapsed. */
 const MOST_OPEN = 10;
 const AT_LEVEL_1 = "j = 1728/z is a real root of H, and G gives t = 1 − 6a/b.";
 const ABOVE_LEVEL_1 = "The j of the steps above is a real root of H, and G gives their t.";
@@ -37,7 +37,7 @@ export function title(series) {
 }
 
 /**
- * What must be said beside a series' id to name it.
+ * The `level` and `branch` parameters that are needed beside a series' id to identify it.
  * @param {Reply} series
  */
 export function choiceOf({ id, r, branch, level }) {
@@ -161,7 +161,7 @@ export async function formula(query, isCurrent) {
   makeWideFormulasFocusable();
 }
 
-/** A formula that is wider than the screen scrolls by itself, and a keyboard must be able to do that too. */
+/** Lets the keyboard focus, and so scroll, each formula that is wider than its box. */
 function makeWideFormulasFocusable() {
   for (const formula of document.querySelectorAll(".formula")) {
     if (formula.scrollWidth > formula.clientWidth) formula.setAttribute("tabindex", "0");

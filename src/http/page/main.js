@@ -23,7 +23,7 @@ let typing = 0;
 
 /**
  * @param {URLSearchParams} query
- * @param {boolean} [isTyping] The form is the source of the query, and so is left as it is.
+ * @param {boolean} [isTyping] Whether the query comes from the form, which is then left as it is.
  */
 async function render(query, isTyping = false) {
   const asked = query.get("view") || "";
@@ -49,7 +49,8 @@ async function render(query, isTyping = false) {
 }
 
 /**
- * A choice may be named by its words, as in `radix=hex`, and `query` then gets its value.
+ * Fills a view's form from `query`. A choice may be given by its label, as in `radix=hex`, and `query` then gets its
+ * value instead.
  * @param {HTMLElement} section
  * @param {URLSearchParams} query
  * @returns {boolean} Whether every choice is one that the form offers.
@@ -86,7 +87,7 @@ addEventListener("submit", (event) => {
 });
 
 byId("search").addEventListener("input", () => {
-  // Whatever is under way is for an earlier text.
+  // Any rendering under way is for an earlier text, so it is marked as stale.
   renderings++;
   clearTimeout(typing);
   typing = setTimeout(() => {
@@ -105,7 +106,7 @@ addEventListener("click", (event) => {
   event.preventDefault();
   history.pushState(null, "", address.href);
   if (address.searchParams.get("view") === "formula") scrollTo(0, 0);
-  // The link may be replaced by its successor, which should keep the keyboard's place.
+  // Rendering may replace the clicked link, as with "Next match", and the new link should get the focus.
   const result = anchor.closest(".result");
   renderLocation().then(() => {
     const successor = result && result.querySelector("a");

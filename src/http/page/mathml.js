@@ -34,7 +34,7 @@ function bracketed(...inside) {
 const term = (node) => ({ node, bare: node });
 
 /**
- * A number at the end of a name becomes its subscript.
+ * Typesets a name. A number at its end becomes a subscript.
  * @param {string} name
  */
 function identifier(name) {
@@ -125,7 +125,7 @@ class Parser {
     return term(this.take("(") ? call(token, this.list()) : identifier(token));
   }
 
-  /** What lies between commas, up to a closing bracket. */
+  /** Parses comma-separated expressions, up to and including the closing bracket. */
   list() {
     const parts = [];
     do parts.push(math("mrow", ...this.terms())); while (this.take(","));
@@ -135,7 +135,7 @@ class Parser {
 }
 
 /**
- * One element for each term, so that a long formula can wrap between them.
+ * Typesets a formula as one MathML element for each term, so that a long formula can wrap between them.
  * @param {string} formula
  */
 export function typeset(formula) {

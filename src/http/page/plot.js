@@ -13,6 +13,7 @@ export function colourStyle(index) {
 }
 
 /**
+ * Creates an SVG element.
  * @param {string} tag
  * @param {Record<string, string | number>} attributes
  * @param {...(Node | string)} children
@@ -22,7 +23,7 @@ export function shape(tag, attributes, ...children) {
 }
 
 /**
- * Round numbers from 0 to at least `most`.
+ * Evenly spaced round numbers from 0 to at least `most`, for an axis.
  * @param {number} most
  */
 export function ticks(most) {
@@ -32,7 +33,7 @@ export function ticks(most) {
 }
 
 /**
- * Axes through the ticks `across` and `up`, and the places of values between them.
+ * A plot's frame, with the ticks `across` and `up`. `x` and `y` map values to coordinates, and `draw` makes the SVG.
  * @param {number} width
  * @param {{across: number[], up: number[], titles: string[], scale?: (value: number) => number}} axes
  */

@@ -15,7 +15,7 @@ import { shorterSpellings } from "./spellings.js";
  * @property {number} count
  */
 
-// Somebody who is still typing should not have more digits computed.
+// These pauses spare somebody who is still typing a needless computation or a premature error.
 const PAUSE_BEFORE_DEEPER_MS = 600;
 const PAUSE_BEFORE_REFUSAL_MS = 1200;
 
@@ -25,7 +25,7 @@ const pause = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(
 export async function search(query, isCurrent, isTyping) {
   const [typed, radix, from] = [query.get("q") || "", query.get("radix") || "10", query.get("from")];
   const within = query.get("within");
-  // It becomes "all" once the stored digits have failed.
+  // `within` becomes "all" once the stored digits have given no match.
   const range = { within };
   const urlFor = (/** @type {string} */ q) =>
     link("pi/search", { q, from, within: range.within, radix, count: "true" });
@@ -44,7 +44,7 @@ export async function search(query, isCurrent, isTyping) {
     });
 
   let found = await find(typed).catch(async (error) => {
-    // Half a month's name is no mistake yet.
+    // The error is delayed during typing, because half of a month's name is not a mistake yet.
     if (isTyping) await pause(PAUSE_BEFORE_REFUSAL_MS);
     throw error;
   });

@@ -22,7 +22,8 @@ async function copy(text, what) {
 }
 
 /**
- * Plain HTTP has no clipboard. If this fails too, the text stays selected for the reader to copy.
+ * Copies without the Clipboard API, which pages on plain HTTP lack. If this fails too, the text stays selected for
+ * the visitor to copy.
  * @param {string} text
  */
 function copyBySelecting(text) {
@@ -43,7 +44,10 @@ export function offerSharing(section) {
   byId("copied").replaceChildren();
 }
 
-/** @param {string} reason */
+/**
+ * Replaces the button that copies the link with the reason why there is no link.
+ * @param {string} reason
+ */
 export function withholdLink(reason) {
   byId("share").hidden = true;
   byId("copied").textContent = reason;

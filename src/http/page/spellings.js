@@ -17,7 +17,8 @@ export function shorterSpellings(text, digits) {
 }
 
 /**
- * Cuts `digits` where `text` has its numbers and its month, so that only the service has to read those.
+ * Splits `digits` with slashes to match the numbers and the month in `text`, so that only the service has to parse
+ * those.
  * @param {string} text
  * @param {string} digits
  */

@@ -3,16 +3,16 @@
 import { ask, link } from "./api.js";
 import { element, grouped } from "./dom.js";
 
-/** The sums that are shown agree to about this many digits in the end. */
+/** The last partial sum that is shown agrees with 1/π to at most about this many digits, unless it is the first. */
 const SHOWN_DIGITS = 650;
 const MOST_SUMS = 6;
-/** Even one term of a faster series would fill the page. */
+/** The most digits a term for which sums are shown. Even one term of a faster series would fill the page. */
 const FASTEST = 3000;
-/** Shown past the last digit that agrees. */
+/** The number of digits that are shown past the last one that agrees. */
 const WRONG_DIGITS = 12;
 
 /**
- * A number in scientific notation, times 10 to the power `places`.
+ * Parses scientific notation into a fixed-point integer with `places` decimal places.
  * @param {string} text
  * @param {number} places
  */
@@ -25,6 +25,7 @@ function fixed(text, places) {
 }
 
 /**
+ * The length of the common prefix of two strings.
  * @param {string} a
  * @param {string} b
  */
@@ -35,7 +36,7 @@ function agreeing(a, b) {
 
 /**
  * @param {number} terms
- * @param {string} digits After the point.
+ * @param {string} digits The sum's digits after the point.
  * @param {number} before How many agreed one term earlier.
  * @param {number} now
  */
