@@ -15,11 +15,11 @@ const CRATES: [&str; 4] = ["piserve", "sqlx", "hyper", "axum"];
 /// The filter that `text` describes, and the invalid directives that were left out of it.
 pub fn parse(text: &str) -> (EnvFilter, Vec<String>) {
     let directives = text.split(',').map(str::trim).filter(|directive| !directive.is_empty());
-    let (sound, faulty): (Vec<_>, Vec<_>) = directives.partition(|directive| is_sound(directive));
-    let wanted = if sound.is_empty() { DEFAULT.into() } else { sound.join(",") };
+    let (valid, invalid): (Vec<_>, Vec<_>) = directives.partition(|directive| is_valid(directive));
+    let wanted = if valid.is_empty() { DEFAULT.into() } else { valid.join(",") };
     // sqlx would log the parts of a URL that it does not know, and those may be secrets.
     let filter = EnvFilter::new(format!("{wanted},sqlx_postgres::options=off,{}=warn", module_path!()));
-    (filter, faulty.into_iter().map(str::to_owned).collect())
+    (filter, invalid.into_iter().map(str::to_owned).collect())
 }
 
 /// Warns of an invalid directive. Every filter from [`parse`] lets this module's warnings through.
@@ -32,7 +32,7 @@ pub fn report(directive: &str) {
 }
 
 /// Whether a directive is plausible. `EnvFilter` alone would accept any text as a module's name.
-fn is_sound(directive: &str) -> bool {
+fn is_valid(directive: &str) -> bool {
     let module = directive.split(['=', '[']).next().unwrap_or_default();
     let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
     let is_ours = module.split([':', '_']).next().is_some_and(|name| CRATES.contains(&name));

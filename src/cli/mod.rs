@@ -2,8 +2,8 @@
 
 mod commands;
 mod errors;
-mod filling;
 mod listen;
+mod local_service;
 mod log_filter;
 mod logging;
 mod options;

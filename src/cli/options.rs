@@ -118,7 +118,7 @@ impl Machine {
                 self.pool.get_or_init(|| pool)
             }
         };
-        Ok(super::progress::shown(|control| pool.install(|| work(control))))
+        Ok(super::progress::with_bar(|control| pool.install(|| work(control))))
     }
 }
 

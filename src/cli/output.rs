@@ -53,29 +53,29 @@ impl Destination {
             Ok(file) if file.metadata()?.is_file() => Ok(Self::Existing(path, file)),
             Ok(file) => Ok(Self::Stream(file)),
             Err(error) if error.kind() == ErrorKind::NotFound && !ends_in_a_slash(&path) => {
-                draft_beside(&path).map(|_| Self::New(path))
+                temp_file_beside(&path).map(|_| Self::New(path))
             }
             Err(error) => Err(error),
         }
     }
 
-    /// Writes output that is all in memory. Unlike a [`Draft`], it can fall back on overwriting in place, with no
+    /// Writes output that is all in memory. Unlike a [`StagedOutput`], it can fall back on overwriting in place, with no
     /// second copy on the disk.
     pub fn save(self, pieces: &[&[u8]]) -> Result<()> {
         match self {
             Self::Stream(file) => write(file, pieces),
-            Self::New(path) => publish(draft_beside(&path)?, &path, pieces),
+            Self::New(path) => publish(temp_file_beside(&path)?, &path, pieces),
             // An atomic rename is best, because nobody sees half a file. Some files do not allow one, such as a mount
             // point.
-            Self::Existing(path, file) => twin_of(&path, &file.metadata()?)
-                .and_then(|twin| publish(twin, &path, pieces))
+            Self::Existing(path, file) => replacement_for(&path, &file.metadata()?)
+                .and_then(|temp| publish(temp, &path, pieces))
                 .or_else(|_| overwrite(&file, pieces)),
         }
     }
 }
 
 /// Output that is too long to hold in memory, on its way to a [`Destination`].
-pub struct Draft {
+pub struct StagedOutput {
     file: File,
     /// The temporary path and the final one, if the file is to be renamed into place.
     names: Option<(TempPath, PathBuf)>,
@@ -83,16 +83,16 @@ pub struct Draft {
     existing: Option<File>,
 }
 
-impl Draft {
+impl StagedOutput {
     /// Starts output to `destination`, or to standard output if there is none.
     pub fn new(destination: Option<Destination>) -> Result<Self> {
         let unnamed = |file, existing| Self { file, names: None, existing };
         Ok(match destination {
             None => unnamed(std::io::stdout().as_fd().try_clone_to_owned()?.into(), None),
             Some(Destination::Stream(file)) => unnamed(file, None),
-            Some(Destination::New(path)) => Self::named(draft_beside(&path)?, path, None),
-            Some(Destination::Existing(path, file)) => match twin_of(&path, &file.metadata()?) {
-                Ok(twin) => Self::named(twin, path, Some(file)),
+            Some(Destination::New(path)) => Self::named(temp_file_beside(&path)?, path, None),
+            Some(Destination::Existing(path, file)) => match replacement_for(&path, &file.metadata()?) {
+                Ok(temp) => Self::named(temp, path, Some(file)),
                 Err(_) => {
                     let beside = tempfile::tempfile_in(path.parent().unwrap_or(&path));
                     unnamed(beside.or_else(|_| tempfile::tempfile())?, Some(file))
@@ -101,9 +101,9 @@ impl Draft {
         })
     }
 
-    fn named(draft: NamedTempFile, path: PathBuf, existing: Option<File>) -> Self {
-        system::remove_if_interrupted(draft.path());
-        let (file, name) = draft.into_parts();
+    fn named(temp: NamedTempFile, path: PathBuf, existing: Option<File>) -> Self {
+        system::remove_if_interrupted(temp.path());
+        let (file, name) = temp.into_parts();
         Self { file, names: Some((name, path)), existing }
     }
 
@@ -122,7 +122,7 @@ impl Draft {
     }
 }
 
-impl Write for Draft {
+impl Write for StagedOutput {
     fn write(&mut self, bytes: &[u8]) -> Result<usize> {
         self.file.write(bytes)
     }
@@ -142,27 +142,27 @@ fn ends_in_a_slash(path: &Path) -> bool {
     path.as_os_str().as_encoded_bytes().ends_with(b"/")
 }
 
-fn draft_beside(path: &Path) -> Result<NamedTempFile> {
+fn temp_file_beside(path: &Path) -> Result<NamedTempFile> {
     // `tempfile_in` would put the random temporary name into an error, which would only confuse.
     tempfile::Builder::new().make_in(path.parent().unwrap_or(path), |name| File::create_new(name))
 }
 
 /// A temporary file that can be renamed over the old one with nothing changed but the contents.
-fn twin_of(path: &Path, old: &Metadata) -> Result<NamedTempFile> {
-    let draft = draft_beside(path)?;
-    let has_attributes = [path, draft.path()].into_iter().any(system::has_extended_attributes);
-    if old.nlink() > 1 || has_attributes || draft.as_file().metadata()?.dev() != old.dev() {
+fn replacement_for(path: &Path, old: &Metadata) -> Result<NamedTempFile> {
+    let temp = temp_file_beside(path)?;
+    let has_attributes = [path, temp.path()].into_iter().any(system::has_extended_attributes);
+    if old.nlink() > 1 || has_attributes || temp.as_file().metadata()?.dev() != old.dev() {
         return Err(ErrorKind::Unsupported.into());
     }
-    fchown(draft.as_file(), Some(old.uid()), Some(old.gid()))?;
-    draft.as_file().set_permissions(old.permissions())?;
-    Ok(draft)
+    fchown(temp.as_file(), Some(old.uid()), Some(old.gid()))?;
+    temp.as_file().set_permissions(old.permissions())?;
+    Ok(temp)
 }
 
-fn publish(draft: NamedTempFile, path: &Path, pieces: &[&[u8]]) -> Result<()> {
-    let mut draft = Draft::named(draft, path.into(), None);
-    write(&mut draft, pieces)?;
-    draft.finish()
+fn publish(temp: NamedTempFile, path: &Path, pieces: &[&[u8]]) -> Result<()> {
+    let mut output = StagedOutput::named(temp, path.into(), None);
+    write(&mut output, pieces)?;
+    output.finish()
 }
 
 fn overwrite(file: &File, pieces: &[&[u8]]) -> Result<()> {

@@ -20,7 +20,7 @@ impl Bar {
     }
 
     /// Hides the bar while `print` writes a line of output.
-    pub fn hidden_during<T>(&self, print: impl FnOnce() -> T) -> T {
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         self.0.suspend(print)
     }
 
@@ -31,7 +31,7 @@ impl Bar {
 }
 
 /// Runs `work` with a progress bar. Work that ends within 100 ms shows no progress.
-pub fn shown<T>(work: impl FnOnce(&Control) -> T) -> T {
+pub fn with_bar<T>(work: impl FnOnce(&Control) -> T) -> T {
     let control = &Control::default();
     if !std::io::stderr().is_terminal() {
         return work(control);

@@ -54,7 +54,7 @@ struct App {
     /// The OpenAPI document as YAML and as JSON, each rendered on its first request.
     documents: [OnceLock<Answer>; 2],
     event_streams: Arc<Semaphore>,
-    connection_places: Arc<Semaphore>,
+    connection_permits: Arc<Semaphore>,
 }
 
 type Shared = Arc<App>;
@@ -67,7 +67,7 @@ impl App {
             telemetry: telemetry::Telemetry::new(&service, &settings.dropped_log_lines, routes::SPEC.paths()),
             documents: Default::default(),
             event_streams: Arc::new(Semaphore::new(MAX_EVENT_STREAMS)),
-            connection_places: Arc::new(Semaphore::new(settings.max_connections)),
+            connection_permits: Arc::new(Semaphore::new(settings.max_connections)),
             service,
             settings,
         })

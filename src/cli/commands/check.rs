@@ -43,7 +43,7 @@ pub struct Options {
 }
 
 /// The checker's source at the command line: it reads a local file, and computes π as needed.
-struct Local<'a> {
+struct LocalSource<'a> {
     input: Option<Box<dyn Read>>,
     computing: &'a Computing,
     /// The digits of π that have been computed, by radix.
@@ -52,7 +52,7 @@ struct Local<'a> {
     admitted: [u64; 2],
 }
 
-impl Source for Local<'_> {
+impl Source for LocalSource<'_> {
     type Error = Box<dyn Error>;
     const COMPUTES: bool = true;
 
@@ -99,7 +99,8 @@ pub fn run(options: Options) -> Outcome {
     let Options { file, start, radix, strict, computing } = options;
     computing.series()?;
     let mut hints = Hints { radix: radix.map(Base::number), start, is_strict: strict };
-    let local = Local { input: None, computing: &computing, stored: Default::default(), admitted: [0; 2] };
+    let local =
+        LocalSource { input: None, computing: &computing, stored: Default::default(), admitted: [0; 2] };
     let mut check = Check::new(local);
     let mut paths = vec![file.clone()];
     let mut report = Report::default();
@@ -118,7 +119,7 @@ pub fn run(options: Options) -> Outcome {
     Ok(ExitCode::from(u8::from(!report.verdict().is_match())))
 }
 
-fn read(check: &mut Check<Local>, path: &Path, hints: Hints) -> Result<Report, Box<dyn Error>> {
+fn read(check: &mut Check<LocalSource>, path: &Path, hints: Hints) -> Result<Report, Box<dyn Error>> {
     let is_standard_input = path.as_os_str() == "-";
     check.source.input =
         Some(if is_standard_input { Box::new(io::stdin()) } else { Box::new(File::open(path)?) });

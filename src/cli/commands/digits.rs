@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::archive::print::Printout;
+use super::archive::print::ArchivePrinter;
 use crate::arith::Radix;
 use crate::base::Base;
 use crate::cli::options::Computing;
@@ -61,9 +61,9 @@ pub fn run(options: Options) -> Outcome {
     };
     if !options.archive.is_empty() {
         return block_on(async {
-            let printout = Printout::new(&options.archive, base, positions).await?;
-            let opening = opening(printout.whole_digit());
-            printout.save(&opening, destination).await.map_err(|error| match error.downcast() {
+            let printer = ArchivePrinter::new(&options.archive, base, positions).await?;
+            let opening = opening(printer.whole_digit());
+            printer.save(&opening, destination).await.map_err(|error| match error.downcast() {
                 Ok(error) => unwritable(*error).into(),
                 Err(error) => error,
             })?;

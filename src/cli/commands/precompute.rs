@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use crate::arith::Radix;
 use crate::cli::options::{Computing, Database, Indexing, parse_radix};
 use crate::cli::output::print_line;
-use crate::cli::{Outcome, block_on, filling, signals};
+use crate::cli::{Outcome, block_on, local_service, signals};
 use crate::text::parse_count;
 
 #[derive(clap::Args)]
@@ -28,9 +28,9 @@ pub fn run(options: Options) -> Outcome {
     let Options { digits, radix, database, indexing, computing } = options;
     block_on(async {
         let interrupted = signals::termination()?;
-        let service = filling::open(&database, &indexing, &computing).await?;
+        let service = local_service::open(&database, &indexing, &computing).await?;
         service.check_store().await?;
-        let filled = filling::fill(&service, radix, digits, interrupted).await;
+        let filled = local_service::fill(&service, radix, digits, interrupted).await;
         service.stop().await;
         filled?;
         print_line(&format!("{} digits are stored in radix {}", service.prefix.digits(radix), radix.base()))?;

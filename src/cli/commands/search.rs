@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::arith::Radix;
 use crate::cli::options::{Computing, Database, Indexing, parse_radix};
 use crate::cli::output::print_line;
-use crate::cli::{Outcome, block_on, filling, signals};
+use crate::cli::{Outcome, block_on, local_service, signals};
 use crate::limit::Quantity;
 use crate::service::search::{Match, Pattern, Query, SearchResult, Within};
 use crate::service::{self, Deadline, Service};
@@ -44,7 +44,7 @@ pub fn run(options: Options) -> Outcome {
         Query { pattern, radix, from: 1, within: options.within.unwrap_or(Within::Stored), limit: 1, counts };
     block_on(async {
         let interrupted = signals::termination()?;
-        let service = filling::open(&options.database, &options.indexing, &options.computing).await?;
+        let service = local_service::open(&options.database, &options.indexing, &options.computing).await?;
         let found = find(&service, &query, interrupted).await;
         service.stop().await;
         let SearchResult { searched, matches, count, .. } = found?;
@@ -82,7 +82,7 @@ async fn find(
             .job_limit(query.radix)
             .check(needed)
             .map_err(|error| error.about(Quantity::Value("within")))?;
-        filling::fill(service, query.radix, needed, &mut interrupted).await?;
+        local_service::fill(service, query.radix, needed, &mut interrupted).await?;
     }
     // The worker may run jobs that repair stored blocks, so that a damaged block needs no server to compute it again.
     let radix = query.radix.base();

@@ -24,7 +24,7 @@ use crate::{http, system};
 
 /// How long a shutdown waits for work under way. Orchestrators commonly kill a process ten seconds after asking it to
 /// stop.
-const DRAIN: Duration = Duration::from_secs(8);
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(8);
 
 const ARCHIVE_VARIABLE: &str = "PISERVE_ARCHIVE";
 
@@ -142,7 +142,7 @@ pub fn run(options: Options) -> Outcome {
             server.await.ok();
             service.stop().await;
         };
-        if tokio::time::timeout(DRAIN, drain).await.is_err() {
+        if tokio::time::timeout(SHUTDOWN_TIMEOUT, drain).await.is_err() {
             tracing::warn!("stopping without waiting any longer for slow clients or the database");
         }
         Ok(ExitCode::SUCCESS)

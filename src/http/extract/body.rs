@@ -43,7 +43,7 @@ impl Upload {
         if self.received > self.limit { Err(too_large(self.limit)) } else { Ok(Some(piece)) }
     }
 
-    pub async fn whole(mut self) -> Result<Vec<u8>, Problem> {
+    pub async fn read_to_end(mut self) -> Result<Vec<u8>, Problem> {
         let mut bytes = Vec::new();
         while let Some(piece) = self.next().await? {
             bytes.extend_from_slice(&piece);

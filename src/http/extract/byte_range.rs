@@ -12,9 +12,9 @@ use crate::http::middleware::preconditions::{Current, Preconditions};
 use crate::http::response::problem::{Code, Problem};
 
 /// A `GET`'s `Range`, if it has one, with the conditions on it.
-pub struct RangeRequest(Option<Asked>);
+pub struct RangeRequest(Option<RangeHeaders>);
 
-struct Asked {
+struct RangeHeaders {
     range: String,
     if_range: String,
     preconditions: Preconditions,
@@ -24,7 +24,7 @@ impl<S: Sync> FromRequestParts<S> for RangeRequest {
     type Rejection = Problem;
 
     async fn from_request_parts(Parts { method, headers, .. }: &mut Parts, _: &S) -> Result<Self, Problem> {
-        Ok(Self((*method == Method::GET && headers.contains_key(header::RANGE)).then(|| Asked {
+        Ok(Self((*method == Method::GET && headers.contains_key(header::RANGE)).then(|| RangeHeaders {
             range: quality_values::joined(headers, header::RANGE).into(),
             if_range: quality_values::joined(headers, header::IF_RANGE).into(),
             preconditions: Preconditions::of(headers),
@@ -45,7 +45,7 @@ impl RangeRequest {
     pub fn select(&self, length: u64, tag: &str) -> Result<Selection, Problem> {
         let tag: HeaderValue = format!("\"{tag}\"").try_into().expect("tags are plain ASCII");
         // A 412 or a 304 comes before any range. A weak tag or a date in `If-Range` never matches.
-        let applies = |asked: &&Asked| {
+        let applies = |asked: &&RangeHeaders| {
             asked.preconditions.hold_for(Current::Tagged(&tag))
                 && (asked.if_range.is_empty() || tag == asked.if_range)
         };
@@ -65,7 +65,7 @@ impl Selection {
     }
 
     /// Sets the status, the range headers and the strong ETag of a response that holds [`Self::bytes`].
-    pub fn label(self, mut response: Response) -> Response {
+    pub fn finish(self, mut response: Response) -> Response {
         response.headers_mut().insert(header::ACCEPT_RANGES, HeaderValue::from_static("bytes"));
         response.headers_mut().insert(header::ETAG, self.tag);
         if let Some(part) = self.part {

@@ -29,15 +29,15 @@ impl Accept {
         }
         let best = Format::offered(others)
             .rev()
-            .filter_map(|format| Some((liking(&self.0, format)?, format)))
-            .max_by_key(|(liking, _)| *liking);
+            .filter_map(|format| Some((preference(&self.0, format)?, format)))
+            .max_by_key(|(preference, _)| *preference);
         Ok(best.map_or(Format::Json, |(_, format)| format))
     }
 }
 
 /// The q-value of the most specific media range that covers `format`, and that range's specificity. `None` means that
 /// the format is not acceptable.
-fn liking(accept: &str, format: Format) -> Option<(u32, usize)> {
+fn preference(accept: &str, format: Format) -> Option<(u32, usize)> {
     let media = format.content_type().split(';').next()?;
     let ranges = quality_values::parse(accept).filter_map(|(pattern, quality)| {
         let stem = pattern.trim_end_matches("*/*").trim_end_matches('*');

@@ -6,7 +6,7 @@ use tokio::time::error::Elapsed;
 use tokio::time::{Instant, timeout};
 
 /// The bytes that earn a sender one second of waiting. A slower trickle runs out of credit.
-const SLOWEST_BYTES_A_SECOND: f64 = 4096.0;
+const MIN_BYTES_PER_SECOND: f64 = 4096.0;
 
 /// A credit of waiting time, which waiting spends and received bytes restore, up to `longest_pause`.
 pub struct MinDataRate {
@@ -28,7 +28,7 @@ impl MinDataRate {
     }
 
     pub fn earn(&mut self, bytes: usize) {
-        let earned = Duration::from_secs_f64(bytes as f64 / SLOWEST_BYTES_A_SECOND);
+        let earned = Duration::from_secs_f64(bytes as f64 / MIN_BYTES_PER_SECOND);
         self.credit = (self.credit + earned).min(self.longest_pause);
     }
 }

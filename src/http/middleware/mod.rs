@@ -97,7 +97,7 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
     let headers = request.headers();
     let method = request.method().clone();
     let preconditions = Preconditions::of(headers);
-    let coding = if preconditions.need_strong_tag() { Coding::Identity } else { Coding::preferred(headers) };
+    let coding = if preconditions.needs_strong_tag() { Coding::Identity } else { Coding::preferred(headers) };
 
     let limited = app.limiter.as_ref().zip(limited_client);
     let response = match limited.map_or(Ok(()), |(limiter, client)| limiter.admit(client)) {

@@ -35,13 +35,13 @@ impl Preconditions {
     }
 
     /// Whether `If-Match` lists ETags. Only an uncompressed reply has a strong tag that can match them.
-    pub fn need_strong_tag(&self) -> bool {
+    pub fn needs_strong_tag(&self) -> bool {
         self.if_match.as_ref().is_some_and(|list| list != "*")
     }
 
     /// Whether the request may go ahead, with neither a 412 nor a 304.
     pub fn hold_for(&self, current: Current) -> bool {
-        self.is_matched(current) && !self.is_known(current)
+        self.passes_if_match(current) && !self.is_unmodified(current)
     }
 
     /// Checks the preconditions of a `POST` or a `DELETE`. Call it after the checks whose refusals take precedence,
@@ -58,12 +58,12 @@ impl Preconditions {
             return response;
         }
         let current = response.headers().get(header::ETAG).map_or(Current::Untagged, Current::Tagged);
-        if !self.is_matched(current) {
+        if !self.passes_if_match(current) {
             let detail = "If-Match does not name this reply; it takes a strong ETag, and only the \
                           uncompressed text of /pi has one";
             return Problem::new(Code::PreconditionFailed, detail).into_response();
         }
-        if !self.is_known(current) {
+        if !self.is_unmodified(current) {
             return response;
         }
         let (mut head, _) = response.into_parts();
@@ -75,22 +75,22 @@ impl Preconditions {
     }
 
     /// Whether `If-Match` is absent or matches, by the strong comparison.
-    fn is_matched(&self, current: Current) -> bool {
+    fn passes_if_match(&self, current: Current) -> bool {
         let is_same = |listed: &str, tag: &str| listed == tag && !tag.starts_with("W/");
-        self.if_match.as_ref().is_none_or(|list| names(list, current, is_same))
+        self.if_match.as_ref().is_none_or(|list| list_matches(list, current, is_same))
     }
 
     /// Whether `If-None-Match` matches, by the weak comparison, which ignores a `W/` on either tag.
-    fn is_known(&self, current: Current) -> bool {
+    fn is_unmodified(&self, current: Current) -> bool {
         let is_same =
             |listed: &str, tag: &str| listed.trim_start_matches("W/") == tag.trim_start_matches("W/");
-        names(&self.if_none_match, current, is_same)
+        list_matches(&self.if_none_match, current, is_same)
     }
 }
 
 /// Whether a list of ETags, or `*`, matches `current`. No tag of this service has a comma, so it does no harm to
 /// split a foreign tag at one.
-fn names(list: &str, current: Current, is_same: impl Fn(&str, &str) -> bool) -> bool {
+fn list_matches(list: &str, current: Current, is_same: impl Fn(&str, &str) -> bool) -> bool {
     match current {
         Current::Absent => false,
         _ if list == "*" => true,

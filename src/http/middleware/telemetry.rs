@@ -37,11 +37,11 @@ pub struct Telemetry {
     skipped_lines: Counter,
     requests: Family<RequestLabels, Counter>,
     /// The metrics of each route. [`OTHER`] comes last, because it matches any path.
-    routes: Vec<Route>,
+    routes: Vec<RouteMetrics>,
 }
 
 /// A route's metrics, kept here so that a request need not look them up by label.
-struct Route {
+struct RouteMetrics {
     label: &'static str,
     /// The path before and after `{id}`, if it has one.
     around_id: Option<(&'static str, &'static str)>,
@@ -72,7 +72,7 @@ impl Telemetry {
         let family = Family::<[(&str, &str); 1], _>::new_with_constructor(|| {
             Histogram::new(exponential_buckets(0.0001, 4.0, 10))
         });
-        let route = |label: &'static str| Route {
+        let route = |label: &'static str| RouteMetrics {
             label,
             around_id: label.split_once("{id}"),
             latency: family.get_or_create(&[("route", label)]).clone(),
@@ -92,7 +92,7 @@ impl Telemetry {
     }
 
     pub fn record(&self, path: &str, status: u16, seconds: f64) {
-        let route = self.routes.iter().find(|route| route.fits(path)).expect("the last one fits anything");
+        let route = self.routes.iter().find(|route| route.matches(path)).expect("the last one fits anything");
         route.latency.observe(seconds);
         match status {
             200 => route.successes.inc(),
@@ -114,8 +114,8 @@ impl Telemetry {
     }
 }
 
-impl Route {
-    fn fits(&self, path: &str) -> bool {
+impl RouteMetrics {
+    fn matches(&self, path: &str) -> bool {
         match self.around_id {
             Some((before, after)) => path
                 .strip_prefix(before)

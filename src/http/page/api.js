@@ -1,7 +1,7 @@
 // Calls to the service, their curl equivalents, and the progress of the jobs that they start.
 
 import { byId, grouped } from "./dom.js";
-import { Refusal } from "./errors.js";
+import { ApiError } from "./errors.js";
 
 /** @typedef {Record<string, string | number | null>} Query */
 /**
@@ -47,15 +47,15 @@ export function showCurl(url, body) {
  * @param {RequestInit} [options]
  * @returns {Promise<any>}
  */
-export async function ask(url, options = {}) {
+export async function fetchJson(url, options = {}) {
   for (;;) {
     const response = await fetch(url, { ...options, headers: { Prefer: "respond-async" } }).catch((error) => {
-      throw new Refusal({ code: "unreachable", detail: String(error) });
+      throw new ApiError({ code: "unreachable", detail: String(error) });
     });
     // An error from a proxy may be HTML instead of JSON.
     const body = await response.json().catch(() => null);
     if (!response.ok || !body) {
-      throw new Refusal({ ...withoutProblem(response), ...body });
+      throw new ApiError({ ...assumedProblem(response), ...body });
     }
     if (response.status !== 202) return body;
     await follow(body);
@@ -66,7 +66,7 @@ export async function ask(url, options = {}) {
  * The problem to assume for a reply that holds none, as when a proxy answers.
  * @param {Response} response
  */
-function withoutProblem({ ok, status }) {
+function assumedProblem({ ok, status }) {
   if (status === 413) return { code: "limit_exceeded", parameter: "body", detail: "no reply" };
   return { code: ok ? "unreachable" : status === 429 ? "rate_limited" : "busy", detail: "no reply" };
 }
@@ -102,7 +102,7 @@ function watch(first) {
       if (job.state === "queued" || job.state === "running") return;
       events.close();
       if (job.state === "done") resolve();
-      else reject(new Refusal({ code: "job_ended", detail: job.error || job.state }));
+      else reject(new ApiError({ code: "job_ended", detail: job.error || job.state }));
     };
     // If the stream breaks, the caller asks again after a second, and gets either the digits or the job.
     events.onerror = () => {

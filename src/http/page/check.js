@@ -1,11 +1,11 @@
 // The view that checks the visitor's own digits.
 
-import { ask, link, showCurl } from "./api.js";
+import { fetchJson, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { withholdLink } from "./share.js";
 
 // The longest text that goes into the URL and the curl command. Longer text is still checked.
-export const LONGEST_SHARED = 1500;
+export const MAX_SHARED_LENGTH = 1500;
 // The shortest run of uncompared digits that the verdict mentions.
 const NOTABLE_RUN = 8;
 
@@ -30,13 +30,13 @@ export async function check(query, isCurrent) {
   });
   const [file] = /** @type {HTMLInputElement} */ (byId("file")).files || [];
   const text = query.get("digits") || "";
-  const isShort = text !== "" && text.length <= LONGEST_SHARED && !text.startsWith("@");
+  const isShort = text !== "" && text.length <= MAX_SHARED_LENGTH && !text.startsWith("@");
   showCurl(url, file ? `@${file.name}` : isShort ? text : "@digits.txt");
   byId("verdict").replaceChildren();
   if (!file && !text) return;
-  if (file || text.length > LONGEST_SHARED) withholdLink("A file or a long text does not fit in a link.");
+  if (file || text.length > MAX_SHARED_LENGTH) withholdLink("A file or a long text does not fit in a link.");
 
-  const verdict = await ask(url, { method: "POST", body: file || text });
+  const verdict = await fetchJson(url, { method: "POST", body: file || text });
   if (!isCurrent()) return;
   if (verdict.match) {
     const rounding = verdict.rounded ? ", with the last one rounded up" : "";

@@ -1,6 +1,6 @@
 // The view that jumps to a position.
 
-import { ask, link, showCurl } from "./api.js";
+import { fetchJson, link, showCurl } from "./api.js";
 import { explore } from "./explorer.js";
 
 /** @type {import("./main.js").View} */
@@ -11,7 +11,7 @@ export async function digits(query, isCurrent) {
   const typed = at || query.get("top") || "1";
   curlFrom(typed);
   // The service parses the typed position, so the page accepts the same forms and gives the same errors.
-  const { start } = await ask(link("pi", { start: typed, digits: 1, radix }));
+  const { start } = await fetchJson(link("pi", { start: typed, digits: 1, radix }));
   if (!isCurrent()) return;
   await explore(radix, start, at ? 1 : 0, (top) => {
     history.replaceState(null, "", link("./", { view: "digits", top, radix }));

@@ -18,7 +18,7 @@ import { byId, grouped } from "./dom.js";
  */
 
 /** An error that carries the service's problem. */
-export class Refusal extends Error {
+export class ApiError extends Error {
   /** @param {Problem} problem */
   constructor(problem) {
     super(problem.detail);
@@ -54,7 +54,7 @@ const GENERAL = {
 };
 
 /** @type {Explainer} */
-function position({ code, limit = 0, nearest }, typed) {
+function explainPosition({ code, limit = 0, nearest }, typed) {
   if (code === "malformed_value") {
     return ["at", `${quote(typed("at"))} is not a position. Type a whole number, such as 762 or 1.5M.`];
   }
@@ -66,7 +66,7 @@ function position({ code, limit = 0, nearest }, typed) {
 }
 
 /** @type {Explainer} */
-function sought({ code, parameter, limit = 0 }, typed) {
+function explainSearch({ code, parameter, limit = 0 }, typed) {
   if (parameter !== "q") return null;
   if (code === "limit_exceeded") {
     return ["q", `That is too long to look for. Shorten it to ${grouped(limit)} digits or fewer.`];
@@ -84,7 +84,7 @@ function sought({ code, parameter, limit = 0 }, typed) {
  * @param {string} field The name of the field that holds the series.
  * @returns {Explainer}
  */
-const series = (field) => ({ code, parameter, suggestion, limit = 0, minimum }, typed) => {
+const explainSeries = (field) => ({ code, parameter, suggestion, limit = 0, minimum }, typed) => {
   if (parameter === "terms") {
     return [
       "terms",
@@ -114,7 +114,7 @@ const series = (field) => ({ code, parameter, suggestion, limit = 0, minimum }, 
 };
 
 /** @type {Explainer} */
-function checked({ code, parameter, limit = 0, line, column, cause }, typed) {
+function explainCheck({ code, parameter, limit = 0, line, column, cause }, typed) {
   const field = /** @type {HTMLInputElement} */ (byId("file")).value ? "file" : "digits";
   if (code === "limit_exceeded") {
     return [
@@ -142,11 +142,11 @@ function checked({ code, parameter, limit = 0, line, column, cause }, typed) {
 
 /** @type {Record<string, Explainer>} */
 const EXPLAINERS = {
-  digits: position,
-  search: sought,
-  series: series("series"),
-  formula: series("id"),
-  check: checked,
+  digits: explainPosition,
+  search: explainSearch,
+  series: explainSeries("series"),
+  formula: explainSeries("id"),
+  check: explainCheck,
 };
 
 /**
@@ -155,7 +155,7 @@ const EXPLAINERS = {
  * @returns {Explanation}
  */
 function explain(error, form) {
-  if (!(error instanceof Refusal)) {
+  if (!(error instanceof ApiError)) {
     return [null, "Something went wrong on this page. Reload it, and try again."];
   }
   if (error.problem.code in GENERAL) return [null, GENERAL[error.problem.code]];
@@ -178,12 +178,12 @@ export function clearError() {
 /** @param {unknown} error */
 export function showError(error) {
   const form = /** @type {HTMLFormElement} */ (document.querySelector("section:not([hidden]) form"));
-  place(form, ...explain(error, form));
+  showMessage(form, ...explain(error, form));
 }
 
 /** @param {HTMLSelectElement} select A list that lacks the value that the URL asks for. */
 export function showUnknownChoice(select) {
-  place(
+  showMessage(
     /** @type {HTMLFormElement} */ (select.form),
     select.name,
     "The link asks for something that is not here. Choose from the list.",
@@ -196,7 +196,7 @@ export function showUnknownChoice(select) {
  * @param {string | null} name
  * @param {string} words
  */
-function place(form, name, words) {
+function showMessage(form, name, words) {
   clearError();
   const field = name && form.querySelector(`[name=${name}], #${name}`);
   let last = (field && field.closest("label")) || /** @type {Element} */ (form.querySelector("button"));

@@ -1,15 +1,15 @@
 // The digit explorer. Only the rows in sight exist, and their digits are fetched a page at a time.
 
-import { ask, link } from "./api.js";
+import { fetchJson, link } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { showError } from "./errors.js";
 
 const ROW_HEIGHT = 34;
 const GROUP = 10;
 const PAGE = 10000;
-const MOST_PAGES = 200;
+const MAX_PAGES = 200;
 // Browsers cap an element's height, so the scroll bar covers a window of rows that slides.
-const MOST_ROWS = 250000;
+const MAX_ROWS = 250000;
 // Digits are fetched only after scrolling has paused this long, so that dragging past them computes nothing.
 const SETTLE_MS = 90;
 // On paper the rows are all one width, and fill about one page.
@@ -35,7 +35,7 @@ let timer = 0;
  */
 export async function explore(radix, position, length, moved = () => {}) {
   // The status fails while the database is down, but stored digits can still be shown then.
-  const status = await ask("status").catch(() => null);
+  const status = await fetchJson("status").catch(() => null);
   const offered = status ? Math.max(status.stored[radix] || 0, status.limits.on_demand_digits) : PAGE;
   /** @type {{radix: number, first: number, last: number}[]} */
   const archives = status ? status.archives : [];
@@ -78,8 +78,8 @@ function layOut(position, rowsAbove) {
  * @param {number} row
  */
 function slideTo(row) {
-  view.firstRow = Math.max(rowOf(view.first), Math.min(row - MOST_ROWS / 2, rowCount() - MOST_ROWS));
-  byId("track").style.height = `${Math.min(rowCount() - view.firstRow, MOST_ROWS) * ROW_HEIGHT}px`;
+  view.firstRow = Math.max(rowOf(view.first), Math.min(row - MAX_ROWS / 2, rowCount() - MAX_ROWS));
+  byId("track").style.height = `${Math.min(rowCount() - view.firstRow, MAX_ROWS) * ROW_HEIGHT}px`;
   box.scrollTop = (row - view.firstRow) * ROW_HEIGHT;
   view.top = Math.max(topRow() * view.width + 1, view.first);
   draw();
@@ -182,9 +182,9 @@ async function load() {
   );
   await Promise.all(wanted.map(async (url) => {
     loading.add(url);
-    const reply = await ask(url).finally(() => loading.delete(url));
+    const reply = await fetchJson(url).finally(() => loading.delete(url));
     pages.set(url, reply);
-    if (pages.size > MOST_PAGES) pages.delete(pages.keys().next().value);
+    if (pages.size > MAX_PAGES) pages.delete(pages.keys().next().value);
     draw();
     drawSheet(matchMedia("print").matches);
   }));
@@ -195,7 +195,7 @@ function settle() {
   const [row, before] = [topRow(), view.top];
   view.top = Math.max(row * view.width + 1, view.first);
   if (view.top !== before) onMove(view.top);
-  if (rowCount() > MOST_ROWS && Math.abs(row - view.firstRow - MOST_ROWS / 2) > 0.45 * MOST_ROWS) {
+  if (rowCount() > MAX_ROWS && Math.abs(row - view.firstRow - MAX_ROWS / 2) > 0.45 * MAX_ROWS) {
     slideTo(row);
   }
   load().catch(showError);

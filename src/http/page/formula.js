@@ -1,6 +1,6 @@
 // The view of one series: its formula, its partial sums, its derivation and its polynomials.
 
-import { ask, link, showCurl } from "./api.js";
+import { fetchJson, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { typeset } from "./mathml.js";
 import { partialSums } from "./sums.js";
@@ -14,7 +14,7 @@ const PRECISION = 18;
 const FOLDED_FROM = 32;
 const END_DIGITS = 8;
 /** A polynomial of a higher degree than this starts collapsed. */
-const MOST_OPEN = 10;
+const MAX_OPEN_DEGREE = 10;
 const AT_LEVEL_1 = "j = 1728/z is a real root of H, and G gives t = 1 − 6a/b.";
 const ABOVE_LEVEL_1 = "The j of the steps above is a real root of H, and G gives their t.";
 
@@ -73,7 +73,7 @@ function polynomial(name, coefficients) {
   ]);
   return element(
     "details",
-    { class: "card polynomial", ...(coefficients.length <= MOST_OPEN + 1 ? { open: "" } : {}) },
+    { class: "card polynomial", ...(coefficients.length <= MAX_OPEN_DEGREE + 1 ? { open: "" } : {}) },
     element("summary", {}, `${name}(X), of degree ${coefficients.length - 1}`),
     element("dl", {}, ...rows.reverse().flat()),
   );
@@ -126,10 +126,10 @@ export async function formula(query, isCurrent) {
   byId("one-series").hidden = true;
   byId("series-name").textContent = "One series";
   /** @type {Reply} */
-  const series = await ask(url);
+  const series = await fetchJson(url);
   const [sums, exact] = await Promise.all([
     partialSums(path, choice, series.digits_per_term),
-    ask(link(`${path}/exact`, choice)).catch((/** @type {Error} */ refusal) => refusal),
+    fetchJson(link(`${path}/exact`, choice)).catch((/** @type {Error} */ refusal) => refusal),
   ]);
   if (!isCurrent()) return;
 

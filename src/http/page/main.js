@@ -1,7 +1,7 @@
 // Routing. The query string is the page's whole state, so every view can be shared.
 
 import { link } from "./api.js";
-import { check, LONGEST_SHARED } from "./check.js";
+import { check, MAX_SHARED_LENGTH } from "./check.js";
 import { digits } from "./digits.js";
 import { byId } from "./dom.js";
 import { clearError, showError, showUnknownChoice } from "./errors.js";
@@ -81,7 +81,7 @@ addEventListener("submit", (event) => {
   event.preventDefault();
   clearTimeout(typing);
   const fields = fieldsOf(/** @type {HTMLFormElement} */ (event.target));
-  const shared = fields.filter(([, value]) => value.length <= LONGEST_SHARED);
+  const shared = fields.filter(([, value]) => value.length <= MAX_SHARED_LENGTH);
   history.pushState(null, "", link("./", Object.fromEntries(shared)));
   render(new URLSearchParams(fields));
 });

@@ -5,7 +5,7 @@ import { fill, grouped } from "./dom.js";
 /** @typedef {{id: string, label: string, partial_sums: {terms: number, correct_digits: number}[]}} Curve */
 
 const COLOURS = ["#2f86c9", "#e0a010", "#12a37a", "#c977ad", "#e0602a", "#62bdf0", "#8a8a8a", "#9aa51e"];
-const MOST_MARKERS = 30;
+const MAX_MARKERS = 30;
 
 /** @param {number} index */
 export function colourStyle(index) {
@@ -23,13 +23,13 @@ export function shape(tag, attributes, ...children) {
 }
 
 /**
- * Evenly spaced round numbers from 0 to at least `most`, for an axis.
- * @param {number} most
+ * Evenly spaced round numbers from 0 to at least `max`, for an axis.
+ * @param {number} max
  */
-export function ticks(most) {
-  const power = 10 ** Math.floor(Math.log10(Math.max(most / 6, 1)));
-  const step = power * ([1, 2, 5].find((factor) => most / (power * factor) <= 8) || 10);
-  return Array.from({ length: Math.max(Math.ceil(most / step), 1) + 1 }, (_, index) => index * step);
+export function ticks(max) {
+  const power = 10 ** Math.floor(Math.log10(Math.max(max / 6, 1)));
+  const step = power * ([1, 2, 5].find((factor) => max / (power * factor) <= 8) || 10);
+  return Array.from({ length: Math.max(Math.ceil(max / step), 1) + 1 }, (_, index) => index * step);
 }
 
 /**
@@ -38,11 +38,11 @@ export function ticks(most) {
  * @param {{across: number[], up: number[], titles: string[], scale?: (value: number) => number}} axes
  */
 export function frame(width, { across, up, titles, scale = (value) => value }) {
-  const [mostAcross, mostUp] = [across[across.length - 1], up[up.length - 1]];
+  const [maxAcross, maxUp] = [across[across.length - 1], up[up.length - 1]];
   const height = Math.min(380, width);
-  const [left, right, top, bottom] = [24 + 8 * grouped(mostUp).length, width - 24, 44, height - 52];
-  const x = (/** @type {number} */ value) => left + (right - left) * scale(value) / scale(mostAcross);
-  const y = (/** @type {number} */ value) => bottom - (bottom - top) * value / mostUp;
+  const [left, right, top, bottom] = [24 + 8 * grouped(maxUp).length, width - 24, 44, height - 52];
+  const x = (/** @type {number} */ value) => left + (right - left) * scale(value) / scale(maxAcross);
+  const y = (/** @type {number} */ value) => bottom - (bottom - top) * value / maxUp;
 
   /**
    * @param {string} description
@@ -85,7 +85,7 @@ export function plot(curves, width) {
       shape("polyline", {
         points: curve.partial_sums.map((sum) => `${x(sum.terms)},${y(sum.correct_digits)}`).join(" "),
       }),
-      ...(curve.partial_sums.length > MOST_MARKERS ? [] : curve.partial_sums).map((sum) =>
+      ...(curve.partial_sums.length > MAX_MARKERS ? [] : curve.partial_sums).map((sum) =>
         shape(
           "circle",
           { cx: x(sum.terms), cy: y(sum.correct_digits), r: 4 },

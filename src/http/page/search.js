@@ -1,6 +1,6 @@
 // The view that finds digits and marks them in place.
 
-import { ask, link, showCurl } from "./api.js";
+import { fetchJson, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { showError } from "./errors.js";
 import { explore } from "./explorer.js";
@@ -17,7 +17,7 @@ import { shorterSpellings } from "./spellings.js";
 
 // These pauses spare somebody who is still typing a needless computation or a premature error.
 const PAUSE_BEFORE_DEEPER_MS = 600;
-const PAUSE_BEFORE_REFUSAL_MS = 1200;
+const PAUSE_BEFORE_ERROR_MS = 1200;
 
 const pause = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -38,14 +38,14 @@ export async function search(query, isCurrent, isTyping) {
 
   /** @type {(q: string) => Promise<Findings>} */
   const find = (q) =>
-    ask(urlFor(q)).catch((error) => {
+    fetchJson(urlFor(q)).catch((error) => {
       if (isCurrent()) say();
       throw error;
     });
 
   let found = await find(typed).catch(async (error) => {
     // The error is delayed during typing, because half of a month's name is not a mistake yet.
-    if (isTyping) await pause(PAUSE_BEFORE_REFUSAL_MS);
+    if (isTyping) await pause(PAUSE_BEFORE_ERROR_MS);
     throw error;
   });
   if (found.matches.length === 0 && !within && (await canGoDeeper(found.searched)) && isCurrent()) {
@@ -102,7 +102,7 @@ export async function search(query, isCurrent, isTyping) {
 
 /** @param {number} searched */
 async function canGoDeeper(searched) {
-  const status = await ask("status").catch(() => null);
+  const status = await fetchJson("status").catch(() => null);
   return status !== null && status.limits.on_demand_digits > searched;
 }
 

@@ -1,6 +1,6 @@
 // The view that sets series side by side.
 
-import { ask, link, showCurl } from "./api.js";
+import { fetchJson, link, showCurl } from "./api.js";
 import { byId, element } from "./dom.js";
 import { choiceOf, formulaLink, SAMPLE_R, title } from "./formula.js";
 import { colourStyle, plot } from "./plot.js";
@@ -56,13 +56,13 @@ export async function series(query, isCurrent) {
   );
   showCurl(urls[0]);
   /** @type {import("./plot.js").Curve[]} */
-  const all = (await Promise.all(urls.map((url) => ask(url)))).flatMap((reply) => reply.series);
+  const all = (await Promise.all(urls.map((url) => fetchJson(url)))).flatMap((reply) => reply.series);
   // A named series has one level, whichever is asked for.
   const curves = [...new Map(all.map((curve) => [title(curve), { ...curve, label: title(curve) }])).values()];
   const constants = await Promise.all(
-    curves.map((curve) => ask(link(`series/${curve.id}`, { ...choiceOf(curve), precision: 18 }))),
+    curves.map((curve) => fetchJson(link(`series/${curve.id}`, { ...choiceOf(curve), precision: 18 }))),
   );
-  const records = await ask("series/records");
+  const records = await fetchJson("series/records");
   if (!isCurrent()) return;
   byId("records").replaceChildren(recordsPlot(records, byId("records").clientWidth));
   byId("plot").replaceChildren(plot(curves, byId("plot").clientWidth));

@@ -1,13 +1,13 @@
 // A series' first partial sums against 1/π, with the digits that agree marked.
 
-import { ask, link } from "./api.js";
+import { fetchJson, link } from "./api.js";
 import { element, grouped } from "./dom.js";
 
 /** The last partial sum that is shown agrees with 1/π to at most about this many digits, unless it is the first. */
 const SHOWN_DIGITS = 650;
-const MOST_SUMS = 6;
+const MAX_SUMS = 6;
 /** The most digits a term for which sums are shown. Even one term of a faster series would fill the page. */
-const FASTEST = 3000;
+const MAX_DIGITS_PER_TERM = 3000;
 /** The number of digits that are shown past the last one that agrees. */
 const WRONG_DIGITS = 12;
 
@@ -68,14 +68,14 @@ function row(terms, digits, before, now) {
  * @param {number} rate The digits a term.
  */
 export async function partialSums(path, choice, rate) {
-  if (rate > FASTEST) {
+  if (rate > MAX_DIGITS_PER_TERM) {
     return element("p", {}, `The first term alone gives about ${grouped(Math.round(rate))} digits.`);
   }
-  const count = Math.max(1, Math.min(MOST_SUMS, Math.floor(SHOWN_DIGITS / rate)));
+  const count = Math.max(1, Math.min(MAX_SUMS, Math.floor(SHOWN_DIGITS / rate)));
   const places = Math.ceil(count * rate) + 4 * WRONG_DIGITS;
   const [{ terms }, { value: pi }] = await Promise.all([
-    ask(link(`${path}/terms`, { ...choice, count, precision: places })),
-    ask(link("pi", { digits: places })),
+    fetchJson(link(`${path}/terms`, { ...choice, count, precision: places })),
+    fetchJson(link("pi", { digits: places })),
   ]);
   const afterPoint = (/** @type {bigint} */ value) => value.toString().padStart(places, "0");
   const truth = afterPoint(fixed("1e0", 2 * places) / fixed(`${pi}e0`, places));

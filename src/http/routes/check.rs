@@ -206,7 +206,7 @@ pub async fn check_digits(
     let outcome = tokio::select! {
         biased;
         // A body that breaks off fails here, before the check can take that for the end of the file.
-        Err(problem) = pass_on(upload, sender) => return Err(problem),
+        Err(problem) = forward_body(upload, sender) => return Err(problem),
         outcome = app.service.checker.check(pieces, hints, wait.deadline) => outcome?,
     };
     Ok(match outcome {
@@ -216,7 +216,7 @@ pub async fn check_digits(
 }
 
 /// Sends the body to the checker, until it ends or the checker stops reading.
-async fn pass_on(mut upload: Upload, sender: Sender<Bytes>) -> Result<(), Problem> {
+async fn forward_body(mut upload: Upload, sender: Sender<Bytes>) -> Result<(), Problem> {
     let mut joined = Vec::new();
     while let Some(piece) = upload.next().await? {
         joined.extend_from_slice(&piece);

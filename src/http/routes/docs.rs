@@ -20,7 +20,8 @@ use crate::service::Answer;
     (status = 200, description = "OpenAPI 3.1", body = Object, content_type = "application/yaml"),
 ))]
 pub async fn get_openapi(State(app): State<Shared>, _: NoParameters) -> Response {
-    let yaml = app.documents[0].get_or_init(|| Answer::new(SPEC.under(&app.settings.base_path).yaml()));
+    let yaml =
+        app.documents[0].get_or_init(|| Answer::new(SPEC.with_base_path(&app.settings.base_path).yaml()));
     reply::revalidated("application/yaml", yaml.clone())
 }
 
@@ -29,7 +30,8 @@ pub async fn get_openapi(State(app): State<Shared>, _: NoParameters) -> Response
     (status = 200, description = "OpenAPI 3.1", body = Object),
 ))]
 pub async fn get_openapi_json(State(app): State<Shared>, _: NoParameters) -> Response {
-    let json = app.documents[1].get_or_init(|| Answer::new(SPEC.under(&app.settings.base_path).json()));
+    let json =
+        app.documents[1].get_or_init(|| Answer::new(SPEC.with_base_path(&app.settings.base_path).json()));
     reply::revalidated("application/json", json.clone())
 }
 

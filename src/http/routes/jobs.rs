@@ -84,7 +84,7 @@ pub async fn start_job(
     body: Body,
 ) -> Result<Accepted, Problem> {
     preconditions.allow_action(Current::Untagged)?;
-    let body = Upload::new(body, MAX_ORDER_BYTES, app.settings.client_timeout)?.whole().await?;
+    let body = Upload::new(body, MAX_ORDER_BYTES, app.settings.client_timeout)?.read_to_end().await?;
     const FIELDS: [&str; 2] = ["digits", "radix"];
     let fields: serde_json::Map<_, _> = serde_json::from_slice(&body).unwrap_or_default();
     if let Some(name) = fields.keys().find(|name| !FIELDS.contains(&name.as_str())) {
@@ -147,8 +147,8 @@ pub async fn follow_job(
     // Scripts that read the stream with a plain HTTP client expect only `data` lines.
     let takes_ids = quality_values::parse(&quality_values::joined(&headers, header::ACCEPT))
         .any(|(media, _)| media.eq_ignore_ascii_case("text/event-stream"));
-    let place = Arc::clone(&app.event_streams).try_acquire_owned();
-    let place = place.map_err(|_| {
+    let permit = Arc::clone(&app.event_streams).try_acquire_owned();
+    let permit = permit.map_err(|_| {
         Problem::temporary(
             Code::Busy,
             format!("too many event streams are open; poll {} instead", links::to_job(job.id)),
@@ -156,7 +156,7 @@ pub async fn follow_job(
         )
     })?;
     let events = Arc::clone(&app.service.jobs).changes(job).map(move |job| {
-        let _held_with_the_stream = &place;
+        let _held_with_the_stream = &permit;
         let is_last = takes_ids && !job.state.is_active();
         let event = Event::default().json_data(JobView::from(job));
         event.map(|event| if is_last { event.id(LAST_EVENT) } else { event })

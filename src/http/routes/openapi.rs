@@ -24,7 +24,7 @@ use crate::http::response::problem::Details;
     ),
     components(schemas(Details)),
 )]
-struct Frame;
+struct BaseDocument;
 
 /// The status, name and meaning of the problems that any route may answer with.
 const PROBLEMS: [(&str, &str, &str); 5] = [
@@ -44,11 +44,11 @@ pub struct Spec(OpenApi);
 impl Spec {
     /// Completes `routes`, which describes only the routes, with the title, the tags and the shared responses.
     pub fn new(routes: OpenApi) -> Self {
-        Self(with_problems(<Frame as utoipa::OpenApi>::openapi().merge_from(routes)))
+        Self(with_problems(<BaseDocument as utoipa::OpenApi>::openapi().merge_from(routes)))
     }
 
     /// The document with `base` as its server URL, as clients behind a proxy need it.
-    pub fn under(&self, base: &BasePath) -> Self {
+    pub fn with_base_path(&self, base: &BasePath) -> Self {
         let mut document = self.0.clone();
         document.servers =
             Some(base.as_str()).filter(|base| !base.is_empty()).map(|base| vec![Server::new(base)]);

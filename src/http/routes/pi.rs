@@ -93,7 +93,7 @@ pub async fn get_digits(
         if format == Format::Text {
             let selection = range.select(text.length(), &tag)?;
             let response = text.reply(selection.bytes()).await?;
-            return Ok(selection.label(reply::cacheable_digits(response, &tag)));
+            return Ok(selection.finish(reply::cacheable_digits(response, &tag)));
         }
         let origin = source.archive_version().map(|_| reply::ARCHIVE);
         let mut opening = reply::json_opening(&Digits { radix, start, digits, source: origin, value: "" });

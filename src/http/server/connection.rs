@@ -13,14 +13,14 @@ use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep};
 
 use super::drain;
-use super::drain::Unread;
+use super::drain::UnreadBody;
 use super::socket::{Socket, Stage};
 use crate::http::middleware::head::MAX_HEAD_BYTES;
 use crate::http::{App, Shared, middleware};
 
 pub async fn serve_connection(app: Shared, routes: Router, mut stream: TcpStream, peer: IpAddr) {
-    let unread = Unread::default();
-    let result = exchange(&app, &routes, &mut stream, peer, &unread).await;
+    let unread = UnreadBody::default();
+    let result = serve_requests(&app, &routes, &mut stream, peer, &unread).await;
     if let Err(error) = &result {
         tracing::debug!(%error, "a connection ended early");
     }
@@ -30,12 +30,12 @@ pub async fn serve_connection(app: Shared, routes: Router, mut stream: TcpStream
     }
 }
 
-async fn exchange(
+async fn serve_requests(
     app: &App,
     routes: &Router,
     stream: &mut TcpStream,
     peer: IpAddr,
-    unread: &Unread,
+    unread: &UnreadBody,
 ) -> hyper::Result<()> {
     let settings = &app.settings;
     let stage = &Mutex::new(Stage::Head { since: Instant::now() });
@@ -67,19 +67,19 @@ async fn exchange(
         biased;
         result = connection.as_mut() => return result,
         () = stopping.cancelled() => {}
-        () = crowded_out(app, stage) => {}
+        () = idle_at_capacity(app, stage) => {}
     }
     connection.as_mut().graceful_shutdown();
     connection.await
 }
 
 /// Resolves once the connection has been idle for a client timeout while the server is at its connection limit.
-async fn crowded_out(app: &App, stage: &Mutex<Stage>) {
+async fn idle_at_capacity(app: &App, stage: &Mutex<Stage>) {
     let timeout = app.settings.client_timeout;
     loop {
         sleep(timeout).await;
         let is_quiet = matches!(*stage.lock(), Stage::Replied { since } if since.elapsed() >= timeout);
-        if is_quiet && app.connection_places.available_permits() == 0 {
+        if is_quiet && app.connection_permits.available_permits() == 0 {
             return;
         }
     }

@@ -18,13 +18,17 @@ use crate::http::extract::min_data_rate::MinDataRate;
 
 /// A flag that is set while part of the latest request's body has not been read.
 #[derive(Clone, Default)]
-pub struct Unread(Arc<AtomicBool>);
+pub struct UnreadBody(Arc<AtomicBool>);
 
-impl Unread {
+impl UnreadBody {
     /// Wraps `body` so that the flag is cleared once the body has been read to its end.
     pub fn watch(&self, body: Incoming) -> Body {
         self.0.store(!body.is_end_stream(), Ordering::Relaxed);
-        if body.is_end_stream() { Body::empty() } else { Body::new(Watched { body, unread: self.clone() }) }
+        if body.is_end_stream() {
+            Body::empty()
+        } else {
+            Body::new(WatchedBody { body, unread: self.clone() })
+        }
     }
 
     pub fn remains(&self) -> bool {
@@ -32,12 +36,12 @@ impl Unread {
     }
 }
 
-struct Watched {
+struct WatchedBody {
     body: Incoming,
-    unread: Unread,
+    unread: UnreadBody,
 }
 
-impl HttpBody for Watched {
+impl HttpBody for WatchedBody {
     type Data = Bytes;
     type Error = hyper::Error;
 

@@ -26,14 +26,14 @@ pub async fn serve(listener: TcpListener, service: Arc<Service>, settings: Setti
     let connections = TaskTracker::new();
     let accept = async {
         loop {
-            let place = Arc::clone(&app.connection_places).acquire_owned().await;
+            let permit = Arc::clone(&app.connection_permits).acquire_owned().await;
             let memory = app.service.memory.reserve(Purpose::Connection, CONNECTION_BYTES).await;
             match listener.accept().await {
                 Ok((stream, peer)) => {
                     let connection =
                         serve_connection(Arc::clone(&app), routes.clone(), stream, peer.ip().to_canonical());
                     let connection = app.settings.base_path.clone().scope(connection);
-                    connections.spawn(async move { (connection.await, drop((place, memory))) });
+                    connections.spawn(async move { (connection.await, drop((permit, memory))) });
                 }
                 Err(error) => {
                     tracing::warn!(%error, "a connection could not be accepted");

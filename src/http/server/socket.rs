@@ -22,9 +22,9 @@ const MAX_SMALL_REQUEST_BYTES: usize = 8 << 10;
 const LARGE_BUFFER_BYTES: u64 = 192 << 10;
 
 /// The bytes that a client must read in each timeout, which is 6.5 kB a second by default.
-const BYTES_A_TIMEOUT: u32 = 64 << 10;
+const MIN_BYTES_PER_TIMEOUT: u32 = 64 << 10;
 /// The most timeouts' worth of time that a client may earn in advance by reading quickly.
-const MAX_EARNED: u32 = 30;
+const MAX_EARNED_TIMEOUTS: u32 = 30;
 
 /// Where a connection is in its cycle of request and reply.
 #[derive(Clone, Copy)]
@@ -50,8 +50,8 @@ pub struct Socket<'a> {
     /// The time of the last write. The deadline of a pipelined head counts from it, so that the head is not late
     /// while the previous reply is still going out.
     written_at: Instant,
-    head_alarm: Pin<Box<Sleep>>,
-    write_alarm: Pin<Box<Sleep>>,
+    head_timer: Pin<Box<Sleep>>,
+    write_timer: Pin<Box<Sleep>>,
     memory: &'a Arc<Budget>,
     /// The memory for hyper's enlarged buffer, once a request has needed it.
     large_buffer: Option<Reservation>,
@@ -70,8 +70,8 @@ impl<'a> Socket<'a> {
         // Without this limit the kernel would buffer megabytes, and the client would earn time for bytes that it has
         // not read.
         #[cfg(target_os = "linux")]
-        socket2::SockRef::from(&*stream).set_tcp_notsent_lowat(BYTES_A_TIMEOUT).ok();
-        let alarm = || Box::pin(sleep(timeout));
+        socket2::SockRef::from(&*stream).set_tcp_notsent_lowat(MIN_BYTES_PER_TIMEOUT).ok();
+        let timer = || Box::pin(sleep(timeout));
         let now = Instant::now();
         Self {
             stream,
@@ -79,8 +79,8 @@ impl<'a> Socket<'a> {
             timeout,
             read_by: now,
             written_at: now,
-            head_alarm: alarm(),
-            write_alarm: alarm(),
+            head_timer: timer(),
+            write_timer: timer(),
             memory,
             large_buffer: None,
             request_bytes: 0,
@@ -115,11 +115,11 @@ impl<'a> Socket<'a> {
 }
 
 /// Stays pending until `deadline`, and then fails with `TimedOut`.
-fn fail_at<T>(deadline: Instant, alarm: &mut Pin<Box<Sleep>>, context: &mut Context) -> Poll<io::Result<T>> {
-    if alarm.deadline() != deadline {
-        alarm.as_mut().reset(deadline);
+fn fail_at<T>(deadline: Instant, timer: &mut Pin<Box<Sleep>>, context: &mut Context) -> Poll<io::Result<T>> {
+    if timer.deadline() != deadline {
+        timer.as_mut().reset(deadline);
     }
-    alarm.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
+    timer.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
 }
 
 impl AsyncRead for Socket<'_> {
@@ -131,7 +131,7 @@ impl AsyncRead for Socket<'_> {
             Stage::Replied { .. } if read.is_ready() => *stage = Stage::Head { since: Instant::now() },
             Stage::Head { since } if read.is_pending() => {
                 let deadline = since.max(socket.written_at) + socket.timeout;
-                return fail_at(deadline, &mut socket.head_alarm, context);
+                return fail_at(deadline, &mut socket.head_timer, context);
             }
             _ => {}
         }
@@ -147,11 +147,11 @@ impl AsyncWrite for Socket<'_> {
     ) -> Poll<io::Result<usize>> {
         let socket = self.get_mut();
         let Poll::Ready(written) = Pin::new(&mut *socket.stream).poll_write_vectored(context, pieces)? else {
-            return fail_at(socket.read_by + socket.timeout, &mut socket.write_alarm, context);
+            return fail_at(socket.read_by + socket.timeout, &mut socket.write_timer, context);
         };
         let now = Instant::now();
-        let earned = socket.timeout.mul_f64(written as f64 / f64::from(BYTES_A_TIMEOUT));
-        socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MAX_EARNED);
+        let earned = socket.timeout.mul_f64(written as f64 / f64::from(MIN_BYTES_PER_TIMEOUT));
+        socket.read_by = (socket.read_by.max(now) + earned).min(now + socket.timeout * MAX_EARNED_TIMEOUTS);
         socket.written_at = now;
         socket.request_bytes = 0;
         Poll::Ready(Ok(written))

@@ -11,17 +11,17 @@ use futures_util::TryStreamExt;
 use super::{in_pieces, report_skipped};
 use crate::archive::{self, Archive};
 use crate::base::Base;
-use crate::cli::output::{Destination, Draft};
+use crate::cli::output::{Destination, StagedOutput};
 use crate::cli::progress::Bar;
 
 /// A range of an archive's digits that is ready to be written out.
-pub struct Printout {
+pub struct ArchivePrinter {
     archive: Arc<Archive>,
     base: Base,
     positions: Range<u64>,
 }
 
-impl Printout {
+impl ArchivePrinter {
     /// Checks every file that the range touches, so that most errors come before the first digit.
     pub async fn new(paths: &[PathBuf], base: Base, positions: Range<u64>) -> Result<Self, Box<dyn Error>> {
         let archive = Archive::open(paths).await?;
@@ -49,13 +49,13 @@ impl Printout {
             return Err(io::Error::other("it is part of the archive").into());
         }
         let shows_progress = destination.is_some() || !io::stdout().is_terminal();
-        let mut draft = Draft::new(destination)?;
+        let mut output = StagedOutput::new(destination)?;
         writeln!(io::stderr(), "these digits come from the archive, and piserve has not proven them").ok();
         let write = async {
-            draft.write_all(opening)?;
-            self.write(&mut draft, shows_progress).await?;
-            draft.write_all(b"\n")?;
-            Ok::<_, Box<dyn Error>>(draft.finish()?)
+            output.write_all(opening)?;
+            self.write(&mut output, shows_progress).await?;
+            output.write_all(b"\n")?;
+            Ok::<_, Box<dyn Error>>(output.finish()?)
         };
         match write.await {
             Err(error) if error.downcast_ref().map(io::Error::kind) == Some(ErrorKind::BrokenPipe) => Ok(()),

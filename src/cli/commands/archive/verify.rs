@@ -237,7 +237,7 @@ fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize, Box<dyn Error>> {
     if error.downcast_ref::<archive::Error>().is_none_or(|error| error.fault == Fault::Unavailable) {
         return Err(error);
     }
-    Ok(bar.hidden_during(|| print_line(&error.to_string())).map(|()| 1)?)
+    Ok(bar.suspend(|| print_line(&error.to_string())).map(|()| 1)?)
 }
 
 impl Proven<'_> {

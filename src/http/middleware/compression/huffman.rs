@@ -30,7 +30,7 @@ struct Code {
     /// The joined code words of two digits, indexed by their values with the first in the low four bits.
     pairs: [Symbol; 256],
     /// The start of a stream, up to its first symbol.
-    opening: Bits,
+    header: BitWriter,
 }
 
 impl Code {
@@ -56,7 +56,7 @@ impl Code {
             let second = symbol(values / 16);
             Symbol { bits: first.bits | second.bits << first.length, length: first.length + second.length }
         });
-        Self { has_letters: radix == Radix::Hex, symbols, pairs, opening: opening(&lengths) }
+        Self { has_letters: radix == Radix::Hex, symbols, pairs, header: header(&lengths) }
     }
 }
 
@@ -75,9 +75,9 @@ fn canonical(lengths: &[u16; END_OF_BLOCK + 1]) -> [Symbol; END_OF_BLOCK + 1] {
 }
 
 /// The gzip header, then the header of a single, final deflate block with a dynamic code and no distances.
-fn opening(lengths: &[u16]) -> Bits {
+fn header(lengths: &[u16]) -> BitWriter {
     const ORDER: [u16; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-    let mut out = Bits { bytes: GZIP_HEADER.into(), ..Bits::default() };
+    let mut out = BitWriter { bytes: GZIP_HEADER.into(), ..BitWriter::default() };
     // These fields are BFINAL, BTYPE, HLIT, HDIST and HCLEN.
     for (bits, length) in [(1, 1), (2, 2), (0, 5), (0, 5), (15, 4)] {
         out.push(Symbol { bits, length });
@@ -100,27 +100,27 @@ fn opening(lengths: &[u16]) -> Bits {
 }
 
 #[derive(Clone, Default)]
-struct Bits {
+struct BitWriter {
     bytes: Vec<u8>,
     /// The `count` bits, fewer than eight, that do not fill a byte yet.
-    waiting: u64,
+    pending: u64,
     count: u32,
 }
 
-impl Bits {
+impl BitWriter {
     fn push(&mut self, symbol: Symbol) {
-        self.waiting |= u64::from(symbol.bits) << self.count;
+        self.pending |= u64::from(symbol.bits) << self.count;
         self.count += u32::from(symbol.length);
         while self.count >= 8 {
-            self.bytes.push(self.waiting as u8);
-            (self.waiting, self.count) = (self.waiting >> 8, self.count - 8);
+            self.bytes.push(self.pending as u8);
+            (self.pending, self.count) = (self.pending >> 8, self.count - 8);
         }
     }
 
     /// Writes the code words of digits whose values are packed two to a byte.
     fn push_pairs(&mut self, values: &[[u8; PAIRS]], pairs: &[Symbol; 256]) {
         let mut at = self.bytes.len();
-        let mut waiting = self.waiting;
+        let mut pending = self.pending;
         let mut count = self.count;
         self.bytes.resize(at + 7 * values.len() + 8, 0);
         let bytes = &mut self.bytes[..];
@@ -132,26 +132,26 @@ impl Bits {
                 (bits << pair.length | u64::from(pair.bits), length + u32::from(pair.length))
             };
             let (bits, length) = run.iter().rev().fold((0, 0), join);
-            (waiting, count) = (waiting | bits << count, count + length);
-            bytes[at..at + 8].copy_from_slice(&waiting.to_le_bytes());
-            (at, waiting, count) = (at + count as usize / 8, waiting >> (count & !7), count % 8);
+            (pending, count) = (pending | bits << count, count + length);
+            bytes[at..at + 8].copy_from_slice(&pending.to_le_bytes());
+            (at, pending, count) = (at + count as usize / 8, pending >> (count & !7), count % 8);
         }
         self.bytes.truncate(at);
-        (self.waiting, self.count) = (waiting, count);
+        (self.pending, self.count) = (pending, count);
     }
 }
 
 /// A streaming gzip encoder. It encodes any bytes correctly, but compresses only digits.
 pub struct Encoder {
     code: &'static Code,
-    out: Bits,
+    out: BitWriter,
     crc: Crc,
 }
 
 impl Encoder {
     pub fn new(radix: Radix) -> Self {
         let code = &CODES[radix as usize];
-        Self { code, out: code.opening.clone(), crc: Crc::new() }
+        Self { code, out: code.header.clone(), crc: Crc::new() }
     }
 
     pub fn write(&mut self, bytes: &[u8]) {

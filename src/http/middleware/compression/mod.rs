@@ -18,7 +18,7 @@ use crate::service::memory::keep_with;
 
 const MIN_COMPRESSED_BYTES: u64 = 256;
 /// The input that is compressed before the task yields to other connections.
-const TURN_BYTES: usize = 64 << 10;
+const BYTES_PER_YIELD: usize = 64 << 10;
 
 /// The memory for the general encoder's tables, and for output that waits for the socket.
 const ENCODER_BYTES: u64 = 512 << 10;
@@ -58,7 +58,7 @@ impl Coding {
     pub fn working_bytes(self, length: u64) -> u64 {
         match self {
             Self::Identity => 0,
-            Self::Gzip if length <= TURN_BYTES as u64 => length,
+            Self::Gzip if length <= BYTES_PER_YIELD as u64 => length,
             Self::Gzip => ENCODER_BYTES,
         }
     }
@@ -149,7 +149,7 @@ fn gzip(body: Body, digits: Option<MostlyDigits>) -> impl Stream<Item = Result<B
         } else {
             return Ok(Some((encoder.finish().into(), None)));
         }
-        let input = piece.split_to(piece.len().min(TURN_BYTES));
+        let input = piece.split_to(piece.len().min(BYTES_PER_YIELD));
         encoder.write(&input);
         // The output keeps the input alive, since the input holds the reservation for the memory of both.
         // A short reply goes out as one chunk.
