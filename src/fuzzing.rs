@@ -24,7 +24,7 @@ pub const PARSERS: [(&str, Parser); 7] = [
     ("digit_file", digit_file),
     ("digit_claims", digit_claims),
     ("archive", archive),
-    ("request", request),
+    ("request", crate::http::read_request),
     ("database_url", database_url),
     ("cgroups", cgroups),
 ];
@@ -113,11 +113,6 @@ fn archive(input: &[u8]) {
         let stray = text.iter().position(|byte| !char::from(*byte).is_digit(radix.base()));
         assert_eq!(plain_text::digits(text.into(), radix).err().map(|it| it.index as usize), stray);
     }
-}
-
-/// A query string, then a header a line.
-fn request(input: &[u8]) {
-    crate::http::read_request(input);
 }
 
 /// Parses the input as a password file, which may yield only a password from one of its lines, and as the end of a

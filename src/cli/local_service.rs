@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 
+use super::Result;
 use super::options::{Computing, Database, Indexing};
 use super::progress::Bar;
 use crate::arith::Radix;
@@ -15,11 +16,7 @@ use crate::service::{self, Role, Service, Settings};
 use crate::store::{Job, JobState};
 
 /// Opens a service that is limited only by memory, and that computes nothing until it is told to.
-pub async fn open(
-    database: &Database,
-    indexing: &Indexing,
-    computing: &Computing,
-) -> Result<Arc<Service>, Box<dyn Error>> {
+pub async fn open(database: &Database, indexing: &Indexing, computing: &Computing) -> Result<Arc<Service>> {
     // The user must learn that a damaged file was set aside, or that the index was dropped to make room for digits.
     let log = tracing_subscriber::fmt()
         .with_env_filter("piserve::store=warn,piserve::service::disk=warn,piserve::cli=warn")
@@ -50,7 +47,7 @@ pub async fn fill(
     radix: Radix,
     digits: u64,
     interrupted: impl Future<Output = ()>,
-) -> Result<(), Box<dyn Error>> {
+) -> Result<()> {
     // The work is an ordinary job, so a server on the same store may be the one that runs it.
     let job = service.jobs.start(radix, digits).await?;
     let id = job.id;

@@ -25,7 +25,8 @@ use crate::archive::reader;
 use crate::arith::Kernel;
 use crate::{store, system};
 
-type Outcome = Result<ExitCode, Box<dyn std::error::Error>>;
+/// Commands pass on errors of any type, and `errors::describe` words them for the user.
+type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
 /// Proven digits of π, from Campbell's series of 153 digits a term.
 ///
@@ -114,7 +115,7 @@ pub unsafe fn main() -> ExitCode {
 }
 
 /// Runs `work` to its end, and does not wait for threads that are still computing.
-fn block_on(work: impl Future<Output = Outcome>) -> Outcome {
+fn block_on(work: impl Future<Output = Result<ExitCode>>) -> Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
     let outcome = runtime.block_on(work);
     runtime.shutdown_background();

@@ -6,6 +6,7 @@ use clap::Args;
 use clap::builder::BoolishValueParser;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
+use super::Result;
 use crate::arith::{Control, Radix};
 use crate::report::{Choice, ChoiceError};
 use crate::series::{Branch, Engine, Level, Request, Run, Series};
@@ -69,11 +70,11 @@ impl Computing {
     }
 
     /// Refuses a run that the series or the memory does not allow.
-    pub fn admit(&self, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
+    pub fn admit(&self, digits: u64, radix: Radix) -> Result<()> {
         self.machine.admit(self.series()?, digits, radix)
     }
 
-    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run, Box<dyn std::error::Error>> {
+    pub fn run(&self, digits: u64, radix: Radix, witness: bool) -> Result<Run> {
         self.machine.run(Request { series: self.series()?, digits, radix, witness })
     }
 }
@@ -87,7 +88,7 @@ impl Machine {
         self.memory_limit.unwrap_or_else(system::memory_limit)
     }
 
-    fn admit(&self, series: Series, digits: u64, radix: Radix) -> Result<(), Box<dyn std::error::Error>> {
+    fn admit(&self, series: Series, digits: u64, radix: Radix) -> Result<()> {
         series.check_digits(digits, radix)?;
         let needed = series.peak_bytes(digits, radix, self.threads());
         let allowed = self.memory_bytes();
@@ -99,7 +100,7 @@ impl Machine {
     }
 
     /// Computes in this process, with a progress bar.
-    pub fn run(&self, request: Request) -> Result<Run, Box<dyn std::error::Error>> {
+    pub fn run(&self, request: Request) -> Result<Run> {
         self.admit(request.series, request.digits, request.radix)?;
         Ok(self.on_threads(|control| Engine::default().compute(request, control))??)
     }

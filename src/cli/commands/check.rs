@@ -14,7 +14,7 @@ use crate::archive;
 use crate::base::Base;
 use crate::checker::reader::{Hints, Known, Unread};
 use crate::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
-use crate::cli::Outcome;
+use crate::cli::Result;
 use crate::cli::errors::describe as describe_error;
 use crate::cli::options::Computing;
 use crate::cli::output::print_line;
@@ -95,7 +95,7 @@ impl Source for LocalSource<'_> {
     }
 }
 
-pub fn run(options: Options) -> Outcome {
+pub fn run(options: Options) -> Result<ExitCode> {
     let Options { file, start, radix, strict, computing } = options;
     computing.series()?;
     let mut hints = Hints { radix: radix.map(Base::number), start, is_strict: strict };
@@ -119,7 +119,7 @@ pub fn run(options: Options) -> Outcome {
     Ok(ExitCode::from(u8::from(!report.verdict().is_match())))
 }
 
-fn read(check: &mut Check<LocalSource>, path: &Path, hints: Hints) -> Result<Report, Box<dyn Error>> {
+fn read(check: &mut Check<LocalSource>, path: &Path, hints: Hints) -> Result<Report> {
     let is_standard_input = path.as_os_str() == "-";
     check.source.input =
         Some(if is_standard_input { Box::new(io::stdin()) } else { Box::new(File::open(path)?) });
@@ -127,7 +127,7 @@ fn read(check: &mut Check<LocalSource>, path: &Path, hints: Hints) -> Result<Rep
 }
 
 /// A folder's .ycd files in order, which must follow on without a gap, and the last one's header.
-fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header), Box<dyn Error>> {
+fn ycd_set(folder: &Path) -> Result<(Vec<PathBuf>, ycd::Header)> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();

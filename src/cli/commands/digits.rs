@@ -1,6 +1,5 @@
 //! `piserve digits`
 
-use std::error::Error;
 use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -11,7 +10,7 @@ use crate::arith::Radix;
 use crate::base::Base;
 use crate::cli::options::Computing;
 use crate::cli::output::{self, Destination};
-use crate::cli::{Outcome, block_on};
+use crate::cli::{Result, block_on};
 use crate::limit::at_most;
 use crate::series::compute::far_digits::{LAST_POSITION, MAX_EXTRACTED, extract_hex};
 use crate::service::{self, Bound};
@@ -43,7 +42,7 @@ pub struct Options {
     computing: Computing,
 }
 
-pub fn run(options: Options) -> Outcome {
+pub fn run(options: Options) -> Result<ExitCode> {
     let Options { digits, start, radix: base, .. } = options;
     base.check_start(start)?;
     options.computing.series()?;
@@ -85,7 +84,7 @@ pub fn run(options: Options) -> Outcome {
 
 impl Options {
     /// Computes or extracts digits that cover `wanted` and end where it does. Returns their first position too.
-    fn find(&self, wanted: Range<u64>) -> Result<(u64, Vec<u8>), Box<dyn Error>> {
+    fn find(&self, wanted: Range<u64>) -> Result<(u64, Vec<u8>)> {
         let radix = self.radix.radix();
         let witness = !self.no_witness;
         let count = wanted.end - wanted.start;

@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use crate::cli::Outcome;
+use crate::cli::Result;
 use crate::cli::listen::Listen;
 use crate::cli::output::print_line;
 
@@ -17,7 +17,7 @@ pub struct Options {
     listen: Listen,
 }
 
-pub fn run(options: &Options) -> Outcome {
+pub fn run(options: &Options) -> Result<ExitCode> {
     let mut address = options.listen.address()?.socket;
     if address.ip().is_unspecified() {
         address.set_ip(if address.is_ipv4() {

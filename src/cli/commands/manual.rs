@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::cli::{Outcome, output};
+use crate::cli::{Result, output};
 
 #[derive(clap::Args)]
 pub struct Completions {
@@ -14,7 +14,7 @@ pub struct Completions {
     shell: Shell,
 }
 
-pub fn completions(options: &Completions, mut command: clap::Command) -> Outcome {
+pub fn completions(options: &Completions, mut command: clap::Command) -> Result<ExitCode> {
     let mut script = Vec::new();
     clap_complete::generate(options.shell, &mut command, "piserve", &mut script);
     output::print(&[&script])?;
@@ -22,7 +22,7 @@ pub fn completions(options: &Completions, mut command: clap::Command) -> Outcome
 }
 
 /// Prints one man page with a section for each command, so that there is one file to install.
-pub fn man(command: clap::Command) -> Outcome {
+pub fn man(command: clap::Command) -> Result<ExitCode> {
     let mut command = command.disable_help_subcommand(true);
     let mut page = Vec::new();
     command.build();

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use crate::arith::Radix;
 use crate::cli::options::{Computing, Database, Indexing, parse_radix};
 use crate::cli::output::print_line;
-use crate::cli::{Outcome, block_on, local_service, signals};
+use crate::cli::{Result, block_on, local_service, signals};
 use crate::text::parse_count;
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct Options {
     computing: Computing,
 }
 
-pub fn run(options: Options) -> Outcome {
+pub fn run(options: Options) -> Result<ExitCode> {
     let Options { digits, radix, database, indexing, computing } = options;
     block_on(async {
         let interrupted = signals::termination()?;

@@ -1,12 +1,11 @@
 //! `piserve search`
 
-use std::error::Error;
 use std::process::ExitCode;
 
 use crate::arith::Radix;
 use crate::cli::options::{Computing, Database, Indexing, parse_radix};
 use crate::cli::output::print_line;
-use crate::cli::{Outcome, block_on, local_service, signals};
+use crate::cli::{Result, block_on, local_service, signals};
 use crate::limit::Quantity;
 use crate::service::search::{Match, Pattern, Query, SearchResult, Within};
 use crate::service::{self, Deadline, Service};
@@ -37,7 +36,7 @@ pub struct Options {
     computing: Computing,
 }
 
-pub fn run(options: Options) -> Outcome {
+pub fn run(options: Options) -> Result<ExitCode> {
     let Options { radix, count: counts, .. } = options;
     let pattern = Pattern::parse(&options.pattern.join(" "), radix)?;
     let query =
@@ -68,7 +67,7 @@ async fn find(
     service: &Service,
     query: &Query,
     interrupted: impl Future<Output = ()>,
-) -> Result<SearchResult, Box<dyn Error>> {
+) -> Result<SearchResult> {
     let stored = service.prefix.digits(query.radix);
     let mut interrupted = std::pin::pin!(interrupted);
     let needed = match query.within {

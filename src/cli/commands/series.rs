@@ -1,12 +1,11 @@
 //! `piserve series`
 
-use std::error::Error;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use crate::arith::Radix;
 use crate::cli::options::{Machine, parse_radix};
-use crate::cli::{Outcome, output};
+use crate::cli::{Result, output};
 use crate::report::constants::ConstantsReport;
 use crate::report::convergence::ConvergenceReport;
 use crate::report::exact::ExactReport;
@@ -17,8 +16,6 @@ use crate::report::{self, Choice, Format, Report};
 use crate::series::{Branch, Derivation, Level, Request, Series};
 use crate::text::guess::{PARAMETERS, guess};
 use crate::text::{parse_count, parse_word};
-
-type Printed = Result<Vec<u8>, Box<dyn Error>>;
 
 const EXAMPLES: &str = "Examples:
   piserve series                              The named series
@@ -86,7 +83,7 @@ pub struct Options {
     machine: Machine,
 }
 
-pub fn run(options: &Options) -> Outcome {
+pub fn run(options: &Options) -> Result<ExitCode> {
     let bytes = options.printed()?;
     // JSON and SVG end without a line break, which would leave a shell's prompt beside them.
     let needs_break = std::io::stdout().is_terminal() && !bytes.ends_with(b"\n");
@@ -95,7 +92,7 @@ pub fn run(options: &Options) -> Outcome {
 }
 
 impl Options {
-    fn printed(&self) -> Printed {
+    fn printed(&self) -> Result<Vec<u8>> {
         let choice = Choice { branch: self.branch, level: self.level };
         let is = |word: &str| {
             self.view.is_none() && self.id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(word))
@@ -118,7 +115,7 @@ impl Options {
         }
     }
 
-    fn one_series(&self, series: Series) -> Printed {
+    fn one_series(&self, series: Series) -> Result<Vec<u8>> {
         let takes = |name, flags: &[&str]| self.takes_only(name, &[&["level", "branch"], flags].concat());
         match self.view.unwrap_or(View::Constants) {
             View::Constants => {
@@ -150,7 +147,7 @@ impl Options {
 
     /// Refuses any flag that is given but is not in `flags`, since it would have no effect. The routes refuse such
     /// parameters too.
-    fn takes_only(&self, subject: &str, flags: &[&str]) -> Result<(), Box<dyn Error>> {
+    fn takes_only(&self, subject: &str, flags: &[&str]) -> Result<()> {
         let given = [
             ("level", self.level.is_some()),
             ("branch", self.branch.is_some()),
@@ -178,7 +175,7 @@ impl Options {
         asked.map_err(|reason| format!("--format: {reason}"))
     }
 
-    fn render<R: Report + Sync>(&self, report: &R) -> Printed {
+    fn render<R: Report + Sync>(&self, report: &R) -> Result<Vec<u8>> {
         let format = self.format(R::FORMATS)?;
         Ok(self.machine.on_threads(|control| report.render(format, control))??)
     }

@@ -15,7 +15,7 @@ use crate::arith::Kernel;
 use crate::cli::listen::Listen;
 use crate::cli::logging::{self, LogFormat};
 use crate::cli::options::{Computing, Database, Indexing, parse_within};
-use crate::cli::{Outcome, block_on, signals};
+use crate::cli::{Result, block_on, signals};
 use crate::series::Series;
 use crate::series::compute::far_digits::LAST_POSITION;
 use crate::service::{self, Role, Service};
@@ -110,7 +110,7 @@ pub struct Options {
     log_format: LogFormat,
 }
 
-pub fn run(options: Options) -> Outcome {
+pub fn run(options: Options) -> Result<ExitCode> {
     let address = options.listen.address()?;
     let series = options.computing.series()?;
     let http_settings = options.http_settings();

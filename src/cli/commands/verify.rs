@@ -7,7 +7,7 @@ use super::archive;
 use crate::cli::options::Database;
 use crate::cli::output::print_line;
 use crate::cli::progress::Bar;
-use crate::cli::{Outcome, block_on};
+use crate::cli::{Result, block_on};
 use crate::service::search::Index;
 use crate::store::{Access, BLOCK_DIGITS, Error, Store};
 
@@ -19,7 +19,7 @@ pub struct Options {
     archives: archive::verify::Options,
 }
 
-pub fn run(options: Options) -> Outcome {
+pub fn run(options: Options) -> Result<ExitCode> {
     block_on(async {
         if !options.archives.archive.is_empty() {
             return archive::verify::run(&options.archives, &options.database.url).await;
@@ -43,7 +43,7 @@ pub fn run(options: Options) -> Outcome {
     })
 }
 
-async fn report_blocks(store: &Store) -> Outcome {
+async fn report_blocks(store: &Store) -> Result<ExitCode> {
     let prefixes = store.prefixes().await?;
     let mut any_damage = false;
     if prefixes.is_empty() {
@@ -69,7 +69,7 @@ async fn report_blocks(store: &Store) -> Outcome {
 }
 
 /// Prints the state of the search index, and returns whether it is damaged. An incomplete index is not.
-async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool, Box<dyn std::error::Error>> {
+async fn report_index(store: &Store, radix: u32, blocks: u64) -> Result<bool> {
     let segments = store.index_segments(radix).await?;
     let bar = Bar::new();
     let mut damaged = 0;

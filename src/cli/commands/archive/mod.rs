@@ -4,14 +4,11 @@ mod coverage;
 pub mod print;
 pub mod verify;
 
-use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, stream};
-
-use crate::archive::Archive;
 
 /// The digits in one read. Each read may be a request to an object store, so reads are large and several run at once.
 const PIECE_DIGITS: u64 = 1 << 22;
@@ -34,10 +31,4 @@ where
         .buffered(PIECES_AT_ONCE)
         .map(|outcome| outcome.expect("reading does not panic"))
         .boxed()
-}
-
-fn report_skipped(archive: &Archive) {
-    for reason in archive.skipped() {
-        writeln!(std::io::stderr(), "passing over {reason}").ok();
-    }
 }

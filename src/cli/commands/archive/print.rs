@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 
-use super::{in_pieces, report_skipped};
+use super::in_pieces;
 use crate::archive::{self, Archive};
 use crate::base::Base;
+use crate::cli::Result;
 use crate::cli::output::{Destination, StagedOutput};
 use crate::cli::progress::Bar;
 
@@ -23,9 +24,11 @@ pub struct ArchivePrinter {
 
 impl ArchivePrinter {
     /// Checks every file that the range touches, so that most errors come before the first digit.
-    pub async fn new(paths: &[PathBuf], base: Base, positions: Range<u64>) -> Result<Self, Box<dyn Error>> {
+    pub async fn new(paths: &[PathBuf], base: Base, positions: Range<u64>) -> Result<Self> {
         let archive = Archive::open(paths).await?;
-        report_skipped(&archive);
+        for reason in archive.skipped() {
+            writeln!(io::stderr(), "passing over {reason}").ok();
+        }
         archive.survey().await?;
         let stored = base.stored_positions(&positions);
         if !archive.holds(base.radix(), &stored) {
@@ -44,7 +47,7 @@ impl ArchivePrinter {
 
     /// Writes `opening` and the digits to `destination`, or else to standard output. An [`io::Error`] always comes
     /// from the destination, never from the archive.
-    pub async fn save(self, opening: &[u8], destination: Option<Destination>) -> Result<(), Box<dyn Error>> {
+    pub async fn save(self, opening: &[u8], destination: Option<Destination>) -> Result<()> {
         if matches!(&destination, Some(Destination::Existing(path, _)) if self.reads(path)) {
             return Err(io::Error::other("it is part of the archive").into());
         }
@@ -69,7 +72,7 @@ impl ArchivePrinter {
         self.archive.files().iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))
     }
 
-    async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<(), Box<dyn Error>> {
+    async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<()> {
         let positions = self.positions.clone();
         let mut done = 0;
         let bar = shows_progress.then(Bar::new);

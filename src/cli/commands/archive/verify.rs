@@ -13,7 +13,7 @@ use super::coverage::Coverage;
 use super::in_pieces;
 use crate::archive::{self, Archive, Cause, Fault, File, Span};
 use crate::arith::Radix;
-use crate::cli::Outcome;
+use crate::cli::Result;
 use crate::cli::options::{Machine, parse_within};
 use crate::cli::output::print_line;
 use crate::cli::progress::Bar;
@@ -62,7 +62,7 @@ enum Proven<'a> {
     Computed(Vec<u8>),
 }
 
-pub async fn run(options: &Options, database_url: &str) -> Outcome {
+pub async fn run(options: &Options, database_url: &str) -> Result<ExitCode> {
     let archive = match Archive::open(&options.archive).await {
         Err(error) if error.fault != Fault::Unavailable => {
             print_line(&format!("{error}\nthe archive is refused, and nothing else was checked"))?;
@@ -106,10 +106,7 @@ pub async fn run(options: &Options, database_url: &str) -> Outcome {
 }
 
 impl Verifier<'_> {
-    async fn files_with_sound_headers(
-        &mut self,
-        archive: &Archive,
-    ) -> Result<Vec<Arc<File>>, Box<dyn Error>> {
+    async fn files_with_sound_headers(&mut self, archive: &Archive) -> Result<Vec<Arc<File>>> {
         let bar = Bar::new();
         let mut outcomes = archive.inspect_all().enumerate();
         let mut sound = Vec::new();
@@ -128,7 +125,7 @@ impl Verifier<'_> {
         radix: Radix,
         files: &[&Arc<File>],
         coverage: &mut Coverage,
-    ) -> Result<(), Box<dyn Error>> {
+    ) -> Result<()> {
         let stored = match &self.store {
             Some(store) => store.prefixes().await?.get(&radix.base()).unwrap_or(&0) * BLOCK_DIGITS,
             None => 0,
@@ -161,11 +158,7 @@ impl Verifier<'_> {
 
     /// Compares the last digits of files with digit extraction. A wrong computation stays wrong from its first wrong
     /// digit on, so the end of a file tells most.
-    async fn spot_check(
-        &mut self,
-        files: &[&Arc<File>],
-        coverage: &mut Coverage,
-    ) -> Result<(), Box<dyn Error>> {
+    async fn spot_check(&mut self, files: &[&Arc<File>], coverage: &mut Coverage) -> Result<()> {
         let spot_in = |file: &&Arc<File>| {
             let end = file.span.last.min(self.options.extract_position) + 1;
             let spot = end.saturating_sub(SPOT_DIGITS).max(file.span.first).max(coverage.proven + 1)..end;
@@ -204,7 +197,7 @@ async fn read_file(
     coverage: &mut Coverage,
     bar: &Bar,
     planned: u64,
-) -> Result<(), Box<dyn Error>> {
+) -> Result<()> {
     for range in ranges {
         let mut start = range.start;
         let mut pieces = in_pieces(file, range, |file, positions| async move { file.read(positions).await });
@@ -233,7 +226,7 @@ fn find_hole(digits: &[u8]) -> Option<usize> {
 
 /// Prints a fault of the archive, and returns 1 to add to the count of faults. Any other error is passed on, and ends
 /// the run.
-fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize, Box<dyn Error>> {
+fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize> {
     if error.downcast_ref::<archive::Error>().is_none_or(|error| error.fault == Fault::Unavailable) {
         return Err(error);
     }
@@ -241,7 +234,7 @@ fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize, Box<dyn Error>> {
 }
 
 impl Proven<'_> {
-    async fn digits(&self, positions: Range<u64>) -> Result<Vec<u8>, Box<dyn Error>> {
+    async fn digits(&self, positions: Range<u64>) -> Result<Vec<u8>> {
         let (store, radix) = match self {
             _ if positions.is_empty() => return Ok(Vec::new()),
             Self::Computed(digits) => {
