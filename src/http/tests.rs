@@ -1,8 +1,5 @@
 //! Tests of faults that only code inside the crate can cause. `tests/` drives the real binary for the rest.
 
-use std::io::Write;
-use std::sync::Mutex;
-
 use axum::body::Body;
 use axum::http::{Request, StatusCode, header};
 use axum::routing::get;
@@ -60,24 +57,10 @@ async fn ask(app: &Shared, path: &str) -> (StatusCode, String, Value) {
     )
 }
 
-#[derive(Clone, Default)]
-struct Log(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Log {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
 #[tokio::test]
 async fn a_disagreement_stores_nothing_serves_nothing_and_is_logged() {
-    let log = Log::default();
-    let writer = log.clone();
-    tracing_subscriber::fmt().with_ansi(false).with_writer(move || writer.clone()).init();
+    let log = tempfile::NamedTempFile::new().unwrap();
+    tracing_subscriber::fmt().with_ansi(false).with_writer(log.reopen().unwrap()).init();
     let app = app().await;
     app.service.worker.corrupt_constants();
 
@@ -86,7 +69,7 @@ async fn a_disagreement_stores_nothing_serves_nothing_and_is_logged() {
     assert!(problem["detail"].as_str().unwrap().contains("contradicts"), "{problem}");
     let (_, _, status) = ask(&app, "/status").await;
     assert_eq!((&status["stored"]["10"], &status["computations"]), (&0.into(), &serde_json::json!([])));
-    let log = String::from_utf8(log.0.lock().unwrap().clone()).unwrap();
+    let log = std::fs::read_to_string(log.path()).unwrap();
     assert!(log.lines().any(|line| line.contains("ERROR") && line.contains("contradicts")), "{log}");
 
     assert_eq!(ask(&app, "/pi?start=762&digits=6").await.2["value"], "999999");

@@ -22,6 +22,7 @@ use crate::service::{Answer, SMALL_PIECE_DIGITS, Source};
 /// This many digits are read before the head is sent, so that most failures still get a status.
 const EAGER_DIGITS: u64 = 1 << 17;
 
+const IMMUTABLE: HeaderValue = HeaderValue::from_static("public, max-age=31536000, immutable");
 const DIGIT_SOURCE: HeaderName = HeaderName::from_static("x-digit-source");
 /// The word that marks an archive's digits in `X-Digit-Source`, in JSON and in ETags.
 pub const ARCHIVE: &str = "archive";
@@ -46,8 +47,9 @@ fn tagged(mut response: Response, tag: impl Display, cache_control: HeaderValue)
     response
 }
 
-pub fn immutable(response: Response, tag: impl Display) -> Response {
-    tagged(response, tag, const { HeaderValue::from_static("public, max-age=31536000, immutable") })
+/// The reply for an [`Answer`], whose hash is its ETag.
+fn cached(content_type: &'static str, answer: Answer, cache_control: HeaderValue) -> Response {
+    tagged(typed(content_type, answer.body), format_args!("{:016x}", answer.tag), cache_control)
 }
 
 /// The ETag's text for a reply of digits. An archive's tag includes its version, and never equals that of proven
@@ -65,7 +67,7 @@ pub fn cacheable_digits(response: Response, tag: &str) -> Response {
     if response.headers().contains_key(DIGIT_SOURCE) {
         return tagged(response, tag, const { HeaderValue::from_static("public, max-age=86400") });
     }
-    immutable(response, tag)
+    tagged(response, tag, IMMUTABLE)
 }
 
 /// Builds a reply, and builds it again if the archive's version changed meanwhile. Reading may show that a file has
@@ -81,22 +83,17 @@ where
 
 /// A reply that caches may keep for ever, for a result that depends on the digits alone.
 pub fn immutable_answer(format: Format, answer: Answer) -> Response {
-    immutable(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag))
+    cached(format.content_type(), answer, IMMUTABLE)
 }
 
 /// The reply for a report on a series. A later release may add to it, so caches keep it for only an hour.
 pub fn answer(format: Format, answer: Answer) -> Response {
-    let cache_control = const { HeaderValue::from_static("public, max-age=3600") };
-    tagged(typed(format.content_type(), answer.body), format_args!("{:016x}", answer.tag), cache_control)
+    cached(format.content_type(), answer, const { HeaderValue::from_static("public, max-age=3600") })
 }
 
 /// A reply that caches must revalidate, for what may change with the next release or the next stored block.
 pub fn revalidated(content_type: &'static str, answer: Answer) -> Response {
-    tagged(
-        typed(content_type, answer.body),
-        format_args!("{:016x}", answer.tag),
-        const { HeaderValue::from_static("no-cache") },
-    )
+    cached(content_type, answer, const { HeaderValue::from_static("no-cache") })
 }
 
 /// A reply of `opening`, the digits at `positions` and `closing`. A long range is streamed.

@@ -3,15 +3,13 @@
 use axum::extract::State;
 use axum::response::Response;
 
-use super::series::{SeriesId, answer};
+use super::series::{SeriesId, respond};
 use crate::http::Shared;
 use crate::http::extract::format::Accept;
 use crate::http::extract::parameters::{Id, series_parameters};
 use crate::http::response::problem::Problem;
-use crate::http::response::reply;
-use crate::report::{Choice, Report};
-
 use crate::report::constants::{Constants, ConstantsReport};
+use crate::report::{Choice, Report};
 use crate::series::{Branch, Derivation, Level};
 
 series_parameters! {
@@ -42,5 +40,5 @@ pub async fn get_series(
     let format = accept.choose(query.format.as_deref(), ConstantsReport::FORMATS)?;
     let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
     let report = ConstantsReport::new(series, query.derivation, query.precision)?;
-    Ok(reply::answer(format, answer(&app, report, format).await?))
+    respond(&app, report, format).await
 }

@@ -3,12 +3,11 @@
 use axum::extract::State;
 use axum::response::Response;
 
-use super::series::{SeriesId, answer};
+use super::series::{SeriesId, respond};
 use crate::http::Shared;
 use crate::http::extract::format::Accept;
 use crate::http::extract::parameters::{Id, series_parameters};
 use crate::http::response::problem::Problem;
-use crate::http::response::reply;
 use crate::report::convergence::{Comparison, Convergence, ConvergenceReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};
@@ -59,7 +58,7 @@ pub async fn get_convergence(
     let format = accept.choose(query.format.as_deref(), ConvergenceReport::FORMATS)?;
     let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
     let report = ConvergenceReport::of_one(series, query.terms, query.digits)?;
-    Ok(reply::answer(format, answer(&app, report, format).await?))
+    respond(&app, report, format).await
 }
 
 /// Compare how several series converge
@@ -76,5 +75,5 @@ pub async fn compare_convergence(
     let series = Choice { branch: query.branch, level: query.level }.resolve_list(query.series.as_deref());
     let series = series.map_err(|error| Problem::from(error).with_id_named("series"))?;
     let report = ConvergenceReport::of_several(series, query.terms, query.digits)?;
-    Ok(reply::answer(format, answer(&app, report, format).await?))
+    respond(&app, report, format).await
 }

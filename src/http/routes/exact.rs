@@ -3,12 +3,11 @@
 use axum::extract::State;
 use axum::response::Response;
 
-use super::series::{SeriesId, answer};
+use super::series::{SeriesId, respond};
 use crate::http::Shared;
 use crate::http::extract::format::Accept;
 use crate::http::extract::parameters::{Id, series_parameters};
 use crate::http::response::problem::Problem;
-use crate::http::response::reply;
 use crate::report::exact::{ExactForm, ExactReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};
@@ -40,5 +39,5 @@ pub async fn get_exact_form(
     let format = accept.choose(query.format.as_deref(), ExactReport::FORMATS)?;
     let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
     let report = ExactReport::new(series, query.precision)?;
-    Ok(reply::answer(format, answer(&app, report, format).await?))
+    respond(&app, report, format).await
 }

@@ -28,6 +28,7 @@ use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+pub use self::not_found::not_found;
 use self::openapi::Spec;
 use super::Shared;
 use crate::http::response::problem::{Code, Problem};
@@ -78,8 +79,4 @@ pub fn all() -> Router<Shared> {
             Problem::new(Code::MethodNotAllowed, detail)
         })
         .fallback(async |uri: Uri| not_found(uri.path()))
-}
-
-pub fn not_found(path: &str) -> Problem {
-    not_found::not_found(path, SPEC.paths())
 }

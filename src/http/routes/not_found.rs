@@ -1,5 +1,6 @@
 //! The 404 reply, with a guess at the route that was meant.
 
+use super::SPEC;
 use crate::http::response::links;
 use crate::http::response::problem::{Code, Problem};
 use crate::series::Series;
@@ -32,8 +33,8 @@ const PREFIXES: [&str; 5] = ["api", "v1", "v2", "v3", "pi"];
 const ID: &str = "{id}";
 
 /// The problem for an unknown `path`. It suggests a likely route, or else lists them all.
-pub fn not_found<'a>(path: &str, routes: impl Iterator<Item = &'a str>) -> Problem {
-    let routes: Vec<_> = routes.chain(["/docs"]).collect();
+pub fn not_found(path: &str) -> Problem {
+    let routes: Vec<_> = SPEC.paths().chain(["/docs"]).collect();
     let suggestion = likely_route(path, &routes).map(|route| links::to(&route));
     let advice = match &suggestion {
         Some(route) => {

@@ -31,6 +31,11 @@ pub async fn answer(app: &Shared, report: impl Report, format: Format) -> Result
     Ok(app.service.answers.get(key, cost, move |control| report.render(format, control)).await?)
 }
 
+/// The reply with a report on one or more series.
+pub async fn respond(app: &Shared, report: impl Report, format: Format) -> Result<Response, Problem> {
+    Ok(reply::answer(format, answer(app, report, format).await?))
+}
+
 fn cost_of(report: &impl Report) -> Cost {
     Cost { size: report.size(), work: report.work() }
 }

@@ -3,12 +3,11 @@
 use axum::extract::State;
 use axum::response::Response;
 
-use super::series::{SeriesId, answer};
+use super::series::{SeriesId, respond};
 use crate::http::Shared;
 use crate::http::extract::format::Accept;
 use crate::http::extract::parameters::{Id, series_parameters};
 use crate::http::response::problem::Problem;
-use crate::http::response::reply;
 use crate::report::terms::{Terms, TermsReport};
 use crate::report::{Choice, Report};
 use crate::series::{Branch, Level};
@@ -44,5 +43,5 @@ pub async fn get_terms(
     let format = accept.choose(query.format.as_deref(), TermsReport::FORMATS)?;
     let series = Choice { branch: query.branch, level: query.level }.resolve(&id)?;
     let report = TermsReport::new(series, query.from, query.count, query.precision)?;
-    Ok(reply::answer(format, answer(&app, report, format).await?))
+    respond(&app, report, format).await
 }
