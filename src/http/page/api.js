@@ -23,10 +23,8 @@ export function link(path, query) {
   const given = Object.entries(query).filter(([name, value]) =>
     value !== null && value !== "" && `${name}=${value}` !== "radix=10"
   );
-  const text = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString().replace(
-    /%2C/g,
-    ",",
-  );
+  const pairs = given.map(([name, value]) => [name, String(value)]);
+  const text = new URLSearchParams(pairs).toString().replace(/%2C/g, ",");
   return text ? `${path}?${text}` : path;
 }
 

@@ -5,7 +5,8 @@ import { explore } from "./explorer.js";
 
 /** @type {import("./main.js").View} */
 export async function digits(query, isCurrent) {
-  const [radix, at] = [query.get("radix") || "10", query.get("at")];
+  const radix = query.get("radix") || "10";
+  const at = query.get("at");
   const curlFrom = (/** @type {string | number} */ start) =>
     showCurl(link("pi", { start, digits: 1000, radix }));
   const typed = at || query.get("top") || "1";

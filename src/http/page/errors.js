@@ -117,14 +117,11 @@ const explainSeries = (field) => ({ code, parameter, suggestion, limit = 0, mini
 function explainCheck({ code, parameter, limit = 0, line, column, cause }, typed) {
   const field = /** @type {HTMLInputElement} */ (byId("file")).value ? "file" : "digits";
   if (code === "limit_exceeded") {
-    return [
-      field,
-      parameter === "body"
-        ? `That is too large to check here. Cut it down to ${grouped(Math.floor(limit / 1000))} kB.`
-        : `These digits go past position ${
-          grouped(limit)
-        }, the last that can be checked here. Try earlier ones.`,
-    ];
+    const words = parameter === "body"
+      ? `That is too large to check here. Cut it down to ${grouped(Math.floor(limit / 1000))} kB.`
+      : `These digits go past position ${grouped(limit)}, the last that can be checked here. ` +
+        "Try earlier ones.";
+    return [field, words];
   }
   if (code !== "unreadable_file") {
     return parameter === "start" ? ["start", "Type a whole number, such as 762, or leave this empty."] : null;
@@ -159,7 +156,8 @@ function explain(error, form) {
     return [null, "Something went wrong on this page. Reload it, and try again."];
   }
   if (error.problem.code in GENERAL) return [null, GENERAL[error.problem.code]];
-  const [fields, query] = [new FormData(form), new URLSearchParams(location.search)];
+  const fields = new FormData(form);
+  const query = new URLSearchParams(location.search);
   const typed = (/** @type {string} */ name) =>
     String(fields.get(name) || (name === "at" && query.get("top")) || "");
   return EXPLAINERS[typed("view")](error.problem, typed) ||
@@ -183,11 +181,8 @@ export function showError(error) {
 
 /** @param {HTMLSelectElement} select A list that lacks the value that the URL asks for. */
 export function showUnknownChoice(select) {
-  showMessage(
-    /** @type {HTMLFormElement} */ (select.form),
-    select.name,
-    "The link asks for something that is not here. Choose from the list.",
-  );
+  const words = "The link asks for something that is not here. Choose from the list.";
+  showMessage(/** @type {HTMLFormElement} */ (select.form), select.name, words);
 }
 
 /**

@@ -192,7 +192,8 @@ async function load() {
 
 function settle() {
   if (box.clientHeight === 0) return;
-  const [row, before] = [topRow(), view.top];
+  const row = topRow();
+  const before = view.top;
   view.top = Math.max(row * view.width + 1, view.first);
   if (view.top !== before) onMove(view.top);
   if (rowCount() > MAX_ROWS && Math.abs(row - view.firstRow - MAX_ROWS / 2) > 0.45 * MAX_ROWS) {

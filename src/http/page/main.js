@@ -13,10 +13,7 @@ import { offerSharing } from "./share.js";
 /** @typedef {(query: URLSearchParams, isCurrent: () => boolean, isTyping: boolean) => Promise<void>} View */
 
 /** @type {Map<string, View>} */
-const VIEWS = new Map([["digits", digits], ["search", search], ["series", series], ["formula", formula], [
-  "check",
-  check,
-]]);
+const VIEWS = new Map(Object.entries({ digits, search, series, formula, check }));
 const TYPING_PAUSE_MS = 120;
 let renderings = 0;
 let typing = 0;

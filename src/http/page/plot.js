@@ -38,9 +38,13 @@ export function ticks(max) {
  * @param {{across: number[], up: number[], titles: string[], scale?: (value: number) => number}} axes
  */
 export function frame(width, { across, up, titles, scale = (value) => value }) {
-  const [maxAcross, maxUp] = [across[across.length - 1], up[up.length - 1]];
+  const maxAcross = across[across.length - 1];
+  const maxUp = up[up.length - 1];
   const height = Math.min(380, width);
-  const [left, right, top, bottom] = [24 + 8 * grouped(maxUp).length, width - 24, 44, height - 52];
+  const left = 24 + 8 * grouped(maxUp).length;
+  const right = width - 24;
+  const top = 44;
+  const bottom = height - 52;
   const x = (/** @type {number} */ value) => left + (right - left) * scale(value) / scale(maxAcross);
   const y = (/** @type {number} */ value) => bottom - (bottom - top) * value / maxUp;
 

@@ -25,16 +25,16 @@ export function recordsPlot({ records, named }, width) {
    * @param {number} radius
    */
   function marker(series, radius) {
-    const words = `${title(series)}: ${series.digits_per_term.toFixed(2)} digits a term at degree ${
-      grouped(series.degree)
-    }`;
+    const rate = series.digits_per_term.toFixed(2);
+    const words = `${title(series)}: ${rate} digits a term at degree ${grouped(series.degree)}`;
     const circle = shape("circle", { cx: x(series.degree), cy: y(series.digits_per_term), r: radius });
     return shape("a", { href: formulaLink(series), "aria-label": words }, shape("title", {}, words), circle);
   }
 
   /** @param {Ranked} series */
   function label(series) {
-    const [left, top] = [x(series.degree), y(series.digits_per_term)];
+    const left = x(series.degree);
+    const top = y(series.digits_per_term);
     const place = left > width - 90
       ? { x: left, y: top - 12, "text-anchor": "end" }
       : { x: left + 9, y: top + 12, "text-anchor": "start" };

@@ -23,7 +23,9 @@ const pause = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(
 
 /** @type {import("./main.js").View} */
 export async function search(query, isCurrent, isTyping) {
-  const [typed, radix, from] = [query.get("q") || "", query.get("radix") || "10", query.get("from")];
+  const typed = query.get("q") || "";
+  const radix = query.get("radix") || "10";
+  const from = query.get("from");
   const within = query.get("within");
   // `within` becomes "all" once the stored digits have given no match.
   const range = { within };
@@ -88,13 +90,7 @@ export async function search(query, isCurrent, isTyping) {
     tally(found, from),
   );
   if (found.count > 1 || !range.within) {
-    const next = link("./", {
-      view: "search",
-      q: spelling,
-      from: found.next,
-      within,
-      radix,
-    });
+    const next = link("./", { view: "search", q: spelling, from: found.next, within, radix });
     byId("found").append(element("a", { href: next }, "Next match"));
   }
   return explore(radix, match.position, found.query.length);

@@ -11,10 +11,9 @@ let noticeTimer = 0;
  */
 async function copy(text, what) {
   const notice = byId("copied");
-  if (
-    (navigator.clipboard && await navigator.clipboard.writeText(text).then(() => true, () => false)) ||
-    copyBySelecting(text)
-  ) {
+  const isCopied = navigator.clipboard &&
+    await navigator.clipboard.writeText(text).then(() => true, () => false);
+  if (isCopied || copyBySelecting(text)) {
     notice.textContent = `${what} copied.`;
     clearTimeout(noticeTimer);
     noticeTimer = setTimeout(() => notice.replaceChildren(), NOTICE_MS);

@@ -80,10 +80,12 @@ export async function partialSums(path, choice, rate) {
   const afterPoint = (/** @type {bigint} */ value) => value.toString().padStart(places, "0");
   const truth = afterPoint(fixed("1e0", 2 * places) / fixed(`${pi}e0`, places));
 
-  let [sum, before] = [BigInt(0), 0];
+  let sum = BigInt(0);
+  let before = 0;
   const rows = terms.map((/** @type {{value: string}} */ { value }, /** @type {number} */ index) => {
     sum += fixed(value, places);
-    const [digits, earlier] = [afterPoint(sum), before];
+    const digits = afterPoint(sum);
+    const earlier = before;
     before = agreeing(digits, truth);
     return row(index + 1, digits, earlier, before);
   });
