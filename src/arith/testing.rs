@@ -11,6 +11,43 @@ use rug::integer::Order;
 
 use crate::arith::integer::limbs::low_bits;
 
+/// Turns a function that takes a `Kernel` into one test for each listed kernel, such as `function::ifma`.
+///
+/// A kernel that `build.rs` found this processor to lack is listed as ignored, and its test fails if it is run there
+/// anyway. An attribute before a vector kernel, such as `#[ignore = "slow"]`, applies where that kernel can run.
+macro_rules! kernel_tests {
+    ($test:ident: $($(#[$attribute:meta])? $kernel:ident),+) => {
+        mod $test {
+            use $crate::arith::cpu::kernel::Kernel;
+            use $crate::arith::testing::kernel_tests;
+
+            $(kernel_tests!(@$kernel $test $($attribute)?);)+
+        }
+    };
+    (@ifma $($rest:tt)+) => {
+        kernel_tests!(@vector ifma, Ifma, host_ifma, "needs a processor with AVX-512 IFMA", $($rest)+);
+    };
+    (@fma $($rest:tt)+) => {
+        kernel_tests!(@vector fma, Fma, host_fma, "needs a processor with AVX2 or NEON", $($rest)+);
+    };
+    (@gmp $test:ident) => {
+        #[test]
+        fn gmp() {
+            super::$test(Kernel::Gmp);
+        }
+    };
+    (@vector $name:ident, $kernel:ident, $can_run:ident, $reason:literal, $test:ident $($attribute:meta)?) => {
+        #[test]
+        #[cfg_attr(not($can_run), ignore = $reason)]
+        $(#[cfg_attr($can_run, $attribute)])?
+        fn $name() {
+            assert!(Kernel::$kernel.is_available(), $reason);
+            super::$test(Kernel::$kernel);
+        }
+    };
+}
+pub(crate) use kernel_tests;
+
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,

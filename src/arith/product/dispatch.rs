@@ -37,13 +37,11 @@ impl Planner {
         }
     }
 
-    /// Each kernel that this processor has as it runs, and again with the modular transform alone.
+    /// The usual planner for `kernel` and, for a vector kernel, one that uses the NTT at every length.
     #[cfg(test)]
-    pub fn all() -> impl Iterator<Item = Self> {
-        let modular = Kernel::available().filter(|kernel| *kernel != Kernel::Gmp);
-        Kernel::available()
-            .map(Self::new)
-            .chain(modular.map(|kernel| Self { kernel, longest_fourier_span: 0 }))
+    pub fn variants(kernel: Kernel) -> impl Iterator<Item = Self> {
+        let ntt_only = (kernel != Kernel::Gmp).then_some(Self { kernel, longest_fourier_span: 0 });
+        std::iter::once(Self::new(kernel)).chain(ntt_only)
     }
 }
 

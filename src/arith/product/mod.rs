@@ -157,100 +157,119 @@ mod tests {
     use super::dispatch::{MIN_SHORTER_LIMBS, MIN_TOTAL_LIMBS};
     use super::*;
     use crate::arith::integer::limbs::low_bits;
-    use crate::arith::testing::{all_ones, config, integer, patterned, with_threads};
+    use crate::arith::testing::{all_ones, config, integer, kernel_tests, patterned, with_threads};
 
-    /// `value` as a plain and as a repeated factor, by every method that this processor has.
-    fn factors(value: &Integer, other_bits: usize, span: usize) -> impl Iterator<Item = Factor<'_>> {
-        Planner::all().flat_map(move |planner| {
+    /// `value` as a plain and as a repeated factor, by every method that `kernel` has.
+    fn factors(
+        kernel: Kernel,
+        value: &Integer,
+        other_bits: usize,
+        span: usize,
+    ) -> impl Iterator<Item = Factor<'_>> {
+        Planner::variants(kernel).flat_map(move |planner| {
             let plain = || Factor { planner, value, spectrum: None };
             [plain(), plain().transformed(other_bits, span)]
         })
     }
 
-    fn assert_matches_gmp(a: &Integer, b: &Integer) {
+    fn assert_matches_gmp(kernel: Kernel, a: &Integer, b: &Integer) {
         let expected = Integer::from(a * b);
         let [a_bits, b_bits] = [a, b].map(bit_length);
-        for (left, right) in factors(a, b_bits, a_bits + b_bits).zip(factors(b, a_bits, a_bits + b_bits)) {
+        for (left, right) in
+            factors(kernel, a, b_bits, a_bits + b_bits).zip(factors(kernel, b, a_bits, a_bits + b_bits))
+        {
             let context = (left.planner, a_bits, b_bits);
             assert!(left.mul(b) == expected && left.mul_high_by(&right, 0) == expected, "{context:?}");
         }
     }
 
-    #[test]
-    fn the_threshold_and_its_neighbours() {
+    kernel_tests!(the_threshold_and_its_neighbours: ifma, fma, gmp);
+    fn the_threshold_and_its_neighbours(kernel: Kernel) {
         let shorter = MIN_SHORTER_LIMBS;
         let together = MIN_TOTAL_LIMBS;
         for a in [shorter - 1, shorter, shorter + 1, together / 2] {
             for both in [together - 1, together, together + 1, 20 * together] {
-                assert_matches_gmp(&patterned(64 * a, 0), &all_ones(64 * (both - a)));
+                assert_matches_gmp(kernel, &patterned(64 * a, 0), &all_ones(64 * (both - a)));
             }
         }
     }
 
-    #[test]
-    fn all_ones_fill_each_transform_size_and_spill_into_the_next() {
+    kernel_tests!(all_ones_fill_each_transform_size_and_spill_into_the_next: ifma, fma, gmp);
+    fn all_ones_fill_each_transform_size_and_spill_into_the_next(kernel: Kernel) {
         for log_length in 8..=15 {
             for coefficient_bits in [64, 88, 112, 136] {
                 let half = coefficient_bits << (log_length - 1);
                 let ones = all_ones(half);
-                assert_matches_gmp(&ones, &ones);
-                assert_matches_gmp(&ones, &all_ones(half - 1));
-                assert_matches_gmp(&ones, &all_ones(half + 1));
+                assert_matches_gmp(kernel, &ones, &ones);
+                assert_matches_gmp(kernel, &ones, &all_ones(half - 1));
+                assert_matches_gmp(kernel, &ones, &all_ones(half + 1));
             }
         }
     }
 
-    #[test]
-    fn zero_times_a_large_number() {
-        assert_matches_gmp(&Integer::new(), &all_ones(100_000));
-        assert_matches_gmp(&all_ones(100_000), &Integer::new());
+    kernel_tests!(zero_times_a_large_number: ifma, fma, gmp);
+    fn zero_times_a_large_number(kernel: Kernel) {
+        assert_matches_gmp(kernel, &Integer::new(), &all_ones(100_000));
+        assert_matches_gmp(kernel, &all_ones(100_000), &Integer::new());
         assert!(
-            factors(&all_ones(100_000), 10_000, 110_000)
+            factors(kernel, &all_ones(100_000), 10_000, 110_000)
                 .all(|factor| factor.mul_high(&Integer::new(), 50_000) == 0)
         );
     }
 
-    proptest! {
-        #![proptest_config(config(40))]
-
-        #[test]
-        fn unbalanced_signed_products_on_any_thread_count(
-            a in integer(1..3_000_000), b in integer(1..300_000), signs in 0..4, threads in 1..6usize,
-        ) {
+    kernel_tests!(unbalanced_signed_products_on_any_thread_count: ifma, fma, gmp);
+    fn unbalanced_signed_products_on_any_thread_count(kernel: Kernel) {
+        proptest!(config(40), |(
+            a in integer(1..3_000_000),
+            b in integer(1..300_000),
+            signs in 0..4,
+            threads in 1..6usize,
+        )| {
             let a = if signs & 1 == 1 { -a } else { a };
             let b = if signs & 2 == 2 { -b } else { b };
             with_threads(threads, || {
-                assert_matches_gmp(&a, &b);
-                assert_matches_gmp(&b, &b);
+                assert_matches_gmp(kernel, &a, &b);
+                assert_matches_gmp(kernel, &b, &b);
             });
-        }
+        });
+    }
 
-        #[test]
-        fn a_wrapped_square_gives_the_residual(s in prop_oneof![integer(3500..4100), integer(300..1_500_000)], seed in any::<u64>(), negative in any::<bool>()) {
+    kernel_tests!(a_wrapped_square_gives_the_residual: ifma, fma, gmp);
+    fn a_wrapped_square_gives_the_residual(kernel: Kernel) {
+        proptest!(config(40), |(
+            s in prop_oneof![integer(3500..4100), integer(300..1_500_000)],
+            seed in any::<u64>(),
+            negative in any::<bool>(),
+        )| {
             let bits = bit_length(&s);
             let from = BLURRED_BITS + seed as usize % 100;
             let residual: Integer = patterned(bits + 6, seed) * if negative { -1 } else { 1 };
             let target = Integer::from(s.square_ref()) + &residual;
-            for planner in Planner::all() {
+            for planner in Planner::variants(kernel) {
                 let error = residual_by(planner, Shifted(&target, 0), &s, from, bits + 9) - (residual.clone() >> from);
                 prop_assert!(error.abs() <= 3, "{planner:?}");
             }
-        }
+        });
+    }
 
-        #[test]
-        fn windows_and_short_products_keep_their_bounds(
-            a in integer(1..400_000), b in integer(1..400_000),
-            from in prop_oneof![Just(0), 0..500_000usize], width in 2..300_000usize,
-        ) {
+    kernel_tests!(windows_and_short_products_keep_their_bounds: ifma, fma, gmp);
+    fn windows_and_short_products_keep_their_bounds(kernel: Kernel) {
+        proptest!(config(40), |(
+            a in integer(1..400_000),
+            b in integer(1..400_000),
+            from in prop_oneof![Just(0), 0..500_000usize],
+            width in 2..300_000usize,
+        )| {
             let product = Integer::from(&a * &b);
             let high = Integer::from(&product >> from);
             let slack = u8::from(from > 0);
-            for factor in factors(&a, bit_length(&b), (from + width).max(bit_length(&product).saturating_sub(from) + 1)) {
+            let span = (from + width).max(bit_length(&product).saturating_sub(from) + 1);
+            for factor in factors(kernel, &a, bit_length(&b), span) {
                 let error = factor.window(&b, from, from + width) - &high + slack;
                 prop_assert!(low_bits(&error, width) <= 2 * slack);
                 let shortfall = &high - factor.mul_high(&b, from);
                 prop_assert!(shortfall >= 0 && shortfall <= slack);
             }
-        }
+        });
     }
 }

@@ -152,9 +152,14 @@ mod tests {
     use rug::Rational;
 
     use super::*;
-    use crate::arith::testing::{all_ones, config, patterned};
+    use crate::arith::testing::{all_ones, config, kernel_tests, patterned};
 
-    fn assert_encloses(terms: &[([Integer; 2], [Ratio; LANES])], weights: &[u64], bits: usize) {
+    fn assert_encloses(
+        kernel: Kernel,
+        terms: &[([Integer; 2], [Ratio; LANES])],
+        weights: &[u64],
+        bits: usize,
+    ) {
         let point = bits + 100;
         let addend = |value: &Integer| {
             Addend::new(&Ball::new(value.clone(), point + 64).scaled(-(point as i64)), point)
@@ -165,40 +170,39 @@ mod tests {
             .zip(&addends)
             .map(|((_, ratios), addends)| Stage { ratios: *ratios, addends })
             .collect();
-        for kernel in Kernel::available() {
-            let results = fold_with(kernel, &stages, weights, bits, &Control::default()).unwrap();
-            assert_eq!(results.len(), weights.len());
-            for (lane, result) in results.iter().enumerate() {
-                let exact = terms.iter().fold(Rational::new(), |sum, ([plain, weighted], ratios)| {
-                    sum * ratios[lane].numerator / ratios[lane].denominator
-                        + plain
-                        + weighted.clone() * weights[lane]
-                });
-                assert!(result.contains(&(exact >> point)), "{kernel:?}, lane {lane}");
-                assert!(result.radius().bits() < 22 - bits as i64);
-            }
+        let results = fold_with(kernel, &stages, weights, bits, &Control::default()).unwrap();
+        assert_eq!(results.len(), weights.len());
+        for (lane, result) in results.iter().enumerate() {
+            let exact = terms.iter().fold(Rational::new(), |sum, ([plain, weighted], ratios)| {
+                sum * ratios[lane].numerator / ratios[lane].denominator
+                    + plain
+                    + weighted.clone() * weights[lane]
+            });
+            assert!(result.contains(&(exact >> point)), "lane {lane}");
+            assert!(result.radius().bits() < 22 - bits as i64);
         }
     }
 
-    #[test]
-    fn the_most_growth_with_the_largest_digits_and_ratios() {
+    kernel_tests!(the_most_growth_with_the_largest_digits_and_ratios: ifma, fma, gmp);
+    fn the_most_growth_with_the_largest_digits_and_ratios(kernel: Kernel) {
         let ratios = std::array::from_fn(|lane| {
             let denominator = (MAX_DENOMINATOR >> (lane / 4)) - lane as u64 % 4 + lane as u64 / 4 * 4;
             Ratio { numerator: denominator - 1, denominator }
         });
         for stages in [1, 2, 7, 128, 1024] {
             let terms = vec![([all_ones(539), all_ones(539)], ratios); stages];
-            assert_encloses(&terms, &[MAX_GROWTH / stages as u64 - 5; LANES], 400);
+            assert_encloses(kernel, &terms, &[MAX_GROWTH / stages as u64 - 5; LANES], 400);
         }
     }
 
-    proptest! {
-        #![proptest_config(config(40))]
-
-        #[test]
-        fn every_kernel_encloses_the_exact_fold(
-            stages in 1..14u64, lanes in 1..=LANES, bits in 1..30_000usize, seed in any::<u64>(),
-        ) {
+    kernel_tests!(the_result_encloses_the_exact_fold: ifma, fma, gmp);
+    fn the_result_encloses_the_exact_fold(kernel: Kernel) {
+        proptest!(config(40), |(
+            stages in 1..14u64,
+            lanes in 1..=LANES,
+            bits in 1..30_000usize,
+            seed in any::<u64>(),
+        )| {
             let mut random = fastrand::Rng::with_seed(seed);
             let terms: Vec<_> = (0..stages).map(|_| {
                 let values = [(); 2].map(|()| patterned(random.usize(..=bits + 139), random.u64(..)) * random.i32(-1..=1));
@@ -208,7 +212,7 @@ mod tests {
                 }))
             }).collect();
             let weights: Vec<_> = (0..lanes).map(|_| random.u64(..MAX_GROWTH / stages - 5) >> random.u32(..16)).collect();
-            assert_encloses(&terms, &weights, bits);
-        }
+            assert_encloses(kernel, &terms, &weights, bits);
+        });
     }
 }

@@ -71,6 +71,8 @@ fn convolved(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::cpu::kernel::Kernel;
+    use crate::arith::testing::kernel_tests;
 
     /// Digits of the largest size, with signs that are equal, alternate or are random.
     fn extreme(digit_bits: usize, digits: usize, pattern: u64) -> Integer {
@@ -85,8 +87,8 @@ mod tests {
         value
     }
 
-    #[test]
-    fn every_length_is_exact_with_the_widest_digits_that_its_bound_allows() {
+    kernel_tests!(every_length_is_exact_with_the_widest_digits_that_its_bound_allows: fma);
+    fn every_length_is_exact_with_the_widest_digits_that_its_bound_allows(_: Kernel) {
         let max_layers = Plan::new(MAX_SPAN, [MAX_SPAN; 2]).layers;
         assert_eq!(max_layers, 14);
         for (layers, degree) in

@@ -119,9 +119,11 @@ mod tests {
     use rug::Float;
 
     use super::*;
+    use crate::arith::cpu::kernel::Kernel;
+    use crate::arith::testing::kernel_tests;
 
-    #[test]
-    fn twiddles_are_as_close_to_mpfrs_as_the_bound_assumes() {
+    kernel_tests!(twiddles_are_as_close_to_mpfrs_as_the_bound_assumes: fma);
+    fn twiddles_are_as_close_to_mpfrs_as_the_bound_assumes(_: Kernel) {
         for depth in [0, 1, 7, 16] {
             for (block, twiddles) in blocks_at(depth).iter().enumerate().step_by(1 + depth * depth / 4) {
                 let reversed = (0..depth).fold(0, |reversed, bit| 2 * reversed + (block >> bit & 1));

@@ -110,31 +110,31 @@ pub fn release_tables() {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::testing::all_ones;
+    use crate::arith::testing::{all_ones, kernel_tests};
 
     /// Squares the longest run of ones that `primes` primes are trusted with.
-    fn square_at_the_coefficient_bound(primes: usize) {
+    fn square_at_the_coefficient_bound(kernel: Kernel, primes: usize) {
         let terms = Plan::max_terms(primes);
         let plan = Plan { primes, length: (2 * terms).next_power_of_two() };
         let bits = terms * plan.coefficient_bits();
         let ones = all_ones(bits);
         // (2ⁿ − 1)² = 2²ⁿ − 2ⁿ⁺¹ + 1
         let expected = (all_ones(bits - 1) << (bits + 1)) + 1;
-        for kernel in Kernel::available().filter(|kernel| *kernel != Kernel::Gmp) {
-            let square = window(kernel, plan, Left::Same, &ones, 0..2 * bits);
-            assert!(square == expected, "{kernel:?} with {primes} primes");
-        }
+        let square = window(kernel, plan, Left::Same, &ones, 0..2 * bits);
+        assert!(square == expected, "{primes} primes");
     }
 
-    #[test]
-    fn three_primes_hold_their_largest_coefficient() {
-        square_at_the_coefficient_bound(3);
+    kernel_tests!(three_primes_hold_their_largest_coefficient: ifma, fma);
+    fn three_primes_hold_their_largest_coefficient(kernel: Kernel) {
+        square_at_the_coefficient_bound(kernel, 3);
     }
 
-    #[test]
-    #[ignore = "slow: needs 11 GB of memory"]
-    fn four_and_five_primes_hold_their_largest_coefficient() {
-        square_at_the_coefficient_bound(4);
-        square_at_the_coefficient_bound(5);
+    kernel_tests!(four_and_five_primes_hold_their_largest_coefficient:
+        #[ignore = "slow: needs 11 GB of memory"] ifma,
+        #[ignore = "slow: needs 11 GB of memory"] fma
+    );
+    fn four_and_five_primes_hold_their_largest_coefficient(kernel: Kernel) {
+        square_at_the_coefficient_bound(kernel, 4);
+        square_at_the_coefficient_bound(kernel, 5);
     }
 }

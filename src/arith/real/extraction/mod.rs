@@ -111,7 +111,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::arith::testing::config;
+    use crate::arith::testing::{config, kernel_tests};
 
     /// The largest step and weights, and the smallest and the steepest denominators.
     const EXTREME: Formula<3> = Formula {
@@ -125,14 +125,13 @@ mod tests {
         ],
     };
 
-    proptest! {
-        #![proptest_config(config(200))]
-
-        #[test]
-        fn every_kernel_matches_gmps_modular_powers_at_the_ends_of_its_ranges(
+    kernel_tests!(sums_match_gmps_modular_powers_at_the_ends_of_the_ranges: ifma, fma, gmp);
+    fn sums_match_gmps_modular_powers_at_the_ends_of_the_ranges(kernel: Kernel) {
+        proptest!(config(200), |(
             first in prop_oneof![Just(0), Just(170_000_000 / 48 - 9), 0..1u64 << 36, Just(MAX_DENOMINATOR / 48 - 9)],
-            rest in prop_oneof![0..200u64, 0..1u64 << 42], width in 1..400usize,
-        ) {
+            rest in prop_oneof![0..200u64, 0..1u64 << 42],
+            width in 1..400usize,
+        )| {
             let terms = 4 * first..4 * first + 32;
             let top = 12 * terms.end + width as u64 + 128 + rest;
             let mut expected = Integer::new();
@@ -142,11 +141,9 @@ mod tests {
                 let power = Integer::from(2).pow_mod(&exponent.into(), &m).unwrap();
                 expected += (power << width) * fraction.weight * EXTREME.sign(k) / m;
             }
-            for kernel in Kernel::available() {
-                let slack = 32 * (2 * 1025 + 3);
-                let gap = EXTREME.long_terms(kernel, terms.clone(), top, width) - &expected + slack;
-                prop_assert!(low_bits(&gap, width) <= 2 * slack, "{kernel:?}");
-            }
-        }
+            let slack = 32 * (2 * 1025 + 3);
+            let gap = EXTREME.long_terms(kernel, terms.clone(), top, width) - &expected + slack;
+            prop_assert!(low_bits(&gap, width) <= 2 * slack);
+        });
     }
 }
