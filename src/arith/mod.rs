@@ -36,6 +36,6 @@ pub use real::radix::Radix;
 pub fn release_memory() {
     product::fft::release_tables();
     product::ntt::release_tables();
-    memory::pages::release_spares(usize::MAX);
+    memory::pages::release_free_pages(usize::MAX);
     memory::pages::trim_heap();
 }

@@ -122,9 +122,9 @@ thread_local! {
 }
 
 /// Every long product and long sum passes through here as it is made.
-pub fn exposed_to_faults(mut result: Integer) -> Integer {
+pub fn with_injected_fault(mut result: Integer) -> Integer {
     if PART.get() == Part::Mantissa && is_long(&result) {
-        expose(&mut result);
+        count_and_inject(&mut result);
     }
     result
 }
@@ -134,7 +134,7 @@ pub fn is_long(value: &Integer) -> bool {
 }
 
 /// Counts a result, and spoils it if its turn has come.
-pub fn expose(result: &mut impl Flip) {
+pub fn count_and_inject(result: &mut impl Flip) {
     let (count, target) = RESULTS.get();
     RESULTS.set((count + 1, target));
     if target == Some(count) {

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use libc::c_int;
 
-const ENDING_SIGNALS: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
+const TERMINATION_SIGNALS: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
 
 /// For a command with nothing to tidy up. It then ends the same way inside a container as outside.
 pub fn exit_on_signals() {
@@ -22,7 +22,7 @@ pub fn exit_on_signals() {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         // The kernel spares process 1 every signal that it has no handler for.
         if std::process::id() == 1 {
-            for signal in ENDING_SIGNALS {
+            for signal in TERMINATION_SIGNALS {
                 libc::signal(signal, exit as extern "C" fn(c_int) as libc::sighandler_t);
             }
         }
@@ -40,7 +40,7 @@ pub fn remove_if_interrupted(path: &Path) {
         }
     }
     PATH.get_or_init(|| CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default());
-    for signal in ENDING_SIGNALS.into_iter().filter(|signal| !is_ignored(*signal)) {
+    for signal in TERMINATION_SIGNALS.into_iter().filter(|signal| !is_ignored(*signal)) {
         // SAFETY: the handler only reads what was set above.
         unsafe { libc::signal(signal, remove_and_exit as extern "C" fn(c_int) as libc::sighandler_t) };
     }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rug::Integer;
 
 /// One thread's share of a pass that does little with each limb.
-pub const LIMBS_A_TASK: usize = 1 << 15;
+pub const LIMBS_PER_TASK: usize = 1 << 15;
 
 /// The number of bits in `|value|`.
 pub fn bit_length(value: &Integer) -> usize {
@@ -71,12 +71,12 @@ pub fn add_signed(bytes: &mut [u8], mut carry: i64) -> i64 {
 }
 
 /// An integer that is being written, as little-endian bytes in GMP's own memory. They start as zeros.
-pub struct Draft {
+pub struct IntegerWriter {
     value: Integer,
     limbs: usize,
 }
 
-impl Draft {
+impl IntegerWriter {
     pub fn new(bytes: usize) -> Self {
         let mut value = Integer::new();
         let limbs = bytes / 8 + 1;
@@ -85,8 +85,8 @@ impl Draft {
             std::slice::from_raw_parts_mut(gmp::mpz_limbs_write(value.as_raw_mut(), limbs as _).cast(), limbs)
         };
         let clear = |limbs: &mut [MaybeUninit<u64>]| limbs.fill(MaybeUninit::new(0));
-        if limbs > 2 * LIMBS_A_TASK {
-            fresh.par_chunks_mut(LIMBS_A_TASK).for_each(clear)
+        if limbs > 2 * LIMBS_PER_TASK {
+            fresh.par_chunks_mut(LIMBS_PER_TASK).for_each(clear)
         } else {
             clear(fresh)
         }

@@ -14,7 +14,7 @@ use crate::arith::cpu::simd;
 /// Limbs handled at a time, which stay in the first-level cache.
 const CHUNK: usize = 1024;
 /// One thread takes at least this many chunks.
-const CHUNKS_A_TASK: usize = 16;
+const CHUNKS_PER_TASK: usize = 16;
 
 /// `value · 2^shift`, cut towards zero.
 #[derive(Clone, Copy)]
@@ -119,8 +119,8 @@ unsafe fn build(
     unsafe {
         let limbs = gmp::mpz_limbs_write(result.as_raw_mut(), length as _);
         let out = std::slice::from_raw_parts_mut(limbs.cast(), length);
-        let carries: Vec<bool> = if length >= 2 * CHUNKS_A_TASK * CHUNK {
-            out.par_chunks_mut(CHUNK).enumerate().with_min_len(CHUNKS_A_TASK).map(chunk).collect()
+        let carries: Vec<bool> = if length >= 2 * CHUNKS_PER_TASK * CHUNK {
+            out.par_chunks_mut(CHUNK).enumerate().with_min_len(CHUNKS_PER_TASK).map(chunk).collect()
         } else {
             out.chunks_mut(CHUNK).enumerate().map(chunk).collect()
         };
@@ -137,7 +137,7 @@ unsafe fn build(
         gmp::mpz_limbs_finish(result.as_raw_mut(), if negative != wrapped { -size } else { size });
     }
     #[cfg(test)]
-    let result = crate::arith::testing::exposed_to_faults(result);
+    let result = crate::arith::testing::with_injected_fault(result);
     result
 }
 

@@ -9,7 +9,7 @@ use super::limbs::{bit_length, keep_signed_low_bits};
 use super::linear::{Shifted, shifted, shifted_low, sum};
 use super::pieces;
 use crate::arith::cpu::kernel::Kernel;
-use crate::arith::product::{BLURRED_BITS, Factor, square_residual};
+use crate::arith::product::{Factor, MIN_RESIDUAL_SHIFT, square_residual};
 
 /// Every result is within this many units of the truth.
 pub const ERROR: f64 = 4.0;
@@ -19,7 +19,7 @@ const GUARD: usize = 16;
 const WINDOW_GUARD: usize = 8;
 
 /// A step of a root gains this many bits fewer than its reciprocal has.
-const ROOT_GUARD: usize = BLURRED_BITS + 8;
+const ROOT_GUARD: usize = MIN_RESIDUAL_SHIFT + 8;
 
 /// The bits that a step to `n` bits starts from. Whole bytes spare the products a shift.
 fn half(n: usize) -> usize {

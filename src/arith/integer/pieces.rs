@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
 
-use super::limbs::Draft;
+use super::limbs::IntegerWriter;
 
 /// The pieces of a product stay in cache with their transforms.
 pub const PIECE_BITS: usize = 1 << 18;
@@ -20,7 +20,7 @@ pub fn product(
     times_short: impl Fn(&Integer) -> Integer + Sync,
 ) -> Integer {
     let limbs = long.as_limbs();
-    let mut product = Draft::new(8 * (limbs.len() + short_limbs));
+    let mut product = IntegerWriter::new(8 * (limbs.len() + short_limbs));
     let places = bytemuck::cast_slice_mut(product.bytes()).par_chunks_mut(PIECE_LIMBS);
     let low_and_high = |(piece, out): (&[u64], &mut [u64])| {
         let part = times_short(&Integer::from_digits(piece, Order::Lsf));
@@ -51,7 +51,7 @@ pub fn quotient(long: Integer, short: &Integer) -> Integer {
         let next = (remainder.clone() * &weight + &*own) % short;
         *own = std::mem::replace(&mut remainder, next);
     }
-    let mut quotient = Draft::new(8 * limbs.len());
+    let mut quotient = IntegerWriter::new(8 * limbs.len());
     let places = bytemuck::cast_slice_mut(quotient.bytes()).par_chunks_mut(PIECE_LIMBS);
     limbs.par_chunks(PIECE_LIMBS).zip(incoming).zip(places).for_each(
         |((limbs, incoming), out): (_, &mut [u64])| {

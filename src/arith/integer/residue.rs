@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Sub};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
-use super::limbs::LIMBS_A_TASK;
+use super::limbs::LIMBS_PER_TASK;
 
 /// The largest safe prime below 2⁶², so no short run of errors can cancel.
 const PRIME: u64 = (1 << 62) - 10565;
@@ -39,7 +39,7 @@ impl Residue {
     }
 
     fn of_limbs(limbs: &[u64]) -> Self {
-        if limbs.len() > LIMBS_A_TASK {
+        if limbs.len() > LIMBS_PER_TASK {
             let (low, high) = limbs.split_at(limbs.len() / 2);
             let (low_residue, high_residue) = rayon::join(|| Self::of_limbs(low), || Self::of_limbs(high));
             return low_residue + high_residue * Self(2).pow(64 * low.len());

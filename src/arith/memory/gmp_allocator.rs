@@ -6,7 +6,7 @@ use std::ffi::c_void;
 
 use gmp_mpfr_sys::gmp;
 
-use super::pages::{GRAIN, MIN_BLOCK_BYTES, give_back, out_of_memory, take};
+use super::pages::{self, ALIGNMENT, MIN_BLOCK_BYTES, deallocate, out_of_memory};
 
 /// Makes GMP keep its large integers in our pages.
 ///
@@ -19,21 +19,22 @@ pub unsafe fn serve_gmp() {
 
 extern "C" fn allocate(bytes: usize) -> *mut c_void {
     // SAFETY: malloc has no preconditions.
-    let block = if bytes >= MIN_BLOCK_BYTES { take(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
+    let block =
+        if bytes >= MIN_BLOCK_BYTES { pages::allocate(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
     if block.is_null() { out_of_memory(bytes) } else { block }
 }
 
 /// GMP always passes the size that it asked for, which tells where a block came from.
 unsafe extern "C" fn free(block: *mut c_void, bytes: usize) {
     // SAFETY: the block came from `allocate` with this size.
-    unsafe { if bytes >= MIN_BLOCK_BYTES { give_back(block.cast(), bytes) } else { libc::free(block) } }
+    unsafe { if bytes >= MIN_BLOCK_BYTES { deallocate(block.cast(), bytes) } else { libc::free(block) } }
 }
 
 unsafe extern "C" fn reallocate(block: *mut c_void, old: usize, new: usize) -> *mut c_void {
-    let [room, needed] = [old, new].map(|bytes| bytes.next_multiple_of(GRAIN));
+    let [room, needed] = [old, new].map(|bytes| bytes.next_multiple_of(ALIGNMENT));
     if old.min(new) >= MIN_BLOCK_BYTES && needed <= room {
         // SAFETY: GMP has no more use for the block's end.
-        unsafe { give_back(block.cast::<u8>().add(needed), room - needed) };
+        unsafe { deallocate(block.cast::<u8>().add(needed), room - needed) };
         return block;
     }
     let moved = allocate(new);

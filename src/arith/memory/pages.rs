@@ -17,32 +17,32 @@ use super::page_size::PAGING;
 const MIN_MAPPED: usize = 32 << 20;
 
 /// Blocks start at multiples of this, and are multiples of it long.
-pub const GRAIN: usize = 1 << 10;
+pub const ALIGNMENT: usize = 1 << 10;
 
 /// Below this many bytes malloc serves better, since it takes no lock.
 pub const MIN_BLOCK_BYTES: usize = 32 << 10;
 
 /// The start and length of each stretch that is mapped and unused. No two touch.
-struct Spares(BTreeMap<usize, usize>);
+struct FreeList(BTreeMap<usize, usize>);
 
-fn spares() -> MutexGuard<'static, Spares> {
-    static SPARES: Mutex<Spares> = Mutex::new(Spares(BTreeMap::new()));
-    SPARES.lock().unwrap_or_else(PoisonError::into_inner)
+fn free_list() -> MutexGuard<'static, FreeList> {
+    static FREE_LIST: Mutex<FreeList> = Mutex::new(FreeList(BTreeMap::new()));
+    FREE_LIST.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A few short blocks that a thread has just freed, oldest first. Taking one again waits for no other
 /// thread, and finds it in this core's cache.
 #[repr(align(128))]
-struct Shelf(Mutex<Vec<(usize, usize)>>);
+struct ThreadCache(Mutex<Vec<(usize, usize)>>);
 
-static SHELVES: [Shelf; 64] = [const { Shelf(Mutex::new(Vec::new())) }; 64];
+static THREAD_CACHES: [ThreadCache; 64] = [const { ThreadCache(Mutex::new(Vec::new())) }; 64];
 
-impl Shelf {
+impl ThreadCache {
     const BLOCKS: usize = 6;
     const MAX_BLOCK_BYTES: usize = 128 << 10;
 
     fn own() -> &'static Self {
-        &SHELVES[rayon::current_thread_index().unwrap_or(0) % SHELVES.len()]
+        &THREAD_CACHES[rayon::current_thread_index().unwrap_or(0) % THREAD_CACHES.len()]
     }
 
     fn blocks(&self) -> MutexGuard<'_, Vec<(usize, usize)>> {
@@ -68,12 +68,12 @@ impl Shelf {
     /// Shelved blocks would otherwise break up long stretches, and keep pages from being moved or released.
     fn clear(&self) {
         for (start, length) in self.blocks().drain(..) {
-            spares().add(start, length);
+            free_list().add(start, length);
         }
     }
 }
 
-impl Spares {
+impl FreeList {
     fn add(&mut self, mut start: usize, mut length: usize) {
         if length == 0 {
             return;
@@ -122,7 +122,7 @@ impl Block {
     pub fn new(bytes: usize) -> Self {
         assert!(bytes > 0);
         Self(NonNull::slice_from_raw_parts(
-            NonNull::new(take(bytes)).expect("nothing is mapped at zero"),
+            NonNull::new(allocate(bytes)).expect("nothing is mapped at zero"),
             bytes,
         ))
     }
@@ -141,25 +141,25 @@ impl Block {
 impl Drop for Block {
     fn drop(&mut self) {
         // SAFETY: only `new` makes a block, and no borrow of it is left.
-        unsafe { give_back(self.0.as_ptr().cast(), self.0.len()) };
+        unsafe { deallocate(self.0.as_ptr().cast(), self.0.len()) };
     }
 }
 
 /// `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
-pub fn take(bytes: usize) -> *mut u8 {
+pub fn allocate(bytes: usize) -> *mut u8 {
     assert!(isize::try_from(bytes).is_ok(), "no allocation can be that long");
-    let length = bytes.next_multiple_of(GRAIN);
-    if length > Shelf::MAX_BLOCK_BYTES {
-        Shelf::own().clear();
+    let length = bytes.next_multiple_of(ALIGNMENT);
+    if length > ThreadCache::MAX_BLOCK_BYTES {
+        ThreadCache::own().clear();
     }
-    if let Some(start) = Shelf::own().take(length).or_else(|| spares().take_best_fit(length)) {
+    if let Some(start) = ThreadCache::own().take(length).or_else(|| free_list().take_best_fit(length)) {
         return start as *mut u8;
     }
-    SHELVES.iter().for_each(Shelf::clear);
+    THREAD_CACHES.iter().for_each(ThreadCache::clear);
     // Room for more of the same leaves less of each page stranded, and costs nothing until it is touched.
     let mapped = (length * (MIN_MAPPED / length).clamp(1, 16)).next_multiple_of(PAGING.page);
     let start = map(mapped);
-    spares().add(start as usize + length, mapped - length);
+    free_list().add(start as usize + length, mapped - length);
     start
 }
 
@@ -187,7 +187,7 @@ fn map(length: usize) -> *mut u8 {
                 length,
                 if PAGING.is_huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE },
             );
-            let recycled = std::iter::from_fn(|| spares().take_page());
+            let recycled = std::iter::from_fn(|| free_list().take_page());
             for (offset, spare) in (0..length).step_by(PAGING.page).zip(recycled) {
                 let from = spare as *mut c_void;
                 let to = start.add(offset);
@@ -199,23 +199,24 @@ fn map(length: usize) -> *mut u8 {
             }
         }
         #[cfg(not(target_os = "linux"))]
-        release_spares(length);
+        release_free_pages(length);
         start.cast()
     }
 }
 
 /// # Safety
-/// The bytes must be a block from [`take`], or its end from a grain on, and must not be used again.
-pub unsafe fn give_back(start: *mut u8, bytes: usize) {
-    if let Some((start, length)) = Shelf::own().put((start as usize, bytes.next_multiple_of(GRAIN))) {
-        spares().add(start, length);
+/// The bytes must be a block from [`allocate`], or its end from a grain on, and must not be used again.
+pub unsafe fn deallocate(start: *mut u8, bytes: usize) {
+    if let Some((start, length)) = ThreadCache::own().put((start as usize, bytes.next_multiple_of(ALIGNMENT)))
+    {
+        free_list().add(start, length);
     }
 }
 
 /// Returns spare pages to the system until they come to `bytes`, as before a large allocation elsewhere.
-pub fn release_spares(bytes: usize) {
-    SHELVES.iter().for_each(Shelf::clear);
-    for page in std::iter::from_fn(|| spares().take_page()).take(bytes / PAGING.page) {
+pub fn release_free_pages(bytes: usize) {
+    THREAD_CACHES.iter().for_each(ThreadCache::clear);
+    for page in std::iter::from_fn(|| free_list().take_page()).take(bytes / PAGING.page) {
         // SAFETY: nobody refers to a spare page.
         unsafe { libc::munmap(page as *mut c_void, PAGING.page) };
     }

@@ -16,12 +16,12 @@ pub const MIN_TOTAL_LIMBS: usize = 110;
 pub struct Planner {
     kernel: Kernel,
     /// The measured span up to which the complex transform is faster by enough to repay its memory.
-    longest_fourier_span: usize,
+    max_fft_span: usize,
 }
 
 impl Planner {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, longest_fourier_span: if kernel == Kernel::Ifma { 1 << 20 } else { fft::MAX_SPAN } }
+        Self { kernel, max_fft_span: if kernel == Kernel::Ifma { 1 << 20 } else { fft::MAX_SPAN } }
     }
 
     /// For a cyclic product of at least `span` bits, with operands of these many bits.
@@ -30,25 +30,25 @@ impl Planner {
         let is_short = a.min(b) / 64 < MIN_SHORTER_LIMBS || (a + b) / 64 < MIN_TOTAL_LIMBS;
         if self.kernel == Kernel::Gmp || is_short {
             None
-        } else if span <= self.longest_fourier_span {
-            Some(Plan::Fourier(fft::Plan::new(span, [a, b])))
+        } else if span <= self.max_fft_span {
+            Some(Plan::Fft(fft::Plan::new(span, [a, b])))
         } else {
-            Some(Plan::Modular(self.kernel, ntt::Plan::new(span, a.min(b))))
+            Some(Plan::Ntt(self.kernel, ntt::Plan::new(span, a.min(b))))
         }
     }
 
     /// The usual planner for `kernel` and, for a vector kernel, one that uses the NTT at every length.
     #[cfg(test)]
     pub fn variants(kernel: Kernel) -> impl Iterator<Item = Self> {
-        let ntt_only = (kernel != Kernel::Gmp).then_some(Self { kernel, longest_fourier_span: 0 });
+        let ntt_only = (kernel != Kernel::Gmp).then_some(Self { kernel, max_fft_span: 0 });
         std::iter::once(Self::new(kernel)).chain(ntt_only)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Plan {
-    Fourier(fft::Plan),
-    Modular(Kernel, ntt::Plan),
+    Fft(fft::Plan),
+    Ntt(Kernel, ntt::Plan),
 }
 
 /// A cyclic product wraps round at bit `period`, and what wraps is subtracted or added.
@@ -67,23 +67,23 @@ impl Plan {
     /// Whether it serves these operands too, and is not so long that three short transforms beat two of it.
     pub fn suits(self, span: usize, operands: [usize; 2]) -> bool {
         let (own_span, is_exact) = match self {
-            Self::Fourier(plan) => (plan.span(), plan.is_exact_for(operands)),
-            Self::Modular(_, plan) => (plan.span(), plan.is_exact_for(operands[0].min(operands[1]))),
+            Self::Fft(plan) => (plan.span(), plan.is_exact_for(operands)),
+            Self::Ntt(_, plan) => (plan.span(), plan.is_exact_for(operands[0].min(operands[1]))),
         };
         is_exact && (span..2 * span).contains(&own_span)
     }
 
     pub fn wrap(self) -> Wrap {
         match self {
-            Self::Fourier(plan) => Wrap { period: plan.period(), is_subtracted: true },
-            Self::Modular(_, plan) => Wrap { period: plan.span(), is_subtracted: false },
+            Self::Fft(plan) => Wrap { period: plan.period(), is_subtracted: true },
+            Self::Ntt(_, plan) => Wrap { period: plan.span(), is_subtracted: false },
         }
     }
 
     pub fn spectrum(self, value: &Integer) -> Spectrum {
         let buffers = match self {
-            Self::Fourier(plan) => vec![fft::spectrum(plan, value)],
-            Self::Modular(kernel, plan) => ntt::spectrum(kernel, plan, value),
+            Self::Fft(plan) => vec![fft::spectrum(plan, value)],
+            Self::Ntt(kernel, plan) => ntt::spectrum(kernel, plan, value),
         };
         Spectrum { plan: self, buffers }
     }
@@ -91,10 +91,10 @@ impl Plan {
     /// The cyclic product `|a·b|` from bit `bits.start` on. Bits from `bits.end` up are unspecified.
     pub fn window(self, a: &Integer, b: &Integer, bits: Range<usize>) -> Integer {
         match (self, std::ptr::eq(a, b)) {
-            (Self::Fourier(plan), true) => fft::window(plan, None, b, bits),
-            (Self::Fourier(_), false) => self.spectrum(a).window(b, None, bits),
-            (Self::Modular(kernel, plan), true) => ntt::window(kernel, plan, ntt::Left::Same, b, bits),
-            (Self::Modular(kernel, plan), false) => ntt::window(kernel, plan, ntt::Left::Integer(a), b, bits),
+            (Self::Fft(plan), true) => fft::window(plan, None, b, bits),
+            (Self::Fft(_), false) => self.spectrum(a).window(b, None, bits),
+            (Self::Ntt(kernel, plan), true) => ntt::window(kernel, plan, ntt::Left::Same, b, bits),
+            (Self::Ntt(kernel, plan), false) => ntt::window(kernel, plan, ntt::Left::Integer(a), b, bits),
         }
     }
 }
@@ -104,11 +104,9 @@ impl Spectrum {
     pub fn window(&self, other: &Integer, kept: Option<&Self>, bits: Range<usize>) -> Integer {
         let own = &self.buffers;
         match (self.plan, kept.filter(|kept| kept.plan == self.plan)) {
-            (Plan::Fourier(plan), Some(kept)) => {
-                fft::window_of_spectra(plan, [&own[0], &kept.buffers[0]], bits)
-            }
-            (Plan::Fourier(plan), None) => fft::window(plan, Some(&own[0]), other, bits),
-            (Plan::Modular(kernel, plan), kept) => {
+            (Plan::Fft(plan), Some(kept)) => fft::window_of_spectra(plan, [&own[0], &kept.buffers[0]], bits),
+            (Plan::Fft(plan), None) => fft::window(plan, Some(&own[0]), other, bits),
+            (Plan::Ntt(kernel, plan), kept) => {
                 let left =
                     kept.map_or(ntt::Left::Spectrum(own), |kept| ntt::Left::Spectra([own, &kept.buffers]));
                 ntt::window(kernel, plan, left, other, bits)

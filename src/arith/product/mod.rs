@@ -19,7 +19,7 @@ use crate::arith::integer::pieces::{MIN_PARALLEL_BITS, PIECE_BITS};
 const MAX_KEPT_SPAN: usize = 1 << 28;
 
 /// Below this bit, [`square_residual`] knows nothing: a coefficient of either transform is narrower.
-pub const BLURRED_BITS: usize = 192;
+pub const MIN_RESIDUAL_SHIFT: usize = 192;
 
 /// The exact product, by the fastest method for this processor and on all of rayon's threads.
 pub fn mul(a: &Integer, b: &Integer) -> Integer {
@@ -94,9 +94,9 @@ impl<'a> Factor<'a> {
         } else {
             let plan = self.planner.plan(span, operands);
             let [short, long] = if operands[0] <= operands[1] { [self, other] } else { [other, self] };
-            let least_long = if plan.is_some() { 2 * PIECE_BITS } else { MIN_PARALLEL_BITS };
+            let min_long_bits = if plan.is_some() { 2 * PIECE_BITS } else { MIN_PARALLEL_BITS };
             match plan {
-                _ if bit_length(short.value) <= PIECE_BITS / 4 && bit_length(long.value) >= least_long => {
+                _ if bit_length(short.value) <= PIECE_BITS / 4 && bit_length(long.value) >= min_long_bits => {
                     short.mul_in_pieces(long.value, from)
                 }
                 Some(plan) => plan.window(self.value, other.value, from..to),
@@ -105,7 +105,7 @@ impl<'a> Factor<'a> {
         };
         keep_low_bits(&mut window, to - from);
         #[cfg(test)]
-        let window = super::testing::exposed_to_faults(window);
+        let window = super::testing::with_injected_fault(window);
         window
     }
 
@@ -121,7 +121,7 @@ impl<'a> Factor<'a> {
 /// `(target − s²) / 2^from` to within 4, given that `target − s²` is below `2^(to − 2)` in size.
 ///
 /// The top half of the square is then known from the target, so it may wrap round and be taken away
-/// again. `from` must be at least [`BLURRED_BITS`], and `to` at least the length of `s`.
+/// again. `from` must be at least [`MIN_RESIDUAL_SHIFT`], and `to` at least the length of `s`.
 pub fn square_residual(target: Shifted, s: &Integer, from: usize, to: usize) -> Integer {
     residual_by(Planner::new(Kernel::active()), target, s, from, to)
 }
@@ -133,7 +133,7 @@ fn residual_by(
     from: usize,
     to: usize,
 ) -> Integer {
-    assert!(from >= BLURRED_BITS && to >= bit_length(s));
+    assert!(from >= MIN_RESIDUAL_SHIFT && to >= bit_length(s));
     let target_from = |bit: usize| shifted_low(target, shift - bit as i64, to - from);
     let (square, target) = match planner.plan(to, [bit_length(s); 2]) {
         Some(plan) => {
@@ -242,7 +242,7 @@ mod tests {
             negative in any::<bool>(),
         )| {
             let bits = bit_length(&s);
-            let from = BLURRED_BITS + seed as usize % 100;
+            let from = MIN_RESIDUAL_SHIFT + seed as usize % 100;
             let residual: Integer = patterned(bits + 6, seed) * if negative { -1 } else { 1 };
             let target = Integer::from(s.square_ref()) + &residual;
             for planner in Planner::variants(kernel) {

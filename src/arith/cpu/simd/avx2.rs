@@ -35,7 +35,7 @@ pub unsafe fn is_negative(a: Doubles) -> Words {
 }
 
 #[inline(always)]
-pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
+pub unsafe fn lane_shifts(a: Doubles, below: Doubles) -> [Doubles; 3] {
     // SAFETY: the caller vouches for AVX2.
     unsafe {
         let half = _mm256_permute2f128_pd::<0x21>(below, a);

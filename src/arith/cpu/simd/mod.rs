@@ -6,14 +6,14 @@
 
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "neon.rs")]
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "absent.rs")]
-mod unit;
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "unsupported.rs")]
+mod arch;
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
 use bytemuck::{NoUninit, Pod, cast};
 
-pub use self::unit::{NAME, is_available, prefetch};
+pub use self::arch::{NAME, is_available, prefetch};
 
 /// Doubles from here to twice this are exactly the integers.
 pub const TWO_TO_52: f64 = (1u64 << 52) as f64;
@@ -50,7 +50,7 @@ impl Simd {
     #[inline(always)]
     pub fn enter<R>(self, work: impl FnOnce() -> R) -> R {
         // SAFETY: `self` is the proof.
-        unsafe { unit::enabled(work) }
+        unsafe { arch::enabled(work) }
     }
 
     #[inline(always)]
@@ -81,19 +81,19 @@ impl Simd {
     #[inline(always)]
     pub fn view<P: Pod, V: Vectors>(self, plain: &[P]) -> &[V] {
         // SAFETY: any bits are valid.
-        let ([], vectors, []) = (unsafe { plain.align_to() }) else { panic!("{MISFIT}") };
+        let ([], vectors, []) = (unsafe { plain.align_to() }) else { panic!("{MISALIGNED}") };
         vectors
     }
 
     #[inline(always)]
     pub fn view_mut<P: Pod, V: Vectors>(self, plain: &mut [P]) -> &mut [V] {
         // SAFETY: any bits are valid for either type, and neither has padding.
-        let ([], vectors, []) = (unsafe { plain.align_to_mut() }) else { panic!("{MISFIT}") };
+        let ([], vectors, []) = (unsafe { plain.align_to_mut() }) else { panic!("{MISALIGNED}") };
         vectors
     }
 }
 
-const MISFIT: &str = "the memory does not fit the vectors";
+const MISALIGNED: &str = "the memory does not fit the vectors";
 
 /// For plain loops that the compiler may vectorise.
 #[inline(always)]
@@ -103,12 +103,12 @@ pub fn enter_if_available<R>(work: impl FnOnce() -> R) -> R {
 
 #[derive(Clone, Copy, NoUninit)]
 #[repr(transparent)]
-pub struct Doubles(unit::Doubles);
+pub struct Doubles(arch::Doubles);
 
 /// Sums wrap, and shifts are by less than 64.
 #[derive(Clone, Copy, NoUninit)]
 #[repr(transparent)]
-pub struct Words(unit::Words);
+pub struct Words(arch::Words);
 
 macro_rules! operators {
     ($vector:ident: $($name:ident $method:ident $instruction:ident),*) => {$(
@@ -118,7 +118,7 @@ macro_rules! operators {
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 // SAFETY: the operands are the proof.
-                Self(unsafe { unit::$instruction(self.0, other.0) })
+                Self(unsafe { arch::$instruction(self.0, other.0) })
             }
         }
     )*};
@@ -158,21 +158,21 @@ impl Doubles {
     #[inline(always)]
     pub fn mul_add(self, b: Self, c: Self) -> Self {
         // SAFETY: a vector exists only where the instructions do.
-        Self(unsafe { unit::mul_add(self.0, b.0, c.0) })
+        Self(unsafe { arch::mul_add(self.0, b.0, c.0) })
     }
 
     /// `self·b − c`, rounded once.
     #[inline(always)]
     pub fn mul_sub(self, b: Self, c: Self) -> Self {
         // SAFETY: a vector exists only where the instructions do.
-        Self(unsafe { unit::mul_sub(self.0, b.0, c.0) })
+        Self(unsafe { arch::mul_sub(self.0, b.0, c.0) })
     }
 
     /// `self − a·b`, rounded once.
     #[inline(always)]
     pub fn sub_product(self, a: Self, b: Self) -> Self {
         // SAFETY: a vector exists only where the instructions do.
-        Self(unsafe { unit::sub_product(a.0, b.0, self.0) })
+        Self(unsafe { arch::sub_product(a.0, b.0, self.0) })
     }
 
     /// The integer nearest to `self·b`, which must be below 2⁵¹ in size.
@@ -193,21 +193,21 @@ impl Doubles {
     #[inline(always)]
     pub fn if_negative(self, value: Self) -> Self {
         // SAFETY: a vector exists only where the instructions do.
-        (Words(unsafe { unit::is_negative(self.0) }) & value.to_bits()).as_doubles()
+        (Words(unsafe { arch::is_negative(self.0) }) & value.to_bits()).as_doubles()
     }
 
     /// `self` moved up by 0 to 3 lanes, with the top lanes of `below` coming in.
     #[inline(always)]
-    pub fn slides(self, below: Self) -> [Self; 4] {
+    pub fn lane_shifts(self, below: Self) -> [Self; 4] {
         // SAFETY: a vector exists only where the instructions do.
-        let [one, two, three] = unsafe { unit::slides(self.0, below.0) };
+        let [one, two, three] = unsafe { arch::lane_shifts(self.0, below.0) };
         [self, Self(one), Self(two), Self(three)]
     }
 
     #[inline(always)]
     pub fn transposed(rows: [Self; 4]) -> [Self; 4] {
         // SAFETY: a vector exists only where the instructions do.
-        let [a, b, c, d] = unsafe { unit::transposed([rows[0].0, rows[1].0, rows[2].0, rows[3].0]) };
+        let [a, b, c, d] = unsafe { arch::transposed([rows[0].0, rows[1].0, rows[2].0, rows[3].0]) };
         [Self(a), Self(b), Self(c), Self(d)]
     }
 }

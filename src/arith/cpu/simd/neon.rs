@@ -57,7 +57,7 @@ by_halves! {
 }
 
 #[inline(always)]
-pub unsafe fn slides(a: Doubles, below: Doubles) -> [Doubles; 3] {
+pub unsafe fn lane_shifts(a: Doubles, below: Doubles) -> [Doubles; 3] {
     // SAFETY: every ARM64 processor has NEON.
     let across = |low, high| unsafe { vextq_f64::<1>(low, high) };
     let middle = across(below[1], a[0]);

@@ -10,12 +10,12 @@ use crate::arith::cpu::kernel::Kernel;
 use crate::arith::cpu::simd;
 
 /// Each remainder waits on its last value, so several stages share the loop to fill the time.
-const TOGETHER: usize = 4;
+const INTERLEAVED_STAGES: usize = 4;
 
 pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
     assert!(Kernel::Ifma.is_available());
-    let (groups, rest) = dividers.as_chunks_mut::<TOGETHER>();
-    let (group_addends, rest_addends) = addends.as_chunks::<TOGETHER>();
+    let (groups, rest) = dividers.as_chunks_mut::<INTERLEAVED_STAGES>();
+    let (group_addends, rest_addends) = addends.as_chunks::<INTERLEAVED_STAGES>();
     for (dividers, addends) in groups.iter_mut().zip(group_addends) {
         // SAFETY: the instructions were checked above.
         unsafe { stages(dividers, addends, weights, tile) };

@@ -13,7 +13,7 @@ use rug::Integer;
 
 use self::stage::{Addends, Digits, Divider};
 pub use self::stage::{MAX_DENOMINATOR, Ratio};
-use super::limbs::{Draft, add_signed, keep_signed_low_bits};
+use super::limbs::{IntegerWriter, add_signed, keep_signed_low_bits};
 use super::linear::{Shifted, sum};
 use crate::arith::control::{Cancelled, Control};
 use crate::arith::cpu::kernel::Kernel;
@@ -96,7 +96,7 @@ fn fold_with(
         stages.iter().map(|stage| Divider::new(stage, &lane_weights, &mut wholes)).collect();
     let mut doubles: Vec<_> = dividers.iter().map(fma::Divider::from).collect();
 
-    let mut results: Vec<_> = weights.iter().map(|_| Draft::new(point / 8 + 8)).collect();
+    let mut results: Vec<_> = weights.iter().map(|_| IntegerWriter::new(point / 8 + 8)).collect();
     for (result, whole) in results.iter_mut().zip(wholes) {
         add_signed(&mut result.bytes()[point / 8..], whole);
     }
@@ -120,7 +120,7 @@ fn fold_with(
         }
     }
 
-    let ball = |(result, &weight): (Draft, &u64)| {
+    let ball = |(result, &weight): (IntegerWriter, &u64)| {
         let mut mid = result.finish();
         keep_signed_low_bits(&mut mid, point + 64);
         // No ratio exceeds 1. A stage loses under 4 units to its remainder, and 1 to each addend.

@@ -34,56 +34,60 @@ pub struct DoublePass<'a> {
 impl DoublePass<'_> {
     pub fn run<const RADIX: usize, const INVERSE: bool>(&self, mut columns: Columns<Complex, RADIX>) {
         let mut buffer = Buffer::new(RADIX * size_of::<Row>() / 8);
-        let waiting: &mut [Row] = self.simd.view_mut(buffer.words_mut());
+        let scratch: &mut [Row] = self.simd.view_mut(buffer.words_mut());
         while columns.count() > 0 {
             let mut tile = columns.take(TILE);
             let rows = tile.rows().map(|(first, row)| (first, cells(row)));
             if INVERSE {
-                self.inner_pass::<true>(&rows, waiting);
+                self.inner_pass::<true>(&rows, scratch);
             }
             match RADIX {
-                8 => self.outer_pass::<2, INVERSE>(&rows, waiting),
-                _ => self.outer_pass::<4, INVERSE>(&rows, waiting),
+                8 => self.outer_pass::<2, INVERSE>(&rows, scratch),
+                _ => self.outer_pass::<4, INVERSE>(&rows, scratch),
             }
             if !INVERSE {
-                self.inner_pass::<false>(&rows, waiting);
+                self.inner_pass::<false>(&rows, scratch);
             }
         }
     }
 
-    fn outer_pass<const N: usize, const INVERSE: bool>(&self, rows: &[(usize, &Cells)], waiting: &mut [Row]) {
+    fn outer_pass<const N: usize, const INVERSE: bool>(&self, rows: &[(usize, &Cells)], scratch: &mut [Row]) {
         for group in 0..4 {
             let members: [usize; N] = std::array::from_fn(|member| group + 4 * member);
             if let Some(source) = self.source.filter(|_| !INVERSE) {
-                members.iter().for_each(|row| source(rows[*row].0, &mut waiting[*row][..TILE]));
+                members.iter().for_each(|row| source(rows[*row].0, &mut scratch[*row][..TILE]));
             }
             let own =
-                waiting.get_disjoint_mut(members).expect("they differ").map(|row| cells(&mut row[..TILE]));
+                scratch.get_disjoint_mut(members).expect("they differ").map(|row| cells(&mut row[..TILE]));
             let skips_block = if INVERSE { self.sink.is_some() } else { self.source.is_some() };
             let (block, next) = if skips_block {
                 (own, own.map(|row| row.as_ptr()))
             } else {
-                (members.map(|row| rows[row].1), members.map(|row| following(rows, row, 1, 4)))
+                (members.map(|row| rows[row].1), members.map(|row| next_row(rows, row, 1, 4)))
             };
-            self.carry::<N, INVERSE>(if INVERSE { [own, block] } else { [block, own] }, next, self.outer);
+            self.butterflies::<N, INVERSE>(
+                if INVERSE { [own, block] } else { [block, own] },
+                next,
+                self.outer,
+            );
             if let Some(sink) = self.sink.filter(|_| INVERSE) {
-                members.iter().for_each(|row| sink(rows[*row].0, &waiting[*row][..TILE]));
+                members.iter().for_each(|row| sink(rows[*row].0, &scratch[*row][..TILE]));
             }
         }
     }
 
-    fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells)], waiting: &mut [Row]) {
-        for (group, (own, w)) in waiting.as_chunks_mut::<4>().0.iter_mut().zip(self.inner).enumerate() {
+    fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells)], scratch: &mut [Row]) {
+        for (group, (own, w)) in scratch.as_chunks_mut::<4>().0.iter_mut().zip(self.inner).enumerate() {
             let own = own.each_mut().map(|row| cells(&mut row[..TILE]));
             let members = [0, 1, 2, 3].map(|row| 4 * group + row);
             let block = members.map(|row| rows[row].1);
-            let next = members.map(|row| following(rows, row, 4, rows.len()));
-            self.carry::<4, INVERSE>(if INVERSE { [block, own] } else { [own, block] }, next, w);
+            let next = members.map(|row| next_row(rows, row, 4, rows.len()));
+            self.butterflies::<4, INVERSE>(if INVERSE { [block, own] } else { [own, block] }, next, w);
         }
     }
 
     /// One butterfly for each column, from some rows to others. Meanwhile it fetches the `next` ones.
-    fn carry<const N: usize, const INVERSE: bool>(
+    fn butterflies<const N: usize, const INVERSE: bool>(
         &self,
         [from, to]: [[&Cells; N]; 2],
         next: [*const Cell<Complex>; N],
@@ -117,7 +121,7 @@ fn cells(row: &mut [Complex]) -> &Cells {
 }
 
 /// What takes the place of `row` in the next group, when rows advance by `step` and wrap round at `period`.
-fn following(rows: &[(usize, &Cells)], row: usize, step: usize, period: usize) -> *const Cell<Complex> {
+fn next_row(rows: &[(usize, &Cells)], row: usize, step: usize, period: usize) -> *const Cell<Complex> {
     if row % period + step < period {
         rows[row + step].1.as_ptr()
     } else {

@@ -96,7 +96,7 @@ mod tests {
         {
             let half = |plan: &Plan| plan.span() / 2 / plan.digit_bits * plan.digit_bits;
             let mut plans =
-                (8..=Plan::WIDEST_DIGIT).rev().map(|digit_bits| Plan { digit_bits, layers, degree });
+                (8..=Plan::MAX_DIGIT_BITS).rev().map(|digit_bits| Plan { digit_bits, layers, degree });
             let plan = plans.find(|plan| plan.is_exact_for([half(plan); 2])).unwrap();
             let operands =
                 [0, 1, 2, 3].map(|pattern| extreme(plan.digit_bits, half(&plan) / plan.digit_bits, pattern));

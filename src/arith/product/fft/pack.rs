@@ -11,11 +11,11 @@ use crate::arith::cpu::simd;
 use crate::arith::cpu::simd::{Doubles, Simd, TWO_TO_52, Words};
 
 /// Eight digits fill whole bytes. Reading them starts one byte earlier, and takes words.
-const GROUP_REACH: usize = Plan::WIDEST_DIGIT + 8;
+const GROUP_READ_BYTES: usize = Plan::MAX_DIGIT_BITS + 8;
 
 /// The bytes from which one stream's digits in a tile are read.
-type Window = [u8; REACH];
-const REACH: usize = TILE / 8 * Plan::WIDEST_DIGIT + GROUP_REACH;
+type Window = [u8; READ_BYTES];
+const READ_BYTES: usize = TILE / 8 * Plan::MAX_DIGIT_BITS + GROUP_READ_BYTES;
 
 /// Fills `out` with the vectors from number `first` on.
 /// Bits of `value` past the plan's period are never read: no window depends on them.
@@ -25,12 +25,12 @@ pub fn pack(plan: Plan, twiddles: &Twiddles, value: &Integer, first: usize, out:
     simd.enter(
         #[inline(always)]
         move || {
-            let cutter = Cutter::new(simd, plan.digit_bits);
+            let recoder = BoothRecoder::new(simd, plan.digit_bits);
             let twiddles = *twiddles;
             let mut padded = [None; 8];
             for (out, column) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
                 let start = |stream: usize| (stream * plan.vectors() + column) / 8 * plan.digit_bits;
-                let mut windows = [&[0; REACH]; 8];
+                let mut windows = [&[0; READ_BYTES]; 8];
                 for (stream, padded) in padded.iter_mut().enumerate() {
                     windows[stream] = window(bytes, start(stream), padded);
                 }
@@ -39,7 +39,7 @@ pub fn pack(plan: Plan, twiddles: &Twiddles, value: &Integer, first: usize, out:
                     first_pass(
                         out,
                         #[inline(always)]
-                        |q, place| match (q, cutter.cut(windows[q], place)) {
+                        |q, place| match (q, recoder.cut(windows[q], place)) {
                             (0, re) => Complex { re, im: simd.zeroed() },
                             (_, re) => Complex { re: re * twiddles[q - 1].re, im: re * twiddles[q - 1].im },
                         },
@@ -50,8 +50,8 @@ pub fn pack(plan: Plan, twiddles: &Twiddles, value: &Integer, first: usize, out:
                         #[inline(always)]
                         |q, place| {
                             let value = Complex {
-                                re: cutter.cut(windows[q], place),
-                                im: cutter.cut(windows[q + 4], place),
+                                re: recoder.cut(windows[q], place),
+                                im: recoder.cut(windows[q + 4], place),
                             };
                             if q == 0 { value } else { value * twiddles[q - 1] }
                         },
@@ -66,12 +66,12 @@ pub fn pack(plan: Plan, twiddles: &Twiddles, value: &Integer, first: usize, out:
 #[inline(always)]
 fn window<'a>(bytes: &'a [u8], start: usize, padded: &'a mut Option<Window>) -> &'a Window {
     if start > bytes.len() {
-        return &[0; REACH];
+        return &[0; READ_BYTES];
     }
     (0..2).for_each(|line| simd::prefetch(bytes.as_ptr().wrapping_add(start + 256 + 64 * line)));
     bytes.get(start.wrapping_sub(1)..).and_then(<[u8]>::first_chunk).unwrap_or_else(|| {
-        let padded = padded.insert([0; REACH]);
-        let known = &bytes[start.saturating_sub(1)..bytes.len().min(start + REACH - 1)];
+        let padded = padded.insert([0; READ_BYTES]);
+        let known = &bytes[start.saturating_sub(1)..bytes.len().min(start + READ_BYTES - 1)];
         padded[usize::from(start == 0)..][..known.len()].copy_from_slice(known);
         padded
     })
@@ -96,7 +96,7 @@ fn first_pass(out: &mut [Complex], twisted: impl Fn(usize, Place) -> Complex) {
     }
 }
 
-struct Cutter {
+struct BoothRecoder {
     digit_bits: usize,
     /// The byte from which each pair of a group's digits is read.
     offsets: [usize; 4],
@@ -107,11 +107,11 @@ struct Cutter {
     bias: Doubles,
 }
 
-impl Cutter {
+impl BoothRecoder {
     #[inline(always)]
     fn new(simd: Simd, digit_bits: usize) -> Self {
         // The compiler drops every check of an index once it knows this.
-        assert!(digit_bits <= Plan::WIDEST_DIGIT);
+        assert!(digit_bits <= Plan::MAX_DIGIT_BITS);
         let offsets = std::array::from_fn(|pair| (2 * pair * digit_bits).div_ceil(8));
         let shifts: [u64; 8] =
             std::array::from_fn(|digit| (7 + digit * digit_bits - 8 * offsets[digit / 2]) as u64);
@@ -130,9 +130,9 @@ impl Cutter {
     #[inline(always)]
     fn cut(&self, window: &Window, (group, half): Place) -> Doubles {
         let simd = self.bias.simd();
-        let group = &window[group * self.digit_bits..][..GROUP_REACH];
+        let group = &window[group * self.digit_bits..][..GROUP_READ_BYTES];
         let word = |pair: usize| -> u64 {
-            bytemuck::pod_read_unaligned(&group[self.offsets[pair].min(GROUP_REACH - 8)..][..8])
+            bytemuck::pod_read_unaligned(&group[self.offsets[pair].min(GROUP_READ_BYTES - 8)..][..8])
         };
         let low = word(2 * half);
         let high = word(2 * half + 1);

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::complex::{Complex, butterfly};
 use super::double_pass::{DoublePass, Sink, Source};
-use super::plan::{CACHED, Plan};
+use super::plan::{L2_VECTORS, Plan};
 use super::roots::Table;
 use crate::arith::cpu::simd;
 use crate::arith::cpu::simd::Simd;
@@ -62,7 +62,7 @@ pub struct Transform<'a> {
 
 impl Transform<'_> {
     pub fn convolve(&self, data: &mut [Complex], step: Step) {
-        if data.len() > CACHED {
+        if data.len() > L2_VECTORS {
             return self.visit(data, step, Node::default());
         }
         self.source.inspect(|source| source(0, data));
@@ -73,7 +73,7 @@ impl Transform<'_> {
     /// A block that is out of cache gets two passes for each trip from memory, and all the threads.
     fn visit(&self, data: &mut [Complex], step: Step, node: Node) {
         let is_odd = (self.plan.layers - node.depth) % 2 == 1;
-        match (data.len() > CACHED, is_odd) {
+        match (data.len() > L2_VECTORS, is_odd) {
             (true, true) => self.split::<8>(data, step, node),
             (true, false) => self.split::<16>(data, step, node),
             (false, true) => self.split::<2>(data, step, node),

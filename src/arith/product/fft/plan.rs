@@ -4,7 +4,7 @@
 const SPARE_BITS: usize = 4;
 
 /// Up to this many vectors stay in the second-level cache.
-pub const CACHED: usize = 4096;
+pub const L2_VECTORS: usize = 4096;
 
 /// Vectors are packed and unpacked this many at a time.
 pub const TILE: usize = 64;
@@ -19,8 +19,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub const WIDEST_DIGIT: usize = 20;
-    const NARROWEST_DIGIT: usize = 8;
+    pub const MAX_DIGIT_BITS: usize = 20;
+    const MIN_DIGIT_BITS: usize = 8;
 
     /// The shortest exact plan for operands of up to `operands` bits.
     pub fn new(span: usize, operands: [usize; 2]) -> Self {
@@ -32,7 +32,7 @@ impl Plan {
                 degree => Self { digit_bits, layers, degree },
             }
         };
-        let mut plans = (Self::NARROWEST_DIGIT..=Self::WIDEST_DIGIT).rev().map(shortest_with);
+        let mut plans = (Self::MIN_DIGIT_BITS..=Self::MAX_DIGIT_BITS).rev().map(shortest_with);
         plans.find(|plan| plan.is_exact_for(operands)).expect("longer products take the other transform")
     }
 
@@ -53,7 +53,7 @@ impl Plan {
 
     /// The vectors that one call packs or unpacks. In a long transform they divide a sixteenth of it.
     pub fn stretch(self) -> usize {
-        if self.vectors() > CACHED { self.degree * TILE } else { self.vectors() }
+        if self.vectors() > L2_VECTORS { self.degree * TILE } else { self.vectors() }
     }
 
     /// The number of bits after which the product wraps round.

@@ -12,7 +12,7 @@ use super::double_pass::Sink;
 use super::plan::{Plan, TILE};
 use crate::arith::cpu::simd;
 use crate::arith::cpu::simd::{Doubles, ROUNDER, Simd, Words};
-use crate::arith::integer::limbs::{Draft, add_signed};
+use crate::arith::integer::limbs::{IntegerWriter, add_signed};
 
 /// The error bound keeps every coefficient below two to this power.
 const COEFFICIENT_BITS: usize = 47;
@@ -37,7 +37,7 @@ pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl
         (piece / count, piece % count, digits.len() / 8 * width)
     });
 
-    let mut product = Draft::new(wanted.len() / 8 * width);
+    let mut product = IntegerWriter::new(wanted.len() / 8 * width);
     let mut stretches: Vec<Mutex<Stretch>> = (0..count).map(|_| Mutex::default()).collect();
     let mut rest = product.bytes();
     for (stream, index, size) in pieces.clone() {
@@ -85,7 +85,7 @@ impl Stretch<'_> {
             #[inline(always)]
             || {
                 let (mut carries, twiddles): ([Words; 2], _) = (simd.cast(self.carries), *twiddles);
-                let mut words = [[simd.zeroed(); Plan::WIDEST_DIGIT + 1]; 2];
+                let mut words = [[simd.zeroed(); Plan::MAX_DIGIT_BITS + 1]; 2];
                 for (tile, column) in columns.chunks(TILE).zip((first..).step_by(TILE)) {
                     let is_wanted = |stream: usize| wanted.contains(&(stream * plan.vectors() + column));
                     // A short product has no use for the real parts.
@@ -117,7 +117,7 @@ fn carry<const REAL: bool, const IMAGINARY: bool>(
     twiddles: &Twiddles,
     tile: &[Complex],
     carried: &mut [Words; 2],
-    words: &mut [[Words; Plan::WIDEST_DIGIT + 1]; 2],
+    words: &mut [[Words; Plan::MAX_DIGIT_BITS + 1]; 2],
 ) {
     let simd = twiddles[0].re.simd();
     let width = plan.digit_bits as u64;

@@ -41,7 +41,7 @@ pub fn pass_from_half<L: Lanes>(
         fetch_ahead,
         #[inline(always)]
         |values| {
-            values[0] = lanes.settle(field, values[0]);
+            values[0] = lanes.reduce(field, values[0]);
             values.copy_within(..4, 4);
             layer::<L, 8, false, 1>(lanes, field, &twiddles, values);
             layer::<L, 8, false, 2>(lanes, field, &twiddles, values);

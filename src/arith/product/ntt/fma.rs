@@ -6,7 +6,7 @@
 //! input keeps the results below `2.4p`, and what is scaled on the way below `3.7p`. An inverse pass
 //! takes values up to `p`. It reduces each sum that has reached `4p`, and each that it hands on but one.
 
-use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
+use super::lanes::{BatchLimbs, CHUNK_READ_BYTES, Lanes};
 use super::primes::{self, Prime};
 use super::table::{Cache, Twiddle};
 use crate::arith::cpu::simd::{Doubles, Simd, TWO_TO_52, Words};
@@ -73,7 +73,7 @@ impl Lanes for Fma {
     }
 
     #[inline(always)]
-    fn chunk(self, bytes: &[u8; CHUNK_REACH], stride: usize, length: usize) -> Doubles {
+    fn chunk(self, bytes: &[u8; CHUNK_READ_BYTES], stride: usize, length: usize) -> Doubles {
         let words: [u64; 4] =
             std::array::from_fn(|lane| bytemuck::pod_read_unaligned(&bytes[lane * stride..][..8]));
         let shift = self.0.splat(TWO_TO_52);
@@ -118,7 +118,7 @@ impl Lanes for Fma {
     }
 
     #[inline(always)]
-    fn settle(self, field: Field, a: Doubles) -> Doubles {
+    fn reduce(self, field: Field, a: Doubles) -> Doubles {
         field.reduce(a)
     }
 
@@ -133,14 +133,14 @@ impl Lanes for Fma {
     #[inline(always)]
     fn product(self, field: Field, a: &Doubles, b: Doubles, wrapped: Doubles) -> Doubles {
         let a = a.lanes();
-        let slides = b.slides(wrapped);
+        let lane_shifts = b.lane_shifts(wrapped);
         let mut high = self.0.splat(SPLITTER);
-        let mut rests = slides;
+        let mut rests = lane_shifts;
         for i in 0..4 {
             let factor = self.0.splat(a[i]);
             let before = high;
-            high = factor.mul_add(slides[i], before);
-            rests[i] = factor.mul_add(slides[i], before - high);
+            high = factor.mul_add(lane_shifts[i], before);
+            rests[i] = factor.mul_add(lane_shifts[i], before - high);
         }
         let high = high - self.0.splat(SPLITTER);
         let rest = (rests[0] + rests[1]) + (rests[2] + rests[3]);

@@ -7,7 +7,7 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{BatchLimbs, CHUNK_REACH, Lanes};
+use super::lanes::{BatchLimbs, CHUNK_READ_BYTES, Lanes};
 use super::primes::{self, Prime};
 use super::table::{Cache, Twiddle};
 use crate::arith::cpu::kernel::Kernel;
@@ -60,7 +60,7 @@ impl Ifma {
 
     /// Subtracts `bound` from the lanes that have reached it.
     #[inline(always)]
-    fn fold(self, a: __m512i, bound: __m512i) -> __m512i {
+    fn sub_if_ge(self, a: __m512i, bound: __m512i) -> __m512i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm512_min_epu64(a, _mm512_sub_epi64(a, bound)) }
     }
@@ -116,7 +116,7 @@ impl Lanes for Ifma {
     }
 
     #[inline(always)]
-    fn chunk(self, bytes: &[u8; CHUNK_REACH], stride: usize, length: usize) -> __m512i {
+    fn chunk(self, bytes: &[u8; CHUNK_READ_BYTES], stride: usize, length: usize) -> __m512i {
         const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
         let indices: [u64; 8] =
             std::array::from_fn(|lane| 0x0706_0504_0302_0100 + (lane * stride) as u64 * EACH_BYTE);
@@ -145,27 +145,27 @@ impl Lanes for Ifma {
 
     #[inline(always)]
     fn narrow(self, field: Field, a: __m512i) -> __m512i {
-        self.fold(a, field.twice_p)
+        self.sub_if_ge(a, field.twice_p)
     }
 
     #[inline(always)]
     fn canonical(self, field: Field, mut a: __m512i, terms: usize) -> __m512i {
         let four_p = self.add(field.twice_p, field.twice_p);
         if terms > 4 {
-            a = self.fold(a, self.add(four_p, four_p));
+            a = self.sub_if_ge(a, self.add(four_p, four_p));
         }
         if terms > 2 {
-            a = self.fold(a, four_p);
+            a = self.sub_if_ge(a, four_p);
         }
         if terms > 1 {
-            a = self.fold(a, field.twice_p);
+            a = self.sub_if_ge(a, field.twice_p);
         }
-        self.fold(a, field.p)
+        self.sub_if_ge(a, field.p)
     }
 
     #[inline(always)]
     fn forward(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
-        let a = self.fold(a, field.twice_p);
+        let a = self.sub_if_ge(a, field.twice_p);
         let b = self.scale(field, b, w);
         // SAFETY: `self` proves the instructions.
         [self.add(a, b), unsafe { _mm512_sub_epi64(self.add(a, field.twice_p), b) }]
@@ -175,11 +175,11 @@ impl Lanes for Ifma {
     fn inverse(self, field: Field, [a, b]: [__m512i; 2], w: &Twiddle, _: bool) -> [__m512i; 2] {
         // SAFETY: `self` proves the instructions.
         let difference = unsafe { _mm512_sub_epi64(self.add(b, field.twice_p), a) };
-        [self.fold(self.add(a, b), field.twice_p), self.scale(field, difference, w)]
+        [self.sub_if_ge(self.add(a, b), field.twice_p), self.scale(field, difference, w)]
     }
 
     #[inline(always)]
-    fn settle(self, field: Field, a: __m512i) -> __m512i {
+    fn reduce(self, field: Field, a: __m512i) -> __m512i {
         self.canonical(field, a, 2)
     }
 
@@ -215,7 +215,7 @@ impl Lanes for Ifma {
             let multiple = _mm512_madd52lo_epu64(self.splat(0), low, field.inverse);
             let excess = _mm512_madd52hi_epu64(self.splat(0), multiple, field.p);
             let sum = _mm512_sub_epi64(self.add(high, _mm512_srli_epi64::<52>(low)), excess);
-            self.fold(self.fold(sum, self.add(field.twice_p, field.twice_p)), field.twice_p)
+            self.sub_if_ge(self.sub_if_ge(sum, self.add(field.twice_p, field.twice_p)), field.twice_p)
         }
     }
 

@@ -5,7 +5,7 @@ use super::table::{Cache, Twiddle};
 use crate::arith::memory::buffer::Buffer;
 
 /// How many bytes [`Lanes::chunk`] may read.
-pub const CHUNK_REACH: usize = 128;
+pub const CHUNK_READ_BYTES: usize = 128;
 
 /// The bytes of a coefficient that one lane takes at a time.
 pub const CHUNK_BYTES: usize = 6;
@@ -37,7 +37,7 @@ pub trait Lanes: Copy + Send + Sync {
     fn field(self, prime: Prime) -> Self::Field;
 
     /// Lane `i` gets the `length` bytes from `i · stride` on.
-    fn chunk(self, bytes: &[u8; CHUNK_REACH], stride: usize, length: usize) -> Self::Vector;
+    fn chunk(self, bytes: &[u8; CHUNK_READ_BYTES], stride: usize, length: usize) -> Self::Vector;
     /// The sum, not reduced.
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn scale(self, field: Self::Field, a: Self::Vector, w: &Twiddle) -> Self::Vector;
@@ -63,7 +63,7 @@ pub trait Lanes: Copy + Send + Sync {
         reduces: bool,
     ) -> [Self::Vector; 2];
     /// Makes a result of [`Lanes::forward`] fit to be an operand of [`Lanes::product`].
-    fn settle(self, field: Self::Field, a: Self::Vector) -> Self::Vector;
+    fn reduce(self, field: Self::Field, a: Self::Vector) -> Self::Vector;
     /// `w·b`, or its negative: what wraps round in a product modulo `x^WIDTH ∓ w`.
     fn wrapped(self, field: Self::Field, b: Self::Vector, w: &Twiddle, negated: bool) -> Self::Vector;
     /// The product of two vectors as polynomials.

@@ -24,13 +24,13 @@ use rug::Integer;
 use self::lanes::Lanes;
 use self::pack::Source;
 pub use self::plan::Plan;
-use self::transform::{Partner, Transform};
+use self::transform::{Multiplicand, Transform};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::cpu::simd::Simd;
 use crate::arith::memory::buffer::Buffer;
 
 /// The most coefficients at which the primes' transforms run side by side.
-const MAX_SIDE_BY_SIDE: usize = 1 << 17;
+const MAX_CONCURRENT_LENGTH: usize = 1 << 17;
 
 /// Runs `$body` with `$lanes` bound to the vector unit of `$kernel`.
 macro_rules! with_lanes {
@@ -77,16 +77,16 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
     let residues = for_each_prime(plan, |prime| {
         let mut buffer = Buffer::new(plan.length);
         let mut scratch;
-        let partner = match left {
-            Left::Same => Partner::Itself,
-            Left::Spectrum(residues) => Partner::Spectrum(lanes.view(&residues[prime])),
-            Left::Spectra(both) => Partner::Spectra(both.map(|residues| lanes.view(&residues[prime]))),
+        let multiplicand = match left {
+            Left::Same => Multiplicand::Itself,
+            Left::Spectrum(residues) => Multiplicand::Spectrum(lanes.view(&residues[prime])),
+            Left::Spectra(both) => Multiplicand::Spectra(both.map(|residues| lanes.view(&residues[prime]))),
             Left::Integer(value) => {
                 scratch = Buffer::new(plan.length);
-                Partner::Fresh(lanes.view_mut(&mut scratch), Some(Source::new(value, plan)))
+                Multiplicand::Fresh(lanes.view_mut(&mut scratch), Some(Source::new(value, plan)))
             }
         };
-        Transform::new(lanes, plan, prime).convolve(&mut buffer, Source::new(right, plan), partner);
+        Transform::new(lanes, plan, prime).convolve(&mut buffer, Source::new(right, plan), multiplicand);
         buffer
     });
     recombine::integer(lanes, plan, &residues, bits)
@@ -94,7 +94,7 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
 
 /// Middling transforms run side by side. Long ones take turns to save memory, and split inside.
 fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
-    if plan.is_worth_sharing() && plan.length <= MAX_SIDE_BY_SIDE {
+    if plan.is_parallel() && plan.length <= MAX_CONCURRENT_LENGTH {
         (0..plan.primes).into_par_iter().map(residue).collect()
     } else {
         (0..plan.primes).map(residue).collect()

@@ -2,13 +2,13 @@
 
 use rug::Integer;
 
-use super::lanes::{CHUNK_BYTES, CHUNK_REACH, Lanes};
+use super::lanes::{CHUNK_BYTES, CHUNK_READ_BYTES, Lanes};
 use super::plan::{Plan, coefficient_bytes};
 use super::table::Twiddle;
 use crate::arith::cpu::simd::prefetch;
 
 /// The bytes that one vector of coefficients may be read from.
-const REACH: usize = 2 * CHUNK_BYTES + CHUNK_REACH;
+const READ_BYTES: usize = 2 * CHUNK_BYTES + CHUNK_READ_BYTES;
 
 /// An operand's magnitude. Bytes past the plan's span are never read: no window depends on them.
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ impl<'a> Source<'a> {
             rest = &rest[step..];
         }
         for (start, vector) in (0..rest.len()).step_by(step).zip(&mut out) {
-            let mut padded = [0; REACH];
+            let mut padded = [0; READ_BYTES];
             padded[..rest.len() - start].copy_from_slice(&rest[start..]);
             *vector = residues::<L, PRIMES>(lanes, field, weights, &padded);
         }
@@ -77,13 +77,13 @@ fn residues<L: Lanes, const PRIMES: usize>(
     lanes: L,
     field: L::Field,
     weights: &[Twiddle; 2],
-    bytes: &[u8; REACH],
+    bytes: &[u8; READ_BYTES],
 ) -> L::Vector {
     let size = coefficient_bytes(PRIMES);
     let mut sum = lanes.zero();
     for index in 0..size.div_ceil(CHUNK_BYTES) {
         let start = index * CHUNK_BYTES;
-        let window = bytes[start..].first_chunk().expect("REACH covers three chunks");
+        let window = bytes[start..].first_chunk().expect("READ_BYTES covers three chunks");
         let chunk = lanes.chunk(window, size, CHUNK_BYTES.min(size - start));
         sum = match index {
             0 => chunk,

@@ -37,7 +37,7 @@ impl Plan {
         255 << (50 * primes - 16 * coefficient_bytes(primes) - 8)
     }
 
-    pub fn is_worth_sharing(self) -> bool {
+    pub fn is_parallel(self) -> bool {
         self.length >= MIN_PARALLEL_LENGTH
     }
 

@@ -62,7 +62,7 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
         bytes[..head.len()].copy_from_slice(head);
         let rest = &mut bytes[head.len()..];
         let fill = |(index, out): (usize, &mut [MaybeUninit<u8>])| stretch(body + index * STRETCH, out);
-        let carries: Vec<Carry> = if plan.is_worth_sharing() {
+        let carries: Vec<Carry> = if plan.is_parallel() {
             rest.par_chunks_mut(STRETCH * size).enumerate().map(fill).collect()
         } else {
             rest.chunks_mut(STRETCH * size).enumerate().map(fill).collect()

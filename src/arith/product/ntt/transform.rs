@@ -30,7 +30,7 @@ const BATCH: usize = 32;
 const FETCH_AHEAD: isize = 1024;
 
 /// What a block is multiplied by.
-pub enum Partner<'a, V> {
+pub enum Multiplicand<'a, V> {
     /// Nothing: the block is left transformed.
     None,
     Itself,
@@ -41,10 +41,10 @@ pub enum Partner<'a, V> {
     Fresh(&'a mut [V], Option<Source<'a>>),
 }
 
-impl<'a, V> Partner<'a, V> {
+impl<'a, V> Multiplicand<'a, V> {
     /// Takes the partner of the next `length` vectors off the front.
     fn take(&mut self, length: usize) -> Self {
-        const EQUAL: &str = "partners are equally long";
+        const EQUAL: &str = "multiplicands are equally long";
         match self {
             Self::None => Self::None,
             Self::Itself => Self::Itself,
@@ -69,41 +69,41 @@ impl<L: Lanes> Transform<L> {
     }
 
     pub fn spectrum(&self, buffer: &mut Buffer, source: Source) {
-        self.convolve(buffer, source, Partner::None);
+        self.convolve(buffer, source, Multiplicand::None);
     }
 
-    pub fn convolve(&self, buffer: &mut Buffer, source: Source, partner: Partner<L::Vector>) {
-        self.split(self.lanes.view_mut(buffer), Some(source), partner, 0);
+    pub fn convolve(&self, buffer: &mut Buffer, source: Source, multiplicand: Multiplicand<L::Vector>) {
+        self.split(self.lanes.view_mut(buffer), Some(source), multiplicand, 0);
     }
 
     fn split(
         &self,
         data: &mut [L::Vector],
         source: Option<Source>,
-        mut partner: Partner<L::Vector>,
+        mut multiplicand: Multiplicand<L::Vector>,
         block: usize,
     ) {
         let coefficients = data.len() * L::WIDTH;
         if coefficients <= LEAF && source.is_none() {
-            return self.leaf(data, partner, block);
+            return self.leaf(data, multiplicand, block);
         }
-        if !matches!(partner, Partner::Spectra(_)) {
+        if !matches!(multiplicand, Multiplicand::Spectra(_)) {
             self.wide_pass::<false>(Columns::new(data), source, block);
         }
-        if let Partner::Fresh(other, source) = &mut partner {
+        if let Multiplicand::Fresh(other, source) = &mut multiplicand {
             self.wide_pass::<false>(Columns::new(other), *source, block);
         }
 
         let length = data.len() / 8;
-        let parts = data.chunks_mut(length).zip(8 * block..).map(|part| (part, partner.take(length)));
-        let descend = |((data, block), partner)| self.split(data, None, partner, block);
+        let parts = data.chunks_mut(length).zip(8 * block..).map(|part| (part, multiplicand.take(length)));
+        let descend = |((data, block), multiplicand)| self.split(data, None, multiplicand, block);
         if coefficients > SERIAL {
             parts.collect::<Vec<_>>().into_par_iter().with_max_len(1).for_each(descend);
         } else {
             parts.for_each(descend);
         }
 
-        if !matches!(partner, Partner::None) {
+        if !matches!(multiplicand, Multiplicand::None) {
             self.wide_pass::<true>(Columns::new(data), None, block);
         }
     }
@@ -147,25 +147,25 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
-    fn leaf(&self, data: &mut [L::Vector], partner: Partner<L::Vector>, block: usize) {
+    fn leaf(&self, data: &mut [L::Vector], multiplicand: Multiplicand<L::Vector>, block: usize) {
         // The partner is fetched from memory while our own passes keep the processor busy.
-        let partner_start = match &partner {
-            Partner::Spectrum(other) => Some(other.as_ptr()),
-            Partner::Fresh(other, _) => Some(other.as_ptr()),
-            Partner::None | Partner::Itself | Partner::Spectra(_) => None,
+        let multiplicand_start = match &multiplicand {
+            Multiplicand::Spectrum(other) => Some(other.as_ptr()),
+            Multiplicand::Fresh(other, _) => Some(other.as_ptr()),
+            Multiplicand::None | Multiplicand::Itself | Multiplicand::Spectra(_) => None,
         };
-        let ahead = partner_start.map(|start| start.addr().wrapping_sub(data.as_ptr().addr()) as isize);
-        if !matches!(partner, Partner::Spectra(_)) {
+        let ahead = multiplicand_start.map(|start| start.addr().wrapping_sub(data.as_ptr().addr()) as isize);
+        if !matches!(multiplicand, Multiplicand::Spectra(_)) {
             self.leaf_passes::<false>(data, block, ahead);
         }
-        match partner {
-            Partner::None => return self.settle(data),
-            Partner::Itself => self.multiply(data, [None, None], block),
-            Partner::Spectrum(other) => self.multiply(data, [Some(other), None], block),
-            Partner::Spectra(both) => self.multiply(data, both.map(Some), block),
-            Partner::Fresh(other, _) => {
+        match multiplicand {
+            Multiplicand::None => return self.reduce(data),
+            Multiplicand::Itself => self.multiply(data, [None, None], block),
+            Multiplicand::Spectrum(other) => self.multiply(data, [Some(other), None], block),
+            Multiplicand::Spectra(both) => self.multiply(data, both.map(Some), block),
+            Multiplicand::Fresh(other, _) => {
                 self.leaf_passes::<false>(other, block, None);
-                self.settle(other);
+                self.reduce(other);
                 self.multiply(data, [Some(other), None], block);
             }
         }
@@ -205,13 +205,13 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
-    fn settle(&self, data: &mut [L::Vector]) {
+    fn reduce(&self, data: &mut [L::Vector]) {
         self.lanes.enter(
             #[inline(always)]
             || {
                 let field = self.lanes.field(self.prime);
                 for vector in data {
-                    *vector = self.lanes.settle(field, *vector);
+                    *vector = self.lanes.reduce(field, *vector);
                 }
             },
         );
@@ -243,7 +243,7 @@ impl<L: Lanes> Transform<L> {
                     {
                         *wrapped =
                             [lanes.wrapped(field, *even, w, false), lanes.wrapped(field, *odd, w, true)];
-                        (*even, *odd) = (lanes.settle(field, *even), lanes.settle(field, *odd));
+                        (*even, *odd) = (lanes.reduce(field, *even), lanes.reduce(field, *odd));
                     }
                     let pairs = data.iter_mut().zip(wrapped.as_flattened());
                     if let Some(left) = left {

@@ -11,11 +11,11 @@ use super::lanes::{CHUNK_BYTES, Lanes};
 use super::primes::{PRIMES, Prime};
 use super::table::{Table, Twiddle};
 
-const FEWEST_ROOTS: usize = 256;
+const MIN_ROOTS: usize = 256;
 /// Tables of up to this many roots are small enough to keep.
 const KEPT_ROOTS: usize = 1 << 13;
 /// One thread computes at least this many roots.
-const ROOTS_A_TASK: usize = 1 << 13;
+const ROOTS_PER_TASK: usize = 1 << 13;
 
 /// The table of prime number `index`, for transforms of up to `vectors` vectors.
 pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
@@ -27,7 +27,7 @@ pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
     }
     // Built outside the lock, so that a short product never waits for a long table.
     let known = cached.as_ref().map_or(&[][..], |table| &table.roots);
-    let table = Arc::new(Table::new::<L>(index, known, (vectors / 2).max(FEWEST_ROOTS)));
+    let table = Arc::new(Table::new::<L>(index, known, (vectors / 2).max(MIN_ROOTS)));
     let mut slot = slot.write().unwrap_or_else(PoisonError::into_inner);
     if !slot.as_ref().is_some_and(long_enough) {
         *slot = Some(Arc::clone(&table));
@@ -55,7 +55,7 @@ impl Table {
         let mut roots = Vec::with_capacity(length);
         roots.extend_from_slice(known);
         roots.par_extend(
-            (known.len()..length).into_par_iter().with_min_len(ROOTS_A_TASK).map(|j| twiddle(root(j))),
+            (known.len()..length).into_par_iter().with_min_len(ROOTS_PER_TASK).map(|j| twiddle(root(j))),
         );
 
         let weight = |digit: usize| PRIMES[..digit].iter().fold(1, |w, p| prime.mul(w, p.value));

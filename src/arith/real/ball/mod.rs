@@ -45,7 +45,7 @@ impl Ball {
     pub fn from_parts(mid: Integer, exponent: i64, radius: Magnitude, precision: usize) -> Self {
         let mut ball = Self { mid, exponent, radius, precision };
         #[cfg(test)]
-        ball.expose_to_faults();
+        ball.inject_fault();
         // Dropping a few limbs would cost a pass and save nothing.
         let excess = bit_length(&ball.mid).saturating_sub(ball.useful_bits());
         if excess >= SLACK_BITS {

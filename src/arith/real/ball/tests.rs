@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rug::Rational;
 
 use super::*;
-use crate::arith::testing::{Flip, Part, config, exponent_bit, expose, integer, is_long};
+use crate::arith::testing::{Flip, Part, config, count_and_inject, exponent_bit, integer, is_long};
 use rug::Float;
 
 impl Ball {
@@ -13,9 +13,9 @@ impl Ball {
     }
 
     /// Every ball passes through here as it is made.
-    pub(super) fn expose_to_faults(&mut self) {
+    pub(super) fn inject_fault(&mut self) {
         if is_long(&self.mid) {
-            expose(self);
+            count_and_inject(self);
         }
     }
 

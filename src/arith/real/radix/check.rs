@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 use rug::Integer;
 
-use super::{Radix, stays_inside};
+use super::{Radix, truncation_is_certain};
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::residue::Residue;
 use crate::arith::product::{Factor, mul};
@@ -25,7 +25,7 @@ pub fn verify(checksummed: &Checksummed, radix: Radix, text: &[u8]) -> Option<Di
     let certain_rest = || {
         let scale = power(odd, count);
         let rest = Factor::once(&low_bits(&number.value, rest_bits)).window(&scale, 0, rest_bits);
-        stays_inside(&rest, rest_bits, *error * Magnitude::above(&scale)).then(|| Residue::of(&rest))
+        truncation_is_certain(&rest, rest_bits, *error * Magnitude::above(&scale)).then(|| Residue::of(&rest))
     };
     let (rest, digits) = rayon::join(certain_rest, || DigitChecksum::of(text, radix));
     let (rest, digits) = rest.zip(digits)?;
@@ -52,9 +52,9 @@ pub struct DigitChecksum {
 impl DigitChecksum {
     /// `None` unless every byte is a digit, in lower case.
     pub fn of(text: &[u8], radix: Radix) -> Option<Self> {
-        const DIGITS_A_TASK: usize = 1 << 16;
+        const DIGITS_PER_TASK: usize = 1 << 16;
         let empty = || Self { residue: Residue::new(0), scale: Residue::new(1) };
-        let pieces = text.par_chunks(DIGITS_A_TASK).map(|piece| Self::of_piece(piece, radix));
+        let pieces = text.par_chunks(DIGITS_PER_TASK).map(|piece| Self::of_piece(piece, radix));
         pieces.try_reduce(empty, |high, low| Some(high.followed_by(low)))
     }
 

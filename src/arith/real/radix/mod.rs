@@ -10,7 +10,7 @@ pub use self::check::{DigitChecksum, verify};
 use super::fixed::Fixed;
 use super::magnitude::Magnitude;
 use crate::arith::control::{Cancelled, Control};
-use crate::arith::integer::limbs::{LIMBS_A_TASK, low_bits};
+use crate::arith::integer::limbs::{LIMBS_PER_TASK, low_bits};
 use crate::arith::integer::linear::shifted;
 use crate::arith::memory::pages;
 
@@ -60,7 +60,7 @@ pub fn digits(
 ) -> Result<Option<Vec<u8>>, Cancelled> {
     let whole = Integer::from(&number.value >> number.point).to_u32();
     let whole = whole.and_then(|whole| char::from_digit(whole, radix.base()));
-    pages::release_spares(count);
+    pages::release_free_pages(count);
     let mut text = vec![0; count + 1];
     text[0] = whole.expect("the number has one whole digit") as u8;
     let fraction = Fixed { value: low_bits(&number.value, number.point), ..*number };
@@ -75,9 +75,9 @@ fn write_hex(fraction: Fixed, out: &mut [u8]) -> bool {
     let Some(unused) = fraction.point.checked_sub(4 * out.len()) else {
         return false;
     };
-    let certain = stays_inside(&low_bits(&fraction.value, unused), unused, fraction.error);
+    let certain = truncation_is_certain(&low_bits(&fraction.value, unused), unused, fraction.error);
     let value = shifted(&fraction.value, -(unused as i64));
-    out.par_rchunks_mut(16).enumerate().with_min_len(LIMBS_A_TASK / 8).for_each(|(index, sixteen)| {
+    out.par_rchunks_mut(16).enumerate().with_min_len(LIMBS_PER_TASK / 8).for_each(|(index, sixteen)| {
         let limb = value.as_limbs().get(index).unwrap_or(&0);
         for (place, digit) in sixteen.iter_mut().rev().enumerate() {
             *digit = b"0123456789abcdef"[(limb >> (4 * place) & 15) as usize];
@@ -87,7 +87,7 @@ fn write_hex(fraction: Fixed, out: &mut [u8]) -> bool {
 }
 
 /// Whether `rest ± error` lies inside `(0, 2^point)`, so that both ends truncate alike.
-fn stays_inside(rest: &Integer, point: usize, error: Magnitude) -> bool {
+fn truncation_is_certain(rest: &Integer, point: usize, error: Magnitude) -> bool {
     let headroom = (Integer::from(1) << point) - rest;
     error < Magnitude::below(rest) && error < Magnitude::below(&headroom)
 }

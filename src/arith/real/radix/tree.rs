@@ -8,7 +8,7 @@
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
-use super::{Fixed, Radix, stays_inside};
+use super::{Fixed, Radix, truncation_is_certain};
 use crate::arith::control::{Cancelled, Control};
 use crate::arith::cpu::threads::both;
 use crate::arith::integer::limbs::keep_low_bits;
@@ -119,7 +119,7 @@ fn write_leaf(y: Fixed, out: &mut [u8]) -> bool {
             error = error.scaled(-64) + Magnitude::power_of_two(0);
         }
     }
-    stays_inside(&Integer::from_digits(limbs, rug::integer::Order::Lsf), point, error)
+    truncation_is_certain(&Integer::from_digits(limbs, rug::integer::Order::Lsf), point, error)
 }
 
 fn write_word(value: u64, out: &mut [u8]) {

@@ -15,7 +15,7 @@ pub unsafe fn enabled<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-macro_rules! absent {
+macro_rules! unsupported {
     ($($($name:ident)*: $operands:tt -> $result:ty;)*) => {$($(
         pub unsafe fn $name $operands -> $result {
             unreachable!("`Simd::new` refuses this processor")
@@ -23,11 +23,11 @@ macro_rules! absent {
     )*)*};
 }
 
-absent! {
+unsupported! {
     add sub mul div: (_: Doubles, _: Doubles) -> Doubles;
     mul_add mul_sub sub_product: (_: Doubles, _: Doubles, _: Doubles) -> Doubles;
     add_words sub_words and or xor shift_left shift_right: (_: Words, _: Words) -> Words;
     is_negative: (_: Doubles) -> Words;
-    slides: (_: Doubles, _: Doubles) -> [Doubles; 3];
+    lane_shifts: (_: Doubles, _: Doubles) -> [Doubles; 3];
     transposed: (_: [Doubles; 4]) -> [Doubles; 4];
 }
