@@ -63,10 +63,7 @@ impl Control {
     }
 
     pub(crate) fn check(&self) -> Result<(), Cancelled> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Cancelled);
-        }
-        Ok(())
+        if self.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
     /// Starts a phase that takes the overall fraction across `span`.

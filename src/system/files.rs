@@ -23,11 +23,8 @@ pub fn duplicate_for_writing(descriptor: RawFd) -> Result<File> {
 /// Access control lists are among them.
 #[cfg(target_os = "linux")]
 pub fn has_extended_attributes(path: &Path) -> bool {
-    let Ok(path) = std::ffi::CString::new(path.as_os_str().as_encoded_bytes()) else {
-        return false;
-    };
-    // SAFETY: the path ends in a NUL, and with no room given, only the list's size is returned.
-    unsafe { libc::listxattr(path.as_ptr(), std::ptr::null_mut(), 0) > 0 }
+    // With an empty buffer, the call only returns the size of the list.
+    rustix::fs::listxattr(path, &mut [0u8; 0]).is_ok_and(|size| size > 0)
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -38,12 +35,10 @@ pub fn has_extended_attributes(_: &Path) -> bool {
 /// Fails if the file cannot grow to `length` bytes. Where that cannot be told, it succeeds.
 pub fn reserve_space(file: &File, length: u64) -> Result<()> {
     #[cfg(target_os = "linux")]
-    // SAFETY: the file is open.
-    if unsafe { libc::fallocate(std::os::fd::AsRawFd::as_raw_fd(file), 0, 0, length as _) } != 0 {
-        let error = Error::last_os_error();
-        if matches!(error.raw_os_error(), Some(libc::ENOSPC | libc::EDQUOT | libc::EFBIG)) {
-            return Err(error);
-        }
+    if let Err(error) = rustix::fs::fallocate(file, rustix::fs::FallocateFlags::empty(), 0, length)
+        && matches!(error.raw_os_error(), libc::ENOSPC | libc::EDQUOT | libc::EFBIG)
+    {
+        return Err(error.into());
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use libc::c_int;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 const TERMINATION_SIGNALS: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
 
@@ -65,12 +66,7 @@ pub fn lower_thread_priority(niceness: i32) {
 
 /// The usual soft limit of 1,024 files is too few for a busy server.
 pub fn raise_open_file_limit() {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: the pointer is to a live value, and a refusal does no harm.
-    unsafe {
-        if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
-            limit.rlim_cur = limit.rlim_max;
-            libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
-        }
-    }
+    let maximum = getrlimit(Resource::Nofile).maximum;
+    // A refusal leaves the old limit, which still works.
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
 }

@@ -121,10 +121,8 @@ unsafe impl Sync for Block {}
 impl Block {
     pub fn new(bytes: usize) -> Self {
         assert!(bytes > 0);
-        Self(NonNull::slice_from_raw_parts(
-            NonNull::new(allocate(bytes)).expect("nothing is mapped at zero"),
-            bytes,
-        ))
+        let start = NonNull::new(allocate(bytes)).expect("nothing is mapped at zero");
+        Self(NonNull::slice_from_raw_parts(start, bytes))
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -182,18 +180,13 @@ fn map(length: usize) -> *mut u8 {
 
         #[cfg(target_os = "linux")]
         {
-            libc::madvise(
-                start,
-                length,
-                if PAGING.is_huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE },
-            );
+            let advice = if PAGING.is_huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE };
+            libc::madvise(start, length, advice);
             let recycled = std::iter::from_fn(|| free_list().take_page());
             for (offset, spare) in (0..length).step_by(PAGING.page).zip(recycled) {
-                let from = spare as *mut c_void;
+                let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
                 let to = start.add(offset);
-                if libc::mremap(from, PAGING.page, PAGING.page, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, to)
-                    != to
-                {
+                if libc::mremap(spare as *mut c_void, PAGING.page, PAGING.page, flags, to) != to {
                     out_of_memory(length);
                 }
             }

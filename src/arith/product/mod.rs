@@ -12,8 +12,7 @@ use self::dispatch::{Planner, Spectrum, Wrap};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::integer::limbs::{bit_length, keep_low_bits, keep_signed_low_bits};
 use crate::arith::integer::linear::{Shifted, shifted, shifted_low, sum};
-use crate::arith::integer::pieces;
-use crate::arith::integer::pieces::{MIN_PARALLEL_BITS, PIECE_BITS};
+use crate::arith::integer::pieces::{self, MIN_PARALLEL_BITS, PIECE_BITS};
 
 /// A longer transform is not kept, since it would double the memory of the largest products.
 const MAX_KEPT_SPAN: usize = 1 << 28;

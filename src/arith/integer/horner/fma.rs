@@ -5,8 +5,7 @@
 
 use super::stage::{self, Addends, Digits};
 use super::{DIGIT_BITS, LANES, TILE};
-use crate::arith::cpu::simd;
-use crate::arith::cpu::simd::{Doubles, ROUNDER, Simd};
+use crate::arith::cpu::simd::{self, Doubles, ROUNDER, Simd};
 
 const BASE: f64 = (1u64 << DIGIT_BITS) as f64;
 

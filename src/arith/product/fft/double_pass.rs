@@ -8,8 +8,7 @@ use std::cell::Cell;
 
 use super::complex::{Complex, Twiddles, butterfly};
 use super::plan::TILE;
-use crate::arith::cpu::simd;
-use crate::arith::cpu::simd::Simd;
+use crate::arith::cpu::simd::{self, Simd};
 use crate::arith::memory::buffer::Buffer;
 use crate::arith::product::columns::Columns;
 

@@ -7,8 +7,7 @@ use rug::Integer;
 
 use super::complex::{Complex, Twiddles, four_point};
 use super::plan::{Plan, TILE};
-use crate::arith::cpu::simd;
-use crate::arith::cpu::simd::{Doubles, Simd, TWO_TO_52, Words};
+use crate::arith::cpu::simd::{self, Doubles, Simd, TWO_TO_52, Words};
 
 /// Eight digits fill whole bytes. Reading them starts one byte earlier, and takes words.
 const GROUP_READ_BYTES: usize = Plan::MAX_DIGIT_BITS + 8;

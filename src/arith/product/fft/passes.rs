@@ -9,8 +9,7 @@ use super::complex::{Complex, butterfly};
 use super::double_pass::{DoublePass, Sink, Source};
 use super::plan::{L2_VECTORS, Plan};
 use super::roots::Table;
-use crate::arith::cpu::simd;
-use crate::arith::cpu::simd::Simd;
+use crate::arith::cpu::simd::{self, Simd};
 use crate::arith::product::columns::Columns;
 
 /// Blocks of up to this many vectors stay in the first-level cache.

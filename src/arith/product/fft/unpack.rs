@@ -10,8 +10,7 @@ use rug::Integer;
 use super::complex::{Complex, Twiddles, join_four};
 use super::double_pass::Sink;
 use super::plan::{Plan, TILE};
-use crate::arith::cpu::simd;
-use crate::arith::cpu::simd::{Doubles, ROUNDER, Simd, Words};
+use crate::arith::cpu::simd::{self, Doubles, ROUNDER, Simd, Words};
 use crate::arith::integer::limbs::{IntegerWriter, add_signed};
 
 /// The error bound keeps every coefficient below two to this power.

@@ -56,7 +56,7 @@ impl Lanes for Fma {
     }
 
     fn cache() -> &'static Cache {
-        static CACHE: Cache = Cache::new();
+        static CACHE: Cache = [const { std::sync::RwLock::new(None) }; 6];
         &CACHE
     }
 

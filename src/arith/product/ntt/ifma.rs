@@ -96,7 +96,7 @@ impl Lanes for Ifma {
     }
 
     fn cache() -> &'static Cache {
-        static CACHE: Cache = Cache::new();
+        static CACHE: Cache = [const { std::sync::RwLock::new(None) }; 6];
         &CACHE
     }
 

@@ -58,7 +58,8 @@ pub fn spectrum(kernel: Kernel, plan: Plan, value: &Integer) -> Vec<Buffer> {
     with_lanes!(kernel, |lanes| {
         for_each_prime(plan, |prime| {
             let mut buffer = Buffer::new(plan.length);
-            Transform::new(lanes, plan, prime).spectrum(&mut buffer, Source::new(value, plan));
+            let source = Source::new(value, plan);
+            Transform::new(lanes, plan, prime).convolve(&mut buffer, source, Multiplicand::None);
             buffer
         })
     })
@@ -86,7 +87,8 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
                 Multiplicand::Fresh(lanes.view_mut(&mut scratch), Some(Source::new(value, plan)))
             }
         };
-        Transform::new(lanes, plan, prime).convolve(&mut buffer, Source::new(right, plan), multiplicand);
+        let source = Source::new(right, plan);
+        Transform::new(lanes, plan, prime).convolve(&mut buffer, source, multiplicand);
         buffer
     });
     recombine::integer(lanes, plan, &residues, bits)

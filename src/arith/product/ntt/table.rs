@@ -19,10 +19,4 @@ pub struct Table {
 }
 
 /// The longest table so far, for each prime.
-pub struct Cache(pub [RwLock<Option<Arc<Table>>>; 6]);
-
-impl Cache {
-    pub const fn new() -> Self {
-        Self([const { RwLock::new(None) }; 6])
-    }
-}
+pub type Cache = [RwLock<Option<Arc<Table>>>; 6];

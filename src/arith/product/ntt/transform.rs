@@ -68,10 +68,6 @@ impl<L: Lanes> Transform<L> {
         Self { lanes, prime: PRIMES[prime], table: twiddles::table::<L>(prime, plan.length / L::WIDTH) }
     }
 
-    pub fn spectrum(&self, buffer: &mut Buffer, source: Source) {
-        self.convolve(buffer, source, Multiplicand::None);
-    }
-
     pub fn convolve(&self, buffer: &mut Buffer, source: Source, multiplicand: Multiplicand<L::Vector>) {
         self.split(self.lanes.view_mut(buffer), Some(source), multiplicand, 0);
     }

@@ -19,7 +19,7 @@ const ROOTS_PER_TASK: usize = 1 << 13;
 
 /// The table of prime number `index`, for transforms of up to `vectors` vectors.
 pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
-    let slot = &L::cache().0[index];
+    let slot = &L::cache()[index];
     let long_enough = |table: &Arc<Table>| 2 * table.roots.len() >= vectors;
     let cached = slot.read().unwrap_or_else(PoisonError::into_inner).clone();
     if let Some(table) = cached.clone().filter(long_enough) {
@@ -36,7 +36,7 @@ pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
 }
 
 pub fn release<L: Lanes>() {
-    for slot in &L::cache().0 {
+    for slot in L::cache() {
         slot.write().unwrap_or_else(PoisonError::into_inner).take_if(|table| table.roots.len() > KEPT_ROOTS);
     }
 }

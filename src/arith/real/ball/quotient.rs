@@ -5,8 +5,7 @@ use rug::Integer;
 use super::Ball;
 use crate::arith::integer::limbs::bit_length;
 use crate::arith::integer::linear::shifted;
-use crate::arith::integer::newton;
-use crate::arith::integer::newton::Fraction;
+use crate::arith::integer::newton::{self, Fraction};
 use crate::arith::integer::pieces;
 use crate::arith::real::magnitude::Magnitude;
 

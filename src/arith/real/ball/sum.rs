@@ -1,8 +1,7 @@
 //! Sums and differences of balls.
 
 use super::Ball;
-use crate::arith::integer::linear;
-use crate::arith::integer::linear::Shifted;
+use crate::arith::integer::linear::{self, Shifted};
 use crate::arith::real::magnitude::Magnitude;
 
 impl Ball {

@@ -32,8 +32,7 @@ pub fn write(fraction: Fixed, out: &mut [u8], control: &Control) -> Result<bool,
         height += 1;
     }
     let leaf = out.len().div_ceil(1 << height);
-    let first = Integer::from(Integer::u_pow_u(5, leaf as u32));
-    let mut powers = vec![first];
+    let mut powers = vec![Integer::from(Integer::u_pow_u(5, leaf as u32))];
     for level in 1..height {
         control.check()?;
         powers.push(mul(&powers[level - 1], &powers[level - 1]));
