@@ -19,10 +19,14 @@ pub struct Control {
 
 #[derive(Debug, Default)]
 struct State {
+    /// The name of the current phase, and when it began.
     phase: Option<(&'static str, Instant)>,
+    /// The part of the overall progress that the current phase covers.
     span: Range<f64>,
+    /// The progress within the current phase, from 0 to 1.
     phase_done: f64,
     fraction: f64,
+    /// The total time of each phase that has ended.
     seconds: Vec<(&'static str, f64)>,
 }
 
@@ -38,7 +42,7 @@ impl State {
         }
     }
 
-    /// Never moves back, even when a retry starts a phase again.
+    /// Adds `share` to the phase's progress. The overall fraction never falls, even when a retry repeats a phase.
     fn advance(&mut self, share: f64) {
         self.phase_done = (self.phase_done + share).min(1.0);
         let reached = self.span.start + self.phase_done * (self.span.end - self.span.start);
@@ -62,11 +66,12 @@ impl Control {
         self.state().phase.map(|(name, _)| name)
     }
 
+    /// Fails if the computation has been cancelled.
     pub(crate) fn check(&self) -> Result<(), Cancelled> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
-    /// Starts a phase that takes the overall fraction across `span`.
+    /// Starts a phase, during which the overall progress goes from `span.start` to `span.end`.
     pub(crate) fn begin(&self, name: &'static str, span: Range<f64>) -> Result<(), Cancelled> {
         let mut state = self.state();
         state.close_phase();

@@ -1,4 +1,4 @@
-//! Seeded generators and faults for the tests.
+//! Helpers for the tests: one test for each kernel, seeded generators and fault injection.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -48,6 +48,7 @@ macro_rules! kernel_tests {
 }
 pub(crate) use kernel_tests;
 
+/// A proptest configuration with a fixed seed, so that every run tries the same cases.
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
@@ -82,6 +83,7 @@ pub fn integer(bits: Range<usize>) -> impl Strategy<Value = Integer> {
     (bits, any::<u64>()).prop_map(|(bits, seed)| patterned(bits, seed))
 }
 
+/// Runs `work` in a new rayon pool of `threads` threads.
 pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.unwrap().install(work)
@@ -100,11 +102,12 @@ impl Part {
     pub const ALL: [Self; 3] = [Self::Mantissa, Self::Exponent, Self::Radius];
 }
 
+/// A number in which a test can flip one random bit, to imitate a hardware fault.
 pub trait Flip {
     fn flip(&mut self, part: Part, random: &mut Rng);
 }
 
-/// One of the low bits of an exponent. A high one would only ask for more memory than there is.
+/// A mask for one of an exponent's three low bits. Flipping a high bit would only exhaust the memory.
 pub fn exponent_bit(random: &mut Rng) -> i64 {
     1 << random.u8(..3)
 }
@@ -116,12 +119,12 @@ impl Flip for Integer {
 }
 
 thread_local! {
-    /// How many results this thread has made, and which of them is to be spoilt.
+    /// How many results this thread has made, and the index of the one that gets the fault.
     static RESULTS: Cell<(u64, Option<u64>)> = const { Cell::new((0, None)) };
     static PART: Cell<Part> = const { Cell::new(Part::Mantissa) };
 }
 
-/// Every long product and long sum passes through here as it is made.
+/// The hook through which every integer product and sum passes, so that a test can corrupt a long one.
 pub fn with_injected_fault(mut result: Integer) -> Integer {
     if PART.get() == Part::Mantissa && is_long(&result) {
         count_and_inject(&mut result);
@@ -133,7 +136,7 @@ pub fn is_long(value: &Integer) -> bool {
     value.significant_digits::<u64>() > 4
 }
 
-/// Counts a result, and spoils it if its turn has come.
+/// Counts a result, and flips a bit in it if it is the target of [`with_fault`].
 pub fn count_and_inject(result: &mut impl Flip) {
     let (count, target) = RESULTS.get();
     RESULTS.set((count + 1, target));
@@ -142,8 +145,8 @@ pub fn count_and_inject(result: &mut impl Flip) {
     }
 }
 
-/// Runs `work` on one thread, with a bit flipped in result number `target`, and counts the results that
-/// have such a part.
+/// Runs `work` on one thread, with a bit of `part` flipped in result number `target`. Also returns how many results
+/// could have been the target.
 pub fn with_fault<R: Send>(part: Part, target: Option<u64>, work: impl FnOnce() -> R + Send) -> (R, u64) {
     with_threads(1, || {
         PART.set(part);

@@ -1,4 +1,4 @@
-//! Descriptors, attributes and space.
+//! File descriptors, extended attributes and disk space.
 
 #![expect(unsafe_code, reason = "it makes system calls")]
 
@@ -7,32 +7,34 @@ use std::io::{Error, Result, Write};
 use std::os::fd::{FromRawFd, RawFd};
 use std::path::Path;
 
-/// A copy that shares the descriptor's position and its mode of appending.
+/// Duplicates `descriptor`, and fails unless it is open for writing. The copy shares its offset and append mode.
 pub fn duplicate_for_writing(descriptor: RawFd) -> Result<File> {
-    // SAFETY: any number may be asked about.
+    // SAFETY: `fcntl` returns an error for a number that is not an open descriptor.
     let copy = unsafe { libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 0) };
     if copy < 0 {
         return Err(Error::last_os_error());
     }
     // SAFETY: the copy is open, and ours alone.
     let mut file = unsafe { File::from_raw_fd(copy) };
-    // Writing nothing fails where writing something would.
+    // An empty write fails if the descriptor is not writable.
     file.write(&[]).map(|_| file)
 }
 
-/// Access control lists are among them.
+/// Whether the file has extended attributes, which include access control lists.
 #[cfg(target_os = "linux")]
 pub fn has_extended_attributes(path: &Path) -> bool {
     // With an empty buffer, the call only returns the size of the list.
     rustix::fs::listxattr(path, &mut [0u8; 0]).is_ok_and(|size| size > 0)
 }
 
+/// Outside Linux, every file is assumed to have extended attributes.
 #[cfg(not(target_os = "linux"))]
 pub fn has_extended_attributes(_: &Path) -> bool {
     true
 }
 
-/// Fails if the file cannot grow to `length` bytes. Where that cannot be told, it succeeds.
+/// Reserves disk space for `length` bytes, and fails if there is not enough. Where the system cannot reserve space,
+/// the call succeeds.
 pub fn reserve_space(file: &File, length: u64) -> Result<()> {
     #[cfg(target_os = "linux")]
     if let Err(error) = rustix::fs::fallocate(file, rustix::fs::FallocateFlags::empty(), 0, length)

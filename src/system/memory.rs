@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use rustix::process::{Resource, getrlimit};
 
-/// The least of the host's memory, this process's `ulimit`s and the limits of every cgroup that holds it.
+/// The memory limit in bytes: the least of the host's memory, this process's `ulimit`s and the limits of every
+/// cgroup that holds it.
 pub fn memory_limit() -> u64 {
-    // SAFETY: it has no preconditions.
+    // SAFETY: `sysconf` has no preconditions.
     let [pages, page_size] =
         [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
     let host = u64::try_from(pages * page_size).unwrap_or(u64::MAX);
@@ -21,20 +22,22 @@ fn resource_limits() -> impl Iterator<Item = u64> {
     [Resource::Data, Resource::As].into_iter().filter_map(|resource| getrlimit(resource).current)
 }
 
-/// glibc reserves 64 MiB of addresses for each of its arenas, which `ulimit -v` counts although they are unused.
+/// Limits glibc's malloc to one arena under `ulimit -v`, which counts the 64 MiB that each arena reserves.
 pub fn save_address_space() {
     #[cfg(target_env = "gnu")]
     if getrlimit(Resource::As).current.is_some() {
-        // SAFETY: it has no preconditions, and a refusal does no harm.
+        // SAFETY: `mallopt` has no preconditions, and a refusal does no harm.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
 
+/// The text of a file, or an empty string if it cannot be read.
 fn read(path: impl AsRef<Path>) -> String {
     String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned()
 }
 
-/// The folders of our cgroups and of their parents, in both versions of the hierarchy.
+/// The folders of our cgroups and of their parents, in cgroup v1 and v2. `membership` is the text of
+/// `/proc/self/cgroup`, and `mounts` is that of `/proc/self/mountinfo`.
 pub fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
     let has_memory = |list: &str| list.split(',').any(|word| word == "memory");
     let folders_under = |mount: &str| {
@@ -59,8 +62,9 @@ pub fn cgroup_folders(membership: &str, mounts: &str) -> Vec<PathBuf> {
     mounts.lines().filter_map(folders_under).flatten().collect()
 }
 
+/// The memory limits in bytes that one cgroup's folder states.
 fn limits_in(folder: &Path) -> Vec<u64> {
-    // Version 1 also reports the limits of parents that are out of sight.
+    // Cgroup v1 also reports the limit that is inherited from parents outside the mount.
     let statistics = read(folder.join("memory.stat"));
     let inherited = statistics.lines().filter_map(|line| line.strip_prefix("hierarchical_memory_limit"));
     // Past `memory.high` a process is not killed, but is slowed until it all but stops.

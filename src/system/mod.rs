@@ -1,4 +1,4 @@
-//! What the standard library does not ask of the operating system.
+//! Operating system calls that the standard library does not offer.
 
 mod files;
 mod memory;

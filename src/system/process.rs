@@ -11,7 +11,8 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 const TERMINATION_SIGNALS: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
 
-/// For a command with nothing to tidy up. It then ends the same way inside a container as outside.
+/// Makes termination signals end the process even when it is process 1 of a container, and ignores SIGXFSZ. This
+/// suits commands that have nothing to clean up.
 pub fn exit_on_signals() {
     extern "C" fn exit(signal: c_int) {
         // SAFETY: `_exit` may be called from a handler.
@@ -19,9 +20,9 @@ pub fn exit_on_signals() {
     }
     // SAFETY: the handler touches no state.
     unsafe {
-        // Passing a limit on file size is then a write error, which can be explained.
+        // With SIGXFSZ ignored, exceeding the file size limit is a write error that can be reported.
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-        // The kernel spares process 1 every signal that it has no handler for.
+        // The kernel delivers a signal to process 1 only if it has a handler.
         if std::process::id() == 1 {
             for signal in TERMINATION_SIGNALS {
                 libc::signal(signal, exit as extern "C" fn(c_int) as libc::sighandler_t);
@@ -30,7 +31,7 @@ pub fn exit_on_signals() {
     }
 }
 
-/// Has a signal that ends the process remove this file first. Only one file can be named.
+/// Makes termination signals remove `path` before the process exits. Only the first call's path is used.
 pub fn remove_if_interrupted(path: &Path) {
     static PATH: OnceLock<CString> = OnceLock::new();
     extern "C" fn remove_and_exit(signal: c_int) {
@@ -47,7 +48,7 @@ pub fn remove_if_interrupted(path: &Path) {
     }
 }
 
-/// As SIGHUP is under `nohup`.
+/// Whether `signal` is being ignored, as SIGHUP is under `nohup`.
 pub fn is_ignored(signal: c_int) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and without a new action the call only reads the present one.
     unsafe {
@@ -56,15 +57,16 @@ pub fn is_ignored(signal: c_int) -> bool {
     }
 }
 
-/// Linux keeps a priority for each thread. Elsewhere this would slow the whole process.
+/// Adds `niceness` to the calling thread's nice value. Outside Linux it does nothing, since the value there belongs
+/// to the whole process.
 pub fn lower_thread_priority(niceness: i32) {
     if cfg!(target_os = "linux") {
-        // SAFETY: it has no preconditions, and a refusal does no harm.
+        // SAFETY: `nice` has no preconditions, and a refusal does no harm.
         unsafe { libc::nice(niceness) };
     }
 }
 
-/// The usual soft limit of 1,024 files is too few for a busy server.
+/// Raises the soft limit on open files to the hard limit. The usual 1,024 are too few for a busy server.
 pub fn raise_open_file_limit() {
     let maximum = getrlimit(Resource::Nofile).maximum;
     // A refusal leaves the old limit, which still works.

@@ -6,17 +6,21 @@ use super::simd;
 
 const VARIABLE: &str = "PISERVE_KERNEL";
 
+/// An implementation of the inner loops. All kernels give the same digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kernel {
+    /// 52-bit integer products, on AVX-512 IFMA.
     Ifma,
-    /// Doubles with fused products: AVX2 or NEON.
+    /// Fused multiply-add (FMA) on doubles, on AVX2 or NEON.
     Fma,
+    /// GMP and scalar code, which run on any processor.
     Gmp,
 }
 
 impl Kernel {
     const FASTEST_FIRST: [Self; 3] = [Self::Ifma, Self::Fma, Self::Gmp];
 
+    /// The name that `PISERVE_KERNEL` accepts for this kernel.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ifma => "ifma",
@@ -59,7 +63,7 @@ impl Kernel {
         })
     }
 
-    /// The kernel in use. The commands refuse a bad `PISERVE_KERNEL` before they get here.
+    /// The kernel in use. A bad `PISERVE_KERNEL` gives GMP, but the commands refuse one before they compute.
     pub fn active() -> Self {
         static ACTIVE: LazyLock<Kernel> = LazyLock::new(|| Kernel::from_environment().unwrap_or(Kernel::Gmp));
         *ACTIVE

@@ -1,10 +1,10 @@
 //! Sharing work among threads without multiplying its memory.
 
-/// Longer numbers keep every thread busy inside each operation.
+/// Above this many bits, one operation keeps every thread busy, so running two at once only costs memory.
 const MAX_CONCURRENT_BITS: usize = 1 << 25;
 
-/// Runs two tasks on numbers of about `bits` bits: side by side, or in turn where they are long.
-/// The peak of memory is then that of one task, whatever the number of threads.
+/// Runs two tasks on numbers of about `bits` bits: concurrently if the numbers are short, and in turn if they are
+/// long. For long numbers the peak memory is thus that of one task, whatever the number of threads.
 pub fn both<A: Send, B: Send>(
     bits: usize,
     a: impl FnOnce() -> A + Send,

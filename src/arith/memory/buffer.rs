@@ -4,18 +4,19 @@ use bytemuck::{Pod, Zeroable};
 
 use super::pages::{Block, MIN_BLOCK_BYTES};
 
+/// One cache line.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Line([u64; 8]);
 
-/// The contents start out arbitrary.
+/// Words that are aligned to a cache line. Their initial contents are arbitrary.
 pub enum Buffer {
     Small(Vec<Line>),
     Large(Block),
 }
 
 impl Buffer {
-    /// `words` is a multiple of 8.
+    /// Allocates `words` words, which must be a multiple of 8.
     pub fn new(words: usize) -> Self {
         let bytes = 8 * words;
         if bytes < MIN_BLOCK_BYTES {

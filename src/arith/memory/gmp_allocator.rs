@@ -1,4 +1,5 @@
-//! GMP's allocator in the binary. A library must not replace it, so only the server has this.
+//! The allocator that the binary installs in GMP. The choice affects the whole process, so the library never makes
+//! it.
 
 #![expect(unsafe_code, reason = "GMP calls these functions with raw pointers")]
 
@@ -8,7 +9,7 @@ use gmp_mpfr_sys::gmp;
 
 use super::pages::{self, ALIGNMENT, MIN_BLOCK_BYTES, deallocate, out_of_memory};
 
-/// Makes GMP keep its large integers in our pages.
+/// Makes GMP allocate its large integers from [`pages`].
 ///
 /// # Safety
 /// No integer of `MIN_BLOCK_BYTES` bytes may exist yet, and no other thread may be using GMP.
@@ -24,7 +25,7 @@ extern "C" fn allocate(bytes: usize) -> *mut c_void {
     if block.is_null() { out_of_memory(bytes) } else { block }
 }
 
-/// GMP always passes the size that it asked for, which tells where a block came from.
+/// Frees a block. GMP passes the size that it allocated, which tells whether the block came from malloc.
 unsafe extern "C" fn free(block: *mut c_void, bytes: usize) {
     // SAFETY: the block came from `allocate` with this size.
     unsafe { if bytes >= MIN_BLOCK_BYTES { deallocate(block.cast(), bytes) } else { libc::free(block) } }
@@ -68,7 +69,7 @@ mod tests {
                 blocks[index] = (moved, new);
             }
         }
-        // SAFETY: as above.
+        // SAFETY: each block is passed with the size that it was last given.
         blocks.into_iter().for_each(|(block, bytes)| unsafe { free(block, bytes) });
     }
 }

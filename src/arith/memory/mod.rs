@@ -1,4 +1,4 @@
-//! Where long numbers live.
+//! Memory allocation for long numbers and transforms.
 
 pub mod buffer;
 #[cfg(feature = "server")]

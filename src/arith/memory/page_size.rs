@@ -4,20 +4,21 @@
 
 use std::sync::LazyLock;
 
-/// Memory is committed a whole huge page at a time. Beyond this size that would outgrow a short run,
-/// as on ARM kernels with pages of 16 or 64 KiB, whose huge ones have 32 or 512 MiB.
+/// The largest huge page that we use, in bytes. Memory is committed a whole huge page at a time, so larger ones
+/// would exceed all that a short run needs. ARM kernels with 16 or 64 KiB pages have huge pages of 32 or 512 MiB.
 const MAX_USEFUL_PAGE: usize = 2 << 20;
 
+/// The page size that the allocator works with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Paging {
     /// The bytes that are mapped, moved and released together.
     pub page: usize,
-    /// Whether that is one of the system's huge pages.
+    /// Whether `page` is the system's huge page size.
     pub is_huge: bool,
 }
 
 pub static PAGING: LazyLock<Paging> = LazyLock::new(|| {
-    // SAFETY: it has no preconditions.
+    // SAFETY: `sysconf` has no preconditions.
     let base = unsafe { libc::sysconf(libc::_SC_PAGESIZE) };
     let huge = std::fs::read_to_string("/sys/kernel/mm/transparent_hugepage/hpage_pmd_size").ok();
     Paging::new(base as usize, huge.and_then(|text| text.trim().parse().ok()))
@@ -25,7 +26,7 @@ pub static PAGING: LazyLock<Paging> = LazyLock::new(|| {
 
 impl Paging {
     fn new(base: usize, huge: Option<usize>) -> Self {
-        // Without /sys: a huge page is what one page of 8-byte entries maps.
+        // If /sys does not give the size, assume that a huge page is what one page of 8-byte table entries maps.
         match huge.unwrap_or(base / 8 * base) {
             page @ ..=MAX_USEFUL_PAGE => Self { page, is_huge: true },
             _ => Self { page: MAX_USEFUL_PAGE.next_multiple_of(base), is_huge: false },

@@ -1,8 +1,8 @@
 //! Blocks of memory for long numbers, cut from recycled huge pages.
 //!
-//! The kernel clears every fresh page and takes a fault for each small one, which came to a fifth
-//! of a run. Freed blocks are therefore kept. When none is long enough, their whole pages are
-//! remapped side by side, so the process holds little more than it once used at the same time.
+//! The operating system clears every fresh page and takes a fault for each small one, which can cost a fifth of a
+//! run. Freed blocks are therefore kept. When none is long enough, their whole pages are remapped side by side, so
+//! the process holds little more than its peak use.
 
 #![expect(unsafe_code, reason = "it maps memory itself")]
 
@@ -14,15 +14,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::page_size::PAGING;
 
+/// A new mapping has room for up to 16 blocks of the requested size, as far as they fit in this many bytes.
 const MIN_MAPPED: usize = 32 << 20;
 
-/// Blocks start at multiples of this, and are multiples of it long.
+/// The address and the length of every block are multiples of this many bytes.
 pub const ALIGNMENT: usize = 1 << 10;
 
 /// Below this many bytes malloc serves better, since it takes no lock.
 pub const MIN_BLOCK_BYTES: usize = 32 << 10;
 
-/// The start and length of each stretch that is mapped and unused. No two touch.
+/// The start and length of each range that is mapped and unused. Adjacent ranges are always merged.
 struct FreeList(BTreeMap<usize, usize>);
 
 fn free_list() -> MutexGuard<'static, FreeList> {
@@ -30,8 +31,8 @@ fn free_list() -> MutexGuard<'static, FreeList> {
     FREE_LIST.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A few short blocks that a thread has just freed, oldest first. Taking one again waits for no other
-/// thread, and finds it in this core's cache.
+/// The start and length of a few short blocks that a thread has just freed, oldest first. Reusing one avoids the
+/// free list's lock, and its memory is likely to be in this core's cache.
 #[repr(align(128))]
 struct ThreadCache(Mutex<Vec<(usize, usize)>>);
 
@@ -41,6 +42,7 @@ impl ThreadCache {
     const BLOCKS: usize = 6;
     const MAX_BLOCK_BYTES: usize = 128 << 10;
 
+    /// The calling thread's cache. Threads with the same rayon index share one.
     fn own() -> &'static Self {
         &THREAD_CACHES[rayon::current_thread_index().unwrap_or(0) % THREAD_CACHES.len()]
     }
@@ -55,7 +57,8 @@ impl ThreadCache {
         Some(blocks.remove(index).0)
     }
 
-    /// Returns the block that there is no room for.
+    /// Caches `block` if its size is suitable. Returns `block` if not, or else the oldest block if that was
+    /// evicted.
     fn put(&self, block: (usize, usize)) -> Option<(usize, usize)> {
         if !(MIN_BLOCK_BYTES..=Self::MAX_BLOCK_BYTES).contains(&block.1) {
             return Some(block);
@@ -65,7 +68,8 @@ impl ThreadCache {
         (blocks.len() > Self::BLOCKS).then(|| blocks.remove(0))
     }
 
-    /// Shelved blocks would otherwise break up long stretches, and keep pages from being moved or released.
+    /// Moves the cached blocks to the free list. Left here, they would fragment it and keep their pages from being
+    /// remapped or released.
     fn clear(&self) {
         for (start, length) in self.blocks().drain(..) {
             free_list().add(start, length);
@@ -87,7 +91,7 @@ impl FreeList {
         self.0.insert(start, length);
     }
 
-    /// Takes `length` bytes from `start` on out of the stretch at `stretch`.
+    /// Removes `start..start + length` from the free range that begins at `stretch`, and returns `start`.
     fn cut(&mut self, stretch: usize, start: usize, length: usize) -> usize {
         let end = stretch + self.0.remove(&stretch).expect("it was just found");
         self.add(stretch, start - stretch);
@@ -101,6 +105,7 @@ impl FreeList {
         Some(self.cut(start, start, length))
     }
 
+    /// Removes one whole aligned page, and returns its address.
     fn take_page(&mut self) -> Option<usize> {
         let holds_a_page = |&(start, length): &(&usize, &usize)| {
             start.next_multiple_of(PAGING.page) + PAGING.page <= start + length
@@ -110,10 +115,10 @@ impl FreeList {
     }
 }
 
-/// Bytes from these pages, which go back when it is dropped. They start out arbitrary.
+/// An owned allocation, which is freed on drop. Its initial contents are arbitrary.
 pub struct Block(NonNull<[u8]>);
 
-// SAFETY: it owns its bytes, as a box would.
+// SAFETY: a block owns its bytes, as a box would.
 unsafe impl Send for Block {}
 // SAFETY: a shared block is only read.
 unsafe impl Sync for Block {}
@@ -131,7 +136,7 @@ impl Block {
     }
 
     pub fn bytes_mut(&mut self) -> &mut [u8] {
-        // SAFETY: as above.
+        // SAFETY: the bytes are initialised, and `&mut self` makes the borrow exclusive.
         unsafe { self.0.as_mut() }
     }
 }
@@ -143,7 +148,7 @@ impl Drop for Block {
     }
 }
 
-/// `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
+/// Allocates `bytes` bytes, aligned for any vector. They hold zeros or earlier contents.
 pub fn allocate(bytes: usize) -> *mut u8 {
     assert!(isize::try_from(bytes).is_ok(), "no allocation can be that long");
     let length = bytes.next_multiple_of(ALIGNMENT);
@@ -154,14 +159,14 @@ pub fn allocate(bytes: usize) -> *mut u8 {
         return start as *mut u8;
     }
     THREAD_CACHES.iter().for_each(ThreadCache::clear);
-    // Room for more of the same leaves less of each page stranded, and costs nothing until it is touched.
+    // Mapping room for several such blocks wastes less of each page, and costs nothing until it is touched.
     let mapped = (length * (MIN_MAPPED / length).clamp(1, 16)).next_multiple_of(PAGING.page);
     let start = map(mapped);
     free_list().add(start as usize + length, mapped - length);
     start
 }
 
-/// `length` bytes of whole pages, of which as many as possible are spare ones.
+/// Maps `length` bytes of whole pages. On Linux, as many as possible are moved there from the free list.
 fn map(length: usize) -> *mut u8 {
     let access = libc::PROT_READ | libc::PROT_WRITE;
     let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
@@ -198,7 +203,8 @@ fn map(length: usize) -> *mut u8 {
 }
 
 /// # Safety
-/// The bytes must be a block from [`allocate`], or its end from a grain on, and must not be used again.
+/// The bytes must be a block from [`allocate`], or the tail of one from a multiple of [`ALIGNMENT`] on. They must
+/// not be used again.
 pub unsafe fn deallocate(start: *mut u8, bytes: usize) {
     if let Some((start, length)) = ThreadCache::own().put((start as usize, bytes.next_multiple_of(ALIGNMENT)))
     {
@@ -206,7 +212,7 @@ pub unsafe fn deallocate(start: *mut u8, bytes: usize) {
     }
 }
 
-/// Returns spare pages to the system until they come to `bytes`, as before a large allocation elsewhere.
+/// Returns up to `bytes` bytes of free pages to the system, for example before a large allocation from malloc.
 pub fn release_free_pages(bytes: usize) {
     THREAD_CACHES.iter().for_each(ThreadCache::clear);
     for page in std::iter::from_fn(|| free_list().take_page()).take(bytes / PAGING.page) {
@@ -215,10 +221,10 @@ pub fn release_free_pages(bytes: usize) {
     }
 }
 
-/// glibc keeps freed memory, which a container's limit would count against us.
+/// Makes glibc return freed memory to the system, since it would count against a container's limit.
 pub fn trim_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it has no preconditions.
+    // SAFETY: `malloc_trim` has no preconditions.
     unsafe {
         libc::malloc_trim(0)
     };

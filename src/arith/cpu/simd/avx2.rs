@@ -21,7 +21,7 @@ pub fn enabled<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Starts fetching a cache line. One core reaches the memory's full speed only when asked early.
+/// Starts fetching a cache line. A single core needs prefetching to reach the full memory bandwidth.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
     // SAFETY: a prefetch reads nothing and never faults, whatever the address.

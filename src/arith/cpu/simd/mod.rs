@@ -1,6 +1,6 @@
 //! Vectors of four doubles or four words, so that one body of code serves AVX2 and NEON.
 //!
-//! Only a [`Simd`] makes a vector, so holding one proves that the processor has its operations.
+//! Only a [`Simd`] token can make a vector, so holding a vector proves that the processor has the instructions.
 
 #![expect(unsafe_code, reason = "it and its children use vector instructions")]
 
@@ -15,25 +15,26 @@ use bytemuck::{NoUninit, Pod, cast};
 
 pub use self::arch::{NAME, is_available, prefetch};
 
-/// Doubles from here to twice this are exactly the integers.
+/// The doubles in [2⁵², 2⁵³] are exactly the integers of that range.
 pub const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
-/// Adding this to a number below 2⁵¹ in size rounds it to an integer, and leaves that in the low bits.
+/// The magic number for rounding. Adding it to a double below 2⁵¹ in size rounds that double to an integer, which
+/// then stands in the low bits of the sum.
 pub const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
 /// Proof that the processor has the vector instructions.
 #[derive(Clone, Copy)]
 pub struct Simd(());
 
-/// Vectors, and what is made of them. They are not `Pod`, which would let anybody make one from bytes.
+/// Vectors and aggregates of vectors. They are not `Pod`, since that would let code make one without a [`Simd`].
 ///
 /// # Safety
-/// Given the instructions, every pattern of bits must be a valid value, and there must be no padding.
+/// On a processor with the instructions, every bit pattern must be a valid value. The type must have no padding.
 pub unsafe trait Vectors: Copy + Send + Sync + 'static {}
 
-// SAFETY: it is a plain register.
+// SAFETY: the type only wraps vector registers, which may hold any bits.
 unsafe impl Vectors for Doubles {}
-// SAFETY: it is a plain register.
+// SAFETY: the type only wraps vector registers, which may hold any bits.
 unsafe impl Vectors for Words {}
 // SAFETY: an array adds no padding.
 unsafe impl<V: Vectors, const N: usize> Vectors for [V; N] {}
@@ -49,7 +50,7 @@ impl Simd {
     /// Runs `work` with the instructions enabled. Only code inlined into it benefits.
     #[inline(always)]
     pub fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        // SAFETY: `self` is the proof.
+        // SAFETY: a `Simd` exists only where the instructions do.
         unsafe { arch::enabled(work) }
     }
 
@@ -65,22 +66,22 @@ impl Simd {
 
     #[inline(always)]
     pub fn zeroed<V: Vectors>(self) -> V {
-        // SAFETY: any bits are valid.
+        // SAFETY: a `Vectors` type accepts any bits.
         unsafe { std::mem::zeroed() }
     }
 
-    /// The vectors that have the bits of `plain`.
+    /// Reinterprets the bits of `plain` as vectors of the same total size.
     #[inline(always)]
     pub fn cast<P: Pod, V: Vectors>(self, plain: P) -> V {
         const { assert!(size_of::<P>() == size_of::<V>()) };
-        // SAFETY: the sizes agree, and any bits are valid.
+        // SAFETY: a `Vectors` type accepts any bits.
         unsafe { std::mem::transmute_copy(&plain) }
     }
 
     /// `plain` as vectors. It must be aligned for them, and be a whole number of them.
     #[inline(always)]
     pub fn view<P: Pod, V: Vectors>(self, plain: &[P]) -> &[V] {
-        // SAFETY: any bits are valid.
+        // SAFETY: a `Vectors` type accepts any bits.
         let ([], vectors, []) = (unsafe { plain.align_to() }) else { panic!("{MISALIGNED}") };
         vectors
     }
@@ -95,17 +96,18 @@ impl Simd {
 
 const MISALIGNED: &str = "the memory does not fit the vectors";
 
-/// For plain loops that the compiler may vectorise.
+/// Runs `work` with the vector instructions enabled if there are any, so that plain loops can be auto-vectorised.
 #[inline(always)]
 pub fn enter_if_available<R>(work: impl FnOnce() -> R) -> R {
     if is_available() { Simd(()).enter(work) } else { work() }
 }
 
+/// Four `f64` lanes.
 #[derive(Clone, Copy, NoUninit)]
 #[repr(transparent)]
 pub struct Doubles(arch::Doubles);
 
-/// Sums wrap, and shifts are by less than 64.
+/// Four `u64` lanes. Sums wrap, and shift counts must be below 64.
 #[derive(Clone, Copy, NoUninit)]
 #[repr(transparent)]
 pub struct Words(arch::Words);
@@ -117,7 +119,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                // SAFETY: the operands are the proof.
+                // SAFETY: a vector exists only where the instructions do.
                 Self(unsafe { arch::$instruction(self.0, other.0) })
             }
         }
@@ -181,8 +183,8 @@ impl Doubles {
         self.mul_add(b, self.simd().splat(ROUNDER)) - self.simd().splat(ROUNDER)
     }
 
-    /// `self·b − quotient·modulus` for integers. It is exact if it is below 2⁵² in size and `self·b`
-    /// is below 2¹⁰⁴, since the fused product recovers what rounding `self·b` lost.
+    /// `self·b − quotient·modulus` for integers. The result is exact if it is below 2⁵² in size and `self·b` is
+    /// below 2¹⁰⁴, since a fused multiply-add recovers the rounding error of `self·b`.
     #[inline(always)]
     pub fn remainder(self, b: Self, quotient: Self, modulus: Self) -> Self {
         let high = self * b;
@@ -204,6 +206,7 @@ impl Doubles {
         [self, Self(one), Self(two), Self(three)]
     }
 
+    /// Transposes a 4×4 matrix.
     #[inline(always)]
     pub fn transposed(rows: [Self; 4]) -> [Self; 4] {
         // SAFETY: a vector exists only where the instructions do.

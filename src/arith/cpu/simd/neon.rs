@@ -17,7 +17,7 @@ pub fn enabled<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Starts fetching a cache line. One core reaches the memory's full speed only when asked early.
+/// Starts fetching a cache line. A single core needs prefetching to reach the full memory bandwidth.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
     // SAFETY: a prefetch reads nothing and never faults, whatever the address.
@@ -26,7 +26,7 @@ pub fn prefetch<T>(address: *const T) {
     };
 }
 
-/// Defines each function by what it does to one register.
+/// Defines functions on four lanes, each from an expression on one two-lane register.
 macro_rules! by_halves {
     ($($name:ident($($operand:ident),*: $from:ty) -> $to:ty = $half:expr;)*) => {$(
         #[inline(always)]

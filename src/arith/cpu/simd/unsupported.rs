@@ -1,4 +1,4 @@
-//! Lets the vector code compile on other processors, where GMP and scalar code do its work.
+//! Stubs that let the vector code compile on other architectures, where GMP and scalar code do the work.
 
 pub type Doubles = [f64; 4];
 pub type Words = [u64; 4];
