@@ -1,4 +1,4 @@
-//! Integers as limbs, with 64-bit counts: rug's own counts panic past 2³² bits.
+//! Access to an integer's limbs, its 64-bit words. Bit counts here have 64 bits, since rug's panic past 2³².
 
 #![expect(unsafe_code, reason = "it calls GMP's own functions")]
 
@@ -8,7 +8,7 @@ use gmp_mpfr_sys::gmp;
 use rayon::prelude::*;
 use rug::Integer;
 
-/// One thread's share of a pass that does little with each limb.
+/// The limbs in one parallel task, for passes that do little work on each limb.
 pub const LIMBS_PER_TASK: usize = 1 << 15;
 
 /// The number of bits in `|value|`.
@@ -70,7 +70,7 @@ pub fn add_signed(bytes: &mut [u8], mut carry: i64) -> i64 {
     carry
 }
 
-/// An integer that is being written, as little-endian bytes in GMP's own memory. They start as zeros.
+/// A non-negative integer that is written in place, as little-endian bytes in GMP's memory. They start as zeros.
 pub struct IntegerWriter {
     value: Integer,
     limbs: usize,
@@ -93,9 +93,9 @@ impl IntegerWriter {
         Self { value, limbs }
     }
 
-    /// At least as many as were asked for.
+    /// The integer's bytes, of which there are at least as many as `new` was asked for.
     pub fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: `new` allocated and cleared them.
+        // SAFETY: `new` allocated and cleared the limbs.
         unsafe {
             std::slice::from_raw_parts_mut((*self.value.as_raw_mut()).d.as_ptr().cast(), 8 * self.limbs)
         }
@@ -113,7 +113,7 @@ impl IntegerWriter {
     }
 
     pub fn finish(mut self) -> Integer {
-        // SAFETY: as above.
+        // SAFETY: `new` allocated and cleared this many limbs.
         unsafe { gmp::mpz_limbs_finish(self.value.as_raw_mut(), self.limbs as _) };
         self.value
     }

@@ -11,7 +11,7 @@ use rug::Integer;
 use super::limbs::bit_length;
 use crate::arith::cpu::simd;
 
-/// Limbs handled at a time, which stay in the first-level cache.
+/// The limbs in a chunk, which is small enough to stay in the first-level cache.
 const CHUNK: usize = 1024;
 /// One thread takes at least this many chunks.
 const CHUNKS_PER_TASK: usize = 16;
@@ -25,7 +25,7 @@ impl Shifted<'_> {
         if self.0.is_zero() { 0 } else { ((bit_length(self.0) as i64 + self.1).max(0) as usize).div_ceil(64) }
     }
 
-    /// Writes the magnitude's limbs from number `first` on.
+    /// Fills `out` with the limbs of the shifted absolute value, from limb `first` on.
     fn write(self, first: usize, out: &mut [MaybeUninit<u64>]) {
         let limbs = self.0.as_limbs();
         let lowest_bit = 64 * first as i64 - self.1;
@@ -83,7 +83,7 @@ pub fn shifted_low(value: &Integer, shift: i64, bits: usize) -> Integer {
 pub fn sum(a: Shifted, b: Shifted, subtract: bool) -> Integer {
     let b_is_negative = b.0.is_negative() != subtract;
     let opposed = a.0.is_negative() != b_is_negative;
-    // The longer goes first, so that a difference seldom has to be negated afterwards.
+    // The longer operand goes first, so that a difference seldom has to be negated afterwards.
     let (a, b, negative) =
         if a.limb_count() >= b.limb_count() { (a, b, a.0.is_negative()) } else { (b, a, b_is_negative) };
     let fill = |first, out: &mut [MaybeUninit<u64>]| {
@@ -99,8 +99,9 @@ pub fn sum(a: Shifted, b: Shifted, subtract: bool) -> Integer {
     unsafe { build(a.limb_count() + 1, negative, opposed, fill) }
 }
 
-/// An integer whose chunks come from `fill`, which also says whether each carries, or borrows, from
-/// the next. A borrow from beyond the last one changes the sign.
+/// Builds an integer of `length` limbs, a chunk at a time. `fill` gets the index of a chunk's first limb, writes
+/// the chunk, and returns whether it has a carry out (a borrow, if `borrows`). A borrow out of the top changes the
+/// sign.
 ///
 /// # Safety
 /// `fill` must write every limb that it is given.

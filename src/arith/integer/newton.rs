@@ -11,17 +11,17 @@ use super::pieces;
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::product::{Factor, MIN_RESIDUAL_SHIFT, square_residual};
 
-/// Every result is within this many units of the truth.
+/// Every result of `n` bits is within this many units of `2⁻ⁿ` of the true value.
 pub const ERROR: f64 = 4.0;
 
 const GUARD: usize = 16;
-/// A residual is a few units of `2⁻ʰ`, so a window this much wider determines it.
+/// A residual is a few units of `2⁻ʰ`, so a window that is this many bits wider determines it.
 const WINDOW_GUARD: usize = 8;
 
-/// A step of a root gains this many bits fewer than its reciprocal has.
+/// A square root step with a reciprocal of `h` bits gains `h − ROOT_GUARD` bits.
 const ROOT_GUARD: usize = MIN_RESIDUAL_SHIFT + 8;
 
-/// The bits that a step to `n` bits starts from. Whole bytes spare the products a shift.
+/// The precision `h` that a step to `n` bits starts from. It is whole bytes, which saves the products a shift.
 fn half(n: usize) -> usize {
     (n / 2 + GUARD).next_multiple_of(8)
 }
@@ -52,7 +52,7 @@ impl<'a> Fraction<'a> {
         shifted(self.digits, n as i64 - self.point as i64)
     }
 
-    /// A number that ends in the same `bits` bits as `self.at(n)`.
+    /// A number whose lowest `bits` bits are those of `self.at(n)`.
     fn low_at(self, n: usize, bits: usize) -> Integer {
         shifted_low(self.digits, n as i64 - self.point as i64, bits)
     }
@@ -80,7 +80,7 @@ pub fn reciprocal(d: Fraction, n: usize) -> Integer {
     refine_reciprocal(d, &x, &for_steps(&x, h), h, n)
 }
 
-/// A reciprocal of `h` bits, ready for the windows and corrections of a step.
+/// Transforms a reciprocal of `h` bits once, for the several products of a Newton step.
 fn for_steps(x: &Integer, h: usize) -> Factor<'_> {
     Factor::for_windows(x, 2 * h, 2 * h + 2 * GUARD)
 }
@@ -93,7 +93,8 @@ fn refine_reciprocal(d: Fraction, x: &Integer, x_factor: &Factor, h: usize, n: u
     corrected(x, n - h, &x_factor.mul_high(&e, h + GUARD))
 }
 
-/// `2ⁿ · a / d` for `a` and `d` in [1/2, 1). The last step takes in `a`, after Karp and Markstein.
+/// `2ⁿ · a / d` for `a` and `d` in [1/2, 1). Karp and Markstein's method merges the product with `a` into the last
+/// Newton step.
 pub fn quotient(a: Fraction, d: Fraction, n: usize) -> Integer {
     let m = n + GUARD;
     if n <= basecase_bits() {

@@ -1,4 +1,4 @@
-//! A long number times or over a short one, a piece at a time and on all threads.
+//! Products and quotients of a long number by a short one, a piece at a time and on all threads.
 
 use rayon::prelude::*;
 use rug::Integer;
@@ -6,14 +6,15 @@ use rug::integer::Order;
 
 use super::limbs::IntegerWriter;
 
-/// The pieces of a product stay in cache with their transforms.
+/// The bits in a piece, which is small enough to stay in cache with its transform.
 pub const PIECE_BITS: usize = 1 << 18;
 const PIECE_LIMBS: usize = PIECE_BITS / 64;
 
-/// From this length on, sharing one of GMP's linear passes repays copying its pieces.
+/// From this many bits on, splitting one of GMP's linear passes among threads repays the copying of the pieces.
 pub const MIN_PARALLEL_BITS: usize = 1 << 22;
 
-/// `|long|` times a number of `short_limbs` limbs, given how to multiply one piece by its size.
+/// `|long|` times a short number of `short_limbs` limbs. `times_short` multiplies one piece by the short number,
+/// whose sign is ignored.
 pub fn product(
     long: &Integer,
     short_limbs: usize,

@@ -9,13 +9,15 @@ use rug::Integer;
 
 use super::limbs::LIMBS_PER_TASK;
 
-/// The largest safe prime below 2⁶², so no short run of errors can cancel.
+/// The largest safe prime below 2⁶². It divides no change that lies within 61 neighbouring bits.
 const PRIME: u64 = (1 << 62) - 10565;
 
+/// An integer modulo [`PRIME`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Residue(u64);
 
 impl Residue {
+    /// The inverse of 2.
     pub const HALF: Self = Self(PRIME.div_ceil(2));
 
     pub fn new(value: u64) -> Self {

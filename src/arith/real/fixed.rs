@@ -1,4 +1,4 @@
-//! Fixed-point numbers, and a checksum that follows one from its origin to its digits.
+//! Fixed-point numbers, and a checksum that protects one from its last product until its digits are checked.
 
 use rug::Integer;
 
@@ -8,7 +8,7 @@ use crate::arith::integer::linear::shifted;
 use crate::arith::integer::residue::Residue;
 use crate::arith::product::mul;
 
-/// A number that is not negative, as `value / 2^point` to within `error` units.
+/// A non-negative number `value / 2^point`, with an error of at most `error` units of `2^−point`.
 pub struct Fixed {
     pub value: Integer,
     pub point: usize,
@@ -31,8 +31,8 @@ impl Fixed {
     }
 }
 
-/// A number with what its three parts ought to be. The record is never taken afresh, so a later fault in
-/// the value, the point or the error shows when the digits are checked.
+/// A fixed-point number with a checksum. Operations update the checksum and never recompute it from the number, so
+/// a later fault in the value, the point or the error shows when the digits are checked.
 pub struct Checksummed {
     pub number: Fixed,
     /// The residue of the fraction `value / 2^point`.
@@ -47,7 +47,7 @@ impl Checksummed {
         Self { residue: number.residue(), error: number.error, number }
     }
 
-    /// The whole product. Its residue comes from the factors, and so checks the multiplication.
+    /// The untruncated product `a·b`. Its residue comes from the factors, and so checks the multiplication.
     pub fn product(a: Fixed, b: Fixed) -> Self {
         let (a_residue, b_residue) = rayon::join(|| a.residue(), || b.residue());
         let error = Magnitude::above(&a.value) * b.error + (Magnitude::above(&b.value) + b.error) * a.error;
@@ -69,7 +69,7 @@ impl Checksummed {
         }
     }
 
-    /// The same number with `units` more of error.
+    /// The same number with its error bound raised by `units`.
     pub fn widened(mut self, units: Magnitude) -> Self {
         self.number.error = self.number.error + units;
         self.error = self.error + units;

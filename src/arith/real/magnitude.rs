@@ -1,4 +1,4 @@
-//! A size with a 53-bit mantissa and a 64-bit exponent. Its arithmetic rounds up.
+//! Non-negative bounds, with a 53-bit mantissa and a 64-bit exponent. Their arithmetic rounds up.
 
 #![expect(unsafe_code, reason = "it calls GMP for the leading bits")]
 
@@ -7,11 +7,12 @@ use std::ops::{Add, Div, Mul};
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
-/// The layout of a double.
+/// The width of the fraction field in an IEEE 754 double.
 const FRACTION_BITS: u32 = 52;
 const EXPONENT_BIAS: i64 = 1023;
 
-/// `mantissa · 2^exponent`, with the mantissa in [1, 2) or zero. The field order gives the ordering.
+/// The bound `mantissa · 2^exponent`, with the mantissa in [1, 2) or zero. The derived ordering relies on the
+/// exponent being the first field.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Magnitude {
     exponent: i64,
@@ -62,7 +63,7 @@ impl Magnitude {
         self.exponent + 1
     }
 
-    /// An estimate, for choosing sizes and for display.
+    /// An estimate of the binary logarithm, for choosing sizes and for display.
     pub fn log2(self) -> f64 {
         self.exponent as f64 + self.mantissa.log2()
     }
@@ -108,7 +109,7 @@ impl Mul for Magnitude {
 impl Div for Magnitude {
     type Output = Self;
 
-    /// An upper bound when `divisor` is a lower bound.
+    /// An upper bound of the quotient, provided that `divisor` is a lower bound.
     fn div(self, divisor: Self) -> Self {
         assert!(!divisor.is_zero(), "a bound was divided by zero");
         Self::rounded_up(self.mantissa / divisor.mantissa, self.exponent - divisor.exponent)

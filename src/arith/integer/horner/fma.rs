@@ -1,4 +1,4 @@
-//! The pass on doubles with fused products, for AVX2 and NEON.
+//! The one-word pass on doubles with fused multiply-add, for AVX2 and NEON.
 //!
 //! Digits and remainders are signed here, and quotients are rounded to the nearest. The digit and
 //! the old remainder are divided separately, since their sum would not fit a double.
@@ -11,7 +11,7 @@ const BASE: f64 = (1u64 << DIGIT_BITS) as f64;
 
 type Lanes = [Doubles; LANES / 4];
 
-/// The ratio `p/q`, with the remainder so far.
+/// A [`stage::Divider`] in doubles: the ratio `p/q`, and the remainder so far.
 #[derive(Clone, Copy)]
 pub struct Divider {
     remainder: Lanes,
@@ -38,10 +38,10 @@ impl From<&stage::Divider> for Divider {
     }
 }
 
-/// `tile` has an even length. It holds zeros at first, and signed digits in the end.
+/// Passes `tile` through every stage. It must have an even length and hold zeros, and is left with signed digits.
 ///
-/// Each remainder waits on its last value. To fill that time, a stage does the tile's upper half
-/// while the stage before it does the lower half.
+/// Each remainder depends on the previous one. To hide that latency, a stage works on the tile's upper half while
+/// the stage before it works on the lower half.
 pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
     let simd = Simd::new();
     let weights = &simd.cast(weights.0.map(|weight| weight as f64));
@@ -89,7 +89,7 @@ fn advance<const COUNT: usize>(
     let length = runs[0].len();
     assert!(length <= TILE / 2 && runs.iter().all(|run| run.len() == length));
     for ([plain, weighted], [plain_out, weighted_out]) in addends.iter().zip(converted.iter_mut()) {
-        // The addends ride in the rounder, which then gathers both quotients.
+        // The addend is added to `ROUNDER` first, so that adding the two quotients both rounds and sums them.
         let beside_rounder = |digit: &u32| f64::from_bits(u64::from(*digit) | ROUNDER.to_bits());
         plain_out.iter_mut().zip(*plain).for_each(|(out, digit)| *out = beside_rounder(digit));
         weighted_out
@@ -102,7 +102,7 @@ fn advance<const COUNT: usize>(
     let mut remainders: [Lanes; COUNT] = std::array::from_fn(|run| dividers[run].remainder);
     for index in (0..length).rev() {
         for run in 0..COUNT {
-            // Too many addends are read in turn for the processor to foresee the next tile's.
+            // The hardware prefetcher cannot follow this many addends, so the next tile's are fetched here.
             simd::prefetch(addends[run][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
             let [plain, weighted] = [0, 1].map(|addend| simd.splat(converted[run][addend][index]));
             for half in 0..LANES / 4 {

@@ -1,4 +1,4 @@
-//! The pass on AVX-512 IFMA: the steps of [`super::stage::run`], eight lanes at once.
+//! The one-word pass on AVX-512 IFMA: the steps of [`super::stage::run`], eight lanes at once.
 
 #![expect(unsafe_code, reason = "it uses AVX-512 instructions")]
 
@@ -9,7 +9,7 @@ use super::{DIGIT_BITS, TILE};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::cpu::simd;
 
-/// Each remainder waits on its last value, so several stages share the loop to fill the time.
+/// The stages that share one loop. Each remainder depends on the previous one, and interleaving hides that latency.
 const INTERLEAVED_STAGES: usize = 4;
 
 pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
@@ -21,12 +21,12 @@ pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile
         unsafe { stages(dividers, addends, weights, tile) };
     }
     for (divider, addends) in rest.iter_mut().zip(rest_addends) {
-        // SAFETY: as above.
+        // SAFETY: the instructions were checked above.
         unsafe { stages(std::array::from_mut(divider), &[*addends], weights, tile) };
     }
 }
 
-/// The multiplies ignore the top 12 bits of their operands, so remainders need no mask.
+/// Passes `tile` through `COUNT` stages. IFMA ignores the top 12 bits of its factors, so remainders need no mask.
 #[target_feature(enable = "avx512f,avx512ifma")]
 fn stages<const COUNT: usize>(
     dividers: &mut [Divider; COUNT],
@@ -48,7 +48,7 @@ fn stages<const COUNT: usize>(
             let dividend = _mm512_slli_epi64::<{ DIGIT_BITS as u32 }>(remainder);
             let dividend = _mm512_madd52lo_epu64(dividend, digit, load(divider.p));
             remainders[stage] = _mm512_madd52lo_epu64(dividend, quotient, load(divider.minus_q));
-            // Too many addends are read in turn for the processor to foresee the next tile's.
+            // The hardware prefetcher cannot follow this many addends, so the next tile's are fetched here.
             simd::prefetch(addends[stage][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
             let [plain, weighted] = addends[stage];
             let plain = _mm512_maskz_set1_epi32(0x5555, plain[index] as i32);

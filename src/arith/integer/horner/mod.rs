@@ -1,8 +1,9 @@
-//! The one-word pass of rectangular splitting: `s ← s·p/q + A + weight·B`, over many stages.
+//! The one-word pass of rectangular splitting: Horner's rule `s ← s·p/q + A + j·B`, over many stages. The sum `s`
+//! and the addends `A` and `B` are long numbers, while `p`, `q` and the weight `j` each fit in a word.
 //!
-//! The number flows through all the stages from its top digit down, so each stage keeps only a
-//! remainder and nothing leaves the cache. Digits have 32 bits and room to grow, which removes the
-//! carries. Eight folds with the same addends, and ratios and a weight of their own, run side by side.
+//! The sum flows through all the stages from its top digit down, so each stage keeps only a remainder and nothing
+//! leaves the cache. Digits have 32 bits and room to grow, so none carries until the end. Eight sums run side by
+//! side in vector lanes. They share the addends, but each has its own ratios and weight.
 
 mod fma;
 #[cfg(target_arch = "x86_64")]
@@ -20,31 +21,33 @@ use crate::arith::cpu::kernel::Kernel;
 use crate::arith::real::ball::Ball;
 use crate::arith::real::magnitude::Magnitude;
 
+/// The number of sums that one pass computes.
 pub const LANES: usize = 8;
 
-/// In a stage a digit grows by less than `(weight + 5)·2³²`, and it must stay below 2⁵¹.
+/// The limit on `S(j + 5)` for `S` stages. A digit grows by less than `(j + 5)·2³²` in a stage, and must stay below
+/// 2⁵¹.
 const MAX_GROWTH: u64 = 1 << 19;
 
 const DIGIT_BITS: usize = u32::BITS as usize;
 
-/// The digits that pass through every stage before the next ones are read.
+/// The number of digits in a tile, which passes through every stage before the next tile is read.
 const TILE: usize = 256;
 
-/// An even number, so that every tile has two halves.
+/// The digits that hold `bits` bits, rounded up to an even number so that every tile has two halves.
 fn digits_for(bits: usize) -> usize {
     bits.div_ceil(DIGIT_BITS).next_multiple_of(2)
 }
 
-/// A small number in two's complement: whole digits of fraction, then a signed word.
+/// An addend `A` or `B` in fixed point and two's complement: `digits` digits of fraction below a signed word.
 pub struct Addend {
-    /// A bit above that word keeps it positive and of full length.
+    /// The value plus a bit above the signed word, which keeps the integer positive and of full length.
     biased: Integer,
     digits: usize,
     error: Magnitude,
 }
 
 impl Addend {
-    /// `value` must be below 2⁴⁰ in size.
+    /// Converts `value`, which must be below 2⁴⁰ in size, to at least `bits` bits after the point.
     pub fn new(value: &Ball, bits: usize) -> Self {
         assert!(value.upper_bound().bits() <= 40);
         let digits = digits_for(bits);
@@ -64,12 +67,14 @@ impl Addend {
     }
 }
 
+/// One step of Horner's rule: the ratio `p/q` for each lane, and the addends `A` and `B`.
 pub struct Stage<'a> {
     pub ratios: [Ratio; LANES],
     pub addends: &'a [Addend; 2],
 }
 
-/// Folds `stages` from `s = 0` to `bits` bits after the point, once for each of up to eight weights.
+/// Applies `stages` in order from `s = 0`, with `bits` bits after the point. Returns one sum for each of up to
+/// eight weights.
 pub fn fold(
     stages: &[Stage],
     weights: &[u64],

@@ -2,7 +2,7 @@
 
 use super::{DIGIT_BITS, LANES, Stage};
 
-/// A remainder stays below four denominators and must fit in 52 bits.
+/// The largest `q`. A remainder stays below `4q` and must fit in 52 bits.
 pub const MAX_DENOMINATOR: u64 = (1 << 50) - 1;
 
 const WORD_MASK: u64 = (1 << 52) - 1;
@@ -26,7 +26,8 @@ pub struct Digits(pub [u64; LANES]);
 /// The digits of a stage's two addends, for one tile.
 pub type Addends<'a> = [&'a [u32]; 2];
 
-/// The ratio `p/q`, scaled so that `q` has 50 bits, with the remainder so far.
+/// The state of one stage's long division: the ratio `p/q`, scaled so that `q` has 50 bits, and the remainder so
+/// far.
 #[derive(Clone, Copy, Default)]
 pub struct Divider {
     pub remainder: Digits,
@@ -40,7 +41,8 @@ pub struct Divider {
 }
 
 impl Divider {
-    /// Passes the signed whole parts through the stage, which leaves no later digit negative.
+    /// Prepares a stage, and passes the sums' signed integer parts, `wholes`, through it. The remainder that they
+    /// leave is not negative, so no digit of the fraction is.
     pub fn new(stage: &Stage, weights: &Digits, wholes: &mut [i64; LANES]) -> Self {
         let mut divider = Self::default();
         let [plain, weighted] = stage.addends.each_ref().map(|addend| addend.whole());

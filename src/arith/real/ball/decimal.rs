@@ -15,7 +15,7 @@ impl Ball {
             return None;
         }
         let value = self.with_precision(bits + 128);
-        // Starting low means that the estimate only ever has to rise.
+        // The search for the decimal exponent starts from an underestimate, so it only has to go up.
         let lowest = (self.log2() * LOG10_2 - 0.01).floor() as i64;
         (lowest..).find_map(|power| {
             let shift = digits as i64 - 1 - power;

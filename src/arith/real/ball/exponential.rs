@@ -7,7 +7,7 @@ use crate::arith::integer::limbs::{bit_length, low_bits};
 use crate::arith::product::mul;
 use crate::arith::real::magnitude::Magnitude;
 
-/// The argument is halved until it is below 2 to minus this, and the result is squared as often.
+/// The argument is halved until it is below `2^−REDUCED_BITS`, and the result is squared as often.
 const REDUCED_BITS: usize = 16;
 const GUARD_BITS: usize = 48;
 
@@ -33,7 +33,7 @@ impl Ball {
         }
         power = (0..halvings).fold(power, |power, _| power.square());
         let power = if reduced.is_negative() { 1 / power } else { power };
-        // e^r − 1 ≤ 2r for r ≤ 1.25.
+        // An error ρ in the argument adds at most 2ρ relative to the result, since e^ρ − 1 ≤ 2ρ for ρ ≤ 1.25.
         let spread = power.upper_bound() * error.scaled(1 + halvings as i64 - bits as i64);
         power.widened(spread).into_precision(self.precision)
     }
@@ -50,11 +50,12 @@ fn exp_of_fraction(numerator: &Integer, point: usize, precision: usize) -> Ball 
     }
     let Terms { sum, factorial, .. } = Terms::between(0, terms, numerator, point);
     let sum = Ball::new(sum, precision) / Ball::new(factorial, precision);
-    // Each later term is under half the one before.
+    // Each term is under half the one before, so the tail is below twice its first term.
     (sum.scaled(-(point as i64) * i64::from(terms)) + 1).widened(next_term.scaled(1))
 }
 
-/// `Σ x^(n − a) · a!/n!` for `a < n ≤ b` is `sum / (factorial · 2^(point · (b − a)))`.
+/// A range of Taylor terms in binary splitting. `Σ x^(n − a) · a!/n!` for `a < n ≤ b` is `sum / (factorial ·
+/// 2^(point · (b − a)))`.
 struct Terms {
     /// The numerator of x, to the power b − a.
     power: Integer,

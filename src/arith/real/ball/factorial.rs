@@ -4,9 +4,9 @@ use rug::{Integer, Rational};
 
 use super::Ball;
 
-/// Up to here the exact product is quicker.
+/// Up to this `n`, the exact factorial is quicker than Stirling's formula.
 const MAX_EXACT: u64 = 4096;
-/// nⁿ and eⁿ each lose as many bits as n has.
+/// Extra precision for Stirling's formula, in which nⁿ and eⁿ each lose as many bits as n has.
 const GUARD_BITS: usize = 128;
 
 impl Ball {
@@ -18,7 +18,7 @@ impl Ball {
         if n <= MAX_EXACT.max(bits as u64) {
             return exact(n, precision);
         }
-        // Stirling's formula for n!/m!, in which its √(2π) cancels.
+        // Stirling's formula is applied to n!/m!, so that its factor √(2π) cancels.
         let m = (MAX_EXACT / 2).max(bits as u64);
         let power = |n: u64| Self::new(n, bits).pow(n) * Self::new(n, bits).sqrt();
         let exponent =
@@ -32,7 +32,7 @@ fn stirling_series(n: u64, bits: usize) -> Ball {
     let mut sum = Ball::new(0, bits);
     let mut bernoulli = vec![Rational::from(1)];
     for k in 1u32.. {
-        // Σ C(2k + 1, 2j)·B₂ⱼ over j ≤ k is k + ½.
+        // The next Bernoulli number follows from Σ C(2k + 1, 2j)·B₂ⱼ = k + ½, summed over j ≤ k.
         let earlier =
             (0..).zip(&bernoulli).map(|(j, b)| b.clone() * Integer::from(2 * k + 1).binomial(2 * j));
         let b = (Rational::from((2 * k + 1, 2)) - earlier.sum::<Rational>()) / (2 * k + 1);

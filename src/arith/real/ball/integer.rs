@@ -5,6 +5,7 @@ use rug::Integer;
 use super::Ball;
 
 impl Ball {
+    /// Whether the radius is below ¼, so that the ball cannot hold two integers.
     pub fn holds_at_most_one_integer(&self) -> bool {
         self.radius.bits() <= -2
     }

@@ -1,4 +1,4 @@
-//! Real numbers as a midpoint and a radius. Every result contains the true value.
+//! Ball arithmetic: real numbers as a midpoint and a radius. Every result contains the true value.
 
 mod decimal;
 mod exponential;
@@ -21,19 +21,19 @@ use super::magnitude::Magnitude;
 use crate::arith::integer::limbs::bit_length;
 use crate::arith::integer::linear::{Shifted, shifted};
 
-/// Bits kept below the radius, so that rounding adds next to nothing to it.
+/// A midpoint keeps this many bits below its radius, so that rounding adds next to nothing to the radius.
 const SPARE_BITS: usize = 32;
 
-/// A midpoint may be longer than it needs to be by less than this.
+/// A midpoint is truncated only when it has at least this many bits more than it needs.
 const SLACK_BITS: usize = 256;
 
-/// The interval `mid · 2^exponent ± radius`. The exponent is our own, so it has no practical limit.
+/// The interval `mid · 2^exponent ± radius`. The exponent has 64 bits, so it sets no practical limit.
 #[derive(Clone, Debug)]
 pub struct Ball {
     mid: Integer,
     exponent: i64,
     radius: Magnitude,
-    /// The significant bits to keep. A result gets the larger of its operands'.
+    /// The significant bits to keep. A result gets the larger of its operands' precisions.
     precision: usize,
 }
 
@@ -42,6 +42,7 @@ impl Ball {
         Self::from_parts(value.into(), 0, Magnitude::ZERO, precision)
     }
 
+    /// The ball `mid · 2^exponent ± radius`. A midpoint that is much longer than is useful is truncated.
     pub fn from_parts(mid: Integer, exponent: i64, radius: Magnitude, precision: usize) -> Self {
         let mut ball = Self { mid, exponent, radius, precision };
         #[cfg(test)]
@@ -60,6 +61,7 @@ impl Ball {
         self.precision
     }
 
+    /// A copy with another precision, whose midpoint is truncated if it is much longer than that.
     pub fn with_precision(&self, precision: usize) -> Self {
         let shortened = match self.shortened(precision) {
             Cow::Owned(shortened) => shortened,
@@ -84,6 +86,7 @@ impl Ball {
         self.radius / self.mid_below().scaled(-1)
     }
 
+    /// The same ball with `error` added to its radius.
     pub fn widened(self, error: Magnitude) -> Self {
         Self { radius: self.radius + error, ..self }
     }
@@ -98,7 +101,7 @@ impl Ball {
         self.mid_above() + self.radius
     }
 
-    /// How many leading bits are certain. It is negative when the sign is not.
+    /// The number of leading bits that are certain. It is negative when even the sign is uncertain.
     pub fn accuracy(&self) -> i64 {
         self.mid_below().bits() - 1 - self.radius.bits()
     }
@@ -114,7 +117,8 @@ impl Ball {
         difference.mid_below() <= difference.radius
     }
 
-    /// `mid · 2^bits` cut to a whole number, and its distance from any number in the ball in the same units.
+    /// The midpoint times `2^bits`, truncated to an integer, and a bound on its distance from any number in the
+    /// ball, in units of `2^−bits`.
     pub fn to_fixed(&self, bits: usize) -> (Integer, Magnitude) {
         let (Shifted(mid, shift), error) = self.as_fixed(bits);
         (shifted(mid, shift), error)
@@ -139,12 +143,12 @@ impl Ball {
         Magnitude::below(&self.mid).scaled(self.exponent)
     }
 
-    /// The midpoint is below two to this power.
+    /// The exponent just above the midpoint's leading bit, so that the midpoint is below `2^top` in size.
     fn top(&self) -> i64 {
         self.exponent + bit_length(&self.mid) as i64
     }
 
-    /// The leading bits of the midpoint that the radius has not made meaningless.
+    /// The number of the midpoint's bits that lie above the radius, plus [`SPARE_BITS`].
     fn meaningful_bits(&self) -> usize {
         (self.top() - self.radius.bits()).max(0) as usize + SPARE_BITS
     }
@@ -153,7 +157,7 @@ impl Ball {
         self.precision.min(self.meaningful_bits())
     }
 
-    /// The bits worth computing in a product or quotient of the two.
+    /// The bits worth computing in a product or quotient of `self` and `other`.
     fn joint_bits(&self, other: &Self) -> usize {
         self.precision.max(other.precision).min(self.meaningful_bits()).min(other.meaningful_bits())
     }

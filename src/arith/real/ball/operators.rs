@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::Ball;
 
-/// A machine integer is exact at this precision, and never raises a result's.
+/// The precision of an `i64` operand. It holds the integer exactly, and is too low to raise a result's precision.
 const WORD: usize = 64;
 
 macro_rules! operator {

@@ -12,7 +12,7 @@ pub struct Multiplier<'a> {
 }
 
 impl<'a> Multiplier<'a> {
-    /// For products with balls about as long as `longest`.
+    /// Prepares `ball` for several products with balls about as long as `longest`.
     pub fn new(ball: &'a Ball, longest: &Ball) -> Self {
         let other = bit_length(&longest.mid).min(ball.joint_bits(longest));
         Self { ball, factor: Factor::for_products(&ball.mid, other + super::SLACK_BITS) }
@@ -24,16 +24,17 @@ impl<'a> Multiplier<'a> {
         self.mul_to(&Multiplier::once(&other), bits)
     }
 
-    /// The product of two multipliers of one length takes only an inverse transform.
+    /// The product of two multipliers. If their transforms have the same plan, only the inverse transform is left.
     pub fn mul_by(&self, other: &Multiplier) -> Ball {
         self.mul_to(other, self.ball.joint_bits(other.ball))
     }
 
-    /// For a single product.
+    /// Wraps `ball` for a single product, without keeping a transform.
     pub fn once(ball: &'a Ball) -> Self {
         Self { ball, factor: Factor::once(&ball.mid) }
     }
 
+    /// The product, with a midpoint of about `bits` bits.
     fn mul_to(&self, other: &Multiplier, bits: usize) -> Ball {
         let a = self.ball;
         let b = other.ball;

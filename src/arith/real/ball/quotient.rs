@@ -9,7 +9,7 @@ use crate::arith::integer::newton::{self, Fraction};
 use crate::arith::integer::pieces;
 use crate::arith::real::magnitude::Magnitude;
 
-/// Dividing by fewer bits than this takes one linear pass.
+/// A divisor of fewer bits than this is divided out in one linear pass, without Newton's method.
 const SHORT_DIVISOR: usize = 1024;
 
 impl Ball {
@@ -37,6 +37,7 @@ impl Ball {
         Self::from_parts(mid, exponent, radius, self.precision.max(divisor.precision))
     }
 
+    /// The square root. Panics unless the whole ball is positive.
     pub fn sqrt(&self) -> Self {
         assert!(self.is_positive(), "a radicand is not surely positive");
         let n = self.useful_bits() + 4;

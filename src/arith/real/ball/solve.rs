@@ -4,7 +4,7 @@ use super::Ball;
 use crate::arith::control::{Cancelled, Control};
 use crate::arith::cpu::threads::both;
 
-/// Steps at this precision are free, so a rough enclosure is simply stepped several times.
+/// Up to this precision steps cost next to nothing, so a rough enclosure is simply stepped several times.
 const BASECASE_BITS: usize = 160;
 const BASECASE_STEPS: usize = 5;
 

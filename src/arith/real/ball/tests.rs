@@ -12,7 +12,7 @@ impl Ball {
         self.radius
     }
 
-    /// Every ball passes through here as it is made.
+    /// The hook through which `from_parts` passes each new ball, so that a test can corrupt a long one.
     pub(super) fn inject_fault(&mut self) {
         if is_long(&self.mid) {
             count_and_inject(self);
@@ -31,7 +31,7 @@ impl Ball {
 }
 
 impl Flip for Magnitude {
-    /// The fault is in its exponent, where it can shrink or grow the bound the most.
+    /// Flips a bit of the exponent, where a fault shrinks or grows the bound the most.
     fn flip(&mut self, _: Part, random: &mut fastrand::Rng) {
         if !self.is_zero() {
             let exponent = self.bits() - 1;

@@ -1,7 +1,8 @@
-//! Four terms at a time, on doubles with fused products.
+//! Digit extraction four terms at a time, on doubles with fused multiply-add.
 //!
-//! Residues are signed, and at most `0.54m` in size. All lanes and fractions raise two to the same
-//! power, so that one walk along its bits serves them, and a last factor makes up the difference.
+//! Residues modulo a denominator `m` are signed, and at most `0.54m` in size. All lanes and fractions raise two to
+//! the same exponent, so one square-and-multiply loop serves them all. A last factor corrects each for its own
+//! exponent and weight.
 
 use std::ops::Range;
 
@@ -12,14 +13,16 @@ use crate::arith::cpu::simd::{Doubles, ROUNDER, Simd, Words};
 
 /// The bits of a quotient that one step of long division gives.
 const DIGIT_BITS: usize = 40;
-/// Squarings that share one multiplication by a power of two.
+/// The window of the exponentiation: this many squarings share one multiplication by a power of two.
 const WINDOW: u32 = 3;
-/// Below this modulus, the square of a residue is itself a double.
+/// Below this modulus, the square of a residue is exact in a double.
 const SHORT_MODULUS: u64 = 170_000_000;
+/// The window for moduli below [`SHORT_MODULUS`].
 const SHORT_WINDOW: u32 = 4;
-/// The largest power of two that needs no squaring.
+/// The largest exponent whose power of two is reduced directly, without squaring.
 const FIRST_POWER: u64 = 50;
 
+/// The sum of `terms` times `2^top`, modulo `2^width`.
 pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, width: usize) -> Integer {
     let simd = Simd::new();
     let mut sums = vec![simd.zeroed::<Words>(); width.div_ceil(DIGIT_BITS)];
@@ -68,6 +71,7 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
     )
 }
 
+/// `2^exponent` modulo each `m`. `inverses` holds each `1/m`.
 #[inline(always)]
 fn powers_of_two<const N: usize>(
     exponent: u64,
@@ -111,7 +115,7 @@ fn powers_of_two<const N: usize>(
     x
 }
 
-/// For an `x` that is below `2⁵¹·m` in size.
+/// The signed residue of `x` modulo `m`, where `x` is below `2⁵¹·m` in size and `inverse` is `1/m`.
 #[inline(always)]
 fn reduced(x: Doubles, m: Doubles, inverse: Doubles) -> Doubles {
     x.sub_product(x.nearest_product(inverse), m)

@@ -1,4 +1,5 @@
-//! Bits of a BBP-type series at one position, without the earlier ones.
+//! Digit extraction: the bits of a Bailey–Borwein–Plouffe (BBP) type series at one position, without the earlier
+//! ones.
 //!
 //! The bits of `2ᵉ/m` around one place follow from a power of two modulo `m`.
 
@@ -22,16 +23,17 @@ const BATCH: u64 = 1 << 14;
 /// Every denominator must stay below this.
 const MAX_DENOMINATOR: u64 = 1 << 42;
 
-/// `2^−shift Σ (±2^−step)ᵏ Σ weight / (slope·k + offset)`.
+/// The series `2^−shift Σ (±2^−step)ᵏ Σ weight / (slope·k + offset)`, summed over `k ≥ 0` and over the fractions.
 pub struct Formula<const FRACTIONS: usize> {
     pub shift: u64,
-    /// At most 12.
+    /// The bits by which each term is shifted from the one before, at most 12.
     pub step: u64,
     pub alternates: bool,
     /// Each weight is a power of two up to 2⁹ or its negative, and each denominator is odd.
     pub fractions: [Fraction; FRACTIONS],
 }
 
+/// The part `weight / (slope·k + offset)` of term `k`.
 #[derive(Clone, Copy)]
 pub struct Fraction {
     pub weight: i64,
@@ -79,7 +81,7 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
         Ok(Fixed { value: low_bits(&sum, width), point: width, error: self.error(point) })
     }
 
-    /// The terms times `2^top`, modulo `2^width`. Both ends of the range are multiples of four.
+    /// The sum of `terms` times `2^top`, modulo `2^width`. Both ends of the range must be multiples of four.
     fn long_terms(&self, kernel: Kernel, terms: Range<u64>, top: u64, width: usize) -> Integer {
         assert!(self.fractions.iter().all(|fraction| fraction.denominator(terms.end) < MAX_DENOMINATOR));
         match kernel {
@@ -88,6 +90,7 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
         }
     }
 
+    /// The sum of `terms` times `2^top`, by plain division.
     fn short_terms(&self, terms: Range<u64>, top: u64) -> Integer {
         let quotients = terms.flat_map(|k| {
             let numerator = Integer::from(self.sign(k)) << (top - self.step * k) as usize;

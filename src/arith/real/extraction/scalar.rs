@@ -1,4 +1,4 @@
-//! One term at a time, by Montgomery's products, for processors without vectors.
+//! Digit extraction one term at a time, by Montgomery multiplication, for processors without vectors.
 
 use std::ops::Range;
 
@@ -6,6 +6,7 @@ use rug::Integer;
 
 use super::{Formula, from_digits};
 
+/// The sum of `terms` times `2^top`, modulo `2^width`.
 pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, width: usize) -> Integer {
     let mut sums = vec![0i128; width.div_ceil(64)];
     for k in terms {
@@ -28,7 +29,7 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
     from_digits(sums.into_iter().rev(), 64)
 }
 
-/// `1/m` modulo 2⁶⁴. Newton's iteration doubles the right bits, from five.
+/// `1/m` modulo 2⁶⁴. The first guess has five correct bits, and each Newton step doubles them.
 fn inverse(m: u64) -> u64 {
     (0..4).fold((3 * m) ^ 2, |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(m.wrapping_mul(x))))
 }

@@ -14,7 +14,8 @@ use crate::arith::product::{Factor, mul};
 use crate::arith::real::fixed::Checksummed;
 use crate::arith::real::magnitude::Magnitude;
 
-/// The checksum of `text`, a whole digit and then the fraction, if every number within the error truncates to it.
+/// Checks `text`, the integer digit and then the fraction's digits. Returns its checksum if every number within the
+/// error truncates to it.
 pub fn verify(checksummed: &Checksummed, radix: Radix, text: &[u8]) -> Option<DigitChecksum> {
     let Checksummed { number, residue, error } = checksummed;
     let count = text.len() - 1;
@@ -41,16 +42,16 @@ fn power(base: u64, exponent: usize) -> Integer {
     mul(&half, &half) * if exponent % 2 == 1 { base } else { 1 }
 }
 
-/// The residue of a string of digits, read as an integer. Those of its pieces can be joined.
+/// The residue of a string of digits, read as an integer. The checksums of adjacent strings can be joined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DigitChecksum {
     residue: Residue,
-    /// The radix to the power of their number.
+    /// The radix to the power of the number of digits.
     scale: Residue,
 }
 
 impl DigitChecksum {
-    /// `None` unless every byte is a digit, in lower case.
+    /// The checksum of `text`, or `None` unless every byte is a digit of the radix, in lower case.
     pub fn of(text: &[u8], radix: Radix) -> Option<Self> {
         const DIGITS_PER_TASK: usize = 1 << 16;
         let empty = || Self { residue: Residue::new(0), scale: Residue::new(1) };
@@ -73,6 +74,7 @@ impl DigitChecksum {
         all_digits.then(|| Self { residue, scale: Residue::new(base).pow(piece.len()) })
     }
 
+    /// The checksum of these digits followed by those of `low`.
     pub fn followed_by(self, low: Self) -> Self {
         Self { residue: self.residue * low.scale + low.residue, scale: self.scale * low.scale }
     }

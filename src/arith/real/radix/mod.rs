@@ -1,4 +1,4 @@
-//! From a ball to the digits that every number in it shares.
+//! Radix conversion, which yields only digits that every number within the error bound shares.
 
 mod check;
 mod tree;
@@ -50,8 +50,8 @@ impl Radix {
     }
 }
 
-/// The whole digit and `count` more, truncated, or `None` where the error leaves one in doubt.
-/// The number must be below the radix.
+/// The integer digit and `count` digits after the point, truncated and in ASCII, or `None` if the error leaves one
+/// in doubt. The number must be below the radix.
 pub fn digits(
     number: &Fixed,
     radix: Radix,
@@ -71,6 +71,7 @@ pub fn digits(
     Ok(certain.then_some(text))
 }
 
+/// Fills `out` with the hex digits of `fraction`, and returns whether all of them are certain.
 fn write_hex(fraction: Fixed, out: &mut [u8]) -> bool {
     let Some(unused) = fraction.point.checked_sub(4 * out.len()) else {
         return false;

@@ -16,7 +16,7 @@ use crate::arith::integer::linear::shifted;
 use crate::arith::product::{Factor, mul};
 use crate::arith::real::magnitude::Magnitude;
 
-/// Up to this many digits are peeled off a word at a time.
+/// A leaf has at most this many digits, which it produces a word at a time.
 const LEAF_DIGITS: usize = 2400;
 const WORD_DIGITS: usize = 19;
 /// Fewer digits than this are not worth handing to another thread or reporting.
@@ -49,7 +49,7 @@ pub fn write(fraction: Fixed, out: &mut [u8], control: &Control) -> Result<bool,
     tree.write(fraction, out, &levels.collect::<Vec<_>>())
 }
 
-/// A cut after `digits` digits, with `5^digits`.
+/// One level of the tree. Its nodes split after `digits` digits, and `factor` and `upper_bound` are for `5^digits`.
 struct Level<'a> {
     digits: usize,
     factor: Factor<'a>,
@@ -57,6 +57,7 @@ struct Level<'a> {
 }
 
 struct Tree<'a> {
+    /// The bits that each node keeps beyond those that its digits need.
     guard: usize,
     control: &'a Control,
     share_per_digit: f64,
@@ -99,6 +100,7 @@ impl Tree<'_> {
     }
 }
 
+/// Writes the digits of `y` by repeated multiplication, and returns whether all of them are certain.
 fn write_leaf(y: Fixed, out: &mut [u8]) -> bool {
     let mut point = y.point.next_multiple_of(64);
     let mut error = y.error.scaled((point - y.point) as i64);
@@ -127,7 +129,8 @@ fn write_word(value: u64, out: &mut [u8]) {
     out.copy_from_slice(&text.as_flattened()[24 - out.len()..]);
 }
 
-/// Splits into fours, twos and ones, with each division done on all parts of the word at once.
+/// The eight ASCII digits of `value`. It is split into groups of four, two and one, and each division acts on all
+/// the groups in the word at once.
 fn eight_digits(value: u64) -> [u8; 8] {
     let fours = (value / 10_000) | (value % 10_000) << 32;
     let hundreds = (fours * 5243) >> 19 & 0x7f_0000_007f;
