@@ -16,7 +16,7 @@ pub struct Columns<'a, V, const RADIX: usize> {
     block: PhantomData<&'a mut [V]>,
 }
 
-// SAFETY: it stands for an exclusive borrow of its columns.
+// SAFETY: a `Columns` is an exclusive borrow of its columns.
 unsafe impl<V: Send, const RADIX: usize> Send for Columns<'_, V, RADIX> {}
 
 impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
@@ -54,7 +54,7 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
         })
     }
 
-    /// Changes each column in turn. Meanwhile it fetches what lies `fetch_ahead` bytes from each element.
+    /// Applies `change` to each column in turn, and prefetches the address `fetch_ahead` bytes from each element.
     #[inline(always)]
     pub fn update(&mut self, fetch_ahead: Option<isize>, change: impl Fn(&mut [V; RADIX])) {
         for column in self.first..self.first + self.count {
@@ -62,7 +62,7 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
             // SAFETY: each element lies in the columns that we hold.
             let mut values = [unsafe { address(0).read() }; RADIX];
             for (row, value) in values.iter_mut().enumerate().skip(1) {
-                // SAFETY: as above.
+                // SAFETY: each element lies in the columns that we hold.
                 *value = unsafe { address(row).read() };
             }
             if let Some(offset) = fetch_ahead {
@@ -70,7 +70,7 @@ impl<'a, V: Copy, const RADIX: usize> Columns<'a, V, RADIX> {
             }
             change(&mut values);
             for (row, value) in values.iter().enumerate() {
-                // SAFETY: as for the read.
+                // SAFETY: each element lies in the columns that we hold.
                 unsafe { address(row).write(*value) };
             }
         }

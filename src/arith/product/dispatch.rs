@@ -8,14 +8,16 @@ use super::{fft, ntt};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::memory::buffer::Buffer;
 
-/// The measured sizes from which a transform beats GMP: the shorter operand, and both together.
+/// A transform beats GMP only if the shorter operand has at least this many limbs, as measured.
 pub const MIN_SHORTER_LIMBS: usize = 24;
+/// A transform beats GMP only if the operands together have at least this many limbs, as measured.
 pub const MIN_TOTAL_LIMBS: usize = 110;
 
+/// Chooses the method of multiplication for one kernel.
 #[derive(Clone, Copy, Debug)]
 pub struct Planner {
     kernel: Kernel,
-    /// The measured span up to which the complex transform is faster by enough to repay its memory.
+    /// The measured span in bits up to which the FFT beats the NTT by enough to repay its extra memory.
     max_fft_span: usize,
 }
 
@@ -24,8 +26,8 @@ impl Planner {
         Self { kernel, max_fft_span: if kernel == Kernel::Ifma { 1 << 20 } else { fft::MAX_SPAN } }
     }
 
-    /// For a cyclic product of at least `span` bits, with operands of these many bits.
-    /// `None` means that GMP is faster.
+    /// Plans a cyclic product that spans at least `span` bits, for operands of `a` and `b` bits. `None` means that
+    /// GMP is faster.
     pub fn plan(self, span: usize, [a, b]: [usize; 2]) -> Option<Plan> {
         let is_short = a.min(b) / 64 < MIN_SHORTER_LIMBS || (a + b) / 64 < MIN_TOTAL_LIMBS;
         if self.kernel == Kernel::Gmp || is_short {
@@ -45,6 +47,7 @@ impl Planner {
     }
 }
 
+/// A complex fast Fourier transform (FFT) or a number-theoretic transform (NTT), with its size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Plan {
     Fft(fft::Plan),
@@ -64,7 +67,8 @@ pub struct Spectrum {
 }
 
 impl Plan {
-    /// Whether it serves these operands too, and is not so long that three short transforms beat two of it.
+    /// Whether a spectrum with this plan is worth reusing for a product. The plan must be exact for operands of
+    /// these bit lengths, and not so long that three shorter transforms would beat two of its own.
     pub fn suits(self, span: usize, operands: [usize; 2]) -> bool {
         let (own_span, is_exact) = match self {
             Self::Fft(plan) => (plan.span(), plan.is_exact_for(operands)),
@@ -80,6 +84,7 @@ impl Plan {
         }
     }
 
+    /// The forward transform of `|value|`.
     pub fn spectrum(self, value: &Integer) -> Spectrum {
         let buffers = match self {
             Self::Fft(plan) => vec![fft::spectrum(plan, value)],

@@ -1,4 +1,7 @@
-//! Integer products: whole, short and windowed.
+//! Integer products: whole, short (only the high bits) and windowed (only a range of bits).
+//!
+//! A transform gives a cyclic product. Its *span* is the number of bits that it holds before the high ones wrap
+//! round.
 
 mod columns;
 mod dispatch;
@@ -14,10 +17,11 @@ use crate::arith::integer::limbs::{bit_length, keep_low_bits, keep_signed_low_bi
 use crate::arith::integer::linear::{Shifted, shifted, shifted_low, sum};
 use crate::arith::integer::pieces::{self, MIN_PARALLEL_BITS, PIECE_BITS};
 
-/// A longer transform is not kept, since it would double the memory of the largest products.
+/// The longest span in bits whose transform is kept. Longer ones would double the memory of the largest products.
 const MAX_KEPT_SPAN: usize = 1 << 28;
 
-/// Below this bit, [`square_residual`] knows nothing: a coefficient of either transform is narrower.
+/// The least `from` for [`square_residual`]. What wraps round corrupts the low bits, up to the width of a
+/// transform's coefficient, which is less than this.
 pub const MIN_RESIDUAL_SHIFT: usize = 192;
 
 /// The exact product, by the fastest method for this processor and on all of rayon's threads.
@@ -25,7 +29,8 @@ pub fn mul(a: &Integer, b: &Integer) -> Integer {
     Factor::once(a).mul(b)
 }
 
-/// The left operand of products. A repeated one keeps its transform, which saves a third of each.
+/// The left operand of products. One that is used repeatedly keeps its transform, which saves a third of each
+/// product.
 pub struct Factor<'a> {
     planner: Planner,
     value: &'a Integer,
@@ -33,16 +38,18 @@ pub struct Factor<'a> {
 }
 
 impl<'a> Factor<'a> {
+    /// Wraps `value` for a single product, without keeping a transform.
     pub fn once(value: &'a Integer) -> Self {
         Self { planner: Planner::new(Kernel::active()), value, spectrum: None }
     }
 
-    /// For several whole or short products with numbers of up to `other_bits` bits.
+    /// Prepares `value` for several whole or short products with numbers of up to `other_bits` bits.
     pub fn for_products(value: &'a Integer, other_bits: usize) -> Self {
         Self::for_windows(value, other_bits, bit_length(value) + other_bits)
     }
 
-    /// For several windows that span up to `span` bits each.
+    /// Prepares `value` for several windows of products with numbers of up to `other_bits` bits, each of which
+    /// needs a span of up to `span` bits.
     pub fn for_windows(value: &'a Integer, other_bits: usize, span: usize) -> Self {
         Self::once(value).transformed(other_bits, span)
     }
@@ -82,7 +89,7 @@ impl<'a> Factor<'a> {
 
     fn window_by(&self, other: &Factor, from: usize, to: usize) -> Integer {
         let operands = [self.value, other.value].map(bit_length);
-        // A transform's short product may fall short, which zero has no room for.
+        // A transform's short product may be slightly too small, which would make a zero product negative.
         if operands.contains(&0) {
             return Integer::new();
         }
@@ -119,8 +126,8 @@ impl<'a> Factor<'a> {
 
 /// `(target − s²) / 2^from` to within 4, given that `target − s²` is below `2^(to − 2)` in size.
 ///
-/// The top half of the square is then known from the target, so it may wrap round and be taken away
-/// again. `from` must be at least [`MIN_RESIDUAL_SHIFT`], and `to` at least the length of `s`.
+/// The target gives the top half of the square, so that half may wrap round and is then taken away again. `from`
+/// must be at least [`MIN_RESIDUAL_SHIFT`], and `to` at least the length of `s`.
 pub fn square_residual(target: Shifted, s: &Integer, from: usize, to: usize) -> Integer {
     residual_by(Planner::new(Kernel::active()), target, s, from, to)
 }

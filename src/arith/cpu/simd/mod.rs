@@ -78,7 +78,7 @@ impl Simd {
         unsafe { std::mem::transmute_copy(&plain) }
     }
 
-    /// `plain` as vectors. It must be aligned for them, and be a whole number of them.
+    /// Reinterprets a slice as vectors. Panics unless it is aligned for them and holds a whole number of them.
     #[inline(always)]
     pub fn view<P: Pod, V: Vectors>(self, plain: &[P]) -> &[V] {
         // SAFETY: a `Vectors` type accepts any bits.
@@ -139,7 +139,6 @@ impl Neg for Doubles {
     }
 }
 
-// SAFETY: in every block here, the operands are the proof.
 impl Doubles {
     #[inline(always)]
     pub fn simd(self) -> Simd {

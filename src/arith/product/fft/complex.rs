@@ -15,7 +15,7 @@ pub struct Complex {
     pub im: Doubles,
 }
 
-// SAFETY: it is two vectors side by side.
+// SAFETY: a `Complex` is two vectors side by side, without padding.
 unsafe impl Vectors for Complex {}
 
 /// `w`, `w²` and `w³`, for a block that is a remainder modulo `x^4m − w⁴`.
@@ -91,7 +91,7 @@ impl Complex {
     }
 }
 
-/// Splits two or four values, or joins them again when `INVERSE`.
+/// The forward butterfly of radix 2 or 4 on `values`, or the inverse one when `INVERSE`.
 #[inline(always)]
 pub fn butterfly<const INVERSE: bool>(values: &mut [Complex], w: &Twiddles) {
     match values {
@@ -121,6 +121,7 @@ fn split_in_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
     four_point([a, b * w[0], c * w[1], d * w[2]])
 }
 
+/// The discrete Fourier transform of four values, with its results in bit-reversed order.
 #[inline(always)]
 pub fn four_point([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
     let even = a + c;

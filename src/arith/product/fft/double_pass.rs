@@ -1,8 +1,8 @@
-//! Two passes for one trip from memory: radix 2 or 4, and then 4.
+//! Two passes of the FFT, of radix 2 or 4 and then of radix 4, that load each value from memory only once.
 //!
-//! The rows of a long block lie a multiple of a cache's way apart, so sixteen of them evict each other.
-//! A tile of columns therefore waits between the passes in a small buffer, and only four rows of the
-//! block are touched at a time.
+//! The rows of a long block map to the same cache sets, so sixteen of them evict each other. A tile of columns is
+//! therefore kept in a small scratch buffer between the passes, and only four rows of the block are touched at a
+//! time.
 
 use std::cell::Cell;
 
@@ -17,16 +17,17 @@ pub type Source<'a> = &'a (dyn Fn(usize, &mut [Complex]) + Sync);
 /// Takes a stretch of vectors just after the last pass has written them.
 pub type Sink<'a> = &'a (dyn Fn(usize, &[Complex]) + Sync);
 
-/// The spare vector keeps the buffer's own rows from sharing sets.
+/// A row of the scratch buffer. The extra vector keeps its rows from mapping to the same cache sets.
 type Row = [Complex; TILE + 1];
 
 pub struct DoublePass<'a> {
     pub simd: Simd,
     pub outer: &'a Twiddles,
-    /// For each block that the outer pass makes.
+    /// The twiddles of each block that the outer pass makes.
     pub inner: &'a [Twiddles],
-    /// With these, the block itself is only written, or only read.
+    /// Supplies the input of a forward pass, which then only writes the block.
     pub source: Option<Source<'a>>,
+    /// Takes the output of an inverse pass, which then only reads the block.
     pub sink: Option<Sink<'a>>,
 }
 
@@ -85,7 +86,7 @@ impl DoublePass<'_> {
         }
     }
 
-    /// One butterfly for each column, from some rows to others. Meanwhile it fetches the `next` ones.
+    /// Does one butterfly for each column, from the rows `from` to the rows `to`, and prefetches the rows `next`.
     fn butterflies<const N: usize, const INVERSE: bool>(
         &self,
         [from, to]: [[&Cells; N]; 2],
@@ -119,7 +120,8 @@ fn cells(row: &mut [Complex]) -> &Cells {
     Cell::from_mut(row).as_slice_of_cells().try_into().expect("stretches are whole tiles")
 }
 
-/// What takes the place of `row` in the next group, when rows advance by `step` and wrap round at `period`.
+/// The address to prefetch for `row`: the row `step` further on, or a row of the next tile once the index wraps
+/// round at `period`.
 fn next_row(rows: &[(usize, &Cells)], row: usize, step: usize, period: usize) -> *const Cell<Complex> {
     if row % period + step < period {
         rows[row + step].1.as_ptr()

@@ -1,7 +1,7 @@
 //! Products by a complex Fourier transform in doubles, with digits so short that it is exact.
 //!
-//! It is about twice as fast as the number-theoretic transform while its data fit in cache. A real
-//! polynomial modulo `x²ⁿ + 1` is taken as a complex one modulo `xⁿ − i`.
+//! This FFT is about twice as fast as the number-theoretic transform while its data fit in cache. It is a
+//! right-angle convolution: a real polynomial modulo `x²ⁿ + 1` is taken as a complex one modulo `xⁿ − i`.
 
 mod complex;
 mod double_pass;
@@ -23,14 +23,15 @@ pub use self::roots::release as release_tables;
 use crate::arith::cpu::simd::Simd;
 use crate::arith::memory::buffer::Buffer;
 
-/// The longest span that any kernel gives to this transform.
+/// The longest span in bits for which any kernel uses this transform.
 pub const MAX_SPAN: usize = 8 << 20;
 
+/// The forward transform of `|value|`.
 pub fn spectrum(plan: Plan, value: &Integer) -> Buffer {
     convolved(plan, &roots::table(plan.layers), Some(value), Step::Stop, None)
 }
 
-/// `|a·b| / 2^bits.start`, where `a` is a spectrum, or else `b` itself. Bits from `bits.end` up are
+/// `|a·b| / 2^bits.start`, where `a` is a spectrum, or `None` to square `b`. Bits from `bits.end` up are
 /// unspecified. What wraps round is subtracted.
 pub fn window(plan: Plan, a: Option<&Buffer>, b: &Integer, bits: Range<usize>) -> Integer {
     product(plan, Some(b), a.map_or(Step::Square, |a| Step::MultiplyBy(vectors(a))), bits)
@@ -52,6 +53,7 @@ fn product(plan: Plan, value: Option<&Integer>, step: Step, bits: Range<usize>) 
     })
 }
 
+/// Transforms `value` in a new buffer and applies `step`. The output of any inverse transform goes to `sink`.
 fn convolved(
     plan: Plan,
     table: &roots::Table,

@@ -9,7 +9,8 @@ use super::complex::{Complex, Twiddles, four_point};
 use super::plan::{Plan, TILE};
 use crate::arith::cpu::simd::{self, Doubles, Simd, TWO_TO_52, Words};
 
-/// Eight digits fill whole bytes. Reading them starts one byte earlier, and takes words.
+/// The bytes that reading a group of eight digits may touch. A group fills whole bytes, but is read in words, from
+/// one byte before its start.
 const GROUP_READ_BYTES: usize = Plan::MAX_DIGIT_BITS + 8;
 
 /// The bytes from which one stream's digits in a tile are read.
@@ -76,10 +77,11 @@ fn window<'a>(bytes: &'a [u8], start: usize, padded: &'a mut Option<Window>) -> 
     })
 }
 
-/// A group of eight digits in a tile, and one of its halves.
+/// The index of a group of eight digits in a tile, and the index of one of the group's halves.
 type Place = (usize, usize);
 
-/// Splits the four quarters into the four lanes. `twisted(q, place)` is a vector of quarter q, times its twiddle.
+/// Does the first radix-4 pass, which splits the operand's four quarters into the four lanes. `twisted(q, place)`
+/// is a vector of quarter q, times its twiddle.
 #[inline(always)]
 fn first_pass(out: &mut [Complex], twisted: impl Fn(usize, Place) -> Complex) {
     for (group, out) in (0..TILE / 8).zip(out.as_chunks_mut::<8>().0) {
@@ -95,6 +97,7 @@ fn first_pass(out: &mut [Complex], twisted: impl Fn(usize, Place) -> Complex) {
     }
 }
 
+/// The constants for cutting bytes into signed digits, four at a time.
 struct BoothRecoder {
     digit_bits: usize,
     /// The byte from which each pair of a group's digits is read.
@@ -109,7 +112,7 @@ struct BoothRecoder {
 impl BoothRecoder {
     #[inline(always)]
     fn new(simd: Simd, digit_bits: usize) -> Self {
-        // The compiler drops every check of an index once it knows this.
+        // This assertion lets the compiler drop the bounds checks in `cut`.
         assert!(digit_bits <= Plan::MAX_DIGIT_BITS);
         let offsets = std::array::from_fn(|pair| (2 * pair * digit_bits).div_ceil(8));
         let shifts: [u64; 8] =
@@ -125,7 +128,7 @@ impl BoothRecoder {
         }
     }
 
-    /// Four digits of a stream.
+    /// The four signed digits at one place in a stream's window.
     #[inline(always)]
     fn cut(&self, window: &Window, (group, half): Place) -> Doubles {
         let simd = self.bias.simd();

@@ -1,4 +1,4 @@
-//! The order of the passes.
+//! The recursion that orders the passes of the FFT.
 //!
 //! The recursion is depth first, and the last forward passes, the product and the first inverse
 //! ones are done on each small block while it is in cache.
@@ -18,7 +18,7 @@ const LEAF: usize = 256;
 /// What is done to a block between the forward passes and the inverse ones.
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
-    /// Nothing, and no inverse follows.
+    /// The block stays transformed, and no inverse pass follows.
     Stop,
     Square,
     MultiplyBy(&'a [Complex]),
@@ -37,7 +37,7 @@ impl Step<'_> {
     }
 }
 
-/// A block's place in the tree of remainders.
+/// A block's place in the recursion, in which each block is a remainder of its parent.
 #[derive(Clone, Copy, Default)]
 struct Node {
     depth: usize,
@@ -69,7 +69,7 @@ impl Transform<'_> {
         self.sink.inspect(|sink| sink(0, data));
     }
 
-    /// A block that is out of cache gets two passes for each trip from memory, and all the threads.
+    /// Convolves one block. One that does not fit in cache gets double passes, and all the threads.
     fn visit(&self, data: &mut [Complex], step: Step, node: Node) {
         let is_odd = (self.plan.layers - node.depth) % 2 == 1;
         match (data.len() > L2_VECTORS, is_odd) {
@@ -173,6 +173,7 @@ impl Transform<'_> {
         );
     }
 
+    /// Does the pointwise step, in which each point is a polynomial of `DEGREE` coefficients.
     fn multiply<const DEGREE: usize>(&self, data: &mut [Complex], step: Step, node: Node) {
         let depth = self.plan.layers - 2;
         let parents = &self.table.blocks[depth][node.index << (depth - node.depth)..];
@@ -196,7 +197,7 @@ impl Transform<'_> {
     }
 }
 
-/// Block number `index`. Later ones start on their way from memory.
+/// Returns block number `index` of `spectrum`, and prefetches a later one.
 #[inline(always)]
 fn fetch<const DEGREE: usize>(spectrum: &[Complex], index: usize) -> &[Complex; DEGREE] {
     let block: &[Complex; DEGREE] = &spectrum.as_chunks().0[index];
@@ -212,7 +213,7 @@ fn polynomial_product<const DEGREE: usize>(
     w: &Complex,
 ) -> [Complex; DEGREE] {
     let simd = w.re.simd();
-    // The coefficients of b at powers below zero, then its own.
+    // `extended` holds b·w and then b, so an index below b's start finds the coefficient that wraps round.
     let mut extended = [[simd.zeroed::<Complex>(); DEGREE], *b];
     for i in 1..DEGREE {
         extended[0][i] = b[i] * *w;

@@ -1,6 +1,7 @@
 //! The choice of length and digit size, from a bound on the rounding error.
 
-/// Bits of span that the signed digits take away from the caller.
+/// The span is this many bits less than the period, since signed digits can make what wraps round four times as
+/// large.
 const SPARE_BITS: usize = 4;
 
 /// Up to this many vectors stay in the second-level cache.
@@ -9,12 +10,14 @@ pub const L2_VECTORS: usize = 4096;
 /// Vectors are packed and unpacked this many at a time.
 pub const TILE: usize = 64;
 
-/// The plan's span is eight streams of `degree · 2^layers` digits, with `digit_bits` bits each.
+/// The shape of a transform. An operand is cut into eight *streams*, consecutive runs of `degree · 2^layers` digits
+/// with `digit_bits` bits each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub digit_bits: usize,
     pub layers: usize,
-    /// The transform stops at polynomials of 4 to 7 coefficients, which gives four lengths an octave.
+    /// The transform stops at polynomials of this many coefficients, 4 to 7. That gives four lengths for each
+    /// doubling.
     pub degree: usize,
 }
 
@@ -41,17 +44,20 @@ impl Plan {
         let [a, b] = operands.map(|bits| (bits / self.digit_bits + 1).min(8 * self.vectors()) as f64);
         let norms = (a * b).sqrt() * (1u64 << (2 * self.digit_bits - 2)) as f64;
         let passes = 1 + self.layers.div_ceil(2);
-        // In units of ε = 2⁻⁵³, as `docs/error-analysis.md` counts them.
+        // The relative error is 15P + 23 for P passes, in units of ε = 2⁻⁵³, and one more covers the terms in ε².
+        // `docs/error-analysis.md` derives it.
         let relative_error = 15 * passes + 24;
         let half = 1u64 << 52;
         norms * relative_error as f64 <= half as f64
     }
 
+    /// The length of the transform, in vectors of four complex numbers.
     pub fn vectors(self) -> usize {
         self.degree << self.layers
     }
 
-    /// The vectors that one call packs or unpacks. In a long transform they divide a sixteenth of it.
+    /// The length of a *stretch*, the vectors that one call packs or unpacks. In a long transform it divides a
+    /// sixteenth of the length.
     pub fn stretch(self) -> usize {
         if self.vectors() > L2_VECTORS { self.degree * TILE } else { self.vectors() }
     }

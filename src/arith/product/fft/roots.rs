@@ -22,7 +22,7 @@ const MAX_LOG_ORDER: usize = 28;
 
 #[derive(Clone)]
 pub struct Table {
-    /// For the first pass, which splits the whole into the four lanes.
+    /// The twiddles of the first pass, which splits the whole polynomial into the four lanes.
     pub across_lanes: Twiddles,
     /// The twiddles of each block, by depth. Depths that no transform has needed are empty.
     pub blocks: Vec<Arc<[Twiddles]>>,
@@ -98,7 +98,7 @@ fn product(a: Root, b: Root) -> Root {
     [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]].map(|part| (part >> FRACTION_BITS) as i64)
 }
 
-/// The root of order `2^index` that is nearest to 1, by halving angles.
+/// The primitive root of order `2^index` that is nearest to 1, for each index. The half-angle formulas give them.
 static PRIMITIVE: LazyLock<Vec<Root>> = LazyLock::new(|| {
     let mut roots = vec![[ONE, 0], [-ONE, 0]];
     const POINT: u32 = 2 * FRACTION_BITS;

@@ -1,6 +1,7 @@
 //! Does the last pass, rounds the coefficients and carries them into an integer.
 //!
-//! Each of the eight streams has a lane and a carry of its own. Their ends are joined afterwards.
+//! Each of the eight streams of digits has its own lane and carry. The carries between streams are added
+//! afterwards.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -29,7 +30,8 @@ pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl
     let tile_start = |digit: usize| digit - digit % length % TILE;
     let wanted = tile_start(first)..(tile_start(last) + TILE).min(last - last % length + length);
 
-    // Each stream's part of each stretch, from the lowest digits up, with its number of bytes.
+    // A piece is one stream's part of one stretch. Each is listed as (stream, stretch, bytes), from the lowest
+    // digits up.
     let count = length / plan.stretch();
     let pieces = (wanted.start / plan.stretch()..wanted.end.div_ceil(plan.stretch())).map(|piece| {
         let digits = wanted.start.max(piece * plan.stretch())..wanted.end.min((piece + 1) * plan.stretch());
@@ -52,8 +54,8 @@ pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl
     let carries: Vec<_> =
         stretches.into_iter().map(|stretch| stretch.into_inner().expect(UNSHARED).carries).collect();
 
-    // What was left out may be negative, and so may a stale carry from skipped tiles. Taking their bounds
-    // away keeps a short product from being too large.
+    // The omitted low coefficients may be negative, and so may a stale carry from skipped tiles. Subtracting their
+    // bounds keeps a short product from being too large.
     let mut carry = if wanted.start > 0 { -2 << (COEFFICIENT_BITS + 1 - width) } else { 0 };
     let mut rest = product.bytes();
     for (stream, index, size) in pieces {
@@ -63,7 +65,7 @@ pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl
     product.finish() >> (bits.start - wanted.start * width)
 }
 
-/// For some columns, where each stream's bytes go and what it carries on.
+/// The output of one stretch of vectors: for each stream, the bytes still to be written and the carry so far.
 #[derive(Default)]
 struct Stretch<'a> {
     outputs: [&'a mut [u8]; 8],
@@ -87,7 +89,7 @@ impl Stretch<'_> {
                 let mut words = [[simd.zeroed(); Plan::MAX_DIGIT_BITS + 1]; 2];
                 for (tile, column) in columns.chunks(TILE).zip((first..).step_by(TILE)) {
                     let is_wanted = |stream: usize| wanted.contains(&(stream * plan.vectors() + column));
-                    // A short product has no use for the real parts.
+                    // The real parts hold the low half of the product, which a short product does not need.
                     match [0..4, 4..8].map(|mut streams| streams.any(is_wanted)) {
                         [true, true] => carry::<true, true>(plan, &twiddles, tile, &mut carries, &mut words),
                         [true, false] => {
@@ -126,7 +128,7 @@ fn carry<const REAL: bool, const IMAGINARY: bool>(
     let rounder = simd.splat(ROUNDER);
     let shift = simd.splat_word(width);
     let mask = simd.splat_word((1 << width) - 1);
-    // The rounder's own bits keep each sum positive, and are a multiple of the base.
+    // The bits of `ROUNDER` keep each sum positive, and are a multiple of the base, so they change no digit.
     let excess = rounder.to_bits() >> shift;
     let mut carries = [carried[0] + excess, carried[1] + excess];
     let mut word = [simd.zeroed::<Words>(); 2];

@@ -4,8 +4,8 @@ use super::lanes::Lanes;
 use super::table::{Table, Twiddle};
 use crate::arith::product::columns::Columns;
 
-/// Splits block number `block` into `RADIX` blocks, or joins them again when `INVERSE`.
-/// Meanwhile it fetches what lies `fetch_ahead` bytes from each element.
+/// Splits block number `block` into `RADIX` blocks, or joins them again when `INVERSE`. It also prefetches the
+/// address `fetch_ahead` bytes from each element.
 #[inline(always)]
 pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
     lanes: L,
@@ -27,7 +27,8 @@ pub fn pass<L: Lanes, const RADIX: usize, const INVERSE: bool>(
     );
 }
 
-/// The first pass, where the last four rows stand for zeros, whatever they hold. Its first layer only copies.
+/// The first pass for an operand that fills at most half of the transform. The last four rows count as zeros,
+/// whatever they hold, so the first layer only copies.
 #[inline(always)]
 pub fn pass_from_half<L: Lanes>(
     lanes: L,
@@ -83,7 +84,7 @@ fn layer<L: Lanes, const RADIX: usize, const INVERSE: bool, const LAYER: usize>(
         let b = butterfly + (group + 1) * gap;
         let w = twiddles[RADIX / (2 * gap) + group];
         [values[a], values[b]] = if INVERSE {
-            // The sums that `fma.rs` says must be reduced.
+            // Only some sums need reducing. The head of `fma.rs` says which, and why.
             let reduces = if 2 * gap == RADIX { RADIX < 8 || a > 0 } else { LAYER == 1 && a % 4 == 0 };
             lanes.inverse(field, [values[a], values[b]], w, reduces)
         } else {

@@ -2,9 +2,10 @@
 //!
 //! Residues are signed. Scaling takes `|a| ≤ 4p` to at most `5p/8`, and reducing gives about `p/2`.
 //!
-//! Every result of a forward pass is its first input plus three scaled values. Reducing that one
-//! input keeps the results below `2.4p`, and what is scaled on the way below `3.7p`. An inverse pass
-//! takes values up to `p`. It reduces each sum that has reached `4p`, and each that it hands on but one.
+//! Every result of a forward pass is its first input plus three scaled values. Reducing that one input keeps the
+//! results below `2.4p`, and the values that are scaled on the way below `3.7p`. An inverse pass takes values up to
+//! `p`. It reduces each sum that may have reached `4p`, and the sums of its last layer, except the first of a
+//! radix-8 pass.
 
 use super::lanes::{BatchLimbs, CHUNK_READ_BYTES, Lanes};
 use super::primes::{self, Prime};
@@ -12,7 +13,7 @@ use super::table::{Cache, Twiddle};
 use crate::arith::cpu::simd::{Doubles, Simd, TWO_TO_52, Words};
 use crate::arith::memory::buffer::Buffer;
 
-/// Beside this, a sum below 2¹⁰¹ in size is rounded to a multiple of 2⁵⁰.
+/// Adding this to a number below 2¹⁰¹ in size rounds that number to a multiple of 2⁵⁰.
 const SPLITTER: f64 = 1.5 * (1u128 << 102) as f64;
 
 #[derive(Clone, Copy)]
@@ -128,8 +129,8 @@ impl Lanes for Fma {
         if negated { -wrapped } else { wrapped }
     }
 
-    /// The four products come to less than `1.3p²`. Each is split exactly into a multiple of 2⁵⁰
-    /// and a rest of at most 2⁴⁹, so that one quotient serves them all. It leaves less than `0.83p`.
+    /// The four products come to less than `1.3p²`. Each is split exactly into a multiple of 2⁵⁰ and a rest of at
+    /// most 2⁴⁹, so that one quotient serves them all. The result is below `0.83p` in size.
     #[inline(always)]
     fn product(self, field: Field, a: &Doubles, b: Doubles, wrapped: Doubles) -> Doubles {
         let a = a.lanes();

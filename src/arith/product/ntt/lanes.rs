@@ -18,7 +18,7 @@ pub type BatchLimbs = [[u64; BATCH]; 5];
 
 /// Modular arithmetic on vectors of residues. A value of the type proves that the processor has the unit.
 ///
-/// Residues are kept loosely reduced. Each unit states its ranges.
+/// Residues are reduced lazily. Each implementation states the ranges that they stay in.
 pub trait Lanes: Copy + Send + Sync {
     const WIDTH: usize;
     /// [`Lanes::product`] divides its result by two to this power.
@@ -36,17 +36,18 @@ pub trait Lanes: Copy + Send + Sync {
     fn twiddle(value: u64, prime: Prime) -> Twiddle;
     fn field(self, prime: Prime) -> Self::Field;
 
-    /// Lane `i` gets the `length` bytes from `i · stride` on.
+    /// Loads a chunk of each coefficient: lane `i` gets the `length` bytes from `i · stride` on.
     fn chunk(self, bytes: &[u8; CHUNK_READ_BYTES], stride: usize, length: usize) -> Self::Vector;
     /// The sum, not reduced.
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a·w` modulo the prime, partly reduced.
     fn scale(self, field: Self::Field, a: Self::Vector, w: &Twiddle) -> Self::Vector;
-    /// Makes a chunk plus two scaled chunks fit for [`Lanes::forward`].
+    /// Reduces the sum of a chunk and two scaled chunks to the range that [`Lanes::forward`] accepts.
     fn narrow(self, field: Self::Field, a: Self::Vector) -> Self::Vector;
     /// The residue in `[0, p)` of a sum of `terms` scaled vectors.
     fn canonical(self, field: Self::Field, a: Self::Vector, terms: usize) -> Self::Vector;
 
-    /// `(a + w·b, a − w·b)`. A unit that lets values grow reduces `a` first when told to.
+    /// The forward butterfly `(a + w·b, a − w·b)`. A unit that lets values grow reduces `a` first if `reduces`.
     fn forward(
         self,
         field: Self::Field,
@@ -54,7 +55,7 @@ pub trait Lanes: Copy + Send + Sync {
         w: &Twiddle,
         reduces: bool,
     ) -> [Self::Vector; 2];
-    /// `(a + b, w·(b − a))`. A unit that lets values grow reduces the sum when told to.
+    /// The inverse butterfly `(a + b, w·(b − a))`. A unit that lets values grow reduces the sum if `reduces`.
     fn inverse(
         self,
         field: Self::Field,
@@ -62,11 +63,12 @@ pub trait Lanes: Copy + Send + Sync {
         w: &Twiddle,
         reduces: bool,
     ) -> [Self::Vector; 2];
-    /// Makes a result of [`Lanes::forward`] fit to be an operand of [`Lanes::product`].
+    /// Reduces a result of [`Lanes::forward`] to the range that [`Lanes::product`] accepts.
     fn reduce(self, field: Self::Field, a: Self::Vector) -> Self::Vector;
     /// `w·b`, or its negative: what wraps round in a product modulo `x^WIDTH ∓ w`.
     fn wrapped(self, field: Self::Field, b: Self::Vector, w: &Twiddle, negated: bool) -> Self::Vector;
-    /// The product of two vectors as polynomials.
+    /// The product of two vectors as polynomials modulo `x^WIDTH ∓ w`, where `wrapped` is [`Lanes::wrapped`] of
+    /// `b`.
     ///
     /// Stopping the transform here costs less than its last layers, which would shuffle lanes.
     fn product(

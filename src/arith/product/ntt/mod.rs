@@ -29,7 +29,7 @@ use crate::arith::cpu::kernel::Kernel;
 use crate::arith::cpu::simd::Simd;
 use crate::arith::memory::buffer::Buffer;
 
-/// The most coefficients at which the primes' transforms run side by side.
+/// Up to this many coefficients, the transforms for the different primes run concurrently.
 const MAX_CONCURRENT_LENGTH: usize = 1 << 17;
 
 /// Runs `$body` with `$lanes` bound to the vector unit of `$kernel`.
@@ -54,6 +54,7 @@ pub fn window(kernel: Kernel, plan: Plan, left: Left, right: &Integer, bits: Ran
     with_lanes!(kernel, |lanes| multiply(lanes, plan, left, right, bits))
 }
 
+/// The forward transform of `|value|`, with one buffer for each prime.
 pub fn spectrum(kernel: Kernel, plan: Plan, value: &Integer) -> Vec<Buffer> {
     with_lanes!(kernel, |lanes| {
         for_each_prime(plan, |prime| {
@@ -65,12 +66,14 @@ pub fn spectrum(kernel: Kernel, plan: Plan, value: &Integer) -> Vec<Buffer> {
     })
 }
 
+/// The left operand of a product.
 #[derive(Clone, Copy)]
 pub enum Left<'a> {
+    /// The left operand is the right one, which is squared.
     Same,
     Integer(&'a Integer),
     Spectrum(&'a [Buffer]),
-    /// With the right operand's transform too.
+    /// The transforms of both operands.
     Spectra([&'a [Buffer]; 2]),
 }
 
@@ -94,7 +97,8 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
     recombine::integer(lanes, plan, &residues, bits)
 }
 
-/// Middling transforms run side by side. Long ones take turns to save memory, and split inside.
+/// Calls `residue` with the index of each prime. Transforms of medium length run concurrently. Long ones run in
+/// turn to save memory, and each uses all the threads.
 fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
     if plan.is_parallel() && plan.length <= MAX_CONCURRENT_LENGTH {
         (0..plan.primes).into_par_iter().map(residue).collect()
@@ -103,6 +107,7 @@ fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -
     }
 }
 
+/// Frees the large tables of roots.
 pub fn release_tables() {
     #[cfg(target_arch = "x86_64")]
     twiddles::release::<ifma::Ifma>();
@@ -114,7 +119,7 @@ mod tests {
     use super::*;
     use crate::arith::testing::{all_ones, kernel_tests};
 
-    /// Squares the longest run of ones that `primes` primes are trusted with.
+    /// Squares the longest run of ones for which `primes` primes are still exact.
     fn square_at_the_coefficient_bound(kernel: Kernel, primes: usize) {
         let terms = Plan::max_terms(primes);
         let plan = Plan { primes, length: (2 * terms).next_power_of_two() };

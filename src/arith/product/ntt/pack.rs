@@ -10,7 +10,7 @@ use crate::arith::cpu::simd::prefetch;
 /// The bytes that one vector of coefficients may be read from.
 const READ_BYTES: usize = 2 * CHUNK_BYTES + CHUNK_READ_BYTES;
 
-/// An operand's magnitude. Bytes past the plan's span are never read: no window depends on them.
+/// The bytes of an operand's absolute value. Those past the plan's span are never read: no window depends on them.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     bytes: &'a [u8],
@@ -22,7 +22,7 @@ impl<'a> Source<'a> {
         Self { bytes: bytemuck::cast_slice(value.as_limbs()), primes: plan.primes }
     }
 
-    /// Whether it is zero from coefficient number `first` on.
+    /// Whether the operand is zero from coefficient number `first` on.
     pub fn ends_before(self, first: usize) -> bool {
         self.bytes.len() <= first * coefficient_bytes(self.primes)
     }
@@ -72,6 +72,7 @@ impl<'a> Source<'a> {
     }
 }
 
+/// One vector of coefficients from `bytes`, reduced modulo the prime.
 #[inline(always)]
 fn residues<L: Lanes, const PRIMES: usize>(
     lanes: L,

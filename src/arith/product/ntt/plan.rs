@@ -8,6 +8,7 @@ const MIN_LENGTH: usize = 128;
 /// Below this length, waking another thread costs more than it saves.
 const MIN_PARALLEL_LENGTH: usize = 1 << 12;
 
+/// The shape of a transform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub primes: usize,
@@ -28,6 +29,7 @@ impl Plan {
             .expect("six primes serve operands of up to 36 billion bits")
     }
 
+    /// Whether the product is exact when the shorter operand has `shorter` bits.
     pub fn is_exact_for(self, shorter: usize) -> bool {
         shorter.div_ceil(self.coefficient_bits()) <= Self::max_terms(self.primes)
     }

@@ -21,16 +21,17 @@ use crate::arith::integer::limbs::add_into;
 use crate::arith::integer::linear::shifted;
 use crate::arith::memory::buffer::Buffer;
 
-/// One thread's share, in coefficients.
+/// The coefficients in one parallel task.
 const STRETCH: usize = 32 * BATCH;
 
-/// What a run of coefficients hands to the next.
+/// The carry from one run of coefficients into the next.
 type Carry = [u64; 3];
 
 /// The product from bit `bits.start` up to at least bit `bits.end`.
 pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<usize>) -> Integer {
     let width = plan.coefficient_bits();
-    // A coefficient is narrower than three places, so those left out are worth under one unit.
+    // A coefficient of the product has fewer than `3·width` bits, so those more than two places below the window
+    // are worth under one unit.
     let first = (bits.start / width).saturating_sub(2) / BATCH * BATCH;
     let end = bits.end.div_ceil(width).next_multiple_of(BATCH).max(first + BATCH);
     let size = width / 8;
@@ -77,6 +78,7 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
     if bits.start.is_multiple_of(8) { product } else { shifted(&product, -((bits.start % 8) as i64)) }
 }
 
+/// Recombines the coefficients from number `first` on until `out` is full, and returns the carry out.
 fn stretch<L: Lanes, const PRIMES: usize>(
     lanes: L,
     tables: &[Arc<Table>],
@@ -98,7 +100,8 @@ fn stretch<L: Lanes, const PRIMES: usize>(
             let mut carry = [0; 3];
             for (batch, out) in out.chunks_exact_mut(BATCH * coefficient_bytes(PRIMES)).enumerate() {
                 let start = (first + batch * BATCH) / L::WIDTH;
-                // Digit by digit across the batch, so that neighbouring steps are independent.
+                // Each digit is found for the whole batch before the next, so that neighbouring steps are
+                // independent.
                 let mut digits = [[lanes.zero(); PRIMES]; BATCH / 4];
                 let digits = &mut digits[..BATCH / L::WIDTH];
                 garner::<L, PRIMES, 0>(lanes, &factors, &residues, start, digits);

@@ -1,4 +1,4 @@
-//! The order of the passes modulo one prime.
+//! The recursion that orders the passes of the NTT modulo one prime.
 //!
 //! The recursion is depth first, and both forward transforms, the product and the inverse are done
 //! on each small block while it is in cache.
@@ -31,18 +31,19 @@ const FETCH_AHEAD: isize = 1024;
 
 /// What a block is multiplied by.
 pub enum Multiplicand<'a, V> {
-    /// Nothing: the block is left transformed.
+    /// There is no product, and the block is left transformed.
     None,
     Itself,
     Spectrum(&'a [V]),
-    /// The block becomes the product of these, and no forward pass comes first.
+    /// The block becomes the product of these two spectra, and no forward pass comes first.
     Spectra([&'a [V]; 2]),
-    /// A block yet to be transformed, and at the top the operand to fill it from.
+    /// A block that is yet to be transformed. At the top of the recursion it comes with the operand to fill it
+    /// from.
     Fresh(&'a mut [V], Option<Source<'a>>),
 }
 
 impl<'a, V> Multiplicand<'a, V> {
-    /// Takes the partner of the next `length` vectors off the front.
+    /// Splits off the part that multiplies the next `length` vectors.
     fn take(&mut self, length: usize) -> Self {
         const EQUAL: &str = "multiplicands are equally long";
         match self {
@@ -68,6 +69,8 @@ impl<L: Lanes> Transform<L> {
         Self { lanes, prime: PRIMES[prime], table: twiddles::table::<L>(prime, plan.length / L::WIDTH) }
     }
 
+    /// Fills `buffer` with the cyclic convolution of `source` and `multiplicand`, or with the spectrum of `source`
+    /// if there is no multiplicand.
     pub fn convolve(&self, buffer: &mut Buffer, source: Source, multiplicand: Multiplicand<L::Vector>) {
         self.split(self.lanes.view_mut(buffer), Some(source), multiplicand, 0);
     }
@@ -144,7 +147,7 @@ impl<L: Lanes> Transform<L> {
     }
 
     fn leaf(&self, data: &mut [L::Vector], multiplicand: Multiplicand<L::Vector>, block: usize) {
-        // The partner is fetched from memory while our own passes keep the processor busy.
+        // The multiplicand is prefetched while the passes over `data` keep the processor busy.
         let multiplicand_start = match &multiplicand {
             Multiplicand::Spectrum(other) => Some(other.as_ptr()),
             Multiplicand::Fresh(other, _) => Some(other.as_ptr()),
@@ -168,7 +171,7 @@ impl<L: Lanes> Transform<L> {
         self.leaf_passes::<true>(data, block, Some(size_of_val(data) as isize));
     }
 
-    /// Every remaining layer. A pass of radix 2 or 4 at the wide end leaves whole radix-8 passes.
+    /// Does all the layers of a leaf. A pass of radix 2 or 4 over the whole leaf lets all the others have radix 8.
     fn leaf_passes<const INVERSE: bool>(
         &self,
         data: &mut [L::Vector],
@@ -213,7 +216,7 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
-    /// Sets `data` to the product of two settled operands. A missing one is `data` itself.
+    /// Sets `data` to the pointwise product of two reduced spectra. `None` stands for `data` itself.
     fn multiply(&self, data: &mut [L::Vector], [left, right]: [Option<&[L::Vector]>; 2], block: usize) {
         let lanes = self.lanes;
         let first = block * data.len();

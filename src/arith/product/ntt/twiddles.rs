@@ -42,6 +42,7 @@ pub fn release<L: Lanes>() {
 }
 
 impl Table {
+    /// Builds the table of prime number `index` with `length` roots, of which the first are copied from `known`.
     fn new<L: Lanes>(index: usize, known: &[Twiddle], length: usize) -> Self {
         let prime = PRIMES[index];
         let twiddle = |value| L::twiddle(value, prime);
