@@ -1,4 +1,4 @@
-//! The library's error, which holds an [`ErrorKind`] already put into words.
+//! The library's public error. It is an [`ErrorKind`] with its message already written.
 
 use super::error_kind::ErrorKind;
 use crate::arith::Cancelled;

@@ -1,4 +1,5 @@
-//! Why a series gave no answer, as data. The messages name no route and no flag, which the front ends add.
+//! The errors of this module, as data. Their messages name no route and no flag, because each front end adds its
+//! own.
 
 use std::fmt;
 
@@ -8,6 +9,7 @@ use super::identity::level::Level;
 use crate::arith::Cancelled;
 use crate::limit::Exceeded;
 
+/// Why a series could not be named, described or summed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ErrorKind {
     #[error("no series is called {name:?}; use one of {}, or a whole number r", catalog_names())]
@@ -24,7 +26,8 @@ pub enum ErrorKind {
     ZeroPrecision,
     #[error(transparent)]
     TooLarge(#[from] Exceeded<Bound>),
-    /// `degree` is `None` where it would take long to find.
+    /// The series' polynomials have a degree above `limit`. `degree` is `None` if it would take long to find, and
+    /// `is_for_digits` says that they were needed to compute digits.
     #[error(
         "the constants at {} have {}, but exact forms go up to degree {limit}{}",
         .series.place(),
@@ -41,7 +44,7 @@ pub enum ErrorKind {
 const NO_OTHER_ROUTE: &str =
     ". That leaves the modular route, which takes π as an input and so cannot give its digits";
 
-/// The check that contradicted a result. Each points to a fault in the hardware or in this program.
+/// The check that contradicted a result. Each variant points to a fault in the hardware or in this program.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Disagreement {
     #[error("the witness {witness} contradicts the series {series}")]
@@ -61,31 +64,23 @@ pub enum Disagreement {
     GuardExhausted { bits: usize },
 }
 
-/// Where a limit comes from.
+/// The reason for a limit. Its `Display` text ends the sentence that reports the limit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bound {
+    /// A constant limit, which needs no explanation.
     Fixed,
     /// The last hex position that digit extraction reaches.
     Extraction,
-    /// The digits that a series which is fast at any length can give.
+    /// The most digits of a series that is fast at any length.
     Reach(Series),
-    /// The digits of a series that stays at its r. `max_terms` is `None` if it is summed term by term.
-    FixedReach {
-        series: Series,
-        digits_per_term: f64,
-        max_terms: Option<u64>,
-    },
-    /// The digits that such a series gives in a few seconds.
+    /// The most digits of a series that is summed at a fixed r. `max_terms` is `None` if it is summed term by term.
+    FixedReach { series: Series, digits_per_term: f64, max_terms: Option<u64> },
+    /// The most digits that a series at a fixed r gives in a few seconds.
     Brevity(Series),
     /// The size of a table of terms.
-    TableSize {
-        from: u64,
-        precision: u64,
-    },
+    TableSize { from: u64, precision: u64 },
     /// The work of measuring convergence.
-    Rate {
-        digits_per_term: f64,
-    },
+    Rate { digits_per_term: f64 },
 }
 
 impl fmt::Display for Bound {

@@ -1,11 +1,13 @@
-//! Trying again with more guard bits, where a result is still in doubt.
+//! Ziv's strategy: a computation is repeated with more guard bits until its result is certain.
 
 use super::{Disagreement, ErrorKind};
 
-/// A sound run would need this many only before a thousand nines or zeros in a row, so more means a fault.
+/// The most guard bits that are tried. A correct run would need more only before a thousand nines or zeros in a row,
+/// so needing more is taken for a fault.
 pub const MAX_GUARD_BITS: usize = 4096;
 
-/// Doubles the guard until `attempt` has a result, and returns the guard that sufficed too.
+/// Calls `attempt` with `first` guard bits, and doubles them while it returns `None`. Returns the result and the
+/// guard that was enough.
 pub fn with_growing_guard<T>(
     first: usize,
     mut attempt: impl FnMut(usize) -> Result<Option<T>, ErrorKind>,

@@ -13,7 +13,7 @@ impl Series {
         Ok(Self::numbered(level, branch, r)?)
     }
 
-    /// As [`Series::new`], with the error as data.
+    /// The same as [`Series::new`], but with the crate's structured error.
     pub(crate) fn numbered(level: Level, branch: Branch, r: u64) -> Result<Self, ErrorKind> {
         at_most("r", r, MAX_R, Bound::Fixed)?;
         let least = level.min_r(branch);
@@ -24,6 +24,7 @@ impl Series {
         }
     }
 
+    /// The catalog's series with this name, ignoring case and surrounding spaces.
     pub(crate) fn named(name: &str) -> Result<Self, ErrorKind> {
         let wanted = name.trim().to_lowercase();
         let found = Self::catalog().find(|series| series.id() == wanted);

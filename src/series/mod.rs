@@ -37,7 +37,8 @@ pub use identity::level::Level;
 use crate::arith::{self, Control, Radix};
 use crate::limit::at_most;
 
-/// Shorter runs keep under a few megabytes, and would only be slowed by giving them back.
+/// Runs of at least this many digits return their working memory to the system. Shorter runs hold only a few
+/// megabytes, and releasing those would slow them.
 const RELEASE_DIGITS: u64 = 100_000;
 
 /// π to `count` digits after the point, truncated, and confirmed by a second formula.

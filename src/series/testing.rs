@@ -6,7 +6,7 @@ use super::{Branch, Level, Series};
 
 pub const LEVELS: [Level; 4] = [Level::One, Level::Two, Level::Three, Level::Four];
 
-/// Every series that converges, up to an r.
+/// Every convergent series with r up to `last`, at all levels and on both branches.
 pub fn all_up_to(last: u64) -> impl Iterator<Item = Series> {
     let families =
         LEVELS.into_iter().flat_map(|level| [(level, Branch::Negative), (level, Branch::Positive)]);

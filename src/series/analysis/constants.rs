@@ -14,19 +14,20 @@ use crate::series::constants::trace::Trace;
 use crate::series::exact::RationalForm;
 use crate::series::identity::Series;
 
-/// The constants of `1/π = Σ c(n) zⁿ (a + b n)`. Those after `rational` belong to the series' point Nτ.
+/// The constants of `1/π = Σ c(n) zⁿ (a + b n)`. The fields from `x` to `second_integral` belong to the series'
+/// point Nτ.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Constants {
-    /// z.
+    /// The ratio z, whose size sets the rate of convergence.
     pub z: Real,
-    /// a.
+    /// The constant a of the linear factor `a + b n`.
     pub a: Real,
-    /// b.
+    /// The slope b of the linear factor `a + b n`.
     pub b: Real,
-    /// The same three exactly, where z is rational.
+    /// The exact form of z, a and b, if z is rational.
     pub rational: Option<RationalForm>,
-    /// 4k²(1 − k²).
+    /// x = 4k²(1 − k²).
     pub x: Real,
     /// The singular modulus k.
     pub lambda_star: Real,
@@ -38,9 +39,9 @@ pub struct Constants {
     pub t: Real,
     /// K, the complete elliptic integral of the first kind at k.
     pub first_integral: Real,
-    /// E, that of the second kind.
+    /// E, the complete elliptic integral of the second kind at k.
     pub second_integral: Real,
-    /// The derivation, in order.
+    /// The steps of the derivation, in order.
     pub steps: Vec<Step>,
 }
 
@@ -48,24 +49,25 @@ pub struct Constants {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Step {
-    /// What later formulas call it.
+    /// The name by which later formulas refer to the value.
     pub name: String,
-    /// In PARI/GP's notation, from the earlier steps.
+    /// The formula in PARI/GP's notation, in terms of the earlier steps.
     pub formula: String,
-    /// The closed form in the same notation, where the formula solves an equation.
+    /// The closed form in PARI/GP's notation, if `formula` solves an equation numerically.
     pub radicals: Option<String>,
-    /// Its value.
+    /// The value of the formula.
     pub value: Real,
 }
 
 impl Step {
-    /// Its radicals, or else its formula.
+    /// The step's closed form: `radicals` if it has them, and otherwise `formula`.
     #[cfg(feature = "server")]
     pub(crate) fn closed_formula(&self) -> &str {
         self.radicals.as_ref().unwrap_or(&self.formula)
     }
 }
 
+/// Derives the constants of `series` and rounds them, and every step on the way, to `precision`.
 pub fn constants(series: Series, precision: Precision, control: &Control) -> Result<Constants, ErrorKind> {
     let rational = RationalForm::new(series, control)?;
     with_enough_bits(precision.bits(), |bits| {

@@ -12,36 +12,41 @@ use crate::series::identity::catalog::Method;
 use crate::series::{Bound, ErrorKind};
 
 const MAX_TERMS: u64 = 1000;
-/// The last error must lie within this many digits.
+/// The limit on the correct digits of the last partial sum, added up over all the series in a request.
 const MAX_DIGITS: f64 = 1_500_000.0;
-/// The work grows as the terms times those digits. This much takes a few seconds.
+/// The limit on the number of terms times the correct digits of the last sum. The work grows with this product, and
+/// takes a few seconds at the limit.
 const MAX_TERM_DIGITS: f64 = 7e8;
 const MAX_SERIES: u64 = 8;
-/// From a faster series, even the first error may be too far out to measure. It is summed instead.
+/// The most digits a term at which errors are measured against another series. Above this rate even the first error
+/// may need too many digits, so the tail is summed instead.
 const FASTEST_MEASURED: f64 = MAX_DIGITS / MAX_SERIES as f64;
 const MAX_TARGET_DIGITS: u64 = 1_000_000_000;
+/// The significant digits that an error is printed with.
 const ERROR_DIGITS: usize = 8;
 
+/// One row of a convergence table: how near the sum of the first `terms` terms is to 1/π.
 pub struct PartialSum {
     pub terms: u64,
     /// The sum minus 1/π.
     pub error: String,
     /// `⌊−log₁₀|error|⌋`.
     pub correct_digits: i64,
+    /// The correct digits that this sum has beyond the one before.
     pub gained: i64,
 }
 
-/// What to measure, within the limits.
+/// A request for convergence tables that has been checked against the limits.
 #[derive(Debug)]
 pub struct Measurement {
     pub series: Vec<Series>,
     pub terms: u64,
-    /// The digits to find the terms needed for.
+    /// A target number of digits, for which the number of terms needed is reported too.
     pub digits: Option<u64>,
 }
 
 impl Measurement {
-    /// Without `terms`, it takes ten, or as many as the limit allows.
+    /// Checks the limits. `terms` defaults to ten, or to the limit if that is lower.
     pub fn new(series: Vec<Series>, terms: Option<u64>, digits: Option<u64>) -> Result<Self, ErrorKind> {
         Quantity::Count("series").at_most(series.len() as u64, MAX_SERIES, Bound::Fixed)?;
         at_most("digits", digits.unwrap_or(0), MAX_TARGET_DIGITS, Bound::Fixed)?;
@@ -53,20 +58,21 @@ impl Measurement {
         Ok(Self { series, terms, digits })
     }
 
-    /// About how many digits the work handles.
+    /// An estimate of the number of digits that the measurement handles.
     pub fn size(&self) -> u64 {
         let rates = self.series.iter().map(|series| series.digits_per_term());
         let digits_per_term: f64 = rates.filter(|rate| *rate <= FASTEST_MEASURED).sum();
         (self.terms as f64 * digits_per_term * (10.0 + self.terms as f64 / 10.0)) as u64
     }
 
-    /// The work takes about as long as this many digits of π.
+    /// An estimate of the running time, as the number of digits of π that take as long to compute.
     pub fn work(&self) -> u64 {
         let bisection = |series: &Series| self.digits.map_or(0, |digits| bisection_digits(*series, digits));
         self.size() + self.series.iter().map(bisection).sum::<u64>()
     }
 }
 
+/// The convergence table of `series`, with a row for each number of terms from 1 to `terms`.
 pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, ErrorKind> {
     let bits_per_term = series.bits_per_term();
     if series.digits_per_term() > FASTEST_MEASURED {
@@ -86,7 +92,7 @@ pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec
     })
 }
 
-/// `None` means that an error is too vague to describe.
+/// Makes a row from each error. Returns `None` if an error's ball is too wide to print.
 fn table(
     errors: impl Iterator<Item = Ball>,
     control: &Control,
@@ -105,6 +111,7 @@ fn table(
     Ok(Some(rows))
 }
 
+/// 1/π from a series other than `series`, so that no series is measured against itself.
 fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) -> Result<Ball, Cancelled> {
     if series.method() != Method::BinarySplitting(&CHUDNOVSKY) {
         return Ok(1 / CHUDNOVSKY.pi(precision, control)?);

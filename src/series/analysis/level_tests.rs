@@ -1,4 +1,4 @@
-//! Every level against the modular route's definitions, evaluated with MPFR.
+//! Tests the constants of every level against their definitions, evaluated with MPFR.
 
 use rug::float::Constant;
 use rug::ops::Pow;
@@ -12,7 +12,8 @@ use crate::series::{Branch, Level, Series};
 
 const BITS: u32 = 600;
 
-/// z, a and b above level 1. With Z = (N·E₂(Nτ) − E₂(τ))/(N − 1), a = (1/π − m·θZ/Z)/Z.
+/// z, a and b for a level above 1, by definition. With Z = (N·E₂(Nτ) − E₂(τ))/(N − 1) and μ = 2 Im τ, a = (1/π −
+/// μ·θZ/Z)/Z.
 fn by_definition(level: Level, branch: Branch, r: u64) -> [Float; 3] {
     let n = level.number();
     let one = Float::with_val(BITS, 1);
@@ -116,7 +117,7 @@ fn ramanujans_series_are_found_among_the_rational_ones() {
 
 #[test]
 fn a_near_miss_is_not_taken_for_a_rational() {
-    // In each, K/z is nearly an integer for the reason that exp(π√163) is. Their degrees rule them out.
+    // For each of these series K/z is nearly an integer, as exp(π√163) is. The degree shows that z is irrational.
     for (level, r) in [(Level::Two, 326), (Level::Two, 134), (Level::Four, 652)] {
         assert_eq!(rational(Series::new(level, Branch::Negative, r).unwrap()), None);
     }

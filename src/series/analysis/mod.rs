@@ -25,7 +25,7 @@ use super::guard::with_growing_guard;
 use super::{Bound, ErrorKind};
 use crate::limit::at_most;
 
-/// Bits beyond those that are printed, on the first try.
+/// The guard bits of the first attempt, beyond the bits that are printed.
 const GUARD_BITS: usize = 128;
 
 /// A number of significant digits that is within the limit.

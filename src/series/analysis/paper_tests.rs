@@ -1,4 +1,4 @@
-//! The paper's printed formulas and definitions, evaluated with MPFR, against our constants.
+//! Tests our constants against the paper's printed formulas and definitions, evaluated with MPFR.
 //!
 //! Source: J. M. Campbell, "An extension of the Chudnovsky algorithm", arXiv:2403.07291.
 
@@ -10,7 +10,7 @@ use super::*;
 use crate::arith::Control;
 use crate::series::{Branch, Derivation, Level, Series};
 
-/// Enough for 1,000 digits after the printed forms have cancelled several hundred.
+/// MPFR's precision. It leaves 1,000 digits after the printed forms have lost several hundred to cancellation.
 const BITS: u32 = 8000;
 
 fn real(value: impl ToString) -> Float {

@@ -1,4 +1,4 @@
-//! A real number as it is handed out.
+//! The decimal form in which the library returns real numbers.
 
 use std::fmt;
 
@@ -10,12 +10,12 @@ use crate::arith::Ball;
 pub struct Real(String);
 
 impl Real {
-    /// `None` means that the ball is too wide.
+    /// Rounds `ball` to `precision` digits. Returns `None` if the ball is too wide for that.
     pub(super) fn new(ball: &Ball, precision: Precision) -> Option<Self> {
         ball.to_scientific(precision.0).map(Self)
     }
 
-    /// The nearest double. That is zero or infinite for the z and j of the fastest series.
+    /// The nearest double. For the fastest series, z underflows to zero and j overflows to infinity.
     pub fn to_f64(&self) -> f64 {
         self.0.parse().expect("it is in scientific notation")
     }

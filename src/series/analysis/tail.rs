@@ -1,6 +1,6 @@
-//! The rest of a series, which is minus the error of a partial sum.
+//! The tail of a series: the sum of the terms that a partial sum leaves out, and so minus that sum's error.
 //!
-//! Summing that rest needs only a few bits, however far out it starts.
+//! The tail needs only low relative precision, however far out it starts.
 
 use std::f64::consts::LOG2_10;
 
@@ -10,11 +10,12 @@ use crate::series::ErrorKind;
 use crate::series::constants::coefficients::Coefficients;
 use crate::series::identity::Series;
 
-/// A power z^n has up to this many bits fewer than z.
+/// The most bits of relative precision that are lost in raising z to a power.
 pub const LOST_BITS: usize = 40;
 
-/// A tail's factorials, and each of its terms, take as long as this many digits of π.
+/// The time for the factorials at the start of a tail, as the digits of π that take as long to compute.
 const FACTORIAL_DIGITS: u64 = 1300;
+/// The time for each term of a tail, in the same unit.
 const TERM_DIGITS: u64 = 7;
 
 /// The least number of terms whose sum is within `10^−digits` of 1/π.
@@ -38,12 +39,13 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
     })
 }
 
+/// A number of terms that certainly gives `digits` digits. It is the upper end of the bisection.
 fn surely_enough(digits: u64, bits_per_term: f64) -> u64 {
     ((digits as f64 * LOG2_10 + 64.0) / bits_per_term) as u64 + 1
 }
 
-/// [`terms_needed`] takes about as long as this many digits of π. Each step of its bisection sums a tail, and
-/// the tail of a slow series has thousands of terms.
+/// The running time of [`terms_needed`], as the digits of π that take as long to compute. Each step of the bisection
+/// sums a tail, and the tail of a slow series has thousands of terms.
 pub fn bisection_digits(series: Series, digits: u64) -> u64 {
     if digits == 0 {
         return 0;
@@ -54,7 +56,7 @@ pub fn bisection_digits(series: Series, digits: u64) -> u64 {
     steps * (FACTORIAL_DIGITS + TERM_DIGITS * terms)
 }
 
-/// The sum of the terms from number `first` on, which is 1 or more.
+/// The sum of the terms from n = `first` on. `first` must be at least 1.
 pub fn tail(coefficients: &Coefficients, first: u64) -> Ball {
     let Coefficients { level, z, a, b } = coefficients;
     let precision = coefficients.precision();
@@ -71,7 +73,8 @@ pub fn tail(coefficients: &Coefficients, first: u64) -> Ball {
             return sum.widened(term.upper_bound() * coefficients.tail_factor());
         }
         sum = sum + term;
-        // A quotient doubles its dividend's radius, which would add up if the power were divided.
+        // Division doubles the dividend's relative radius. Dividing `power` would compound that, so only the ratio
+        // is divided.
         let denominator = Ball::new(n + 1, precision).pow(3) * (2 * s * s);
         power = power * (z * (s * n + 1) * (2 * n + 1) * (s * n + s - 1) / denominator);
     }
@@ -82,7 +85,7 @@ pub fn tail(coefficients: &Coefficients, first: u64) -> Ball {
 mod tests {
     use super::*;
 
-    /// Here the error is within a millionth of a power of ten. PARI/GP gave the counts.
+    /// In these cases the error is within a millionth of a power of ten. The expected counts come from PARI/GP.
     #[test]
     fn near_misses_are_told_apart() {
         for (id, digits, terms) in

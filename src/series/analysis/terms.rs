@@ -14,7 +14,7 @@ const LAST_START: u64 = 10_000;
 const MAX_TERMS: u64 = 1000;
 const MAX_CHARACTERS: u64 = 10_000_000;
 
-/// A table whose size is within the limits.
+/// The terms to tabulate and their precision, checked against the limits on a table's size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TermRange {
     from: u32,
@@ -25,14 +25,14 @@ pub struct TermRange {
 impl TermRange {
     pub fn new(from: u64, count: u64, precision: Precision) -> Result<Self, ErrorKind> {
         at_most("from", from, LAST_START, Bound::Fixed)?;
-        // The fraction c(n) has under five characters for each unit of n.
+        // Written as a fraction, c(n) takes at most about 5n characters.
         let row = precision.digits() + 5 * (from + MAX_TERMS);
         let bound = Bound::TableSize { from, precision: precision.digits() };
         at_most("count", count, MAX_TERMS.min(MAX_CHARACTERS / row), bound)?;
         Ok(Self { from: from as u32, count: count as usize, precision })
     }
 
-    /// About how many digits the work handles.
+    /// An estimate of the number of digits that making the table handles.
     #[cfg(feature = "server")]
     pub fn size(self) -> u64 {
         let count = self.count as u64;
@@ -44,14 +44,15 @@ impl TermRange {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Term {
-    /// Its number, from 0.
+    /// The index of the term, counted from 0.
     pub n: u64,
-    /// `c(n)`.
+    /// The exact coefficient `c(n)`.
     pub coefficient: Rational,
-    /// `c(n) zⁿ (a + b n)`.
+    /// The whole term, `c(n) zⁿ (a + b n)`.
     pub value: Real,
 }
 
+/// The terms of `series` in `range`.
 pub fn terms(series: Series, range: TermRange, control: &Control) -> Result<Vec<Term>, ErrorKind> {
     with_enough_bits(range.precision.bits(), |bits| {
         let coefficients = series.coefficients(bits, control)?;

@@ -1,6 +1,7 @@
-//! What a run will take, known before it starts: its time and its memory.
+//! Estimates of a run's time and memory, made before it starts.
 //!
-//! Time is counted in the digits of a short run of Campbell's series that would take as long.
+//! A *cost* is a running time. Its unit is one digit of a short run of Campbell's series, so a task of cost n takes
+//! about as long as computing n digits that way. Memory is counted in *numbers* of the run's full precision.
 
 use super::engine::GUARD_BITS;
 use super::reach::{CLIMBED_TERMS, rounded_down};
@@ -12,43 +13,49 @@ use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
 use crate::series::{Bound, ErrorKind};
 
-/// The work of a sum grows as its terms times its bits. This much takes a few seconds.
+/// The limit on a sum's terms times its bits. The work grows with this product, and takes a few seconds at the
+/// limit.
 const BRIEF_TERM_BITS: f64 = 2e11;
 
-/// Finding a root of H takes work in proportion to its degree times the digits. So does this much.
+/// The limit on the degree of the class polynomial H times the digits of its root. The work of finding the root
+/// grows with this product, and takes a few seconds at the limit.
 const BRIEF_DEGREE_DIGITS: u64 = 250_000_000;
 
-/// A term that is summed alone takes as long as this many digits do otherwise.
+/// The cost of one term, in a series that is summed term by term.
 const TERM_DIGITS: u64 = 16;
 
-/// A rectangular sum's time grows as the root of its terms. With this many, a digit takes the usual time.
+/// The number of terms at which rectangular splitting has a cost of 1 a digit. The cost grows as the square root of
+/// the number of terms.
 const USUAL_TERMS: f64 = 2000.0;
 
-/// Narrowing a root of H takes the usual time for each digit at this degree, and grows in step with it.
+/// The degree at which refining a root of H has a cost of 1 a digit. The cost is proportional to the degree.
 const USUAL_DEGREE: u64 = 50;
 
-/// An extraction passes this many positions in the time of one digit, with vectors and without.
+/// The hex positions that digit extraction covers for a cost of 1, with a vector kernel.
 const VECTOR_POSITIONS: f64 = 7.0;
+/// The hex positions that digit extraction covers for a cost of 1, without a vector kernel.
 const SCALAR_POSITIONS: f64 = 1.4;
 
-/// The numbers that binary splitting holds at its peak.
+/// The peak memory of binary splitting, in numbers.
 const SPLITTING_NUMBERS: f64 = 15.0;
-/// Those that a rectangular sum holds beside its powers, and those that each kept spectrum is worth.
+/// The memory of rectangular splitting in numbers, apart from its addends and cached transforms.
 const SUM_NUMBERS: f64 = 16.5;
+/// The memory of the cached transforms for each baby step after the first, in numbers.
 const SPECTRUM_NUMBERS: f64 = 27.0;
-/// The numbers that GMP's own products and quotients take beyond ours.
+/// The extra scratch space when GMP does the products and quotients, in numbers.
 const GMP_SCRATCH: f64 = 12.0;
-/// What even the shortest run adds, and what each thread adds to that.
+/// The memory that even the shortest run takes.
 const BASE_BYTES: u64 = 4 << 20;
+/// The memory that each thread adds to a run.
 const THREAD_BYTES: u64 = 256 << 10;
 
-/// The time of extracting hex digits up to `position`, by both formulas.
+/// The cost of extracting hex digits at `position`, by both formulas.
 pub fn extraction_digits(position: u64, kernel: Kernel) -> u64 {
     (position as f64 / if kernel == Kernel::Gmp { SCALAR_POSITIONS } else { VECTOR_POSITIONS }) as u64
 }
 
 impl Series {
-    /// Refuses a sum at a fixed r that would take more than a few seconds.
+    /// Refuses a run that would take more than a few seconds. Only series of [`Method::Fixed`] are checked.
     pub(crate) fn check_brevity(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
         if self.method() != Method::Fixed {
             return Ok(());
@@ -62,12 +69,12 @@ impl Series {
         Ok(at_most("digits", digits, limit, Bound::Brevity(self))?)
     }
 
-    /// About how many digits finding its polynomials handles.
+    /// The cost of finding the series' polynomials H and G.
     pub(crate) fn polynomial_digits(self) -> u64 {
         self.root_digits(0)
     }
 
-    /// The time of finding its polynomials, and from them its constants to `digits` digits.
+    /// The cost of finding the series' polynomials, and from them its constants to `digits` digits.
     fn root_digits(self, digits: u64) -> u64 {
         self.degree().map_or(0, |degree| {
             let size = self.discriminant().unsigned_abs();
@@ -75,12 +82,12 @@ impl Series {
         })
     }
 
-    /// The time of deriving its constants to `digits` digits. Radicals take too little to count.
+    /// The cost of deriving the series' constants to `digits` digits. The cost of radicals is negligible.
     pub(crate) fn constants_digits(self, digits: u64) -> u64 {
         if self.is_from_polynomials() { self.root_digits(digits) } else { 0 }
     }
 
-    /// The time of a whole run, for choosing its lane.
+    /// The cost of a whole run. The server picks the run's admission lane by it.
     pub(crate) fn run_digits(self, digits: u64, radix: Radix) -> u64 {
         let decimal_digits = (digits as f64 * f64::from(radix.base()).log10()) as u64;
         if matches!(self.method(), Method::BinarySplitting(_)) {
@@ -101,12 +108,13 @@ impl Series {
 
     /// An upper estimate of the memory that a witnessed run of up to `digits` digits adds to the process.
     pub(crate) fn peak_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
-        // The last run before the ladder keeps more powers than the first ones on it.
+        // Memory is not monotonic in the digits: the longest run at the series' own r keeps more powers than the
+        // shortest runs higher up the ladder.
         let unclimbed = digits.min(self.unclimbed_digits().unwrap_or(digits));
         self.run_bytes(digits, radix, threads).max(self.run_bytes(unclimbed, radix, threads))
     }
 
-    /// Fitted to measured peaks, in numbers of the full precision.
+    /// The peak memory of a run of exactly `digits` digits. The formula is fitted to measured peaks.
     fn run_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         let precision = radix.bits_for(digits as usize);
         let (mut numbers, spectra) = match self.method() {
@@ -125,12 +133,12 @@ impl Series {
         if Kernel::active() == Kernel::Gmp {
             numbers += GMP_SCRATCH;
         }
-        // Shorter numbers also keep transforms and are worked on side by side.
+        // Shorter runs take extra memory, because they cache transforms and work on several numbers in parallel.
         let number_bytes = precision as f64 / 8.0;
         let kept_transforms = (14.0 * number_bytes).min(96e6);
         let more_threads = threads.clamp(2, 8) as f64 - 2.0;
         let side_by_side = more_threads * (1.0 + spectra / 13.0) * number_bytes.min(4e6);
-        // Ramanujan's series peaks as Chudnovsky's does on one thread, but up to half as high again on two.
+        // On one thread Ramanujan's series has the same peak as Chudnovsky's, but on two it is up to 50% higher.
         let is_ramanujan = matches!(self.method(), Method::BinarySplitting(_)) && self.level().number() > 1;
         let overlap = if is_ramanujan { (18.0 * number_bytes).min(96e6) } else { 0.0 };
         let short_run = numbers * number_bytes.min(28e6) + kept_transforms + side_by_side + overlap;

@@ -1,4 +1,5 @@
-//! From a series to proven digits: constants, sum, witness, conversion and its check.
+//! Computes proven digits of π from a series. A run derives the constants, sums the series, confirms the value with
+//! the witness, converts it to digits and checks the conversion.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -15,19 +16,21 @@ use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
 use crate::series::{Disagreement, ErrorKind};
 
-/// Bits beyond the last digit on the first try. The error bound uses about 30 of them, and 2.5 more
-/// for each rung of the ladder.
+/// The guard bits of the first attempt. The error bound uses about 30 of them, and 2.5 more for each rung of the
+/// ladder.
 pub(super) const GUARD_BITS: usize = 128;
 
-/// Constants are kept up to this precision, which is past the first million digits in hex.
+/// The highest precision at which constants are cached. It covers the first million digits, even in hex.
 const KEPT_BITS: usize = 5_000_000;
 
+/// The digits of π to compute, and the series to compute them with.
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
     pub series: Series,
-    /// Digits after the point.
+    /// The number of digits after the point.
     pub digits: u64,
     pub radix: Radix,
+    /// Whether to confirm the value's last bits with a second formula.
     pub witness: bool,
 }
 
@@ -37,15 +40,19 @@ pub struct Request {
     not(any(test, feature = "server")),
     expect(dead_code, reason = "only the server reports on a run")
 )]
+/// The checked digits from a run, with facts about how they were computed.
 pub struct Run {
-    /// The whole digit and then the fraction, in ASCII with no point.
+    /// The digit 3 and then the fraction, in ASCII with no point.
     pub digits: Vec<u8>,
-    /// What the check found the digits to be. It shows whether a copy of them is still right.
+    /// The checksum of the verified digits. It can show whether a later copy of them is still right.
     pub checksum: DigitChecksum,
-    /// Where the ladder stopped.
+    /// The r of the series that was summed. It exceeds the requested series' r if the run went up the ladder.
     pub r: u64,
+    /// The number of terms that were summed.
     pub terms: u64,
+    /// The name of the formula that confirmed the value, unless that check was skipped.
     pub witness: Option<&'static str>,
+    /// The name and duration of each phase, in order.
     pub seconds: Vec<(&'static str, f64)>,
 }
 
@@ -55,7 +62,7 @@ impl Run {
         self.seconds.iter().map(|(_, seconds)| seconds).sum()
     }
 
-    /// The digits with a point after the first, unless that is the only one.
+    /// The digits as text, such as `3.14`. A lone `3` has no point.
     pub fn into_text(mut self) -> String {
         if self.digits.len() > 1 {
             self.digits.insert(1, b'.');
@@ -64,7 +71,7 @@ impl Run {
     }
 }
 
-/// Computes digits, and keeps each series' constants for the next run.
+/// Computes digits of π, and caches each series' constants for the next run.
 #[derive(Default)]
 pub struct Engine {
     constants: Mutex<HashMap<Series, Arc<Scaled>>>,
@@ -73,7 +80,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Derives the constants that a run of `digits` digits would need.
+    /// Fills the cache with the constants that a run of `digits` decimal digits would need.
     #[cfg(any(test, feature = "server"))]
     pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), ErrorKind> {
         let precision = Radix::Decimal.bits_for(digits as usize) + GUARD_BITS;
@@ -83,12 +90,13 @@ impl Engine {
         Ok(())
     }
 
+    /// Runs `request`, and tries again with more guard bits while a digit is uncertain.
     pub fn compute(&self, request: Request, control: &Control) -> Result<Run, ErrorKind> {
         request.series.check_digits(request.digits, request.radix)?;
         self.compute_from(GUARD_BITS, request, control).map(|(run, _)| run)
     }
 
-    /// Returns the guard that made every digit certain too.
+    /// Runs `request`, starting with `guard` guard bits. Also returns the guard that made every digit certain.
     fn compute_from(
         &self,
         guard: usize,
@@ -97,12 +105,13 @@ impl Engine {
     ) -> Result<(Run, usize), ErrorKind> {
         let outcome = with_growing_guard(guard, |guard| self.attempt(request, guard, control));
         if matches!(outcome, Err(ErrorKind::Disagreement(_))) {
-            // The kept constants may be what went wrong.
+            // The fault may lie in the cached constants, so they are discarded.
             self.constants.lock().unwrap_or_else(PoisonError::into_inner).clear();
         }
         outcome
     }
 
+    /// Runs `request` once. Returns `None` if `guard` guard bits leave a digit uncertain.
     fn attempt(&self, request: Request, guard: usize, control: &Control) -> Result<Option<Run>, ErrorKind> {
         let Request { digits: count, radix, .. } = request;
         let method = request.series.method();
@@ -126,14 +135,16 @@ impl Engine {
             control.begin("quotient", quotient)?;
             ([1 / sum, numerator], terms)
         };
-        // The last bits show a fault in either factor, and the checksum one in their product.
+        // π is the product of these two factors. The witness catches a fault in either factor, and the checksum
+        // catches one in the multiplication.
         let [left, right] = self.result_of("quotient", factors);
         let balance = right.upper_bound().bits();
         let factors = [left.scaled(balance), right.scaled(-balance)].map(|it| Fixed::new(&it, precision + 8));
         let [left, right] = self.result_of("factors", factors);
         let product = self.result_of("product", Checksummed::product(left, right));
 
-        // The checksum is older than the witness and is spent on the digits, so no step falls between.
+        // The checksum is taken before the witness runs and is compared with the final digits, so the two checks
+        // overlap and leave no step unchecked.
         let mut pi = self.result_of("fixed point", product.truncated(precision));
         if pi.number.error.bits() > guard as i64 {
             return Ok(None);
@@ -155,6 +166,7 @@ impl Engine {
         Ok(Some(Run { digits, checksum, r: series.r(), terms, witness, seconds: control.finish() }))
     }
 
+    /// Converts `pi` to digits and verifies them against its checksum. Returns `None` if a digit is uncertain.
     fn convert(
         &self,
         pi: &Checksummed,
@@ -169,12 +181,13 @@ impl Engine {
         Ok(Some((digits, checksum)))
     }
 
-    /// Marks where the tests flip a bit, to show that the checks can fail.
+    /// Returns `result` unchanged. In tests this is where a bit is flipped, to show that the checks catch faults.
     #[cfg(not(test))]
     fn result_of<T>(&self, _step: &str, result: T) -> T {
         result
     }
 
+    /// The constants of `series` to `precision` bits, from the cache if it has enough bits.
     fn coefficients(
         &self,
         series: Series,
@@ -198,7 +211,7 @@ impl Engine {
     }
 }
 
-/// Each phase's part of the progress bar, from its measured share of the time.
+/// The range of the progress bar that each phase covers, from the phase's measured share of the time.
 fn spans(method: Method, climbs: bool, has_witness: bool) -> [Range<f64>; 5] {
     let [constants, sum, quotient, witness, conversion] = match (method, climbs) {
         (Method::BinarySplitting(_), _) => [0.0, 72.0, 10.0, 6.0, 12.0],

@@ -1,4 +1,4 @@
-//! Hex digits of π at one position, from two BBP-type formulas, without the earlier ones.
+//! Digit extraction: hex digits of π at any position, without the earlier ones, from two BBP-type formulas.
 
 use crate::arith::real::extraction::{Formula, Fraction};
 use crate::arith::real::radix;
@@ -7,19 +7,21 @@ use crate::limit::at_most;
 use crate::series::guard::with_growing_guard;
 use crate::series::{Bound, Disagreement, ErrorKind};
 
-/// Denominators grow with the position, and must leave a double room for their products.
+/// The last position that extraction can start at. The denominators grow with the position, and arithmetic modulo
+/// them must stay exact in doubles.
 pub const LAST_POSITION: u64 = 1_000_000_000_000;
 
-/// Extracting this many digits takes a few times as long as extracting one.
+/// The most digits in one extraction. This many take a few times as long as a single digit.
 pub const MAX_EXTRACTED: u64 = 1000;
 
-/// Bits between the last digit and the error on the first try.
+/// The guard bits of the first attempt, between the last digit and the error.
 const GUARD_BITS: usize = 20;
 
 const fn fraction(weight: i64, slope: u64, offset: u64) -> Fraction {
     Fraction { weight, slope, offset }
 }
 
+/// Bellard's formula for π.
 pub const BELLARD: Formula<7> = Formula {
     shift: 6,
     step: 10,
@@ -35,7 +37,7 @@ pub const BELLARD: Formula<7> = Formula {
     ],
 };
 
-/// Huvent's fractions have denominators 24k + o. Here they are in lower terms, to make those odd.
+/// Huvent's formula for π. Its denominators have the form 24k + o, and are reduced here so that they are odd.
 const HUVENT: Formula<8> = Formula {
     shift: 8,
     step: 12,
@@ -52,7 +54,8 @@ const HUVENT: Formula<8> = Formula {
     ],
 };
 
-/// `count` hex digits from position `start` on, where position 0 is the 3.
+/// `count` hex digits from position `start` on, where position 0 is the 3. They come from Bellard's formula, and if
+/// `witness` is set, Huvent's must give the same.
 pub fn extract_hex(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, ErrorKind> {
     at_most("start", start, LAST_POSITION, Bound::Extraction)?;
     confirmed(&BELLARD, witness.then_some(&HUVENT), start, count, control)
@@ -77,7 +80,8 @@ fn confirmed<const M: usize, const N: usize>(
     Ok(digits)
 }
 
-/// Returns the guard that made every digit certain too.
+/// Extracts digits with one formula, starting with `guard` guard bits. Also returns the guard that made every digit
+/// certain.
 fn extract<const N: usize>(
     formula: &Formula<N>,
     start: u64,

@@ -8,20 +8,22 @@ use crate::series::identity::Series;
 use crate::series::identity::catalog::Method;
 use crate::series::{Bound, ErrorKind};
 
-/// No run goes further than this. The 32-bit factors of binary splitting would allow three times more.
+/// The limit on the digits of any run. The 32-bit factors of binary splitting would allow three times more.
 const MAX_DIGITS: u64 = 1 << 31;
 
-/// A climbing series stays at its own r for this many digits.
+/// Up to this many digits, a series of [`Method::Climbing`] is summed at its own r.
 const UNCLIMBED_DIGITS: u64 = 1 << 20;
 
-/// A rung costs two and a half products and halves the terms. It stops paying at about this many.
+/// A run goes up the ladder until it needs at most this many terms. A rung costs two and a half products and halves
+/// the terms, which stops paying at about this number.
 pub const CLIMBED_TERMS: f64 = 40.0;
 
-/// Room kept under the limit on terms for the guard bits of retries.
+/// The bits of precision that are held back from the limit on terms, so that a retry with more guard bits still
+/// fits.
 const RETRY_BITS: f64 = 16_384.0;
 const _: () = assert!((MAX_GUARD_BITS as f64) < RETRY_BITS);
 
-/// A series that is too slow for rectangular splitting is summed term by term, this far.
+/// The most bits for a series that converges too slowly for rectangular splitting, and is summed term by term.
 const SLOW_BITS: f64 = 7000.0;
 
 impl Series {
@@ -38,11 +40,12 @@ impl Series {
         Ok(rounded_down(digits).min(MAX_DIGITS))
     }
 
+    /// Refuses more digits than [`Series::max_digits`].
     pub(crate) fn check_digits(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
         Ok(at_most("digits", digits, self.max_digits(radix)?, self.digits_bound())?)
     }
 
-    /// Why [`Series::max_digits`] is no higher.
+    /// The reason for the limit [`Series::max_digits`], for an error message.
     pub(crate) fn digits_bound(self) -> Bound {
         if self.method() != Method::Fixed {
             return Bound::Reach(self);
@@ -51,16 +54,17 @@ impl Series {
         Bound::FixedReach { series: self, digits_per_term: self.digits_per_term(), max_terms }
     }
 
+    /// The precision that rectangular splitting reaches within its limit on terms.
     fn rectangular_bits(self) -> f64 {
         MAX_TERMS as f64 * self.bits_per_term() - RETRY_BITS
     }
 
-    /// The digits that come from this series' own r, where it climbs beyond them.
+    /// The most digits that are computed at the series' own r, or `None` if the series never goes up the ladder.
     pub(crate) fn unclimbed_digits(self) -> Option<u64> {
         (self.method() == Method::Climbing).then_some(UNCLIMBED_DIGITS)
     }
 
-    /// The series that is really summed for `digits` digits.
+    /// The series that a run of `digits` digits sums: this one, or one on a higher rung of the ladder.
     pub(in crate::series) fn rung_for(self, digits: u64, radix: Radix) -> Self {
         if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
             return self;
@@ -70,7 +74,7 @@ impl Series {
     }
 }
 
-/// To a number that is easy to quote.
+/// Rounds a limit on digits down to a number that is easy to quote.
 pub fn rounded_down(digits: u64) -> u64 {
     let unit = if digits < 100_000 { 100 } else { 10_000 };
     digits / unit * unit

@@ -1,16 +1,18 @@
-//! Confirms a value of π by different mathematics: its last bits, by Bellard's formula.
+//! The witness: an independent check of a computed π, which extracts its last bits with Bellard's formula.
 //!
-//! The value is a checksummed product of two long numbers, so a fault in either reaches those bits.
+//! The computed value is a product of two long numbers, so a fault in either of them spreads to its last bits. The
+//! multiplication itself is covered by the checksum.
 
 use super::far_digits::BELLARD;
 use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits, low_bits};
 
+/// The witness's name in replies and error messages.
 pub const NAME: &str = "bbp";
 
-/// This many bits are compared above those that either error could reach.
+/// The number of bits that are compared above those that the errors of the value and of the formula can reach.
 const TELLING_BITS: usize = 80;
 
-/// Whether `pi` could be right to its last bit, given its error.
+/// Whether the last bits of `pi` agree with Bellard's formula, to within the sum of their error bounds.
 pub fn confirms(pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
     let allowed = pi.error + BELLARD.error(pi.point as u64);
     let width = allowed.bits() as usize + TELLING_BITS;
@@ -20,7 +22,8 @@ pub fn confirms(pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
     Ok(Magnitude::below(&gap) <= allowed)
 }
 
-/// A value that [`confirms`] accepts is within its error and this much more, even if a fault had shrunk that error.
+/// The amount to add to the error of a value that [`confirms`] has accepted, in units of the last place. The widened
+/// error holds even if a fault had shrunk the value's own.
 pub fn tolerance(point: usize) -> Magnitude {
     BELLARD.error(point as u64).scaled(1)
 }

@@ -6,6 +6,7 @@ use crate::arith::{Ball, Cancelled, Magnitude, both};
 use crate::series::identity::branch::Branch;
 use crate::series::identity::level::Level;
 
+/// Balls around the constants of the series `Σ c(n) zⁿ (a + b n)`, with the level that fixes c(n).
 #[derive(Clone)]
 pub struct Coefficients {
     pub level: Level,
@@ -14,8 +15,10 @@ pub struct Coefficients {
     pub b: Ball,
 }
 
-/// Constants whose sum is `numerator / π`. The numerator is near no simple fraction, so that
-/// multiplying by it spreads a fault in the other factor as far as the bits that the witness sees.
+/// Constants with a and b scaled so that the series sums to `numerator / π`.
+///
+/// The numerator must not be near a simple fraction. Multiplying by it then spreads a fault in the other factor to
+/// the last bits, which the witness checks.
 #[derive(Clone)]
 pub struct Scaled {
     pub coefficients: Coefficients,
@@ -44,7 +47,7 @@ impl Scaled {
 }
 
 impl Coefficients {
-    /// The series of level 1. The names of its last three steps end in `suffix`.
+    /// The constants of the level-1 series with this modulus. The steps for z, a and b get `suffix` on their names.
     pub fn new(modulus: Modulus, branch: Branch, suffix: &str, trace: &mut Trace) -> Result<Self, Cancelled> {
         let Modulus { r, k_squared, sigma } = &modulus;
         let precision = sigma.precision();
@@ -54,7 +57,7 @@ impl Coefficients {
         let w = 1 - k_squared * 2;
         trace.step("w", format!("1 - 2*{k}^2"), || w.clone())?;
 
-        // Each of z, a and b is one of these over a power of y, and a and b have a factor √r.
+        // z, a and b are each a numerator over a power of y. The factor √r of a and b is applied afterwards.
         let (y, z_numerator, a_numerator, b_numerator, formulas);
         match branch {
             Branch::Negative => {
@@ -98,7 +101,7 @@ impl Coefficients {
         Ok(Self { level: Level::One, z, a, b })
     }
 
-    /// j and t, of a series of level 1.
+    /// The invariants j = 1728/z and t = 1 − 6a/b. These formulas hold only at level 1.
     pub fn invariants(&self) -> [Ball; 2] {
         [1728 / &self.z, 1 - &self.a * 6 / &self.b]
     }

@@ -1,4 +1,4 @@
-//! The route from a series to its constants: a seed and quadruplings, or theta functions.
+//! Derives a series' constants, either from a seed in radicals and quadruplings of r, or from theta functions.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -15,22 +15,23 @@ use crate::series::exact::euler_product;
 use crate::series::identity::branch::Branch;
 use crate::series::identity::{Derivation, Radicals, Series};
 
-/// About how many steps a derivation reports, besides its quadruplings.
+/// The approximate number of steps in a derivation besides its quadruplings, for reporting progress.
 const STEPS: u32 = 12;
 
-/// Enough to tell any root of a series' equations from the others.
+/// A precision that is enough to tell the wanted root of a series' equations from the other roots.
 const ROUGH_BITS: usize = 192;
 
 /// Everything that a derivation finds.
 pub struct Derived {
     pub coefficients: Coefficients,
-    /// k², j and t, which belong to the point Nτ.
+    /// The square of the singular modulus k at the point Nτ.
     pub k_squared: Ball,
+    /// j and t at the point Nτ.
     pub invariants: [Ball; 2],
 }
 
 impl Series {
-    /// The modulus at Nτ by the stable forms, to a relative precision of about `precision` bits.
+    /// The modulus at Nτ to a relative precision of about `precision` bits, by formulas that avoid cancellation.
     fn modulus(self, precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
         let Some(Radicals { seed, quadruplings }) = self.radicals() else {
             return seeds::modular(self.point().r, precision, trace);
@@ -38,7 +39,7 @@ impl Series {
         (0..quadruplings).try_fold((seed.derive)(precision, trace)?, |modulus, _| modulus.quadrupled(trace))
     }
 
-    /// Every value has a relative precision of about `precision` bits.
+    /// Derives the constants and the invariants, each to a relative precision of about `precision` bits.
     pub(in crate::series) fn derive(self, precision: usize, trace: &mut Trace) -> Result<Derived, Cancelled> {
         let modulus = self.modulus(precision, trace)?;
         let hauptmodul = self.level().hauptmodul();
@@ -69,7 +70,7 @@ impl Series {
         })
     }
 
-    /// u by its definition, which takes π as an input.
+    /// The Hauptmodul u from its definition as an η quotient. This takes π as an input.
     fn eta_quotient(
         self,
         hauptmodul: &Hauptmodul,
@@ -90,7 +91,8 @@ impl Series {
         trace.step("u", formula, || u.clone()).map(|()| u)
     }
 
-    /// Weber's formula, which holds for the one series above level 1 that has radicals.
+    /// The Hauptmodul u from k², by Weber's formula. The formula holds at level 2 on the positive branch, which
+    /// covers the only series above level 1 that has radicals.
     fn u_from_modulus(self, k_squared: &Ball, trace: &mut Trace) -> Result<Ball, Cancelled> {
         assert_eq!((self.level().number(), self.branch()), (2, Branch::Positive));
         let u = k_squared * 4 / (1 - k_squared).square();
@@ -98,18 +100,19 @@ impl Series {
         trace.step("u", format!("4*{k}^2 / (1 - {k}^2)^2"), || u.clone()).map(|()| u)
     }
 
-    /// A short ball around j. It tells which root of H is ours, and that is all that π is used for.
+    /// A low-precision ball around j, which picks out the series' root of H. It is computed with π unless the series
+    /// has radicals, but it serves only to choose the root.
     pub(crate) fn rough_j(self, control: &Control) -> Result<Ball, Cancelled> {
         let [j, _] = self.derive(ROUGH_BITS, &mut Trace::silent(control))?.invariants;
         Ok(j)
     }
 
-    /// A short ball around u, which picks its root likewise.
+    /// A low-precision ball around u, which picks out the series' root of the equation for j in terms of u.
     pub(crate) fn rough_u(self, hauptmodul: &Hauptmodul, control: &Control) -> Result<Ball, Cancelled> {
         self.eta_quotient(hauptmodul, ROUGH_BITS, &mut Trace::silent(control))
     }
 
-    /// The square of 2·Im τ, which is b²/(1 − z).
+    /// μ² = (2 Im τ)², which equals b²/(1 − z).
     pub(crate) fn radicand(self) -> Rational {
         let factor = if self.branch() == Branch::Negative { 1 } else { 4 };
         Rational::from((factor * self.r(), self.level().number()))
@@ -129,14 +132,14 @@ impl Series {
     ) -> Result<Coefficients, Cancelled> {
         let quadruplings = self.radicals().map_or(0, |radicals| radicals.quadruplings);
         let trace = &mut Trace::counting(control, STEPS + 2 * quadruplings);
-        // Level 1 needs neither j nor t, which would cost a run two long quotients.
+        // Level 1 skips `derive`, because it needs neither j nor t, and they would cost two long divisions.
         match self.level().hauptmodul() {
             None => Coefficients::new(self.modulus(precision, trace)?, self.branch(), "", trace),
             Some(_) => Ok(self.derive(precision, trace)?.coefficients),
         }
     }
 
-    /// z, a and b to about `precision` bits after the point, by the cheapest route.
+    /// z, a and b for a run, by the cheapest route. They are accurate to about `precision` bits after the point.
     pub(in crate::series) fn coefficients_from_radicals(
         self,
         precision: usize,
@@ -151,7 +154,8 @@ impl Series {
         ladder::climb((seed.derive)(precision, trace)?, steps, trace)
     }
 
-    /// `−log₂|z|`. Planning a run asks several times, so the few series from radicals remember it.
+    /// The bits that each term adds, `−log₂|z|`. Planning a run needs this several times, so it is cached for the
+    /// series with radicals, of which there are few.
     pub(in crate::series) fn bits_per_term(self) -> f64 {
         static KNOWN: Mutex<Vec<(Series, f64)>> = Mutex::new(Vec::new());
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,4 +1,4 @@
-//! The function u of levels 2 to 4, which leads from j and t at Nτ to a series' constants.
+//! The Hauptmodul u of levels 2 to 4, which leads from j and t at Nτ to a series' constants.
 //!
 //! `docs/mathematics.md` derives the formulas.
 
@@ -6,20 +6,22 @@ use super::number::Number;
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::identity::level::Level;
 
-/// `u = C·(η(Nτ)/η(τ))^(24/(N − 1))`. The polynomials in u come lowest power first.
+/// The formulas of one level in `u = C·(η(Nτ)/η(τ))^(24/(N − 1))`, where C = K/4. Each polynomial in u is listed
+/// lowest power first.
 pub struct Hauptmodul {
     level: Level,
-    /// j = C·P³(1 + u)^power / u^N
+    /// P, in j = C·P³(1 + u)ᵉ / uᴺ.
     p: &'static [i64],
+    /// The exponent e in the formula for j. It is −1, 0 or 1.
     power: i32,
-    /// u·j′/j = −Q / ((1 + u)P)
+    /// Q, in u·j′/j = −Q / ((1 + u)P).
     q: &'static [i64],
-    /// a/b = (Q(1 − t) − 3uW) / (6(1 − u)P)
+    /// W, in a/b = (Q(1 − t) − 3uW) / (6(1 − u)P).
     w: &'static [i64],
 }
 
 impl Level {
-    /// At level 1, j itself serves.
+    /// The level's Hauptmodul. Level 1 has `None`, because its constants follow from j directly.
     pub(crate) fn hauptmodul(self) -> Option<Hauptmodul> {
         let (p, power, q, w): (&[_], _, &[_], &[_]) = match self {
             Self::One => return None,
@@ -32,9 +34,10 @@ impl Level {
 }
 
 impl Hauptmodul {
+    /// z in terms of u, in PARI/GP's notation.
     pub const Z_FORMULA: &str = "4*u / (1 + u)^2";
 
-    /// C.
+    /// The constant C = K/4.
     pub fn scale(&self) -> i64 {
         self.level.scale() / 4
     }
@@ -51,12 +54,12 @@ impl Hauptmodul {
         numerator / (1..self.level.number()).fold(u.clone(), |power, _| power * u.clone())
     }
 
-    /// The derivative of j by u.
+    /// The derivative dj/du.
     pub fn slope(&self, u: &Ball) -> Ball {
         -(self.j(u) * u.polynomial(self.q) / (u * (u + 1) * u.polynomial(self.p)))
     }
 
-    /// The u that `rough` holds, at the precision of `j`.
+    /// Solves j(u) = `j` for the root that the ball `rough` holds, to the precision of `j`.
     pub fn solve(&self, j: &Ball, rough: &Ball, control: &Control) -> Result<Ball, Cancelled> {
         let value = |u: &Ball| Ok(self.j(u) - j.with_precision(u.precision()));
         rough.refine_root(j.precision(), &value, &|u| Ok(self.slope(u)), control)
@@ -72,12 +75,14 @@ impl Hauptmodul {
         numerator / (u.polynomial(&[6, -6]) * u.polynomial(self.p))
     }
 
+    /// a in terms of b, t and u, in PARI/GP's notation.
     pub fn a_formula(&self) -> String {
         let [p, q] = [self.p, self.q].map(formula);
         let correction: Vec<_> = [0].iter().chain(self.w).map(|coefficient| -3 * coefficient).collect();
         format!("b*(({q})*(1 - t) + {}) / (6*(1 - u)*({p}))", formula(&correction)).replace("+ -", "- ")
     }
 
+    /// j in terms of u, in PARI/GP's notation.
     #[cfg(feature = "server")]
     pub fn j_formula(&self) -> String {
         let cube = format!("{}*({})^3", self.scale(), formula(self.p));

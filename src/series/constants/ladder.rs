@@ -1,4 +1,4 @@
-//! Many quadruplings at once, as an arithmetic-geometric mean.
+//! The ladder: many quadruplings of r in a row, computed as an arithmetic-geometric mean.
 
 use super::coefficients::{Coefficients, Scaled};
 use super::modulus::Modulus;
@@ -7,10 +7,11 @@ use crate::arith::{Ball, Cancelled, both};
 use crate::series::identity::level::Level;
 use crate::series::identity::point::Index;
 
-/// The negative branch at `4^steps · r`. Its z is accurate after the point only, which is all a sum needs.
+/// The constants of the negative branch at `4^steps · r`. Their z has only absolute accuracy, not relative, which is
+/// all that a sum needs.
 ///
-/// With A = 1 and B = k' at the start, k² = C²/A² and σ = S/(2ⁿA²) after n steps. Keeping the
-/// squares, as Schönhage does, makes a step one root and one squaring.
+/// The iteration starts from A = 1 and B = k′. After n steps, k² = C²/A² and σ = S/(2ⁿA²). Keeping the squares, as
+/// Schönhage does, reduces a step to one square root and one squaring.
 pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Scaled, Cancelled> {
     let Modulus { r, k_squared: mut c_squared, sigma: mut s } = from;
     let mut a = Ball::new(1, s.precision());
@@ -28,7 +29,7 @@ pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Scaled, Cancell
     constants(r.quadrupled(steps), a_squared, c_squared, s.scaled(-i64::from(steps)), trace)
 }
 
-/// The formulas of [`Coefficients::new`] with A² left undivided, so that one quotient is enough.
+/// The formulas of [`Coefficients::new`], rearranged to avoid dividing by A², so that one long division is enough.
 ///
 /// Here `x` and `y` are A⁴ times the usual ones, and `w` is A² times. With v = x/y, z = −27v(1 + 4v)².
 fn constants(

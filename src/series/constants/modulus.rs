@@ -4,21 +4,22 @@ use super::trace::Trace;
 use crate::arith::{Ball, Cancelled, both};
 use crate::series::identity::point::Index;
 
+/// The singular modulus k = λ*(r) and α(r), in the forms that the formulas use.
 pub struct Modulus {
     pub r: Index,
     pub k_squared: Ball,
-    /// `α / √r`. The root is needed only at the very end.
+    /// σ = α/√r. Holding σ in place of α puts off the square root of r until the last step.
     pub sigma: Ball,
 }
 
 impl Modulus {
-    /// `w = √(1 − x)`, with as many more bits as `1 − w` will cancel.
+    /// `w = √(1 − x)`, with extra precision to make up for the bits that cancel in `1 − w`.
     pub fn w_from(x: &Ball) -> Ball {
         let cancelled = x.upper_bound().bits().unsigned_abs() as usize + 8;
         (Ball::new(1, x.precision() + cancelled) - x).sqrt()
     }
 
-    /// `k² = (1 − w)/2`, at the precision that `x` had.
+    /// `k² = (1 − w)/2`, at the precision of `x`. Records k as a step.
     pub fn k_squared_from(r: u64, x: &Ball, w: &Ball, trace: &mut Trace) -> Result<Ball, Cancelled> {
         let k_squared = (1 - w).scaled(-1).into_precision(x.precision());
         let formula = format!("sqrt(x_{r} / (2*(1 + sqrt(1 - x_{r}))))");
@@ -30,7 +31,7 @@ impl Modulus {
         &self.sigma * self.r.to_ball(self.sigma.precision()).sqrt()
     }
 
-    /// The modulus at 4r, keeping the relative precision of k.
+    /// The modulus at 4r, by a formula that keeps the relative precision of k.
     pub fn quadrupled(self, trace: &mut Trace) -> Result<Self, Cancelled> {
         let Self { r, k_squared, sigma } = self;
         let shrink = 1 / ((1 - &k_squared).sqrt() + 1).square();

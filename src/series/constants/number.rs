@@ -1,4 +1,4 @@
-//! What lets one formula be worked both on balls and exactly.
+//! A trait that lets one formula be evaluated both on balls and on exact numbers.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -6,13 +6,14 @@ use rug::Integer;
 
 use crate::arith::Ball;
 
+/// A number with the four field operations.
 pub trait Number:
     Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
-    /// A whole number of the same kind.
+    /// The integer `value` as a number like `self`: with its precision, or in its field.
     fn whole(&self, value: impl Into<Integer>) -> Self;
 
-    /// The polynomial with these coefficients, lowest power first, at this number.
+    /// Evaluates at `self` the polynomial with these coefficients, lowest power first.
     fn polynomial(&self, coefficients: &[impl Clone + Into<Integer>]) -> Self {
         let wholes = coefficients.iter().rev().map(|coefficient| self.whole(coefficient.clone()));
         wholes.reduce(|sum, coefficient| sum * self.clone() + coefficient).expect("it has a coefficient")

@@ -2,36 +2,41 @@
 
 use crate::arith::{Ball, Cancelled, Control};
 
-/// One named value. Its formula is PARI/GP in terms of earlier steps, so the steps are also a script.
+/// One named value in a derivation. Its formula is in PARI/GP's notation and refers only to earlier steps, so the
+/// steps together are also a script.
 pub struct Step {
     pub name: String,
     pub formula: String,
-    /// The closed form, where the formula solves an equation.
+    /// The closed form, if `formula` solves an equation numerically.
     pub radicals: Option<String>,
     pub value: Ball,
 }
 
+/// Follows a derivation. It checks for cancellation at each step, and can also record the steps or report progress.
 pub struct Trace<'a> {
     pub control: &'a Control,
     steps: Option<Vec<Step>>,
+    /// The progress that one step stands for.
     share: f64,
 }
 
 impl<'a> Trace<'a> {
+    /// A trace that records every step.
     pub fn recording(control: &'a Control) -> Self {
         Self { control, steps: Some(Vec::new()), share: 0.0 }
     }
 
+    /// A trace that records nothing and reports no progress.
     pub fn silent(control: &'a Control) -> Self {
         Self { control, steps: None, share: 0.0 }
     }
 
-    /// Reports progress through about `expected` steps and keeps none of them.
+    /// A trace that records nothing, and reports progress through about `expected` steps.
     pub fn counting(control: &'a Control, expected: u32) -> Self {
         Self { control, steps: None, share: 1.0 / f64::from(expected) }
     }
 
-    /// `value` runs only when steps are kept, since some are of no use to the sum.
+    /// Notes a step. `value` is called only if steps are recorded, because a sum does not need every value.
     pub fn step(
         &mut self,
         name: impl Into<String>,
@@ -51,6 +56,7 @@ impl<'a> Trace<'a> {
         }
     }
 
+    /// Reports one step's progress without recording a step.
     pub fn advance(&self) -> Result<(), Cancelled> {
         self.control.advance(self.share)
     }

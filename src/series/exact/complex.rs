@@ -4,10 +4,11 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::arith::{Ball, Magnitude};
 
+/// The order n of a root of unity must be below 2 to this power.
 const ORDER_BITS: usize = 20;
-/// So many bits of the rough root are right.
+/// The number of correct bits in the starting value from [`rough_root_of_unity`].
 const START_BITS: usize = 44;
-/// Each product in a power may widen a box by √2.
+/// The guard bits for raising to a power, where each complex product may widen the error by a factor of √2.
 const GUARD_BITS: usize = 48;
 
 #[derive(Clone)]
@@ -21,10 +22,10 @@ impl Complex {
         Self { re, im: Ball::new(0, 64) }
     }
 
-    /// The point `part / whole` of a turn round the unit circle, by Newton's method on zⁿ = 1.
+    /// The root of unity exp(2πi·k/n), by Newton's method on f = zⁿ − 1.
     pub fn root_of_unity(part: u64, whole: u64, precision: usize) -> Self {
         assert!(whole < 1 << ORDER_BITS);
-        // A step doubles the right bits, less those of the order.
+        // A Newton step doubles the correct bits, and then loses as many as n has.
         let shorter =
             |bits: &usize| (*bits + ORDER_BITS > 2 * START_BITS).then(|| (bits + ORDER_BITS) / 2 + 4);
         let precisions: Vec<_> = std::iter::successors(Some(precision + 2 * ORDER_BITS), shorter).collect();
@@ -39,7 +40,8 @@ impl Complex {
         });
         let moved = (&re - &start[0]).upper_bound() + (&im - &start[1]).upper_bound();
         let z = Self { re, im };
-        // Some root lies within n·|f/f′| of any point, and here |z|ⁿ⁻¹ > ½. Only the wanted one is this near.
+        // Some root lies within n·|f/f′| of any point. Here |z|ⁿ⁻¹ > ½, so that is at most 2|f|. The assertion shows
+        // that this root is the wanted one, since no other is so near the starting value.
         let Self { re, im } = defect(&z);
         let radius = (re.upper_bound() + im.upper_bound()).scaled(1);
         assert!((moved + radius).bits() < -(ORDER_BITS as i64) - 8);
@@ -77,7 +79,8 @@ impl Complex {
     }
 }
 
-/// The cosine and sine in doubles. Each bit of the fraction adds a turn that is half the one before.
+/// The cosine and sine of 2πk/n in doubles, without using π. Each set bit of k/n contributes a rotation, and the
+/// half-angle formulas give each rotation from the one before.
 fn rough_root_of_unity(part: u64, whole: u64) -> [f64; 2] {
     let mut rest = 2 * (part % whole);
     let mut root = [if rest >= whole { -1.0 } else { 1.0 }, 0.0];

@@ -1,20 +1,20 @@
 //! The values of j and g at one form's τ = (−B + √D)/(2A).
 //!
-//! All of it follows from f = Π(1 − qⁿ), whose series has few terms. With θ = q·d/dq, Ramanujan's
-//! equations give E₂ = 1 + 24·θ log f, E₄ = E₂² − 12·θE₂ and E₆ = E₂E₄ − 3·θE₄, and Δ = q·f²⁴.
+//! Both follow from Euler's function f = Π(1 − qⁿ), whose series is sparse. With θ = q·d/dq, Ramanujan's equations
+//! give E₂ = 1 + 24·θ log f, E₄ = E₂² − 12·θE₂ and E₆ = E₂E₄ − 3·θE₄. Also Δ = q·f²⁴.
 
 use super::complex::Complex;
 use super::forms::Form;
 use crate::arith::{Ball, Magnitude};
 
 pub struct Values {
-    /// E₄³/Δ
+    /// j = E₄³/Δ.
     pub j: Complex,
-    /// |D|·E₄E₆E₂*/Δ, which is |D|(j − 1728)t.
+    /// g = |D|·E₄E₆E₂*/Δ, which equals |D|(j − 1728)t.
     pub g: Complex,
 }
 
-/// `size` is |D|, and `pi_root_d` is π√|D|.
+/// j and g at the point of `form`. `size` is |D|, and `pi_root_d` is π√|D|.
 pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
     let minus_log_q = pi_root_d / form.a as i64;
     let abs_q = (-minus_log_q.clone()).exp();
@@ -24,7 +24,7 @@ pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
     let [f, derivatives @ ..] = euler_function(&q, abs_q.upper_bound(), pi_root_d.precision());
     let inverse_f = f.reciprocal();
     let [first, second, third] = derivatives.map(|derivative| &derivative * &inverse_f);
-    // The second and third derivatives of log f.
+    // These are θ² log f and θ³ log f.
     let log_second = second - &first.square();
     let log_third = third - &(&first * &(log_second.times(3) + &first.square()));
 
@@ -39,20 +39,20 @@ pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
     Values { j: &e4_over_delta * &e4.square(), g: (&e4_over_delta * &(&e6 * &e2_star)).times(size as i64) }
 }
 
-/// f at a real q.
+/// Euler's function f = Π(1 − qⁿ) at a real q.
 pub fn euler_product(q: &Ball) -> Ball {
     let [f, ..] = euler_function(&Complex::real(q.clone()), q.upper_bound(), q.precision());
     f.re
 }
 
-/// f and its first three derivatives by θ, from Euler's pentagonal series.
+/// f, θf, θ²f and θ³f, by Euler's pentagonal number theorem. `abs_q` is a bound on |q|.
 fn euler_function(q: &Complex, abs_q: Magnitude, precision: usize) -> [Complex; 4] {
     assert!(abs_q < Magnitude::power_of_two(-4));
     let one = Complex::real(Ball::new(1, precision));
     let mut sums = [1, 0, 0, 0].map(|start| one.times(start));
     let mut exponent = 0;
     let mut power = one.clone();
-    // The exponents rise by 2k − 1 and by k in turn.
+    // The exponents are the generalised pentagonal numbers, which rise by 2k − 1 and by k in turn.
     let mut q_to_k = one;
     let mut odd_power = q.clone();
     let q_squared = q.square();
@@ -65,7 +65,7 @@ fn euler_function(q: &Complex, abs_q: Magnitude, precision: usize) -> [Complex; 
                 *sum = power.times(sign * exponent.pow(order)) + sum;
             }
         }
-        // Each n³|q|ⁿ is under half the one before.
+        // Since |q| < 1/16, each n³|q|ⁿ is under half the one before, so a tail is below twice its first term.
         let tail = abs_q.pow(exponent as u64 + 1) * Magnitude::new(2.0 * (exponent as f64 + 2.0).powi(3), 0);
         if tail.bits() < -(precision as i64) {
             return sums.map(|sum| sum.widened(tail));

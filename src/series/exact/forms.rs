@@ -9,13 +9,14 @@ pub struct Form {
 }
 
 impl Form {
-    /// 1 where the mirror image is the same class, so that j is real, and otherwise 2.
+    /// The number of classes that this form stands for. It is 1 if the mirror image is in the same class, in which
+    /// case j is real, and otherwise 2.
     pub fn multiplicity(self) -> u64 {
         if self.b == 0 || self.b == self.a || self.a == self.c { 1 } else { 2 }
     }
 }
 
-/// The forms of discriminant `−size`, by rising A.
+/// The primitive reduced forms of discriminant `−size` with B ≥ 0, in order of A.
 pub fn reduced(size: u64) -> impl Iterator<Item = Form> {
     (1..=(size / 3).isqrt()).flat_map(move |a| {
         let fitting = (size % 2..=a).step_by(2).filter(move |b| (b * b + size).is_multiple_of(4 * a));
@@ -24,7 +25,8 @@ pub fn reduced(size: u64) -> impl Iterator<Item = Form> {
     })
 }
 
-/// The class number of every discriminant down to `−largest`, by its size. Other sizes get 0.
+/// The class numbers of all discriminants D down to `−largest`, indexed by |D|. An index that is not the size of a
+/// discriminant gets 0.
 #[cfg(any(test, feature = "server"))]
 pub fn class_numbers(largest: u64) -> Vec<u64> {
     let mut counts = vec![0; largest as usize + 1];
@@ -35,7 +37,8 @@ pub fn class_numbers(largest: u64) -> Vec<u64> {
             }
         }
     }
-    // A form that is not primitive is a multiple of one that is, with a smaller discriminant.
+    // The counts so far include imprimitive forms. Each is a multiple of a primitive form of smaller |D|, so a sieve
+    // removes them.
     for size in 1..counts.len() {
         let primitive = counts[size];
         let multiples = (2usize..).map(|factor| size * factor * factor);

@@ -29,10 +29,11 @@ pub use self::surd::Surd;
 use super::ErrorKind;
 use super::identity::Series;
 
-/// The dearest polynomials of this degree have coefficients of several thousand digits.
+/// The highest degree for which the polynomials are computed. At this degree their coefficients can have several
+/// thousand digits.
 const MAX_DEGREE: u64 = 128;
 
-/// Up to this size of discriminant, counting all its forms takes a few milliseconds.
+/// The largest |D| whose forms are always counted in full, which takes a few milliseconds.
 const MAX_COUNTED: u64 = 20_000_000;
 
 impl Series {
@@ -41,7 +42,8 @@ impl Series {
         self.point().discriminant()
     }
 
-    /// The degree of j, unless it is past the limit and would take long to find.
+    /// The algebraic degree of j, which is the class number. Returns `None` if the degree is above `MAX_DEGREE` and
+    /// would take long to find.
     pub(crate) fn degree(self) -> Option<u64> {
         let size = self.discriminant().unsigned_abs();
         let most = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
@@ -53,7 +55,8 @@ impl Series {
         Some(count)
     }
 
-    /// The degree, or a refusal if it is past the limit. `is_for_digits` says that digits were asked for.
+    /// The degree of j, or an error if it is above `MAX_DEGREE`. `is_for_digits` tells the error's message that
+    /// digits of π were asked for.
     pub(crate) fn check_degree(self, is_for_digits: bool) -> Result<u64, ErrorKind> {
         match self.degree() {
             Some(degree @ ..=MAX_DEGREE) => Ok(degree),

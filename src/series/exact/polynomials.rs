@@ -1,4 +1,4 @@
-//! H(X) = Π (X − jᵢ) and G(X) = Σ gᵢ·H(X)/(X − jᵢ), identified from balls.
+//! Computes H(X) = Π (X − jᵢ) and G(X) = Σ gᵢ·H(X)/(X − jᵢ) on balls, and identifies their integer coefficients.
 
 use std::f64::consts::LOG2_E;
 
@@ -15,7 +15,7 @@ use crate::series::guard::with_growing_guard;
 use crate::series::identity::Series;
 use crate::series::{Disagreement, ErrorKind};
 
-/// |j| is within 2¹² times 1/|q|.
+/// |j| is at most 2¹² times 1/|q|, so it has at most this many more bits.
 const BITS_BEYOND_Q: f64 = 12.0;
 
 /// The two polynomials with integer coefficients that define a series' constants.
@@ -38,7 +38,8 @@ impl Polynomials {
         Self::from_guard(series.discriminant(), 128, control).map(|(polynomials, _)| polynomials)
     }
 
-    /// Doubles the guard until no ball can hold two integers, and returns the guard that sufficed too.
+    /// Computes the polynomials, doubling `guard` until no coefficient's ball can hold two integers. Also returns
+    /// the guard that was enough.
     pub(super) fn from_guard(
         discriminant: i64,
         guard: usize,
@@ -74,7 +75,7 @@ impl Polynomials {
         self.g.len()
     }
 
-    /// H and G in decimal.
+    /// The coefficients of H and of G in decimal, lowest power first.
     #[cfg(feature = "server")]
     pub(crate) fn to_strings(&self) -> [Vec<String>; 2] {
         [&self.h, &self.g].map(|coefficients| coefficients.iter().map(Integer::to_string).collect())
@@ -90,21 +91,22 @@ impl Polynomials {
             .collect()
     }
 
-    /// t, exactly, at a root of H.
+    /// The exact value of t at the root `j` of H.
     pub(super) fn t(&self, j: &Surd) -> Surd {
         let size = -self.discriminant;
         j.polynomial(&self.g) / (j.polynomial(&[-1728 * size, size]) * j.polynomial(&self.derivative()))
     }
 }
 
-/// H and G for some of the forms. Building both upwards avoids dividing H, which would lose every bit.
+/// The factor of H, and the matching G, for a subset of the forms. Building both by multiplication avoids dividing H
+/// by X − jᵢ, which would lose all precision.
 struct Pair {
     h: Vec<Ball>,
     g: Vec<Ball>,
 }
 
 impl Pair {
-    /// A form and its mirror image have conjugate values, so together they give real coefficients.
+    /// The pair for one form and its mirror image. Their values are conjugate, so the coefficients are real.
     fn new(form: Form, Values { j, g }: Values) -> Self {
         let one = Ball::new(1, 64);
         if form.multiplicity() == 1 {
@@ -114,6 +116,7 @@ impl Pair {
         Self { h: vec![j.norm(), j.re * -2, one], g: vec![constant, g.re * 2] }
     }
 
+    /// The pair for the union of two subsets: H = H₁H₂ and G = G₁H₂ + G₂H₁.
     fn times(&self, other: &Self) -> Self {
         let h = product(&self.h, &other.h);
         let g = product(&self.g, &other.h);
@@ -121,6 +124,7 @@ impl Pair {
     }
 }
 
+/// The product of two polynomials, lowest power first.
 fn product(a: &[Ball], b: &[Ball]) -> Vec<Ball> {
     let coefficient = |power: usize| {
         let pairs = a.iter().enumerate().filter_map(|(i, a)| Some((a, b.get(power.checked_sub(i)?)?)));

@@ -1,4 +1,4 @@
-//! The constants of level 1 and degree 2, as integers and one square root.
+//! The exact constants of a series of level 1 and degree 2, in terms of integers and one square root.
 
 use rug::Integer;
 
@@ -10,7 +10,8 @@ use crate::series::constants::number::Number;
 use crate::series::identity::Series;
 use crate::series::identity::level::Level;
 
-/// `1/π = (b/B) Σ (6n)!/((3n)!·n!³) · (A + Bn)/jⁿ`.
+/// The series `1/π = (√(m(1 − 1728/j))/B) Σ (6n)!/((3n)!·n!³) · (A + Bn)/jⁿ`, where m is [`Series::radicand`]. A and
+/// B are the fields `a` and `b`.
 pub struct QuadraticForm {
     pub j: Surd,
     pub a: Surd,
@@ -18,7 +19,7 @@ pub struct QuadraticForm {
 }
 
 impl QuadraticForm {
-    /// `None` is for another level or degree.
+    /// Returns `None` unless the series has level 1 and degree 2.
     pub fn new(series: Series, control: &Control) -> Result<Option<Self>, ErrorKind> {
         if series.level() != Level::One || series.degree() != Some(2) {
             return Ok(None);

@@ -1,4 +1,5 @@
-//! Recognising a rational z, with no tolerance. `docs/error-analysis.md` has the argument.
+//! Decides exactly, with no numerical tolerance, whether a series' z is rational. `docs/error-analysis.md` has the
+//! proof.
 
 use rug::Rational;
 
@@ -14,18 +15,18 @@ use crate::series::{Disagreement, ErrorKind};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RationalForm {
-    /// z.
+    /// The ratio z.
     pub z: Rational,
-    /// a/b.
+    /// The quotient a/b.
     pub a_over_b: Rational,
-    /// b². b itself is positive.
+    /// The square of b, which is positive.
     pub b_squared: Rational,
 }
 
 impl RationalForm {
-    /// `None` means that z is irrational.
+    /// Returns `None` if the series' z is irrational.
     pub(crate) fn new(series: Series, control: &Control) -> Result<Option<Self>, ErrorKind> {
-        // A rational z puts j in the rationals at level 1, and in the quadratic field of u at the others.
+        // If z is rational, j is rational at level 1, and lies in the quadratic field of u at the other levels.
         let hauptmodul = series.level().hauptmodul();
         if series.degree().is_none_or(|degree| degree > 1 + u64::from(hauptmodul.is_some())) {
             return Ok(None);
@@ -49,7 +50,8 @@ impl RationalForm {
     }
 }
 
-/// z and a/b, if z is rational.
+/// z and a/b for a series above level 1, if z is rational. K/z is then an integer, so there is at most one
+/// candidate.
 fn found_above_level_one(
     series: Series,
     hauptmodul: &Hauptmodul,
@@ -63,7 +65,7 @@ fn found_above_level_one(
     Ok(base.integer().and_then(|base| confirmed((scale, base).into(), rough, hauptmodul, polynomials)))
 }
 
-/// `z` with its a/b, if it is the z of the u that `rough` holds.
+/// Tests the candidate `z` exactly. Returns it with its a/b if it is the z of the u that the ball `rough` holds.
 fn confirmed(
     z: Rational,
     rough: Ball,
@@ -76,7 +78,8 @@ fn confirmed(
     if j.polynomial(&polynomials.h).to_rational().is_none_or(|value| !value.is_zero()) {
         return None;
     }
-    // Both this u and ours are roots of H(j(u)). It is monotonic between them, so they are one.
+    // The candidate's u and the series' u are both roots of H(j(u)). That function is monotonic between them, so
+    // they are the same root.
     let between = rough.clone().widened((u.to_ball(rough.precision()) - rough).upper_bound());
     let slope = hauptmodul.j(&between).polynomial(&polynomials.derivative()) * hauptmodul.slope(&between);
     assert!(slope.accuracy() >= 1);

@@ -7,10 +7,11 @@ use crate::series::identity::level::Level;
 
 const DEGREES: usize = 32;
 
-/// The size of discriminant that is searched up to. No record lies beyond two thirds of it.
+/// The largest |D| that is searched. No record lies beyond two thirds of it.
 pub const SEARCHED: u64 = 250_000;
 
-/// For each degree from 1 on. The rate grows with the discriminant, so each has the largest of its degree.
+/// The fastest series of each degree from 1 to 32, in order. The digits a term grow with |D|, so each record has the
+/// largest |D| of its class number.
 pub fn records() -> Vec<Series> {
     let class_numbers = class_numbers(SEARCHED);
     let largest = |degree: usize| class_numbers.iter().rposition(|count| *count == degree as u64);

@@ -8,11 +8,13 @@ use crate::series::constants::coefficients::{Coefficients, Scaled};
 use crate::series::constants::hauptmodul::Hauptmodul;
 use crate::series::identity::Series;
 
-/// Both sides of the series are multiplied by its root. It is above every r, so it cancels with nothing.
+/// Both sides of the series are multiplied by the square root of this prime, so that the numerator of [`Scaled`] is
+/// not near a simple fraction. The prime exceeds every r, so it cancels with nothing.
 const SPREADING_PRIME: u64 = 1_234_567_890_133;
 
 impl Polynomials {
-    /// With t = G(j) / (|D|(j − 1728)H′(j)), the series is b·Σ c(n)zⁿ(a/b + n).
+    /// The constants of `series` to `precision` bits. j is a root of H, refined by Newton's method, and t = G(j) /
+    /// (|D|(j − 1728)H′(j)). They give z and a/b, and the series is b·Σ c(n)zⁿ(a/b + n).
     pub(in crate::series) fn constants(
         &self,
         series: Series,
@@ -34,7 +36,8 @@ impl Polynomials {
                 both(precision, || Hauptmodul::z(&u), || hauptmodul.a_over_b(&u, &t))
             }
         };
-        // Where the radicand is a square, 1/b is at or near a simple fraction, and would not spread a fault.
+        // The plain numerator 1/b would not spread a fault where the radicand is a square, because it is then at or
+        // near a simple fraction.
         let prime = Ball::new(SPREADING_PRIME, precision).scaled(-40);
         let (b, numerator) = both(
             precision,
@@ -45,7 +48,7 @@ impl Polynomials {
     }
 }
 
-/// By Horner's rule.
+/// Evaluates a polynomial at `x` by Horner's rule. The coefficients come lowest power first.
 pub fn evaluate(coefficients: &[Integer], x: &Ball, control: &Control) -> Result<Ball, Cancelled> {
     let precision = x.precision();
     let multiplier = Multiplier::new(x, &(Ball::new(1, precision) / 3));

@@ -8,10 +8,11 @@ use rug::{Integer, Rational};
 use crate::arith::Ball;
 use crate::series::constants::number::Number;
 
-/// The primes that are tried when a square is taken out of a root.
+/// The limit of trial division, when square factors are taken out of a radicand.
 const MAX_PRIME_TRIED: u32 = 5000;
 
-/// `rational + coefficient·√radicand`. The radicand is no square, unless it is 1 and the coefficient 0.
+/// The number `rational + coefficient·√radicand`. The radicand is not a square, unless it is 1 and the coefficient
+/// is 0. The operands of an arithmetic operation must have the same radicand.
 #[derive(Clone, Debug)]
 pub struct Surd {
     pub rational: Rational,
@@ -20,7 +21,7 @@ pub struct Surd {
 }
 
 impl Surd {
-    /// The root of a positive number.
+    /// The square root of a positive rational.
     pub fn root_of(square: &Rational) -> Self {
         let (outside, radicand) = square_and_rest(square.numer().clone() * square.denom());
         let outside = Rational::from((outside, square.denom().clone()));
@@ -92,7 +93,8 @@ impl Div for Surd {
     }
 }
 
-/// `(f, d)` with `f²·d = n`. The primes of these numbers are small, so d has no square left in it.
+/// Returns `(f, d)` with `f²·d = n`. The numbers that occur here have only small prime factors, so trial division
+/// leaves d squarefree.
 fn square_and_rest(mut n: Integer) -> (Integer, Integer) {
     let mut factor = Integer::from(1);
     let mut rest = Integer::from(1);

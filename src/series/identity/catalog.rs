@@ -11,17 +11,19 @@ use crate::series::constants::seeds::Seed;
 pub enum Method {
     /// Rectangular splitting at the series' own r.
     Fixed,
-    /// As `Fixed` for the first million digits, and from higher on the ladder beyond them.
+    /// Rectangular splitting, at the series' own r for the first million digits and at a higher rung of the ladder
+    /// for longer runs.
     Climbing,
     /// Binary splitting, which needs a rational z.
     BinarySplitting(&'static IntegerSeries),
 }
 
+/// A published series, with the way to derive its constants and to sum it.
 #[derive(Debug)]
 pub struct Named {
     pub id: &'static str,
     pub seed: &'static Seed,
-    /// N times the series' r is the seed's r times four to this power.
+    /// The number of quadruplings from the seed to the series: N·r = `seed.r`·4^`quadruplings`, at level N.
     pub quadruplings: u32,
     pub level: Level,
     pub branch: Branch,

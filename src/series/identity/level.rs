@@ -26,11 +26,12 @@ impl Level {
         self as u32
     }
 
-    /// What follows an r in a sentence. Level 1 goes without saying.
+    /// The words that follow an r in a message, such as " at level 2". They are empty for level 1, the default.
     pub(crate) fn in_words(self) -> String {
         if self == Self::One { String::new() } else { format!(" at level {}", self.number()) }
     }
 
+    /// The s in c(n) = (½)ₙ(1/s)ₙ(1 − 1/s)ₙ/n!³.
     pub(crate) const fn s(self) -> u64 {
         [6, 4, 3, 2][self as usize - 1]
     }
@@ -40,7 +41,7 @@ impl Level {
         [1728, 256, 108, 64][self as usize - 1]
     }
 
-    /// That whole number is the product of `(multiple·n)!^power` over these pairs.
+    /// Pairs `(multiple, power)` such that `c(n)·Kⁿ` is the product of `(multiple·n)!^power` over them.
     pub(crate) fn factorials(self) -> &'static [(u64, i32)] {
         match self {
             Self::One => &[(6, 1), (3, -1), (1, -3)],
@@ -50,6 +51,7 @@ impl Level {
         }
     }
 
+    /// The exact coefficient c(n).
     pub(in crate::series) fn coefficient(self, n: u32) -> Rational {
         let mut parts = [Integer::from(1), Integer::from(self.scale()).pow(n)];
         for &(multiple, power) in self.factorials() {

@@ -13,12 +13,13 @@ use self::level::Level;
 use self::point::Point;
 use crate::series::constants::seeds::{R3315, Seed};
 
-/// The ladder has more rungs than the longest run climbs.
+/// The number of rungs of the ladder that are recognised. It is more than the longest run needs.
 const RUNGS: u32 = 24;
 
 /// Where a series' constants come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Derivation {
+    /// From closed forms in integers and roots, without π.
     Radicals,
     /// From theta functions, with π as an input.
     Modular,
@@ -33,7 +34,7 @@ impl Derivation {
     }
 }
 
-/// The way to an r without π: it is the seed's times four to the power `quadruplings`.
+/// How a series' modulus is derived without π: from `seed`, by multiplying r by four `quadruplings` times.
 pub struct Radicals {
     pub seed: &'static Seed,
     pub quadruplings: u32,
@@ -65,23 +66,23 @@ impl Series {
         })
     }
 
-    /// Any r is taken, so the caller must have checked that the series converges.
+    /// The series with these parameters. The caller must have checked that it converges.
     pub(super) fn unchecked(level: Level, branch: Branch, r: u64) -> Self {
         let series = Self { name: None, level, branch, r, derivation: Derivation::Radicals };
         if series.radicals().is_some() { series } else { series.without_radicals() }
     }
 
-    /// Its level.
+    /// The level of the series.
     pub fn level(self) -> Level {
         self.level
     }
 
-    /// The sign of its z.
+    /// The sign of the series' z.
     pub fn branch(self) -> Branch {
         self.branch
     }
 
-    /// Its number r. The digits that a term gains grow as √r.
+    /// The number r of the series. The digits that a term gains grow as √r.
     pub fn r(self) -> u64 {
         self.r
     }
@@ -96,7 +97,7 @@ impl Series {
         Self { derivation: Derivation::Modular, ..self }
     }
 
-    /// Its name, or else its r.
+    /// The name of the series, or its r if it was chosen by number.
     pub(crate) fn id(self) -> String {
         self.name.map_or_else(|| self.r.to_string(), String::from)
     }
@@ -105,21 +106,24 @@ impl Series {
         self.derivation
     }
 
-    /// Its r, level and branch in words.
+    /// The series' parameters in words, such as "r = 29 at level 2 on the positive branch".
     pub(crate) fn place(self) -> String {
         format!("r = {}{} on the {} branch", self.r, self.level.in_words(), self.branch.name())
     }
 
+    /// The point Nτ, at which the modulus, j and t are taken.
     pub(super) fn point(self) -> Point {
         Point::new(self.level, self.branch, self.r)
     }
 
+    /// The catalog entry with the same level, branch and r, even if the series was chosen by number.
     fn entry(self) -> Option<&'static Named> {
         CATALOG
             .iter()
             .find(|named| (named.level, named.branch, named.r()) == (self.level, self.branch, self.r))
     }
 
+    /// The route to the series' constants in radicals, or `None` if its derivation is modular.
     pub(super) fn radicals(self) -> Option<Radicals> {
         if self.derivation == Derivation::Modular {
             return None;
@@ -132,14 +136,14 @@ impl Series {
         }
     }
 
-    /// Whether its digits rest on its polynomials, for want of radicals.
+    /// Whether a run takes the constants from the polynomials H and G, because the series has no radicals.
     pub(super) fn is_from_polynomials(self) -> bool {
         self.radicals().is_none()
     }
 
     pub(super) fn method(self) -> Method {
         match self.entry().map(|named| named.method) {
-            // Asked for by number, a series stays at that number.
+            // A series that was chosen by its number r stays at that r.
             Some(Method::Climbing) if self.name.is_none() => Method::Fixed,
             method => method.unwrap_or(Method::Fixed),
         }

@@ -25,7 +25,7 @@ impl Index {
         Ball::new(self.halves, precision).scaled(-1)
     }
 
-    /// A step's name, with this as its subscript.
+    /// The name of a step with this r as its subscript, such as `alpha_58` or `alpha_7_over_2`.
     pub fn name(self, stem: &str) -> String {
         format!("{stem}_{self}").replace('/', "_over_")
     }
@@ -40,7 +40,7 @@ impl fmt::Display for Index {
     }
 }
 
-/// i√r on the positive branch, and (1 + i√r)/2 on the negative one.
+/// The point of a level-1 series: i√r on the positive branch, and (1 + i√r)/2 on the negative one.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub r: Index,
@@ -48,7 +48,8 @@ pub struct Point {
 }
 
 impl Point {
-    /// Nτ up to a whole number, where τ is i√(r/N) or (1 + i√(r/N))/2.
+    /// The point Nτ, up to adding an integer. τ is i√(r/N) on the positive branch, and (1 + i√(r/N))/2 on the
+    /// negative one.
     pub fn new(level: Level, branch: Branch, r: u64) -> Self {
         let product = u64::from(level.number()) * r;
         match (branch, level) {
@@ -59,6 +60,7 @@ impl Point {
         }
     }
 
+    /// The discriminant D of the point, which is negative.
     pub fn discriminant(self) -> i64 {
         let halves = self.r.halves as i64;
         match (self.branch, halves / 2 % 4) {

@@ -1,5 +1,5 @@
-//! Flips one bit in the result of each step, or of one operation within it: in a mantissa, an exponent or a
-//! radius. Expected digits come from MPFR's π.
+//! Fault injection. Each test flips one bit of a mantissa, an exponent or a radius, in the result of a step or of
+//! one operation within it. Expected digits come from MPFR's π.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -12,13 +12,14 @@ use crate::series::constants::coefficients::Coefficients;
 use crate::series::{Branch, Level};
 
 const DIGITS: u64 = 3000;
+/// The number of mantissa flips that are tried in each step.
 const FLIPS: u64 = 24;
-/// An exponent or a radius has few bits to choose from.
+/// The number of flips that are tried in an exponent or a radius, which have few bits to choose from.
 const SCALE_FLIPS: u64 = 8;
 const STEPS: [&str; 8] =
     ["constants", "sum", "quotient", "factors", "product", "fixed point", "witness", "conversion"];
 
-/// Enough for Newton's method and the transforms to take part.
+/// A run of this many digits is long enough to use Newton's method and the transforms.
 const LONG_DIGITS: u64 = 13_000;
 const INNER_FLIPS: u64 = 150;
 
@@ -90,7 +91,7 @@ fn faulty_engine(step: &'static str, part: Part, seed: u64) -> Engine {
     }
 }
 
-/// `None` means that a check refused the digits.
+/// The digits of a run with a fault in `step`, or `None` if a check refused them.
 fn digits_despite(step: &'static str, part: Part, seed: u64, request: Request) -> Option<Vec<u8>> {
     let engine = faulty_engine(step, part, seed);
     let outcome = catch_unwind(AssertUnwindSafe(|| engine.compute(request, &Control::default())));
@@ -99,7 +100,7 @@ fn digits_despite(step: &'static str, part: Part, seed: u64, request: Request) -
         Ok(Ok(run)) => Some(run.digits),
         Ok(Err(ErrorKind::Disagreement(_))) => None,
         Ok(Err(error)) => panic!("{error}"),
-        // A number of the wrong size can break what an operation asserts.
+        // A number of the wrong size can fail an assertion in the arithmetic, which also gives no digits.
         Err(_) if part != Part::Mantissa => None,
         Err(panic) => std::panic::resume_unwind(panic),
     }
@@ -117,7 +118,7 @@ fn every_kind() -> impl Iterator<Item = Series> {
     Series::catalog().chain(numbered.map(|(level, r)| Series::new(level, Branch::Negative, r).unwrap()))
 }
 
-/// How many of the flips gave no digits. The others must give the right ones.
+/// Counts the flips in `step` that gave no digits, and asserts that the others gave the right ones.
 fn caught_flips(step: &'static str, part: Part, request: Request) -> u64 {
     let right = mpfr_digits(request.digits, request.radix);
     let is_caught = |seed: &u64| {
@@ -145,7 +146,7 @@ fn every_step() -> impl Iterator<Item = (&'static str, Request)> {
 fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
     for (step, request) in every_step() {
         let caught = caught_flips(step, Part::Mantissa, request);
-        // The rest fell in the guard bits.
+        // A flip in the guard bits is harmless and is not caught.
         assert!(caught > FLIPS * 3 / 4, "{}, {step}: only {caught} flips were caught", request.series);
     }
 }
@@ -154,7 +155,7 @@ fn a_flipped_bit_in_any_step_gives_the_right_digits_or_none() {
 fn a_moved_point_in_any_step_is_caught() {
     for (step, request) in every_step().filter(|(step, _)| *step != "conversion") {
         let caught = caught_flips(step, Part::Exponent, request);
-        // The rest widened the error so much that the run started again.
+        // A flip is not caught if it widens the error so much that the run starts again.
         assert!(caught > SCALE_FLIPS / 2, "{}, {step}: only {caught} flips were caught", request.series);
     }
 }
@@ -163,11 +164,11 @@ fn a_moved_point_in_any_step_is_caught() {
 fn a_flipped_radius_in_any_step_gives_the_right_digits_or_none() {
     let steps = every_step().filter(|(step, _)| *step != "conversion");
     let caught: u64 = steps.map(|(step, request)| caught_flips(step, Part::Radius, request)).sum();
-    // Most leave a bound that still holds, or only make the run start again.
+    // Most flips of a radius leave a bound that still holds, or only make the run start again.
     assert!(caught > 0);
 }
 
-/// A fault may have shrunk the run's own radius, so it must not be the only bound on the error.
+/// A fault may have shrunk the run's own radius, so that radius must not be the only bound on the error.
 #[test]
 fn digits_are_certain_only_within_what_the_witness_has_confirmed() {
     let guard_needed = |witness| {
@@ -178,21 +179,22 @@ fn digits_are_certain_only_within_what_the_witness_has_confirmed() {
     assert_eq!([false, true].map(guard_needed), [16, 32]);
 }
 
-/// How many of the flips in this part of single results gave digits, all of which must be right.
+/// Flips `part` of the result of one operation in each of `flips` runs. Counts the runs that gave digits, and
+/// asserts that those digits are right.
 fn unnoticed_inner_flips(series: Series, part: Part, flips: u64) -> u64 {
     let right = mpfr_digits(LONG_DIGITS, Radix::Decimal);
-    // A fault can also break what an operation asserts, which gives no digits either.
+    // A fault can also fail an assertion in the arithmetic, which gives no digits either.
     let run = || {
         let compute = || {
             Engine::default().compute(Request { series, ..request("7", LONG_DIGITS) }, &Control::default())
         };
         catch_unwind(compute).ok().and_then(Result::ok).map(|run| run.digits)
     };
-    // The first run fills the tables that later ones share.
+    // The first run fills the tables that later runs share, so it is not the one whose operations are counted.
     assert!(run().as_ref() == Some(&right));
     let count = with_fault(part, None, run).1;
     let mut random = Rng::with_seed(series.r());
-    // Half go to the last operations, after which there is least to spread a fault.
+    // Half of the flips target the last operations, where the least work is left to spread a fault.
     let last = count.saturating_sub(flips / 2)..count;
     let targets = last.chain(std::iter::repeat_with(|| random.u64(..count))).take(flips as usize);
     let outcomes: Vec<_> = targets.filter_map(|target| with_fault(part, Some(target), run).0).collect();
@@ -206,14 +208,16 @@ fn a_flipped_bit_in_any_operation_gives_the_right_digits_or_none() {
         for part in Part::ALL {
             let flips = if part == Part::Mantissa { INNER_FLIPS } else { INNER_FLIPS / 5 };
             let unnoticed = unnoticed_inner_flips(series, part, flips);
-            // The rest fell on bits that do not count, or on estimates. A radius changes no value.
+            // A flip goes unnoticed if it hits an insignificant bit or an estimate. A radius changes no value at
+            // all.
             let is_noticed = part == Part::Radius || unnoticed < flips * 3 / 4;
             assert!(is_noticed, "{series}, {part:?}: {unnoticed} flips went unnoticed");
         }
     }
 }
 
-/// At r = 4096, 1/b is 2⁻⁶ for its first 280 bits. Multiplying by it would leave a flipped bit alone.
+/// At r = 4096, 1/b equals 2⁻⁶ in its first 280 bits. Multiplying by it would not spread a flipped bit to the last
+/// bits, which the witness checks.
 #[test]
 fn a_flip_is_spread_even_where_b_is_nearly_a_power_of_two() {
     assert!(caught_flips("quotient", Part::Mantissa, request("4096", 100)) > 0);

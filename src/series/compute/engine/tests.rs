@@ -12,7 +12,7 @@ use crate::series::Level;
 use crate::series::testing::{all_up_to, slowest};
 
 impl Engine {
-    /// Keeps constants that are wrong from about the 300th digit on, as a memory fault might.
+    /// Caches constants that are wrong from about the 300th digit on, as they might be after a memory fault.
     pub fn corrupt_constants(&self, series: Series) {
         let mut coefficients = series.coefficients(1_000_000, &Control::default()).unwrap();
         coefficients.a = coefficients.a + Ball::new(1, 64).scaled(-1000);

@@ -13,9 +13,10 @@ pub fn terms_for(precision: usize, bits_per_term: f64) -> u64 {
     ((precision + 32) as f64 / bits_per_term).ceil() as u64
 }
 
-/// A ball that holds the whole sum: the first `terms` terms, one or more, widened by a bound on the rest.
+/// A ball that holds the infinite sum: the first `terms` terms, widened by a bound on the tail. `terms` must be at
+/// least 1.
 pub fn enclose(coefficients: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {
-    // At every level c(n) ≤ 1, and a + bn grows at most linearly.
+    // The tail after N terms is at most (|a| + |b|N)|z|ᴺ/(1 − |z|)², because c(n) ≤ 1 at every level.
     let [z, a, b] = [&coefficients.z, &coefficients.a, &coefficients.b].map(Ball::upper_bound);
     let tail = z.pow(terms) * (a + b * Magnitude::new(terms as f64, 0)) * coefficients.tail_factor();
     let sum = if terms <= rectangular::MAX_TERMS {

@@ -4,12 +4,13 @@ use rayon::prelude::*;
 
 use crate::arith::{Ball, Cancelled, Multiplier, both};
 
-/// For sequences of `length` terms. Short ones have large numbers, and no room for several transforms.
+/// The number of baby steps for a sequence of `length` terms. Short sequences get fewer, because their numbers are
+/// large and leave no memory for several cached transforms.
 pub fn baby_steps(length: usize) -> usize {
     (length / 4).clamp(1, 4)
 }
 
-/// The first powers of the ratio, which keep their transforms.
+/// The baby steps z, z², … of a geometric sequence with ratio z. Each one's transform serves every giant step.
 pub struct Powers {
     babies: Vec<Ball>,
 }
@@ -23,7 +24,7 @@ impl Powers {
         Self { babies }
     }
 
-    /// `zⁿ`, for n of 1 or more.
+    /// `zⁿ`, for n ≥ 1.
     pub fn power(&self, n: usize) -> Ball {
         match self.babies.get(n - 1) {
             Some(power) => power.clone(),
@@ -32,7 +33,8 @@ impl Powers {
         }
     }
 
-    /// Hands `take` the terms `first·zⁱ` of both sequences, a few values of i at a time, up to `length`.
+    /// Computes `first·zⁱ` for each of the two `firsts` and every i below `length`. It passes the pairs to `take` in
+    /// order, a few at a time.
     pub fn sequences(
         &self,
         firsts: [Ball; 2],
@@ -44,7 +46,7 @@ impl Powers {
             if let [baby] = &babies[..count] {
                 return vec![baby.mul(giant)];
             }
-            // With both transforms at hand, each product takes only an inverse.
+            // Both factors are then already transformed, so each product needs only an inverse transform.
             let giant = Multiplier::new(giant, &self.babies[0]);
             babies[..count].par_iter().map(|baby| baby.mul_by(&giant)).collect()
         };

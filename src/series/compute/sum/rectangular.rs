@@ -1,9 +1,9 @@
 //! Rectangular splitting with falling precision: O(√N) full products for N terms.
 //!
-//! The series is cut into blocks of m terms. Term i of block j is `c(n)·zʲᵐ·(Aᵢ + j·Bᵢ)`, with
-//! `Aᵢ = (a + b·i)zⁱ` and `Bᵢ = m·b·zⁱ`. All blocks share those, so a term takes only one-word
-//! operations. Horner's rule then joins the blocks, from the last to the first. Since `c(n)·Kⁿ` is a
-//! short integer, each block is multiplied by that, and all have the same stride `(z/K)ᵐ`.
+//! The series is cut into blocks of m terms. Term i of block j, which has n = jm + i, is `c(n)·zʲᵐ·(Aᵢ + j·Bᵢ)`,
+//! with the *addends* `Aᵢ = (a + b·i)zⁱ` and `Bᵢ = m·b·zⁱ`. All blocks share the addends, so a term needs only
+//! operations by one-word integers. Horner's rule then joins the blocks, from the last to the first. Each block is
+//! multiplied by the short integer `c(n)·Kⁿ` of its first term, so that all have the same *stride* `(z/K)ᵐ`.
 
 use std::ops::Range;
 
@@ -18,19 +18,20 @@ use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
 use crate::series::constants::coefficients::Coefficients;
 use crate::series::identity::level::Level;
 
-/// Beyond this the ratios' denominators outgrow the one-word pass. Level 1 has the largest.
+/// The most terms in a sum. Beyond it, the denominator of c(n + 1)/c(n) is too large for the one-word pass in
+/// [`horner`]. Level 1 has the largest denominators.
 pub const MAX_TERMS: u64 = 25_000;
 const _: () = assert!(Level::One.ratio(MAX_TERMS - 1).denominator <= horner::MAX_DENOMINATOR);
 
 /// The share of the work spent on the powers. The rest goes to the blocks.
 const POWERS_SHARE: f64 = 0.4;
 
-/// The number of terms in a block. Twice as many addends are kept.
+/// The block length m for a sum of `terms` terms. The sum holds 2m addends in memory.
 pub fn block_length(terms: u64) -> u64 {
     let length = (terms / 2).isqrt();
     // In a long sum, blocks a fifth shorter take the same time and less memory.
     let length = length.min(16).max(length * 4 / 5).clamp(1, 72);
-    // A multiple of four fills the giant steps, and makes the stride cheap.
+    // A multiple of four leaves no giant step partly used, and makes the stride cheap to compute.
     if length > 16 { length / 4 * 4 } else { length }
 }
 
@@ -54,6 +55,7 @@ struct Block {
     sum: Ball,
 }
 
+/// How a sum of `terms` terms is cut into blocks of `m`, and the precision that each block needs.
 struct Layout {
     level: Level,
     terms: u64,
@@ -63,12 +65,12 @@ struct Layout {
 }
 
 impl Layout {
-    /// The bits that matter in a number that is to be multiplied by `zⁿ`.
+    /// The precision that is needed in a number that will be multiplied by `zⁿ`.
     fn bits_at(&self, n: u64) -> usize {
         self.precision.saturating_sub((n as f64 * self.bits_per_term) as usize) + 64
     }
 
-    /// `Aᵢ` and `Bᵢ` for each term of a block, and the stride.
+    /// The addends `Aᵢ` and `Bᵢ` for each i below m, and the stride.
     fn addends(
         &self,
         Coefficients { z, a, b, .. }: Coefficients,
@@ -110,7 +112,8 @@ impl Layout {
             }
             Ok(later)
         };
-        // The next wave of passes runs beside this wave's products.
+        // The groups of blocks are summed in waves, from the last. Each wave runs in parallel with the long products
+        // that join the wave before it.
         let mut later = Ball::new(0, 64);
         let mut ready = Vec::new();
         for wave in groups.rchunks(groups_at_once(self.terms, rayon::current_num_threads())) {
@@ -126,7 +129,7 @@ impl Layout {
         join_all(later, ready)
     }
 
-    /// `c(n)·Kⁿ` at the start of each block.
+    /// The integer `c(n)·Kⁿ` for the first term of each block.
     fn weights(&self) -> Vec<Integer> {
         let next = |weight: &Integer, start: u64| {
             let ratios = (start..start + self.m).map(|n| self.level.ratio(n));
@@ -142,7 +145,7 @@ impl Layout {
         weights
     }
 
-    /// Horner's rule over some blocks, given the sum of all the later ones.
+    /// Joins consecutive `blocks` by Horner's rule. `later` is the joined sum of all the blocks after them.
     fn join(
         &self,
         mut blocks: Vec<Block>,
@@ -151,7 +154,7 @@ impl Layout {
         control: &Control,
     ) -> Result<Ball, Cancelled> {
         while let Some(&Block { j: last, .. }) = blocks.last() {
-            // Blocks of nearly one precision share the stride's transform.
+            // Blocks whose precisions are within an eighth of each other share one transform of the stride.
             let bits_after = |j: u64| self.bits_at((j + 1) * self.m);
             let first = blocks.partition_point(|block| bits_after(block.j) > bits_after(last) / 8 * 9);
             let shared = blocks.split_off(first.min(blocks.len() - 1));
@@ -166,7 +169,7 @@ impl Layout {
         Ok(later)
     }
 
-    /// One pass, with a lane for each block of `group`.
+    /// Sums the blocks numbered `group` in one pass over the addends, with a vector lane for each block.
     fn blocks(
         &self,
         group: Range<u64>,
@@ -192,7 +195,7 @@ impl Layout {
     }
 }
 
-/// The passes that run side by side. A short sum has only a few blocks, and each is large.
+/// The number of groups of blocks to sum in parallel. A sum of few terms gets fewer, because its blocks are large.
 fn groups_at_once(terms: u64, threads: usize) -> usize {
     (terms as usize / 256).clamp(1, threads.min(4))
 }

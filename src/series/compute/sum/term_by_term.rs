@@ -1,9 +1,10 @@
-//! The terms one at a time: for tables, for the slowest series, and as the oracle of the fast sums.
+//! Computes terms one at a time. This serves the tables and the slowest series, and is the oracle for the fast sums.
 
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::constants::coefficients::Coefficients;
 
-/// `c(n) zⁿ (a + b n)` from n = `from` on. Each keeps `bits_shed` fewer bits than the one before.
+/// The terms `c(n) zⁿ (a + b n)` from n = `from` on. Each has `bits_shed` fewer bits of precision than the one
+/// before.
 pub fn terms(coefficients: &Coefficients, from: u32, bits_shed: f64) -> impl Iterator<Item = Ball> {
     let level = coefficients.level;
     let precision = coefficients.precision();
@@ -15,7 +16,8 @@ pub fn terms(coefficients: &Coefficients, from: u32, bits_shed: f64) -> impl Ite
         let Coefficients { z, a, b, .. } = coefficients.with_precision(bits);
         let ratio = level.ratio(n);
         let term = (a + b * n as i64) * &power;
-        // A quotient doubles its dividend's radius, which would add up if the power were divided.
+        // Division doubles the dividend's relative radius. Dividing `power` would compound that, so only the ratio
+        // is divided.
         power = power.with_precision(bits)
             * (z * Ball::new(ratio.numerator, 64) / Ball::new(ratio.denominator, 64));
         term

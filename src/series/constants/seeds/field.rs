@@ -6,14 +6,15 @@ use rug::{Integer, Rational};
 
 use crate::arith::{Ball, Cancelled, Control, both};
 
-/// The basis is the roots of these. Each bit of an index stands for one of the three primes.
+/// The square roots of these numbers are the field's basis. Bits 0, 1 and 2 of an index stand for 5, 13 and 17.
 const RADICANDS: [u32; 8] = [1, 5, 13, 65, 17, 85, 221, 1105];
 
+/// An element of the field, as its coefficients on the square roots of `RADICANDS`.
 #[derive(Clone, Default)]
 pub struct Element([Rational; 8]);
 
 impl Element {
-    /// The sum of `coefficient · √radicand`, with coefficients such as `-3/2`.
+    /// The sum of `coefficient · √radicand` over `terms`. A coefficient is the text of a fraction, such as `-3/2`.
     pub fn new(terms: &[(&str, u32)]) -> Self {
         let mut element = Self::default();
         for (coefficient, radicand) in terms {
@@ -27,7 +28,7 @@ impl Element {
         (1..power).fold(self.clone(), |product, _| &product * self)
     }
 
-    /// Multiplying by a conjugate removes one root from the denominator.
+    /// The reciprocal. Each of three multiplications by a conjugate removes one square root from the denominator.
     pub fn inverse(&self) -> Self {
         let mut numerator = Self::new(&[("1", 1)]);
         let mut denominator = self.clone();
@@ -78,7 +79,7 @@ impl Sub<i32> for Element {
     }
 }
 
-/// The values of the first four basis elements, and the root that makes the other four of them.
+/// The basis as balls. It holds the first four elements and √17, which times those gives the other four.
 pub struct Basis {
     without_17: [Ball; 4],
     root_17: Ball,

@@ -5,13 +5,14 @@ use crate::series::constants::modulus::Modulus;
 use crate::series::constants::trace::Trace;
 use crate::series::identity::point::Index;
 
-/// Takes `1/J`, which is large and negative. The steps `J_r` and `t_r` must be recorded already.
+/// The modulus at `r`, from t and from `1/J`, which is large and negative. J is the series' z. `trace` must already
+/// hold the steps `J_r` and `t_r`.
 pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-    // x = (−J/27)(1 − 4x)³ lies between 0 and −J/27, so it is within 12x < |J| of −J/27, relatively.
+    // x = (−J/27)(1 − 4x)³ lies between 0 and −J/27, so its relative distance from −J/27 is at most 12x < |J|.
     let j = 1 / inverse_j.with_precision(192);
     let near = &j / -27;
     let slack = near.upper_bound() * j.upper_bound();
-    // (1 − 4x)³ + 27x/J by Horner's rule, which takes the fewest products.
+    // x is a root of (1 − 4x)³ + 27x/J. Horner's rule evaluates that cubic with the fewest products.
     let linear = inverse_j * 27 - 12;
     let linear_for = |x: &Ball| linear.with_precision(x.precision());
     let x = near.widened(slack).refine_root(
@@ -23,11 +24,12 @@ pub fn modulus(r: u64, inverse_j: Ball, t: Ball, trace: &mut Trace) -> Result<Mo
     drop(linear);
     let formula = format!("-J_{r}/27 * solve(u = 1/2, 2, (1 + 4*J_{r}*u/27)^3 - u)");
     trace.step(format!("x_{r}"), formula, || x.clone())?;
-    // Theorem 1's two cube roots, arranged so that nothing cancels.
+    // The closed form has the two cube roots of the paper's Theorem 1, rearranged so that nothing cancels.
     let root = |sign| format!("(1 - 2*J_{r} {sign} 2*sqrt(J_{r}^2 - J_{r}))^(1/3)");
     trace.in_radicals(format!("-J_{r} / (1 + {} + {})^3", root('+'), root('-')));
 
-    // Twice the bracket in α's formula over 6(1 − 4x), with its product divided out.
+    // σ = (w·factor + 1)/2, where factor = ((1 + 8x)(1 − t) − 3) / (3(1 − 4x)). Dividing that out to 2(t − 1)/3 −
+    // t/(1 − 4x) saves a long product.
     let factor = || {
         let quotient = &t / (1 - &x * 4);
         (t - 1).scaled(1) / 3 - quotient

@@ -14,10 +14,11 @@ use super::modulus::Modulus;
 use super::trace::Trace;
 use crate::arith::Cancelled;
 
+/// An r whose modulus is known in radicals. Quadruplings of r lead from it to other series.
 #[derive(Debug)]
 pub struct Seed {
     pub r: u64,
-    /// The modulus at a precision in bits. It never uses π.
+    /// Derives the modulus to the given precision in bits, without using π.
     pub derive: fn(usize, &mut Trace) -> Result<Modulus, Cancelled>,
 }
 

@@ -1,4 +1,4 @@
-//! The modulus at any r, from theta functions. This takes π as an input and never yields digits.
+//! The modular route: the modulus at any r, from theta functions. It takes π as an input, so it cannot yield digits.
 
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::compute::sum::splitting::CHUDNOVSKY;
@@ -12,7 +12,7 @@ pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus,
     let q = (-(&pi * &root_r)).exp();
     trace.step("q", format!("exp(-Pi*sqrt({r}))"), || q.clone())?;
 
-    // The exponents n(n + 1) and n² interleave, and each is the last plus n.
+    // The two theta series are Σ q^(n²) and Σ q^(n(n + 1)). Their exponents interleave, and each is the last plus n.
     let one = Ball::new(1, precision);
     let mut oblongs = one.clone();
     let mut squares = Ball::new(0, precision);
@@ -26,7 +26,7 @@ pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus,
         term = term * &q_to_n;
         oblongs = oblongs + &term;
     }
-    // q < 1/2, so either tail is below the last term.
+    // Since q < 1/2, the tail of each series is below the last term.
     let [oblongs, squares] = [oblongs, squares].map(|sum| sum.widened(term.upper_bound()));
     let k_squared = q * (oblongs / (squares * 2 + 1)).pow(4) * 16;
     let [k, first_name, second_name] = ["lambda_star", "K", "E"].map(|stem| r.name(stem));

@@ -7,7 +7,7 @@ use crate::arith::{Ball, Cancelled};
 use crate::series::constants::modulus::Modulus;
 use crate::series::constants::trace::Trace;
 
-/// `outer[0] + outer[1]·√5 + factor·√radicand·√(inner[0] + inner[1]·√5)`.
+/// The nested radical `outer[0] + outer[1]·√5 + factor·√radicand·√(inner[0] + inner[1]·√5)`.
 struct Nested {
     name: &'static str,
     outer: [&'static str; 2],

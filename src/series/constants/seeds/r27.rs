@@ -6,7 +6,7 @@ use crate::series::constants::trace::Trace;
 use crate::series::identity::point::Index;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
-    // 1.24³ < 2 < 1.28³
+    // The ball 1.26 ± 0.02 holds ∛2, since 1.24³ < 2 < 1.28³.
     let rough = (Ball::new(126, 64) / 100).widened(Magnitude::new(0.02, 0));
     let cube_root =
         rough.refine_root(precision, &|u| Ok(u.pow(3) - 2), &|u| Ok(u.square() * 3), trace.control)?;

@@ -8,6 +8,7 @@ use crate::arith::{Cancelled, both};
 use crate::series::constants::modulus::Modulus;
 use crate::series::constants::trace::Trace;
 
+/// A sum of `coefficient·√radicand`, as pairs.
 type Terms = [(&'static str, u32)];
 
 /// λ₁₁₀₅ is the product of these units, each to its power.
@@ -18,6 +19,7 @@ const UNITS: [(&Terms, u32); 4] = [
     (&[("15/2", 1), ("1/2", 221)], 3),
 ];
 
+/// Berndt and Chan's t₃₃₁₅.
 const T: &Terms = &[
     ("1095255033002752301233099478037584/2050242335692983321671746996556833", 1),
     ("-136434536163779492503565618457696/2050242335692983321671746996556833", 5),
@@ -29,7 +31,7 @@ const T: &Terms = &[
     ("1077564413015882021519209726762688/453103556188149314089456086239060093", 1105),
 ];
 
-/// λ₁₁₀₅ and 1/J₃₃₁₅, expanded exactly so that neither takes a full-size product.
+/// λ₁₁₀₅ and 1/J₃₃₁₅, expanded exactly on the field's basis, which saves full-precision products in evaluating them.
 static EXPANDED: LazyLock<[Element; 2]> = LazyLock::new(|| {
     let whole = |text| Element::new(&[(text, 1)]);
     let lambda =
@@ -53,6 +55,7 @@ pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled>
     invariants::modulus(3315, inverse_j, t, trace)
 }
 
+/// The sum `terms` in PARI/GP's notation.
 fn formula(terms: &Terms) -> String {
     let terms = terms.iter().map(|term| match *term {
         (coefficient, 1) => coefficient.to_owned(),

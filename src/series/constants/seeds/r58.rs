@@ -7,7 +7,7 @@ use crate::series::identity::point::Index;
 
 pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled> {
     let [root_2, root_29, root_58] = [2, 29, 58].map(|radicand| Ball::new(radicand, precision).sqrt());
-    // As a reciprocal of units, nothing cancels.
+    // k is written as the reciprocal of a product of units, so that nothing cancels.
     let k = 1 / ((root_2 + 1).pow(6) * (&root_58 * 13 + 99));
     trace.step("lambda_star_58", "1 / ((1 + sqrt(2))^6*(99 + 13*sqrt(58)))", || k.clone())?;
     let alpha = (root_29 * 1158 + 6243) * &k;

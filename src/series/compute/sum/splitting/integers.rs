@@ -1,8 +1,8 @@
-//! The named series whose z is rational. A test holds them against the constants that are derived.
+//! The named series whose z is rational, written in integers. A test compares them with the derived constants.
 
 use crate::series::identity::level::Level;
 
-/// `√radicand / π = Σ (A + Bk)·I(k)/baseᵏ`, where I(k) is the whole number `c(k)·Kᵏ`.
+/// The series `√radicand / π = Σ (A + Bk)·I(k)/baseᵏ`, where I(k) is the integer `c(k)·Kᵏ`. A and B are `a` and `b`.
 #[derive(Debug, PartialEq)]
 pub struct IntegerSeries {
     pub level: Level,
@@ -14,6 +14,7 @@ pub struct IntegerSeries {
     pub bits_per_term: f64,
 }
 
+/// The cube root of −j for Chudnovsky's series.
 pub const CHUDNOVSKY_ROOT: i64 = 640_320;
 
 pub static CHUDNOVSKY: IntegerSeries = IntegerSeries {
@@ -25,7 +26,7 @@ pub static CHUDNOVSKY: IntegerSeries = IntegerSeries {
     bits_per_term: 47.11,
 };
 
-/// Four times the usual form, which makes the radicand whole.
+/// Ramanujan's series, multiplied by four so that the radicand is an integer.
 pub static RAMANUJAN: IntegerSeries = IntegerSeries {
     level: Level::Two,
     a: 4 * 1103,
@@ -36,10 +37,12 @@ pub static RAMANUJAN: IntegerSeries = IntegerSeries {
 };
 
 impl IntegerSeries {
+    /// The exponent of 2 in the base.
     pub(super) fn twos(&self) -> usize {
         self.base.trailing_zeros() as usize
     }
 
+    /// The absolute value of the base without its factors of 2.
     pub(super) fn odd_part(&self) -> u64 {
         self.base.unsigned_abs() >> self.twos()
     }

@@ -1,8 +1,9 @@
-//! The shortest runs of terms, with the small primes cancelled between P and Q.
+//! The leaves of the binary splitting tree, where small primes are cancelled between P and Q.
 //!
-//! `I(k) = I(k − 1)·g·p(k)/k³`, with `p(k) = (sk − s + 1)(2k − 1)(sk − 1)` and `g = K/2s²`. Let w(k) be
-//! the part of I(k) that is made of small primes. It stays short, while the same primes make up a
-//! fifth of every p(k) and k³. So P and Q hold only the larger primes, and T takes in w.
+//! The integers I(k) = c(k)·Kᵏ satisfy `I(k) = I(k − 1)·g·p(k)/k³`, with `p(k) = (sk − s + 1)(2k − 1)(sk − 1)` and
+//! `g = K/2s²`. A number's *smooth part* is the product of its small prime factors, and its *rough part* is the
+//! rest. Smooth parts make up a fifth of the bits of p(k) and k³, yet the smooth part w(k) of I(k) stays short. So P
+//! and Q hold only the rough parts, and T is multiplied by w.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -13,19 +14,21 @@ use rug::ops::{NegAssign, Pow};
 use super::integers::IntegerSeries;
 use super::run::Run;
 
-/// Beyond this bound, w grows by more than P and Q shrink.
+/// The primes below this bound count as small. With more of them, w would grow by more than P and Q shrink.
 const SMALL_PRIMES_END: u32 = 256;
 
 const LEAF_TERMS: usize = 24;
 
+/// The tables for summing short ranges of one series' terms.
 pub struct Leaves<'a> {
     series: &'a IntegerSeries,
-    /// The factors of p(k), and k itself, as a slope and what is taken away. No run takes them past 2³².
+    /// The three factors of p(k), and then k itself. A pair `(slope, offset)` stands for `slope·k − offset`, which
+    /// stays below 2³² in every run.
     factors: [(u32, u32); 4],
-    /// g, which divides the base.
+    /// The constant factor g of the recurrence. It divides the base.
     growth: u32,
     odd_primes: &'static [SmallPrime],
-    /// The powers of the base's odd part, up to a leaf's length.
+    /// The powers of the base's odd part, with exponents from 0 to `LEAF_TERMS`.
     odd_powers: Vec<Integer>,
 }
 
@@ -42,11 +45,13 @@ impl<'a> Leaves<'a> {
         Self { series, factors, growth, odd_primes, odd_powers: powers.take(LEAF_TERMS + 1).collect() }
     }
 
+    /// The exact P, Q and T of `terms`, which must start at 1 or later.
     pub fn run(&self, terms: Range<u64>) -> Run {
         self.split(terms.start, &self.rough_parts(&terms), &mut self.smooth_part_of_i(terms.start - 1))
     }
 
-    /// Takes `w` from the term before the run to its last term.
+    /// Sums the terms from `first` on, whose factors have the rough parts `rough`. On entry `w` is w(`first` − 1),
+    /// and on return it is w at the last term.
     fn split(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Run {
         if rough.len() <= LEAF_TERMS {
             return self.leaf(first, rough, w);
@@ -64,7 +69,7 @@ impl<'a> Leaves<'a> {
         let length = rough.len();
         let terms = first..first + length as u64;
 
-        // The plain sum, over the denominator Π k³·|base|/g.
+        // First the terms are summed with nothing cancelled, over the denominator Π k³·|base|/g.
         let sign = base.signum();
         let reduced_base = base.unsigned_abs() / u64::from(self.growth);
         let room = || Integer::with_capacity(160 * length);
@@ -97,7 +102,7 @@ impl<'a> Leaves<'a> {
         Run { p: Some(p), q, twos: self.series.twos() * length, t }
     }
 
-    /// Each term's factors without their small primes, by a sieve.
+    /// The rough parts of each term's four factors, found by a sieve.
     fn rough_parts(&self, terms: &Range<u64>) -> Vec<[u32; 4]> {
         let odd_parts = |k| self.factors_at(k).map(|n| n >> n.trailing_zeros());
         let mut rough: Vec<_> = terms.clone().map(odd_parts).collect();
@@ -116,7 +121,7 @@ impl<'a> Leaves<'a> {
         rough
     }
 
-    /// w(k), by Legendre's formula for the primes in a factorial.
+    /// w(k), by Legendre's formula for the exponent of a prime in a factorial.
     fn smooth_part_of_i(&self, k: u64) -> Integer {
         let primes = std::iter::once(2).chain(self.odd_primes.iter().map(|prime| prime.value));
         product(primes.flat_map(|prime| {
@@ -132,7 +137,8 @@ impl<'a> Leaves<'a> {
     }
 }
 
-/// Gathers the factors into words first, since each call to GMP costs as much as many products.
+/// The product of `factors`. They are first gathered into 64-bit words, because a call to GMP costs as much as many
+/// word multiplications.
 fn product(factors: impl Iterator<Item = u32>) -> Integer {
     let mut product = Integer::with_capacity(2048) + 1u32;
     let mut word = 1u64;
@@ -147,9 +153,10 @@ fn product(factors: impl Iterator<Item = u32>) -> Integer {
 
 struct SmallPrime {
     value: u32,
-    /// The inverse modulo 2³². It maps the multiples to their quotients, and the rest above those.
+    /// The prime's inverse modulo 2³². Multiplying by it maps a multiple of the prime to its quotient, and any other
+    /// number to a value above every such quotient.
     inverse: u32,
-    /// For each of the factors, the k at which the prime divides it, if there is one.
+    /// For each of the four factors, the residue of k at which the prime divides it, if there is one.
     roots: [Option<u32>; 4],
 }
 

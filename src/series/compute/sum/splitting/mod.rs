@@ -1,6 +1,7 @@
-//! Series in integers, by parallel binary splitting.
+//! Parallel binary splitting, for series whose z is rational.
 //!
-//! Short runs of terms are exact. Near the root only the bits that reach the result are kept.
+//! Short segments of the series are summed exactly. Near the root of the tree, numbers are rounded to the bits that
+//! affect the result.
 
 mod integers;
 mod leaves;
@@ -13,16 +14,18 @@ use self::leaves::Leaves;
 use self::run::Run;
 use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
 
-/// Shorter runs are neither shared among threads nor reported.
+/// A segment of up to this many terms is summed on one thread, and reports its progress only once.
 const SERIAL_TERMS: u64 = 1024;
-/// The serial runs take about as long as this many levels above them.
+/// The serial segments together take about as long as this many levels of the tree above them.
 const BASE_LEVELS: f64 = 6.0;
 
 impl IntegerSeries {
+    /// The number of terms that `precision` bits need.
     pub fn terms_for(&self, precision: usize) -> u64 {
         ((precision + 64) as f64 / self.bits_per_term) as u64 + 2
     }
 
+    /// Sums the series to `precision` bits. The result's radii include a bound on the tail.
     pub fn sum(&self, precision: usize, control: &Control) -> Result<Sum, Cancelled> {
         let terms = self.terms_for(precision);
         assert!(self.level.s() * terms <= u64::from(u32::MAX), "the factors of a term outgrow their words");
@@ -37,13 +40,14 @@ impl IntegerSeries {
         Ok(Sum { radicand: self.radicand, numerator: q, denominator })
     }
 
+    /// π to `precision` bits, with no witness or checksum.
     pub fn pi(&self, precision: usize, control: &Control) -> Result<Ball, Cancelled> {
         let [quotient, root] = self.sum(precision, control)?.factors(control)?;
         Ok((quotient * root).with_precision(precision))
     }
 }
 
-/// π = `√radicand · numerator / denominator`.
+/// A summed series before its final division: π = `√radicand · numerator / denominator`.
 pub struct Sum {
     radicand: i64,
     pub numerator: Ball,
@@ -51,7 +55,7 @@ pub struct Sum {
 }
 
 impl Sum {
-    /// Two numbers whose product is π.
+    /// The quotient and the square root, whose product is π.
     pub fn factors(self, control: &Control) -> Result<[Ball; 2], Cancelled> {
         let precision = self.denominator.precision();
         let root = || Ball::new(self.radicand, precision).sqrt();
@@ -61,27 +65,30 @@ impl Sum {
     }
 }
 
-/// A run in which `q` is some exact number, and `p/q` and `t/q` hold the true quotients.
+/// A [`Run`] with rounded numbers. `q` has no radius, and the balls `p/q` and `t/q` hold the true P/Q and T/Q.
 struct Rounded {
     p: Option<Ball>,
     q: Ball,
     t: Ball,
 }
 
+/// The state that all nodes of one splitting tree share.
 struct Splitting<'a> {
     series: &'a IntegerSeries,
     leaves: Leaves<'a>,
     control: &'a Control,
+    /// The progress that one term stands for at one level of the tree.
     share_per_term: f64,
 }
 
 impl Splitting<'_> {
-    /// About how long the odd part of a run's Q is. Cancelling small primes saves 22 bits a term.
+    /// An estimate of the bits in the odd part of a segment's Q. Cancelling small primes saves 22 bits a term.
     fn q_bits(&self, terms: &Range<u64>) -> usize {
         let base_bits = f64::from(self.series.odd_part().ilog2() + 1);
         ((terms.end - terms.start) as f64 * (3.0 * (terms.end as f64).log2() + base_bits - 22.0)) as usize
     }
 
+    /// P, Q and T of `terms`, rounded to `precision` bits. P is left out unless `with_p` is set.
     fn rounded(&self, terms: Range<u64>, precision: usize, with_p: bool) -> Result<Rounded, Cancelled> {
         let length = terms.end - terms.start;
         if self.q_bits(&terms) <= precision || length <= SERIAL_TERMS {
@@ -111,6 +118,7 @@ impl Splitting<'_> {
         Ok(Rounded { p: right.p.map(|p| p * left_p), q, t }.with_exact_q())
     }
 
+    /// The exact P, Q and T of `terms`. P is left out unless `with_p` is set.
     fn exact(&self, terms: Range<u64>, with_p: bool) -> Result<Run, Cancelled> {
         let length = terms.end - terms.start;
         if length <= SERIAL_TERMS {
@@ -130,7 +138,7 @@ impl Splitting<'_> {
 }
 
 impl Rounded {
-    /// Only the quotients matter, so the error of `q` moves into `p` and `t`.
+    /// Moves the relative error of `q` into `p` and `t`, which is sound because only `p/q` and `t/q` matter.
     fn with_exact_q(self) -> Self {
         let relative = self.q.relative_error();
         let widen = |ball: Ball| {

@@ -1,19 +1,21 @@
-//! An exact run of terms, and how two are joined.
+//! The exact result of binary splitting for a range of terms.
 
 use rug::Integer;
 
 use crate::arith::{Factor, Shifted, bit_length, mul, sum};
 
-/// A run of terms is `T/Q`, and `P/Q` leads on to the next. The last run needs no P.
+/// The integers P, Q and T of a range of terms. The range sums to `T/Q`, and `P/Q` is the factor that scales all
+/// later terms. The last segment of a series needs no P.
 pub struct Run {
     pub p: Option<Integer>,
-    /// Q is `q·2^twos`.
+    /// The part of Q that is multiplied out. The whole of Q is `q·2^twos`.
     pub q: Integer,
     pub twos: usize,
     pub t: Integer,
 }
 
 impl Run {
+    /// Joins this segment to the next: P = P₁P₂, Q = Q₁Q₂ and T = T₁Q₂ + P₁T₂.
     pub fn followed_by(self, right: Self) -> Self {
         let left_p = self.p.expect("only the last run lacks it");
         let (q, t) = {
