@@ -4,7 +4,7 @@ use crate::series::{Branch, ErrorKind, Level, Series};
 use crate::text::guess::{guess, squeezed};
 use crate::text::{ParseError, parse_count};
 
-/// What was given beside the name or number.
+/// The branch and the level that the user gave beside a series' name or number, if any.
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
     pub branch: Option<Branch>,
@@ -27,6 +27,7 @@ pub enum ChoiceError {
 }
 
 impl Choice {
+    /// The series that `id` means, as a name or as a number r.
     pub fn resolve(self, id: &str) -> Result<Series, ChoiceError> {
         if !id.trim().starts_with(|c: char| c.is_ascii_digit() || c == '-') {
             return self.named(id);
@@ -34,17 +35,19 @@ impl Choice {
         self.numbered(parse_count(id)?)
     }
 
-    /// Names and numbers with commas between, or else the named series. The choice is for the numbers.
+    /// The series in a comma-separated list of names and numbers, or the whole catalog if there is no list. The
+    /// branch and the level apply only to the numbers.
     pub fn resolve_list(self, ids: Option<&str>) -> Result<Vec<Series>, ChoiceError> {
         let Some(ids) = ids else { return Ok(Series::catalog().collect()) };
         ids.split(',').map(|id| Self::default().named(id).or_else(|_| self.resolve(id))).collect()
     }
 
+    /// The series at `r`. The defaults are level 1 and the negative branch.
     pub fn numbered(self, r: u64) -> Result<Series, ChoiceError> {
         Ok(Series::numbered(self.level.unwrap_or(Level::One), self.branch.unwrap_or(Branch::Negative), r)?)
     }
 
-    /// Refuses a branch or a level that is not the series' own.
+    /// The series called `name`. It is an error to have given a branch or a level that is not that series' own.
     pub fn named(self, name: &str) -> Result<Series, ChoiceError> {
         match Series::named(name).or_else(|unknown| respelled(name, unknown))? {
             series if self.branch.is_some_and(|asked| asked != series.branch()) => {
@@ -58,7 +61,8 @@ impl Choice {
     }
 }
 
-/// Takes `Berndt Chan` for `berndt-chan`, and only suggests a name for what is further off.
+/// Handles a name that is not in the catalog. A variant such as `Berndt Chan` for `berndt-chan` is accepted, while a
+/// real misspelling gets an error that suggests the name.
 fn respelled(name: &str, unknown: ErrorKind) -> Result<Series, ChoiceError> {
     let ids: Vec<_> = Series::catalog().map(Series::id).collect();
     match guess(name, &ids.iter().map(String::as_str).collect::<Vec<_>>(), &[]) {

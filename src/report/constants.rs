@@ -15,6 +15,7 @@ use crate::series::{self, Derivation, ErrorKind, Series};
 /// A derivation handles about this many numbers of the full precision.
 const NUMBERS: u64 = 50;
 
+/// A request for a series' constants and the steps that derive them.
 #[derive(Debug)]
 pub struct ConstantsReport {
     series: Series,
@@ -145,7 +146,7 @@ impl Report for ConstantsReport {
         let Self { series, precision } = *self;
         Ok(match format {
             Format::Gp => {
-                // The script has the formulas and none of their values.
+                // The script has only the steps' formulas, so one digit of their values is enough.
                 let steps = analysis::constants(series, Precision::new(1)?, control)?.steps;
                 script::from_steps(series, precision, &steps).into()
             }

@@ -11,9 +11,11 @@ use crate::arith::Control;
 use crate::series::analysis::{self, Measurement};
 use crate::series::{ErrorKind, Series};
 
+/// A request for the convergence tables of one series or of several.
 #[derive(Debug)]
 pub struct ConvergenceReport {
     measurement: Measurement,
+    /// Whether the reply is a comparison, which it can be even for a list of one series.
     side_by_side: bool,
 }
 

@@ -10,10 +10,11 @@ use crate::arith::Control;
 use crate::series::analysis::Precision;
 use crate::series::{ErrorKind, Polynomials, Series};
 
+/// A request for the polynomials H and G of a series.
 #[derive(Debug)]
 pub struct ExactReport {
     series: Series,
-    /// Of the script.
+    /// The precision of the PARI/GP script. The other formats ignore it.
     precision: Precision,
 }
 

@@ -8,18 +8,20 @@ pub enum Format {
     Text,
     Csv,
     Svg,
+    /// A PARI/GP script.
     Gp,
     Latex,
-    /// For a person at a terminal. It cannot be asked for by name.
+    /// Text for a person at a terminal. This format cannot be asked for by name.
     Prose,
 }
 
 impl Format {
-    /// JSON, which every reply has, and then `others`.
+    /// The formats that a reply offers: JSON, which every reply has, and then `others`.
     pub fn offered(others: &[Self]) -> impl DoubleEndedIterator<Item = Self> {
         std::iter::once(Self::Json).chain(others.iter().copied())
     }
 
+    /// Parses the name of a format, which must be JSON or one of `others`.
     pub fn parse(text: &str, others: &[Self]) -> Result<Self, ParseError> {
         parse_word(text, &Self::offered(others).map(|format| (format.name(), format)).collect::<Vec<_>>())
     }

@@ -40,7 +40,7 @@ impl From<Series> for Heading {
 }
 
 impl Heading {
-    /// Such as "S. Ramanujan, 1914".
+    /// The authors and the year of a published series, such as "S. Ramanujan, 1914".
     pub fn credit(&self) -> Option<String> {
         self.authors.zip(self.year).map(|(authors, year)| format!("{authors}, {year}"))
     }

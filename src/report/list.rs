@@ -9,6 +9,7 @@ use super::{Format, Report, json_bytes};
 use crate::arith::Control;
 use crate::series::{ErrorKind, Series};
 
+/// A request for the list of named series.
 #[derive(Debug)]
 pub struct ListReport;
 

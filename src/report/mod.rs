@@ -1,4 +1,4 @@
-//! What is said about series, in every format. HTTP and the command line both print these bytes.
+//! Reports on series, in every format. The HTTP routes and the command line both print these bytes.
 
 mod choice;
 pub mod constants;
@@ -27,19 +27,22 @@ use crate::arith::Control;
 use crate::series::ErrorKind;
 use crate::series::analysis::Precision;
 
-/// A question about series whose parameters are within the limits. Its `Debug` text identifies it.
+/// A request for facts about series, whose parameters have been checked against the limits. Its `Debug` text
+/// identifies it, and so must show every parameter.
 pub trait Report: Debug + Send + 'static {
-    /// Those besides JSON and prose.
+    /// The formats that the report offers besides JSON and prose.
     const FORMATS: &[Format];
 
-    /// About how many digits the work handles.
+    /// An estimate of the number of digits that making the report handles.
     fn size(&self) -> u64;
 
-    /// The work takes about as long as this many digits of π. Many steps on short numbers make it more than the size.
+    /// An estimate of the running time, as the digits of π that take as long to compute. It exceeds the size for a
+    /// report that takes many steps on short numbers.
     fn work(&self) -> u64 {
         self.size()
     }
 
+    /// Computes the report and writes it in `format`.
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind>;
 }
 

@@ -22,7 +22,8 @@ impl Notation {
         self.series(level, None, &rest)
     }
 
-    /// The series as the literature writes it: a root times a sum with whole A, B and base.
+    /// The series as the literature writes it: a square root times a sum of terms in `(A + Bn)/baseⁿ`, where A, B
+    /// and the base are integers.
     pub fn in_integers(self, level: Level, RationalForm { z, a_over_b, b_squared }: &RationalForm) -> String {
         let a = a_over_b.numer();
         let b = a_over_b.denom();
@@ -39,11 +40,11 @@ impl Notation {
         let base = Rational::into_numer_denom(level.scale() / z.clone()).0;
         let linear = if self == Self::Gp { format!("({a} + {b}*n)") } else { format!(r"{a} + {b}\,n") };
         let rest = self.fraction(&linear, &self.nth_power(level, base));
-        // The brackets keep the two fractions apart on the page.
+        // In PARI/GP's notation, brackets set this fraction apart from the fraction of factorials before it.
         self.series(level, Some(&factor), &if self == Self::Gp { format!("({rest})") } else { rest })
     }
 
-    /// `1/π = factor·Σ c(n)·Kⁿ·rest`.
+    /// The formula `1/π = factor·Σ c(n)·Kⁿ·rest`, with `c(n)·Kⁿ` written in factorials.
     pub fn series(self, level: Level, factor: Option<&str>, rest: &str) -> String {
         let factorial = |&(multiple, power): &(u64, i32)| {
             let plain =
@@ -64,7 +65,8 @@ impl Notation {
         }
     }
 
-    /// `baseⁿ`, with the base as a power where it is one. At level 1 it is j, which is shown as a cube.
+    /// Writes `baseⁿ`, and shows a base that is a perfect power as one, as in 396⁴ⁿ. At level 1 the base is j, for
+    /// which only a cube is tried.
     fn nth_power(self, level: Level, base: Integer) -> String {
         let exponents = if level == Level::One { 3..=3 } else { 2..=12 };
         let root = |exponent| {

@@ -17,12 +17,14 @@ const COLOURS: [RGBColor; 8] = [
 /// Beyond this many points, markers would hide the line.
 const MAX_MARKERS: usize = 40;
 
+/// One series' line in the convergence plot.
 pub struct Curve {
     pub label: String,
-    /// Correct digits by the number of terms.
+    /// Pairs of a number of terms and the correct digits of their sum.
     pub points: Vec<(i64, i64)>,
 }
 
+/// Plots the correct digits against the number of terms.
 pub fn convergence(curves: &[Curve]) -> String {
     let mut svg = String::new();
     draw_curves(&mut svg, curves).expect("drawing into a string succeeds");
@@ -70,12 +72,14 @@ fn draw_curves(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::er
     Ok(canvas.present()?)
 }
 
+/// One series in the plot of records.
 pub struct Point {
     pub label: String,
     pub degree: f64,
     pub digits_per_term: f64,
 }
 
+/// Plots the digits a term against the degree: `records` as a line, and `named` as labelled points.
 pub fn records(records: &[Point], named: &[Point]) -> String {
     let mut svg = String::new();
     draw_records(&mut svg, records, named).expect("drawing into a string succeeds");

@@ -10,6 +10,7 @@ use super::{Format, Report, json_bytes};
 use crate::arith::Control;
 use crate::series::{ErrorKind, Series, exact};
 
+/// A request for the fastest series of each degree, with the named series for comparison.
 #[derive(Debug)]
 pub struct RecordsReport;
 

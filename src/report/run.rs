@@ -10,7 +10,7 @@ use super::{Format, json_bytes};
 use crate::arith::Radix;
 use crate::series::{Run, Series};
 
-/// Those besides JSON and prose.
+/// The formats that a run offers besides JSON and prose.
 pub const FORMATS: &[Format] = &[Format::Text];
 
 pub const DEFAULT_DIGITS: u64 = 100;
@@ -35,6 +35,7 @@ pub struct FreshRun {
     value: String,
 }
 
+/// Writes the digits of a finished run in `format`. JSON and prose add its terms, witness and timings.
 pub fn render(series: Series, radix: Radix, run: Run, format: Format) -> Vec<u8> {
     let r = run.r;
     let terms = run.terms;

@@ -6,9 +6,11 @@ use crate::series::{Derivation, Polynomials, Series, Step};
 
 const GUARD_DIGITS: u64 = 40;
 
-/// The digits of j and of u that pick their roots.
+/// The significant digits of the starting values of j and u, from which the script's Newton iterations find the
+/// roots.
 pub const STARTING_DIGITS: usize = 40;
 
+/// A script that derives the constants by the formulas of `steps`, and then sums the series.
 pub fn from_steps(series: Series, precision: Precision, steps: &[Step]) -> String {
     let line = |step: &Step| format!("{} = {};\n", step.name, step.closed_formula());
     let source = match series.derivation() {
@@ -18,6 +20,7 @@ pub fn from_steps(series: Series, precision: Precision, steps: &[Step]) -> Strin
     summing(series, precision, source, &steps.iter().map(line).collect::<String>())
 }
 
+/// A script that finds the constants from the polynomials H and G, and then sums the series.
 pub fn from_polynomials(
     series: Series,
     precision: Precision,

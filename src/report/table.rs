@@ -15,15 +15,16 @@ impl Table {
         self
     }
 
-    /// No cell holds a user's text, a comma or a quote, so none needs escaping.
+    /// The table as CSV. No cell holds a user's text, a comma or a quote, so none needs escaping.
     pub fn csv(&self) -> String {
         self.rows.iter().map(|row| row.join(",") + "\n").collect()
     }
 
+    /// The table in aligned columns, with spaces for the underscores in the column names.
     pub fn prose(&self) -> String {
         let width =
             |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        // Short numbers line up on their last digit.
+        // A column of plain numbers is aligned to the right.
         let is_numeric = |column: usize| {
             self.rows[1..].iter().all(|row| row[column].bytes().all(|byte| b"-.0123456789".contains(&byte)))
         };

@@ -10,6 +10,7 @@ use crate::arith::Control;
 use crate::series::analysis::{self, TermRange};
 use crate::series::{ErrorKind, Series};
 
+/// A request for a range of a series' terms.
 #[derive(Debug)]
 pub struct TermsReport {
     series: Series,

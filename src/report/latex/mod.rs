@@ -1,4 +1,4 @@
-//! A series in LaTeX. It needs only amsmath.
+//! Writes a series in LaTeX. The output needs only the amsmath package.
 
 mod typeset;
 
@@ -14,14 +14,16 @@ use crate::series::{
     Constants, Derivation, ErrorKind, Hauptmodul, Level, Polynomials, RationalForm, Series, Step,
 };
 
-/// A line may break after this many digits.
+/// A long number may break across lines after each group of this many digits.
 const UNBROKEN_DIGITS: usize = 10;
 
-/// Of each step's value, and of the roots that an exact form names.
+/// The significant digits shown of each step's value.
 const STEP_DIGITS: u64 = 8;
+/// The significant digits shown of j and u, to say which roots an exact form means.
 pub const ROOT_DIGITS: usize = 20;
 
-/// LaTeX makes `\@nodocument` harmless once a document has begun, so the text can be `\input` too.
+/// A preamble that takes effect only outside a document, so that the text can also be `\input`. It tests
+/// `\@nodocument`, which LaTeX sets to `\relax` once a document has begun.
 const OPENING: &str = r"% This compiles by itself, and can also be included in another document.
 \expandafter\ifx\csname @nodocument\endcsname\relax \def\piserveend{}\else
   \documentclass{article}\usepackage{amsmath}\def\piserveend{\end{document}}\begin{document}
@@ -32,7 +34,8 @@ const DERIVATION: &str = r"Its constants follow from radicals alone:
 ";
 const CLOSING: &str = "\\endgroup\n\\piserveend\n";
 
-/// The series in closed form or else with decimal constants, and its derivation if that is in radicals.
+/// The series in closed form if it has one, and otherwise with decimal constants. A derivation in radicals follows
+/// it, step by step.
 pub fn from_steps(series: Series, precision: Precision, control: &Control) -> Result<String, ErrorKind> {
     let statement = match closed_form(series, control)? {
         Some(closed) => closed,
@@ -54,7 +57,7 @@ pub fn from_steps(series: Series, precision: Precision, control: &Control) -> Re
     Ok([&heading(series), OPENING, &statement, DERIVATION, &lines(steps.iter().map(line)), CLOSING].concat())
 }
 
-/// The series in terms of its polynomials, which follow it.
+/// The series in terms of its polynomials H and G, followed by their coefficients.
 pub fn from_polynomials(
     series: Series,
     polynomials: &Polynomials,
@@ -103,7 +106,8 @@ pub fn from_polynomials(
     ))
 }
 
-/// The series in integers where z is rational, and with one square root at level 1 and degree 2.
+/// The series in integers if z is rational, or with one square root if it has level 1 and degree 2. Other series get
+/// `None`.
 fn closed_form(series: Series, control: &Control) -> Result<Option<String>, ErrorKind> {
     if let Some(rational) = RationalForm::new(series, control)? {
         return Ok(Some(display(&Latex.in_integers(series.level(), &rational))));
@@ -128,7 +132,7 @@ fn display(formula: &str) -> String {
     format!("\\begin{{equation*}}\n  {formula}\n\\end{{equation*}}\n")
 }
 
-/// Formulas in running text, one to a line, where long numbers can break.
+/// Sets each formula on a line of its own, in inline math so that long numbers can break.
 fn lines(formulas: impl IntoIterator<Item = String>) -> String {
     let lines: Vec<_> = formulas.into_iter().map(|formula| format!("  ${formula}$")).collect();
     format!("\\begin{{flushleft}}\n{}\n\\end{{flushleft}}\n", lines.join("\n\n"))
@@ -143,16 +147,18 @@ fn surd(Surd { rational, coefficient, radicand }: &Surd) -> String {
     format!(r"{} {sign} {}\sqrt{{{radicand}}}", number(rational), number(&coefficient.as_abs()))
 }
 
+/// Rewrites a number such as `1.5e-3` with a power of ten.
 fn scientific(text: &str) -> String {
     let (mantissa, power) = text.split_once('e').expect("it is in scientific notation");
     format!(r"{} \times 10^{{{power}}}", breakable(mantissa))
 }
 
+/// Adds places for line breaks to a long number.
 fn breakable(number: &str) -> String {
     if number.len() <= 4 * UNBROKEN_DIGITS {
         return number.into();
     }
     let pieces: Vec<_> = number.as_bytes().chunks(UNBROKEN_DIGITS).map(String::from_utf8_lossy).collect();
-    // TeX reads a file a line at a time, and ignores the line ends here.
+    // The source is split into short lines too, because TeX reads a line at a time. It ignores line ends in math.
     pieces.chunks(5).map(|line| line.join(r"\allowbreak")).collect::<Vec<_>>().join("\\allowbreak\n    ")
 }

@@ -1,19 +1,22 @@
 //! Turns the steps' formulas from PARI/GP's notation into LaTeX.
 
-/// In characters. Nothing wider goes into a fraction, a root or tall brackets, where no line can break.
+/// The widest formula, in characters, that goes into a fraction, a root or tall brackets. No line can break inside
+/// those.
 const WIDEST_BOX: usize = 56;
 
-/// The room that a sign takes, with its spaces.
+/// The width of an operator with its spaces, in characters.
 const SIGN_WIDTH: usize = 2;
 
 pub fn typeset(formula: &str) -> String {
     Parser { rest: formula }.list().text
 }
 
+/// A typeset part of a formula.
 struct Piece {
     text: String,
-    /// The same without its outer brackets.
+    /// `text` without its outer brackets, if it has any.
     bare: String,
+    /// An estimate of the printed width, in characters.
     width: usize,
 }
 
@@ -44,17 +47,18 @@ impl Piece {
     }
 }
 
+/// A recursive-descent parser that typesets as it reads. `rest` is the input that is still unread.
 struct Parser<'a> {
     rest: &'a str,
 }
 
 impl<'a> Parser<'a> {
-    /// Takes `token` if it comes next.
+    /// Consumes `token` if it comes next, and says whether it did.
     fn take(&mut self, token: &str) -> bool {
         self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
-    /// A name or a number.
+    /// Consumes a name or a number.
     fn word(&mut self) -> &'a str {
         let text = self.rest.trim_start();
         let end = text.find(|c: char| !c.is_ascii_alphanumeric() && !"_.".contains(c)).unwrap_or(text.len());
@@ -62,7 +66,7 @@ impl<'a> Parser<'a> {
         text[..end].trim_end_matches('.')
     }
 
-    /// Equations with commas between.
+    /// Parses a comma-separated list of equations.
     fn list(&mut self) -> Piece {
         let first = self.sum();
         match () {
