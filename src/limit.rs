@@ -4,7 +4,6 @@ use std::fmt;
 
 /// What was measured. The names are those of the request's parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the server reads ranges and searches"))]
 pub enum Quantity {
     Value(&'static str),
     /// The number of items in a list.

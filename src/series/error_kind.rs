@@ -17,10 +17,6 @@ pub enum ErrorKind {
     #[error("{}, so use {least} or more", divergence(*.level, *.branch, *.r, *.least))]
     Diverges { level: Level, branch: Branch, r: u64, least: u64 },
     #[error("no radicals are known here for r = {}{}", .0.r(), .0.level().in_words())]
-    #[cfg_attr(
-        not(any(test, feature = "server")),
-        expect(dead_code, reason = "only the server picks a derivation")
-    )]
     NoRadicals(Series),
     #[error("precision is 0, but a number needs at least 1 significant digit")]
     ZeroPrecision,
@@ -52,7 +48,6 @@ pub enum Disagreement {
     #[error("the converted digits contradict the binary value")]
     Conversion,
     #[error("the blocks to be stored contradict the checked digits")]
-    #[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the server stores blocks"))]
     Blocks,
     #[error("the two formulas disagree at hex position {position}")]
     Extraction { position: u64 },
