@@ -177,12 +177,9 @@ impl Constants {
             "\nThe constants follow by the modular route, which takes Pi as an input:".into()
         });
         for Step { name, formula, value, radicals } in &self.steps {
-            add(format!(
-                "{name} = {}\n{:2$} = {value}",
-                radicals.as_ref().unwrap_or(formula),
-                "",
-                name.len()
-            ));
+            let formula = radicals.as_ref().unwrap_or(formula);
+            let indent = " ".repeat(name.len());
+            add(format!("{name} = {formula}\n{indent} = {value}"));
         }
         text
     }

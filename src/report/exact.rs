@@ -63,13 +63,11 @@ impl Report for ExactReport {
             }
             Format::Prose => prose(series, polynomials, &near(latex::ROOT_DIGITS)?).into(),
             _ => {
-                let discriminant = polynomials.discriminant;
-                let degree = polynomials.degree();
                 let [j_polynomial, t_polynomial] = polynomials.to_strings();
                 json_bytes(&ExactForm {
                     heading: series.into(),
-                    discriminant,
-                    degree,
+                    discriminant: polynomials.discriminant,
+                    degree: polynomials.degree(),
                     j_polynomial,
                     t_polynomial,
                 })

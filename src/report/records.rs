@@ -52,20 +52,14 @@ impl Report for RecordsReport {
         let records: Vec<_> = exact::records().into_iter().map(Ranked::from).collect();
         let named: Vec<_> = Series::catalog().map(Ranked::from).collect();
         Ok(match format {
-            Format::Csv => Table::new(
-                ["degree", "r", "branch", "discriminant", "digits_per_term"],
-                records.iter().map(row),
-            )
-            .csv()
-            .into(),
+            Format::Csv => {
+                let columns = ["degree", "r", "branch", "discriminant", "digits_per_term"];
+                Table::new(columns, records.iter().map(row)).csv().into()
+            }
             Format::Prose => {
-                let [records, named] = [records, named].map(|list| {
-                    Table::new(
-                        ["degree", "series", "branch", "discriminant", "digits a term"],
-                        list.iter().map(rounded_row),
-                    )
-                    .prose()
-                });
+                let columns = ["degree", "series", "branch", "discriminant", "digits a term"];
+                let [records, named] =
+                    [records, named].map(|list| Table::new(columns, list.iter().map(rounded_row)).prose());
                 let searched = exact::SEARCHED;
                 format!("The fastest of level 1, among discriminants down to -{searched}:\n{records}\nThe named series:\n{named}").into()
             }

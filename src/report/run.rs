@@ -55,21 +55,16 @@ pub fn render(series: Series, radix: Radix, run: Run, format: Format) -> Vec<u8>
             )
             .into()
         }
-        _ => {
-            let id = series.id();
-            let level = series.level().number();
-            let seconds = seconds.into_iter().collect();
-            json_bytes(&FreshRun {
-                id,
-                r,
-                level,
-                radix: radix.base(),
-                digits,
-                terms,
-                witness,
-                seconds,
-                value,
-            })
-        }
+        _ => json_bytes(&FreshRun {
+            id: series.id(),
+            r,
+            level: series.level().number(),
+            radix: radix.base(),
+            digits,
+            terms,
+            witness,
+            seconds: seconds.into_iter().collect(),
+            value,
+        }),
     }
 }

@@ -18,10 +18,9 @@ impl Series {
         at_most("r", r, MAX_R, Bound::Fixed)?;
         let least = level.min_r(branch);
         if r < least {
-            Err(ErrorKind::Diverges { level, branch, r, least })
-        } else {
-            Ok(Self::unchecked(level, branch, r))
+            return Err(ErrorKind::Diverges { level, branch, r, least });
         }
+        Ok(Self::unchecked(level, branch, r))
     }
 
     /// The catalog's series with this name, ignoring case and surrounding spaces.

@@ -91,10 +91,8 @@ pub fn from_polynomials(
     let t = display(&format!(r"t = \frac{{G(j)}}{{{size}\,(j - 1728)\,H'(j)}}"));
     let [h, g] = polynomials.to_strings();
     let named = |letter: char, coefficients: Vec<String>| {
-        coefficients
-            .into_iter()
-            .enumerate()
-            .map(move |(power, value)| format!("{letter}_{{{power}}} = {}", breakable(&value)))
+        let numbered = coefficients.into_iter().enumerate();
+        numbered.map(move |(power, value)| format!("{letter}_{{{power}}} = {}", breakable(&value)))
     };
     Ok(format!(
         "{}{}{general} $j \\approx {j}$ is a root of $H(X) = \\sum_{{k=0}}^{{{degree}}} h_k X^k$, and\n\

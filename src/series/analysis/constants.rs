@@ -9,8 +9,7 @@ use crate::series::ErrorKind;
 use crate::series::compute::sum::splitting::CHUDNOVSKY;
 use crate::series::constants::derivation::Derived;
 use crate::series::constants::seeds::elliptic_integrals;
-use crate::series::constants::trace;
-use crate::series::constants::trace::Trace;
+use crate::series::constants::trace::{self, Trace};
 use crate::series::exact::RationalForm;
 use crate::series::identity::Series;
 

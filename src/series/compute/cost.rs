@@ -87,6 +87,12 @@ impl Series {
         if self.is_from_polynomials() { self.root_digits(digits) } else { 0 }
     }
 
+    /// An estimate of the terms that a run of `digits` digits sums at `precision` bits, without binary splitting.
+    fn summed_terms(self, digits: u64, radix: Radix, precision: usize) -> u64 {
+        let climbs = self.rung_for(digits, radix) != self;
+        if climbs { CLIMBED_TERMS as u64 } else { sum::terms_for(precision, self.bits_per_term()) }
+    }
+
     /// The cost of a whole run. The server picks the run's admission lane by it.
     pub(crate) fn run_digits(self, digits: u64, radix: Radix) -> u64 {
         let decimal_digits = (digits as f64 * f64::from(radix.base()).log10()) as u64;
@@ -94,10 +100,7 @@ impl Series {
             return decimal_digits;
         }
         let precision = radix.bits_for(digits as usize) + GUARD_BITS;
-        let terms = match self.rung_for(digits, radix) {
-            rung if rung == self => sum::terms_for(precision, self.bits_per_term()),
-            _ => CLIMBED_TERMS as u64,
-        };
+        let terms = self.summed_terms(digits, radix, precision);
         let sum_digits = if terms > MAX_TERMS {
             TERM_DIGITS * terms
         } else {
@@ -120,12 +123,7 @@ impl Series {
         let (mut numbers, spectra) = match self.method() {
             Method::BinarySplitting(_) => (SPLITTING_NUMBERS, 0.0),
             Method::Fixed | Method::Climbing => {
-                let terms = if self.rung_for(digits, radix) == self {
-                    sum::terms_for(precision, self.bits_per_term())
-                } else {
-                    CLIMBED_TERMS as u64
-                };
-                let m = rectangular::block_length(terms);
+                let m = rectangular::block_length(self.summed_terms(digits, radix, precision));
                 let spectra = SPECTRUM_NUMBERS * (powers::baby_steps(m as usize) - 1) as f64;
                 (SUM_NUMBERS + 2.0 * m as f64 + spectra, spectra)
             }

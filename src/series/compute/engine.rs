@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::sum;
-use super::witness;
+use super::{sum, witness};
 use crate::arith::real::radix;
 use crate::arith::{Checksummed, Control, DigitChecksum, Fixed, Radix};
 use crate::series::constants::coefficients::Scaled;

@@ -46,10 +46,11 @@ impl Series {
         let k_squared = modulus.k_squared.clone();
         let suffix = if hauptmodul.is_some() { "_1" } else { "" };
         let level_one = Coefficients::new(modulus, self.point().branch, suffix, trace)?;
-        let [j, t] = level_one.invariants();
+        let invariants = level_one.invariants();
         let Some(hauptmodul) = hauptmodul else {
-            return Ok(Derived { coefficients: level_one, k_squared, invariants: [j, t] });
+            return Ok(Derived { coefficients: level_one, k_squared, invariants });
         };
+        let [j, t] = &invariants;
         trace.step("j", "1728 / z_1", || j.clone())?;
         trace.step("t", "1 - 6*a_1/b_1", || t.clone())?;
 
@@ -61,13 +62,9 @@ impl Series {
         trace.step("z", Hauptmodul::Z_FORMULA, || z.clone())?;
         let b = (self.radicand_ball(precision) * (1 - &z)).sqrt();
         trace.step("b", format!("sqrt({}*(1 - z))", self.radicand()), || b.clone())?;
-        let a = hauptmodul.a_over_b(&u, &t) * &b;
+        let a = hauptmodul.a_over_b(&u, t) * &b;
         trace.step("a", hauptmodul.a_formula(), || a.clone())?;
-        Ok(Derived {
-            coefficients: Coefficients { level: self.level(), z, a, b },
-            k_squared,
-            invariants: [j, t],
-        })
+        Ok(Derived { coefficients: Coefficients { level: self.level(), z, a, b }, k_squared, invariants })
     }
 
     /// The Hauptmodul u from its definition as an η quotient. This takes π as an input.

@@ -47,12 +47,9 @@ impl Series {
     pub(crate) fn degree(self) -> Option<u64> {
         let size = self.discriminant().unsigned_abs();
         let most = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
-        let mut count = 0;
-        forms::reduced(size).try_for_each(|form| {
-            count += form.multiplicity();
-            (count <= most).then_some(())
-        })?;
-        Some(count)
+        let add =
+            |count: u64, form: forms::Form| Some(count + form.multiplicity()).filter(|sum| *sum <= most);
+        forms::reduced(size).try_fold(0, add)
     }
 
     /// The degree of j, or an error if it is above `MAX_DEGREE`. `is_for_digits` tells the error's message that

@@ -83,12 +83,8 @@ impl Polynomials {
 
     /// H′, lowest power first.
     pub(super) fn derivative(&self) -> Vec<Integer> {
-        self.h
-            .iter()
-            .zip(0u32..)
-            .skip(1)
-            .map(|(coefficient, power)| Integer::from(coefficient * power))
-            .collect()
+        let terms = self.h.iter().zip(0u32..).skip(1);
+        terms.map(|(coefficient, power)| Integer::from(coefficient * power)).collect()
     }
 
     /// The exact value of t at the root `j` of H.

@@ -42,11 +42,8 @@ impl RationalForm {
         };
         let Some((z, a_over_b)) = found else { return Ok(None) };
         let b_squared = series.radicand() * (1 - z.clone());
-        Ok(Some(Self {
-            z,
-            a_over_b: a_over_b.to_rational().ok_or(Disagreement::NotRational(series))?,
-            b_squared,
-        }))
+        let a_over_b = a_over_b.to_rational().ok_or(Disagreement::NotRational(series))?;
+        Ok(Some(Self { z, a_over_b, b_squared }))
     }
 }
 

@@ -50,24 +50,20 @@ impl Number for Surd {
 impl Add for Surd {
     type Output = Self;
 
-    fn add(self, other: Self) -> Self {
-        Self {
-            rational: self.rational + other.rational,
-            coefficient: self.coefficient + other.coefficient,
-            ..self
-        }
+    fn add(mut self, other: Self) -> Self {
+        self.rational += other.rational;
+        self.coefficient += other.coefficient;
+        self
     }
 }
 
 impl Sub for Surd {
     type Output = Self;
 
-    fn sub(self, other: Self) -> Self {
-        Self {
-            rational: self.rational - other.rational,
-            coefficient: self.coefficient - other.coefficient,
-            ..self
-        }
+    fn sub(mut self, other: Self) -> Self {
+        self.rational -= other.rational;
+        self.coefficient -= other.coefficient;
+        self
     }
 }
 

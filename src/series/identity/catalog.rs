@@ -3,8 +3,7 @@
 use super::branch::Branch;
 use super::level::Level;
 use crate::series::compute::sum::splitting::{CHUDNOVSKY, IntegerSeries, RAMANUJAN};
-use crate::series::constants::seeds;
-use crate::series::constants::seeds::Seed;
+use crate::series::constants::seeds::{self, Seed};
 
 /// How a series is summed for digits.
 #[derive(Clone, Copy, Debug, PartialEq)]

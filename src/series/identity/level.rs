@@ -21,6 +21,10 @@ pub enum Level {
 }
 
 impl Level {
+    #[cfg(feature = "server")]
+    pub(crate) const NAMES: [(&str, Self); 4] =
+        [("1", Self::One), ("2", Self::Two), ("3", Self::Three), ("4", Self::Four)];
+
     /// N, from 1 to 4.
     pub fn number(self) -> u32 {
         self as u32
@@ -77,12 +81,6 @@ impl Level {
             Branch::Positive => 2,
         }
     }
-}
-
-#[cfg(feature = "server")]
-impl Level {
-    pub(crate) const NAMES: [(&str, Self); 4] =
-        [("1", Self::One), ("2", Self::Two), ("3", Self::Three), ("4", Self::Four)];
 }
 
 #[cfg(test)]

@@ -12,8 +12,7 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use super::powers::Powers;
-use crate::arith::integer::horner;
-use crate::arith::integer::horner::{Addend, LANES, Ratio, Stage};
+use crate::arith::integer::horner::{self, Addend, LANES, Ratio, Stage};
 use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
 use crate::series::constants::coefficients::Coefficients;
 use crate::series::identity::level::Level;
@@ -77,7 +76,7 @@ impl Layout {
         control: &Control,
     ) -> Result<(Vec<[Addend; 2]>, Ball), Cancelled> {
         let m = self.m as usize;
-        let powers = Powers::new(&z, self.m as usize);
+        let powers = Powers::new(&z, m);
         drop(z);
         let stride = || {
             let twos = self.level.scale().trailing_zeros();

@@ -129,10 +129,8 @@ impl<'a> Leaves<'a> {
                 let quotients = std::iter::successors(Some(multiple * k), |n| Some(n / u64::from(prime)));
                 quotients.skip(1).take_while(|n| *n > 0).sum::<u64>() as i64 * i64::from(power)
             };
-            std::iter::repeat_n(
-                prime,
-                self.series.level.factorials().iter().map(count_in).sum::<i64>() as usize,
-            )
+            let exponent: i64 = self.series.level.factorials().iter().map(count_in).sum();
+            std::iter::repeat_n(prime, exponent as usize)
         }))
     }
 }
