@@ -49,7 +49,7 @@ impl Choice {
 
     /// The series called `name`. It is an error to have given a branch or a level that is not that series' own.
     pub fn named(self, name: &str) -> Result<Series, ChoiceError> {
-        match Series::named(name).or_else(|unknown| respelled(name, unknown))? {
+        match Series::named(name).or_else(|unknown| resolve_misspelled(name, unknown))? {
             series if self.branch.is_some_and(|asked| asked != series.branch()) => {
                 Err(ChoiceError::OtherBranch(series))
             }
@@ -63,7 +63,7 @@ impl Choice {
 
 /// Handles a name that is not in the catalog. A variant such as `Berndt Chan` for `berndt-chan` is accepted, while a
 /// real misspelling gets an error that suggests the name.
-fn respelled(name: &str, unknown: ErrorKind) -> Result<Series, ChoiceError> {
+fn resolve_misspelled(name: &str, unknown: ErrorKind) -> Result<Series, ChoiceError> {
     let ids: Vec<_> = Series::catalog().map(Series::id).collect();
     match guess(name, &ids.iter().map(String::as_str).collect::<Vec<_>>(), &[]) {
         Some(id) if squeezed(id) == squeezed(name) => Ok(Series::named(id)?),

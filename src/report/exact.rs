@@ -46,7 +46,7 @@ impl Report for ExactReport {
     const FORMATS: &[Format] = &[Format::Gp, Format::Latex];
 
     fn size(&self) -> u64 {
-        self.series.polynomial_digits()
+        self.series.polynomial_cost()
     }
 
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {

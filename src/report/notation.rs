@@ -27,7 +27,7 @@ impl Notation {
     pub fn in_integers(self, level: Level, RationalForm { z, a_over_b, b_squared }: &RationalForm) -> String {
         let a = a_over_b.numer();
         let b = a_over_b.denom();
-        let Surd { rational, coefficient, radicand } = Surd::root_of(&(b_squared.clone() / b / b));
+        let Surd { rational, coefficient, radicand } = Surd::sqrt(&(b_squared.clone() / b / b));
         let (outside, denominator) = (rational + coefficient).into_numer_denom();
         let root =
             if self == Self::Gp { format!("sqrt({radicand})") } else { format!(r"\sqrt{{{radicand}}}") };

@@ -60,7 +60,7 @@ impl Report for RecordsReport {
                 let columns = ["degree", "series", "branch", "discriminant", "digits a term"];
                 let [records, named] =
                     [records, named].map(|list| Table::new(columns, list.iter().map(rounded_row)).prose());
-                let searched = exact::SEARCHED;
+                let searched = exact::MAX_SEARCHED;
                 format!("The fastest of level 1, among discriminants down to -{searched}:\n{records}\nThe named series:\n{named}").into()
             }
             Format::Svg => {
@@ -68,7 +68,7 @@ impl Report for RecordsReport {
                     [records, named].map(|list| list.iter().map(point).collect::<Vec<_>>());
                 plot::records(&records, &named).into()
             }
-            _ => json_bytes(&Records { records, named, searched: -(exact::SEARCHED as i64) }),
+            _ => json_bytes(&Records { records, named, searched: -(exact::MAX_SEARCHED as i64) }),
         })
     }
 }

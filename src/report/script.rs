@@ -17,7 +17,7 @@ pub fn from_steps(series: Series, precision: Precision, steps: &[Step]) -> Strin
         Derivation::Radicals => "The constants come from radicals alone.",
         Derivation::Modular => "The constants take Pi as an input, so the sum only checks them.",
     };
-    summing(series, precision, source, &steps.iter().map(line).collect::<String>())
+    script(series, precision, source, &steps.iter().map(line).collect::<String>())
 }
 
 /// A script that finds the constants from the polynomials H and G, and then sums the series.
@@ -50,11 +50,11 @@ pub fn from_polynomials(
          b = sqrt({radicand}*(1 - z));\n\
          a = {a};\n"
     );
-    summing(series, precision, "The constants come from two integer polynomials.", &steps)
+    script(series, precision, "The constants come from two integer polynomials.", &steps)
 }
 
 /// A script that runs `steps`, which must set z, a and b, and then sums the series.
-fn summing(series: Series, precision: Precision, source: &str, steps: &str) -> String {
+fn script(series: Series, precision: Precision, source: &str, steps: &str) -> String {
     let r = series.r();
     let branch = series.branch().name();
     let digits = precision.digits();

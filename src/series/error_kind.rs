@@ -26,7 +26,7 @@ pub enum ErrorKind {
     /// `is_for_digits` says that they were needed to compute digits.
     #[error(
         "the constants at {} have {}, but exact forms go up to degree {limit}{}",
-        .series.place(),
+        .series.describe(),
         .degree.map_or(format!("a degree above {limit}"), |degree| format!("degree {degree}")),
         if *.is_for_digits { NO_OTHER_ROUTE } else { "" }
     )]
@@ -67,11 +67,11 @@ pub enum Bound {
     /// The last hex position that digit extraction reaches.
     Extraction,
     /// The most digits of a series that is fast at any length.
-    Reach(Series),
+    MaxDigits(Series),
     /// The most digits of a series that is summed at a fixed r. `max_terms` is `None` if it is summed term by term.
-    FixedReach { series: Series, digits_per_term: f64, max_terms: Option<u64> },
+    MaxDigitsAtFixedR { series: Series, digits_per_term: f64, max_terms: Option<u64> },
     /// The most digits that a series at a fixed r gives in a few seconds.
-    Brevity(Series),
+    Time(Series),
     /// The size of a table of terms.
     TableSize { from: u64, precision: u64 },
     /// The work of measuring convergence.
@@ -84,8 +84,8 @@ impl fmt::Display for Bound {
         match self {
             Self::Fixed => Ok(()),
             Self::Extraction => write!(out, " in radix 16"),
-            Self::Reach(series) => write!(out, " for the series {series}"),
-            Self::FixedReach { series, digits_per_term, max_terms } => {
+            Self::MaxDigits(series) => write!(out, " for the series {series}"),
+            Self::MaxDigitsAtFixedR { series, digits_per_term, max_terms } => {
                 let terms =
                     max_terms.map_or(String::new(), |terms| format!(" and is summed to {terms} terms"));
                 write!(
@@ -93,7 +93,7 @@ impl fmt::Display for Bound {
                     " for the series {series}, which gains {digits_per_term:.2} digits a term{terms}; {FASTER}"
                 )
             }
-            Self::Brevity(series) => write!(out, " for the series {series} here; {FASTER}"),
+            Self::Time(series) => write!(out, " for the series {series} here; {FASTER}"),
             Self::TableSize { from, precision } => write!(out, " from term {from} at precision {precision}"),
             Self::Rate { digits_per_term } => write!(out, " at {digits_per_term:.0} digits a term"),
         }

@@ -121,7 +121,7 @@ fn closed_form(series: Series, control: &Control) -> Result<Option<String>, Erro
 }
 
 fn heading(series: Series) -> String {
-    let place = series.place();
+    let place = series.describe();
     let rate = series.digits_per_term();
     format!("% The series at {place}, with {rate:.2} digits a term. It needs amsmath.\n")
 }

@@ -2,7 +2,7 @@
 
 /// The widest formula, in characters, that goes into a fraction, a root or tall brackets. No line can break inside
 /// those.
-const WIDEST_BOX: usize = 56;
+const MAX_BOX_WIDTH: usize = 56;
 
 /// The width of an operator with its spaces, in characters.
 const SIGN_WIDTH: usize = 2;
@@ -26,7 +26,7 @@ impl Piece {
     }
 
     fn is_wide(&self) -> bool {
-        self.width > WIDEST_BOX
+        self.width > MAX_BOX_WIDTH
     }
 
     fn joined(self, sign: &str, sign_width: usize, right: Self) -> Self {

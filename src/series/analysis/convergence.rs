@@ -1,6 +1,6 @@
 //! The errors of the partial sums, measured against a different series.
 
-use super::tail::{LOST_BITS, bisection_digits, tail};
+use super::tail::{LOST_BITS, bisection_cost, tail};
 use super::with_enough_bits;
 use crate::arith::{Ball, Cancelled, Control, Radix};
 use crate::limit::{Quantity, at_most};
@@ -19,7 +19,7 @@ const MAX_TERM_DIGITS: f64 = 7e8;
 const MAX_SERIES: u64 = 8;
 /// The most digits a term at which errors are measured against another series. Above this rate even the first error
 /// may need too many digits, so the tail is summed instead.
-const FASTEST_MEASURED: f64 = MAX_DIGITS / MAX_SERIES as f64;
+const MAX_MEASURED_RATE: f64 = MAX_DIGITS / MAX_SERIES as f64;
 const MAX_TARGET_DIGITS: u64 = 1_000_000_000;
 /// The significant digits that an error is printed with.
 const ERROR_DIGITS: usize = 8;
@@ -51,22 +51,22 @@ impl Measurement {
         at_most("digits", digits.unwrap_or(0), MAX_TARGET_DIGITS, Bound::Fixed)?;
         let digits_per_term: f64 = series.iter().map(|series| series.digits_per_term()).sum();
         let affordable = (MAX_DIGITS / digits_per_term).min((MAX_TERM_DIGITS / digits_per_term).sqrt());
-        let most = (affordable as u64).clamp(1, MAX_TERMS);
-        let terms = terms.unwrap_or(most.min(10));
-        at_most("terms", terms, most, Bound::Rate { digits_per_term })?;
+        let max_terms = (affordable as u64).clamp(1, MAX_TERMS);
+        let terms = terms.unwrap_or(max_terms.min(10));
+        at_most("terms", terms, max_terms, Bound::Rate { digits_per_term })?;
         Ok(Self { series, terms, digits })
     }
 
     /// An estimate of the number of digits that the measurement handles.
     pub fn size(&self) -> u64 {
         let rates = self.series.iter().map(|series| series.digits_per_term());
-        let digits_per_term: f64 = rates.filter(|rate| *rate <= FASTEST_MEASURED).sum();
+        let digits_per_term: f64 = rates.filter(|rate| *rate <= MAX_MEASURED_RATE).sum();
         (self.terms as f64 * digits_per_term * (10.0 + self.terms as f64 / 10.0)) as u64
     }
 
     /// An estimate of the running time, as the number of digits of π that take as long to compute.
     pub fn work(&self) -> u64 {
-        let bisection = |series: &Series| self.digits.map_or(0, |digits| bisection_digits(*series, digits));
+        let bisection = |series: &Series| self.digits.map_or(0, |digits| bisection_cost(*series, digits));
         self.size() + self.series.iter().map(bisection).sum::<u64>()
     }
 }
@@ -74,7 +74,7 @@ impl Measurement {
 /// The convergence table of `series`, with a row for each number of terms from 1 to `terms`.
 pub fn partial_sums(series: Series, terms: u64, control: &Control) -> Result<Vec<PartialSum>, ErrorKind> {
     let bits_per_term = series.bits_per_term();
-    if series.digits_per_term() > FASTEST_MEASURED {
+    if series.digits_per_term() > MAX_MEASURED_RATE {
         return with_enough_bits(LOST_BITS, |bits| {
             let coefficients = series.coefficients(bits, control)?;
             table((1..=terms).map(|first| -tail(&coefficients, first)), control)
@@ -116,7 +116,7 @@ fn inverse_pi_other_than(series: Series, precision: usize, control: &Control) ->
         return Ok(1 / CHUDNOVSKY.pi(precision, control)?);
     }
     let other =
-        Series::catalog().find(|other| other.method() == Method::Climbing).expect("the catalog has one");
+        Series::catalog().find(|other| other.method() == Method::Ladder).expect("the catalog has one");
     let other = other.rung_for(precision as u64 / 4, Radix::Hex);
     let terms = sum::terms_for(precision, other.bits_per_term());
     let scaled = other.coefficients_from_radicals(precision, control)?;

@@ -19,8 +19,8 @@ fn by_definition(level: Level, branch: Branch, r: u64) -> [Float; 3] {
     let one = Float::with_val(BITS, 1);
     let pi = Float::with_val(BITS, Constant::Pi);
     let (factor, sign) = if branch == Branch::Positive { (2, 1) } else { (1, -1) };
-    let m = (one.clone() * r / n).sqrt() * factor;
-    let q = Float::exp(-pi.clone() * &m) * sign;
+    let mu = (one.clone() * r / n).sqrt() * factor;
+    let q = Float::exp(-pi.clone() * &mu) * sign;
     let mut product = one.clone();
     let mut z_series = one.clone();
     let mut theta_z = Float::new(BITS);
@@ -36,8 +36,8 @@ fn by_definition(level: Level, branch: Branch, r: u64) -> [Float; 3] {
     }
     let u: Float = product.pow(24 / (n - 1)) * q * [64, 27, 16][n as usize - 2];
     let next = one.clone() + &u;
-    let a = (pi.recip() - theta_z * &m / &z_series) / z_series;
-    [u.clone() * 4 / next.clone().square(), a, (one - u) * m / next]
+    let a = (pi.recip() - theta_z * &mu / &z_series) / z_series;
+    [u.clone() * 4 / next.clone().square(), a, (one - u) * mu / next]
 }
 
 fn is_near(ours: &Ball, theirs: &Float) -> bool {
@@ -56,7 +56,7 @@ fn both_routes_give_the_constants_of_the_definition() {
             assert!(
                 ours.iter().zip(&expected).all(|(ours, theirs)| is_near(ours, theirs)),
                 "{}",
-                series.place()
+                series.describe()
             );
         }
     }

@@ -14,9 +14,9 @@ use crate::series::identity::Series;
 pub const LOST_BITS: usize = 40;
 
 /// The time for the factorials at the start of a tail, as the digits of π that take as long to compute.
-const FACTORIAL_DIGITS: u64 = 1300;
+const FACTORIAL_COST: u64 = 1300;
 /// The time for each term of a tail, in the same unit.
-const TERM_DIGITS: u64 = 7;
+const TERM_COST: u64 = 7;
 
 /// The least number of terms whose sum is within `10^−digits` of 1/π.
 pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u64, ErrorKind> {
@@ -26,7 +26,7 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
     with_enough_bits(LOST_BITS, |bits| {
         let coefficients = series.coefficients(bits, control)?;
         let mut too_few = 0;
-        let mut enough = surely_enough(digits, series.bits_per_term());
+        let mut enough = terms_upper_bound(digits, series.bits_per_term());
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
             match tail(&coefficients, middle).is_below_power_of_ten(-(digits as i64)) {
@@ -40,20 +40,20 @@ pub fn terms_needed(series: Series, digits: u64, control: &Control) -> Result<u6
 }
 
 /// A number of terms that certainly gives `digits` digits. It is the upper end of the bisection.
-fn surely_enough(digits: u64, bits_per_term: f64) -> u64 {
+fn terms_upper_bound(digits: u64, bits_per_term: f64) -> u64 {
     ((digits as f64 * LOG2_10 + 64.0) / bits_per_term) as u64 + 1
 }
 
 /// The running time of [`terms_needed`], as the digits of π that take as long to compute. Each step of the bisection
 /// sums a tail, and the tail of a slow series has thousands of terms.
-pub fn bisection_digits(series: Series, digits: u64) -> u64 {
+pub fn bisection_cost(series: Series, digits: u64) -> u64 {
     if digits == 0 {
         return 0;
     }
     let bits_per_term = series.bits_per_term();
-    let steps = u64::from(surely_enough(digits, bits_per_term).ilog2() + 1);
+    let steps = u64::from(terms_upper_bound(digits, bits_per_term).ilog2() + 1);
     let terms = ((LOST_BITS + GUARD_BITS) as f64 / bits_per_term) as u64 + 1;
-    steps * (FACTORIAL_DIGITS + TERM_DIGITS * terms)
+    steps * (FACTORIAL_COST + TERM_COST * terms)
 }
 
 /// The sum of the terms from n = `first` on. `first` must be at least 1.

@@ -10,7 +10,7 @@ use crate::series::compute::sum::term_by_term;
 use crate::series::identity::Series;
 use crate::series::{Bound, ErrorKind};
 
-const LAST_START: u64 = 10_000;
+const MAX_START: u64 = 10_000;
 const MAX_TERMS: u64 = 1000;
 const MAX_CHARACTERS: u64 = 10_000_000;
 
@@ -24,7 +24,7 @@ pub struct TermRange {
 
 impl TermRange {
     pub fn new(from: u64, count: u64, precision: Precision) -> Result<Self, ErrorKind> {
-        at_most("from", from, LAST_START, Bound::Fixed)?;
+        at_most("from", from, MAX_START, Bound::Fixed)?;
         // Written as a fraction, c(n) takes at most about 5n characters.
         let row = precision.digits() + 5 * (from + MAX_TERMS);
         let bound = Bound::TableSize { from, precision: precision.digits() };

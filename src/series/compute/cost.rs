@@ -4,7 +4,7 @@
 //! about as long as computing n digits that way. Memory is counted in *numbers* of the run's full precision.
 
 use super::engine::GUARD_BITS;
-use super::reach::{CLIMBED_TERMS, rounded_down};
+use super::max_digits::{LADDER_TERMS, rounded_down};
 use super::sum::rectangular::{self, MAX_TERMS};
 use super::sum::{self, powers};
 use crate::arith::{Kernel, Radix};
@@ -15,21 +15,21 @@ use crate::series::{Bound, ErrorKind};
 
 /// The limit on a sum's terms times its bits. The work grows with this product, and takes a few seconds at the
 /// limit.
-const BRIEF_TERM_BITS: f64 = 2e11;
+const MAX_TERM_BITS: f64 = 2e11;
 
 /// The limit on the degree of the class polynomial H times the digits of its root. The work of finding the root
 /// grows with this product, and takes a few seconds at the limit.
-const BRIEF_DEGREE_DIGITS: u64 = 250_000_000;
+const MAX_DEGREE_DIGITS: u64 = 250_000_000;
 
 /// The cost of one term, in a series that is summed term by term.
-const TERM_DIGITS: u64 = 16;
+const TERM_COST: u64 = 16;
 
 /// The number of terms at which rectangular splitting has a cost of 1 a digit. The cost grows as the square root of
 /// the number of terms.
-const USUAL_TERMS: f64 = 2000.0;
+const UNIT_COST_TERMS: f64 = 2000.0;
 
 /// The degree at which refining a root of H has a cost of 1 a digit. The cost is proportional to the degree.
-const USUAL_DEGREE: u64 = 50;
+const UNIT_COST_DEGREE: u64 = 50;
 
 /// The hex positions that digit extraction covers for a cost of 1, with a vector kernel.
 const VECTOR_POSITIONS: f64 = 7.0;
@@ -60,37 +60,37 @@ impl Series {
         if self.method() != Method::Fixed {
             return Ok(());
         }
-        let brief = (BRIEF_TERM_BITS * self.bits_per_term()).sqrt() / f64::from(radix.base()).log2();
+        let sum_limit = (MAX_TERM_BITS * self.bits_per_term()).sqrt() / f64::from(radix.base()).log2();
         let degree = if self.is_from_polynomials() { self.degree().unwrap_or(1) } else { 1 };
-        let limit = rounded_down((brief as u64).min(BRIEF_DEGREE_DIGITS / degree));
+        let limit = rounded_down((sum_limit as u64).min(MAX_DEGREE_DIGITS / degree));
         if limit >= self.max_digits(radix)? {
             return self.check_digits(digits, radix);
         }
-        Ok(at_most("digits", digits, limit, Bound::Brevity(self))?)
+        Ok(at_most("digits", digits, limit, Bound::Time(self))?)
     }
 
     /// The cost of finding the series' polynomials H and G.
-    pub(crate) fn polynomial_digits(self) -> u64 {
-        self.root_digits(0)
+    pub(crate) fn polynomial_cost(self) -> u64 {
+        self.root_cost(0)
     }
 
     /// The cost of finding the series' polynomials, and from them its constants to `digits` digits.
-    fn root_digits(self, digits: u64) -> u64 {
+    fn root_cost(self, digits: u64) -> u64 {
         self.degree().map_or(0, |degree| {
             let size = self.discriminant().unsigned_abs();
-            50 * degree * degree + 10 * degree * size.isqrt() + digits * degree / USUAL_DEGREE
+            50 * degree * degree + 10 * degree * size.isqrt() + digits * degree / UNIT_COST_DEGREE
         })
     }
 
     /// The cost of deriving the series' constants to `digits` digits. The cost of radicals is negligible.
     pub(crate) fn constants_digits(self, digits: u64) -> u64 {
-        if self.is_from_polynomials() { self.root_digits(digits) } else { 0 }
+        if self.is_from_polynomials() { self.root_cost(digits) } else { 0 }
     }
 
     /// An estimate of the terms that a run of `digits` digits sums at `precision` bits, without binary splitting.
     fn summed_terms(self, digits: u64, radix: Radix, precision: usize) -> u64 {
         let climbs = self.rung_for(digits, radix) != self;
-        if climbs { CLIMBED_TERMS as u64 } else { sum::terms_for(precision, self.bits_per_term()) }
+        if climbs { LADDER_TERMS as u64 } else { sum::terms_for(precision, self.bits_per_term()) }
     }
 
     /// The cost of a whole run. The server picks the run's admission lane by it.
@@ -101,12 +101,12 @@ impl Series {
         }
         let precision = radix.bits_for(digits as usize) + GUARD_BITS;
         let terms = self.summed_terms(digits, radix, precision);
-        let sum_digits = if terms > MAX_TERMS {
-            TERM_DIGITS * terms
+        let sum_cost = if terms > MAX_TERMS {
+            TERM_COST * terms
         } else {
-            (decimal_digits as f64 * (terms as f64 / USUAL_TERMS).sqrt()) as u64
+            (decimal_digits as f64 * (terms as f64 / UNIT_COST_TERMS).sqrt()) as u64
         };
-        decimal_digits.max(sum_digits) + self.constants_digits(decimal_digits)
+        decimal_digits.max(sum_cost) + self.constants_digits(decimal_digits)
     }
 
     /// An upper estimate of the memory that a witnessed run of up to `digits` digits adds to the process.
@@ -122,7 +122,7 @@ impl Series {
         let precision = radix.bits_for(digits as usize);
         let (mut numbers, spectra) = match self.method() {
             Method::BinarySplitting(_) => (SPLITTING_NUMBERS, 0.0),
-            Method::Fixed | Method::Climbing => {
+            Method::Fixed | Method::Ladder => {
                 let m = rectangular::block_length(self.summed_terms(digits, radix, precision));
                 let spectra = SPECTRUM_NUMBERS * (powers::baby_steps(m as usize) - 1) as f64;
                 (SUM_NUMBERS + 2.0 * m as f64 + spectra, spectra)

@@ -20,7 +20,7 @@ use crate::series::{Disagreement, ErrorKind};
 pub(super) const GUARD_BITS: usize = 128;
 
 /// The highest precision at which constants are cached. It covers the first million digits, even in hex.
-const KEPT_BITS: usize = 5_000_000;
+const MAX_CACHED_BITS: usize = 5_000_000;
 
 /// The digits of π to compute, and the series to compute them with.
 #[derive(Clone, Copy, Debug)]
@@ -84,7 +84,7 @@ impl Engine {
     pub fn prepare(&self, series: Series, digits: u64, control: &Control) -> Result<(), ErrorKind> {
         let precision = Radix::Decimal.bits_for(digits as usize) + GUARD_BITS;
         if !matches!(series.method(), Method::BinarySplitting(_)) {
-            self.coefficients(series, precision.min(KEPT_BITS), control)?;
+            self.coefficients(series, precision.min(MAX_CACHED_BITS), control)?;
         }
         Ok(())
     }
@@ -121,30 +121,30 @@ impl Engine {
 
         let (factors, terms) = if let Method::BinarySplitting(integers) = method {
             control.begin("sum", sum)?;
-            let sum = self.result_of("sum", integers.sum(precision, control)?);
+            let sum = self.fault_point("sum", integers.sum(precision, control)?);
             control.begin("quotient", quotient)?;
             (sum.factors(control)?, integers.terms_for(precision))
         } else {
             control.begin("constants", constants)?;
-            let scaled = self.result_of("constants", self.coefficients(series, precision, control)?);
+            let scaled = self.fault_point("constants", self.coefficients(series, precision, control)?);
             let Scaled { coefficients, numerator } = Arc::unwrap_or_clone(scaled);
             control.begin("sum", sum)?;
             let terms = sum::terms_for(precision, series.bits_per_term());
-            let sum = self.result_of("sum", sum::enclose(coefficients, terms, control)?);
+            let sum = self.fault_point("sum", sum::enclose(coefficients, terms, control)?);
             control.begin("quotient", quotient)?;
             ([1 / sum, numerator], terms)
         };
         // π is the product of these two factors. The witness catches a fault in either factor, and the checksum
         // catches one in the multiplication.
-        let [left, right] = self.result_of("quotient", factors);
+        let [left, right] = self.fault_point("quotient", factors);
         let balance = right.upper_bound().bits();
         let factors = [left.scaled(balance), right.scaled(-balance)].map(|it| Fixed::new(&it, precision + 8));
-        let [left, right] = self.result_of("factors", factors);
-        let product = self.result_of("product", Checksummed::product(left, right));
+        let [left, right] = self.fault_point("factors", factors);
+        let product = self.fault_point("product", Checksummed::product(left, right));
 
         // The checksum is taken before the witness runs and is compared with the final digits, so the two checks
         // overlap and leave no step unchecked.
-        let mut pi = self.result_of("fixed point", product.truncated(precision));
+        let mut pi = self.fault_point("fixed point", product.truncated(precision));
         if pi.number.error.bits() > guard as i64 {
             return Ok(None);
         }
@@ -155,7 +155,7 @@ impl Engine {
             }
             pi = pi.widened(witness::tolerance(precision));
         }
-        let pi = self.result_of("witness", pi);
+        let pi = self.fault_point("witness", pi);
 
         control.begin("conversion", conversion)?;
         let Some((digits, checksum)) = self.convert(&pi, request, control)? else {
@@ -175,14 +175,14 @@ impl Engine {
         let Some(digits) = radix::digits(&pi.number, request.radix, request.digits as usize, control)? else {
             return Ok(None);
         };
-        let digits = self.result_of("conversion", digits);
+        let digits = self.fault_point("conversion", digits);
         let checksum = radix::verify(pi, request.radix, &digits).ok_or(Disagreement::Conversion)?;
         Ok(Some((digits, checksum)))
     }
 
     /// Returns `result` unchanged. In tests this is where a bit is flipped, to show that the checks catch faults.
     #[cfg(not(test))]
-    fn result_of<T>(&self, _step: &str, result: T) -> T {
+    fn fault_point<T>(&self, _step: &str, result: T) -> T {
         result
     }
 
@@ -194,16 +194,16 @@ impl Engine {
         control: &Control,
     ) -> Result<Arc<Scaled>, ErrorKind> {
         let constants = || self.constants.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = constants().get(&series).cloned();
-        if let Some(kept) = kept.filter(|kept| kept.precision() >= precision) {
-            return Ok(Arc::new(kept.with_precision(precision)));
+        let cached = constants().get(&series).cloned();
+        if let Some(cached) = cached.filter(|cached| cached.precision() >= precision) {
+            return Ok(Arc::new(cached.with_precision(precision)));
         }
         let derived = Arc::new(if series.is_from_polynomials() {
             Polynomials::new(series, control)?.constants(series, precision, control)?
         } else {
             series.coefficients_from_radicals(precision, control)?
         });
-        if precision <= KEPT_BITS {
+        if precision <= MAX_CACHED_BITS {
             constants().insert(series, Arc::clone(&derived));
         }
         Ok(derived)

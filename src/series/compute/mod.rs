@@ -4,6 +4,6 @@
 pub mod cost;
 pub mod engine;
 pub mod far_digits;
-pub mod reach;
+pub mod max_digits;
 pub mod sum;
 pub mod witness;

@@ -10,12 +10,12 @@ use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits, l
 pub const NAME: &str = "bbp";
 
 /// The number of bits that are compared above those that the errors of the value and of the formula can reach.
-const TELLING_BITS: usize = 80;
+const COMPARED_BITS: usize = 80;
 
 /// Whether the last bits of `pi` agree with Bellard's formula, to within the sum of their error bounds.
 pub fn confirms(pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
     let allowed = pi.error + BELLARD.error(pi.point as u64);
-    let width = allowed.bits() as usize + TELLING_BITS;
+    let width = allowed.bits() as usize + COMPARED_BITS;
     let expected = BELLARD.bits_before(pi.point as u64, width, control)?;
     let mut gap = expected.value - low_bits(&pi.value, width);
     keep_signed_low_bits(&mut gap, width);

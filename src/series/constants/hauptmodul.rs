@@ -45,7 +45,7 @@ impl Hauptmodul {
     pub fn j<T: Number>(&self, u: &T) -> T {
         let p = u.polynomial(self.p);
         let next = u.polynomial(&[1, 1]);
-        let cube = u.whole(self.scale()) * p.clone() * p.clone() * p;
+        let cube = u.constant(self.scale()) * p.clone() * p.clone() * p;
         let numerator = match self.power {
             0 => cube,
             1.. => cube * next,
@@ -55,14 +55,14 @@ impl Hauptmodul {
     }
 
     /// The derivative dj/du.
-    pub fn slope(&self, u: &Ball) -> Ball {
+    pub fn j_derivative(&self, u: &Ball) -> Ball {
         -(self.j(u) * u.polynomial(self.q) / (u * (u + 1) * u.polynomial(self.p)))
     }
 
     /// Solves j(u) = `j` for the root that the ball `rough` holds, to the precision of `j`.
     pub fn solve(&self, j: &Ball, rough: &Ball, control: &Control) -> Result<Ball, Cancelled> {
         let value = |u: &Ball| Ok(self.j(u) - j.with_precision(u.precision()));
-        rough.refine_root(j.precision(), &value, &|u| Ok(self.slope(u)), control)
+        rough.refine_root(j.precision(), &value, &|u| Ok(self.j_derivative(u)), control)
     }
 
     pub fn z(u: &Ball) -> Ball {

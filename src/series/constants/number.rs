@@ -11,17 +11,17 @@ pub trait Number:
     Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     /// The integer `value` as a number like `self`: with its precision, or in its field.
-    fn whole(&self, value: impl Into<Integer>) -> Self;
+    fn constant(&self, value: impl Into<Integer>) -> Self;
 
     /// Evaluates at `self` the polynomial with these coefficients, lowest power first.
     fn polynomial(&self, coefficients: &[impl Clone + Into<Integer>]) -> Self {
-        let wholes = coefficients.iter().rev().map(|coefficient| self.whole(coefficient.clone()));
-        wholes.reduce(|sum, coefficient| sum * self.clone() + coefficient).expect("it has a coefficient")
+        let constants = coefficients.iter().rev().map(|coefficient| self.constant(coefficient.clone()));
+        constants.reduce(|sum, coefficient| sum * self.clone() + coefficient).expect("it has a coefficient")
     }
 }
 
 impl Number for Ball {
-    fn whole(&self, value: impl Into<Integer>) -> Self {
+    fn constant(&self, value: impl Into<Integer>) -> Self {
         Self::new(value, self.precision())
     }
 }

@@ -23,26 +23,26 @@ impl Complex {
     }
 
     /// The root of unity exp(2πi·k/n), by Newton's method on f = zⁿ − 1.
-    pub fn root_of_unity(part: u64, whole: u64, precision: usize) -> Self {
-        assert!(whole < 1 << ORDER_BITS);
+    pub fn root_of_unity(k: u64, n: u64, precision: usize) -> Self {
+        assert!(n < 1 << ORDER_BITS);
         // A Newton step doubles the correct bits, and then loses as many as n has.
         let shorter =
             |bits: &usize| (*bits + ORDER_BITS > 2 * START_BITS).then(|| (bits + ORDER_BITS) / 2 + 4);
         let precisions: Vec<_> = std::iter::successors(Some(precision + 2 * ORDER_BITS), shorter).collect();
-        let defect = |z: &Self| Self::real(Ball::new(1, 64)) - &z.pow(whole);
-        let start = rough_root_of_unity(part, whole)
-            .map(|part| Ball::new((part * 2f64.powi(52)) as i64, 64).scaled(-52));
+        let residual = |z: &Self| Self::real(Ball::new(1, 64)) - &z.pow(n);
+        let start =
+            rough_root_of_unity(k, n).map(|part| Ball::new((part * 2f64.powi(52)) as i64, 64).scaled(-52));
         let [re, im] = precisions.into_iter().rev().fold(start.clone(), |parts, bits| {
             let [re, im] = parts.map(|part| part.into_precision(bits + GUARD_BITS));
             let z = Self { re, im };
-            let step = &z * &defect(&z);
-            [z.re + step.re / whole as i64, z.im + step.im / whole as i64].map(Ball::midpoint)
+            let step = &z * &residual(&z);
+            [z.re + step.re / n as i64, z.im + step.im / n as i64].map(Ball::midpoint)
         });
         let moved = (&re - &start[0]).upper_bound() + (&im - &start[1]).upper_bound();
         let z = Self { re, im };
         // Some root lies within n·|f/f′| of any point. Here |z|ⁿ⁻¹ > ½, so that is at most 2|f|. The assertion shows
         // that this root is the wanted one, since no other is so near the starting value.
-        let Self { re, im } = defect(&z);
+        let Self { re, im } = residual(&z);
         let radius = (re.upper_bound() + im.upper_bound()).scaled(1);
         assert!((moved + radius).bits() < -(ORDER_BITS as i64) - 8);
         z.widened(radius)
@@ -81,13 +81,13 @@ impl Complex {
 
 /// The cosine and sine of 2πk/n in doubles, without using π. Each set bit of k/n contributes a rotation, and the
 /// half-angle formulas give each rotation from the one before.
-fn rough_root_of_unity(part: u64, whole: u64) -> [f64; 2] {
-    let mut rest = 2 * (part % whole);
-    let mut root = [if rest >= whole { -1.0 } else { 1.0 }, 0.0];
+fn rough_root_of_unity(k: u64, n: u64) -> [f64; 2] {
+    let mut rest = 2 * (k % n);
+    let mut root = [if rest >= n { -1.0 } else { 1.0 }, 0.0];
     let mut turn = [0f64, 1.0];
     for _ in 0..f64::MANTISSA_DIGITS {
-        rest = 2 * (rest % whole);
-        if rest >= whole {
+        rest = 2 * (rest % n);
+        if rest >= n {
             root = [root[0] * turn[0] - root[1] * turn[1], root[0] * turn[1] + root[1] * turn[0]];
         }
         let cosine = ((1.0 + turn[0]) / 2.0).sqrt();

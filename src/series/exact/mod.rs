@@ -23,7 +23,7 @@ pub use self::polynomials::Polynomials;
 pub use self::quadratic::QuadraticForm;
 pub use self::rational::RationalForm;
 #[cfg(feature = "server")]
-pub use self::records::{SEARCHED, records};
+pub use self::records::{MAX_SEARCHED, records};
 #[cfg(feature = "server")]
 pub use self::surd::Surd;
 use super::ErrorKind;
@@ -46,9 +46,9 @@ impl Series {
     /// would take long to find.
     pub(crate) fn degree(self) -> Option<u64> {
         let size = self.discriminant().unsigned_abs();
-        let most = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
+        let limit = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
         let add =
-            |count: u64, form: forms::Form| Some(count + form.multiplicity()).filter(|sum| *sum <= most);
+            |count: u64, form: forms::Form| Some(count + form.multiplicity()).filter(|sum| *sum <= limit);
         forms::reduced(size).try_fold(0, add)
     }
 

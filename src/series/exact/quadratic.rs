@@ -28,11 +28,11 @@ impl QuadraticForm {
         let rough_j = &series.rough_j(control)?;
         let h0 = &polynomials.h[0];
         let h1 = &polynomials.h[1];
-        let root = Surd::root_of(&(h1.clone().square() - h0.clone() * 4u32).into());
-        let sign = if (rough_j * 2 + rough_j.whole(h1)).is_positive() { 1 } else { -1 };
-        let j = root.polynomial(&[-h1.clone(), sign.into()]) / root.whole(2);
-        let a_over_b = polynomials.t(&j).polynomial(&[1, -1]) / j.whole(6);
+        let root = Surd::sqrt(&(h1.clone().square() - h0.clone() * 4u32).into());
+        let sign = if (rough_j * 2 + rough_j.constant(h1)).is_positive() { 1 } else { -1 };
+        let j = root.polynomial(&[-h1.clone(), sign.into()]) / root.constant(2);
+        let a_over_b = polynomials.t(&j).polynomial(&[1, -1]) / j.constant(6);
         let b = a_over_b.rational.denom().clone().lcm(a_over_b.coefficient.denom());
-        Ok(Some(Self { a: a_over_b * j.whole(&b), j, b }))
+        Ok(Some(Self { a: a_over_b * j.constant(&b), j, b }))
     }
 }

@@ -33,10 +33,10 @@ impl RationalForm {
         }
         let polynomials = Polynomials::new(series, control)?;
         let found = match hauptmodul {
-            Some(hauptmodul) => found_above_level_one(series, &hauptmodul, &polynomials, control)?,
+            Some(hauptmodul) => find_above_level_one(series, &hauptmodul, &polynomials, control)?,
             None => {
-                let j = Surd::root_of(Rational::ONE).whole(-polynomials.h[0].clone());
-                let a_over_b = polynomials.t(&j).polynomial(&[1, -1]) / j.whole(6);
+                let j = Surd::sqrt(Rational::ONE).constant(-polynomials.h[0].clone());
+                let a_over_b = polynomials.t(&j).polynomial(&[1, -1]) / j.constant(6);
                 Some((1728 / j.rational, a_over_b))
             }
         };
@@ -49,7 +49,7 @@ impl RationalForm {
 
 /// z and a/b for a series above level 1, if z is rational. K/z is then an integer, so there is at most one
 /// candidate.
-fn found_above_level_one(
+fn find_above_level_one(
     series: Series,
     hauptmodul: &Hauptmodul,
     polynomials: &Polynomials,
@@ -69,7 +69,7 @@ fn confirmed(
     hauptmodul: &Hauptmodul,
     polynomials: &Polynomials,
 ) -> Option<(Rational, Surd)> {
-    let root = Surd::root_of(&(1 - z.clone()));
+    let root = Surd::sqrt(&(1 - z.clone()));
     let u = root.polynomial(&[1, -1]) / root.polynomial(&[1, 1]);
     let j = hauptmodul.j(&u);
     if j.polynomial(&polynomials.h).to_rational().is_none_or(|value| !value.is_zero()) {
@@ -78,7 +78,8 @@ fn confirmed(
     // The candidate's u and the series' u are both roots of H(j(u)). That function is monotonic between them, so
     // they are the same root.
     let between = rough.clone().widened((u.to_ball(rough.precision()) - rough).upper_bound());
-    let slope = hauptmodul.j(&between).polynomial(&polynomials.derivative()) * hauptmodul.slope(&between);
+    let slope =
+        hauptmodul.j(&between).polynomial(&polynomials.derivative()) * hauptmodul.j_derivative(&between);
     assert!(slope.accuracy() >= 1);
     Some((z, hauptmodul.a_over_b(&u, &polynomials.t(&j))))
 }

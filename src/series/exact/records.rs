@@ -8,12 +8,12 @@ use crate::series::identity::level::Level;
 const DEGREES: usize = 32;
 
 /// The largest |D| that is searched. No record lies beyond two thirds of it.
-pub const SEARCHED: u64 = 250_000;
+pub const MAX_SEARCHED: u64 = 250_000;
 
 /// The fastest series of each degree from 1 to 32, in order. The digits a term grow with |D|, so each record has the
 /// largest |D| of its class number.
 pub fn records() -> Vec<Series> {
-    let class_numbers = class_numbers(SEARCHED);
+    let class_numbers = class_numbers(MAX_SEARCHED);
     let largest = |degree: usize| class_numbers.iter().rposition(|count| *count == degree as u64);
     let series = |size: u64| match size % 4 {
         3 => Series::new(Level::One, Branch::Negative, size),

@@ -9,7 +9,7 @@ use crate::arith::Ball;
 use crate::series::constants::number::Number;
 
 /// The limit of trial division, when square factors are taken out of a radicand.
-const MAX_PRIME_TRIED: u32 = 5000;
+const MAX_TRIAL_DIVISOR: u32 = 5000;
 
 /// The number `rational + coefficient·√radicand`. The radicand is not a square, unless it is 1 and the coefficient
 /// is 0. The operands of an arithmetic operation must have the same radicand.
@@ -22,8 +22,8 @@ pub struct Surd {
 
 impl Surd {
     /// The square root of a positive rational.
-    pub fn root_of(square: &Rational) -> Self {
-        let (outside, radicand) = square_and_rest(square.numer().clone() * square.denom());
+    pub fn sqrt(square: &Rational) -> Self {
+        let (outside, radicand) = squarefree_decomposition(square.numer().clone() * square.denom());
         let outside = Rational::from((outside, square.denom().clone()));
         let (rational, coefficient) = if radicand == 1 { (outside, 0.into()) } else { (0.into(), outside) };
         Self { rational, coefficient, radicand }
@@ -42,7 +42,7 @@ impl Surd {
 }
 
 impl Number for Surd {
-    fn whole(&self, value: impl Into<Integer>) -> Self {
+    fn constant(&self, value: impl Into<Integer>) -> Self {
         Self { rational: value.into().into(), coefficient: 0.into(), radicand: self.radicand.clone() }
     }
 }
@@ -91,10 +91,10 @@ impl Div for Surd {
 
 /// Returns `(f, d)` with `f²·d = n`. The numbers that occur here have only small prime factors, so trial division
 /// leaves d squarefree.
-fn square_and_rest(mut n: Integer) -> (Integer, Integer) {
+fn squarefree_decomposition(mut n: Integer) -> (Integer, Integer) {
     let mut factor = Integer::from(1);
     let mut rest = Integer::from(1);
-    for prime in (2..=MAX_PRIME_TRIED).map(Integer::from) {
+    for prime in (2..=MAX_TRIAL_DIVISOR).map(Integer::from) {
         let count = n.remove_factor_mut(&prime);
         rest *= prime.clone().pow(count % 2);
         factor *= prime.pow(count / 2);

@@ -12,14 +12,14 @@ pub enum Method {
     Fixed,
     /// Rectangular splitting, at the series' own r for the first million digits and at a higher rung of the ladder
     /// for longer runs.
-    Climbing,
+    Ladder,
     /// Binary splitting, which needs a rational z.
     BinarySplitting(&'static IntegerSeries),
 }
 
 /// A published series, with the way to derive its constants and to sum it.
 #[derive(Debug)]
-pub struct Named {
+pub struct Entry {
     pub id: &'static str,
     pub seed: &'static Seed,
     /// The number of quadruplings from the seed to the series: N·r = `seed.r`·4^`quadruplings`, at level N.
@@ -31,8 +31,8 @@ pub struct Named {
     pub year: u16,
 }
 
-pub static CATALOG: [Named; 6] = [
-    Named {
+pub static CATALOG: [Entry; 6] = [
+    Entry {
         id: "chudnovsky",
         seed: &seeds::R163,
         quadruplings: 0,
@@ -42,7 +42,7 @@ pub static CATALOG: [Named; 6] = [
         authors: "D. V. Chudnovsky and G. V. Chudnovsky",
         year: 1988,
     },
-    Named {
+    Entry {
         id: "borwein",
         seed: &seeds::R1555,
         quadruplings: 0,
@@ -52,7 +52,7 @@ pub static CATALOG: [Named; 6] = [
         authors: "J. M. Borwein and P. B. Borwein",
         year: 1993,
     },
-    Named {
+    Entry {
         id: "berndt-chan",
         seed: &seeds::R3315,
         quadruplings: 0,
@@ -62,7 +62,7 @@ pub static CATALOG: [Named; 6] = [
         authors: "B. C. Berndt and H. H. Chan",
         year: 2001,
     },
-    Named {
+    Entry {
         id: "bagis-glasser",
         seed: &seeds::R27,
         quadruplings: 3,
@@ -72,17 +72,17 @@ pub static CATALOG: [Named; 6] = [
         authors: "N. D. Bagis and M. L. Glasser",
         year: 2012,
     },
-    Named {
+    Entry {
         id: "campbell",
         seed: &seeds::R3315,
         quadruplings: 1,
         level: Level::One,
         branch: Branch::Negative,
-        method: Method::Climbing,
+        method: Method::Ladder,
         authors: "J. M. Campbell",
         year: 2024,
     },
-    Named {
+    Entry {
         id: "ramanujan",
         seed: &seeds::R58,
         quadruplings: 0,
@@ -94,7 +94,7 @@ pub static CATALOG: [Named; 6] = [
     },
 ];
 
-impl Named {
+impl Entry {
     pub fn r(&self) -> u64 {
         (self.seed.r << (2 * self.quadruplings)) / u64::from(self.level.number())
     }

@@ -8,7 +8,7 @@ pub mod point;
 use std::fmt;
 
 use self::branch::Branch;
-use self::catalog::{CATALOG, Method, Named};
+use self::catalog::{CATALOG, Entry, Method};
 use self::level::Level;
 use self::point::Point;
 use crate::series::constants::seeds::{R3315, Seed};
@@ -107,7 +107,7 @@ impl Series {
     }
 
     /// The series' parameters in words, such as "r = 29 at level 2 on the positive branch".
-    pub(crate) fn place(self) -> String {
+    pub(crate) fn describe(self) -> String {
         format!("r = {}{} on the {} branch", self.r, self.level.in_words(), self.branch.name())
     }
 
@@ -117,7 +117,7 @@ impl Series {
     }
 
     /// The catalog entry with the same level, branch and r, even if the series was chosen by number.
-    fn entry(self) -> Option<&'static Named> {
+    fn entry(self) -> Option<&'static Entry> {
         CATALOG
             .iter()
             .find(|named| (named.level, named.branch, named.r()) == (self.level, self.branch, self.r))
@@ -144,7 +144,7 @@ impl Series {
     pub(super) fn method(self) -> Method {
         match self.entry().map(|named| named.method) {
             // A series that was chosen by its number r stays at that r.
-            Some(Method::Climbing) if self.name.is_none() => Method::Fixed,
+            Some(Method::Ladder) if self.name.is_none() => Method::Fixed,
             method => method.unwrap_or(Method::Fixed),
         }
     }

@@ -30,7 +30,7 @@ pub struct Fault {
 }
 
 impl Engine {
-    pub(super) fn result_of<T: Flip>(&self, step: &str, mut result: T) -> T {
+    pub(super) fn fault_point<T: Flip>(&self, step: &str, mut result: T) -> T {
         if let Some(mut fault) = self.fault.lock().unwrap().take_if(|fault| fault.step == step) {
             result.flip(fault.part, &mut fault.random);
         }

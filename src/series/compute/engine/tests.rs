@@ -115,7 +115,7 @@ fn every_small_r_gives_digits_at_every_level_on_both_branches() {
     for series in all_up_to(130).filter(|series| series.degree() <= Some(16) || series.level() == Level::One)
     {
         let run = Engine::default().compute(Request { series, ..request("7", 300) }, &Control::default());
-        assert!(run.unwrap().digits == right, "{}", series.place());
+        assert!(run.unwrap().digits == right, "{}", series.describe());
     }
 }
 
@@ -127,7 +127,7 @@ fn the_slowest_series_reach_their_limits() {
         assert!(
             limit > 2000 && run.unwrap().digits == mpfr_digits(limit, Radix::Decimal),
             "{}",
-            series.place()
+            series.describe()
         );
     }
 }

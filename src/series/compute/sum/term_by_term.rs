@@ -3,16 +3,16 @@
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::constants::coefficients::Coefficients;
 
-/// The terms `c(n) zⁿ (a + b n)` from n = `from` on. Each has `bits_shed` fewer bits of precision than the one
+/// The terms `c(n) zⁿ (a + b n)` from n = `from` on. Each has `bits_dropped` fewer bits of precision than the one
 /// before.
-pub fn terms(coefficients: &Coefficients, from: u32, bits_shed: f64) -> impl Iterator<Item = Ball> {
+pub fn terms(coefficients: &Coefficients, from: u32, bits_dropped: f64) -> impl Iterator<Item = Ball> {
     let level = coefficients.level;
     let precision = coefficients.precision();
     let (numerator, denominator) = level.coefficient(from).into_numer_denom();
     let mut power =
         coefficients.z.pow(from.into()) * Ball::new(numerator, precision) / Ball::new(denominator, precision);
     (u64::from(from)..).zip(0u32..).map(move |(n, done)| {
-        let bits = precision.saturating_sub((f64::from(done) * bits_shed) as usize).max(64);
+        let bits = precision.saturating_sub((f64::from(done) * bits_dropped) as usize).max(64);
         let Coefficients { z, a, b, .. } = coefficients.with_precision(bits);
         let ratio = level.ratio(n);
         let term = (a + b * n as i64) * &power;

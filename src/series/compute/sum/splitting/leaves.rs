@@ -12,7 +12,7 @@ use rug::Integer;
 use rug::ops::{NegAssign, Pow};
 
 use super::integers::IntegerSeries;
-use super::run::Run;
+use super::segment::Segment;
 
 /// The primes below this bound count as small. With more of them, w would grow by more than P and Q shrink.
 const SMALL_PRIMES_END: u32 = 256;
@@ -46,25 +46,25 @@ impl<'a> Leaves<'a> {
     }
 
     /// The exact P, Q and T of `terms`, which must start at 1 or later.
-    pub fn run(&self, terms: Range<u64>) -> Run {
+    pub fn segment(&self, terms: Range<u64>) -> Segment {
         self.split(terms.start, &self.rough_parts(&terms), &mut self.smooth_part_of_i(terms.start - 1))
     }
 
     /// Sums the terms from `first` on, whose factors have the rough parts `rough`. On entry `w` is w(`first` − 1),
     /// and on return it is w at the last term.
-    fn split(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Run {
+    fn split(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Segment {
         if rough.len() <= LEAF_TERMS {
             return self.leaf(first, rough, w);
         }
         let (left, right) = rough.split_at(rough.len() / 2);
-        self.split(first, left, w).followed_by(self.split(first + left.len() as u64, right, w))
+        self.split(first, left, w).merge(self.split(first + left.len() as u64, right, w))
     }
 
     fn factors_at(&self, k: u64) -> [u32; 4] {
-        self.factors.map(|(slope, less)| slope * k as u32 - less)
+        self.factors.map(|(slope, offset)| slope * k as u32 - offset)
     }
 
-    fn leaf(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Run {
+    fn leaf(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Segment {
         let &IntegerSeries { a, b, base, .. } = self.series;
         let length = rough.len();
         let terms = first..first + length as u64;
@@ -99,7 +99,7 @@ impl<'a> Leaves<'a> {
             p.neg_assign();
         }
         let q = product(rough.iter().map(|[.., k]| *k)).pow(3) * &self.odd_powers[length];
-        Run { p: Some(p), q, twos: self.series.twos() * length, t }
+        Segment { p: Some(p), q, twos: self.series.twos() * length, t }
     }
 
     /// The rough parts of each term's four factors, found by a sieve.
@@ -163,7 +163,7 @@ fn odd_primes(factors: [(u32, u32); 4]) -> Vec<SmallPrime> {
     let describe = |value: u32| SmallPrime {
         value,
         inverse: (0..4).fold(value, |x, _| x.wrapping_mul(2u32.wrapping_sub(value.wrapping_mul(x)))),
-        roots: factors.map(|(slope, less)| (1..=value).find(|k| (slope * k - less) % value == 0)),
+        roots: factors.map(|(slope, offset)| (1..=value).find(|k| (slope * k - offset) % value == 0)),
     };
     (3..SMALL_PRIMES_END).filter(is_prime).map(describe).collect()
 }

@@ -5,13 +5,13 @@
 
 mod integers;
 mod leaves;
-mod run;
+mod segment;
 
 use std::ops::Range;
 
 pub use self::integers::{CHUDNOVSKY, CHUDNOVSKY_ROOT, IntegerSeries, RAMANUJAN};
 use self::leaves::Leaves;
-use self::run::Run;
+use self::segment::Segment;
 use crate::arith::{Ball, Cancelled, Control, Magnitude, Multiplier, both};
 
 /// A segment of up to this many terms is summed on one thread, and reports its progress only once.
@@ -65,7 +65,7 @@ impl Sum {
     }
 }
 
-/// A [`Run`] with rounded numbers. `q` has no radius, and the balls `p/q` and `t/q` hold the true P/Q and T/Q.
+/// A [`Segment`] with rounded numbers. `q` has no radius, and the balls `p/q` and `t/q` hold the true P/Q and T/Q.
 struct Rounded {
     p: Option<Ball>,
     q: Ball,
@@ -92,10 +92,10 @@ impl Splitting<'_> {
     fn rounded(&self, terms: Range<u64>, precision: usize, with_p: bool) -> Result<Rounded, Cancelled> {
         let length = terms.end - terms.start;
         if self.q_bits(&terms) <= precision || length <= SERIAL_TERMS {
-            let Run { p, q, t, twos } = self.exact(terms, with_p)?;
+            let Segment { p, q, t, twos } = self.exact(terms, with_p)?;
             let ball = |value| Ball::new(value, precision);
-            let run = Rounded { p: p.map(ball), q: ball(q).scaled(twos as i64), t: ball(t) };
-            return Ok(run.with_exact_q());
+            let segment = Rounded { p: p.map(ball), q: ball(q).scaled(twos as i64), t: ball(t) };
+            return Ok(segment.with_exact_q());
         }
         let middle = terms.start + length / 2;
         let later_precision =
@@ -119,12 +119,12 @@ impl Splitting<'_> {
     }
 
     /// The exact P, Q and T of `terms`. P is left out unless `with_p` is set.
-    fn exact(&self, terms: Range<u64>, with_p: bool) -> Result<Run, Cancelled> {
+    fn exact(&self, terms: Range<u64>, with_p: bool) -> Result<Segment, Cancelled> {
         let length = terms.end - terms.start;
         if length <= SERIAL_TERMS {
             self.control.advance(length as f64 * BASE_LEVELS * self.share_per_term)?;
-            let run = self.leaves.run(terms);
-            return Ok(Run { p: run.p.filter(|_| with_p), ..run });
+            let segment = self.leaves.segment(terms);
+            return Ok(Segment { p: segment.p.filter(|_| with_p), ..segment });
         }
         let middle = terms.start + length / 2;
         let (left, right) = both(
@@ -133,7 +133,7 @@ impl Splitting<'_> {
             || self.exact(middle..terms.end, with_p),
         );
         self.control.advance(length as f64 * self.share_per_term)?;
-        Ok(left?.followed_by(right?))
+        Ok(left?.merge(right?))
     }
 }
 

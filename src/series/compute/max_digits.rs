@@ -11,12 +11,12 @@ use crate::series::{Bound, ErrorKind};
 /// The limit on the digits of any run. The 32-bit factors of binary splitting would allow three times more.
 const MAX_DIGITS: u64 = 1 << 31;
 
-/// Up to this many digits, a series of [`Method::Climbing`] is summed at its own r.
-const UNCLIMBED_DIGITS: u64 = 1 << 20;
+/// Up to this many digits, a series of [`Method::Ladder`] is summed at its own r.
+const DIGITS_BEFORE_LADDER: u64 = 1 << 20;
 
 /// A run goes up the ladder until it needs at most this many terms. A rung costs two and a half products and halves
 /// the terms, which stops paying at about this number.
-pub const CLIMBED_TERMS: f64 = 40.0;
+pub const LADDER_TERMS: f64 = 40.0;
 
 /// The bits of precision that are held back from the limit on terms, so that a retry with more guard bits still
 /// fits.
@@ -24,7 +24,7 @@ const RETRY_BITS: f64 = 16_384.0;
 const _: () = assert!((MAX_GUARD_BITS as f64) < RETRY_BITS);
 
 /// The most bits for a series that converges too slowly for rectangular splitting, and is summed term by term.
-const SLOW_BITS: f64 = 7000.0;
+const TERM_BY_TERM_BITS: f64 = 7000.0;
 
 impl Series {
     /// The most digits that this series can give, or why it can give none.
@@ -35,7 +35,7 @@ impl Series {
         if self.method() != Method::Fixed {
             return Ok(MAX_DIGITS);
         }
-        let bits = self.rectangular_bits().max(SLOW_BITS);
+        let bits = self.rectangular_bits().max(TERM_BY_TERM_BITS);
         let digits = (bits / f64::from(radix.base()).log2()) as u64;
         Ok(rounded_down(digits).min(MAX_DIGITS))
     }
@@ -48,10 +48,10 @@ impl Series {
     /// The reason for the limit [`Series::max_digits`], for an error message.
     pub(crate) fn digits_bound(self) -> Bound {
         if self.method() != Method::Fixed {
-            return Bound::Reach(self);
+            return Bound::MaxDigits(self);
         }
-        let max_terms = (self.rectangular_bits() >= SLOW_BITS).then_some(MAX_TERMS);
-        Bound::FixedReach { series: self, digits_per_term: self.digits_per_term(), max_terms }
+        let max_terms = (self.rectangular_bits() >= TERM_BY_TERM_BITS).then_some(MAX_TERMS);
+        Bound::MaxDigitsAtFixedR { series: self, digits_per_term: self.digits_per_term(), max_terms }
     }
 
     /// The precision that rectangular splitting reaches within its limit on terms.
@@ -61,7 +61,7 @@ impl Series {
 
     /// The most digits that are computed at the series' own r, or `None` if the series never goes up the ladder.
     pub(crate) fn unclimbed_digits(self) -> Option<u64> {
-        (self.method() == Method::Climbing).then_some(UNCLIMBED_DIGITS)
+        (self.method() == Method::Ladder).then_some(DIGITS_BEFORE_LADDER)
     }
 
     /// The series that a run of `digits` digits sums: this one, or one on a higher rung of the ladder.
@@ -70,7 +70,7 @@ impl Series {
             return self;
         }
         let terms = radix.bits_for(digits as usize) as f64 / self.bits_per_term();
-        self.quadrupled((terms / CLIMBED_TERMS).log2().ceil() as u32)
+        self.quadrupled((terms / LADDER_TERMS).log2().ceil() as u32)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::arith::{Factor, Shifted, bit_length, mul, sum};
 
 /// The integers P, Q and T of a range of terms. The range sums to `T/Q`, and `P/Q` is the factor that scales all
 /// later terms. The last segment of a series needs no P.
-pub struct Run {
+pub struct Segment {
     pub p: Option<Integer>,
     /// The part of Q that is multiplied out. The whole of Q is `q·2^twos`.
     pub q: Integer,
@@ -14,10 +14,10 @@ pub struct Run {
     pub t: Integer,
 }
 
-impl Run {
+impl Segment {
     /// Joins this segment to the next: P = P₁P₂, Q = Q₁Q₂ and T = T₁Q₂ + P₁T₂.
-    pub fn followed_by(self, right: Self) -> Self {
-        let left_p = self.p.expect("only the last run lacks it");
+    pub fn merge(self, right: Self) -> Self {
+        let left_p = self.p.expect("only the last segment lacks it");
         let (q, t) = {
             let right_q = Factor::for_products(&right.q, bit_length(&self.t));
             (right_q.mul(&self.q), right_q.mul(&self.t))
