@@ -1,6 +1,10 @@
 //! The plots as SVG.
 
+use plotters::coord::Shift;
 use plotters::prelude::*;
+
+type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type DrawResult = Result<(), Box<dyn std::error::Error>>;
 
 /// Okabe and Ito's palette, which stays distinct under colour blindness.
 const COLOURS: [RGBColor; 8] = [
@@ -26,19 +30,16 @@ pub struct Curve {
 
 /// Plots the correct digits against the number of terms.
 pub fn convergence(curves: &[Curve]) -> String {
-    let mut svg = String::new();
-    draw_curves(&mut svg, curves).expect("drawing into a string succeeds");
-    svg
+    to_svg(|canvas| draw_curves(canvas, curves))
 }
 
-fn draw_curves(svg: &mut String, curves: &[Curve]) -> Result<(), Box<dyn std::error::Error>> {
+fn draw_curves(canvas: &Canvas, curves: &[Curve]) -> DrawResult {
     let points = || curves.iter().flat_map(|curve| &curve.points);
     let terms = points().map(|point| point.0).max().unwrap_or(0).max(1);
     let digits = points().map(|point| point.1).max().unwrap_or(0).max(1);
 
-    let canvas = SVGBackend::with_string(svg, (800, 500)).into_drawing_area();
     canvas.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&canvas)
+    let mut chart = ChartBuilder::on(canvas)
         .caption("Convergence to 1/π", font(24))
         .margin(20)
         .x_label_area_size(48)
@@ -81,23 +82,16 @@ pub struct Point {
 
 /// Plots the digits a term against the degree: `records` as a line, and `named` as labelled points.
 pub fn records(records: &[Point], named: &[Point]) -> String {
-    let mut svg = String::new();
-    draw_records(&mut svg, records, named).expect("drawing into a string succeeds");
-    svg
+    to_svg(|canvas| draw_records(canvas, records, named))
 }
 
-fn draw_records(
-    svg: &mut String,
-    records: &[Point],
-    named: &[Point],
-) -> Result<(), Box<dyn std::error::Error>> {
+fn draw_records(canvas: &Canvas, records: &[Point], named: &[Point]) -> DrawResult {
     let most = |measure: fn(&Point) -> f64| records.iter().chain(named).map(measure).fold(1.0, f64::max);
     let place = |point: &Point| (point.degree, point.digits_per_term);
 
-    let canvas = SVGBackend::with_string(svg, (800, 500)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let degrees = (0.8..2.2 * most(|point| point.degree)).log_scale().base(2.0);
-    let mut chart = ChartBuilder::on(&canvas)
+    let mut chart = ChartBuilder::on(canvas)
         .caption("The fastest series of each degree, and the named ones", font(24))
         .margin(20)
         .x_label_area_size(48)
@@ -123,6 +117,14 @@ fn draw_records(
         EmptyElement::at(place(point)) + marker + Text::new(point.label.clone(), (9, -2), font(16))
     }))?;
     Ok(canvas.present()?)
+}
+
+/// Runs `draw` on a new canvas, and returns the picture as SVG.
+fn to_svg(draw: impl FnOnce(&Canvas) -> DrawResult) -> String {
+    let mut svg = String::new();
+    draw(&SVGBackend::with_string(&mut svg, (800, 500)).into_drawing_area())
+        .expect("drawing into a string succeeds");
+    svg
 }
 
 fn font(size: u32) -> TextStyle<'static> {
