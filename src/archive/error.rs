@@ -33,7 +33,7 @@ pub enum Cause {
     #[error("it gave no answer in {} s", .0.as_secs())]
     NoAnswer(Duration),
     #[error("the process that reads it failed: {0}")]
-    ReaderFailed(String),
+    ReaderFailed(ReaderError),
     #[error("it keeps changing")]
     KeepsChanging,
     #[error(
@@ -79,6 +79,17 @@ pub enum Cause {
     BlankHead,
     #[error("its name says that y-cruncher has not finished writing it")]
     Incomplete,
+}
+
+/// Why a reader process gave no reply to a request.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum ReaderError {
+    /// The task that carried the request ended before the reply came.
+    #[error("it was interrupted")]
+    Interrupted,
+    /// The operating system's message about starting the process or talking to it.
+    #[error("{0}")]
+    System(String),
 }
 
 impl Cause {

@@ -20,6 +20,7 @@ use tokio::net::UnixStream;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit, oneshot};
 use tokio::time::{sleep, timeout};
 
+use super::error::ReaderError;
 use super::reader::{self, Reply, Stamp};
 use super::{Cause, Error};
 
@@ -39,7 +40,7 @@ const GRACE: Duration = Duration::from_secs(1);
 const MAX_REPLACED: usize = 128;
 const REPLACEMENT_PAUSE: Duration = Duration::from_secs(5);
 
-type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), String>>;
+type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), ReaderError>>;
 
 pub struct Chunk {
     pub stamp: Stamp,
@@ -110,7 +111,7 @@ impl Mount {
         let (reply, body) = timeout(PATIENCE, receiver)
             .await
             .map_err(|_| Cause::NoAnswer(PATIENCE).at(path))?
-            .unwrap_or_else(|_| Err("it was interrupted".into()))
+            .unwrap_or(Err(ReaderError::Interrupted))
             .map_err(|error| Cause::ReaderFailed(error).at(path))?;
         match reply.kind {
             reader::FILE => Ok(Contents::File(Chunk { stamp: reply.stamp, bytes: body })),
@@ -153,7 +154,7 @@ impl Mount {
             let count = callers.len();
             let mut reader = match idle.map_or_else(Reader::start, Ok) {
                 Ok(reader) => reader,
-                Err(error) => break (error.to_string(), None),
+                Err(error) => break (error, None),
             };
             let unwanted = async {
                 for caller in &mut callers {
@@ -178,9 +179,10 @@ impl Mount {
                 Err(error) if !is_new && error.kind() != io::ErrorKind::TimedOut => {
                     tokio::spawn(end(reader.process));
                 }
-                Err(error) => break (error.to_string(), Some(reader.process)),
+                Err(error) => break (error, Some(reader.process)),
             }
         };
+        let failure = ReaderError::System(failure.to_string());
         callers.into_iter().for_each(|caller| drop(caller.send(Err(failure.clone()))));
         process
     }

@@ -4,15 +4,30 @@ use std::path::Path;
 
 use ::url::{ParseError, Url};
 
-const SEVERAL_HOSTS: &str = "it lists several hosts, and piserve takes one; give it a name or a pooler that \
-    follows the primary";
+/// Why a URL's form is refused. No variant holds a part of the URL, since any part could be a misplaced password.
+#[derive(Debug, thiserror::Error)]
+pub enum FormError {
+    #[error(transparent)]
+    Syntax(#[from] ParseError),
+    /// The URL does not parse even after its user, password and port have been moved into the query.
+    #[error("{0}; percent-encode any / in its password")]
+    Authority(ParseError),
+    #[error("it lacks the // after its scheme")]
+    MissingSlashes,
+    #[error(
+        "it lists several hosts, and piserve takes one; give it a name or a pooler that follows the primary"
+    )]
+    SeveralHosts,
+    #[error("its host is an abstract socket, which piserve cannot use; name the socket's folder")]
+    AbstractSocket,
+}
 
-/// Errors repeat no value, since a misplaced password could be any of them.
-pub fn normalise(text: &str) -> Result<Url, String> {
+/// Parses a URL in any of libpq's forms, and rewrites it so that sqlx gives it the same meaning.
+pub fn normalise(text: &str) -> Result<Url, FormError> {
     let mut url = match text.parse() {
         Ok(_) if has_mark_in_password(text) => with_plain_authority(text)?,
         Err(ParseError::EmptyHost | ParseError::InvalidPort) => with_plain_authority(text)?,
-        url => url.map_err(|error| error.to_string())?,
+        url => url?,
     };
     let is_place = |name: &str| matches!(name, "host" | "hostaddr" | "port");
     let mut pairs: Vec<_> = url.query_pairs().into_owned().collect();
@@ -29,7 +44,7 @@ pub fn normalise(text: &str) -> Result<Url, String> {
     }
     let is_socket = url.host_str().is_some_and(|host| host.to_lowercase().starts_with("%2f"));
     if is_socket && pairs.iter().any(|(name, _)| name.starts_with("host")) {
-        url.set_host(Some("localhost")).map_err(|error| error.to_string())?;
+        url.set_host(Some("localhost"))?;
     }
     if pairs.len() < count {
         url.query_pairs_mut().clear().extend_pairs(pairs);
@@ -38,11 +53,11 @@ pub fn normalise(text: &str) -> Result<Url, String> {
 }
 
 /// For a host or a port.
-pub fn check_place(place: &str) -> Result<(), String> {
+pub fn check_place(place: &str) -> Result<(), FormError> {
     if place.contains(',') && !(place.starts_with('/') && Path::new(place).is_dir()) {
-        Err(SEVERAL_HOSTS.into())
+        Err(FormError::SeveralHosts)
     } else if place.starts_with('@') || place.starts_with("%40") {
-        Err("its host is an abstract socket, which piserve cannot use; name the socket's folder".into())
+        Err(FormError::AbstractSocket)
     } else {
         Ok(())
     }
@@ -63,13 +78,13 @@ pub fn parameter(url: &Url, name: &str) -> Option<String> {
 }
 
 /// libpq allows a user or a port without a host, and `#` or `?` in a password. They move into the query.
-fn with_plain_authority(text: &str) -> Result<Url, String> {
-    let (scheme, rest) = text.split_once("://").ok_or("it lacks the // after its scheme")?;
+fn with_plain_authority(text: &str) -> Result<Url, FormError> {
+    let (scheme, rest) = text.split_once("://").ok_or(FormError::MissingSlashes)?;
     let before_path = rest.split('/').next().unwrap_or_default();
     let (login, rest) = before_path.rfind('@').map_or(("", rest), |at| (&rest[..at], &rest[at + 1..]));
     let (place, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
     if place.contains(',') {
-        return Err(SEVERAL_HOSTS.into());
+        return Err(FormError::SeveralHosts);
     }
     let (user, password) = login.split_once(':').unwrap_or((login, ""));
     let (host, port) = place.strip_prefix(':').map_or((place, ""), |port| ("", port));
@@ -81,7 +96,7 @@ fn with_plain_authority(text: &str) -> Result<Url, String> {
         .filter(|(_, value)| !value.is_empty())
         .map(|(name, value)| format!("{name}={}&", escaped(value)));
     let url = format!("{scheme}://{host}{path}?{}{query}", moved.collect::<String>());
-    url.parse().map_err(|error| format!("{error}; percent-encode any / in its password"))
+    url.parse().map_err(FormError::Authority)
 }
 
 #[cfg(test)]

@@ -1,9 +1,8 @@
 //! The password file, read as libpq reads it. sqlx looks up other names in it, and falls back on other files.
 
-use std::env;
-use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
 use ::url::Url;
 use sqlx::postgres::PgConnectOptions;
@@ -12,6 +11,17 @@ use super::forms;
 
 /// The folder that libpq is built with in Debian and its kin. The file calls it `localhost`.
 const DEFAULT_SOCKET_FOLDER: &str = "/var/run/postgresql";
+
+/// Why a password file that exists is ignored.
+#[derive(Debug, thiserror::Error)]
+enum PassfileError {
+    #[error("it is not a plain file")]
+    NotAFile,
+    #[error("others have access to it; give it the mode 0600")]
+    OpenToOthers,
+    #[error(transparent)]
+    Unreadable(io::Error),
+}
 
 /// Whether the password is left to the file. An empty parameter hides `PGPASSWORD`, and is itself no password.
 pub fn is_needed(url: &Url) -> bool {
@@ -49,13 +59,14 @@ fn host(url: &Url, options: &PgConnectOptions) -> String {
 fn read(path: &Path) -> Option<Vec<u8>> {
     let metadata = fs::metadata(path).ok()?;
     let text = if !metadata.is_file() {
-        Err("it is not a plain file".to_owned())
+        Err(PassfileError::NotAFile)
     } else if metadata.permissions().mode() & 0o077 != 0 {
-        Err("others have access to it; give it the mode 0600".to_owned())
+        Err(PassfileError::OpenToOthers)
     } else {
-        fs::read(path).map_err(|error| error.to_string())
+        fs::read(path).map_err(PassfileError::Unreadable)
     };
-    text.inspect_err(|cause| tracing::warn!(?path, cause, "the password file is ignored")).ok()
+    text.inspect_err(|error| tracing::warn!(?path, cause = error.to_string(), "the password file is ignored"))
+        .ok()
 }
 
 /// The password on the first line that fits this host, port, database and user.

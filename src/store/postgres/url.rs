@@ -10,7 +10,8 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use super::super::Error;
-use super::{forms, passfile, tls};
+use super::forms::{self, FormError};
+use super::{passfile, tls};
 
 /// What sqlx acts on, and what libpq or other drivers know but makes no connection safer.
 const HARMLESS: &str = "application_name dbname host hostaddr options password port statement-cache-capacity user \
@@ -34,11 +35,40 @@ const UNSUPPORTED: [(&str, &str, &[&str]); 9] = [
     ("sslcrldir", "PGSSLCRLDIR", &[]),
 ];
 
+/// Stands in a message for a parameter name that is not safe to repeat.
+const ODD_NAME: &str = "with an odd name";
+
+/// Why a URL is refused. No variant holds a parameter's value, since any value could be a misplaced password.
+/// For the same reason, an unknown `name` is `None` unless it is a short, plain word.
+#[derive(Debug, thiserror::Error)]
+enum UrlError {
+    #[error(transparent)]
+    Form(#[from] FormError),
+    #[error("with PGHOST, {0}")]
+    HostVariable(FormError),
+    #[error("piserve cannot do what {name} asks; remove it, and rely on sslmode=verify-full")]
+    Unsupported { name: &'static str },
+    #[error("sslmode and PGSSLMODE must be disable, allow, prefer, require, verify-ca or verify-full")]
+    UnknownSslMode,
+    #[error("{name} must follow the first ? or an &, and come before any #")]
+    Misplaced { name: &'static str },
+    #[error("the parameter {} is unknown; did you mean {suggestion}?", name.as_deref().unwrap_or(ODD_NAME))]
+    Mistyped { name: Option<String>, suggestion: &'static str },
+    #[error("the parameter {} is unknown; set TLS with sslmode and sslrootcert", name.as_deref().unwrap_or(ODD_NAME))]
+    UnknownTlsParameter { name: Option<String> },
+}
+
+impl From<UrlError> for Error {
+    fn from(cause: UrlError) -> Self {
+        Self::Unusable(format!("the database URL is not valid: {cause}"))
+    }
+}
+
 #[derive(Debug)]
 struct Safety {
     mode: PgSslMode,
     /// The only authorities to trust, as a path or as PEM. Without it, the system's are trusted.
-    pub roots: Option<String>,
+    roots: Option<String>,
 }
 
 impl Safety {
@@ -57,14 +87,13 @@ pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
 
 #[cfg(any(test, fuzzing))]
 pub fn url_error(url: &str) -> Option<String> {
-    safety(url, |_| None).err()
+    safety(url, |_| None).err().map(|error| error.to_string())
 }
 
 /// With the options comes the kind of server that `target_session_attrs` asks for.
 pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
-    let invalid = |cause| Error::Unusable(format!("the database URL is not valid: {cause}"));
-    let safety = safety(text, |name| std::env::var(name).ok()).map_err(invalid)?;
-    let url = forms::normalise(text).map_err(invalid)?;
+    let safety = safety(text, |name| std::env::var(name).ok())?;
+    let url = forms::normalise(text).map_err(UrlError::Form)?;
     let mut options = with_password(&url)?;
     if options.get_application_name().is_none() {
         options = options.application_name("piserve");
@@ -75,7 +104,7 @@ pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let is_local = options.get_socket().is_some() || (options.get_host().starts_with('/') && !has_address);
     let (mode, roots) = if is_local { (PgSslMode::Disable, None) } else { (safety.mode, safety.own_roots()) };
     if options.get_socket().is_none() {
-        forms::check_place(options.get_host()).map_err(|cause| invalid(format!("with PGHOST, {cause}")))?;
+        forms::check_place(options.get_host()).map_err(UrlError::HostVariable)?;
     }
     let target =
         forms::parameter(&url, "target_session_attrs").or(std::env::var("PGTARGETSESSIONATTRS").ok());
@@ -94,8 +123,8 @@ fn with_password(url: &Url) -> Result<PgConnectOptions, Error> {
     Ok(options.password(&password))
 }
 
-/// Errors repeat no value, since a misplaced password could be any of them.
-fn safety(url: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Safety, String> {
+/// Works out the TLS settings from `url` and the environment, which `variable` reads.
+fn safety(url: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Safety, UrlError> {
     let given = parameters(url)?;
     let setting = |name: &str, fallback: &str| {
         given.get(name).cloned().or_else(|| variable(fallback)).filter(|value| !value.is_empty())
@@ -103,16 +132,12 @@ fn safety(url: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Safety
     for (name, fallback, lenient) in UNSUPPORTED {
         if setting(name, fallback).is_some_and(|value| !lenient.contains(&&*value.to_lowercase())) {
             let name = if given.contains_key(name) { name } else { fallback };
-            return Err(format!(
-                "piserve cannot do what {name} asks; remove it, and rely on sslmode=verify-full"
-            ));
+            return Err(UrlError::Unsupported { name });
         }
     }
 
     let [mode, roots, requires_tls] = OBEYED.map(|(name, fallback)| setting(name, fallback));
-    let mode = mode.map(|mode| mode.parse()).transpose().map_err(|_| {
-        "sslmode and PGSSLMODE must be disable, allow, prefer, require, verify-ca or verify-full".to_owned()
-    })?;
+    let mode = mode.map(|mode| mode.parse()).transpose().map_err(|_| UrlError::UnknownSslMode)?;
     let requires_tls = requires_tls.is_some_and(|value| value != "0" && value != "false");
     use PgSslMode::{Allow, Disable, Prefer, Require, VerifyCa, VerifyFull};
     let mode = match mode {
@@ -131,12 +156,12 @@ fn safety(url: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Safety
 }
 
 /// The parameters that bear on safety, under libpq's names. The last of a name counts.
-fn parameters(url: &str) -> Result<BTreeMap<&'static str, String>, String> {
+fn parameters(url: &str) -> Result<BTreeMap<&'static str, String>, UrlError> {
     let url = forms::normalise(url)?;
     let misplaced = |text: &str| {
         let text = text.to_lowercase();
         match known_names().find(|name| *name != "service" && text.contains(&format!("{name}="))) {
-            Some(name) => Err(format!("{name} must follow the first ? or an &, and come before any #")),
+            Some(name) => Err(UrlError::Misplaced { name }),
             None => Ok(()),
         }
     };
@@ -168,7 +193,7 @@ fn known_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// Refuses an unknown parameter that looks as if it was meant to make the connection safer.
-fn check_unknown(name: &str, value: &str) -> Result<(), String> {
+fn check_unknown(name: &str, value: &str) -> Result<(), UrlError> {
     let folded = name.to_lowercase();
     let value = value.to_lowercase();
     let distance = |known: &&str| strsim::damerau_levenshtein(known, &folded);
@@ -179,12 +204,10 @@ fn check_unknown(name: &str, value: &str) -> Result<(), String> {
         || value == "require";
     let is_plain =
         name.len() <= 32 && name.bytes().all(|byte| byte.is_ascii_alphabetic() || b"-_".contains(&byte));
-    let shown = if is_plain { name } else { "with an odd name" };
+    let name = is_plain.then(|| name.to_owned());
     match nearest {
-        Some(known) => Err(format!("the parameter {shown} is unknown; did you mean {known}?")),
-        None if suggestive => {
-            Err(format!("the parameter {shown} is unknown; set TLS with sslmode and sslrootcert"))
-        }
+        Some(suggestion) => Err(UrlError::Mistyped { name, suggestion }),
+        None if suggestive => Err(UrlError::UnknownTlsParameter { name }),
         None => Ok(()),
     }
 }
@@ -196,8 +219,8 @@ mod tests {
     fn read(ending: &str, variables: &[(&str, &str)]) -> Result<String, String> {
         let variable =
             |name: &str| variables.iter().find(|pair| pair.0 == name).map(|pair| pair.1.to_owned());
-        let Safety { mode, roots } =
-            safety(&format!("postgres://user:secret@localhost/db{ending}"), variable)?;
+        let url = format!("postgres://user:secret@localhost/db{ending}");
+        let Safety { mode, roots } = safety(&url, variable).map_err(|error| error.to_string())?;
         Ok(format!("{mode:?} {}", roots.unwrap_or_default()).trim().to_owned())
     }
 
