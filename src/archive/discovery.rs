@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 
 use super::file::{File, HEAD_BYTES};
 use super::mount::{Chunk, Contents, Mount, READERS};
-use super::opening::Opening;
+use super::reference::ReferenceDigits;
 use super::set::{self, Set, parse_header};
 use super::{Cause, Error, Fault, Span, plain_text};
 use crate::arith::Radix;
@@ -31,12 +31,12 @@ pub struct Found {
 
 struct Finder<'a> {
     mount: &'a Arc<Mount>,
-    opening: &'a Arc<Opening>,
+    reference: &'a Arc<ReferenceDigits>,
     skipped: Mutex<Vec<Error>>,
 }
 
-pub async fn find(path: &Path, mount: &Arc<Mount>, opening: &Arc<Opening>) -> Result<Found, Error> {
-    let finder = Finder { mount, opening, skipped: Mutex::default() };
+pub async fn find(path: &Path, mount: &Arc<Mount>, reference: &Arc<ReferenceDigits>) -> Result<Found, Error> {
+    let finder = Finder { mount, reference, skipped: Mutex::default() };
     let files = match mount.fetch(path, 0..HEAD_BYTES).await? {
         Contents::File(head) if head.bytes.starts_with(ycd::SIGNATURE) || ycd::has_extension(path) => {
             finder.set(vec![path.into()], false).await?
@@ -117,7 +117,7 @@ impl Finder<'_> {
                 first: block * block_digits + 1,
                 last: last_position.min((block * block_digits).saturating_add(block_digits)),
             };
-            File::new(path, span, Some(Arc::clone(&set)), self.mount, self.opening)
+            File::new(path, span, Some(Arc::clone(&set)), self.mount, self.reference)
         };
         let files: Vec<_> = blocks.into_iter().map(file).collect();
         refuse_if_wrong(&files[0], &first_head)?;
@@ -145,12 +145,12 @@ impl Finder<'_> {
     }
 
     async fn text(&self, path: &Path, head: &Chunk) -> Result<File, Error> {
-        let (radix, offset) = plain_text::begins_like_pi(&head.bytes, |radix| self.opening.digits(radix))
+        let (radix, offset) = plain_text::begins_like_pi(&head.bytes, |radix| self.reference.digits(radix))
             .ok_or_else(|| Cause::NotPi.at(path))?;
         let tail_start = head.stamp.length.saturating_sub(HEAD_BYTES).max(offset);
         let tail = self.mount.read(path, tail_start..head.stamp.length).await?.bytes;
         let span = Span { radix, first: 1, last: tail_start + tail.trim_ascii_end().len() as u64 - offset };
-        let file = File::new(path.into(), span, None, self.mount, self.opening);
+        let file = File::new(path.into(), span, None, self.mount, self.reference);
         refuse_if_wrong(&file, head).map(|()| file)
     }
 }

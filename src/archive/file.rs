@@ -8,21 +8,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use parking_lot::Mutex;
 
 use super::mount::{Chunk, Mount};
-use super::opening::{self, Opening};
 use super::reader::Stamp;
+use super::reference::{self, ReferenceDigits};
 use super::set::Set;
 use super::{Cause, Error, Fault, Span, plain_text};
 use crate::ycd;
 
 /// Enough bytes for any header and the opening digits, in either format.
-pub const HEAD_BYTES: u64 = ycd::MAX_HEADER_BYTES as u64 + opening::DIGITS;
+pub const HEAD_BYTES: u64 = ycd::MAX_HEADER_BYTES as u64 + reference::DIGITS;
 
 /// How far text is scanned before any request needs it.
 const EAGER_SCAN_DIGITS: u64 = 1_000_000_000;
 const SCAN_STEP: u64 = 1 << 20;
 
 /// A file's last word may hold so few digits that it is zero by chance. With this many it is not.
-const MIN_TELLING_DIGITS: u64 = 10;
+const MIN_HOLE_DIGITS: u64 = 10;
 
 pub struct File {
     pub path: PathBuf,
@@ -30,7 +30,7 @@ pub struct File {
     pub(super) mount: Arc<Mount>,
     /// `None` for plain text.
     set: Option<Arc<Set>>,
-    opening: Arc<Opening>,
+    reference: Arc<ReferenceDigits>,
     version: Mutex<Option<Version>>,
     /// Held for each step of a scan, so that readers share the steps.
     scan_step: tokio::sync::Mutex<()>,
@@ -53,14 +53,14 @@ impl File {
         span: Span,
         set: Option<Arc<Set>>,
         mount: &Arc<Mount>,
-        opening: &Arc<Opening>,
+        reference: &Arc<ReferenceDigits>,
     ) -> Self {
         Self {
             path,
             span,
             mount: Arc::clone(mount),
             set,
-            opening: Arc::clone(opening),
+            reference: Arc::clone(reference),
             version: Mutex::default(),
             scan_step: tokio::sync::Mutex::default(),
             has_background_scan: AtomicBool::new(false),
@@ -175,8 +175,8 @@ impl File {
     pub(super) fn check(&self, head: &Chunk) -> Result<u64, Error> {
         let Span { radix, first, last } = self.span;
         let offset = match &self.set {
-            Some(set) => set.check_header(self.span, &head.bytes, &self.opening),
-            None => plain_text::begins_like_pi(&head.bytes, |radix| self.opening.digits(radix))
+            Some(set) => set.check_header(self.span, &head.bytes, &self.reference),
+            None => plain_text::begins_like_pi(&head.bytes, |radix| self.reference.digits(radix))
                 .and_then(|(found, offset)| (found == radix).then_some(offset))
                 .ok_or(Cause::NoLongerPi),
         };
@@ -185,7 +185,7 @@ impl File {
         if head.stamp.length < needed {
             return Err(Cause::Truncated { length: head.stamp.length, needed }.at(&self.path));
         }
-        let known = first..last.min(opening::DIGITS) + 1;
+        let known = first..last.min(reference::DIGITS) + 1;
         if known.is_empty() {
             return Ok(offset);
         }
@@ -202,7 +202,7 @@ impl File {
             Cause::Hole { .. } => error,
             _ => Error { fault: Fault::Wrong, ..error },
         })?;
-        self.compare(first, &digits, &self.opening.digits(radix)[first as usize..]).map(|()| offset)
+        self.compare(first, &digits, &self.reference.digits(radix)[first as usize..]).map(|()| offset)
     }
 
     /// Counted from where the digits begin. A `.ycd` range takes a word more on each side, to show a hole's edge.
@@ -227,16 +227,14 @@ impl File {
         let wanted = word_of(positions.start)..word_of(positions.end - 1) + 1;
 
         let words = bytes.as_chunks::<8>().0;
-        let telling = match words {
+        let significant = match words {
             [.., before, [0, 0, 0, 0, 0, 0, 0, 0]] if *before == [0; 8] => words,
-            [rest @ .., [0, 0, 0, 0, 0, 0, 0, 0]]
-                if last + 1 - position_of(rest.len()) < MIN_TELLING_DIGITS =>
-            {
+            [rest @ .., [0, 0, 0, 0, 0, 0, 0, 0]] if last + 1 - position_of(rest.len()) < MIN_HOLE_DIGITS => {
                 rest
             }
             _ => words,
         };
-        if let Some(word) = ycd::find_hole(telling, wanted.clone()) {
+        if let Some(word) = ycd::find_hole(significant, wanted.clone()) {
             return Err(Cause::Hole { position: position_of(word) }.at(&self.path));
         }
         let mut digits = ycd::unpack(words[wanted.clone()].as_flattened(), radix.base()).map_err(|word| {

@@ -6,9 +6,9 @@ mod discovery;
 mod error;
 mod file;
 mod mount;
-mod opening;
 pub mod plain_text;
 pub mod reader;
+mod reference;
 mod set;
 mod startup;
 
@@ -28,7 +28,7 @@ use self::discovery::Found;
 pub use self::error::{Cause, Error, Fault};
 pub use self::file::File;
 use self::mount::Mount;
-use self::opening::Opening;
+use self::reference::ReferenceDigits;
 pub use self::startup::open_in_background;
 use crate::arith::Radix;
 
@@ -53,31 +53,31 @@ impl fmt::Display for Span {
 
 /// The files that have been found under the `--archive` paths, and the positions that they hold.
 pub struct Archive {
-    opening: Arc<Opening>,
+    reference: Arc<ReferenceDigits>,
     /// What lies under each path, or `None` while that path has not answered.
     found: Vec<Option<Found>>,
     /// Sorted by radix, and then by first position.
     files: Vec<Arc<File>>,
     /// The files that reach further than any before them. They are the ones that are read.
-    leading: Vec<Arc<File>>,
+    covering: Vec<Arc<File>>,
     spans: Vec<Span>,
 }
 
 impl Archive {
     /// Waits for every path. It reads no more headers than it needs to know what is on offer.
     pub async fn open(paths: &[PathBuf]) -> Result<Self, Error> {
-        let opening = Arc::default();
+        let reference = Arc::default();
         let mut found = Vec::new();
         for path in paths {
-            found.push(Some(discovery::find(path, &Mount::new(), &opening).await?));
+            found.push(Some(discovery::find(path, &Mount::new(), &reference).await?));
         }
-        Ok(Self::new(opening, found))
+        Ok(Self::new(reference, found))
     }
 
-    fn new(opening: Arc<Opening>, found: Vec<Option<Found>>) -> Self {
+    fn new(reference: Arc<ReferenceDigits>, found: Vec<Option<Found>>) -> Self {
         let mut files: Vec<_> = found.iter().flatten().flat_map(|found| found.files.clone()).collect();
         files.sort_by_key(|file| (file.span.radix.base(), file.span.first, Reverse(file.span.last)));
-        let mut leading = Vec::new();
+        let mut covering = Vec::new();
         let mut spans = Vec::<Span>::new();
         for file in &files {
             match spans.last_mut().filter(|span| span.radix == file.span.radix) {
@@ -85,13 +85,13 @@ impl Archive {
                 Some(span) if file.span.first <= span.last + 1 => span.last = file.span.last,
                 _ => spans.push(file.span),
             }
-            leading.push(Arc::clone(file));
+            covering.push(Arc::clone(file));
         }
-        Self { opening, found, files, leading, spans }
+        Self { reference, found, files, covering, spans }
     }
 
     /// Whether some path has not answered yet, so that more digits may come to be on offer.
-    pub fn is_opening(&self) -> bool {
+    pub fn has_pending_paths(&self) -> bool {
         self.found.iter().any(Option::is_none)
     }
 
@@ -167,13 +167,13 @@ impl Archive {
     }
 
     /// Waits until a download may read `position`, which the archive must hold. The permit is for one read.
-    pub async fn download_turn(&self, radix: Radix, position: u64) -> OwnedSemaphorePermit {
-        self.files_for(radix, &(position..position + 1))[0].mount.download_turn().await
+    pub async fn download_permit(&self, radix: Radix, position: u64) -> OwnedSemaphorePermit {
+        self.files_for(radix, &(position..position + 1))[0].mount.download_permit().await
     }
 
     /// Files do not store it among their digits, but each that begins like π has this one.
     pub fn whole_digit(&self, radix: Radix) -> u8 {
-        self.opening.digits(radix)[0]
+        self.reference.digits(radix)[0]
     }
 
     fn files_for(&self, radix: Radix, positions: &Range<u64>) -> &[Arc<File>] {
@@ -181,10 +181,10 @@ impl Archive {
             return &[];
         }
         let holder_of = |position: u64| {
-            self.leading
+            self.covering
                 .partition_point(|file| (file.span.radix.base(), file.span.last) < (radix.base(), position))
         };
-        &self.leading[holder_of(positions.start)..=holder_of(positions.end - 1)]
+        &self.covering[holder_of(positions.start)..=holder_of(positions.end - 1)]
     }
 }
 

@@ -32,9 +32,9 @@ const DOWNLOAD_READERS: usize = 16;
 const QUICK_MICROSECONDS: u64 = 100;
 const MAX_IN_A_BATCH: usize = 16;
 /// The longest wait for anything. Listing a bucket can take a minute.
-const PATIENCE: Duration = Duration::from_secs(120);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(120);
 /// How long a read may go on once nobody wants it.
-const GRACE: Duration = Duration::from_secs(1);
+const ABANDONED_READ_GRACE: Duration = Duration::from_secs(1);
 /// A reader that cannot be killed is replaced, so that a mount that has come back is noticed. These bound
 /// the processes that pile up, and last for ten minutes, which is twice rclone's own timeout.
 const MAX_REPLACED: usize = 128;
@@ -56,8 +56,8 @@ pub struct Mount {
     idle: Mutex<Vec<Reader>>,
     queue: Mutex<VecDeque<(Vec<u8>, Caller)>>,
     is_quick: AtomicBool,
-    turns: Semaphore,
-    download_turns: Arc<Semaphore>,
+    permits: Semaphore,
+    download_permits: Arc<Semaphore>,
     replacements: Semaphore,
     replacing: tokio::sync::Mutex<()>,
 }
@@ -73,16 +73,16 @@ impl Mount {
             idle: Mutex::default(),
             queue: Mutex::default(),
             is_quick: AtomicBool::new(false),
-            turns: Semaphore::new(READERS),
-            download_turns: Arc::new(Semaphore::new(DOWNLOAD_READERS)),
+            permits: Semaphore::new(READERS),
+            download_permits: Arc::new(Semaphore::new(DOWNLOAD_READERS)),
             replacements: Semaphore::new(MAX_REPLACED),
             replacing: tokio::sync::Mutex::default(),
         })
     }
 
     /// A download holds this permit during each read, so that downloads queue here and not ahead of short ranges.
-    pub async fn download_turn(&self) -> OwnedSemaphorePermit {
-        Arc::clone(&self.download_turns).acquire_owned().await.expect("it is never closed")
+    pub async fn download_permit(&self) -> OwnedSemaphorePermit {
+        Arc::clone(&self.download_permits).acquire_owned().await.expect("it is never closed")
     }
 
     /// Those of `bytes` that the file has.
@@ -100,7 +100,7 @@ impl Mount {
             let mut queue = self.queue.lock();
             // A task of its own, so that a caller who leaves does not strand a reader in mid-reply.
             if queue.is_empty() {
-                Arc::clone(self).attend_soon();
+                Arc::clone(self).spawn_dispatch();
             }
             // Callers who have given up would otherwise pile up for as long as a stall lasts.
             if queue.len() == queue.capacity() {
@@ -108,9 +108,9 @@ impl Mount {
             }
             queue.push_back((reader::request(path, bytes), sender));
         }
-        let (reply, body) = timeout(PATIENCE, receiver)
+        let (reply, body) = timeout(REPLY_TIMEOUT, receiver)
             .await
-            .map_err(|_| Cause::NoAnswer(PATIENCE).at(path))?
+            .map_err(|_| Cause::NoAnswer(REPLY_TIMEOUT).at(path))?
             .unwrap_or(Err(ReaderError::Interrupted))
             .map_err(|error| Cause::ReaderFailed(error).at(path))?;
         match reply.kind {
@@ -121,16 +121,16 @@ impl Mount {
     }
 
     /// While the queue is not empty, exactly one of these tasks has yet to take its batch.
-    fn attend_soon(self: Arc<Self>) {
+    fn spawn_dispatch(self: Arc<Self>) {
         tokio::spawn(async move {
             // Requests that have arrived already get to join.
             tokio::task::yield_now().await;
-            let turn = self.turns.acquire().await.expect("it is never closed");
+            let permit = self.permits.acquire().await.expect("it is never closed");
             let (requests, callers): (Vec<_>, Vec<_>) = self.take_batch().into_iter().unzip();
             if !callers.is_empty()
-                && let Some(failed) = self.attend(&requests.concat(), callers).await
+                && let Some(failed) = self.dispatch(&requests.concat(), callers).await
             {
-                Box::pin(self.abandon(failed, turn)).await;
+                Box::pin(self.abandon(failed, permit)).await;
             }
         });
     }
@@ -141,13 +141,13 @@ impl Mount {
         let waiting = std::iter::from_fn(|| queue.pop_front()).filter(|(_, caller)| !caller.is_closed());
         let batch = waiting.take(most).collect();
         if !queue.is_empty() {
-            Arc::clone(self).attend_soon();
+            Arc::clone(self).spawn_dispatch();
         }
         batch
     }
 
     /// Returns the reader's process if it gave no answer.
-    async fn attend(&self, requests: &[u8], mut callers: Vec<Caller>) -> Option<Child> {
+    async fn dispatch(&self, requests: &[u8], mut callers: Vec<Caller>) -> Option<Child> {
         let (failure, process) = loop {
             let idle = self.idle.lock().pop();
             let is_new = idle.is_none();
@@ -160,7 +160,7 @@ impl Mount {
                 for caller in &mut callers {
                     caller.closed().await;
                 }
-                sleep(GRACE).await;
+                sleep(ABANDONED_READ_GRACE).await;
             };
             let outcome = tokio::select! {
                 biased;
@@ -177,7 +177,7 @@ impl Mount {
                 }
                 // It was killed while it was idle.
                 Err(error) if !is_new && error.kind() != io::ErrorKind::TimedOut => {
-                    tokio::spawn(end(reader.process));
+                    tokio::spawn(kill(reader.process));
                 }
                 Err(error) => break (error, Some(reader.process)),
             }
@@ -188,8 +188,8 @@ impl Mount {
     }
 
     /// The process keeps its turn until it has ended or is replaced.
-    async fn abandon(&self, process: Child, turn: SemaphorePermit<'_>) {
-        let mut ended = std::pin::pin!(end(process));
+    async fn abandon(&self, process: Child, permit: SemaphorePermit<'_>) {
+        let mut ended = std::pin::pin!(kill(process));
         let replaced = async {
             let _one_at_a_time = self.replacing.lock().await;
             sleep(REPLACEMENT_PAUSE).await;
@@ -198,7 +198,7 @@ impl Mount {
         tokio::select! {
             () = &mut ended => {}
             _replacement = replaced => {
-                drop(turn);
+                drop(permit);
                 ended.await;
             }
         }
@@ -238,7 +238,7 @@ impl Reader {
     }
 }
 
-async fn end(mut process: Child) {
+async fn kill(mut process: Child) {
     process.kill().ok();
     while matches!(process.try_wait(), Ok(None)) {
         sleep(Duration::from_millis(100)).await;

@@ -6,16 +6,16 @@ use crate::arith::Radix;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Enough digits to tell the radix by, and to tell the whole digit from the first after the point.
-const TELLING_DIGITS: usize = 4;
+const SIGNATURE_DIGITS: usize = 4;
 
 /// A byte that is no digit.
 #[derive(Debug)]
-pub struct Stray {
+pub struct StrayByte {
     pub index: u64,
     byte: u8,
 }
 
-impl Stray {
+impl StrayByte {
     /// `first` is the position at index 0.
     pub fn cause(&self, first: u64) -> Cause {
         let position = first + self.index;
@@ -30,13 +30,13 @@ pub fn begins_like_pi<'a>(head: &[u8], pi: impl Fn(Radix) -> &'a [u8]) -> Option
         let (whole, fraction) = pi(radix).split_at(1);
         let after_whole = text.strip_prefix(whole).map(|rest| rest.strip_prefix(b".").unwrap_or(rest));
         let digits = after_whole.unwrap_or(text);
-        let is_pi = digits.get(..TELLING_DIGITS)?.eq_ignore_ascii_case(&fraction[..TELLING_DIGITS]);
+        let is_pi = digits.get(..SIGNATURE_DIGITS)?.eq_ignore_ascii_case(&fraction[..SIGNATURE_DIGITS]);
         is_pi.then_some((radix, (head.len() - digits.len()) as u64))
     })
 }
 
 /// The digits in lower case, or the first byte that is none.
-pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, Stray> {
+pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, StrayByte> {
     text.make_ascii_lowercase();
     let letters = radix.base() as u8 - 10;
     let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < 10) | (byte.wrapping_sub(b'a') < letters);
@@ -45,5 +45,5 @@ pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, Stray> {
         return Ok(text);
     }
     let index = text.iter().take_while(|byte| is_digit(byte)).count();
-    Err(Stray { index: index as u64, byte: text[index] })
+    Err(StrayByte { index: index as u64, byte: text[index] })
 }

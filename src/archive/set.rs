@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::opening::Opening;
+use super::reference::ReferenceDigits;
 use super::{Cause, Span};
 use crate::ycd::Header;
 
@@ -18,7 +18,7 @@ pub struct Set {
 
 impl Set {
     /// Checks the header of the file that should hold `span`, and returns its length in bytes.
-    pub fn check_header(&self, span: Span, head: &[u8], opening: &Opening) -> Result<u64, Cause> {
+    pub fn check_header(&self, span: Span, head: &[u8], reference: &ReferenceDigits) -> Result<u64, Cause> {
         let header = parse_header(head)?;
         for (key, found, expected) in [
             ("Base", header.radix.into(), span.radix.base().into()),
@@ -28,7 +28,7 @@ impl Set {
                 return Err(Cause::UnlikeItsSet { key, found, expected, other: self.first_file.clone() });
             }
         }
-        opening.check_claim(span.radix, header.first_digits.as_deref())?;
+        reference.check_claim(span.radix, header.first_digits.as_deref())?;
         let block = (span.first - 1) / self.block_digits;
         if header.block != block {
             return Err(Cause::WrongBlock { found: header.block, expected: block });

@@ -10,7 +10,7 @@ use tokio::time::{sleep, timeout};
 
 use super::discovery::{self, Found};
 use super::mount::Mount;
-use super::opening::Opening;
+use super::reference::ReferenceDigits;
 use super::{Archive, Error, Fault, SURVEY_TIME, survey};
 use crate::arith::Radix;
 
@@ -20,12 +20,12 @@ const RETRY_PAUSE: Duration = Duration::from_secs(5);
 /// Fails if a path is found wrong or missing within [`SURVEY_TIME`]. Later faults are only logged, and the
 /// receiver gets a new archive whenever another path has answered.
 pub async fn open_in_background(paths: &[PathBuf]) -> Result<watch::Receiver<Arc<Archive>>, Error> {
-    let opening = Arc::<Opening>::default();
+    let reference = Arc::<ReferenceDigits>::default();
     if !paths.is_empty() {
         // This starts threads, which the system may refuse by the time that a slow path answers.
-        opening.digits(Radix::Decimal);
+        reference.digits(Radix::Decimal);
     }
-    let (sender, archive) = watch::channel(Arc::new(Archive::new(opening, vec![None; paths.len()])));
+    let (sender, archive) = watch::channel(Arc::new(Archive::new(reference, vec![None; paths.len()])));
     let (error_sender, mut errors) = mpsc::unbounded_channel();
     for (index, path) in paths.iter().enumerate() {
         tokio::spawn(open_path(index, path.clone(), sender.clone(), error_sender.clone()));
@@ -61,7 +61,7 @@ async fn open_path(
     archive: watch::Sender<Arc<Archive>>,
     errors: mpsc::UnboundedSender<Error>,
 ) {
-    let opening: Arc<Opening> = Arc::clone(&archive.borrow().opening);
+    let reference: Arc<ReferenceDigits> = Arc::clone(&archive.borrow().reference);
     let mount = Mount::new();
     // Returns whether the error was an outage.
     let report = |error: Error| {
@@ -70,13 +70,13 @@ async fn open_path(
         is_outage
     };
     let found = loop {
-        match discovery::find(&path, &mount, &opening).await.map_err(report) {
+        match discovery::find(&path, &mount, &reference).await.map_err(report) {
             Ok(found) => break found,
             Err(true) => sleep(RETRY_PAUSE).await,
             Err(false) => break Found::default(),
         }
     };
-    for span in Archive::new(Arc::clone(&opening), vec![Some(found.clone())]).spans() {
+    for span in Archive::new(Arc::clone(&reference), vec![Some(found.clone())]).spans() {
         tracing::info!(?path, "the archive offers {span}, which are not proven");
     }
     found.skipped.iter().for_each(|reason| tracing::warn!(%reason, "a file of the archive is passed over"));
@@ -84,7 +84,7 @@ async fn open_path(
     archive.send_modify(|archive| {
         let mut all = archive.found.clone();
         all[index] = Some(found);
-        *archive = Arc::new(Archive::new(opening, all));
+        *archive = Arc::new(Archive::new(reference, all));
     });
     // After an outage, the other checks are left until a request needs them.
     while faults.next().await.is_some_and(|error| !report(error)) {}

@@ -26,7 +26,7 @@ impl Deadline {
         Self(Some(Instant::now() + wait))
     }
 
-    pub(super) async fn passes(self) {
+    pub(super) async fn expired(self) {
         match self.0 {
             Some(deadline) if deadline <= Instant::now() => {}
             Some(deadline) => sleep_until(deadline).await,
@@ -36,9 +36,9 @@ impl Deadline {
 }
 
 #[derive(Default)]
-struct Alarm(Notify);
+struct NotifyWaker(Notify);
 
-impl Wake for Alarm {
+impl Wake for NotifyWaker {
     fn wake(self: Arc<Self>) {
         self.0.notify_one();
     }
@@ -65,7 +65,7 @@ impl Admission {
         tokio::select! {
             biased;
             permit = self.pool.queue(lane, bytes) => permit,
-            () = Deadline::after(self.wait).passes() => Err(Error::Busy(Busy::NoSlot)),
+            () = Deadline::after(self.wait).expired() => Err(Error::Busy(Busy::NoSlot)),
             () = self.stopping.cancelled() => Err(Error::Busy(Busy::Stopping)),
         }
     }
@@ -79,15 +79,15 @@ impl Admission {
     }
 
     /// Polls `work` on a lane. It has a slot only while it is polled, and no more turns once its caller has gone.
-    pub async fn in_turns<T: Send + 'static>(
+    pub async fn poll_on_lane<T: Send + 'static>(
         &self,
         lane: Lane,
         work: impl Future<Output = T> + Send + 'static,
     ) -> Result<T, Error> {
         let mut work = Box::pin(work);
-        let alarm = Arc::new(Alarm::default());
+        let woken = Arc::new(NotifyWaker::default());
         loop {
-            let waker = Waker::from(Arc::clone(&alarm));
+            let waker = Waker::from(Arc::clone(&woken));
             let runtime = Handle::current();
             let turn = move || {
                 let _within = runtime.enter();
@@ -98,11 +98,11 @@ impl Admission {
                 (Poll::Ready(result), _) => return Ok(result),
                 (Poll::Pending, rest) => rest,
             };
-            alarm.0.notified().await;
+            woken.0.notified().await;
         }
     }
 
-    pub async fn until_stopped<T: Send + 'static>(
+    pub async fn run_until_stopped<T: Send + 'static>(
         &self,
         permit: &Permit,
         work: impl FnOnce(&Control) -> Result<T, series::ErrorKind> + Send + 'static,

@@ -75,8 +75,9 @@ impl Answers {
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(answer);
         }
-        let answer = self.admission.until_stopped(&permit, |control| work(control).map(Answer::new)).await?;
-        self.cache.keep_answer(key, answer.clone());
+        let answer =
+            self.admission.run_until_stopped(&permit, |control| work(control).map(Answer::new)).await?;
+        self.cache.insert_answer(key, answer.clone());
         Ok(answer)
     }
 
@@ -100,7 +101,7 @@ impl Answers {
         let request = Request { series, digits, radix, witness: true };
         let run = self
             .admission
-            .until_stopped(&permit, move |control| Engine::default().compute(request, control))
+            .run_until_stopped(&permit, move |control| Engine::default().compute(request, control))
             .await?;
         self.metrics.record_phases(&run);
         Ok(run)

@@ -84,12 +84,12 @@ impl Cache {
         self.entries.weighted_size() + BLOCK_DIGITS + 1 + OVERHEAD as u64 <= capacity
     }
 
-    pub fn keep_block(&self, radix: Radix, block: Arc<Block>) {
-        self.keep(Key::Block(radix, block.number), Entry::Block(block));
+    pub fn insert_block(&self, radix: Radix, block: Arc<Block>) {
+        self.insert(Key::Block(radix, block.number), Entry::Block(block));
     }
 
-    pub fn keep_answer(&self, key: String, answer: Answer) {
-        self.keep(Key::Answer(key), Entry::Answer(answer));
+    pub fn insert_answer(&self, key: String, answer: Answer) {
+        self.insert(Key::Answer(key), Entry::Answer(answer));
     }
 
     pub fn figures(&self) -> CacheFigures {
@@ -104,7 +104,7 @@ impl Cache {
         entry
     }
 
-    fn keep(&self, key: Key, entry: Entry) {
+    fn insert(&self, key: Key, entry: Entry) {
         self.entries.insert(key, entry);
         // Left to itself moka evicts in batches, and overshoots its bound in between.
         self.entries.run_pending_tasks();

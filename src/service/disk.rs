@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use crate::store::{BLOCK_DIGITS, Error, Store};
 
 /// A disk that has been found full is not filled with the index again for this long.
-const RESPITE: Duration = Duration::from_hours(1);
+const FULL_DISK_COOLDOWN: Duration = Duration::from_hours(1);
 
 const MAX_WRITE_BYTES: i64 = 1 << 20;
 
@@ -25,7 +25,8 @@ impl Disk {
 
     pub async fn has_room_for_index(&self, bytes: u64) -> Result<bool, Error> {
         let last_full = *self.last_full.lock();
-        Ok(last_full.is_none_or(|time| time.elapsed() > RESPITE) && self.may_have_room(bytes).await?)
+        Ok(last_full.is_none_or(|time| time.elapsed() > FULL_DISK_COOLDOWN)
+            && self.may_have_room(bytes).await?)
     }
 
     /// A write has found no space. Where the disk's figures explain that, they will also show when it has passed.

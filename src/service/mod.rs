@@ -124,7 +124,7 @@ impl Service {
             service.ready.store(true, Ordering::Relaxed);
             tracing::info!(stored = service.prefix.digits(Radix::Decimal), "ready");
             if computes {
-                service.search.keep_index().await;
+                service.search.maintain_index().await;
             }
         }));
         Ok(())

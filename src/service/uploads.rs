@@ -17,12 +17,12 @@ use crate::checker::{Check, Need, Report, Source};
 use crate::limit::Quantity;
 
 /// Why a check ended before it had a verdict.
-enum Stop {
+enum NoVerdict {
     Pending(Pending),
     Failed(Error),
 }
 
-impl<E: Into<Error>> From<E> for Stop {
+impl<E: Into<Error>> From<E> for NoVerdict {
     fn from(error: E) -> Self {
         Self::Failed(error.into())
     }
@@ -55,10 +55,10 @@ impl Checker {
         deadline: Deadline,
     ) -> Result<Outcome<Report>, Error> {
         let mut check = Check::new(Upload { checker: self.clone(), pieces, deadline });
-        match self.admission.in_turns(Lane::Upload, async move { check.read(hints).await }).await? {
+        match self.admission.poll_on_lane(Lane::Upload, async move { check.read(hints).await }).await? {
             Ok(report) => Ok(Outcome::Ready(report)),
-            Err(Stop::Pending(pending)) => Ok(Outcome::Pending(pending)),
-            Err(Stop::Failed(error)) => Err(error.about(Quantity::LastCompared)),
+            Err(NoVerdict::Pending(pending)) => Ok(Outcome::Pending(pending)),
+            Err(NoVerdict::Failed(error)) => Err(error.about(Quantity::LastCompared)),
         }
     }
 
@@ -68,7 +68,7 @@ impl Checker {
         indices: Range<u64>,
         need: Need,
         deadline: Deadline,
-    ) -> Result<Vec<u8>, Stop> {
+    ) -> Result<Vec<u8>, NoVerdict> {
         let radix = base.radix();
         let positions = base.stored_indices(indices.clone());
         let last = positions.end.saturating_sub(1).min(self.prefix.offer(radix).digits);
@@ -76,7 +76,9 @@ impl Checker {
             let position = last.max(positions.start).saturating_mul(base.per_stored_digit());
             match self.digits.ensure(base, position, deadline).await {
                 Err(error) if need != Need::Detail => return Err(error.into()),
-                Ok(Outcome::Pending(pending)) if need != Need::Detail => return Err(Stop::Pending(pending)),
+                Ok(Outcome::Pending(pending)) if need != Need::Detail => {
+                    return Err(NoVerdict::Pending(pending));
+                }
                 _ => {}
             }
         }
@@ -89,21 +91,21 @@ impl Checker {
 }
 
 impl Source for Upload {
-    type Error = Stop;
+    type Error = NoVerdict;
     const COMPUTES: bool = false;
 
-    async fn next_piece(&mut self) -> Result<Option<Bytes>, Stop> {
+    async fn next_piece(&mut self) -> Result<Option<Bytes>, NoVerdict> {
         // Each piece is a turn of its own.
         tokio::task::yield_now().await;
         Ok(self.pieces.recv().await)
     }
 
-    async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Stop> {
+    async fn prepare(&mut self, base: Base, last: u64) -> Result<(), NoVerdict> {
         self.digits(base, last..last + 1, Need::First).await.map(drop)
     }
 
     /// It is a task of its own, or it could hold a database connection while the upload waits for its turn.
-    async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, Stop> {
+    async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, NoVerdict> {
         let task = tokio::spawn(self.checker.clone().fetch(base, indices, need, self.deadline));
         AbortOnDropHandle::new(task).await.map_err(|_| Error::Panicked)?
     }

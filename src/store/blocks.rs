@@ -145,7 +145,7 @@ impl Store {
                 });
                 query.fetch_all(db)
             },
-            LeaseStatus::shown_by
+            LeaseStatus::from_rows
         )
     }
 }

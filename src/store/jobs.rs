@@ -94,7 +94,7 @@ pub enum LeaseStatus {
 
 impl LeaseStatus {
     /// A statement under a lease returns rows only while that holds.
-    pub(super) fn shown_by<T>(rows: Vec<T>) -> Self {
+    pub(super) fn from_rows<T>(rows: Vec<T>) -> Self {
         if rows.is_empty() { Self::Lost } else { Self::Held }
     }
 }
@@ -202,7 +202,7 @@ impl Store {
                 .bind(phase)
                 .bind(progress)
                 .fetch_all(db),
-            LeaseStatus::shown_by
+            LeaseStatus::from_rows
         )
     }
 

@@ -59,7 +59,7 @@ macro_rules! run {
                     session.end().await.map(|()| result)
                 };
                 let result = tokio::time::timeout($crate::store::postgres::QUERY_TIMEOUT, query).await;
-                database.settle(connection, result)
+                database.release(connection, result)
             }
         }
     };

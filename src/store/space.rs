@@ -3,7 +3,7 @@
 use super::{Error, Segment, Store, run};
 
 /// SQLite's log reaches 4 MB before it is folded in, and more while a reader holds it.
-const LOG_BYTES: i64 = 8 << 20;
+const WAL_BYTES: i64 = 8 << 20;
 
 /// Enough for the writes that queue a job and record its end.
 const MIN_FREE_BYTES: i64 = 256 << 10;
@@ -19,10 +19,10 @@ impl Store {
     /// the disk full for good, since the log can only be emptied into the file.
     pub async fn check_room(&self, bytes: u64) -> Result<(), Error> {
         let Self::Sqlite(database) = self else { return Ok(()) };
-        database.empty_log().await?;
+        database.checkpoint().await?;
         // For a moment the bytes are in both the log and the file.
         let needed = 2 * bytes as i64 + MIN_FREE_BYTES;
-        match self.spare_bytes().await?.map(|spare| spare + LOG_BYTES) {
+        match self.spare_bytes().await?.map(|spare| spare + WAL_BYTES) {
             Some(free) if free < needed => Err(Error::no_room(needed as u64, free.max(0) as u64)),
             _ => Ok(()),
         }
@@ -35,7 +35,7 @@ impl Store {
             FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
         let Self::Sqlite(database) = self else { return Ok(None) };
         let used: i64 = run!(self, |db| sqlx::query_scalar(SQL).fetch_one(db))?;
-        Ok(database.max_bytes().map(|most| most.min(i64::MAX as u64) as i64 - used - LOG_BYTES))
+        Ok(database.max_bytes().map(|most| most.min(i64::MAX as u64) as i64 - used - WAL_BYTES))
     }
 
     /// The last segment that has any parts, finished or not.

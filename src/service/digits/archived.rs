@@ -36,16 +36,16 @@ impl Archived {
     }
 
     /// Waits until the archive `is_enough`, or until every path has answered.
-    pub async fn opened(&self, is_enough: impl Fn(&Archive) -> bool) -> Result<Arc<Archive>, Error> {
+    pub async fn wait_until(&self, is_enough: impl Fn(&Archive) -> bool) -> Result<Arc<Archive>, Error> {
         let mut archive = self.archive.clone();
         let wait = async {
-            archive.wait_for(|archive| !archive.is_opening() || is_enough(archive)).await.ok();
+            archive.wait_for(|archive| !archive.has_pending_paths() || is_enough(archive)).await.ok();
             Ok(self.current())
         };
-        self.in_time(wait).await
+        self.with_timeout(wait).await
     }
 
-    pub async fn in_time<T>(
+    pub async fn with_timeout<T>(
         &self,
         read: impl Future<Output = Result<T, archive::Error>>,
     ) -> Result<T, Error> {

@@ -63,14 +63,14 @@ impl Digits {
     }
 
     async fn load_block(&self, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
-        let block = Arc::new(self.sound_block(radix, number).await?);
+        let block = Arc::new(self.verified_block(radix, number).await?);
         self.excerpts[radix as usize].remember(&block);
-        self.cache.keep_block(radix, Arc::clone(&block));
+        self.cache.insert_block(radix, Arc::clone(&block));
         Ok(block)
     }
 
     /// The store's copy, after any repair that it needs.
-    pub(in crate::service) async fn sound_block(&self, radix: Radix, number: u64) -> Result<Block, Error> {
+    pub(in crate::service) async fn verified_block(&self, radix: Radix, number: u64) -> Result<Block, Error> {
         let deadline = Deadline::after(self.settings.wait);
         for _ in 0..REPAIRS {
             match self.store.block(radix.base(), number).await? {

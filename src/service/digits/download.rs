@@ -55,7 +55,7 @@ impl Download {
         tokio::task::yield_now().await;
         let permit = Arc::clone(&self.small_piece).acquire_owned().await.expect("it is never closed");
         // The head has gone, so a long queue of downloads must slow this one and not end it.
-        let _turn = source.download_turn(positions.start).await;
+        let _download_permit = source.download_permit(positions.start).await;
         let piece = match source.reserve_piece(source.piece_digits()) {
             Some(reservation) => {
                 keep_with(source.piece(first(source.piece_digits()), false).await?, reservation)

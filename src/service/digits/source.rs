@@ -79,8 +79,8 @@ impl Digits {
         let last_in = |archive: &Archive| archive.span_at(radix, start).map(|span| span.last);
         let proven = || Some(self.prefix.last_on_offer(radix)).filter(|last| start <= *last);
         let mut archive = self.archived.current();
-        if archive.is_opening() && last_in(&archive).max(proven()) < Some(wanted) {
-            archive = Box::pin(self.archived.opened(|archive| last_in(archive) >= Some(wanted))).await?;
+        if archive.has_pending_paths() && last_in(&archive).max(proven()) < Some(wanted) {
+            archive = Box::pin(self.archived.wait_until(|archive| last_in(archive) >= Some(wanted))).await?;
         }
         let archived = last_in(&archive);
         if archived.max(proven()) < Some(wanted) {
@@ -105,12 +105,12 @@ impl Digits {
         let stored = base.stored_positions(positions);
         let is_beyond_proof = || stored.end > self.prefix.last_on_offer(radix) + 1;
         let mut archive = self.archived.current();
-        let may_hold = archive.is_opening() || archive.holds(radix, &stored);
+        let may_hold = archive.has_pending_paths() || archive.holds(radix, &stored);
         if may_hold && !(has_start && self.can_extract(base, positions)) {
             // Another process may have stored them.
             self.prefix.refresh_if_due().await;
-            if is_beyond_proof() && archive.is_opening() {
-                archive = Box::pin(self.archived.opened(|archive| archive.holds(radix, &stored))).await?;
+            if is_beyond_proof() && archive.has_pending_paths() {
+                archive = Box::pin(self.archived.wait_until(|archive| archive.holds(radix, &stored))).await?;
             }
             if is_beyond_proof() && archive.holds(radix, &stored) {
                 at_most(
@@ -119,7 +119,7 @@ impl Digits {
                     self.settings.max_digits,
                     Bound::ArchiveRange,
                 )?;
-                self.archived.in_time(archive.prepare(radix, &stored)).await?;
+                self.archived.with_timeout(archive.prepare(radix, &stored)).await?;
                 return Ok(Outcome::Ready(Kind::Archive { archive, positions: stored }));
             }
         }
@@ -182,20 +182,20 @@ impl Source {
     }
 
     /// Waits for the right to read at `position`, if this is a download from an archive.
-    pub(super) async fn download_turn(&self, position: u64) -> Option<OwnedSemaphorePermit> {
+    pub(super) async fn download_permit(&self, position: u64) -> Option<OwnedSemaphorePermit> {
         match &self.kind {
             Kind::Archive { archive, positions }
                 if positions.end - positions.start > MAX_SHORT_RANGE_DIGITS =>
             {
-                Some(archive.download_turn(self.base.radix(), self.base.stored_position(position)).await)
+                Some(archive.download_permit(self.base.radix(), self.base.stored_position(position)).await)
             }
             _ => None,
         }
     }
 
-    /// At least one digit from the start of `positions`. With `needs_turn`, the wait for a download's turn counts
+    /// At least one digit from the start of `positions`. With `needs_permit`, the wait for a download's turn counts
     /// towards the archive's timeout.
-    pub(super) async fn piece(&self, positions: Range<u64>, needs_turn: bool) -> Result<Bytes, Error> {
+    pub(super) async fn piece(&self, positions: Range<u64>, needs_permit: bool) -> Result<Bytes, Error> {
         let base = self.base;
         match &self.kind {
             Kind::Store => self.digits.piece(base, positions).await,
@@ -204,10 +204,11 @@ impl Source {
             }
             Kind::Archive { archive, .. } => {
                 let read = async {
-                    let _turn = if needs_turn { self.download_turn(positions.start).await } else { None };
+                    let _download_permit =
+                        if needs_permit { self.download_permit(positions.start).await } else { None };
                     archive.piece(base.radix(), base.stored_positions(&positions)).await
                 };
-                let digits = Box::pin(self.digits.archived.in_time(read)).await?;
+                let digits = Box::pin(self.digits.archived.with_timeout(read)).await?;
                 Ok(if base == Base::Binary { base.pick(&digits, &positions) } else { digits }.into())
             }
         }

@@ -43,13 +43,13 @@ impl Progress {
 }
 
 /// Why a job did not reach its end.
-pub enum Stop {
+pub enum AttemptError {
     /// It was cancelled, or another process took it over.
     LeaseLost,
     Failed(Error),
 }
 
-impl<E: Into<Error>> From<E> for Stop {
+impl<E: Into<Error>> From<E> for AttemptError {
     fn from(error: E) -> Self {
         Self::Failed(error.into())
     }
@@ -68,7 +68,7 @@ pub struct Extension<'a> {
 
 impl Extension<'_> {
     /// Makes the first `blocks` blocks whole.
-    pub async fn run(&self, blocks: u64) -> Result<(), Stop> {
+    pub async fn run(&self, blocks: u64) -> Result<(), AttemptError> {
         let radix = self.radix;
         retry_outages(|| self.shared.disk.check_capacity(radix.base(), blocks)).await?;
         // The first blocks come from the series' own r, even when the rest climb the ladder.
@@ -81,7 +81,7 @@ impl Extension<'_> {
         for (stage, span) in
             stages.into_iter().zip([0.0..boundary, boundary..1.0]).filter(|(stage, _)| !stage.is_empty())
         {
-            let wanted = retry_outages(|| self.unsound_blocks(radix, stage.clone())).await?;
+            let wanted = retry_outages(|| self.blocks_to_compute(radix, stage.clone())).await?;
             if !wanted.is_empty() {
                 self.compute_blocks(wanted, span).await?;
             }
@@ -92,27 +92,27 @@ impl Extension<'_> {
     }
 
     /// Blocks past the prefix may be there too, from a job that was interrupted while storing.
-    async fn unsound_blocks(&self, radix: Radix, blocks: Range<u64>) -> Result<Vec<u64>, store::Error> {
+    async fn blocks_to_compute(&self, radix: Radix, blocks: Range<u64>) -> Result<Vec<u64>, store::Error> {
         let stored = *self.shared.store.prefixes().await?.get(&radix.base()).unwrap_or(&0);
-        let mut unsound = Vec::new();
+        let mut wanted = Vec::new();
         for number in blocks.clone() {
             match self.shared.store.block(radix.base(), number).await? {
                 Ok(_) => {}
                 Err(_) if number >= stored => {
-                    unsound.extend(number..blocks.end);
+                    wanted.extend(number..blocks.end);
                     break;
                 }
                 Err(damage) => {
                     self.shared.metrics.report_damage(radix, number, damage);
-                    unsound.push(number);
+                    wanted.push(number);
                 }
             }
         }
-        Ok(unsound)
+        Ok(wanted)
     }
 
     /// `span` is the part of the job's progress that this covers.
-    async fn compute_blocks(&self, wanted: Vec<u64>, span: Range<f64>) -> Result<(), Stop> {
+    async fn compute_blocks(&self, wanted: Vec<u64>, span: Range<f64>) -> Result<(), AttemptError> {
         let Self { radix, lease, progress, ref permit, .. } = *self;
         let digits = (wanted[wanted.len() - 1] + 1) * BLOCK_DIGITS;
         let request = Request { series: self.shared.settings.series, digits, radix, witness: true };
@@ -132,7 +132,7 @@ impl Extension<'_> {
         for blocks in sealed.chunks(BLOCKS_PER_WRITE) {
             self.retry_write(|| self.shared.disk.make_room(blocks.len() as u64 * BLOCK_BYTES)).await?;
             if self.retry_write(|| self.shared.store.put_blocks(lease, blocks)).await? == LeaseStatus::Lost {
-                return Err(Stop::LeaseLost);
+                return Err(AttemptError::LeaseLost);
             }
             storing.advance(blocks.len() as f64 / sealed.len() as f64)?;
         }

@@ -23,7 +23,7 @@ const QUARANTINE: Duration = Duration::from_hours(1);
 type Key = (Radix, u64);
 
 pub(super) struct Watch {
-    news: watch::Sender<Option<Result<Job, Error>>>,
+    status: watch::Sender<Option<Result<Job, Error>>>,
     /// Somebody was told to come back, so the job must outlive those who wait.
     promised: AtomicBool,
 }
@@ -54,19 +54,19 @@ impl Jobs {
         deadline: Deadline,
         is_met: impl Fn() -> bool,
     ) -> Result<Outcome<()>, Error> {
-        let (watch, mut news) = {
+        let (watch, mut status) = {
             let mut watches = self.watches.lock();
             let watch = watches.entry((radix, *blocks.end())).or_insert_with(|| {
                 let watch =
-                    Arc::new(Watch { news: watch::Sender::new(None), promised: AtomicBool::new(false) });
-                self.tasks.spawn(Arc::clone(self).keep_watch(radix, blocks, Arc::clone(&watch)));
+                    Arc::new(Watch { status: watch::Sender::new(None), promised: AtomicBool::new(false) });
+                self.tasks.spawn(Arc::clone(self).watch_job(radix, blocks, Arc::clone(&watch)));
                 watch
             });
-            (Arc::clone(watch), watch.news.subscribe())
+            (Arc::clone(watch), watch.status.subscribe())
         };
         let mut is_overdue = false;
         loop {
-            let latest = news.borrow_and_update().clone();
+            let latest = status.borrow_and_update().clone();
             match latest {
                 _ if is_met() => return Ok(Outcome::Ready(())),
                 Some(Err(error)) => return Err(error),
@@ -79,30 +79,30 @@ impl Jobs {
                 _ => {}
             }
             tokio::select! {
-                _ = news.changed() => {}
-                () = deadline.passes(), if !is_overdue => is_overdue = true,
+                _ = status.changed() => {}
+                () = deadline.expired(), if !is_overdue => is_overdue = true,
                 () = self.stopping.cancelled(), if !is_overdue => is_overdue = true,
             }
         }
     }
 
-    async fn keep_watch(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
+    async fn watch_job(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
         let key = (radix, *blocks.end());
-        let mut news = catch_panic(self.hold_unless_fatal(radix, blocks)).await;
+        let mut status = catch_panic(self.hold_unless_fatal(radix, blocks)).await;
         while let Some((id, blocks)) =
-            news.as_ref().ok().filter(|job| job.state.is_active()).map(|job| (job.id, job.blocks))
+            status.as_ref().ok().filter(|job| job.state.is_active()).map(|job| (job.id, job.blocks))
         {
-            watch.news.send_replace(Some(news));
+            watch.status.send_replace(Some(status));
             tokio::select! {
-                () = watch.news.closed() => {}
+                () = watch.status.closed() => {}
                 () = self.changed.notified() => {}
                 () = sleep(POLL) => {}
             }
-            let deserted = {
+            let is_abandoned = {
                 let mut watches = self.watches.lock();
-                watch.news.is_closed() && watches.remove(&key).is_some()
+                watch.status.is_closed() && watches.remove(&key).is_some()
             };
-            if deserted {
+            if is_abandoned {
                 // A job within the stored prefix is about to finish, or is a repair that should.
                 let is_wanted = watch.promised.load(Ordering::Relaxed) || self.prefix.blocks(radix) >= blocks;
                 if !is_wanted && let Err(error) = self.withdraw(id).await {
@@ -115,10 +115,10 @@ impl Jobs {
                 let job = self.get(id).await?;
                 self.prefix.refresh().await.map(|()| job)
             };
-            news = catch_panic(look).await;
+            status = catch_panic(look).await;
         }
         self.watches.lock().remove(&key);
-        watch.news.send_replace(Some(news));
+        watch.status.send_replace(Some(status));
     }
 
     /// A job that has just killed its processes is reported again, and not queued anew. Otherwise the warm-up or

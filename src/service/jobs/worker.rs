@@ -8,7 +8,7 @@ use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use super::Jobs;
-use super::extend::{Extension, Progress, Stop};
+use super::extend::{AttemptError, Extension, Progress};
 use crate::arith::{Control, Radix};
 use crate::series::{self, Engine, Request};
 use crate::service::pool::Permit;
@@ -143,9 +143,9 @@ impl Worker {
         let (state, error) = tokio::select! {
             result = catch_panic(work) => match result {
                 Ok(()) => (JobState::Done, None),
-                Err(Stop::LeaseLost) => (JobState::Cancelled, None),
-                Err(Stop::Failed(Error::Store(store::Error::ReadOnly(_)))) => (JobState::Queued, None),
-                Err(Stop::Failed(error)) => {
+                Err(AttemptError::LeaseLost) => (JobState::Cancelled, None),
+                Err(AttemptError::Failed(Error::Store(store::Error::ReadOnly(_)))) => (JobState::Queued, None),
+                Err(AttemptError::Failed(error)) => {
                     tracing::error!(job = job.id, %error, "job failed");
                     (JobState::Failed, Some(error.public_message()))
                 }

@@ -74,13 +74,13 @@ pub struct Search {
     admission: Admission,
     index: Index,
     /// What an empty store is filled to.
-    first_digits: u64,
+    warm_digits: u64,
 }
 
 impl Search {
     pub(super) fn new(shared: &Resources, digits: Arc<Digits>) -> Self {
         let Resources { prefix, admission, settings, .. } = shared.clone();
-        Self { digits, prefix, admission, index: Index::new(shared), first_digits: settings.warm_digits }
+        Self { digits, prefix, admission, index: Index::new(shared), warm_digits: settings.warm_digits }
     }
 
     pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Outcome<SearchResult>, Error> {
@@ -125,7 +125,7 @@ impl Search {
         let on_demand = self.prefix.on_demand_limit(radix).digits;
         let least = match within {
             Within::All => on_demand,
-            _ if self.prefix.blocks(radix) == 0 => self.first_digits.min(on_demand),
+            _ if self.prefix.blocks(radix) == 0 => self.warm_digits.min(on_demand),
             _ => 0,
         };
         ready!(self.digits.ensure(Base::Stored(radix), least, deadline).await?);

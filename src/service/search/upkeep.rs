@@ -77,7 +77,7 @@ impl Search {
     }
 
     /// Never returns.
-    pub(in crate::service) async fn keep_index(&self) {
+    pub(in crate::service) async fn maintain_index(&self) {
         loop {
             let mut pause = 5 * POLL;
             for radix in Radix::ALL.into_iter().filter(|radix| self.prefix.blocks(*radix) > 0) {
@@ -100,7 +100,7 @@ impl Search {
             let first = segment.number * self.index.segment_blocks;
             // A build also reads the block before its segment.
             for number in first.saturating_sub(1)..first + segment.blocks {
-                self.digits.sound_block(radix, number).await?;
+                self.digits.verified_block(radix, number).await?;
             }
         }
         self.complete_index(radix, |_| {}).await
@@ -108,6 +108,6 @@ impl Search {
 
     async fn may_build(&self, segment: Option<Segment>) -> Result<bool, Error> {
         let Some(segment) = segment.filter(|_| self.index.is_on) else { return Ok(false) };
-        Ok(self.index.may_be_written().await? && self.index.fits(segment).await?)
+        Ok(self.index.is_writable().await? && self.index.fits(segment).await?)
     }
 }

@@ -146,8 +146,8 @@ impl<'a> Walk<'a> {
             return Ok(earliest);
         }
         let first = block_of(ends.start) * BLOCK_DIGITS + 1;
-        let opening = self.search.digits.piece(Base::Stored(self.query.radix), first..ends.end).await?;
-        let may_straddle = (1..pattern.len()).any(|cut| opening.starts_with(&pattern[cut..]));
+        let head = self.search.digits.piece(Base::Stored(self.query.radix), first..ends.end).await?;
+        let may_straddle = (1..pattern.len()).any(|cut| head.starts_with(&pattern[cut..]));
         Ok(if may_straddle { earliest } else { first })
     }
 

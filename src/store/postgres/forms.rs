@@ -29,15 +29,15 @@ pub fn normalise(text: &str) -> Result<Url, FormError> {
         Err(ParseError::EmptyHost | ParseError::InvalidPort) => with_plain_authority(text)?,
         url => url?,
     };
-    let is_place = |name: &str| matches!(name, "host" | "hostaddr" | "port");
+    let is_host_or_port = |name: &str| matches!(name, "host" | "hostaddr" | "port");
     let mut pairs: Vec<_> = url.query_pairs().into_owned().collect();
-    let places = pairs.iter().filter(|(name, _)| is_place(name)).map(|(_, value)| &value[..]);
-    places.chain(url.host_str()).try_for_each(check_place)?;
+    let places = pairs.iter().filter(|(name, _)| is_host_or_port(name)).map(|(_, value)| &value[..]);
+    places.chain(url.host_str()).try_for_each(check_host_or_port)?;
 
     // To libpq an empty value asks for the default, and a later host or any hostaddr replaces a socket.
     let count = pairs.len();
     pairs.retain(|(name, value)| {
-        !(value.is_empty() && (is_place(name) || name == "user" || name == "dbname"))
+        !(value.is_empty() && (is_host_or_port(name) || name == "user" || name == "dbname"))
     });
     if pairs.iter().any(|(name, _)| name == "hostaddr") {
         pairs.retain(|(name, value)| !(name == "host" && value.starts_with('/')));
@@ -53,7 +53,7 @@ pub fn normalise(text: &str) -> Result<Url, FormError> {
 }
 
 /// For a host or a port.
-pub fn check_place(place: &str) -> Result<(), FormError> {
+pub fn check_host_or_port(place: &str) -> Result<(), FormError> {
     if place.contains(',') && !(place.starts_with('/') && Path::new(place).is_dir()) {
         Err(FormError::SeveralHosts)
     } else if place.starts_with('@') || place.starts_with("%40") {

@@ -40,7 +40,7 @@ pub struct Database {
     is_behind_pooler: bool,
     /// Whether a migration waits for a standby to be promoted.
     is_migration_due: AtomicBool,
-    renewals: Box<DefaultDirectRateLimiter>,
+    reconnects: Box<DefaultDirectRateLimiter>,
 }
 
 #[derive(PartialEq)]
@@ -83,28 +83,28 @@ impl Database {
 
         let pool = PgPoolOptions::new().max_connections(MAX_CONNECTIONS).acquire_timeout(CONNECT_TIMEOUT);
         let pool = pool.connect_lazy_with(if is_behind_pooler { unprepared } else { options });
-        let renewals = DefaultDirectRateLimiter::direct(Quota::per_second(NonZeroU32::MIN)).into();
-        Ok(Self { pool, is_behind_pooler, is_migration_due, renewals })
+        let reconnects = DefaultDirectRateLimiter::direct(Quota::per_second(NonZeroU32::MIN)).into();
+        Ok(Self { pool, is_behind_pooler, is_migration_due, reconnects })
     }
 
     /// A new connection trusts the certificates that are in their files now.
     pub async fn acquire(&self) -> Result<PoolConnection<Postgres>, Error> {
-        self.pool.set_connect_options(tls::afresh(&self.pool.connect_options()));
+        self.pool.set_connect_options(tls::reloading_certificates(&self.pool.connect_options()));
         Ok(self.pool.acquire().await?)
     }
 
     /// A connection that has failed does not go back to the pool. It may lead to a silent host, or its session may
     /// hold the cause, such as a stale statement or a setting that has since been changed.
-    pub fn settle<T>(
+    pub fn release<T>(
         &self,
         connection: PoolConnection<Postgres>,
         result: Result<sqlx::Result<T>, Elapsed>,
     ) -> Result<T, Error> {
         let result = result.map_err(|_| Error::timed_out()).and_then(|result| Ok(result?));
         // Any client can cause a lasting refusal, such as a standby's, so those cost few new connections.
-        let is_spent =
-            |error: &Error| matches!(error, Error::Unavailable(_)) || self.renewals.check().is_ok();
-        if result.as_ref().is_err_and(is_spent) {
+        let must_discard =
+            |error: &Error| matches!(error, Error::Unavailable(_)) || self.reconnects.check().is_ok();
+        if result.as_ref().is_err_and(must_discard) {
             drop(connection.detach());
         }
         result
@@ -114,7 +114,7 @@ impl Database {
         const SQL: &str = "SELECT 1 WHERE current_setting('transaction_read_only') = 'off' AND has_table_privilege('jobs', 'UPDATE')";
         let mut connection = self.acquire().await?;
         let rows = timeout(QUERY_TIMEOUT, sqlx::raw_sql(SQL).fetch_all(&mut *connection)).await;
-        if self.settle(connection, rows)?.is_empty() {
+        if self.release(connection, rows)?.is_empty() {
             return Ok(false);
         }
         if self.is_migration_due.swap(false, Ordering::Relaxed) {
@@ -130,7 +130,7 @@ impl Database {
         // It cannot run in a transaction.
         let done =
             timeout(2 * QUERY_TIMEOUT, sqlx::raw_sql("VACUUM index_parts").execute(&mut *connection)).await;
-        if let Err(error) = self.settle(connection, done) {
+        if let Err(error) = self.release(connection, done) {
             tracing::warn!(%error, "the search index was not vacuumed, so its table may grow until autovacuum runs");
         }
     }

@@ -55,7 +55,7 @@ pub fn configure(
 
 /// The same options, which will read their certificates and their key anew. sqlx keeps what it has read
 /// until a setting of TLS is touched.
-pub fn afresh(options: &PgConnectOptions) -> PgConnectOptions {
+pub fn reloading_certificates(options: &PgConnectOptions) -> PgConnectOptions {
     options.clone().ssl_mode(options.get_ssl_mode())
 }
 

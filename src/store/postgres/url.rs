@@ -104,7 +104,7 @@ pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let is_local = options.get_socket().is_some() || (options.get_host().starts_with('/') && !has_address);
     let (mode, roots) = if is_local { (PgSslMode::Disable, None) } else { (safety.mode, safety.own_roots()) };
     if options.get_socket().is_none() {
-        forms::check_place(options.get_host()).map_err(UrlError::HostVariable)?;
+        forms::check_host_or_port(options.get_host()).map_err(UrlError::HostVariable)?;
     }
     let target =
         forms::parameter(&url, "target_session_attrs").or(std::env::var("PGTARGETSESSIONATTRS").ok());

@@ -12,8 +12,8 @@ use super::super::Error;
 pub const APPLICATION_ID: [u8; 4] = *b"pisv";
 
 /// The endings of SQLite's write-ahead log and of its index.
-pub const LOG: &str = "-wal";
-pub const LOG_INDEX: &str = "-shm";
+pub const WAL: &str = "-wal";
+pub const SHM: &str = "-shm";
 
 #[derive(Clone)]
 pub struct Files {
@@ -30,19 +30,19 @@ impl Files {
         self.named.canonicalize().unwrap_or_else(|_| self.named.clone())
     }
 
-    pub fn beside(&self, ending: &str) -> PathBuf {
-        with_ending(&self.main(), ending)
+    pub fn beside(&self, suffix: &str) -> PathBuf {
+        with_suffix(&self.main(), suffix)
     }
 
-    pub fn log_bytes(&self) -> u64 {
-        self.beside(LOG).metadata().map_or(0, |log| log.len())
+    pub fn wal_bytes(&self) -> u64 {
+        self.beside(WAL).metadata().map_or(0, |log| log.len())
     }
 
     /// What the file and its log take now, and what their disk has free.
     pub fn max_bytes(&self) -> Option<u64> {
         // Some network and FUSE mounts report no size at all.
         let disk = rustix::fs::statvfs(self.main()).ok().filter(|disk| disk.f_blocks > 0)?;
-        let held = self.main().metadata().ok()?.len() + self.log_bytes();
+        let held = self.main().metadata().ok()?.len() + self.wal_bytes();
         Some(disk.f_bavail.saturating_mul(disk.f_frsize).saturating_add(held))
     }
 
@@ -52,7 +52,7 @@ impl Files {
     }
 
     /// Reads the header ourselves, since SQLite might write to a file that is someone else's.
-    pub fn hold_our_database(&self) -> Result<bool, Error> {
+    pub fn contain_our_database(&self) -> Result<bool, Error> {
         let path = &self.named;
         let mut header = Vec::new();
         match File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)) {
@@ -70,7 +70,7 @@ impl Files {
 
     /// Asks without opening, since closing a file drops every lock that SQLite has on it.
     pub fn check_rights(&self, rights: Access) -> Result<(), Error> {
-        for path in [self.main(), self.beside(LOG), self.beside(LOG_INDEX)] {
+        for path in [self.main(), self.beside(WAL), self.beside(SHM)] {
             match rustix::fs::access(&path, rights).map_err(io::Error::from) {
                 Err(error) if error.kind() != ErrorKind::NotFound => return Err(file_error(&path, &error)),
                 _ => {}
@@ -81,7 +81,7 @@ impl Files {
 
     /// The empty file that every writing process keeps locked. It is made, with its folder, if need be.
     pub fn open_lock(&self) -> Result<File, Error> {
-        let path = with_ending(&self.named, "-lock");
+        let path = with_suffix(&self.named, "-lock");
         if let Some(folder) = path.parent() {
             std::fs::create_dir_all(folder).map_err(|error| self.error(error))?;
         }
@@ -94,9 +94,9 @@ impl Files {
     }
 }
 
-pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut path = path.as_os_str().to_owned();
-    path.push(ending);
+    path.push(suffix);
     path.into()
 }
 

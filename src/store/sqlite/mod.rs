@@ -48,7 +48,7 @@ impl Database {
         }
 
         let files = Files::new(options.get_filename());
-        let exists = files.hold_our_database()?;
+        let exists = files.contain_our_database()?;
         let asks_to_read = asks("mode", "ro") || asks("immutable", "1") || asks("immutable", "true");
         if access == Access::Create && !asks_to_read {
             match Writer::open(options.clone(), files.clone()).await {
@@ -100,8 +100,8 @@ impl Database {
         self.run(async |pool| repair::check_structure(&mut *pool.acquire().await?).await).await
     }
 
-    pub async fn empty_log(&self) -> Result<(), Error> {
-        self.run(async |pool| writer::empty_log(&pool).await).await
+    pub async fn checkpoint(&self) -> Result<(), Error> {
+        self.run(async |pool| writer::checkpoint(&pool).await).await
     }
 
     pub async fn close(&self) {

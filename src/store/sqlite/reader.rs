@@ -12,7 +12,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteLockingMode};
 use tokio::sync::RwLock;
 
 use super::super::Error;
-use super::files::{Files, LOG, LOG_INDEX};
+use super::files::{Files, SHM, WAL};
 use super::{may_retry, pool_options};
 
 pub struct Reader {
@@ -33,7 +33,7 @@ struct View {
 enum Mode {
     Locking,
     /// The log's index is built in memory.
-    LogWithoutLocks,
+    WalWithoutLocks,
     MainFileAlone,
 }
 
@@ -107,28 +107,28 @@ impl Reader {
                 (file.ino(), file.len(), file.mtime(), file.mtime_nsec())
             })
         };
-        [self.files.main(), self.files.beside(LOG), self.files.beside(LOG_INDEX)].map(stamp)
+        [self.files.main(), self.files.beside(WAL), self.files.beside(SHM)].map(stamp)
     }
 
     async fn connect(&self) -> Result<View, Error> {
         self.files
             .check_rights(rustix::fs::Access::READ_OK)
             .map_err(|error| Error::Unusable(format!("{}; it must be readable", error.cause())))?;
-        let has_log = self.files.beside(LOG).exists();
-        if has_log && (self.files.beside(LOG_INDEX).exists() || self.files.log_bytes() > 0) {
+        let has_wal = self.files.beside(WAL).exists();
+        if has_wal && (self.files.beside(SHM).exists() || self.files.wal_bytes() > 0) {
             match self.view(Mode::Locking).await {
                 // The log's index cannot be made, so nothing is writing to the file either.
                 Err(Error::Full(_) | Error::ReadOnly(_) | Error::Unusable(_)) => {}
                 result => return result,
             }
         }
-        self.view(if self.files.log_bytes() > 0 { Mode::LogWithoutLocks } else { Mode::MainFileAlone }).await
+        self.view(if self.files.wal_bytes() > 0 { Mode::WalWithoutLocks } else { Mode::MainFileAlone }).await
     }
 
     async fn view(&self, mode: Mode) -> Result<View, Error> {
         let stamp = self.stamp(mode);
         let mut options = self.options.clone().immutable(mode == Mode::MainFileAlone);
-        if mode == Mode::LogWithoutLocks {
+        if mode == Mode::WalWithoutLocks {
             options = options.vfs("unix-none").locking_mode(SqliteLockingMode::Exclusive);
         }
         let pool = pool_options().connect_with(options).await?;

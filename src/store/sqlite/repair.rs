@@ -14,7 +14,7 @@ use sqlx::{Connection, SqliteConnection};
 
 use super::super::Error;
 use super::super::migrations::{self, is_migrated};
-use super::files::{Files, LOG, LOG_INDEX, with_ending};
+use super::files::{Files, SHM, WAL, with_suffix};
 use super::salvage;
 
 /// Reads the whole file. Damage is `Error::Corrupt`, and other errors leave the question open.
@@ -77,7 +77,7 @@ pub async fn replace(options: &SqliteConnectOptions, files: &Files, damage: &Err
     drop(file);
 
     let fresh = files.beside("-mending");
-    let discard = || ["", "-journal"].map(|ending| fs::remove_file(with_ending(&fresh, ending)).is_ok());
+    let discard = || ["", "-journal"].map(|suffix| fs::remove_file(with_suffix(&fresh, suffix)).is_ok());
     discard();
     let replaced = async {
         let kept_blocks = salvage::copy(options, files, &fresh).await?;
@@ -97,7 +97,7 @@ fn swap(main: &Path, fresh: &Path) -> io::Result<PathBuf> {
 
     let mut second = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
     let aside = loop {
-        let name = with_ending(main, &format!(".damaged-{second}"));
+        let name = with_suffix(main, &format!(".damaged-{second}"));
         if !name.try_exists()? {
             break name;
         }
@@ -105,8 +105,8 @@ fn swap(main: &Path, fresh: &Path) -> io::Result<PathBuf> {
     };
     // With a link, there is no moment at which a reader or a crash finds no file.
     fs::hard_link(main, &aside).or_else(|_| fs::rename(main, &aside))?;
-    for ending in [LOG, LOG_INDEX] {
-        match fs::rename(with_ending(main, ending), with_ending(&aside, ending)) {
+    for suffix in [WAL, SHM] {
+        match fs::rename(with_suffix(main, suffix), with_suffix(&aside, suffix)) {
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
             _ => {}
         }

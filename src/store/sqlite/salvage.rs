@@ -36,16 +36,16 @@ pub async fn read_records(connection: &mut SqliteConnection) -> sqlx::Result<()>
 /// Makes a store at `fresh`, and returns the number of blocks in it.
 pub async fn copy(options: &SqliteConnectOptions, files: &Files, fresh: &Path) -> Result<i64, Error> {
     let mut target = options.clone().filename(fresh).create_if_missing(true).connect().await?;
-    schema::mark(&mut target).await?;
+    schema::set_application_id(&mut target).await?;
     schema::migrate(&mut target).await?;
     let mut transaction = target.begin().await?;
 
-    let bytes = files.main().metadata().map_err(|error| files.error(error))?.len() + files.log_bytes();
+    let bytes = files.main().metadata().map_err(|error| files.error(error))?.len() + files.wal_bytes();
     let most_blocks = (bytes / (BLOCK_DIGITS / 2)) as i64;
     // A log from another file hides blocks that the main file alone still has.
-    for ignores_log in [false, true] {
+    for ignores_wal in [false, true] {
         // `writable_schema` lets SQLite read past a broken schema, and read a file that was cut short.
-        let source = options.clone().read_only(true).immutable(ignores_log).pragma("writable_schema", "ON");
+        let source = options.clone().read_only(true).immutable(ignores_wal).pragma("writable_schema", "ON");
         let Ok(mut source) = source.connect().await else { continue };
         copy_blocks(&mut source, &mut transaction, most_blocks).await?;
         copy_records(&mut source, &mut transaction).await?;

@@ -6,7 +6,7 @@ use super::super::Error;
 use super::super::migrations::{self, is_migrated};
 use super::files::APPLICATION_ID;
 
-pub async fn mark(connection: &mut SqliteConnection) -> Result<(), Error> {
+pub async fn set_application_id(connection: &mut SqliteConnection) -> Result<(), Error> {
     let id = i32::from_be_bytes(APPLICATION_ID);
     if sqlx::query_scalar::<_, i32>("PRAGMA application_id").fetch_one(&mut *connection).await? != id {
         sqlx::query(sqlx::AssertSqlSafe(format!("PRAGMA application_id = {id}"))).execute(connection).await?;

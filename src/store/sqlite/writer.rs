@@ -12,7 +12,7 @@ use tokio::sync::{Mutex, RwLock};
 use super::super::Error;
 use super::super::jobs::EXPIRE_LEASES;
 use super::files::Files;
-use super::schema::{mark, migrate};
+use super::schema::{migrate, set_application_id};
 use super::{may_retry, pool_options, repair};
 
 /// A check reads the whole file, so one that led nowhere is not repeated for this long at least.
@@ -28,7 +28,7 @@ pub struct Writer {
     options: SqliteConnectOptions,
     pub files: Files,
     /// Every writing process shares its lock. One that is alone takes it whole to prepare or mend.
-    presence: File,
+    lock_file: File,
     /// Queries hold it for reading, so that none runs while the file is mended.
     pool: RwLock<SqlitePool>,
     next_check: Mutex<Instant>,
@@ -39,7 +39,7 @@ impl Writer {
         files.check_rights(Access::WRITE_OK)?;
         let options = options.pragma("journal_size_limit", "16777216");
         let writer = Arc::new(Self {
-            presence: files.open_lock()?,
+            lock_file: files.open_lock()?,
             pool: RwLock::new(pool_options().connect_lazy_with(options.clone().create_if_missing(true))),
             next_check: Mutex::new(Instant::now()),
             options,
@@ -61,7 +61,7 @@ impl Writer {
         // SQLite empties its log only once that has reached 4 MB, which a small disk may never allow.
         if matches!(result, Err(Error::Full(_)))
             && self.files.is_disk_full()
-            && empty_log(&pool).await.is_ok()
+            && checkpoint(&pool).await.is_ok()
         {
             result = query(pool.clone()).await;
         }
@@ -82,12 +82,12 @@ impl Writer {
     }
 
     async fn start(self: &Arc<Self>) -> Result<(), Error> {
-        if self.presence.try_lock().is_err() {
-            self.share().await?;
+        if self.lock_file.try_lock().is_err() {
+            self.lock_shared().await?;
             return self.prepare(false).await;
         }
         // A log that was left behind may belong to another file, such as one that a backup replaced.
-        let depth = if self.files.log_bytes() > 0 { Depth::WholeFile } else { Depth::Tables };
+        let depth = if self.files.wal_bytes() > 0 { Depth::WholeFile } else { Depth::Tables };
         if let Some(damage) = self.damage(depth).await {
             self.repair(&damage).await?;
         }
@@ -95,13 +95,13 @@ impl Writer {
             self.repair(&self.damage(Depth::WholeFile).await.ok_or(error)?).await?;
             self.prepare(true).await?;
         }
-        self.share().await
+        self.lock_shared().await
     }
 
     /// Waits while another process prepares or mends the file.
-    async fn share(self: &Arc<Self>) -> Result<(), Error> {
+    async fn lock_shared(self: &Arc<Self>) -> Result<(), Error> {
         let writer = Arc::clone(self);
-        let shared = tokio::task::spawn_blocking(move || writer.presence.lock_shared()).await;
+        let shared = tokio::task::spawn_blocking(move || writer.lock_file.lock_shared()).await;
         shared.map_err(std::io::Error::from).flatten().map_err(|error| self.files.error(error))
     }
 
@@ -109,7 +109,7 @@ impl Writer {
         let mut connection = self.pool.read().await.acquire().await?;
         let start = Instant::now();
         // Turning the log on ignores the busy timeout, and fails if anybody else is using the file.
-        while let Err(error) = turn_on_log(&mut connection).await {
+        while let Err(error) = enable_wal(&mut connection).await {
             if !matches!(error, Error::Unavailable(_)) || !may_retry(start).await {
                 return Err(error);
             }
@@ -139,9 +139,9 @@ impl Writer {
             return;
         }
         if let Some(damage) = self.damage(Depth::WholeFile).await {
-            let is_alone = self.presence.unlock().is_ok() && self.presence.try_lock().is_ok();
+            let is_alone = self.lock_file.unlock().is_ok() && self.lock_file.try_lock().is_ok();
             let repaired = if is_alone { self.repair(&damage).await } else { Err(repair::in_use(&damage)) };
-            let repaired = repaired.and(self.share().await);
+            let repaired = repaired.and(self.lock_shared().await);
             let prepared = if failed.is_closed() { self.prepare(false).await } else { Ok(()) };
             match repaired.and(prepared) {
                 Ok(()) => return,
@@ -161,14 +161,14 @@ impl Writer {
 }
 
 /// The mark goes in first, so that it is in the main file from the start.
-async fn turn_on_log(connection: &mut SqliteConnection) -> Result<(), Error> {
-    mark(connection).await?;
+async fn enable_wal(connection: &mut SqliteConnection) -> Result<(), Error> {
+    set_application_id(connection).await?;
     sqlx::raw_sql("PRAGMA journal_mode = WAL").execute(connection).await?;
     Ok(())
 }
 
 /// Folds the log into the file and gives its space back, unless a reader still needs it.
-pub async fn empty_log(pool: &SqlitePool) -> Result<(), Error> {
+pub async fn checkpoint(pool: &SqlitePool) -> Result<(), Error> {
     sqlx::raw_sql("PRAGMA wal_checkpoint(TRUNCATE)").execute(pool).await?;
     Ok(())
 }

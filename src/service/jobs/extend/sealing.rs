@@ -95,10 +95,10 @@ impl Contents {
 
 /// The checksum of all the digits, if each block starts as the one before it ends.
 fn joined_checksum(blocks: &[Contents], radix: Radix) -> Option<DigitChecksum> {
-    let opening = &blocks.first()?.start;
-    let is_joined = opening.summary == Tally::new(opening.digit).summary()
+    let start = &blocks.first()?.start;
+    let is_joined = start.summary == Tally::new(start.digit).summary()
         && blocks.windows(2).all(|pair| pair[0].end == pair[1].start);
-    let whole_digit = DigitChecksum::of(&[opening.digit], radix)?;
+    let whole_digit = DigitChecksum::of(&[start.digit], radix)?;
     is_joined.then(|| blocks.iter().map(|block| block.checksum).fold(whole_digit, DigitChecksum::followed_by))
 }
 

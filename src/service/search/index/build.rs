@@ -52,7 +52,7 @@ impl Index {
         Ok(self.disk.has_room_for_index(Format::of(segment).max_bytes() - freed).await?)
     }
 
-    pub async fn may_be_written(&self) -> Result<bool, Error> {
+    pub async fn is_writable(&self) -> Result<bool, Error> {
         Ok(self.store.is_writable().await?)
     }
 

@@ -6,13 +6,13 @@
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
-pub struct Code {
+pub struct EliasFano {
     /// Every number is below this.
     pub bound: u32,
     pub low_bits: u32,
 }
 
-impl Code {
+impl EliasFano {
     /// The numbers may come in any order.
     pub fn encode(self, numbers: &[u32]) -> Vec<u8> {
         let mut ranks = vec![0u32; self.cells() + 1];
@@ -92,7 +92,7 @@ mod tests {
             mut numbers in prop::collection::vec(prop_oneof![0..5000u32, Just(4999)], 0..400),
             low_bits in 0..13u32, start in 0..5000u32, length in 1..5000u32,
         ) {
-            let code = Code { bound: 5000, low_bits };
+            let code = EliasFano { bound: 5000, low_bits };
             let wanted = start..start + length;
             let mut found = Vec::new();
             prop_assert!(code.decode(&code.encode(&numbers), wanted.clone(), |number| found.push(number)).is_some());

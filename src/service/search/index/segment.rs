@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::postings::Code;
+use super::postings::EliasFano;
 use crate::base::digit_value;
 use crate::store::{BLOCK_DIGITS, Segment};
 
@@ -23,7 +23,7 @@ pub struct Format {
     pub segment: Segment,
     radix: u32,
     keys_per_bucket: u32,
-    code: Code,
+    code: EliasFano,
 }
 
 /// At a billion digits, a key of this length ends in four to ten blocks.
@@ -36,7 +36,7 @@ impl Format {
         let keys = segment.radix.pow(key_digits(segment.radix) as u32);
         let keys_per_bucket = keys.div_ceil((segment.blocks * BUCKETS_PER_BLOCK) as u32);
         let low_bits = (u64::from(keys) / BLOCK_DIGITS).ilog2();
-        let code = Code { bound: keys_per_bucket * segment.blocks as u32, low_bits };
+        let code = EliasFano { bound: keys_per_bucket * segment.blocks as u32, low_bits };
         Self { segment, radix: segment.radix, keys_per_bucket, code }
     }
 

@@ -10,9 +10,9 @@ use crate::series;
 pub const DIGITS: u64 = 10_000;
 
 #[derive(Default)]
-pub struct Opening([OnceLock<Vec<u8>>; 2]);
+pub struct ReferenceDigits([OnceLock<Vec<u8>>; 2]);
 
-impl Opening {
+impl ReferenceDigits {
     /// From position 0, with no point.
     pub fn digits(&self, radix: Radix) -> &[u8] {
         self.0[radix as usize].get_or_init(|| {
