@@ -113,12 +113,8 @@ pub fn run() -> io::Result<()> {
         });
         let body_bytes = (message.len() - body) as u64;
         let microseconds = started.elapsed().as_micros() as u64;
-        message[head..body].copy_from_slice(bytemuck::bytes_of(&Reply {
-            kind,
-            stamp,
-            body_bytes,
-            microseconds,
-        }));
+        let reply = Reply { kind, stamp, body_bytes, microseconds };
+        message[head..body].copy_from_slice(bytemuck::bytes_of(&reply));
         // Requests that came together are answered together. Closing the file may wait too, so it comes later.
         if input.buffer().is_empty() {
             (&socket).write_all(&message)?;

@@ -9,11 +9,10 @@ use tokio::sync::Notify;
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 
-use super::Error;
 use super::pool::{Lane, Permit, Pool};
+use super::{Busy, Error};
 use crate::arith::Control;
 use crate::series;
-use crate::service::Busy;
 
 /// When a request stops waiting and is told to come back.
 #[derive(Clone, Copy)]

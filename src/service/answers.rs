@@ -85,12 +85,8 @@ impl Answers {
     pub async fn fresh_run(&self, series: Series, digits: u64, radix: Radix) -> Result<Run, Error> {
         let threads = self.settings.threads;
         series.max_digits(radix)?;
-        at_most(
-            "digits",
-            digits,
-            self.settings.on_demand_digits.min(self.settings.max_digits),
-            Bound::FreshRun,
-        )?;
+        let max_digits = self.settings.on_demand_digits.min(self.settings.max_digits);
+        at_most("digits", digits, max_digits, Bound::FreshRun)?;
         series.check_brevity(digits, radix)?;
         series.check_digits(digits, radix)?;
         let bytes = series.peak_bytes(digits, radix, threads);
@@ -99,10 +95,8 @@ impl Answers {
         }
         let permit = self.admission.admit(Lane::for_digits(series.run_digits(digits, radix)), bytes).await?;
         let request = Request { series, digits, radix, witness: true };
-        let run = self
-            .admission
-            .run_until_stopped(&permit, move |control| Engine::default().compute(request, control))
-            .await?;
+        let work = move |control: &Control| Engine::default().compute(request, control);
+        let run = self.admission.run_until_stopped(&permit, work).await?;
         self.metrics.record_phases(&run);
         Ok(run)
     }

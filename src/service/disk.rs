@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::store::{BLOCK_DIGITS, Error, Store};
+use crate::store::{BLOCK_DIGITS, Error, Segment, Store};
 
 /// A disk that has been found full is not filled with the index again for this long.
 const FULL_DISK_COOLDOWN: Duration = Duration::from_hours(1);
@@ -53,8 +53,7 @@ impl Disk {
                 return self.store.check_room(bytes).await;
             };
             self.store.remove_segment(segment).await?;
-            let radix = segment.radix;
-            let segment = segment.number;
+            let Segment { radix, number: segment, .. } = segment;
             tracing::warn!(radix, segment, "a part of the search index was removed to make room for digits");
         }
         Ok(())

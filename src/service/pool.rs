@@ -10,10 +10,9 @@ use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use tokio::sync::{Semaphore, oneshot};
 
-use super::Error;
 use super::memory::{Budget, Purpose, Reservation};
+use super::{Busy, Error};
 use crate::arith::{self, Control};
-use crate::service::Busy;
 use crate::system;
 
 /// Requests that may wait for each lane.

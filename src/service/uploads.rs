@@ -82,10 +82,8 @@ impl Checker {
                 _ => {}
             }
         }
-        let stored = self
-            .digits
-            .read(radix, positions.start..positions.end.min(self.prefix.digits(radix) + 1))
-            .await?;
+        let end = positions.end.min(self.prefix.digits(radix) + 1);
+        let stored = self.digits.read(radix, positions.start..end).await?;
         Ok(base.pick_indices(&stored, indices.start, (indices.end - indices.start) as usize))
     }
 }

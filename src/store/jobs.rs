@@ -193,15 +193,10 @@ impl Store {
             "UPDATE jobs SET lease_until = (SELECT now FROM clock) + $3, phase = $4, progress = $5
             WHERE id = $1 AND attempt = $2 AND state = 'running' RETURNING id";
         let term = term.as_millis() as i64;
+        let Lease { job, attempt } = lease;
         run!(
             self,
-            |db| sqlx::query(SQL)
-                .bind(lease.job)
-                .bind(lease.attempt)
-                .bind(term)
-                .bind(phase)
-                .bind(progress)
-                .fetch_all(db),
+            |db| sqlx::query(SQL).bind(job).bind(attempt).bind(term).bind(phase).bind(progress).fetch_all(db),
             LeaseStatus::from_rows
         )
     }

@@ -54,10 +54,6 @@ async fn open(url: &str) -> Store {
     Store::open(url, Access::Create).await.unwrap()
 }
 
-async fn execute(store: &Store, sql: &'static str) -> Result<(), Error> {
-    run!(store, |db| sqlx::query(sql).execute(db), drop)
-}
-
 impl Store {
     /// For the tests that damage a store on purpose.
     pub async fn execute(&self, sql: &'static str) {
@@ -119,14 +115,11 @@ async fn damage_is_named(url: &str) {
     let store = open(url).await;
     let lease = claimed(&store, LONG).await;
     store.put_blocks(lease, &[block(0).seal(), block(1).seal(), block(2).seal()]).await.unwrap();
-    execute(
-        &store,
-        "UPDATE blocks SET digits = (SELECT digits FROM blocks WHERE number = 1) WHERE number = 0",
-    )
-    .await
-    .unwrap();
-    execute(&store, "UPDATE blocks SET summary = checksum WHERE number = 1").await.unwrap();
-    execute(&store, "UPDATE blocks SET number = 3 WHERE number = 2").await.unwrap();
+    store
+        .execute("UPDATE blocks SET digits = (SELECT digits FROM blocks WHERE number = 1) WHERE number = 0")
+        .await;
+    store.execute("UPDATE blocks SET summary = checksum WHERE number = 1").await;
+    store.execute("UPDATE blocks SET number = 3 WHERE number = 2").await;
     for (number, damage) in
         [Damage::Altered, Damage::Altered, Damage::Missing, Damage::Altered].into_iter().enumerate()
     {
@@ -197,7 +190,7 @@ async fn the_queue_is_bounded(url: &str) {
 async fn a_newer_migration_does_not_stop_this_version(url: &str) {
     const SQL: &str = "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)
         SELECT 9999, 'later', success, checksum, 0 FROM _sqlx_migrations WHERE version = 1";
-    execute(&open(url).await, SQL).await.unwrap();
+    open(url).await.execute(SQL).await;
     assert!(open(url).await.prefixes().await.unwrap().is_empty());
 }
 
@@ -217,7 +210,7 @@ async fn one_process_builds_a_segment_and_its_parts_are_checked(url: &str) {
         assert_eq!(store.claim_segment(short, LONG).await.unwrap(), Claim::Refused);
     }
     assert_eq!(store.index_segments(10).await.unwrap(), [long]);
-    execute(store, "UPDATE index_parts SET checksum = 0 WHERE id % 2 = 1").await.unwrap();
+    store.execute("UPDATE index_parts SET checksum = 0 WHERE id % 2 = 1").await;
     let ids = [short.part_id(0), long.part_id(0), long.part_id(1)];
     assert_eq!(store.index_parts(&ids).await.unwrap(), [(long.part_id(0), vec![7])].into());
 

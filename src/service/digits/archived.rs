@@ -8,9 +8,8 @@ use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
 use crate::archive::{self, Archive};
-use crate::service::Busy;
-use crate::service::Error;
 use crate::service::resources::Resources;
+use crate::service::{Busy, Error};
 
 /// Replies that are under way may finish, but a stalled one must not use up the time for the drain.
 const WAIT_WHILE_STOPPING: Duration = Duration::from_secs(2);

@@ -7,8 +7,7 @@ use bytes::Bytes;
 
 use super::Digits;
 use crate::arith::Radix;
-use crate::service::Busy;
-use crate::service::{Deadline, Error, Outcome};
+use crate::service::{Busy, Deadline, Error, Outcome};
 use crate::store::{self, BLOCK_DIGITS, Block};
 
 /// A job that was already running may have passed the block before the damage, so one is not enough.

@@ -11,9 +11,8 @@ use futures_util::{Stream, stream};
 use tokio::sync::Semaphore;
 
 use super::Source;
-use crate::service::Busy;
-use crate::service::Error;
 use crate::service::memory::{Purpose, Reservation, keep_with};
+use crate::service::{Busy, Error};
 
 /// This many digits fit in the memory that every connection has reserved.
 pub const SMALL_PIECE_DIGITS: u64 = 4096;

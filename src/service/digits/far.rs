@@ -46,15 +46,12 @@ impl Digits {
         let scaled = |hex_digits: u64| hex_digits * base.per_stored_digit();
         let count = scaled(MAX_HEX_DIGITS);
         let position = scaled(furthest);
+        let last = positions.end - 1;
         if positions.end - positions.start > count {
             let offered = scaled(self.prefix.last_on_offer(Radix::Hex));
-            Quantity::LastPosition.at_most(
-                positions.end - 1,
-                offered,
-                Bound::FarCount { count, position },
-            )?;
+            Quantity::LastPosition.at_most(last, offered, Bound::FarCount { count, position })?;
         }
-        Quantity::LastPosition.at_most(positions.end - 1, position, Bound::FarPosition)?;
+        Quantity::LastPosition.at_most(last, position, Bound::FarPosition)?;
 
         let lane = lane_for(hex.end, Kernel::active());
         let work =

@@ -113,12 +113,8 @@ impl Digits {
                 archive = Box::pin(self.archived.wait_until(|archive| archive.holds(radix, &stored))).await?;
             }
             if is_beyond_proof() && archive.holds(radix, &stored) {
-                at_most(
-                    "digits",
-                    positions.end - positions.start,
-                    self.settings.max_digits,
-                    Bound::ArchiveRange,
-                )?;
+                let count = positions.end - positions.start;
+                at_most("digits", count, self.settings.max_digits, Bound::ArchiveRange)?;
                 self.archived.with_timeout(archive.prepare(radix, &stored)).await?;
                 return Ok(Outcome::Ready(Kind::Archive { archive, positions: stored }));
             }
@@ -142,11 +138,8 @@ impl Digits {
             return Ok(Outcome::Ready(Kind::Extracted { first: positions.start, digits: digits.into() }));
         }
         let stored = self.ensure(base, positions.end.saturating_sub(1), deadline).await;
-        ready!(stored.map_err(|error| if has_start {
-            error.about(Quantity::LastPosition)
-        } else {
-            error
-        })?);
+        let reword = |error: Error| if has_start { error.about(Quantity::LastPosition) } else { error };
+        ready!(stored.map_err(reword)?);
         Ok(Outcome::Ready(Kind::Store))
     }
 }

@@ -46,12 +46,7 @@ impl Digits {
         let distribution =
             ChiSquared::new(f64::from(radix.base() - 1)).expect("the degrees of freedom are positive");
         let p_value = distribution.sf(chi_square);
-        Ok(Outcome::Ready(Stats {
-            counts,
-            chi_square,
-            p_value,
-            longest_run: tally.longest,
-            sha256: tally.sha256(),
-        }))
+        let stats = Stats { counts, chi_square, p_value, longest_run: tally.longest, sha256: tally.sha256() };
+        Ok(Outcome::Ready(stats))
     }
 }

@@ -15,12 +15,11 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub use self::worker::Worker;
-use super::Error;
 use super::disk::Disk;
 use super::prefix::{POLL, Prefix, blocks_for};
 use super::resources::Resources;
+use super::{Busy, Error};
 use crate::arith::Radix;
-use crate::service::Busy;
 use crate::store::{Computation, Job, JobState, Store};
 
 const MAX_ACTIVE_JOBS: i64 = 32;

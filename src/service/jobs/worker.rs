@@ -193,10 +193,8 @@ impl Worker {
                 () = sleep(POLL) => {}
             }
             let (phase, fraction) = progress.read();
-            if matches!(
-                self.shared.store.renew_lease(lease, LEASE, phase, fraction).await,
-                Ok(LeaseStatus::Lost)
-            ) {
+            let status = self.shared.store.renew_lease(lease, LEASE, phase, fraction).await;
+            if matches!(status, Ok(LeaseStatus::Lost)) {
                 return;
             }
         }

@@ -97,21 +97,16 @@ impl Search {
         for &position in &found.positions {
             let end = position + query.pattern.digits().len() as u64;
             let text = async |positions| {
-                Ok::<_, Error>(
-                    String::from_utf8_lossy(&self.digits.read(radix, positions).await?).into_owned(),
-                )
+                let digits = self.digits.read(radix, positions).await?;
+                Ok::<_, Error>(String::from_utf8_lossy(&digits).into_owned())
             };
             let before = text(position.saturating_sub(CONTEXT_DIGITS)..position).await?;
             let after = text(end..(end + CONTEXT_DIGITS).min(searched + 1)).await?;
             matches.push(Match { position, before, after });
         }
         let next = matches.last().filter(|_| matches.len() as u64 == limit).map(|last| last.position + 1);
-        Ok(Outcome::Ready(SearchResult {
-            searched,
-            matches,
-            next,
-            count: query.counts.then_some(found.count),
-        }))
+        let count = query.counts.then_some(found.count);
+        Ok(Outcome::Ready(SearchResult { searched, matches, next, count }))
     }
 
     /// The last position to search, once it is stored.

@@ -1,6 +1,5 @@
 //! Finding a pattern by reading the digits.
 
-use bytes::Bytes;
 use memchr::memmem::Finder;
 
 /// The first matches, and how many there are in all.
@@ -39,7 +38,7 @@ impl Scanner {
     }
 
     /// Takes the digits from `position` on. A match can span two pieces only if they are adjacent.
-    pub fn take(&mut self, position: u64, piece: &Bytes) {
+    pub fn take(&mut self, position: u64, piece: &[u8]) {
         if position != self.position {
             self.carried.clear();
         }
@@ -47,7 +46,7 @@ impl Scanner {
         let seam = [&self.carried, &piece[..overlap.min(piece.len())]].concat();
         self.find_in(&seam, position - self.carried.len() as u64);
         self.find_in(piece, position);
-        let latest = if piece.len() >= overlap { &piece[..] } else { &seam };
+        let latest = if piece.len() >= overlap { piece } else { &seam };
         self.carried = latest[latest.len().saturating_sub(overlap)..].to_vec();
         self.position = position + piece.len() as u64;
     }
@@ -80,7 +79,7 @@ mod tests {
         fn finds_what_a_naive_scan_finds(text in "[01]{0,200}", pattern in "[01]{1,7}", piece in 1..20usize, limit in 1..50usize) {
             let mut scanner = Scanner::new(pattern.as_bytes(), limit, false);
             for (index, digits) in text.as_bytes().chunks(piece).enumerate() {
-                scanner.take((5 + index * piece) as u64, &Bytes::copy_from_slice(digits));
+                scanner.take((5 + index * piece) as u64, digits);
             }
             let expected = (0..text.len()).filter(|start| text[*start..].starts_with(&pattern)).map(|start| start as u64 + 5);
             prop_assert_eq!(scanner.found.positions, expected.take(limit).collect::<Vec<_>>());

@@ -200,12 +200,9 @@ async fn check_target(connection: &mut PgConnection, target: &str) -> Result<(),
 async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Result<Schema, Error> {
     let exists = |table| sqlx::query_scalar::<_, bool>("SELECT to_regclass($1) IS NOT NULL").bind(table);
     if access == Access::Inspect {
+        let has_store = exists("prefixes").fetch_one(transaction).await?;
         let missing = || Error::Unusable("there is no store in this database".into());
-        return exists("prefixes")
-            .fetch_one(transaction)
-            .await?
-            .then_some(Schema::Usable)
-            .ok_or_else(missing);
+        return has_store.then_some(Schema::Usable).ok_or_else(missing);
     }
     let mut migrator = migrations::postgres();
     if exists("_sqlx_migrations").fetch_one(&mut *transaction).await?

@@ -75,14 +75,8 @@ async fn copy_blocks(
             && expected == checksum(radix, number.into(), &summary, &digits)
         {
             let insert = sqlx::query("INSERT OR IGNORE INTO blocks VALUES ($1, $2, $3, $4, $5)");
-            insert
-                .bind(radix)
-                .bind(number)
-                .bind(expected)
-                .bind(summary)
-                .bind(digits)
-                .execute(&mut *target)
-                .await?;
+            let insert = insert.bind(radix).bind(number).bind(expected).bind(summary).bind(digits);
+            insert.execute(&mut *target).await?;
         }
     }
     Ok(())

@@ -68,19 +68,13 @@ impl Format {
         for number in self.part_numbers(string) {
             let part = parts.get(&self.segment.part_id(number))?;
             if string.len() <= TABLED_DIGITS {
-                let earlier = if let [earlier, _] = string {
-                    digit_value(*earlier)..digit_value(*earlier) + 1
-                } else {
-                    0..self.radix
+                let columns = match string {
+                    [earlier, _] => digit_value(*earlier) as usize..digit_value(*earlier) as usize + 1,
+                    _ => 0..self.radix as usize,
                 };
                 let rows = part.as_chunks().0.chunks(self.radix as usize);
                 for (count, row) in counts.iter_mut().zip(rows) {
-                    *count = row
-                        .get(earlier.start as usize..earlier.end as usize)?
-                        .iter()
-                        .copied()
-                        .map(u32::from_le_bytes)
-                        .sum();
+                    *count = row.get(columns.clone())?.iter().copied().map(u32::from_le_bytes).sum();
                 }
             } else {
                 let first = number as u32 * self.keys_per_bucket;
