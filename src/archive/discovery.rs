@@ -1,7 +1,7 @@
 //! Finding the files under an `--archive` path, and the positions that each holds.
 //!
-//! y-cruncher calls a set's files `NAME - 0.ycd`, `NAME - 1.ycd` and so on. For those, the first and the last
-//! header say what all the others should, so a slow mount is not asked for each.
+//! y-cruncher names the files of a set `NAME - 0.ycd`, `NAME - 1.ycd` and so on. With such names, the first and the
+//! last header determine all the others, so discovery need not read every file from a slow mount.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
@@ -18,14 +18,14 @@ use super::{Cause, Error, Fault, Span, plain_text};
 use crate::arith::Radix;
 use crate::ycd::{self, Header};
 
-/// JavaScript, and so many a reader of JSON, holds no larger whole number exactly.
+/// The highest position that an archive may hold. JavaScript, like many JSON readers, rounds larger integers.
 const LAST_POSITION: u64 = (1 << 53) - 1;
 
-/// What lies under one path.
+/// The files that were found under one `--archive` path.
 #[derive(Clone, Default)]
 pub struct Found {
     pub files: Vec<Arc<File>>,
-    /// Why each unfinished file was passed over.
+    /// The reason for skipping each unfinished file.
     pub skipped: Vec<Error>,
 }
 
@@ -35,6 +35,7 @@ struct Finder<'a> {
     skipped: Mutex<Vec<Error>>,
 }
 
+/// Finds the digit files at `path`, which is a `.ycd` file, a text file or a folder of `.ycd` files.
 pub async fn find(path: &Path, mount: &Arc<Mount>, reference: &Arc<ReferenceDigits>) -> Result<Found, Error> {
     let finder = Finder { mount, reference, skipped: Mutex::default() };
     let files = match mount.fetch(path, 0..HEAD_BYTES).await? {
@@ -49,6 +50,7 @@ pub async fn find(path: &Path, mount: &Arc<Mount>, reference: &Arc<ReferenceDigi
 }
 
 impl Finder<'_> {
+    /// Finds the sets of `.ycd` files in a folder and in its direct subfolders.
     async fn folder(&self, path: &Path, listing: Contents) -> Result<Vec<File>, Error> {
         let (mut paths, folders) = entries(path, listing);
         for folder in folders {
@@ -68,6 +70,8 @@ impl Finder<'_> {
         Ok(files)
     }
 
+    /// Describes the files of one set. With `names_give_blocks`, block numbers come from the file names where they
+    /// can.
     async fn set(&self, paths: Vec<PathBuf>, names_give_blocks: bool) -> Result<Vec<File>, Error> {
         let with_block = |path: PathBuf| async move {
             match split_name(&path).1.filter(|_| names_give_blocks) {
@@ -82,7 +86,7 @@ impl Finder<'_> {
             return Err(Cause::RepeatedBlock { block: *block, other: other.clone() }.at(path));
         }
 
-        // The outermost files that have a header describe the set.
+        // The first and the last file that have a header describe the set.
         let mut blocks = VecDeque::from(blocks);
         let ((first_head, first), (last_head, last)) = loop {
             let Some(((_, front), (_, back))) = blocks.front().zip(blocks.back()) else {
@@ -101,7 +105,7 @@ impl Finder<'_> {
         let (last_block, last_path) = &blocks[blocks.len() - 1];
         let block_digits = first.block_digits;
         let earlier = last_block.saturating_mul(block_digits);
-        // A last header that contradicts this is refused below.
+        // If the last header claims more than one block of digits, `refuse_if_wrong` refuses it below.
         let digits_in_last = (last.last - last.first + 1).min(block_digits);
         let last_position = earlier.saturating_add(digits_in_last);
         if last_position > LAST_POSITION {
@@ -125,7 +129,7 @@ impl Finder<'_> {
         Ok(files)
     }
 
-    /// `None` for an unfinished file, which is passed over.
+    /// Reads a file's first bytes and parses its header. An unfinished file is skipped, and gives `None`.
     async fn header(&self, path: &Path) -> Result<Option<(Chunk, Header)>, Error> {
         if ycd::is_incomplete(path) {
             return Ok(self.skip(Cause::Incomplete, path));
@@ -138,12 +142,13 @@ impl Finder<'_> {
         }
     }
 
-    /// Notes why `path` is passed over, and returns nothing in its place.
+    /// Records why `path` is skipped, and returns an empty value in its place.
     fn skip<T: Default>(&self, cause: Cause, path: &Path) -> T {
         self.skipped.lock().push(cause.at(path));
         T::default()
     }
 
+    /// Describes a plain text file, whose length gives its last position.
     async fn text(&self, path: &Path, head: &Chunk) -> Result<File, Error> {
         let (radix, offset) = plain_text::begins_like_pi(&head.bytes, |radix| self.reference.digits(radix))
             .ok_or_else(|| Cause::NotPi.at(path))?;
@@ -155,12 +160,12 @@ impl Finder<'_> {
     }
 }
 
-/// A damaged file does not put its neighbours in doubt.
+/// Fails if `head` shows the file to be wrong. Mere damage passes, since it casts no doubt on the other files.
 fn refuse_if_wrong(file: &File, head: &Chunk) -> Result<(), Error> {
     file.check(head).err().filter(|error| error.fault == Fault::Wrong).map_or(Ok(()), Err)
 }
 
-/// A folder's `.ycd` files and its folders.
+/// Splits a folder's listing into its `.ycd` files and its subfolders, without hidden entries.
 fn entries(folder: &Path, listing: Contents) -> (Vec<PathBuf>, Vec<PathBuf>) {
     let Contents::Folder { files, folders } = listing else { return Default::default() };
     let [files, folders] = [files, folders].map(|names| {
@@ -170,7 +175,7 @@ fn entries(folder: &Path, listing: Contents) -> (Vec<PathBuf>, Vec<PathBuf>) {
     (files.filter(|path| ycd::has_extension(path)).collect(), folders.collect())
 }
 
-/// The name that the files of a set share, and the number after it.
+/// Splits a file's stem into the name that its set shares and the number after that name.
 fn split_name(path: &Path) -> (String, Option<u64>) {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let name = stem.trim_end_matches(|c: char| c.is_ascii_digit());

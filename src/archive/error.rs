@@ -9,14 +9,15 @@ use crate::ycd::HeaderFault;
 /// The classes of error that callers treat differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// The file cannot be read just now.
+    /// The file cannot be read now, but may be readable later.
     Unavailable,
     /// The file is not π, or not the part of π that its name says.
     Wrong,
-    /// The file lacks some of its digits. That does not put its neighbours in doubt.
+    /// The file lacks some of its digits, which casts no doubt on the other files of its set.
     Damaged,
 }
 
+/// A problem with one file or folder of an archive.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{path:?}: {cause}")]
 pub struct Error {
@@ -25,6 +26,7 @@ pub struct Error {
     pub cause: Cause,
 }
 
+/// The exact problem with a path. In the messages, "it" is that path.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Cause {
     /// The operating system's own message.
@@ -93,6 +95,7 @@ pub enum ReaderError {
 }
 
 impl Cause {
+    /// Makes the error for this cause at `path`, with the class that the cause belongs to.
     pub fn at(self, path: &Path) -> Error {
         use Cause::*;
         let fault = match self {

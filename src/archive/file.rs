@@ -14,25 +14,28 @@ use super::set::Set;
 use super::{Cause, Error, Fault, Span, plain_text};
 use crate::ycd;
 
-/// Enough bytes for any header and the opening digits, in either format.
+/// The bytes that are read to check a file. They cover any header and the reference digits, in either format.
 pub const HEAD_BYTES: u64 = ycd::MAX_HEADER_BYTES as u64 + reference::DIGITS;
 
-/// How far text is scanned before any request needs it.
+/// The digits of a text file that are scanned for stray bytes before any request needs them.
 const EAGER_SCAN_DIGITS: u64 = 1_000_000_000;
+/// The digits that one step of a scan reads.
 const SCAN_STEP: u64 = 1 << 20;
 
-/// A file's last word may hold so few digits that it is zero by chance. With this many it is not.
+/// A zero word at the end of a file counts as a hole only if it holds at least this many digits. Fewer digits could
+/// all be zero by chance.
 const MIN_HOLE_DIGITS: u64 = 10;
 
+/// A `.ycd` file or a text file, and the positions that it holds.
 pub struct File {
     pub path: PathBuf,
     pub span: Span,
     pub(super) mount: Arc<Mount>,
-    /// `None` for plain text.
+    /// The set that a `.ycd` file belongs to, or `None` for plain text.
     set: Option<Arc<Set>>,
     reference: Arc<ReferenceDigits>,
     version: Mutex<Option<Version>>,
-    /// Held for each step of a scan, so that readers share the steps.
+    /// This lock is held for each step of a scan, so that concurrent reads share the scan and do not repeat it.
     scan_step: tokio::sync::Mutex<()>,
     has_background_scan: AtomicBool,
 }
@@ -43,7 +46,8 @@ struct Version {
     stamp: Stamp,
     /// The byte at which the digits begin.
     offset: u64,
-    /// Every position before this one is known to hold a digit. In text, any other byte would shift all that follow.
+    /// Every position before this one is known to hold a digit. A text file must be scanned to know that, since one
+    /// stray byte would shift all later digits.
     scanned: u64,
 }
 
@@ -67,12 +71,12 @@ impl File {
         }
     }
 
-    /// `None` unless the file has passed its check.
+    /// The stamp of the version that passed its check, or `None` if none has.
     pub(super) fn stamp(&self) -> Option<Stamp> {
         self.version.lock().map(|version| version.stamp)
     }
 
-    /// Checks the header, the length and the opening digits, unless that has been done.
+    /// Checks the header, the length and the first digits, unless the file has passed already.
     pub(super) async fn inspect(&self) -> Result<(), Error> {
         self.version().await.map(drop)
     }
@@ -85,7 +89,8 @@ impl File {
         self.scan_until(self.span.last.min(EAGER_SCAN_DIGITS) + 1).await.map(drop)
     }
 
-    /// `positions` must lie within the file. In text, this waits until every earlier byte has been scanned.
+    /// Reads the digits at `positions`, which must lie within the file. In a text file, the read waits until every
+    /// earlier byte has been scanned.
     pub async fn read(self: &Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, Error> {
         for _ in 0..2 {
             let mut version = self.version().await?;
@@ -100,7 +105,8 @@ impl File {
         Err(Cause::KeepsChanging.at(&self.path))
     }
 
-    /// Refuses the file unless `found` and `ours`, both from position `first`, agree as far as both go.
+    /// Fails at the first digit where `found` differs from `ours`. Both start at position `first`, and the shorter
+    /// one ends the comparison.
     pub fn compare(&self, first: u64, found: &[u8], ours: &[u8]) -> Result<(), Error> {
         let Some(index) = found.iter().zip(ours).position(|(found, ours)| found != ours) else {
             return Ok(());
@@ -110,7 +116,8 @@ impl File {
             .at(&self.path))
     }
 
-    /// A long scan outlasts the request that needs it, so this carries it on for the client's next try.
+    /// Scans up to `end` on a separate task. A long scan outlasts the request that needs it, and must go on so that
+    /// the client's next try succeeds.
     fn scan_in_background(self: &Arc<Self>, end: u64) {
         if !self.has_background_scan.swap(true, Ordering::Relaxed) {
             let file = Arc::clone(self);
@@ -121,7 +128,7 @@ impl File {
         }
     }
 
-    /// Returns a version in which every position before `end` holds a digit. It resumes where the last scan stopped.
+    /// Scans until every position before `end` is known to hold a digit, starting where the last scan stopped.
     async fn scan_until(&self, end: u64) -> Result<Version, Error> {
         let mut has_changed = false;
         loop {
@@ -138,7 +145,8 @@ impl File {
         }
     }
 
-    /// `None` if the file is no longer that version. `positions` must start at or before `version.scanned`.
+    /// Reads `positions`, or returns `None` if the file no longer matches `version`. The range must start at or
+    /// before `version.scanned`.
     async fn read_version(&self, version: Version, positions: &Range<u64>) -> Result<Option<Vec<u8>>, Error> {
         let bytes = self.bytes_to_read(positions);
         let chunk =
@@ -158,6 +166,7 @@ impl File {
         digits.map(Some).map_err(|stray| stray.cause(positions.start).at(&self.path))
     }
 
+    /// The version that passed its check. The file is checked first if there is none.
     async fn version(&self) -> Result<Version, Error> {
         if let Some(version) = *self.version.lock() {
             return Ok(version);
@@ -197,7 +206,7 @@ impl File {
                 plain_text::digits(bytes.into(), radix).map_err(|stray| stray.cause(first).at(&self.path))
             }
         };
-        // Unless it is unfinished, a file that does not even open with π's digits is no copy of π.
+        // A file whose first digits cannot be decoded is no copy of π, unless a hole shows that it is unfinished.
         let digits = digits.map_err(|error| match error.cause {
             Cause::Hole { .. } => error,
             _ => Error { fault: Fault::Wrong, ..error },
@@ -205,7 +214,8 @@ impl File {
         self.compare(first, &digits, &self.reference.digits(radix)[first as usize..]).map(|()| offset)
     }
 
-    /// Counted from where the digits begin. A `.ycd` range takes a word more on each side, to show a hole's edge.
+    /// The bytes to read for `positions`, counted from where the digits begin. In a `.ycd` file they include one more
+    /// word on each side, so that the edge of a hole can be seen.
     fn bytes_to_read(&self, positions: &Range<u64>) -> Range<u64> {
         let Span { radix, first, last } = self.span;
         let indices = positions.start - first..positions.end - first;
@@ -217,7 +227,7 @@ impl File {
         ycd::bytes_for(&widened, radix.base())
     }
 
-    /// The digits at `positions`, out of the bytes that [`Self::bytes_to_read`] names for them.
+    /// Decodes the digits at `positions` from the `.ycd` bytes that [`Self::bytes_to_read`] gives for them.
     fn unpack(&self, bytes: &[u8], positions: &Range<u64>) -> Result<Vec<u8>, Error> {
         let Span { radix, first, last } = self.span;
         let per_word = ycd::digits_a_word(radix.base());

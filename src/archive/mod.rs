@@ -32,12 +32,12 @@ use self::reference::ReferenceDigits;
 pub use self::startup::open_in_background;
 use crate::arith::Radix;
 
-/// How long a start waits to learn whether an archive is wrong.
+/// How long startup waits to learn whether an archive is wrong.
 const SURVEY_TIME: Duration = Duration::from_secs(2);
-/// A third of a mount's readers, so that requests get the others.
+/// The headers that are checked concurrently. They take a third of a mount's readers, and leave the rest to requests.
 const HEADERS_AT_ONCE: usize = mount::READERS / 3;
 
-/// Consecutive positions on offer, both ends included.
+/// A range of positions that an archive holds, with both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub radix: Radix,
@@ -54,17 +54,17 @@ impl fmt::Display for Span {
 /// The files that have been found under the `--archive` paths, and the positions that they hold.
 pub struct Archive {
     reference: Arc<ReferenceDigits>,
-    /// What lies under each path, or `None` while that path has not answered.
+    /// The files found under each path, or `None` while that path has not answered.
     found: Vec<Option<Found>>,
-    /// Sorted by radix, and then by first position.
+    /// All the files, sorted by radix and then by first position.
     files: Vec<Arc<File>>,
-    /// The files that reach further than any before them. They are the ones that are read.
+    /// The files that reach further than any before them in `files`. Reads use only these.
     covering: Vec<Arc<File>>,
     spans: Vec<Span>,
 }
 
 impl Archive {
-    /// Waits for every path. It reads no more headers than it needs to know what is on offer.
+    /// Opens the archive, and waits for every path. It reads only the headers that it needs to find the spans.
     pub async fn open(paths: &[PathBuf]) -> Result<Self, Error> {
         let reference = Arc::default();
         let mut found = Vec::new();
@@ -90,25 +90,25 @@ impl Archive {
         Self { reference, found, files, covering, spans }
     }
 
-    /// Whether some path has not answered yet, so that more digits may come to be on offer.
+    /// Whether some path has not answered yet, so that the archive may still gain digits.
     pub fn has_pending_paths(&self) -> bool {
         self.found.iter().any(Option::is_none)
     }
 
-    /// The unfinished files that were passed over, each with the reason.
+    /// The unfinished files that were skipped, each with the reason.
     pub fn skipped(&self) -> impl Iterator<Item = &Error> {
         self.found.iter().flatten().flat_map(|found| &found.skipped)
     }
 
-    /// Refuses the archive for any header or plain text that can be read in [`SURVEY_TIME`]. A damaged file is
-    /// no reason to, since it gives an error whenever it is read.
+    /// Checks headers and text files for up to [`SURVEY_TIME`], and returns the first error. A damaged file is let
+    /// through, since reading its damaged part gives an error anyway.
     pub async fn survey(&self) -> Result<(), Error> {
         let mut errors =
             survey(self.files.clone()).filter(|error| std::future::ready(error.fault != Fault::Damaged));
         tokio::time::timeout(SURVEY_TIME, errors.next()).await.ok().flatten().map_or(Ok(()), Err)
     }
 
-    /// Checks each file's header, length and opening.
+    /// Checks each file's header, length and first digits.
     pub fn inspect_all(&self) -> BoxStream<'static, (Arc<File>, Result<(), Error>)> {
         inspect(self.files.clone())
     }
@@ -117,23 +117,25 @@ impl Archive {
         &self.files
     }
 
+    /// The ranges that the files hold, with adjacent and overlapping ones merged.
     pub fn spans(&self) -> &[Span] {
         &self.spans
     }
 
-    /// A span from position 1 has the whole digit too.
+    /// The span that holds `position`. A span that starts at 1 also holds position 0, the digit before the point.
     pub fn span_at(&self, radix: Radix, position: u64) -> Option<Span> {
         let holds = |span: &Span| span.radix == radix && (span.first..=span.last).contains(&position.max(1));
         self.spans.iter().copied().find(holds)
     }
 
-    /// An empty range counts as the position before it, as it does for proven digits.
+    /// Whether one span holds all of `positions`. An empty range stands for the position before it, as it does for
+    /// proven digits.
     pub fn holds(&self, radix: Radix, positions: &Range<u64>) -> bool {
         let last = positions.end.saturating_sub(1);
         self.span_at(radix, positions.start.min(last)).is_some_and(|span| last <= span.last)
     }
 
-    /// The span that comes closest to `positions`, in their radix if there is one.
+    /// The span that comes closest to `positions`. Spans in the same radix are preferred.
     pub fn nearest(&self, radix: Radix, positions: &Range<u64>) -> Option<Span> {
         let distance = |span: &&Span| {
             let gap = span.first.saturating_sub(positions.end).max(positions.start.saturating_sub(span.last));
@@ -142,7 +144,7 @@ impl Archive {
         self.spans.iter().min_by_key(distance).copied()
     }
 
-    /// Checks the files that hold `positions`, unless that has been done.
+    /// Checks those of the files that hold `positions` which have not passed yet.
     pub async fn prepare(&self, radix: Radix, positions: &Range<u64>) -> Result<(), Error> {
         let unseen = self.files_for(radix, positions).iter().filter(|file| file.stamp().is_none());
         match unseen.cloned().collect::<Vec<_>>() {
@@ -157,7 +159,8 @@ impl Archive {
         stamps.fold(0, |hash, stamp| xxh3_64_with_seed(bytemuck::bytes_of(&stamp.shared_by_copies()), hash))
     }
 
-    /// The digits from the start of `positions`, which it must hold, to their end or to the end of a file.
+    /// Reads `positions`, which the archive must hold, but stops early at the end of a file. Position 0 is a piece of
+    /// its own.
     pub async fn piece(&self, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
         if positions.start == 0 {
             return Ok(vec![self.whole_digit(radix)]);
@@ -171,11 +174,12 @@ impl Archive {
         self.files_for(radix, &(position..position + 1))[0].mount.download_permit().await
     }
 
-    /// Files do not store it among their digits, but each that begins like π has this one.
+    /// The digit before the point. Files do not count it among their digits, so it comes from the reference digits.
     pub fn whole_digit(&self, radix: Radix) -> u8 {
         self.reference.digits(radix)[0]
     }
 
+    /// The files that are read for `positions`, which the archive must hold.
     fn files_for(&self, radix: Radix, positions: &Range<u64>) -> &[Arc<File>] {
         if positions.is_empty() {
             return &[];

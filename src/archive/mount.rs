@@ -1,4 +1,4 @@
-//! The reader processes for one `--archive` path. If it stalls, it holds up no other path.
+//! The reader processes for one `--archive` path. Each path has its own, so a stalled path holds up no other.
 
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
@@ -24,24 +24,27 @@ use super::error::ReaderError;
 use super::reader::{self, Reply, Stamp};
 use super::{Cause, Error};
 
-/// Reads that may be under way at once.
+/// The most reader processes that are at work on one path at once.
 pub const READERS: usize = 24;
 /// The reads that downloads may have under way at once. The other readers stay free for short ranges.
 const DOWNLOAD_READERS: usize = 16;
-/// Where reads take less than this, waking a reader costs more than they do, so they go in batches.
+/// Reads that average less than this are sent in batches, since waking a reader would cost more than the read.
 const QUICK_MICROSECONDS: u64 = 100;
 const MAX_IN_A_BATCH: usize = 16;
-/// The longest wait for anything. Listing a bucket can take a minute.
+/// The longest wait for a reply, including the time in the queue. Listing a bucket can take a minute.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(120);
-/// How long a read may go on once nobody wants it.
+/// How long a read may go on after all its callers have left, before its reader is killed.
 const ABANDONED_READ_GRACE: Duration = Duration::from_secs(1);
-/// A reader that cannot be killed is replaced, so that a mount that has come back is noticed. These bound
-/// the processes that pile up, and last for ten minutes, which is twice rclone's own timeout.
+/// The most stuck readers that are replaced. A reader that cannot be killed is replaced so that a mount that has come
+/// back is noticed, and this limit keeps the processes from piling up.
 const MAX_REPLACED: usize = 128;
+/// The pause before each replacement. With it, the replacements last for ten minutes, twice rclone's own timeout.
 const REPLACEMENT_PAUSE: Duration = Duration::from_secs(5);
 
+/// The channel on which a caller waits for the reply to its request.
 type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), ReaderError>>;
 
+/// Bytes of a file, with the stamp of the version that they came from.
 pub struct Chunk {
     pub stamp: Stamp,
     pub bytes: Vec<u8>,
@@ -52,9 +55,11 @@ pub enum Contents {
     Folder { files: Vec<OsString>, folders: Vec<OsString> },
 }
 
+/// A pool of reader processes, and the queue of requests that wait for one.
 pub struct Mount {
     idle: Mutex<Vec<Reader>>,
     queue: Mutex<VecDeque<(Vec<u8>, Caller)>>,
+    /// Whether the latest reads averaged less than [`QUICK_MICROSECONDS`].
     is_quick: AtomicBool,
     permits: Semaphore,
     download_permits: Arc<Semaphore>,
@@ -85,7 +90,7 @@ impl Mount {
         Arc::clone(&self.download_permits).acquire_owned().await.expect("it is never closed")
     }
 
-    /// Those of `bytes` that the file has.
+    /// Reads the range `bytes` of a file. The chunk is shorter if the file ends sooner.
     pub async fn read(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Chunk, Error> {
         match self.fetch(path, bytes).await? {
             Contents::File(chunk) => Ok(chunk),
@@ -93,12 +98,12 @@ impl Mount {
         }
     }
 
-    /// As [`Self::read`], or the names in a folder.
+    /// Reads a range of a file as [`Self::read`] does, or lists `path` if it is a folder.
     pub async fn fetch(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Contents, Error> {
         let (sender, receiver) = oneshot::channel();
         {
             let mut queue = self.queue.lock();
-            // A task of its own, so that a caller who leaves does not strand a reader in mid-reply.
+            // A separate task talks to the reader, so that a caller who leaves does not strand it in mid-reply.
             if queue.is_empty() {
                 Arc::clone(self).spawn_dispatch();
             }
@@ -120,10 +125,11 @@ impl Mount {
         }
     }
 
-    /// While the queue is not empty, exactly one of these tasks has yet to take its batch.
+    /// Spawns a task that sends the next batch to a reader. While the queue is not empty, exactly one such task has
+    /// yet to take its batch.
     fn spawn_dispatch(self: Arc<Self>) {
         tokio::spawn(async move {
-            // Requests that have arrived already get to join.
+            // Yielding lets requests that have already arrived join the batch.
             tokio::task::yield_now().await;
             let permit = self.permits.acquire().await.expect("it is never closed");
             let (requests, callers): (Vec<_>, Vec<_>) = self.take_batch().into_iter().unzip();
@@ -146,7 +152,8 @@ impl Mount {
         batch
     }
 
-    /// Returns the reader's process if it gave no answer.
+    /// Sends `requests` to a reader, and hands its replies to `callers`. If the reader gave no answer, its process is
+    /// returned to be killed.
     async fn dispatch(&self, requests: &[u8], mut callers: Vec<Caller>) -> Option<Child> {
         let (failure, process) = loop {
             let idle = self.idle.lock().pop();
@@ -175,7 +182,7 @@ impl Mount {
                     callers.into_iter().zip(replies).for_each(|(caller, reply)| drop(caller.send(Ok(reply))));
                     return None;
                 }
-                // It was killed while it was idle.
+                // The reader died while it was idle, so the loop tries another.
                 Err(error) if !is_new && error.kind() != io::ErrorKind::TimedOut => {
                     tokio::spawn(kill(reader.process));
                 }
@@ -187,7 +194,7 @@ impl Mount {
         process
     }
 
-    /// The process keeps its turn until it has ended or is replaced.
+    /// Kills a failed reader. It keeps its `permit` until it has exited or may be replaced.
     async fn abandon(&self, process: Child, permit: SemaphorePermit<'_>) {
         let mut ended = std::pin::pin!(kill(process));
         let replaced = async {
@@ -206,16 +213,18 @@ impl Mount {
 }
 
 impl Reader {
-    /// It shares no stream with us, or whoever reads our output would wait for a stuck reader too.
+    /// Starts a reader process. It inherits none of our standard streams, or whoever reads our output would wait for
+    /// a stuck reader too.
     fn start() -> io::Result<Self> {
         let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
         ours.set_nonblocking(true)?;
         let socket = BufReader::new(UnixStream::from_std(ours)?);
-        // This one is still our own program after an update has replaced the file.
+        // This link leads to the running program even after an update has replaced its file.
         let itself = Path::new("/proc/self/exe");
         let process = Command::new(if itself.exists() { itself.into() } else { std::env::current_exe()? })
             .arg0(reader::NAME)
-            // Ctrl-C is for the server, which may still have replies to finish.
+            // A separate process group keeps Ctrl-C from the reader, since the server may still have replies to
+            // finish.
             .process_group(0)
             .stdin(OwnedFd::from(theirs))
             .stdout(Stdio::null())
@@ -238,6 +247,7 @@ impl Reader {
     }
 }
 
+/// Kills `process` and waits until it has exited, which a stalled mount can delay.
 async fn kill(mut process: Child) {
     process.kill().ok();
     while matches!(process.try_wait(), Ok(None)) {
@@ -245,6 +255,7 @@ async fn kill(mut process: Child) {
     }
 }
 
+/// Parses the body of a [`reader::FOLDER`] reply.
 fn listing(body: &[u8]) -> Contents {
     let mut files = Vec::new();
     let mut folders = Vec::new();

@@ -5,10 +5,11 @@ use crate::arith::Radix;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Enough digits to tell the radix by, and to tell the whole digit from the first after the point.
+/// The digits that are compared to recognise π. They are enough to tell the radix, and to tell whether the text
+/// starts before or after the point.
 const SIGNATURE_DIGITS: usize = 4;
 
-/// A byte that is no digit.
+/// A byte that is not a digit, and its index in the text that was read.
 #[derive(Debug)]
 pub struct StrayByte {
     pub index: u64,
@@ -16,14 +17,15 @@ pub struct StrayByte {
 }
 
 impl StrayByte {
-    /// `first` is the position at index 0.
+    /// The error for this byte, where `first` is the position at index 0. A zero byte is taken for a hole.
     pub fn cause(&self, first: u64) -> Cause {
         let position = first + self.index;
         if self.byte == 0 { Cause::Hole { position } } else { Cause::StrayByte { position } }
     }
 }
 
-/// The radix, and the byte at which position 1 is. `pi` gives our own digits from position 0.
+/// If `head` begins like π, returns the radix and the byte offset of position 1. `pi` gives the reference digits from
+/// position 0.
 pub fn begins_like_pi<'a>(head: &[u8], pi: impl Fn(Radix) -> &'a [u8]) -> Option<(Radix, u64)> {
     let text = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start();
     Radix::ALL.into_iter().find_map(|radix| {
@@ -35,12 +37,12 @@ pub fn begins_like_pi<'a>(head: &[u8], pi: impl Fn(Radix) -> &'a [u8]) -> Option
     })
 }
 
-/// The digits in lower case, or the first byte that is none.
+/// Returns `text` in lower case, or its first byte that is not a digit of `radix`.
 pub fn digits(mut text: Vec<u8>, radix: Radix) -> Result<Vec<u8>, StrayByte> {
     text.make_ascii_lowercase();
     let letters = radix.base() as u8 - 10;
     let is_digit = |byte: &u8| (byte.wrapping_sub(b'0') < 10) | (byte.wrapping_sub(b'a') < letters);
-    // With no early exit, the compiler vectorises it.
+    // A fold has no early exit, so the compiler can vectorise it.
     if text.iter().fold(true, |all, byte| all & is_digit(byte)) {
         return Ok(text);
     }

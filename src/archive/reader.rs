@@ -20,10 +20,10 @@ use xxhash_rust::xxh3::xxh3_64;
 /// The binary is a reader when it is started under this name.
 pub const NAME: &str = "piserve-archive-reader";
 
-/// More than any real header.
+/// The bytes at the start of a file that its stamp hashes. No real header is longer.
 const HASHED_BYTES: usize = 512;
 
-/// The path follows it.
+/// The fixed part of a request for the bytes `start..end` of a file. The path follows it on the socket.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Request {
@@ -32,31 +32,32 @@ struct Request {
     path_bytes: u64,
 }
 
-/// The body follows it.
+/// The fixed part of a reply. The body follows it on the socket.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Reply {
+    /// One of [`FILE`], [`FOLDER`] and [`FAILURE`].
     pub kind: u64,
     pub stamp: Stamp,
     pub body_bytes: u64,
-    /// How long the file took to answer.
+    /// How long the reader took over the request.
     pub microseconds: u64,
 }
 
-/// The body is the bytes that were asked for, or those of them that the file has.
+/// A reply whose body is the requested bytes, as far as the file has them.
 pub const FILE: u64 = 0;
-/// The body is the folder's names. Each ends in a NUL, with a slash before that if it is a folder too.
+/// A reply whose body lists a folder. Each name ends in a NUL, with a slash before it if it names a folder.
 pub const FOLDER: u64 = 1;
-/// The body is the system's words for what went wrong.
+/// A reply whose body is an error message.
 pub const FAILURE: u64 = 2;
 
-/// Tells a file from one that has taken its place.
+/// Identifies a version of a file, so that a replacement is noticed.
 #[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Stamp {
     pub length: u64,
     pub modified: u64,
-    /// A mount may report the length and the times from a cache, so the first bytes count too.
+    /// A hash of the first bytes. It is needed because a mount may report the length and the times from a cache.
     pub head_hash: u64,
     /// The inode's change time. It shows a replacement that kept the modification time.
     pub changed: u64,
@@ -80,6 +81,7 @@ impl Stamp {
     }
 }
 
+/// Encodes a request for a range of the bytes at `path`.
 pub fn request(path: &Path, Range { start, end }: Range<u64>) -> Vec<u8> {
     let path = path.as_os_str().as_bytes();
     [bytemuck::bytes_of(&Request { start, end, path_bytes: path.len() as u64 }), path].concat()
@@ -101,7 +103,7 @@ pub fn run() -> io::Result<()> {
         let head = message.len();
         let body = message.len() + size_of::<Reply>();
         message.resize(body, 0);
-        // Without the flag, opening a pipe would wait for its writer.
+        // Without `O_NONBLOCK`, opening a pipe would wait for its writer.
         let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path);
         let outcome = match &file {
             Ok(file) => append(file, path, request, &mut message).map_err(|error| error.to_string()),
@@ -115,7 +117,8 @@ pub fn run() -> io::Result<()> {
         let microseconds = started.elapsed().as_micros() as u64;
         let reply = Reply { kind, stamp, body_bytes, microseconds };
         message[head..body].copy_from_slice(bytemuck::bytes_of(&reply));
-        // Requests that came together are answered together. Closing the file may wait too, so it comes later.
+        // Requests that came together are answered in one write. The file is closed only afterwards, since closing
+        // may block too.
         if input.buffer().is_empty() {
             (&socket).write_all(&message)?;
             message.clear();
@@ -123,6 +126,7 @@ pub fn run() -> io::Result<()> {
     }
 }
 
+/// Appends the body of the reply to `message`, and returns the reply's kind and the file's stamp.
 fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> io::Result<(u64, Stamp)> {
     let metadata = file.metadata()?;
     let mut stamp = Stamp::of(&metadata);

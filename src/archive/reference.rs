@@ -1,4 +1,4 @@
-//! Our own first digits, which an archive's must equal.
+//! The first digits of π, computed here, which an archive's first digits must equal.
 
 use std::sync::OnceLock;
 
@@ -6,14 +6,15 @@ use super::Cause;
 use crate::arith::{Control, Radix};
 use crate::series;
 
-/// After the point. They take a few milliseconds.
+/// The number of reference digits after the point. Computing them takes a few milliseconds.
 pub const DIGITS: u64 = 10_000;
 
+/// The reference digits in each radix, computed on first use.
 #[derive(Default)]
 pub struct ReferenceDigits([OnceLock<Vec<u8>>; 2]);
 
 impl ReferenceDigits {
-    /// From position 0, with no point.
+    /// The digits in ASCII from position 0, without the point.
     pub fn digits(&self, radix: Radix) -> &[u8] {
         self.0[radix as usize].get_or_init(|| {
             let series = "chudnovsky".parse().expect("it is in the catalogue");
@@ -22,7 +23,7 @@ impl ReferenceDigits {
         })
     }
 
-    /// `claim` is a header's `FirstDigits`, which every file of a set repeats.
+    /// Checks a header's `FirstDigits` field, which every file of a set repeats, against π.
     pub fn check_claim(&self, radix: Radix, claim: Option<&str>) -> Result<(), Cause> {
         let claim = claim.ok_or(Cause::NoFirstDigits)?;
         let (whole, fraction) = claim.split_once('.').unwrap_or_default();

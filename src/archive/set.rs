@@ -17,7 +17,7 @@ pub struct Set {
 }
 
 impl Set {
-    /// Checks the header of the file that should hold `span`, and returns its length in bytes.
+    /// Checks the header of the file that should hold `span`, and returns the header's length in bytes.
     pub fn check_header(&self, span: Span, head: &[u8], reference: &ReferenceDigits) -> Result<u64, Cause> {
         let header = parse_header(head)?;
         for (key, found, expected) in [

@@ -17,12 +17,12 @@ use crate::arith::Radix;
 /// The pause before a path that could not be read is tried again.
 const RETRY_PAUSE: Duration = Duration::from_secs(5);
 
-/// Fails if a path is found wrong or missing within [`SURVEY_TIME`]. Later faults are only logged, and the
-/// receiver gets a new archive whenever another path has answered.
+/// Starts to open `paths`, and returns a receiver that gets a new archive whenever another path has answered. It
+/// fails if a path is found wrong or missing within [`SURVEY_TIME`], and only logs later faults.
 pub async fn open_in_background(paths: &[PathBuf]) -> Result<watch::Receiver<Arc<Archive>>, Error> {
     let reference = Arc::<ReferenceDigits>::default();
     if !paths.is_empty() {
-        // This starts threads, which the system may refuse by the time that a slow path answers.
+        // Computing the reference digits starts threads, which the system may refuse by the time a slow path answers.
         reference.digits(Radix::Decimal);
     }
     let (sender, archive) = watch::channel(Arc::new(Archive::new(reference, vec![None; paths.len()])));
@@ -55,6 +55,7 @@ pub async fn open_in_background(paths: &[PathBuf]) -> Result<watch::Receiver<Arc
     Ok(archive)
 }
 
+/// Finds the files under one path, retrying through outages, then adds them to the archive and checks them.
 async fn open_path(
     index: usize,
     path: PathBuf,
@@ -63,7 +64,7 @@ async fn open_path(
 ) {
     let reference: Arc<ReferenceDigits> = Arc::clone(&archive.borrow().reference);
     let mount = Mount::new();
-    // Returns whether the error was an outage.
+    // `report` passes an error on, and returns whether it was an outage.
     let report = |error: Error| {
         let is_outage = error.fault == Fault::Unavailable;
         errors.send(error).ok();
