@@ -10,10 +10,13 @@ use super::{Error, Lease, LeaseStatus, Store, run};
 /// gives the whole digit a place in block 0.
 pub const BLOCK_DIGITS: u64 = 1 << 16;
 
-/// Excerpt `n` starts at position `n·EXCERPT_STEP`. None starts in the last step of a block, where it would not fit.
+/// The distance between the starts of excerpts, which are short ranges that can be read without their block. Excerpt
+/// `n` starts at position `n·EXCERPT_STEP`. None starts in the last step of a block, where it would not fit.
 pub const EXCERPT_STEP: u64 = 1 << 11;
+/// The length of an excerpt. Excerpts overlap, so any range of up to one step in a block lies within a single one.
 pub const EXCERPT_DIGITS: usize = 2 * EXCERPT_STEP as usize + 1;
 
+/// A block of digits, unpacked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
     pub radix: u32,
@@ -25,6 +28,7 @@ pub struct Block {
 }
 
 impl Block {
+    /// Packs the digits and takes the block's checksum.
     pub fn seal(self) -> SealedBlock {
         let Self { radix, number, digits, summary } = self;
         let packed = pack(&digits);
@@ -32,7 +36,7 @@ impl Block {
     }
 }
 
-/// A block as it is stored. Its checksum is never taken afresh, so any later change to it shows.
+/// A block in its stored form. Its checksum is taken only once, so any later change to the block is detected.
 #[derive(Clone)]
 pub struct SealedBlock {
     radix: u32,
@@ -43,10 +47,10 @@ pub struct SealedBlock {
 }
 
 impl SealedBlock {
-    /// What it holds, if that passes the checksum.
+    /// Unpacks the block, if it passes its checksum.
     pub fn open(&self) -> Result<Block, Damage> {
         let &Self { radix, number, .. } = self;
-        // The copies are made first, so that the checksum is tested after their source was read.
+        // The data is copied before the checksum is tested, so that a bit that flips before the copy is caught.
         let digits = unpack(&self.packed, BLOCK_DIGITS + 1);
         let summary = self.summary.clone();
         if self.checksum != checksum(radix, number, &summary, &self.packed) {
@@ -56,6 +60,7 @@ impl SealedBlock {
     }
 }
 
+/// What is wrong with a stored block. Each message completes a sentence about the block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Damage {
     #[error("is missing")]
@@ -81,7 +86,8 @@ impl Store {
         run!(self, |db| sqlx::query(SQL).bind(i64::from(radix)).bind(blocks as i64).execute(db), drop)
     }
 
-    /// A block that has passed its checksum, or what is wrong with it.
+    /// Reads a block and tests its checksum. The inner error is damage to the block, and the outer one a failure of
+    /// the store.
     pub async fn block(&self, radix: u32, number: u64) -> Result<Result<Block, Damage>, Error> {
         const SQL: &str = "SELECT checksum, summary, digits FROM blocks WHERE radix = $1 AND number = $2";
         let row = run!(self, |db| sqlx::query_as(SQL)
@@ -97,14 +103,16 @@ impl Store {
         Ok(SealedBlock { radix, number, checksum, summary, packed }.open())
     }
 
-    /// These excerpts, whose numbers must ascend, or none if one is missing. **Nothing has checked their digits.**
+    /// Reads the excerpts with these `numbers`, which must ascend. The result is empty if any of them is missing.
+    /// **Nothing has checked their digits.**
     pub async fn excerpts(&self, radix: u32, numbers: &[u64]) -> Result<Vec<Vec<u8>>, Error> {
         const EACH_BLOCK: u64 = BLOCK_DIGITS / EXCERPT_STEP;
         const BYTES: usize = EXCERPT_DIGITS.div_ceil(2);
         let places: Vec<_> = (0..numbers.len()).map(|index| format!("(${})", index + 2)).collect();
         // SQLite keeps the order of a cross join, and would only be slowed by sorting.
         let order = if matches!(self, Self::Sqlite(_)) { "" } else { " ORDER BY column1" };
-        // One row, since each row wakes this thread. A bound radix would have SQLite plan every query anew.
+        // The excerpts come in one row, since each row wakes this thread. The radix is written into the text, since
+        // binding it would make SQLite plan every query anew.
         let sql = &*format!(
             "SELECT string_agg(substr(digits, CAST(column1 % {EACH_BLOCK} * {EXCERPT_STEP} / 2 + 1 AS INTEGER), {BYTES}), $1{order})
              FROM (VALUES {}) AS wanted CROSS JOIN blocks WHERE radix = {radix} AND number = column1 / {EACH_BLOCK}",
@@ -118,7 +126,7 @@ impl Store {
         Ok(packed.chunks(BYTES).map(|packed| unpack(packed, EXCERPT_DIGITS as u64)).collect())
     }
 
-    /// Writes or replaces `blocks`, all or none. It writes none, if the lease is lost.
+    /// Writes or replaces `blocks` atomically. Nothing is written if the lease is lost.
     pub async fn put_blocks(&self, lease: Lease, blocks: &[SealedBlock]) -> Result<LeaseStatus, Error> {
         let row =
             |index| format!("(${}, ${}, ${}, ${}, ${})", index, index + 1, index + 2, index + 3, index + 4);
@@ -150,7 +158,7 @@ impl Store {
     }
 }
 
-/// It covers the block's place too, so a block that has moved fails as well.
+/// A block's SHA-256. It covers the radix and the number too, so a block in the wrong row fails as well.
 pub(super) fn checksum(radix: u32, number: u64, summary: &[u8], packed: &[u8]) -> Vec<u8> {
     let header = [radix.into(), number, summary.len() as u64].map(u64::to_le_bytes);
     Sha256::new()
@@ -161,7 +169,7 @@ pub(super) fn checksum(radix: u32, number: u64, summary: &[u8], packed: &[u8]) -
         .to_vec()
 }
 
-/// Two digits a byte, the first in the high half.
+/// Packs ASCII digits two to a byte, with the first in the high half.
 fn pack(digits: &[u8]) -> Vec<u8> {
     let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
     let (pairs, last) = digits.as_chunks();
@@ -169,7 +177,8 @@ fn pack(digits: &[u8]) -> Vec<u8> {
     pairs.chain(last.iter().map(|high| value(*high) << 4)).collect()
 }
 
-/// Arithmetic, unlike a table, lets the compiler vectorise it.
+/// Reverses [`pack`], up to `max_digits` digits. It uses arithmetic and no table, so that the compiler can vectorise
+/// it.
 fn unpack(packed: &[u8], max_digits: u64) -> Vec<u8> {
     let symbol = |value: u8| value + if value < 10 { b'0' } else { b'a' - 10 };
     let pairs: Vec<_> = packed.iter().map(|byte| [symbol(byte >> 4), symbol(byte & 15)]).collect();

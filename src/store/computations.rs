@@ -2,6 +2,7 @@
 
 use super::{Error, Lease, Store, from_row, run};
 
+/// One run whose digits were stored.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Computation {
     pub series: String,
@@ -16,7 +17,7 @@ pub struct Computation {
 from_row!(Computation { series, r, terms, digits, radix, witness, seconds });
 
 impl Store {
-    /// Does nothing if the lease is lost.
+    /// Adds `computation` to the record, unless the lease is lost.
     pub async fn record_computation(&self, lease: Lease, computation: &Computation) -> Result<(), Error> {
         const SQL: &str = "INSERT INTO computations (series, r, terms, digits, radix, witness, seconds, finished_at)
             SELECT $3, $4, $5, $6, $7, $8, $9, now FROM clock, jobs WHERE id = $1 AND attempt = $2 AND state = 'running'";

@@ -1,6 +1,6 @@
 //! What went wrong in the store, sorted by what an operator would do about it.
 
-/// Each kind holds its cause, which is often in the database's own words.
+/// A failure of the store. Each variant holds its cause, which is often in the database's own words.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}: {}", self.summary(), self.cause())]
 pub enum Error {
@@ -13,7 +13,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// The kind in words. Clients get only this, since the cause may hold a path or a user's name.
+    /// Describes the kind of failure. Clients get only this text, since the cause may hold a path or a user's name.
     pub fn summary(&self) -> &'static str {
         match self {
             Self::Unavailable(_) => "the database is unavailable",
@@ -32,6 +32,7 @@ impl Error {
         cause
     }
 
+    /// The error for a disk that has only `available` of the `needed` bytes.
     pub fn no_room(needed: u64, available: u64) -> Self {
         Self::Full(format!("{needed} bytes are needed, and it has room for {available}"))
     }
@@ -77,7 +78,7 @@ impl From<sqlx::migrate::MigrateError> for Error {
     }
 }
 
-/// By the extended result code, whose low byte is the primary one.
+/// Picks the variant for one of SQLite's extended result codes, whose low byte is the primary code.
 fn sqlite_kind(code: u32) -> fn(String) -> Error {
     const BUSY: u32 = 5;
     const LOCKED: u32 = 6;
@@ -91,7 +92,7 @@ fn sqlite_kind(code: u32) -> fn(String) -> Error {
     const READONLY_CANTINIT: u32 = READONLY | 5 << 8;
     const IOERR_SHORT_READ: u32 = IOERR | 2 << 8;
     match code & 0xff {
-        // A reader meets these while a writer rebuilds the log's index.
+        // A reader gets these two codes while a writer rebuilds the WAL index.
         _ if matches!(code, READONLY_RECOVERY | READONLY_CANTINIT) => Error::Unavailable,
         _ if code == IOERR_SHORT_READ => Error::Corrupt,
         BUSY | LOCKED | PROTOCOL => Error::Unavailable,
@@ -102,7 +103,7 @@ fn sqlite_kind(code: u32) -> fn(String) -> Error {
     }
 }
 
-/// By SQLSTATE, as in appendix A of PostgreSQL's manual.
+/// Picks the variant for a SQLSTATE code. Appendix A of PostgreSQL's manual lists them.
 fn postgres_kind(code: &str) -> fn(String) -> Error {
     const TRANSIENT: [&str; 13] = [
         "08",    // a lost connection, and every refusal of PgBouncer's

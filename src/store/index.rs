@@ -22,12 +22,13 @@ pub struct Segment {
 from_row!(Segment { radix: i64, number: i64, blocks: i64 });
 
 impl Segment {
-    /// The radix, the segment's number, its blocks and the part's number, 16 bits each.
+    /// The id of one of the segment's parts: the radix, the segment's number, its blocks and `part`, 16 bits each.
     pub fn part_id(self, part: usize) -> i64 {
         let fields = [self.radix.into(), self.number, self.blocks, part as u64];
         fields.into_iter().fold(0, |id, field| id << 16 | i64::from(field as u16))
     }
 
+    /// The segment that the part with this id belongs to.
     pub(super) fn of_part(id: i64) -> Self {
         let field = |shift: u32| (id >> shift) as u16;
         Self { radix: field(48).into(), number: field(32).into(), blocks: field(16).into() }
@@ -38,11 +39,13 @@ impl Segment {
         first..first.saturating_add(1 << 32)
     }
 
+    /// The range of ids that holds the parts of this segment's shorter versions.
     fn shorter_parts(self) -> Range<i64> {
         Self { blocks: 0, ..self }.part_id(0)..self.part_id(0)
     }
 }
 
+/// The outcome of trying to take the lease on building a segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Claim {
     Granted,
@@ -50,10 +53,11 @@ pub enum Claim {
     Refused,
 }
 
+/// The outcome of marking a version of a segment as unbuilt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Withdrawal {
     Done,
-    /// That version had been replaced or withdrawn already.
+    /// The version had already been replaced or withdrawn.
     TooLate,
 }
 
@@ -62,7 +66,7 @@ impl Store {
     pub async fn index_segments(&self, radix: u32) -> Result<Vec<Segment>, Error> {
         const SQL: &str = "SELECT radix, number, blocks FROM index_segments WHERE radix = $1 AND blocks > 0 ORDER BY number";
         let rows = run!(self, |db| sqlx::query_as(SQL).bind(i64::from(radix)).fetch_all(db));
-        // A store of format 1 that this process may not migrate has no index, and a user may lack rights to it.
+        // The index counts as empty if the user has no right to it, or if the store is still in format 1, without it.
         match rows {
             Err(Error::Forbidden(_)) => Ok(Vec::new()),
             Err(Error::Unusable(_)) if !self.has_index_tables().await? => Ok(Vec::new()),
@@ -78,7 +82,7 @@ impl Store {
         run!(self, |db| sqlx::query_scalar(sql).fetch_one(db))
     }
 
-    /// Those of the parts that are there and pass their checksums.
+    /// Reads the parts with these `ids`, leaving out any that are missing or fail their checksums.
     pub async fn index_parts(&self, ids: &[i64]) -> Result<HashMap<i64, Vec<u8>>, Error> {
         let list: Vec<_> = ids.iter().map(i64::to_string).collect();
         let sql = &*format!("SELECT id, checksum, data FROM index_parts WHERE id IN ({})", list.join(", "));
@@ -96,7 +100,8 @@ impl Store {
         Ok(if self.update_segment(SQL, segment, term).await? { Claim::Granted } else { Claim::Refused })
     }
 
-    /// A term of zero gives the lease up. It is lost once the segment has been built or removed.
+    /// Extends the lease on building `segment`, or gives it up if `term` is zero. The lease is lost once the segment
+    /// has been built or removed.
     pub async fn renew_segment(&self, segment: Segment, term: Duration) -> Result<LeaseStatus, Error> {
         const SQL: &str = "UPDATE index_segments SET lease_until = (SELECT now FROM clock) + $4 - 1
             WHERE radix = $1 AND number = $2 AND blocks < $3 RETURNING number";
@@ -137,7 +142,7 @@ impl Store {
         self.delete_parts(segment.shorter_parts()).await
     }
 
-    /// A few at a time, so that SQLite's log stays short and no statement outlasts its timeout.
+    /// Deletes a range of parts in batches, so that SQLite's WAL stays short and no statement outlasts its timeout.
     pub(super) async fn delete_parts(&self, Range { start, end }: Range<i64>) -> Result<(), Error> {
         const SQL: &str = "DELETE FROM index_parts WHERE id IN (
             SELECT id FROM index_parts WHERE id >= $1 AND id < $2 ORDER BY id LIMIT 512) RETURNING id";
@@ -153,21 +158,22 @@ impl Store {
         Ok(())
     }
 
-    /// SQLite needs none.
+    /// Makes the space of deleted parts reusable on PostgreSQL. SQLite reuses it without a vacuum.
     pub async fn vacuum_index(&self) {
         if let Self::Postgres(database) = self {
             database.vacuum_index().await;
         }
     }
 
-    /// Has `segment` built again.
+    /// Marks this version of `segment` as unbuilt, so that searches stop using it and it is built again.
     pub async fn withdraw_segment(&self, segment: Segment) -> Result<Withdrawal, Error> {
         const SQL: &str = "UPDATE index_segments SET blocks = $4 WHERE radix = $1 AND number = $2 AND blocks = $3 RETURNING number";
         let was_current = self.update_segment(SQL, segment, Duration::ZERO).await?;
         Ok(if was_current { Withdrawal::Done } else { Withdrawal::TooLate })
     }
 
-    /// Binds the radix, the number, the blocks and the term in milliseconds. It says whether a row came back.
+    /// Runs `sql` with the segment's radix, number and blocks as `$1` to `$3`, and `term` in milliseconds as `$4`.
+    /// Returns whether a row came back.
     async fn update_segment(
         &self,
         sql: &'static str,
@@ -183,7 +189,7 @@ impl Store {
     }
 }
 
-/// The id is the seed, so a part that has moved fails as well.
+/// A part's XXH3 hash. The id is the seed, so a part in the wrong row fails as well.
 fn checksum(id: i64, data: &[u8]) -> i64 {
     xxh3_64_with_seed(data, id as u64) as i64
 }

@@ -7,11 +7,12 @@ use super::{Error, Store, from_row, run};
 /// How many ended jobs stay on record.
 const KEPT_JOBS: i64 = 1000;
 
-/// The column `attempt` counts starts in its low 32 bits, and deaths above them. It still only rises, which is all
-/// that a lease needs, so every release can share the table without a migration.
+/// What one death of a job's process adds to the column `attempt`, which counts starts in its low 32 bits and deaths
+/// above them. A lease needs only that the column rises, so every release can share the table without a migration.
 const ONE_DEATH: i64 = 1 << 32;
 
-/// For the only process using the store, which knows that any holder is dead.
+/// Queues every running job again, and counts a death for each. Only a process that is alone on the store may run
+/// this, since it knows that every lease's holder is dead.
 pub(super) const EXPIRE_LEASES: &str = "UPDATE jobs
     SET state = 'queued', phase = NULL, progress = 0, lease_until = 0, attempt = attempt + 4294967296
     WHERE state = 'running'";
@@ -36,6 +37,7 @@ impl JobState {
         }
     }
 
+    /// Whether the job has yet to end.
     pub fn is_active(self) -> bool {
         matches!(self, Self::Queued | Self::Running)
     }
@@ -48,7 +50,7 @@ impl From<String> for JobState {
     }
 }
 
-/// The task of making the first `blocks` blocks whole.
+/// The task of storing the first `blocks` blocks, including any of them that are damaged.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
     pub id: i64,
@@ -58,21 +60,21 @@ pub struct Job {
     pub phase: Option<String>,
     pub progress: f64,
     pub error: Option<String>,
-    /// See [`ONE_DEATH`].
+    /// The counts of starts and deaths, packed as [`ONE_DEATH`] describes.
     attempt: i64,
-    /// Milliseconds since 1970.
+    /// When the job was queued, in milliseconds since 1970.
     pub created_at: i64,
 }
 
 from_row!(Job { id, radix: i64, blocks: i64, state: String, phase, progress, error, attempt, created_at });
 
 impl Job {
-    /// How often it has been started.
+    /// How often the job has been started.
     pub fn starts(&self) -> i64 {
         self.attempt % ONE_DEATH
     }
 
-    /// How often its process has ended without handing it back.
+    /// How often a process has died while it held the job.
     pub fn deaths(&self) -> u32 {
         (self.attempt / ONE_DEATH) as u32
     }
@@ -93,7 +95,7 @@ pub enum LeaseStatus {
 }
 
 impl LeaseStatus {
-    /// A statement under a lease returns rows only while that holds.
+    /// Reads the status from the result of a statement that returns rows only while its lease holds.
     pub(super) fn from_rows<T>(rows: Vec<T>) -> Self {
         if rows.is_empty() { Self::Lost } else { Self::Held }
     }
@@ -110,7 +112,8 @@ impl Store {
         run!(self, |db| sqlx::query_as(SQL).bind(count).fetch_all(db))
     }
 
-    /// Takes a hold on the smallest active job of `least..=most` blocks, if there is one.
+    /// Takes a hold on the smallest active job of `least..=most` blocks, if there is one. A hold marks a job as
+    /// wanted.
     pub async fn join_job(&self, radix: u32, least: u64, most: u64) -> Result<Option<Job>, Error> {
         const SQL: &str = "UPDATE jobs SET holds = holds + 1 WHERE state IN ('queued', 'running') AND id = (
             SELECT id FROM jobs WHERE state IN ('queued', 'running') AND radix = $1 AND blocks BETWEEN $2 AND $3
@@ -119,7 +122,8 @@ impl Store {
         Ok(run!(self, |db| sqlx::query_as(SQL).bind(radix).bind(least).bind(most).fetch_all(db))?.pop())
     }
 
-    /// Queues a job with one hold, or joins its twin. `None` means that `capacity` jobs are active.
+    /// Queues a job with one hold, or adds a hold to an identical active job. Returns `None` if `capacity` jobs are
+    /// active.
     pub async fn submit_job(&self, radix: u32, blocks: u64, capacity: i64) -> Result<Option<Job>, Error> {
         const PRUNE: &str = "DELETE FROM jobs WHERE state NOT IN ('queued', 'running') AND id <= (SELECT max(id) FROM jobs) - $1";
         const SQL: &str = "INSERT INTO jobs (radix, blocks, created_at) SELECT $1, $2, now FROM clock
@@ -131,7 +135,7 @@ impl Store {
         Ok(run!(self, |db| sqlx::query_as(SQL).bind(radix).bind(blocks).bind(capacity).fetch_all(db))?.pop())
     }
 
-    /// Gives a hold back. The last one cancels the job.
+    /// Releases one hold on a job. Releasing the last one cancels the job.
     pub async fn release_job(&self, id: i64) -> Result<(), Error> {
         const SQL: &str =
             "UPDATE jobs SET holds = holds - 1, state = CASE WHEN holds <= 1 THEN 'cancelled' ELSE state END
@@ -169,7 +173,8 @@ impl Store {
             .fetch_optional(db))
     }
 
-    /// Taking over a job whose lease has run out counts as a death of its process.
+    /// Takes the lease on a job for `term`, unless the job has ended or another process holds it. Taking over a job
+    /// whose lease has run out counts as a death of its process.
     pub async fn claim_job(&self, id: i64, term: Duration) -> Result<Option<Lease>, Error> {
         const SQL: &str = "UPDATE jobs
             SET state = 'running', phase = NULL, progress = 0, lease_until = (SELECT now FROM clock) + $2,
@@ -201,7 +206,7 @@ impl Store {
         )
     }
 
-    /// Leaves the job in `state`. `Queued` hands it to the next worker.
+    /// Gives up the lease, and leaves the job in `state`. `Queued` hands it to the next worker.
     pub async fn end_lease(&self, lease: Lease, state: JobState, error: Option<&str>) -> Result<(), Error> {
         const SQL: &str = "UPDATE jobs SET state = $3, error = $4, phase = NULL, lease_until = 0,
             progress = CASE $3 WHEN 'done' THEN 1 WHEN 'queued' THEN 0 ELSE progress END

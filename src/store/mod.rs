@@ -1,7 +1,7 @@
 //! Blocks, computations, jobs and the search index, in SQLite or PostgreSQL.
 //!
-//! Both engines run nearly the same SQL. Every write is a single statement, so a process that stalls or
-//! is cut off holds no lock, or behind a pooler none for long.
+//! Both engines run nearly the same SQL. Every write is a single statement, so a process that stalls or is cut off
+//! holds no lock. Behind a pooler it holds one only until a short timeout ends its transaction.
 
 mod blocks;
 mod computations;
@@ -30,6 +30,7 @@ pub enum Access {
     Inspect,
 }
 
+/// An open database of either engine.
 pub enum Store {
     Sqlite(sqlite::Database),
     Postgres(postgres::Database),
@@ -66,7 +67,8 @@ macro_rules! run {
 }
 use run;
 
-/// Reads each field of `$type` from the column of its name, which is converted where its type is given.
+/// Implements `FromRow` for both engines, reading each field from the column of the same name. A field written as
+/// `name: Type` is decoded as `Type` and then converted.
 macro_rules! from_row {
     ($type:ty { $($field:ident $(: $column:ty)?),* $(,)? }) => {
         from_row!(sqlx::sqlite::SqliteRow, $type { $($field $(: $column)?),* });
@@ -91,13 +93,14 @@ fn convert<C, T: TryFrom<C>>(column: &str, value: C) -> sqlx::Result<T> {
         .map_err(|_| sqlx::Error::ColumnDecode { index: column.into(), source: "it is out of range".into() })
 }
 
-/// The variables that must be set or removed before `url` is opened, while the process has one thread.
+/// The environment variables to set, or to remove where the value is `None`, before `url` is opened. The caller must
+/// apply them while the process has only one thread.
 pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
     postgres::environment_for(url.trim())
 }
 
 impl Store {
-    /// Errors never repeat `url`, which may hold a password.
+    /// Opens the database at `url`. Errors never repeat the URL, which may hold a password.
     pub async fn open(url: &str, access: Access) -> Result<Self, Error> {
         let url = url.trim();
         match url.split_once(':') {
@@ -122,7 +125,7 @@ impl Store {
         }
     }
 
-    /// Whether this process may write to it now. If not, its jobs and its index are other processes' business.
+    /// Whether this process may write to the store now. If not, jobs and the index are left to other processes.
     pub async fn is_writable(&self) -> Result<bool, Error> {
         match self {
             Self::Sqlite(database) => Ok(database.is_writable().await),
@@ -130,14 +133,14 @@ impl Store {
         }
     }
 
-    /// A SQLite file that was opened for reading, for want of rights or space, must be opened again to be written.
+    /// Tries to reopen for writing a SQLite file that could only be read at first, for lack of rights or space.
     pub async fn reopen_if_writable(&self) {
         if let Self::Sqlite(sqlite::Database::Fallback(fallback)) = self {
             Box::pin(fallback.reopen()).await;
         }
     }
 
-    /// Reads all of a SQLite file, and mends it if it may. Damage that remains is `Error::Corrupt`.
+    /// Checks a whole SQLite file, and repairs it if this process may. Damage that remains is `Error::Corrupt`.
     pub async fn check_structure(&self) -> Result<(), Error> {
         match self {
             Self::Sqlite(database) => database.check_structure().await,
@@ -145,7 +148,7 @@ impl Store {
         }
     }
 
-    /// Lets SQLite fold its log into the main file.
+    /// Closes the connections, which lets SQLite checkpoint its WAL into the main file.
     pub async fn close(&self) {
         match self {
             Self::Sqlite(database) => database.close().await,

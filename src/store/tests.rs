@@ -55,7 +55,7 @@ async fn open(url: &str) -> Store {
 }
 
 impl Store {
-    /// For the tests that damage a store on purpose.
+    /// Runs raw SQL, for tests that alter a store on purpose.
     pub async fn execute(&self, sql: &'static str) {
         async { run!(self, |db| sqlx::raw_sql(sql).execute(db), drop) }.await.unwrap();
     }

@@ -52,7 +52,7 @@ pub fn normalise(text: &str) -> Result<Url, FormError> {
     Ok(url)
 }
 
-/// For a host or a port.
+/// Refuses a host or a port that is a list or an abstract socket.
 pub fn check_host_or_port(place: &str) -> Result<(), FormError> {
     if place.contains(',') && !(place.starts_with('/') && Path::new(place).is_dir()) {
         Err(FormError::SeveralHosts)
@@ -63,7 +63,8 @@ pub fn check_host_or_port(place: &str) -> Result<(), FormError> {
     }
 }
 
-/// Other parsers take `user:123#x@host` for the host `user`, and would connect there.
+/// Whether the password holds an unescaped `#` or `?`. A standard URL parser takes `user:123#x@host` for the host
+/// `user`, and would connect there.
 fn has_mark_in_password(text: &str) -> bool {
     let before_path = text.split('/').nth(2).unwrap_or_default();
     let login = before_path.rsplit_once('@').unwrap_or_default().0;
@@ -72,12 +73,13 @@ fn has_mark_in_password(text: &str) -> bool {
         .is_some_and(|(before, after)| !before.contains('@') && (login.contains('#') || !after.contains('=')))
 }
 
-/// The last value of a parameter.
+/// The last value that the URL's query gives for `name`.
 pub fn parameter(url: &Url, name: &str) -> Option<String> {
     url.query_pairs().filter(|pair| pair.0 == name).last().map(|pair| pair.1.into_owned())
 }
 
-/// libpq allows a user or a port without a host, and `#` or `?` in a password. They move into the query.
+/// Moves the user, the password and a port without a host into the query. libpq allows a user or a port without a
+/// host, and `#` or `?` in a password, but a standard URL parser does not.
 fn with_plain_authority(text: &str) -> Result<Url, FormError> {
     let (scheme, rest) = text.split_once("://").ok_or(FormError::MissingSlashes)?;
     let before_path = rest.split('/').next().unwrap_or_default();

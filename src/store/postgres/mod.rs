@@ -25,28 +25,32 @@ pub const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 const FIRST_CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Three replicas fit in the 20 sessions that PgBouncer allows by default.
+/// The size of the pool. At this size, three replicas fit in the 20 sessions that PgBouncer allows by default.
 const MAX_CONNECTIONS: u32 = 6;
 
-/// The server ends the transaction of a process that has stalled, and so frees its locks.
+/// Starts a transaction behind a pooler. If this process stalls, the timeout ends the transaction and frees its
+/// locks.
 const BEGIN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '3s'";
 
-/// Whatever the server's default, a replica that waited for another's migration must then see it.
+/// Starts a migration. A replica that waited for another's migration must then see it, whatever the server's default
+/// isolation level is.
 const BEGIN_MIGRATION: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
 pub struct Database {
     pub pool: PgPool,
-    /// A pooler may give each transaction another session, where no statement has been prepared.
+    /// Whether a pooler stands before the server. It may give each transaction another session, where no statement
+    /// has been prepared.
     is_behind_pooler: bool,
-    /// Whether a migration waits for a standby to be promoted.
+    /// Whether a migration was put off until this process can write, as when a standby is promoted.
     is_migration_due: AtomicBool,
+    /// Limits how often a connection is discarded for an error other than an outage.
     reconnects: Box<DefaultDirectRateLimiter>,
 }
 
 #[derive(PartialEq)]
 enum Schema {
     Usable,
-    /// Usable too, but without the search index.
+    /// The schema could not be migrated. It is usable, but has no search index.
     Behind,
 }
 
@@ -87,21 +91,22 @@ impl Database {
         Ok(Self { pool, is_behind_pooler, is_migration_due, reconnects })
     }
 
-    /// A new connection trusts the certificates that are in their files now.
+    /// Takes a connection from the pool. If a new one must be made, it reads the certificate files again.
     pub async fn acquire(&self) -> Result<PoolConnection<Postgres>, Error> {
         self.pool.set_connect_options(tls::reloading_certificates(&self.pool.connect_options()));
         Ok(self.pool.acquire().await?)
     }
 
-    /// A connection that has failed does not go back to the pool. It may lead to a silent host, or its session may
-    /// hold the cause, such as a stale statement or a setting that has since been changed.
+    /// Returns `connection` to the pool after a query, or discards it if the query failed. A failed connection may
+    /// lead to a silent host, or its session may hold the cause, such as a stale statement or an outdated setting.
     pub fn release<T>(
         &self,
         connection: PoolConnection<Postgres>,
         result: Result<sqlx::Result<T>, Elapsed>,
     ) -> Result<T, Error> {
         let result = result.map_err(|_| Error::timed_out()).and_then(|result| Ok(result?));
-        // Any client can cause a lasting refusal, such as a standby's, so those cost few new connections.
+        // Any client can provoke a lasting refusal, such as a standby's, so such errors discard only one connection a
+        // second.
         let must_discard =
             |error: &Error| matches!(error, Error::Unavailable(_)) || self.reconnects.check().is_ok();
         if result.as_ref().is_err_and(must_discard) {
@@ -110,6 +115,7 @@ impl Database {
         result
     }
 
+    /// Whether this connection may write. If it may, any migration that was put off is run first.
     pub async fn is_writable(&self) -> Result<bool, Error> {
         const SQL: &str = "SELECT 1 WHERE current_setting('transaction_read_only') = 'off' AND has_table_privilege('jobs', 'UPDATE')";
         let mut connection = self.acquire().await?;
@@ -123,11 +129,11 @@ impl Database {
         Ok(true)
     }
 
-    /// Lets the next parts take the space of deleted ones. For a user who does not own the table this does
-    /// nothing, and autovacuum follows later.
+    /// Vacuums the index's table, so that new parts take the space of deleted ones. For a user who does not own the
+    /// table this does nothing, and autovacuum follows later.
     pub async fn vacuum_index(&self) {
         let Ok(mut connection) = self.acquire().await else { return };
-        // It cannot run in a transaction.
+        // VACUUM cannot run in a transaction, so it bypasses `begin`.
         let done =
             timeout(2 * QUERY_TIMEOUT, sqlx::raw_sql("VACUUM index_parts").execute(&mut *connection)).await;
         if let Err(error) = self.release(connection, done) {
@@ -166,10 +172,11 @@ impl Session<'_> {
     }
 }
 
-/// A connection outside the pool gives the real reason for a failure, where the pool only times out.
-/// With it comes whether it leads to a pooler.
+/// Connects outside the pool, and finds out whether the connection leads to a pooler. A direct attempt gives the real
+/// reason for a failure, where the pool would only time out.
 async fn first_connection(options: &PgConnectOptions) -> Result<(PgConnection, bool), Error> {
-    // sqlx names these as it connects. A pooler connects without them, and sets them afterwards.
+    // sqlx sends these settings as it connects, so their source is `client`. A pooler connects without them, and sets
+    // them afterwards.
     const IS_BEHIND_POOLER: &str =
         "SELECT 1 FROM pg_settings WHERE name IN ('DateStyle', 'TimeZone') AND source <> 'client'";
     let mut connection = options.connect().await.map_err(tls::with_remedy)?;
@@ -177,7 +184,8 @@ async fn first_connection(options: &PgConnectOptions) -> Result<(PgConnection, b
     Ok((connection, is_behind_pooler))
 }
 
-/// With one host there is nothing to choose, so libpq too only checks it.
+/// Checks that the server is of the kind that `target_session_attrs` asks for. With a single host there is no server
+/// to choose, so libpq too only checks.
 async fn check_target(connection: &mut PgConnection, target: &str) -> Result<(), Error> {
     const SQL: &str = "SELECT current_setting('transaction_read_only') = 'on', pg_is_in_recovery()";
     let (is_read_only, is_standby): (bool, bool) = sqlx::query_as(SQL).fetch_one(connection).await?;
@@ -196,7 +204,8 @@ async fn check_target(connection: &mut PgConnection, target: &str) -> Result<(),
     is_met.then_some(()).ok_or_else(unmet)
 }
 
-/// Runs no DDL on a schema that is up to date, so that a standby and a user with few rights can start.
+/// Migrates the schema where that is needed and allowed. It runs no DDL on a schema that is up to date, so that a
+/// standby and a user with few rights can start.
 async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Result<Schema, Error> {
     let exists = |table| sqlx::query_scalar::<_, bool>("SELECT to_regclass($1) IS NOT NULL").bind(table);
     if access == Access::Inspect {
@@ -213,7 +222,8 @@ async fn prepare_schema(transaction: &mut PgConnection, access: Access) -> Resul
     let holds_digits = exists("prefixes").fetch_one(&mut *transaction).await?;
     let migrate = async {
         let mut attempt = transaction.begin().await?;
-        // This orders replicas that start together. sqlx's own lock would outlive a pooled transaction.
+        // The advisory lock serialises replicas that start together. sqlx's own lock would outlive a pooled
+        // transaction.
         sqlx::raw_sql("SELECT pg_advisory_xact_lock(hashtext('piserve'))").execute(&mut *attempt).await?;
         // Newer migrations are ignored, so that an old replica can start in the middle of a rolling update.
         migrator.set_locking(false).set_ignore_missing(true).run_direct(None, &mut *attempt, false).await?;

@@ -1,4 +1,5 @@
-//! The password file, read as libpq reads it. sqlx looks up other names in it, and falls back on other files.
+//! The password file, read as libpq reads it. sqlx's own reader is avoided, because it looks up different names and
+//! falls back on other files.
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use sqlx::postgres::PgConnectOptions;
 
 use super::forms;
 
-/// The folder that libpq is built with in Debian and its kin. The file calls it `localhost`.
+/// libpq's default socket folder on Debian and its derivatives. The password file calls it `localhost`.
 const DEFAULT_SOCKET_FOLDER: &str = "/var/run/postgresql";
 
 /// Why a password file that exists is ignored.
@@ -23,7 +24,8 @@ enum PassfileError {
     Unreadable(io::Error),
 }
 
-/// Whether the password is left to the file. An empty parameter hides `PGPASSWORD`, and is itself no password.
+/// Whether the password must come from the file. An empty `password` parameter overrides `PGPASSWORD`, but does not
+/// count as a password.
 pub fn is_needed(url: &Url) -> bool {
     let given = forms::parameter(url, "password")
         .or_else(|| url.password().map(str::to_owned))
@@ -44,7 +46,7 @@ fn setting(url: &Url, name: &str, variable: &str) -> Option<String> {
     forms::parameter(url, name).or_else(|| env::var(variable).ok()).filter(|value| !value.is_empty())
 }
 
-/// The name that the file knows the server by.
+/// The host name under which the password file lists this server.
 fn host(url: &Url, options: &PgConnectOptions) -> String {
     let is_named =
         url.host_str().is_some_and(|host| !host.is_empty()) || setting(url, "host", "PGHOST").is_some();
@@ -101,7 +103,7 @@ fn unescape_first(text: &[u8]) -> Option<(u8, &[u8])> {
     }
 }
 
-/// `tests/system/test_postgres_urls.py` compares the rest with psql.
+/// `tests/system/test_postgres_urls.py` tests the rest of this module by comparing it with psql.
 #[cfg(test)]
 mod tests {
     use sqlx::ConnectOptions;

@@ -8,11 +8,12 @@ use super::super::Error;
 
 const PEM_START: &str = "-----BEGIN CERTIFICATE-----";
 
-/// sqlx always adds the system's authorities to ours, and only the environment says where those are.
+/// The environment that hides the system's certificate authorities. sqlx always trusts them beside ours, and only
+/// these variables say where they are.
 pub const NO_SYSTEM_ROOTS: [(&str, Option<&str>); 2] =
     [("SSL_CERT_FILE", Some("/dev/null")), ("SSL_CERT_DIR", None)];
 
-/// By words in the errors of rustls, which sqlx does not hand over as types.
+/// Advice for TLS errors, keyed by words in rustls's message, since sqlx does not expose those errors as types.
 const REMEDIES: [(&str, &str); 5] = [
     (
         "UnsupportedCertVersion",
@@ -36,6 +37,7 @@ const REMEDIES: [(&str, &str); 5] = [
     ("UnknownIssuer", "sslrootcert must hold the authority that signed the server's certificate"),
 ];
 
+/// Sets the TLS mode and the authorities to trust. `own_roots` is a path or PEM text, and `None` trusts the system's.
 pub fn configure(
     options: PgConnectOptions,
     mode: PgSslMode,
@@ -53,12 +55,13 @@ pub fn configure(
     }
 }
 
-/// The same options, which will read their certificates and their key anew. sqlx keeps what it has read
-/// until a setting of TLS is touched.
+/// Copies `options` so that the next connection reads the certificates and the key again. sqlx caches them until a
+/// TLS setting is changed.
 pub fn reloading_certificates(options: &PgConnectOptions) -> PgConnectOptions {
     options.clone().ssl_mode(options.get_ssl_mode())
 }
 
+/// Converts a connection error, and adds advice if it is a known TLS failure.
 pub fn with_remedy(error: sqlx::Error) -> Error {
     let cause = error.to_string();
     match REMEDIES.iter().find(|(words, _)| cause.contains(words)) {

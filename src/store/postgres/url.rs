@@ -13,16 +13,17 @@ use super::super::Error;
 use super::forms::{self, FormError};
 use super::{passfile, tls};
 
-/// What sqlx acts on, and what libpq or other drivers know but makes no connection safer.
+/// The parameters that need no check here: sqlx acts on them, or ignoring them makes the connection no less safe.
 const HARMLESS: &str = "application_name dbname host hostaddr options password port statement-cache-capacity user \
     sslcert ssl-cert sslkey ssl-key sslpassword sslcompression sslsni sslnegotiation ssl_max_protocol_version \
     sslkeylogfile gsslib gssdelegation";
 
-/// What `parse` acts on, with the variable that libpq reads in its absence.
+/// The TLS parameters that [`parse`] obeys, each with the variable that libpq reads in its absence.
 const OBEYED: [(&str, &str); 3] =
     [("sslmode", "PGSSLMODE"), ("sslrootcert", "PGSSLROOTCERT"), ("requiressl", "PGREQUIRESSL")];
 
-/// Checks that libpq makes and sqlx cannot, with their variables and the values that ask for no check.
+/// The parameters for checks that libpq makes and sqlx cannot, each with its variable and the values that ask for no
+/// check.
 const UNSUPPORTED: [(&str, &str, &[&str]); 9] = [
     ("channel_binding", "PGCHANNELBINDING", &["disable", "prefer"]),
     ("gssencmode", "PGGSSENCMODE", &["disable", "prefer"]),
@@ -64,20 +65,22 @@ impl From<UrlError> for Error {
     }
 }
 
+/// The TLS settings that a URL and the environment ask for.
 #[derive(Debug)]
 struct Safety {
     mode: PgSslMode,
-    /// The only authorities to trust, as a path or as PEM. Without it, the system's are trusted.
+    /// The only authorities to trust, as a path or as PEM. `None` trusts the system's.
     roots: Option<String>,
 }
 
 impl Safety {
-    /// The roots, if they are checked.
+    /// The URL's own authorities, if the mode verifies certificates.
     fn own_roots(&self) -> Option<&str> {
         self.roots.as_deref().filter(|_| matches!(self.mode, PgSslMode::VerifyCa | PgSslMode::VerifyFull))
     }
 }
 
+/// The variables that hide the system's authorities, if `url` trusts only its own.
 pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
     let safety = safety(url, |name| std::env::var(name).ok());
     let roots =
@@ -85,12 +88,13 @@ pub fn environment_for(url: &str) -> Vec<(&'static str, Option<String>)> {
     roots.map(|(name, value)| (name, value.map(str::to_owned))).collect()
 }
 
+/// The message with which `url` is refused in an empty environment, if it is refused.
 #[cfg(any(test, fuzzing))]
 pub fn url_error(url: &str) -> Option<String> {
     safety(url, |_| None).err().map(|error| error.to_string())
 }
 
-/// With the options comes the kind of server that `target_session_attrs` asks for.
+/// Parses a URL into sqlx's options and the kind of server that `target_session_attrs` asks for.
 pub fn parse(text: &str) -> Result<(PgConnectOptions, Option<String>), Error> {
     let safety = safety(text, |name| std::env::var(name).ok())?;
     let url = forms::normalise(text).map_err(UrlError::Form)?;
@@ -155,7 +159,7 @@ fn safety(url: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Safety
     Ok(Safety { mode, roots: roots.filter(|roots| roots != "system") })
 }
 
-/// The parameters that bear on safety, under libpq's names. The last of a name counts.
+/// The parameters that bear on safety, under libpq's names. If a name is repeated, its last value counts.
 fn parameters(url: &str) -> Result<BTreeMap<&'static str, String>, UrlError> {
     let url = forms::normalise(url)?;
     let misplaced = |text: &str| {

@@ -1,5 +1,5 @@
-//! A file that should be written, but could only be read at the start. Its rights, its mount or the free
-//! space may change.
+//! A file that was meant to be written, but could only be read at startup. It is reopened later, since its rights,
+//! its mount or the free space may change.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -14,7 +14,7 @@ use super::files::Files;
 use super::reader::Reader;
 use super::writer::Writer;
 
-/// Reads wait during an attempt to write, so a failed one is not repeated for this long at least.
+/// The least time between attempts to open the file for writing, since reads wait during each.
 const ATTEMPT_INTERVAL: Duration = Duration::from_secs(2);
 
 pub struct Fallback {

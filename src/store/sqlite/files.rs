@@ -8,13 +8,15 @@ use rustix::fs::Access;
 
 use super::super::Error;
 
-/// Marks the file as ours in its header.
+/// The application id in the header, which marks a file as piserve's.
 pub const APPLICATION_ID: [u8; 4] = *b"pisv";
 
-/// The endings of SQLite's write-ahead log and of its index.
+/// The suffix of SQLite's write-ahead log (WAL).
 pub const WAL: &str = "-wal";
+/// The suffix of the WAL's shared-memory index.
 pub const SHM: &str = "-shm";
 
+/// The paths of a database's files, derived from the path in its URL.
 #[derive(Clone)]
 pub struct Files {
     named: PathBuf,
@@ -25,7 +27,7 @@ impl Files {
         Self { named: named.to_owned() }
     }
 
-    /// SQLite follows links, and keeps its log beside their target.
+    /// The main file's path with links resolved, since SQLite keeps the WAL beside a link's target.
     pub fn main(&self) -> PathBuf {
         self.named.canonicalize().unwrap_or_else(|_| self.named.clone())
     }
@@ -38,7 +40,7 @@ impl Files {
         self.beside(WAL).metadata().map_or(0, |log| log.len())
     }
 
-    /// What the file and its log take now, and what their disk has free.
+    /// The most bytes that the database could take: those of the main file and the WAL, plus the disk's free space.
     pub fn max_bytes(&self) -> Option<u64> {
         // Some network and FUSE mounts report no size at all.
         let disk = rustix::fs::statvfs(self.main()).ok().filter(|disk| disk.f_blocks > 0)?;
@@ -51,7 +53,8 @@ impl Files {
             .is_ok_and(|disk| disk.f_bavail.saturating_mul(disk.f_frsize) < 64 << 10)
     }
 
-    /// Reads the header ourselves, since SQLite might write to a file that is someone else's.
+    /// Whether there is a piserve database here. A missing or empty file gives `false`, and any other file an error.
+    /// The header is read directly, since SQLite might write to a file that is someone else's.
     pub fn contain_our_database(&self) -> Result<bool, Error> {
         let path = &self.named;
         let mut header = Vec::new();
@@ -68,7 +71,8 @@ impl Files {
         }
     }
 
-    /// Asks without opening, since closing a file drops every lock that SQLite has on it.
+    /// Checks for `rights` to those of the files that exist. It opens none of them, since closing a file drops every
+    /// lock that SQLite has on it.
     pub fn check_rights(&self, rights: Access) -> Result<(), Error> {
         for path in [self.main(), self.beside(WAL), self.beside(SHM)] {
             match rustix::fs::access(&path, rights).map_err(io::Error::from) {
@@ -79,13 +83,13 @@ impl Files {
         Ok(())
     }
 
-    /// The empty file that every writing process keeps locked. It is made, with its folder, if need be.
+    /// Opens the empty file that every writing process keeps locked, creating it and its folder if need be.
     pub fn open_lock(&self) -> Result<File, Error> {
         let path = with_suffix(&self.named, "-lock");
         if let Some(folder) = path.parent() {
             std::fs::create_dir_all(folder).map_err(|error| self.error(error))?;
         }
-        // One that another user made can still be locked.
+        // A lock file that another user made may not be writable, but can still be locked.
         File::create(&path).or_else(|error| File::open(&path).map_err(|_| self.error(error)))
     }
 

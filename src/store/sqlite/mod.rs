@@ -25,6 +25,7 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 /// The pause before trying again where SQLite does not wait for a lock by itself.
 const RETRY_PAUSE: Duration = Duration::from_millis(10);
 
+/// An open SQLite database, by the way in which this process may use it.
 pub enum Database {
     Memory(SqlitePool),
     Reader(Box<Reader>),
@@ -41,7 +42,7 @@ impl Database {
             form_urlencoded::parse(query.as_bytes()).any(|pair| pair.0 == name && pair.1 == value)
         };
         if url.contains(":memory:") || asks("mode", "memory") {
-            // The data lasts only as long as its one connection.
+            // An in-memory database lasts only as long as its one connection.
             let pool = pool_options().max_connections(1).connect_with(options).await?;
             schema::migrate(&mut *pool.acquire().await?).await?;
             return Ok(Self::Memory(pool));
@@ -65,7 +66,7 @@ impl Database {
         Ok(Self::Reader(Reader::new(options, files).into()))
     }
 
-    /// Runs `query`, and runs it again if the file was changed or mended under it.
+    /// Runs `query`, and runs it again if the file was changed or repaired meanwhile.
     pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
     where
         F: Future<Output = Result<T, Error>>,
@@ -95,7 +96,7 @@ impl Database {
         }
     }
 
-    /// Reads the whole file. Damage to its structure is `Error::Corrupt`.
+    /// Checks the whole file. Damage to its structure is `Error::Corrupt`.
     pub async fn check_structure(&self) -> Result<(), Error> {
         self.run(async |pool| repair::check_structure(&mut *pool.acquire().await?).await).await
     }
@@ -114,8 +115,8 @@ impl Database {
     }
 }
 
-/// Connections stay open: on a full disk the log's index could not be made again. There is no
-/// `min_connections`, whose background task would connect while the file is being prepared.
+/// The options of every pool. Connections stay open, since on a full disk the WAL index could not be made again.
+/// `min_connections` is not set, since its background task would connect while the file is being prepared.
 fn pool_options() -> SqlitePoolOptions {
     SqlitePoolOptions::new()
         .max_connections(4)

@@ -1,7 +1,7 @@
 //! Reading a file that another process may write, without creating anything.
 //!
-//! Where the log and its index are there, SQLite's locks work as usual. Otherwise SQLite would have to
-//! create them, so the files are read without locks, and a result counts only if they have not changed.
+//! Where the WAL and its index exist, SQLite's locks work as usual. Otherwise SQLite would have to create them, so
+//! the files are read without locks, and a result counts only if they have not changed.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
@@ -18,7 +18,7 @@ use super::{may_retry, pool_options};
 pub struct Reader {
     options: SqliteConnectOptions,
     pub files: Files,
-    /// Queries hold it for reading, so that none runs while it is replaced.
+    /// The open connections. Queries hold the read lock, so that none runs while the view is replaced.
     view: RwLock<Option<View>>,
 }
 
@@ -29,15 +29,16 @@ struct View {
     stamp: Stamp,
 }
 
+/// How a view reads the files.
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     Locking,
-    /// The log's index is built in memory.
+    /// The WAL is read without locks, and its index is built in memory.
     WalWithoutLocks,
     MainFileAlone,
 }
 
-/// For the main file, the log and its index: the inode, the size and the time of the last write.
+/// The inode, the size and the modification time of the main file, the WAL and its index, where each exists.
 type Stamp = [Option<(u64, u64, i64, i64)>; 3];
 
 impl Reader {
@@ -69,7 +70,8 @@ impl Reader {
         }
     }
 
-    /// `None` means that the file changed, so that the result cannot be trusted.
+    /// Runs `query` once on a current view. Returns `None` if the files changed meanwhile, so that the result cannot
+    /// be trusted.
     async fn attempt<T, F>(&self, query: &impl Fn(SqlitePool) -> F) -> Option<Result<T, Error>>
     where
         F: Future<Output = Result<T, Error>>,
@@ -97,7 +99,8 @@ impl Reader {
         view.as_ref().is_some_and(|view| self.stamp(view.mode) == view.stamp)
     }
 
-    /// With locks SQLite sees every write, and only a replaced file matters.
+    /// Stamps the files. In locking mode only the inodes count, since SQLite then sees every write and misses only a
+    /// replaced file.
     fn stamp(&self, mode: Mode) -> Stamp {
         let stamp = |path: PathBuf| {
             let file = path.metadata().ok()?;
@@ -117,7 +120,7 @@ impl Reader {
         let has_wal = self.files.beside(WAL).exists();
         if has_wal && (self.files.beside(SHM).exists() || self.files.wal_bytes() > 0) {
             match self.view(Mode::Locking).await {
-                // The log's index cannot be made, so nothing is writing to the file either.
+                // The WAL index cannot be made, so nothing is writing to the file either, and locks are not needed.
                 Err(Error::Full(_) | Error::ReadOnly(_) | Error::Unusable(_)) => {}
                 result => return result,
             }
@@ -132,7 +135,8 @@ impl Reader {
             options = options.vfs("unix-none").locking_mode(SqliteLockingMode::Exclusive);
         }
         let pool = pool_options().connect_with(options).await?;
-        // The first read opens the log, and keeps a writer from removing it. Queries report damage.
+        // A first read opens the WAL, and keeps a writer from removing it. Damage is left for later queries to
+        // report.
         match sqlx::raw_sql("PRAGMA schema_version").execute(&pool).await.map_err(Error::from) {
             Ok(_) | Err(Error::Corrupt(_)) => Ok(View { pool, mode, stamp }),
             Err(error) => {

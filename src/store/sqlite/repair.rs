@@ -17,7 +17,7 @@ use super::super::migrations::{self, is_migrated};
 use super::files::{Files, SHM, WAL, with_suffix};
 use super::salvage;
 
-/// Reads the whole file. Damage is `Error::Corrupt`, and other errors leave the question open.
+/// Checks the whole file. Damage is `Error::Corrupt`, and any other error means that the check could not be made.
 pub async fn check_structure(connection: &mut SqliteConnection) -> Result<(), Error> {
     let verdict: String = sqlx::query_scalar("PRAGMA integrity_check(1)").fetch_one(&mut *connection).await?;
     if verdict != "ok" {
@@ -26,7 +26,7 @@ pub async fn check_structure(connection: &mut SqliteConnection) -> Result<(), Er
     check_tables(connection).await
 }
 
-/// A quick look for what SQLite's own check accepts: an altered schema, or a value of the wrong type.
+/// Checks quickly for damage that SQLite's integrity check accepts: an altered schema, or a value of the wrong type.
 pub async fn check_tables(connection: &mut SqliteConnection) -> Result<(), Error> {
     let check = async {
         let schema = schema(connection).await?;
@@ -34,7 +34,7 @@ pub async fn check_tables(connection: &mut SqliteConnection) -> Result<(), Error
         if schema.is_empty() {
             return Ok(());
         }
-        // The schema of a later version is unknown here, and so is only tried by reading.
+        // A later version's schema is unknown here, so it is tested only by reading the records.
         let applied = connection.list_applied_migrations("_sqlx_migrations").await?;
         let known = migrations::sqlite();
         if applied.len() <= known.iter().len() {
@@ -58,18 +58,20 @@ async fn schema(connection: &mut SqliteConnection) -> Result<BTreeSet<String>, E
     Ok(entries.into_iter().filter(|(table, _)| table != "_sqlx_migrations").map(|(_, sql)| sql).collect())
 }
 
+/// The schema that `migrator` gives to an empty database.
 async fn schema_after(migrator: &Migrator) -> Result<BTreeSet<String>, Error> {
     let mut blank = SqliteConnection::connect("sqlite::memory:").await?;
     migrator.run_direct(None, &mut blank, false).await?;
     schema(&mut blank).await
 }
 
+/// The error for damage that cannot be repaired while another process has the file open.
 pub fn in_use(damage: &Error) -> Error {
     Error::Corrupt(format!("{}; it is mended when no other process has it open", damage.cause()))
 }
 
-/// Sets the file aside, and gives its name to a new one with whatever is sound in it. This process
-/// must have no connection to it. The file stays in place if the new one cannot be made.
+/// Sets the damaged file aside, and puts in its place a new one with whatever could be salvaged. This process must
+/// have no connection to the file. The file stays in place if the new one cannot be made.
 pub async fn replace(options: &SqliteConnectOptions, files: &Files, damage: &Error) -> Result<(), Error> {
     // Readers and the sqlite3 tool know nothing of our lock file, but they do hold SQLite's own locks.
     let file = File::options().write(true).open(files.main()).map_err(|error| files.error(error))?;
@@ -88,10 +90,11 @@ pub async fn replace(options: &SqliteConnectOptions, files: &Files, damage: &Err
     replaced.await.inspect_err(|_| _ = discard())
 }
 
-/// Returns the damaged file's new name.
+/// Puts `fresh` in the place of `main`, and returns the name under which the damaged file is kept.
 fn swap(main: &Path, fresh: &Path) -> io::Result<PathBuf> {
     let old = main.metadata()?;
-    // Only root may give a file away, and a file of root's would lock the service out.
+    // The new file keeps the old one's owner, since a file of root's would lock the service out. Only root may change
+    // an owner, so a failure is ignored.
     std::os::unix::fs::chown(fresh, Some(old.uid()), Some(old.gid())).ok();
     fs::set_permissions(fresh, old.permissions())?;
 
@@ -103,7 +106,7 @@ fn swap(main: &Path, fresh: &Path) -> io::Result<PathBuf> {
         }
         second += 1;
     };
-    // With a link, there is no moment at which a reader or a crash finds no file.
+    // A hard link leaves no moment at which a reader or a crash finds no file.
     fs::hard_link(main, &aside).or_else(|_| fs::rename(main, &aside))?;
     for suffix in [WAL, SHM] {
         match fs::rename(with_suffix(main, suffix), with_suffix(&aside, suffix)) {

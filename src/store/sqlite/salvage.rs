@@ -12,7 +12,7 @@ use super::super::{BLOCK_DIGITS, Error};
 use super::files::Files;
 use super::schema;
 
-// A plus hides each column's declared type. One that is not UTF-8 kills the thread of sqlx's
+// The unary plus hides each column's declared type. A declared type that is not UTF-8 kills the thread of sqlx's
 // connection, and a query that is already on its way there then never returns.
 const JOBS: &str = "SELECT +id, +radix, +blocks, +state, +phase, +progress, +error, +holds, +attempt, +lease_until, +created_at FROM jobs";
 type JobRow = (i64, u32, u32, String, Option<String>, f64, Option<String>, i64, i64, i64, i64);
@@ -24,7 +24,7 @@ type ComputationRow = (i64, String, i64, i64, i64, i64, String, f64, i64);
 const BLOCKS: &str = "SELECT +radix, +number, +checksum, +summary, +digits FROM blocks";
 type BlockRow = (u32, u32, Vec<u8>, Vec<u8>, Vec<u8>);
 
-/// Reads and decodes everything but the blocks, whose checksums speak for them.
+/// Reads and decodes the jobs, computations and prefixes, to show any damage. Blocks have checksums of their own.
 pub async fn read_records(connection: &mut SqliteConnection) -> sqlx::Result<()> {
     sqlx::query_as::<_, JobRow>(JOBS).fetch_all(&mut *connection).await?;
     sqlx::query_as::<_, ComputationRow>(COMPUTATIONS).fetch_all(&mut *connection).await?;
@@ -33,7 +33,7 @@ pub async fn read_records(connection: &mut SqliteConnection) -> sqlx::Result<()>
     sqlx::raw_sql(AssertSqlSafe(others)).execute(connection).await.map(drop)
 }
 
-/// Makes a store at `fresh`, and returns the number of blocks in it.
+/// Makes a store at `fresh` from what can be read in `files`, and returns the number of blocks in it.
 pub async fn copy(options: &SqliteConnectOptions, files: &Files, fresh: &Path) -> Result<i64, Error> {
     let mut target = options.clone().filename(fresh).create_if_missing(true).connect().await?;
     schema::set_application_id(&mut target).await?;
@@ -42,7 +42,7 @@ pub async fn copy(options: &SqliteConnectOptions, files: &Files, fresh: &Path) -
 
     let bytes = files.main().metadata().map_err(|error| files.error(error))?.len() + files.wal_bytes();
     let most_blocks = (bytes / (BLOCK_DIGITS / 2)) as i64;
-    // A log from another file hides blocks that the main file alone still has.
+    // A WAL left by another file hides blocks that the main file still has, so a second pass ignores the WAL.
     for ignores_wal in [false, true] {
         // `writable_schema` lets SQLite read past a broken schema, and read a file that was cut short.
         let source = options.clone().read_only(true).immutable(ignores_wal).pragma("writable_schema", "ON");
@@ -82,7 +82,7 @@ async fn copy_blocks(
     Ok(())
 }
 
-/// Jobs keep their numbers and leases, so that a running one and its waiters carry on.
+/// Copies the jobs and computations. Jobs keep their ids and leases, so that a running job and its waiters carry on.
 async fn copy_records(source: &mut SqliteConnection, target: &mut SqliteConnection) -> Result<(), Error> {
     for row in readable::<JobRow>(source, JOBS).await {
         let insert =

@@ -1,4 +1,4 @@
-//! Making a file one of ours: its mark, and its tables.
+//! Making a file a piserve database, by giving it the application id and the tables.
 
 use sqlx::{Connection, SqliteConnection};
 
@@ -19,7 +19,7 @@ pub async fn migrate(connection: &mut SqliteConnection) -> Result<(), Error> {
     if is_migrated(&migrator, connection).await.unwrap_or(false) {
         return Ok(());
     }
-    // The write lock orders processes that start together.
+    // The write lock serialises processes that start together.
     let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
     migrator.set_ignore_missing(true).run_direct(None, &mut *transaction, false).await?;
     Ok(transaction.commit().await?)

@@ -1,4 +1,4 @@
-//! Preparing a file for writing, and having it mended when a query finds damage.
+//! Preparing a file for writing, and repairing it when a query finds damage.
 
 use std::fs::File;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use super::files::Files;
 use super::schema::{migrate, set_application_id};
 use super::{may_retry, pool_options, repair};
 
-/// A check reads the whole file, so one that led nowhere is not repeated for this long at least.
+/// The least time between checks for damage that lead to no repair, since each reads the whole file.
 const CHECK_INTERVAL: Duration = Duration::from_secs(5);
 
 /// How far to look for damage.
@@ -27,9 +27,10 @@ enum Depth {
 pub struct Writer {
     options: SqliteConnectOptions,
     pub files: Files,
-    /// Every writing process shares its lock. One that is alone takes it whole to prepare or mend.
+    /// Every writing process holds a shared lock on this file. One that is alone locks it exclusively to prepare or
+    /// repair the database.
     lock_file: File,
-    /// Queries hold it for reading, so that none runs while the file is mended.
+    /// Queries hold the read lock, so that none runs while the file is repaired.
     pool: RwLock<SqlitePool>,
     next_check: Mutex<Instant>,
 }
@@ -58,7 +59,7 @@ impl Writer {
     {
         let pool = self.pool.read().await;
         let mut result = query(pool.clone()).await;
-        // SQLite empties its log only once that has reached 4 MB, which a small disk may never allow.
+        // SQLite checkpoints its WAL only once that has reached 4 MB, which a small disk may never allow.
         if matches!(result, Err(Error::Full(_)))
             && self.files.is_disk_full()
             && checkpoint(&pool).await.is_ok()
@@ -71,7 +72,7 @@ impl Writer {
         }
         let failed = pool.clone();
         drop(pool);
-        // On a task of its own, since a client that leaves must not stop the mending halfway.
+        // The repair is a separate task, since a client that leaves must not stop it halfway.
         tokio::spawn(Arc::clone(self).repair_if_damaged(failed.clone())).await.ok();
         let pool = self.pool.read().await;
         if failed.is_closed() { query(pool.clone()).await } else { result }
@@ -86,7 +87,7 @@ impl Writer {
             self.lock_shared().await?;
             return self.prepare(false).await;
         }
-        // A log that was left behind may belong to another file, such as one that a backup replaced.
+        // A WAL that was left behind may belong to another file, such as one that a backup replaced.
         let depth = if self.files.wal_bytes() > 0 { Depth::WholeFile } else { Depth::Tables };
         if let Some(damage) = self.damage(depth).await {
             self.repair(&damage).await?;
@@ -98,7 +99,7 @@ impl Writer {
         self.lock_shared().await
     }
 
-    /// Waits while another process prepares or mends the file.
+    /// Takes the shared lock, waiting while another process prepares or repairs the file.
     async fn lock_shared(self: &Arc<Self>) -> Result<(), Error> {
         let writer = Arc::clone(self);
         let shared = tokio::task::spawn_blocking(move || writer.lock_file.lock_shared()).await;
@@ -108,7 +109,7 @@ impl Writer {
     async fn prepare(&self, is_alone: bool) -> Result<(), Error> {
         let mut connection = self.pool.read().await.acquire().await?;
         let start = Instant::now();
-        // Turning the log on ignores the busy timeout, and fails if anybody else is using the file.
+        // Enabling the WAL ignores the busy timeout, and fails if anybody else is using the file.
         while let Err(error) = enable_wal(&mut connection).await {
             if !matches!(error, Error::Unavailable(_)) || !may_retry(start).await {
                 return Err(error);
@@ -121,7 +122,7 @@ impl Writer {
         Ok(())
     }
 
-    /// Looks through a read-only connection, which does not fold the log into the file as it closes.
+    /// Looks for damage through a read-only connection, which does not checkpoint the WAL as it closes.
     async fn damage(&self, depth: Depth) -> Option<Error> {
         let mut connection = self.options.clone().read_only(true).connect().await.ok()?;
         let verdict = match depth {
@@ -151,7 +152,7 @@ impl Writer {
         *next_check = Instant::now() + CHECK_INTERVAL.max(10 * start.elapsed());
     }
 
-    /// The caller holds the whole lock.
+    /// Replaces the damaged file and the pool. The caller must hold the lock file exclusively.
     async fn repair(&self, damage: &Error) -> Result<(), Error> {
         let mut pool = self.pool.write().await;
         pool.close().await;
@@ -160,14 +161,14 @@ impl Writer {
     }
 }
 
-/// The mark goes in first, so that it is in the main file from the start.
+/// Switches to WAL mode. The application id is written first, so that it is in the main file from the start.
 async fn enable_wal(connection: &mut SqliteConnection) -> Result<(), Error> {
     set_application_id(connection).await?;
     sqlx::raw_sql("PRAGMA journal_mode = WAL").execute(connection).await?;
     Ok(())
 }
 
-/// Folds the log into the file and gives its space back, unless a reader still needs it.
+/// Moves the WAL's contents into the main file and frees its space, unless a reader still needs it.
 pub async fn checkpoint(pool: &SqlitePool) -> Result<(), Error> {
     sqlx::raw_sql("PRAGMA wal_checkpoint(TRUNCATE)").execute(pool).await?;
     Ok(())
