@@ -1,4 +1,4 @@
-//! How long a request waits, for digits and for a place on the pool.
+//! Deadlines for requests, and their admission to the pool.
 
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
@@ -34,6 +34,7 @@ impl Deadline {
     }
 }
 
+/// A waker that signals a [`Notify`], so that a task can sleep until a future that it polls elsewhere is woken.
 #[derive(Default)]
 struct NotifyWaker(Notify);
 
@@ -43,7 +44,7 @@ impl Wake for NotifyWaker {
     }
 }
 
-/// The pool as requests use it: they give up at a deadline, or when the service stops.
+/// The pool as requests use it. A request gives up waiting at a deadline, or when the service stops.
 #[derive(Clone)]
 pub struct Admission {
     pool: Arc<Pool>,
@@ -60,6 +61,7 @@ impl Admission {
         self.pool.max_bytes()
     }
 
+    /// Waits for a slot on `lane` and for `bytes` of memory, or fails with [`Busy`].
     pub async fn admit(&self, lane: Lane, bytes: u64) -> Result<Permit, Error> {
         tokio::select! {
             biased;
@@ -77,7 +79,8 @@ impl Admission {
         self.admit(Lane::Scan, 0).await?.run(work).await
     }
 
-    /// Polls `work` on a lane. It has a slot only while it is polled, and no more turns once its caller has gone.
+    /// Drives `work` on the threads of `lane`. It holds a slot only during each poll, and is not polled again once
+    /// its caller has gone.
     pub async fn poll_on_lane<T: Send + 'static>(
         &self,
         lane: Lane,
@@ -101,6 +104,7 @@ impl Admission {
         }
     }
 
+    /// Runs `work` in the slot of `permit`, and cancels it if the service stops.
     pub async fn run_until_stopped<T: Send + 'static>(
         &self,
         permit: &Permit,

@@ -12,26 +12,28 @@ use crate::arith::{Control, Radix};
 use crate::limit::at_most;
 use crate::series::{self, Engine, Request, Run, Series};
 
-/// What a small and a large answer reserve. A test holds the larger against the dearest answers' peaks.
+/// The memory that a small answer reserves.
 const SMALL_BYTES: u64 = 4 << 20;
+/// The memory that any other answer reserves. A test compares it with the peaks of the most expensive answers.
 const LARGE_BYTES: u64 = 96 << 20;
 
-/// What an answer will take.
+/// An estimate of the memory and the time that an answer takes.
 #[derive(Clone, Copy)]
 pub struct Cost {
-    /// About how many digits it handles in all, which sets its memory.
+    /// About how many digits the answer handles in all. This sets its memory.
     pub size: u64,
-    /// It takes about as long as this many digits of π, which sets its lane.
+    /// The number of digits of π that take about as long to compute. This sets the answer's lane.
     pub work: u64,
 }
 
 impl Cost {
-    /// The heavy lane is left to the longest runs.
+    /// The lane for this answer. It is never the heavy one, which is left to the longest runs.
     pub fn lane(self) -> Lane {
         if Lane::for_digits(self.work) == Lane::Light { Lane::Light } else { Lane::Medium }
     }
 }
 
+/// Computes answers on the pool, and caches them by key.
 pub struct Answers {
     settings: Settings,
     admission: Admission,
@@ -63,6 +65,7 @@ impl Answers {
         self.compute(key, cost.lane(), bytes, work).await
     }
 
+    /// Runs `work` on `lane` with `bytes` of memory reserved, and caches the result under `key`.
     pub(super) async fn compute(
         &self,
         key: String,
@@ -81,7 +84,7 @@ impl Answers {
         Ok(answer)
     }
 
-    /// Computes digits from nothing, constants included, and keeps nothing.
+    /// Computes digits from scratch, constants included, and neither caches nor stores them.
     pub async fn fresh_run(&self, series: Series, digits: u64, radix: Radix) -> Result<Run, Error> {
         let threads = self.settings.threads;
         series.max_digits(radix)?;
@@ -102,7 +105,7 @@ impl Answers {
     }
 }
 
-/// Each row ends in its measured milliseconds of processor time. The light lane is for up to about 120.
+/// The number after each case is its measured processor time in milliseconds. The light lane is for up to about 120.
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use crate::arith::Radix;
 use crate::store::{BLOCK_DIGITS, Block};
 
-/// What an entry costs beyond its bytes.
+/// The bytes that an entry is charged beyond those of its contents.
 const OVERHEAD: usize = 512;
 
 /// A reply that never changes.
@@ -106,7 +106,7 @@ impl Cache {
 
     fn insert(&self, key: Key, entry: Entry) {
         self.entries.insert(key, entry);
-        // Left to itself moka evicts in batches, and overshoots its bound in between.
+        // Without this call moka evicts in batches, and overshoots its bound in between.
         self.entries.run_pending_tasks();
     }
 }

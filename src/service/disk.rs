@@ -7,14 +7,16 @@ use parking_lot::Mutex;
 
 use crate::store::{BLOCK_DIGITS, Error, Segment, Store};
 
-/// A disk that has been found full is not filled with the index again for this long.
+/// How long the index is not built after a write has failed for lack of space that the disk's figures did not show.
 const FULL_DISK_COOLDOWN: Duration = Duration::from_hours(1);
 
+/// With less spare space than this, the disk's own figures explain a failed write.
 const MAX_WRITE_BYTES: i64 = 1 << 20;
 
 pub struct Disk {
     store: Arc<Store>,
-    /// A quota and PostgreSQL's disk show only when a write fails.
+    /// When a write last failed although the disk's figures showed room, as under a quota, or were unknown, as on
+    /// PostgreSQL.
     last_full: Mutex<Option<Instant>>,
 }
 
@@ -29,7 +31,8 @@ impl Disk {
             && self.may_have_room(bytes).await?)
     }
 
-    /// A write has found no space. Where the disk's figures explain that, they will also show when it has passed.
+    /// Records that a write found no space. If the disk's figures explain the failure, no cooldown starts, since they
+    /// will also show when there is room again.
     pub async fn note_full(&self) {
         if !matches!(self.store.spare_bytes().await, Ok(Some(..MAX_WRITE_BYTES))) {
             *self.last_full.lock() = Some(Instant::now());
@@ -45,8 +48,8 @@ impl Disk {
         if is_growing && needed > capacity { Err(Error::no_room(needed, capacity)) } else { Ok(()) }
     }
 
-    /// Removes segments of the index, from the last, until `bytes` of digits fit. SQLite cannot recover from a
-    /// log that its file has no room for, so this must not wait for a write to fail.
+    /// Removes segments of the index, from the last, until `bytes` of digits fit. This must happen before a write
+    /// fails, since SQLite cannot recover from a WAL that its main file has no room for.
     pub async fn make_room(&self, bytes: u64) -> Result<(), Error> {
         while !self.may_have_room(bytes).await? {
             let Some(segment) = self.store.last_segment().await? else {
@@ -59,13 +62,13 @@ impl Disk {
         Ok(())
     }
 
-    /// If `write` finds the disk full, it is tried again in the whole index's place.
+    /// Runs `write`. If it finds the disk full twice, the whole index is removed and the write is tried once more.
     pub async fn with_priority<T, F>(&self, write: impl Fn() -> F) -> Result<T, Error>
     where
         F: Future<Output = Result<T, Error>>,
     {
         let is_full = |result: &Result<T, Error>| matches!(result, Err(Error::Full(_)));
-        // A quota looks like any other failed write, and a single one must not cost the index.
+        // A full quota looks like any other failed write, so a single failure must not cost the index.
         let result = match write().await {
             result if is_full(&result) => write().await,
             result => result,
@@ -75,7 +78,7 @@ impl Disk {
         }
         self.note_full().await;
         let had_index = matches!(self.store.last_segment().await, Ok(Some(_)));
-        // Even without parts, its table may hold the space of deleted ones.
+        // An empty index is removed too, since its table may hold the space of deleted parts.
         let removed = self.store.remove_index().await;
         match &removed {
             _ if !had_index => {}

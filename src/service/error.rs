@@ -25,7 +25,7 @@ pub enum Error {
     ZeroDigits,
     #[error("start is 0, but in radix 2 the whole part has two digits; use 1 or more, or leave it out")]
     BinaryFromZero,
-    /// `nearest` is the archive's range that comes closest to the request.
+    /// The request exceeds a limit. `nearest` is the archive's range that comes closest to it.
     #[error("{exceeded}{}", nearest.map_or(String::new(), |span| format!("; the archive's nearest range is {span}")))]
     TooLarge { exceeded: Box<Exceeded<Bound>>, nearest: Option<Span> },
     #[error("the series {0}")]
@@ -62,7 +62,7 @@ pub enum Error {
     Panicked,
 }
 
-/// Why the same request may succeed in a moment.
+/// Why a request was turned away for now. The same request may succeed in a moment.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum Busy {
     #[error("the service is shutting down")]
@@ -95,7 +95,7 @@ impl Error {
         self
     }
 
-    /// The message for people outside, without the database's own words or any path.
+    /// The message for clients, without the database's own words or any path.
     pub fn public_message(&self) -> String {
         match self {
             Self::Store(error) => error.summary().into(),
@@ -109,12 +109,14 @@ impl Error {
 }
 
 impl Base {
+    /// Refuses a start of 0 in binary, where the whole part has two digits.
     pub fn check_start(self, start: Option<u64>) -> Result<(), Error> {
         if self == Self::Binary && start == Some(0) { Err(Error::BinaryFromZero) } else { Ok(()) }
     }
 }
 
 impl Limit {
+    /// Refuses a number of digits above the limit.
     pub fn check(&self, digits: u64) -> Result<(), Error> {
         match self.slow_series {
             Some(slow) if digits > 0 => Err(Error::SeriesTooSlow(slow)),
@@ -135,7 +137,7 @@ impl From<Cancelled> for Error {
     }
 }
 
-/// Turns a panic into an error. A background task uses this, since nothing would start it again.
+/// Turns a panic in `work` into an error. Background tasks need this, since nothing would restart them.
 pub(super) async fn catch_panic<T, E: From<Error>>(work: impl Future<Output = Result<T, E>>) -> Result<T, E> {
     AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|_| Err(Error::Panicked.into()))
 }

@@ -10,13 +10,13 @@ use crate::text::show_size;
 #[derive(Clone, Copy, Debug)]
 pub enum Bound {
     Series(series::Bound),
-    /// One computation may take only these bytes.
+    /// The memory that one computation may take, in bytes.
     Memory(u64),
     /// The setting for the largest job.
     MaxDigits,
-    /// The setting for what anybody may have stored. An administrator may store more.
+    /// The setting for the digits that any request may have computed and stored. An administrator may store more.
     OnDemand,
-    /// The same setting, for a run that stores nothing.
+    /// The on-demand setting, applied to a run that stores nothing.
     FreshRun,
     /// The setting for the longest range from an archive.
     ArchiveRange,
@@ -71,7 +71,7 @@ pub struct SlowSeries {
 pub struct Limit {
     pub digits: u64,
     pub bound: Bound,
-    /// Set where no number of digits would be allowed.
+    /// This is set if the series is so slow that no number of digits is allowed.
     pub slow_series: Option<SlowSeries>,
 }
 
@@ -95,7 +95,7 @@ impl Limit {
         let reach = series.max_digits(radix)?;
         let fits = |steps: u64| series.peak_bytes(steps * step, radix, threads) <= bytes;
         if reach < step {
-            // The default warm-up takes two blocks.
+            // The suggested r must reach two blocks, which the default warm-up takes.
             let is_enough = |r: &u64| {
                 let other = Series::numbered(series.level(), series.branch(), *r);
                 other.and_then(|other| other.max_digits(radix)).is_ok_and(|reach| reach >= 2 * step)

@@ -6,10 +6,11 @@ use bytes::Bytes;
 use parking_lot::Mutex;
 use tokio::sync::Notify;
 
-/// Clients may use this much of the process's own share, so that some can connect beside the largest job.
+/// The bytes that clients may use beyond the budget, so that some can connect beside the largest job. They come out
+/// of the memory that is set aside for the process itself.
 const CLIENT_ALLOWANCE: u64 = 8 << 20;
 
-/// A buffer up to this size counts as a part of its connection, so that large ones cannot crowd it out.
+/// A buffer up to this size counts as a part of its connection, so that large buffers cannot crowd it out.
 const MAX_SMALL_BUFFER_BYTES: u64 = 64 << 10;
 
 /// What memory is reserved for. The later a purpose is listed, the sooner it is refused.
@@ -24,11 +25,12 @@ pub enum Purpose {
     ReadAhead,
 }
 
+/// The bytes of memory that may be reserved, and the reservations so far.
 pub struct Budget {
     bytes: u64,
-    /// Indexed by [`Purpose`].
+    /// The bytes reserved, indexed by [`Purpose`].
     reserved: Mutex<[u64; 4]>,
-    /// Notified whenever a reservation ends.
+    /// Wakes its waiters whenever a reservation ends.
     pub(super) freed: Notify,
 }
 
@@ -44,7 +46,7 @@ impl Budget {
         Arc::new(Self { bytes, reserved: Mutex::default(), freed: Notify::new() })
     }
 
-    /// The most that one task may take. The rest keeps small requests moving beside it.
+    /// The most bytes that one task may take. The rest keeps small requests moving beside it.
     pub fn max_task_bytes(&self) -> u64 {
         self.bytes - (self.bytes / 8).min(512 << 20)
     }
@@ -57,6 +59,7 @@ impl Budget {
         self.reserved.lock()[Purpose::Connection as usize..].iter().sum()
     }
 
+    /// Reserves `bytes`, or returns `None` if the budget or the share for `purpose` has no room for them.
     pub fn try_reserve(self: &Arc<Self>, purpose: Purpose, bytes: u64) -> Option<Reservation> {
         let is_small = purpose == Purpose::Buffer && bytes <= MAX_SMALL_BUFFER_BYTES;
         let purpose = if is_small { Purpose::Connection } else { purpose };
@@ -78,6 +81,7 @@ impl Budget {
         Some(Reservation { budget: Arc::clone(self), purpose, bytes })
     }
 
+    /// Waits until `bytes` can be reserved.
     pub async fn reserve(self: &Arc<Self>, purpose: Purpose, bytes: u64) -> Reservation {
         loop {
             let freed = self.freed.notified();
@@ -102,7 +106,7 @@ impl Drop for Reservation {
     }
 }
 
-/// The same bytes, which now keep `guard` alive until their last use. For a reply, that is its write to the socket.
+/// Wraps `bytes` so that `guard` lives until their last use, which for a reply is its write to the socket.
 pub fn keep_with(bytes: impl AsRef<[u8]> + Send + 'static, guard: impl Send + 'static) -> Bytes {
     struct Guarded<B, G>(B, G);
     impl<B: AsRef<[u8]>, G> AsRef<[u8]> for Guarded<B, G> {

@@ -17,7 +17,7 @@ use crate::store::{Damage, JobState};
 
 type Label = [(&'static str, &'static str); 1];
 
-/// An attempt that is interrupted ends as `queued`.
+/// The states in which an attempt at a job can end. An interrupted attempt ends as `queued`.
 const ENDINGS: [JobState; 4] = [JobState::Done, JobState::Failed, JobState::Cancelled, JobState::Queued];
 const PHASES: [&str; 5] = ["constants", "sum", "quotient", "witness", "conversion"];
 
@@ -39,7 +39,8 @@ pub struct Metrics {
 }
 
 impl Metrics {
-    /// A counter that first appears at 1 shows no increase, so an alert would miss its first event.
+    /// Creates the labelled counters at zero. A counter that first appears at 1 shows no increase, so an alert would
+    /// miss its first event.
     fn start_at_zero(&self) {
         for state in ENDINGS {
             self.ended_jobs.get_or_create(&[("state", state.name())]).inc_by(0);

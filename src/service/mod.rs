@@ -48,9 +48,10 @@ use crate::arith::Radix;
 use crate::limit::Quantity;
 use crate::store::BLOCK_DIGITS;
 
+/// The parts of the service, which the HTTP routes and the commands share.
 pub struct Service {
     pub settings: Settings,
-    /// Cancelled when the process is to stop.
+    /// This token is cancelled when the process is to stop.
     pub stopping: CancellationToken,
     pub memory: Arc<memory::Budget>,
     pub prefix: Arc<Prefix>,
@@ -86,6 +87,7 @@ impl Service {
         }))
     }
 
+    /// The ranges that the archive holds, under the paths that have answered so far.
     pub fn archived(&self) -> Vec<Span> {
         self.shared.archive.borrow().spans().to_vec()
     }
@@ -98,12 +100,12 @@ impl Service {
         Ok(!self.shared.store.is_writable().await?)
     }
 
-    /// Looks for damage that no query has met yet, and mends it.
+    /// Looks for damage that no query has met yet, and repairs it.
     pub async fn check_store(&self) -> Result<(), Error> {
         Ok(self.shared.store.check_structure().await?)
     }
 
-    /// Starts the worker. In the background it warms up, and then keeps the search index.
+    /// Starts the worker, and a background task that warms up and then maintains the search index.
     pub fn start(self: &Arc<Self>) -> Result<(), Error> {
         if self.prefix.digits(Radix::Decimal) < self.warm_digits() {
             self.prefix
@@ -130,6 +132,7 @@ impl Service {
         Ok(())
     }
 
+    /// Whether the warm-up has finished, or has failed with some digits stored, and the service is not stopping.
     pub fn is_ready(&self) -> bool {
         self.ready.load(Ordering::Relaxed) && !self.stopping.is_cancelled()
     }
@@ -158,6 +161,7 @@ impl Service {
         self.settings.warm_digits.min(self.settings.max_digits)
     }
 
+    /// Derives the constants, has the first digits stored, and loads them into the cache.
     async fn warm_up(self: &Arc<Self>) -> Result<(), Error> {
         let blocks = blocks_for(self.warm_digits());
         if self.settings.role == Role::Compute {

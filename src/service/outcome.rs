@@ -11,6 +11,7 @@ pub enum Outcome<T> {
     Pending(Pending),
 }
 
+/// A job that a request has stopped waiting for, and when to ask again.
 pub struct Pending {
     pub job: Box<Job>,
     pub retry_after: Duration,

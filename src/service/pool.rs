@@ -15,15 +15,16 @@ use super::{Busy, Error};
 use crate::arith::{self, Control};
 use crate::system;
 
-/// Requests that may wait for each lane.
+/// The most requests that may wait for each lane.
 const QUEUE_LENGTH: usize = 256;
 
 /// The pause before asking the system again for threads that it has refused.
 const THREAD_RETRY_PAUSE: Duration = Duration::from_secs(1);
 
-/// After work of this size, spare buffers go back to the system.
+/// After work that reserved at least this many bytes, spare buffers go back to the system.
 const RELEASE_BYTES: u64 = 16 << 20;
 
+/// A class of work, with its own slots, queue and thread priority.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {
     /// Passes over digits that are already stored.
@@ -41,6 +42,7 @@ pub enum Lane {
 impl Lane {
     pub const ALL: [Self; 5] = [Self::Scan, Self::Light, Self::Medium, Self::Heavy, Self::Upload];
 
+    /// The lane for work that takes about as long as computing `digits` digits of π.
     pub fn for_digits(digits: u64) -> Self {
         match digits {
             ..=300_000 => Self::Light,
@@ -53,11 +55,13 @@ impl Lane {
         ["scan", "light", "medium", "heavy", "upload"][self as usize]
     }
 
+    /// The number of tasks that may run on this lane at once.
     fn slots(self) -> usize {
         [4, 2, 2, 1, 2][self as usize]
     }
 
-    /// Longer work yields the processor to shorter work, and all of it to the HTTP threads.
+    /// The nice value of this lane's threads. Longer work yields the processor to shorter work, and all of it to the
+    /// HTTP threads.
     fn niceness(self) -> i32 {
         [2, 2, 10, 19, 10][self as usize]
     }
@@ -73,7 +77,8 @@ pub struct Pool {
 #[derive(Default)]
 struct State {
     busy: [usize; Lane::ALL.len()],
-    /// Each slot has threads of its own, or rayon could bury one task under another.
+    /// The thread pools of free slots. Each slot has its own, since in a shared pool work stealing could leave a
+    /// short task waiting under a long one.
     idle: [Vec<ThreadPool>; Lane::ALL.len()],
 }
 
@@ -87,7 +92,7 @@ impl Pool {
         self.memory.max_task_bytes()
     }
 
-    /// The tasks that are running and the requests that are waiting.
+    /// The number of tasks that are running on `lane`, and the number of requests that wait for it.
     pub fn load(&self, lane: Lane) -> (usize, usize) {
         (self.state.lock().busy[lane as usize], QUEUE_LENGTH - self.queues[lane as usize].available_permits())
     }
@@ -99,7 +104,7 @@ impl Pool {
         Ok(self.admit(lane, bytes).await)
     }
 
-    /// Waits for a slot and for `bytes`. Whatever fits goes first, so the large never blocks the small.
+    /// Waits for a slot and for `bytes` of memory. Whatever fits goes first, so large work never blocks small work.
     pub async fn admit(self: &Arc<Self>, lane: Lane, bytes: u64) -> Permit {
         let bytes = bytes.min(self.max_bytes());
         loop {
@@ -132,7 +137,7 @@ pub struct Permit(Arc<Slot>);
 struct Slot {
     pool: Arc<Pool>,
     lane: Lane,
-    /// Releasing it wakes those who wait, for the slot as well.
+    /// Dropping the reservation wakes the tasks that wait for a slot, as well as those that wait for memory.
     memory: Reservation,
     threads: Option<ThreadPool>,
 }
@@ -152,6 +157,7 @@ impl Slot {
 }
 
 impl Permit {
+    /// Runs `work` on the slot's threads. A panic becomes an error.
     pub async fn run<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> T + Send + 'static,
@@ -169,7 +175,7 @@ impl Permit {
         receiver.await.ok().and_then(Result::ok).ok_or(Error::Panicked)
     }
 
-    /// As [`Permit::run`], and dropping the future cancels `control`.
+    /// Runs `work` as [`Permit::run`] does, and cancels `control` if the future is dropped.
     pub async fn run_with<T: Send + 'static>(
         &self,
         control: Arc<Control>,

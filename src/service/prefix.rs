@@ -14,6 +14,7 @@ use crate::store::{BLOCK_DIGITS, Store};
 /// How often the store is asked about work that another process may be doing.
 pub const POLL: Duration = Duration::from_millis(200);
 
+/// This process's view of how many blocks are stored in each radix, with the limits on their growth.
 pub struct Prefix {
     store: Arc<Store>,
     limits: Limits,
@@ -22,7 +23,7 @@ pub struct Prefix {
     next_poll: Mutex<Instant>,
 }
 
-/// Each is by radix, and no higher than the one before.
+/// The limits on digits, each indexed by radix. No field's limit is higher than that of the field before.
 pub struct Limits {
     /// The most digits that the series and this process's memory allow.
     computable: [Limit; 2],
@@ -57,11 +58,12 @@ impl Prefix {
         self.blocks[radix as usize].load(Ordering::Relaxed)
     }
 
-    /// Digits after the point, as of the last look at the store.
+    /// The number of digits stored after the point, as of the last look at the store.
     pub fn digits(&self, radix: Radix) -> u64 {
         self.blocks(radix).saturating_mul(BLOCK_DIGITS)
     }
 
+    /// Asks the store how many blocks it has.
     pub async fn refresh(&self) -> Result<(), Error> {
         let prefixes = self.store.prefixes().await?;
         for radix in Radix::ALL {
@@ -71,12 +73,13 @@ impl Prefix {
         Ok(())
     }
 
-    /// For work that can go on without the database, and so need not wait for a silent one.
+    /// Refreshes, but ignores a failure and gives up after [`POLL`]. It suits work that can go on without the
+    /// database.
     pub(super) async fn refresh_if_quick(&self) {
         tokio::time::timeout(POLL, self.refresh()).await.ok();
     }
 
-    /// For requests that are too many to ask the database for each.
+    /// Refreshes at most once per [`POLL`], for requests that are too frequent to ask the database each time.
     pub(super) async fn refresh_if_due(&self) {
         let now = Instant::now();
         match self.next_poll.lock() {
@@ -95,7 +98,7 @@ impl Prefix {
         &self.limits.job[radix as usize]
     }
 
-    /// The limit on what anybody's request may have computed.
+    /// The limit on the digits that any request may have computed.
     pub fn on_demand_limit(&self, radix: Radix) -> &Limit {
         &self.limits.on_demand[radix as usize]
     }
@@ -105,7 +108,7 @@ impl Prefix {
         self.on_demand_limit(radix).digits.max(self.digits(radix))
     }
 
-    /// That position, with the reason that a refusal gives.
+    /// [`Self::last_on_offer`] as a limit, with the reason that a refusal gives.
     pub fn offer(&self, radix: Radix) -> Limit {
         Limit { digits: self.last_on_offer(radix), ..*self.on_demand_limit(radix) }
     }

@@ -1,4 +1,4 @@
-//! What the parts of the service are made from. Each keeps the ones that it needs.
+//! The resources that the parts of the service share. Each part keeps the ones that it needs.
 
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// Refuses impossible settings and a wrong archive before it touches the store.
+    /// Opens the resources. Impossible settings and a wrong archive are refused before the store is touched.
     pub async fn open(settings: Settings, database_url: &str) -> Result<Self, Error> {
         let memory = Budget::new(settings.working_bytes()?);
         let pool = Arc::new(Pool::new(settings.threads, Arc::clone(&memory)));

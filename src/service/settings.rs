@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Error;
 use crate::series::Series;
 
-/// For the program itself, its connections and the database's pages.
+/// The memory that is set aside for the program itself, its connections and the database's pages.
 const RESERVED_BYTES: u64 = 32 << 20;
 const MIN_WORKING_BYTES: u64 = 8 << 20;
 const DEFAULT_CACHE_BYTES: u64 = 256 << 20;
@@ -34,11 +34,15 @@ pub struct Settings {
     pub threads: usize,
     /// Whether the search index is built and used.
     pub has_index: bool,
+    /// The decimal digits that are stored at startup.
     pub warm_digits: u64,
+    /// The most digits that any request may have computed.
     pub on_demand_digits: u64,
     /// The last hex position that anybody's request may have extracted.
     pub on_demand_position: u64,
+    /// The most digits in one job, or in one range from the archive.
     pub max_digits: u64,
+    /// How long a request may wait for a job or for the pool.
     pub wait: Duration,
     pub archives: Vec<PathBuf>,
     pub archive_timeout: Duration,
@@ -51,7 +55,7 @@ impl Settings {
         DEFAULT_CACHE_BYTES.min(memory_bytes / 4)
     }
 
-    /// What is left for computations, or why that is too little.
+    /// The bytes that are left for computations, or an error if they are too few.
     pub(super) fn working_bytes(&self) -> Result<u64, Error> {
         let left = self.memory_bytes.saturating_sub(self.cache_bytes).saturating_sub(RESERVED_BYTES);
         if left >= MIN_WORKING_BYTES {

@@ -9,24 +9,25 @@ use crate::store::BLOCK_DIGITS;
 const SHA256_START: [u32; 8] =
     [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
 
-/// Equal digits in a row.
+/// A run of equal digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Streak {
     pub position: u64,
     pub length: u64,
-    /// In ASCII.
+    /// The repeated digit, in ASCII.
     pub digit: u64,
 }
 
-/// Its bytes are a stored format, so fields can be neither moved nor changed.
+/// The statistics of the digits up to some position. The struct's bytes are a stored format, so its fields can be
+/// neither moved nor changed.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Tally {
-    /// Digits after the point so far.
+    /// The number of digits after the point that have been added.
     pub digits: u64,
     pub counts: [u64; 16],
-    /// The first of the longest.
+    /// The longest run, or the first of them if there is a tie.
     pub longest: Streak,
     current: Streak,
     /// The sha2 crate has no stable way to save a hash in progress, so its two parts are kept here.
@@ -56,7 +57,7 @@ impl Tally {
         bytemuck::bytes_of(self).to_vec()
     }
 
-    /// A later version may have appended to the summary.
+    /// Reads a stored summary. Extra bytes are ignored, since a later version may have appended to it.
     pub fn from_summary(summary: &[u8]) -> Option<Self> {
         summary.get(..size_of::<Self>()).map(bytemuck::pod_read_unaligned)
     }
@@ -68,7 +69,7 @@ impl Tally {
         let mut length = self.current.length;
         for (position, &next) in (self.digits + 1..).zip(digits) {
             counts[usize::from(next)] += 1;
-            // Without a branch, which one digit in ten would mispredict.
+            // The run's length is updated without a branch, which one digit in ten would mispredict.
             length = length * u64::from(next == digit) + 1;
             digit = next;
             if length > self.longest.length {

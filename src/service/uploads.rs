@@ -28,6 +28,7 @@ impl<E: Into<Error>> From<E> for NoVerdict {
     }
 }
 
+/// The part of the service that checks uploaded files.
 #[derive(Clone)]
 pub struct Checker {
     digits: Arc<Digits>,
@@ -47,7 +48,7 @@ impl Checker {
         Self { digits, prefix, admission }
     }
 
-    /// The file ends when the channel closes.
+    /// Checks the file that arrives in `pieces`. The file ends when the channel closes.
     pub async fn check(
         &self,
         pieces: Receiver<Bytes>,
@@ -62,6 +63,8 @@ impl Checker {
         }
     }
 
+    /// Reads as many of the digits at `indices` as are on offer. `need` says whether the check can go on without
+    /// them.
     async fn fetch(
         self,
         base: Base,
@@ -93,7 +96,7 @@ impl Source for Upload {
     const COMPUTES: bool = false;
 
     async fn next_piece(&mut self) -> Result<Option<Bytes>, NoVerdict> {
-        // Each piece is a turn of its own.
+        // Yielding gives the slot back between pieces, so that uploads take turns.
         tokio::task::yield_now().await;
         Ok(self.pieces.recv().await)
     }
@@ -102,7 +105,7 @@ impl Source for Upload {
         self.digits(base, last..last + 1, Need::First).await.map(drop)
     }
 
-    /// It is a task of its own, or it could hold a database connection while the upload waits for its turn.
+    /// Fetches on a separate task, or the fetch could hold a database connection while the upload waits for a slot.
     async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, NoVerdict> {
         let task = tokio::spawn(self.checker.clone().fetch(base, indices, need, self.deadline));
         AbortOnDropHandle::new(task).await.map_err(|_| Error::Panicked)?

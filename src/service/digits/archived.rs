@@ -1,4 +1,4 @@
-//! The archive as requests use it: they give up after a timeout, or soon after the service stops.
+//! The archive as requests use it. A request gives up after a timeout, or soon after the service stops.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,7 +11,8 @@ use crate::archive::{self, Archive};
 use crate::service::resources::Resources;
 use crate::service::{Busy, Error};
 
-/// Replies that are under way may finish, but a stalled one must not use up the time for the drain.
+/// How long a read may go on once the service is stopping. Replies under way may finish, but a stalled one must not
+/// use up the time allowed for shutdown.
 const WAIT_WHILE_STOPPING: Duration = Duration::from_secs(2);
 
 pub struct Archived {
@@ -44,6 +45,7 @@ impl Archived {
         self.with_timeout(wait).await
     }
 
+    /// Awaits `read`, but fails at the archive's timeout or soon after the service stops.
     pub async fn with_timeout<T>(
         &self,
         read: impl Future<Output = Result<T, archive::Error>>,

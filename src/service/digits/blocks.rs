@@ -10,14 +10,15 @@ use crate::arith::Radix;
 use crate::service::{Busy, Deadline, Error, Outcome};
 use crate::store::{self, BLOCK_DIGITS, Block};
 
-/// A job that was already running may have passed the block before the damage, so one is not enough.
+/// How often a damaged block is read and repaired before the read fails. Once is not enough, since a job that was
+/// already running may have checked the block before the damage.
 const REPAIRS: usize = 3;
 
-/// A short range puts its block into a full cache only one time in so many. A block that is in demand still
-/// gets in soon, and the others are not read whole only to be evicted.
+/// A short range loads its block into a full cache only one time in this many. A block that is in demand still gets
+/// in soon, and the others are not read whole only to be evicted.
 const ADMISSION_ODDS: u32 = 256;
 
-/// Lets a piece borrow from a cached block.
+/// Lets a [`Bytes`] share the digits of a cached block without copying them.
 struct CachedBlock(Arc<Block>);
 
 impl AsRef<[u8]> for CachedBlock {
@@ -26,14 +27,14 @@ impl AsRef<[u8]> for CachedBlock {
     }
 }
 
-/// The block that serves `position`, and the position's index in it.
+/// The number of the block that serves `position`, and the position's index in that block.
 pub fn locate(position: u64) -> (u64, usize) {
     let number = position.saturating_sub(1) / BLOCK_DIGITS;
     (number, (position - number * BLOCK_DIGITS) as usize)
 }
 
 impl Digits {
-    /// `number` must lie within the stored prefix.
+    /// Reads a block from the cache or the store. `number` must lie within the stored prefix.
     pub async fn block(&self, radix: Radix, number: u64) -> Result<Arc<Block>, Error> {
         match self.cache.block(radix, number) {
             Some(block) => Ok(block),
@@ -41,7 +42,7 @@ impl Digits {
         }
     }
 
-    /// The digits from the start of `positions`, which must be stored, to their end or to the end of a block.
+    /// Reads `positions`, which must be stored, but stops early at the end of a block.
     pub(super) async fn digits_in_block(&self, radix: Radix, positions: Range<u64>) -> Result<Bytes, Error> {
         let (number, index) = locate(positions.start);
         let positions = positions.start..positions.end.min((number + 1) * BLOCK_DIGITS + 1);
@@ -68,7 +69,7 @@ impl Digits {
         Ok(block)
     }
 
-    /// The store's copy, after any repair that it needs.
+    /// Reads a block from the store, bypassing the cache. A damaged block is first computed again.
     pub(in crate::service) async fn verified_block(&self, radix: Radix, number: u64) -> Result<Block, Error> {
         let deadline = Deadline::after(self.settings.wait);
         for _ in 0..REPAIRS {

@@ -14,23 +14,25 @@ use super::Source;
 use crate::service::memory::{Purpose, Reservation, keep_with};
 use crate::service::{Busy, Error};
 
-/// This many digits fit in the memory that every connection has reserved.
+/// The size of a small piece, which fits in the memory that every connection has reserved.
 pub const SMALL_PIECE_DIGITS: u64 = 4096;
 
 struct Download {
     source: Source,
     positions: Range<u64>,
+    /// The archive's version when the download began, or `None` for proven digits.
     version: Option<u64>,
-    /// Its one permit goes with each small piece, and returns when that piece has been sent.
+    /// Allows one small piece at a time. The permit travels with the piece, and returns once that has been sent.
     small_piece: Arc<Semaphore>,
 }
 
 impl Source {
-    /// Reserves memory for `digits` digits and their compressed copy, if there is plenty.
+    /// Reserves memory for `digits` digits and their compressed copy, if the budget has room to spare.
     pub fn reserve_piece(&self, digits: u64) -> Option<Reservation> {
         self.digits.memory.try_reserve(Purpose::ReadAhead, 2 * digits)
     }
 
+    /// Streams the digits at `positions`. The stream fails if an archive's file is replaced meanwhile.
     pub fn pieces(self, positions: Range<u64>) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
         let version = self.archive_version();
         let download =
@@ -53,13 +55,14 @@ impl Download {
         // A fast reader of cached blocks would otherwise keep the thread to itself.
         tokio::task::yield_now().await;
         let permit = Arc::clone(&self.small_piece).acquire_owned().await.expect("it is never closed");
-        // The head has gone, so a long queue of downloads must slow this one and not end it.
+        // This wait has no timeout. The reply's headers have been sent, so a long queue must slow the download and
+        // not end it.
         let _download_permit = source.download_permit(positions.start).await;
         let piece = match source.reserve_piece(source.piece_digits()) {
             Some(reservation) => {
                 keep_with(source.piece(first(source.piece_digits()), false).await?, reservation)
             }
-            // It is copied, since a slice would keep its whole block alive.
+            // A small piece is copied, since a slice would keep its whole block alive.
             None => keep_with(source.piece(first(SMALL_PIECE_DIGITS), false).await?.to_vec(), permit),
         };
         if source.archive_version() != self.version {

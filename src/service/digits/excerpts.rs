@@ -1,7 +1,7 @@
 //! Short ranges straight from the store, without the rest of their block.
 //!
-//! A block's checksum covers all of it. So once a block has passed, the hashes of its excerpts are kept,
-//! and an excerpt counts only if it has the same hash again. They take 4 MB for a billion digits.
+//! A block's checksum can only be tested on the whole block. So once a block has passed, the hashes of its excerpts
+//! are kept, and an excerpt is trusted only if it has the same hash again. The hashes take 4 MB for a billion digits.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -18,9 +18,10 @@ use crate::store::{self, BLOCK_DIGITS, Block, EXCERPT_DIGITS, EXCERPT_STEP, Stor
 
 const STEP: usize = EXCERPT_STEP as usize;
 const STEPS: usize = BLOCK_DIGITS as usize / STEP;
-/// Requests that wait at the same time share a query, which costs more than its rows do.
+/// The most excerpts in one query. Concurrent requests share a query, since the query costs more than its rows do.
 const MAX_IN_A_QUERY: usize = 32;
 
+/// The number of an excerpt, and the channel on which a request waits for it.
 type Waiter = (u64, oneshot::Sender<Result<Option<Vec<u8>>, store::Error>>);
 
 pub struct Excerpts {
@@ -40,13 +41,14 @@ impl Excerpts {
         })
     }
 
-    /// `block` has passed its checksum.
+    /// Keeps the hashes of the excerpts of `block`, which must have passed its checksum.
     pub fn remember(&self, block: &Block) {
         let hash = |index: usize| xxh3_64(&block.digits[index * STEP..][..EXCERPT_DIGITS]);
         self.hashes.lock().entry(block.number).or_insert_with(|| Box::new(std::array::from_fn(hash)));
     }
 
-    /// `positions` must lie in one block. `None` leaves them to a read of all of it, which also finds any damage.
+    /// Reads `positions`, which must lie in one block. `None` tells the caller to read the whole block instead, which
+    /// also finds any damage.
     pub async fn read(self: &Arc<Self>, positions: Range<u64>) -> Result<Option<Vec<u8>>, Error> {
         let (block, index) = locate(positions.start);
         let excerpt = (index / STEP).min(STEPS - 2);
@@ -72,7 +74,7 @@ impl Excerpts {
     }
 
     async fn answer_a_batch(self: Arc<Self>) {
-        // Requests that have arrived already get to join.
+        // Yielding lets requests that have already arrived join the batch.
         tokio::task::yield_now().await;
         let mut batch: Vec<_> = {
             let mut waiters = self.waiters.lock();

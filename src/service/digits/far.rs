@@ -1,4 +1,4 @@
-//! Short ranges in radix 16 and 2 that lie beyond the digits on offer.
+//! Digit extraction, for short ranges in radix 16 and 2 beyond the digits that are stored or computed on demand.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::service::{Bound, Cost, Error, Lane};
 
 const MAX_HEX_DIGITS: u64 = 32;
 
-/// Extraction needs next to no memory.
+/// The memory that an extraction reserves. It needs very little.
 const BYTES: u64 = 1 << 20;
 
 impl Digits {
@@ -22,7 +22,7 @@ impl Digits {
             && base.stored_position(positions.end - 1) <= self.settings.on_demand_position
     }
 
-    /// The digits at `positions`, or `None` where they are a matter for the stored blocks.
+    /// Extracts the digits at `positions`, or returns `None` if they should come from stored blocks.
     pub(super) async fn far(&self, base: Base, positions: Range<u64>) -> Result<Option<Vec<u8>>, Error> {
         if base.radix() != Radix::Hex || positions.is_empty() {
             return Ok(None);
@@ -37,7 +37,7 @@ impl Digits {
         if let Some(answer) = self.cache.answer(&key) {
             return Ok(Some(base.pick(&answer.body, &positions)));
         }
-        // Another process may have stored them.
+        // Another process may have stored these digits since the last look.
         self.prefix.refresh_if_quick().await;
         if !is_far() {
             return Ok(None);

@@ -1,5 +1,5 @@
-//! Any range of digits: from the memory cache, or else the store, or else one shared computation.
-//! What is beyond those may come from digit extraction or an archive.
+//! Reading any range of digits, from the memory cache, or else the store, or else one shared computation. Digits
+//! beyond the reach of those may come from digit extraction or an archive.
 
 mod archived;
 mod blocks;
@@ -33,6 +33,7 @@ use crate::arith::Radix;
 use crate::base::Base;
 use crate::store::Store;
 
+/// The part of the service that finds and reads digits.
 pub struct Digits {
     settings: Settings,
     store: Arc<Store>,
@@ -74,7 +75,7 @@ impl Digits {
         if self.prefix.blocks(radix) >= needed {
             return Ok(Outcome::Ready(()));
         }
-        // Boxed, or every cached read would carry the database's large futures.
+        // The slow path is boxed, or every cached read would carry the database's large futures.
         let missing = Box::pin(async move {
             self.prefix.refresh().await?;
             let mut offer = self.prefix.offer(radix);
@@ -88,14 +89,14 @@ impl Digits {
         missing.await
     }
 
-    /// The digits from the start of `positions` to its end or to the end of a block.
-    /// The positions must be stored, and in binary must not include 0.
+    /// Reads `positions`, but stops early at the end of a block. The positions must be stored, and in binary must not
+    /// include 0.
     pub async fn piece(&self, base: Base, positions: Range<u64>) -> Result<Bytes, Error> {
         let digits = self.digits_in_block(base.radix(), base.stored_positions(&positions)).await?;
         Ok(if base == Base::Binary { base.pick(&digits, &positions).into() } else { digits })
     }
 
-    /// The digit at position 0, which must be stored. It is kept, since most replies start with it.
+    /// The digit before the point, which must be stored. It is remembered, since most replies start with it.
     pub async fn whole_digit(&self, radix: Radix) -> Result<u8, Error> {
         let read = async || Ok(self.block(radix, 0).await?.digits[0]);
         self.whole_digits[radix as usize].get_or_try_init(read).await.copied()

@@ -1,4 +1,4 @@
-//! Where a reply's digits come from. Proven ones come first.
+//! Choosing where a reply's digits come from. Proven digits are preferred to an archive's.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use crate::store::BLOCK_DIGITS;
 
 /// A longer range from an archive is a download, which queues apart from short ranges.
 const MAX_SHORT_RANGE_DIGITS: u64 = 1 << 16;
-/// A bucket takes a request for each piece of a download, so pieces are large.
+/// The digits in one piece of a download from an archive. Pieces are large, since each costs a request to a bucket.
 const ARCHIVE_PIECE_DIGITS: u64 = 1 << 18;
 
 /// The place that a range of digits will be read from. It serves only the range that it was found for.
@@ -36,13 +36,14 @@ enum Kind {
     },
     Archive {
         archive: Arc<Archive>,
-        /// Counted in the stored radix.
+        /// The requested range, counted in the stored radix.
         positions: Range<u64>,
     },
 }
 
 impl Digits {
-    /// `has_start` is false for a request that counts from the point, and so needs the whole digit too.
+    /// Finds a source for `positions`, and has them computed if need be. `has_start` is false for a request that
+    /// counts from the point, and so needs the digit before the point too.
     pub async fn source(
         self: &Arc<Self>,
         base: Base,
@@ -52,7 +53,7 @@ impl Digits {
     ) -> Result<Outcome<Source>, Error> {
         let is_stored =
             base.stored_position(positions.end.saturating_sub(1)) < self.prefix.digits(base.radix());
-        // Boxed, or every cached read would carry its large future.
+        // The slow path is boxed, or every cached read would carry its large future.
         let kind = if is_stored {
             Kind::Store
         } else {
@@ -61,20 +62,20 @@ impl Digits {
         Ok(Outcome::Ready(Source { digits: Arc::clone(self), base, kind }))
     }
 
-    /// For positions that are known to be stored, or for none at all.
+    /// A source that reads the store, for positions that are known to be stored or for an empty range.
     pub fn stored_source(self: &Arc<Self>, base: Base) -> Source {
         Source { digits: Arc::clone(self), base, kind: Kind::Store }
     }
 
-    /// A range that is stored, and short enough to hold in memory.
+    /// Reads a range that is stored and is short enough to hold in memory.
     pub async fn read(self: &Arc<Self>, radix: Radix, positions: Range<u64>) -> Result<Vec<u8>, Error> {
         let mut digits = Vec::new();
         self.stored_source(Base::Stored(radix)).read_into(positions, &mut digits).await?;
         Ok(digits)
     }
 
-    /// The last position of the longest range from `start` that one source has, if any has `start`.
-    /// It looks for newly stored digits only if that falls short of `wanted`.
+    /// The last position of the longest range from `start` that one source has, or `None` if none has `start`. The
+    /// store is asked for newly stored digits only if the range falls short of `wanted`.
     pub async fn reach(&self, radix: Radix, start: u64, wanted: u64) -> Result<Option<u64>, Error> {
         let last_in = |archive: &Archive| archive.span_at(radix, start).map(|span| span.last);
         let proven = || Some(self.prefix.last_on_offer(radix)).filter(|last| start <= *last);
@@ -85,7 +86,7 @@ impl Digits {
         let archived = last_in(&archive);
         if archived.max(proven()) < Some(wanted) {
             if archived > proven() {
-                // The archive can answer while the database is down.
+                // A failure to refresh is ignored here, since the archive can answer while the database is down.
                 self.prefix.refresh_if_due().await;
             } else {
                 self.prefix.refresh().await?;
@@ -94,6 +95,7 @@ impl Digits {
         Ok(archived.max(proven()))
     }
 
+    /// Chooses a source for positions that are not known to be stored.
     async fn find(
         &self,
         base: Base,
@@ -107,7 +109,7 @@ impl Digits {
         let mut archive = self.archived.current();
         let may_hold = archive.has_pending_paths() || archive.holds(radix, &stored);
         if may_hold && !(has_start && self.can_extract(base, positions)) {
-            // Another process may have stored them.
+            // Another process may have stored these digits since the last look.
             self.prefix.refresh_if_due().await;
             if is_beyond_proof() && archive.has_pending_paths() {
                 archive = Box::pin(self.archived.wait_until(|archive| archive.holds(radix, &stored))).await?;
@@ -127,6 +129,7 @@ impl Digits {
         })
     }
 
+    /// Gets proven digits for `positions`, by extraction or by a job that stores them.
     async fn prove(
         &self,
         base: Base,
@@ -145,7 +148,7 @@ impl Digits {
 }
 
 impl Source {
-    /// `None` for proven digits. For an archive's, a number that changes when its files do.
+    /// A number that changes when the archive's files for this range do, or `None` for proven digits.
     pub fn archive_version(&self) -> Option<u64> {
         let Kind::Archive { archive, positions } = &self.kind else { return None };
         Some(archive.version(self.base.radix(), positions))
@@ -158,7 +161,7 @@ impl Source {
         }
     }
 
-    /// Appends a range that is short enough to hold in memory.
+    /// Appends the digits at `positions` to `out`. The range must be short enough to hold in memory.
     pub async fn read_into(&self, mut positions: Range<u64>, out: &mut Vec<u8>) -> Result<(), Error> {
         while !positions.is_empty() {
             let piece = self.piece(positions.clone(), true).await?;
@@ -186,8 +189,8 @@ impl Source {
         }
     }
 
-    /// At least one digit from the start of `positions`. With `needs_permit`, the wait for a download's turn counts
-    /// towards the archive's timeout.
+    /// Reads one or more digits from the start of `positions`. With `needs_permit`, it first takes a download permit,
+    /// and that wait counts towards the archive's timeout.
     pub(super) async fn piece(&self, positions: Range<u64>, needs_permit: bool) -> Result<Bytes, Error> {
         let base = self.base;
         match &self.kind {

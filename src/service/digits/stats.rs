@@ -20,6 +20,7 @@ pub struct Stats {
 }
 
 impl Digits {
+    /// The statistics of the first `digits` digits after the point, which are computed if need be.
     pub async fn stats(
         &self,
         radix: Radix,

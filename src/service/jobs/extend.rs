@@ -18,23 +18,25 @@ use crate::store::{self, BLOCK_DIGITS, Computation, Lease, LeaseStatus};
 
 const BLOCKS_PER_WRITE: usize = 16;
 
-/// A block on disk, generously.
+/// A generous estimate of the bytes that a block takes on disk.
 const BLOCK_BYTES: u64 = BLOCK_DIGITS * 6 / 10;
 
-/// The share of a stage that storing takes.
+/// The share of a stage's progress that is given to storing its blocks.
 const STORING_SHARE: f64 = 0.04;
 
-/// The step under way, and the part of the whole job that it covers.
+/// A job's progress: the control of the current step, and the range of the whole job that the step covers.
 #[derive(Default)]
 pub struct Progress(Mutex<(Arc<Control>, Range<f64>)>);
 
 impl Progress {
+    /// The name of the current phase, and the fraction of the job that is done.
     pub fn read(&self) -> (&'static str, f64) {
         let (control, span) = self.0.lock().clone();
         let phase = control.phase().unwrap_or(if control.fraction() > 0.0 { "storing" } else { "verifying" });
         (phase, span.start + control.fraction() * (span.end - span.start))
     }
 
+    /// Starts a step that covers `span` of the job, and returns its control.
     fn next(&self, span: Range<f64>) -> Arc<Control> {
         let control = Arc::<Control>::default();
         *self.0.lock() = (Arc::clone(&control), span);
@@ -42,9 +44,9 @@ impl Progress {
     }
 }
 
-/// Why a job did not reach its end.
+/// Why an attempt at a job did not finish.
 pub enum AttemptError {
-    /// It was cancelled, or another process took it over.
+    /// The job was cancelled, or another process took it over.
     LeaseLost,
     Failed(Error),
 }
@@ -67,11 +69,12 @@ pub struct Extension<'a> {
 }
 
 impl Extension<'_> {
-    /// Makes the first `blocks` blocks whole.
+    /// Computes and stores those of the first `blocks` blocks that are missing or damaged.
     pub async fn run(&self, blocks: u64) -> Result<(), AttemptError> {
         let radix = self.radix;
         retry_outages(|| self.shared.disk.check_capacity(radix.base(), blocks)).await?;
-        // The first blocks come from the series' own r, even when the rest climb the ladder.
+        // The first blocks are a stage of their own, so that they come from the series' own r even when the later
+        // ones use a larger r from the ladder.
         let unclimbed =
             self.shared.settings.series.unclimbed_digits().map_or(0, |digits| digits / BLOCK_DIGITS);
         let stages = [0..unclimbed.min(blocks), unclimbed..blocks];
@@ -91,7 +94,8 @@ impl Extension<'_> {
         Ok(())
     }
 
-    /// Blocks past the prefix may be there too, from a job that was interrupted while storing.
+    /// The numbers of the missing or damaged blocks in `blocks`. Blocks past the prefix are read too, since an
+    /// interrupted job may have stored some.
     async fn blocks_to_compute(&self, radix: Radix, blocks: Range<u64>) -> Result<Vec<u64>, store::Error> {
         let stored = *self.shared.store.prefixes().await?.get(&radix.base()).unwrap_or(&0);
         let mut wanted = Vec::new();
@@ -111,7 +115,7 @@ impl Extension<'_> {
         Ok(wanted)
     }
 
-    /// `span` is the part of the job's progress that this covers.
+    /// Computes and stores the `wanted` blocks. `span` is the part of the job's progress that this covers.
     async fn compute_blocks(&self, wanted: Vec<u64>, span: Range<f64>) -> Result<(), AttemptError> {
         let Self { radix, lease, progress, ref permit, .. } = *self;
         let digits = (wanted[wanted.len() - 1] + 1) * BLOCK_DIGITS;
@@ -136,7 +140,7 @@ impl Extension<'_> {
             }
             storing.advance(blocks.len() as f64 / sealed.len() as f64)?;
         }
-        // The pool gives freed memory back to the system after each piece of work.
+        // The blocks are dropped on the pool, which gives freed memory back to the system after large work.
         permit.run(move || drop(sealed)).await?;
         let computation = computation(request, &run);
         self.retry_write(|| self.shared.store.record_computation(lease, &computation)).await?;
@@ -144,7 +148,7 @@ impl Extension<'_> {
         Ok(())
     }
 
-    /// For a write, which displaces the index if it has to.
+    /// Retries `write` through outages, and removes the search index if the write needs its space.
     async fn retry_write<T, F>(&self, write: impl Fn() -> F) -> Result<T, store::Error>
     where
         F: Future<Output = Result<T, store::Error>>,
@@ -165,7 +169,7 @@ fn computation(request: Request, run: &Run) -> Computation {
     }
 }
 
-/// Outlasts an outage, so that minutes of computing are not thrown away.
+/// Repeats `operation` while the database is unavailable, so that minutes of computing are not thrown away.
 async fn retry_outages<T, F: Future<Output = Result<T, store::Error>>>(
     operation: impl Fn() -> F,
 ) -> Result<T, store::Error> {

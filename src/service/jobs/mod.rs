@@ -25,6 +25,7 @@ use crate::store::{Computation, Job, JobState, Store};
 const MAX_ACTIVE_JOBS: i64 = 32;
 const MAX_LISTED: i64 = 100;
 
+/// The job queue, and the requests in this process that wait for its jobs.
 pub struct Jobs {
     store: Arc<Store>,
     disk: Arc<Disk>,
@@ -77,7 +78,7 @@ impl Jobs {
         Ok(())
     }
 
-    /// The job now and after each change, until it ends or the service stops.
+    /// Streams the job's state now and after each change, until the job ends or the service stops.
     pub fn changes(self: Arc<Self>, job: Job) -> impl Stream<Item = Job> {
         stream::unfold((self, job, true), async |(jobs, last, is_first)| {
             let mut job = last.clone();
@@ -92,7 +93,8 @@ impl Jobs {
         })
     }
 
-    /// Joins a job that covers the first of `blocks` and is not far larger, or queues one of the last.
+    /// Takes a hold on an active job of at least `blocks.start()` and at most twice `blocks.end()` blocks. If there
+    /// is none, it queues a job of `blocks.end()` blocks.
     async fn hold(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
         let (least, target) = blocks.into_inner();
         let join_or_submit = || async {
@@ -106,7 +108,7 @@ impl Jobs {
         job.map(|job| self.with_known_failure(job)).ok_or(Error::Busy(Busy::JobQueueFull))
     }
 
-    /// A full disk can stop a failure from being written, so this process remembers its own.
+    /// Marks `job` as failed if this process saw it fail but could not record that, as on a full disk.
     fn with_known_failure(&self, mut job: Job) -> Job {
         if let Some(error) = self.failures.lock().get(&job.id).filter(|_| job.state.is_active()) {
             job.state = JobState::Failed;

@@ -17,14 +17,17 @@ use crate::service::prefix::POLL;
 use crate::service::{Deadline, Error, Outcome, Pending, catch_panic, ready};
 use crate::store::{Job, JobState};
 
-/// For this long after such a job was created, only an administrator can queue one as large.
+/// For this long after the creation of a job that kept killing its processes, only an administrator can queue one as
+/// large.
 const QUARANTINE: Duration = Duration::from_hours(1);
 
+/// The radix and the number of blocks that a watch would queue a job for.
 type Key = (Radix, u64);
 
+/// The state that the requests waiting for one job share.
 pub(super) struct Watch {
     status: watch::Sender<Option<Result<Job, Error>>>,
-    /// Somebody was told to come back, so the job must outlive those who wait.
+    /// Whether a client was told to come back, so that the job must go on even when nobody waits.
     promised: AtomicBool,
 }
 
@@ -46,7 +49,8 @@ impl Jobs {
         Ok(Outcome::Ready(()))
     }
 
-    /// Waits until a job of `blocks` blocks is done, or until `is_met`. Dropping the future withdraws.
+    /// Waits until a job with a size in about the range `blocks` is done, or until `is_met`. Dropping the future
+    /// withdraws this caller's interest in the job.
     pub async fn wait_for(
         self: &Arc<Self>,
         radix: Radix,
@@ -86,6 +90,7 @@ impl Jobs {
         }
     }
 
+    /// Holds a job and publishes its state to the waiters, until it ends or they have all left.
     async fn watch_job(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
         let key = (radix, *blocks.end());
         let mut status = catch_panic(self.hold_unless_fatal(radix, blocks)).await;
@@ -121,8 +126,8 @@ impl Jobs {
         watch.status.send_replace(Some(status));
     }
 
-    /// A job that has just killed its processes is reported again, and not queued anew. Otherwise the warm-up or
-    /// a client that retries would bring it back for ever.
+    /// Takes a hold on a job, unless one no larger has recently failed by killing its processes. That one is then
+    /// returned instead, or the warm-up or a client that retries would bring it back for ever.
     async fn hold_unless_fatal(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
         match self.store.recent_fatal_job(radix.base(), *blocks.end(), MAX_DEATHS, QUARANTINE).await? {
             Some(job) => Ok(job),
@@ -131,7 +136,7 @@ impl Jobs {
     }
 }
 
-/// A guess from the pace so far. It errs short, since a retry waits on the server anyway.
+/// Estimates a job's remaining time from its pace so far. It errs short, since a retry waits on the server anyway.
 fn time_left(job: &Job) -> Duration {
     let created = std::time::UNIX_EPOCH + Duration::from_millis(job.created_at.max(0) as u64);
     let elapsed = created.elapsed().unwrap_or_default().as_secs_f64();

@@ -20,22 +20,24 @@ use crate::store::{self, BLOCK_DIGITS, Job, JobState, Lease, LeaseStatus};
 /// A job whose holder has been silent this long goes to another replica.
 const LEASE: Duration = Duration::from_secs(15);
 
-/// A job too large for this process is left this long for one with more memory.
+/// How long a job too large for this process is left for one with more memory, before this process fails it.
 const OVERSIZE_GRACE: Duration = Duration::from_secs(5);
 
 /// The pause before another attempt at a job that the store would not let this process run.
 const RETRY_PAUSE: Duration = Duration::from_secs(2);
 
-/// The pause before a job starts again, by how often its process has died. After one death more, it fails.
+/// The pause before a job starts, indexed by how often its process has died. A job with more deaths than the table
+/// covers fails.
 const BACKOFF_SECONDS: [u64; 4] = [0, 0, 4, 16];
 pub const MAX_DEATHS: u32 = BACKOFF_SECONDS.len() as u32;
 
-/// Constants for more digits than this wait until a job needs them.
+/// The most digits for which constants are derived at startup. Longer ones wait until a job needs them.
 const MAX_PREPARED_DIGITS: u64 = 1 << 20;
 
-/// The constants are tried on this many digits.
+/// The digits that are computed at startup to test the constants.
 const TRIAL_DIGITS: u64 = 1000;
 
+/// The part of the service that runs jobs in this process.
 pub struct Worker {
     shared: Resources,
     jobs: Arc<Jobs>,
@@ -47,7 +49,7 @@ impl Worker {
         Self { shared: shared.clone(), jobs, engine: Arc::default() }
     }
 
-    /// Derives the constants for `digits`, and tries them against the witness.
+    /// Derives the constants for `digits`, and tests them in a short run against the witness series.
     pub async fn derive_constants(&self, digits: u64) -> Result<(), Error> {
         let Resources { settings, prefix, pool, .. } = &self.shared;
         let engine = Arc::clone(&self.engine);
@@ -77,7 +79,7 @@ impl Worker {
             let mut taken = HashSet::new();
             while !worker.shared.stopping.is_cancelled() {
                 let changed = worker.jobs.changed.notified();
-                // Requests report an outage, and the next round tries again.
+                // An outage is ignored here, since requests report it and the next round tries again.
                 let unclaimed =
                     worker.shared.stopping.run_until_cancelled(catch_panic(worker.poll_store())).await;
                 let unclaimed = unclaimed.and_then(Result::ok).unwrap_or_default();
@@ -102,11 +104,13 @@ impl Worker {
         Ok(self.shared.store.unclaimed_jobs().await?)
     }
 
+    /// Makes one attempt at `job`, and returns its id.
     async fn attempt(self: Arc<Self>, job: Job) -> i64 {
         let attempt = async { Ok::<_, Error>(self.claim_and_run(&job).await) };
         match catch_panic(attempt).await {
             Ok(Ok(())) => return job.id,
-            // The job has then not failed: it is for whichever process can write, now or later.
+            // Without the right to write, the job has not failed. It is left to whichever process can write, now or
+            // later.
             Ok(Err(store::Error::ReadOnly(_) | store::Error::Forbidden(_))) => {}
             Ok(Err(error)) => {
                 tracing::error!(job = job.id, %error, "the job's state could not be stored");
@@ -115,7 +119,7 @@ impl Worker {
                     self.jobs.changed.notify_waiters();
                 }
             }
-            // Any lease runs out, and the job is claimed again as after a crash.
+            // After a panic any lease runs out, and the job is claimed again as after a crash.
             Err(error) => tracing::error!(job = job.id, %error, "the job was dropped"),
         }
         self.shared.stopping.run_until_cancelled(sleep(RETRY_PAUSE)).await;
@@ -161,6 +165,7 @@ impl Worker {
         Ok(())
     }
 
+    /// Waits out any backoff, checks that the job fits this process, and then waits for a slot on the pool.
     async fn admission(&self, job: &Job) -> Result<(Radix, Permit), Error> {
         let radix = Radix::from_base(job.radix.into()).ok_or(Error::UnknownRadix(job.radix))?;
         // A job that is unclaimed and still marked as running has lost its process.
@@ -185,7 +190,7 @@ impl Worker {
         Ok((radix, self.shared.pool.admit(lane, bytes).await))
     }
 
-    /// Returns when the lease is lost. An outage does not lose it: only another's claim does.
+    /// Renews the lease and reports progress, and returns once the lease is lost. An outage alone does not lose it.
     async fn keep_lease(&self, lease: Lease, progress: &Progress) {
         loop {
             tokio::select! {

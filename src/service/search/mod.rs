@@ -31,8 +31,9 @@ const CONTEXT_DIGITS: u64 = 20;
 pub enum Within {
     /// The digits that are stored now.
     Stored,
-    /// Those, and any that may be computed on demand.
+    /// The stored digits, and any that may be computed on demand.
     All,
+    /// This many digits after the point.
     First(u64),
 }
 
@@ -62,18 +63,20 @@ pub struct SearchResult {
     pub count: Option<u64>,
 }
 
+/// The position at which a match starts, and the digits on either side of it.
 pub struct Match {
     pub position: u64,
     pub before: String,
     pub after: String,
 }
 
+/// The part of the service that searches the digits and maintains the index.
 pub struct Search {
     digits: Arc<Digits>,
     prefix: Arc<Prefix>,
     admission: Admission,
     index: Index,
-    /// What an empty store is filled to.
+    /// The digits that a search has computed first if the store is empty.
     warm_digits: u64,
 }
 
@@ -109,13 +112,13 @@ impl Search {
         Ok(Outcome::Ready(SearchResult { searched, matches, next, count }))
     }
 
-    /// The last position to search, once it is stored.
+    /// Has the digits for `within` stored, and returns the last position to search.
     async fn reach(&self, radix: Radix, within: Within, deadline: Deadline) -> Result<Outcome<u64>, Error> {
         if let Within::First(digits) = within {
             ready!(self.digits.ensure(Base::Stored(radix), digits, deadline).await?);
             return Ok(Outcome::Ready(digits));
         }
-        // Another process may have stored more.
+        // Another process may have stored more digits since the last look.
         self.prefix.refresh_if_quick().await;
         let on_demand = self.prefix.on_demand_limit(radix).digits;
         let least = match within {

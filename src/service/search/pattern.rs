@@ -1,4 +1,4 @@
-//! What is searched for.
+//! The string of digits that a search looks for.
 
 use crate::arith::Radix;
 use crate::limit::Quantity;

@@ -5,7 +5,7 @@ use memchr::memmem::Finder;
 /// The first matches, and how many there are in all.
 #[derive(Default)]
 pub struct Found {
-    /// Where each starts.
+    /// The position at which each of the first matches starts.
     pub positions: Vec<u64>,
     pub count: u64,
 }
@@ -17,13 +17,13 @@ pub struct Scanner {
     counts_all: bool,
     /// The position after the latest piece.
     position: u64,
-    /// The digits just before that, one fewer than a match has.
+    /// The last digits before `position`, up to one fewer than the pattern has.
     carried: Vec<u8>,
     pub found: Found,
 }
 
 impl Scanner {
-    /// It keeps `limit` positions, and stops there unless it `counts_all`.
+    /// Makes a scanner that keeps the first `limit` positions, and stops there unless `counts_all` is set.
     pub fn new(pattern: &[u8], limit: usize, counts_all: bool) -> Self {
         let finder = Finder::new(pattern).into_owned();
         Self { finder, limit, counts_all, position: 0, carried: Vec::new(), found: Found::default() }
@@ -37,7 +37,7 @@ impl Scanner {
         !self.counts_all && !self.wants_positions()
     }
 
-    /// Takes the digits from `position` on. A match can span two pieces only if they are adjacent.
+    /// Scans a piece that starts at `position`. A match can span two pieces only if they are adjacent.
     pub fn take(&mut self, position: u64, piece: &[u8]) {
         if position != self.position {
             self.carried.clear();

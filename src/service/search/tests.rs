@@ -24,7 +24,7 @@ fn ready(outcome: Outcome<SearchResult>) -> SearchResult {
 }
 
 impl Fixture {
-    /// In hex, the memory is so small that a segment takes several passes.
+    /// Makes a service over random digits. In hex, its memory is so small that a segment takes several passes.
     async fn new(radix: Radix, seed: u64) -> Self {
         let settings = Settings {
             series: "chudnovsky".parse().unwrap(),
@@ -48,7 +48,7 @@ impl Fixture {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut digits: Vec<_> =
             (0..=BLOCKS * BLOCK_DIGITS).map(|_| random.digit(radix.base()) as u8).collect();
-        // Runs of one digit across some edges, so that long patterns repeat and overlap there.
+        // Runs of one digit cross some block edges, so that long patterns repeat and overlap there.
         for edge in [0, 2, 3, 7].map(|block| (block * BLOCK_DIGITS) as usize) {
             digits[edge.saturating_sub(20)..edge + 20].fill(b'0');
         }
@@ -68,7 +68,7 @@ impl Fixture {
         self.service.prefix.refresh().await.unwrap();
     }
 
-    /// Anywhere, or more often just beside the edge of a block.
+    /// A random position up to `last`, most often close to the edge of a block.
     fn position(&mut self, last: u64) -> u64 {
         let edge = self.random.u64(0..=BLOCKS) * BLOCK_DIGITS;
         let near = (edge + self.random.u64(0..24)).saturating_sub(self.random.u64(0..24));

@@ -13,7 +13,7 @@ use crate::store::{self, BLOCK_DIGITS, Segment};
 /// The pause before another attempt at an index that could not be built.
 const RETRY_PAUSE: Duration = Duration::from_secs(60);
 
-/// From the best to the worst.
+/// How far the index has been built. The variants are ordered from the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum IndexState {
     Ready,
@@ -76,7 +76,7 @@ impl Search {
         if self.index.is_on { self.index.withdraw_damaged(radix).await } else { Ok(()) }
     }
 
-    /// Never returns.
+    /// Keeps the index up with the stored digits. This never returns.
     pub(in crate::service) async fn maintain_index(&self) {
         loop {
             let mut pause = 5 * POLL;
@@ -90,7 +90,8 @@ impl Search {
         }
     }
 
-    /// A build cannot wait for a repair itself, since it holds the lane that the repair needs.
+    /// Completes the index, repairing any damaged blocks between two attempts. A build cannot wait for a repair
+    /// itself, since it holds the lane that the repair needs.
     async fn complete_index_despite_damage(&self, radix: Radix) -> Result<(), Error> {
         match self.complete_index(radix, |_| {}).await {
             Err(Error::Store(store::Error::Corrupt(_))) => {}

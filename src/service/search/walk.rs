@@ -14,19 +14,21 @@ use crate::store::{BLOCK_DIGITS, Segment};
 
 const MAX_PIECES_AT_ONCE: usize = 32;
 
-/// So many blocks are read sooner than the index is asked about them.
+/// A search of at most this many blocks reads them without asking the index.
 const FEW_BLOCKS: u64 = 1;
 
+/// The state of one search as it moves through the blocks.
 pub struct Walk<'a> {
     search: &'a Search,
     query: &'a Query,
     /// The positions at which a match may end.
     ends: RangeInclusive<u64>,
-    /// Absent only while it is at work on the pool.
+    /// The scanner, which is `None` only while it is at work on the pool.
     scanner: Option<Scanner>,
     /// Digits that wait to be scanned.
     pieces: Vec<Piece>,
-    /// Batches grow, so that an early match costs little and a long scan changes threads seldom.
+    /// The pieces to collect before a scan. It grows, so that an early match costs little and a long search seldom
+    /// changes threads.
     batch: usize,
     /// The position after the last digit that was read.
     read_until: u64,
@@ -44,7 +46,7 @@ fn block_of(position: u64) -> u64 {
 }
 
 impl<'a> Walk<'a> {
-    /// `last` is the last position to look at. It must be stored.
+    /// Starts a search that ends at position `last`, which must be stored.
     pub fn new(search: &'a Search, query: &'a Query, last: u64) -> Self {
         let pattern = query.pattern.digits().as_bytes();
         Self {
@@ -74,11 +76,11 @@ impl<'a> Walk<'a> {
         };
 
         while block < end && !self.scanner().is_done() {
-            // Whole segments, as far as the search is likely to go.
+            // The index is asked about whole segments, as far as the search is likely to go.
             let stop = block.saturating_add(ahead).min(end).next_multiple_of(index.segment_blocks).min(end);
             let known =
                 known_matches(index, &segments, self.query.pattern.digits().as_bytes(), block..stop).await;
-            // Block 0 has position 0 too, which the index leaves out.
+            // Block 0 is always read, since the index leaves out position 0.
             let may_match =
                 |(number, matches): &(u64, Matches)| *matches != Matches::Exactly(0) || *number == 0;
             for (number, matches) in (block..stop).zip(known).filter(may_match) {
@@ -94,7 +96,7 @@ impl<'a> Walk<'a> {
         Ok(Found { count: found.count + self.counted, ..found })
     }
 
-    /// About how many blocks hold the matches that are wanted.
+    /// About how many blocks must be searched to find the matches that are wanted.
     fn blocks_to_finish(&self) -> u64 {
         let rarity =
             u64::from(self.query.radix.base()).saturating_pow(self.query.pattern.digits().len() as u32);
@@ -105,6 +107,7 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Takes a block's count from the index where that is enough, and otherwise reads the block.
     async fn visit(&mut self, block: u64, matches: Matches) -> Result<(), Error> {
         let first = if block == 0 { 0 } else { block * BLOCK_DIGITS + 1 };
         let last = (block + 1) * BLOCK_DIGITS;
@@ -137,8 +140,8 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// The first position at which such a match can start. Few blocks open with the end of the pattern,
-    /// so the block before is seldom needed.
+    /// The position from which to read, to find every match that ends at `ends`. Few blocks start with the end of the
+    /// pattern, so the block before is seldom needed.
     async fn first_start(&self, ends: &Range<u64>) -> Result<u64, Error> {
         let pattern = self.query.pattern.digits().as_bytes();
         let earliest = ends.start + 1 - pattern.len() as u64;

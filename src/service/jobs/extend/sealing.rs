@@ -1,4 +1,4 @@
-//! From checked digits to sealed blocks, with no moment at which a fault could pass unseen.
+//! Turning checked digits into checksummed ("sealed") blocks, with no moment at which a fault could pass unseen.
 //!
 //! Each block gets its checksum first. It is then opened again, and what comes out is compared with the
 //! run's checksum. A fault before the seal fails that comparison, and one after it fails the block's checksum.
@@ -14,7 +14,8 @@ use crate::store::{BLOCK_DIGITS, Block, SealedBlock};
 /// to its peak of memory.
 const RELEASE_DIGITS: usize = 4 << 20;
 
-/// The blocks with the `wanted` numbers, which ascend. `digits` fill whole blocks, and `checksum` is their run's.
+/// Seals the blocks with the `wanted` numbers, which must ascend. `digits` must fill whole blocks, and `checksum` is
+/// that of the run that computed them.
 pub fn seal(
     digits: Vec<u8>,
     checksum: DigitChecksum,
@@ -37,7 +38,8 @@ fn cut(digits: &[u8], radix: Radix) -> impl Iterator<Item = Block> {
     })
 }
 
-/// Blocks that are not wanted are checked too, since the checksum and the summaries run through all of them.
+/// Seals and checks all `blocks`, and returns the `wanted` ones. The others must be checked too, since the checksum
+/// and the summaries run through all of them.
 fn seal_blocks(
     blocks: impl Iterator<Item = Block> + Send,
     checksum: DigitChecksum,
@@ -65,7 +67,7 @@ fn seal_blocks(
 struct Contents {
     number: u64,
     start: Edge,
-    /// That of the digits after the first, which belongs to the block before.
+    /// The checksum of the block's digits without the first, which belongs to the block before.
     checksum: DigitChecksum,
     end: Edge,
 }

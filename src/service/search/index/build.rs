@@ -12,21 +12,21 @@ use crate::store::{self, Claim, LeaseStatus, Segment};
 /// A segment whose builder has been silent this long goes to another process.
 const LEASE: Duration = Duration::from_secs(15);
 
-/// A short segment is built again once it lacks more than one part in this many.
+/// A short segment is built again once the stored blocks exceed it by more than 1/`MIN_GROWTH` of its length.
 const MIN_GROWTH: u64 = 4;
 
 const BLOCKS_AT_ONCE: u64 = 16;
 
-/// For the blocks and the parts that are on their way.
+/// The memory that a build reserves for the blocks being read and the parts being written.
 const BUFFER_BYTES: u64 = 3 << 20;
 
 impl Index {
-    /// The segments that the first `blocks` blocks still lack.
+    /// The segments that must be built for the index to cover the first `blocks` blocks.
     pub async fn missing(&self, radix: Radix, blocks: u64) -> Result<Vec<Segment>, Error> {
         let listed = self.store.index_segments(radix.base()).await?;
         let (built, overlong): (Vec<_>, _) =
             listed.into_iter().partition(|it| it.blocks <= self.segment_blocks);
-        // No search reads these, so no search would report them.
+        // Searches skip a segment that claims too many blocks, so only this place can report it.
         for segment in overlong {
             self.report_damage(segment).await;
         }
@@ -56,7 +56,7 @@ impl Index {
         Ok(self.store.is_writable().await?)
     }
 
-    /// Has each damaged segment built again.
+    /// Reads every segment, and marks the damaged ones to be built again.
     pub async fn withdraw_damaged(&self, radix: Radix) -> Result<(), Error> {
         for segment in self.store.index_segments(radix.base()).await? {
             if Self::damaged_parts(&self.store, segment).await? > 0 {
@@ -66,7 +66,8 @@ impl Index {
         Ok(())
     }
 
-    /// Does nothing if another process is at it, and leaves nothing behind if the disk fills.
+    /// Builds and stores `segment`. It does nothing if another process is building it, and leaves nothing behind if
+    /// the disk fills.
     pub async fn build(&self, segment: Segment) -> Result<(), Error> {
         match self.try_to_build(segment).await {
             Ok(()) => Ok(()),
@@ -104,7 +105,8 @@ impl Index {
                     return Err(store::Error::Full("its space is needed for digits".into()).into());
                 }
                 self.store.put_index_parts(parts).await?;
-                // A table's first vacuum needs a little space, and a full disk is too late for that.
+                // The table is vacuumed early, since its first vacuum needs a little space that a full disk would not
+                // have.
                 if first + done == 0 {
                     self.store.vacuum_index().await;
                 }
@@ -115,7 +117,8 @@ impl Index {
         Ok(())
     }
 
-    /// One pass over the segment's blocks. They bypass the cache, which has better things to keep.
+    /// Makes one pass over the segment's blocks, and collects the postings of `groups`. The blocks bypass the cache,
+    /// so that they do not evict those in demand.
     async fn gather(
         &self,
         format: Format,

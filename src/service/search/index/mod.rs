@@ -1,7 +1,7 @@
 //! The search index: which blocks a string can end in.
 //!
-//! It is derived from the blocks, and only ever saves time. Where a part is missing or damaged it says
-//! nothing, and the search reads those blocks itself.
+//! The index is derived from the blocks, and only ever saves time. Where a part is missing or damaged, the search
+//! reads those blocks itself.
 
 mod build;
 mod postings;
@@ -35,7 +35,7 @@ pub struct Index {
     pool: Arc<Pool>,
     metrics: Arc<Metrics>,
     pub(super) is_on: bool,
-    /// [`SEGMENT_BLOCKS`], except in tests.
+    /// The blocks in a full segment, which is [`SEGMENT_BLOCKS`] except in tests.
     pub(super) segment_blocks: u64,
 }
 
@@ -63,7 +63,8 @@ impl Index {
         segments
     }
 
-    /// The matches of `pattern` in each block of each of `segments`. One that cannot be read has none listed.
+    /// The matches of `pattern` in each block of each of `segments`. A segment that cannot be read gets an empty
+    /// list.
     pub async fn look_up(&self, segments: &[Segment], pattern: &[u8]) -> Vec<Vec<Matches>> {
         let mut answers = Vec::new();
         let Some(first) = segments.first() else { return answers };
@@ -98,7 +99,8 @@ impl Index {
     async fn occurrences(&self, segments: &[Segment], string: &[u8]) -> Vec<Option<Vec<u32>>> {
         let formats: Vec<_> = segments.iter().copied().map(Format::of).collect();
         let mut all = Vec::new();
-        // Few statements, and each of them small enough to decode between two turns of the event loop.
+        // Parts are fetched in batches: few statements, but each small enough to decode without holding up the event
+        // loop.
         let per_segment = formats.first().map_or(1, |format| format.parts_for(string).count());
         for formats in formats.chunks((PARTS_AT_ONCE / per_segment).max(1)) {
             let ids: Vec<_> = formats.iter().flat_map(|format| format.parts_for(string)).collect();
@@ -114,6 +116,7 @@ impl Index {
         all
     }
 
+    /// Marks `segment` to be built again, and logs and counts the damage.
     async fn report_damage(&self, segment: Segment) {
         // A segment that was removed or replaced just now is not damaged.
         let is_damaged = match self.store.withdraw_segment(segment).await {
@@ -145,7 +148,7 @@ impl Index {
                 Err(error) => return Err(error),
             };
         }
-        // A running server may have replaced it with a longer version meanwhile.
+        // A running server may have replaced the segment with a longer version meanwhile, which is no damage.
         let is_current = damaged > 0 && store.index_segments(segment.radix).await?.contains(&segment);
         Ok(if is_current { damaged } else { 0 })
     }

@@ -1,10 +1,11 @@
-//! A multiset of numbers in about two bits each more than their gaps take, after Elias and Fano.
+//! The Elias–Fano code for a multiset of numbers. Each number takes about two bits more than its gap would.
 //!
 //! The high bits of a number name its cell. For each cell in turn, the first half of the code has a 1
 //! for each of its numbers and then a 0. The second half has their low bits, in the same order.
 
 use std::ops::Range;
 
+/// The parameters of a code, which the encoder and the decoder must share.
 #[derive(Clone, Copy)]
 pub struct EliasFano {
     /// Every number is below this.
@@ -13,7 +14,7 @@ pub struct EliasFano {
 }
 
 impl EliasFano {
-    /// The numbers may come in any order.
+    /// Encodes `numbers`, which may come in any order.
     pub fn encode(self, numbers: &[u32]) -> Vec<u8> {
         let mut ranks = vec![0u32; self.cells() + 1];
         for number in numbers {
@@ -38,7 +39,8 @@ impl EliasFano {
         [&(numbers.len() as u32).to_le_bytes(), bytemuck::cast_slice(&words)].concat()
     }
 
-    /// Calls `visit` with each number in `wanted`. `None` means that `code` is not one of ours.
+    /// Calls `visit` with each encoded number that lies in `wanted`. Returns `None` if `code` is too short to be
+    /// valid.
     pub fn decode(self, code: &[u8], wanted: Range<u32>, mut visit: impl FnMut(u32)) -> Option<()> {
         let (count, bits) = code.split_first_chunk()?;
         let count = u32::from_le_bytes(*count) as usize;

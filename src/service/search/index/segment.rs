@@ -12,12 +12,14 @@ use super::postings::EliasFano;
 use crate::base::digit_value;
 use crate::store::{BLOCK_DIGITS, Segment};
 
-/// A bucket is then about 5 kB in a segment of any size, which SQLite packs tightly and reads in two pages.
+/// The buckets for each block of a segment. This makes a bucket about 5 kB in a segment of any size, which SQLite
+/// packs tightly and reads in two pages.
 const BUCKETS_PER_BLOCK: u64 = 22;
 
 /// Strings up to this long would span too many buckets, and have tables of counts instead.
 const TABLED_DIGITS: usize = 2;
 
+/// How one segment divides its keys into buckets and encodes them.
 #[derive(Clone, Copy)]
 pub struct Format {
     pub segment: Segment,
@@ -26,7 +28,7 @@ pub struct Format {
     code: EliasFano,
 }
 
-/// At a billion digits, a key of this length ends in four to ten blocks.
+/// The digits in a key. At a billion digits, a key of this length ends in four to ten blocks.
 pub fn key_digits(radix: u32) -> usize {
     if radix == 10 { 8 } else { 7 }
 }
@@ -40,7 +42,7 @@ impl Format {
         Self { segment, radix: segment.radix, keys_per_bucket, code }
     }
 
-    /// Its size on disk. The true one is up to an eighth less.
+    /// An upper estimate of the segment's bytes on disk. The true size is up to an eighth less.
     pub fn max_bytes(self) -> u64 {
         let bits_a_digit = u64::from(self.code.low_bits) + 4;
         self.segment.blocks * BLOCK_DIGITS * bits_a_digit / 8
@@ -55,7 +57,7 @@ impl Format {
         (0..self.buckets() + self.radix as usize).map(move |part| self.segment.part_id(part))
     }
 
-    /// The ids of the parts that tell where `string` ends. It is no longer than a key.
+    /// The ids of the parts that tell where `string` ends. `string` must be no longer than a key.
     pub fn parts_for(self, string: &[u8]) -> impl Iterator<Item = i64> + use<> {
         self.part_numbers(string).map(move |part| self.segment.part_id(part))
     }
@@ -102,7 +104,8 @@ impl Format {
     }
 }
 
-/// Makes the parts for some of a segment's buckets. With less memory, that takes more passes.
+/// Makes the parts for some of a segment's buckets. With less memory, a segment takes more passes, each with a
+/// builder.
 ///
 /// Positions are first sorted into groups of buckets, as many as the segment has blocks, because
 /// writing to thousands of buckets at once would miss the processor's caches.
@@ -116,19 +119,20 @@ pub struct Builder {
     block: u32,
 }
 
-/// Divides a 32-bit number exactly, and far quicker than the processor's division.
+/// Returns a function that divides a 32-bit number by `divisor` exactly. It multiplies by a reciprocal, which is far
+/// quicker than the processor's division.
 fn divider(divisor: u32) -> impl Fn(u32) -> u32 {
     let reciprocal = u128::from(u64::MAX / u64::from(divisor) + 1);
     move |number| ((u128::from(number) * reciprocal) >> 64) as u32
 }
 
 impl Builder {
-    /// A group rarely has 3% more than its share.
+    /// The postings that a group has room for at first. A group rarely has 3% more than the average.
     const GROUP_CAPACITY: usize = BLOCK_DIGITS as usize * 103 / 100;
-    /// For a group, and for its code while it is being stored.
+    /// The memory for one group's postings, and for their code while it is being stored.
     pub const GROUP_BYTES: u64 = 6 * Self::GROUP_CAPACITY as u64;
 
-    /// `earlier` are the digits before the segment.
+    /// Starts a builder for the range `groups`. `earlier` holds the digits before the segment.
     pub fn new(format: Format, groups: Range<usize>, earlier: &[u8]) -> Self {
         let earlier = &earlier[earlier.len().saturating_sub(key_digits(format.radix))..];
         Self {
@@ -169,7 +173,7 @@ impl Builder {
         (self.key, self.block) = (key, self.block + 1);
     }
 
-    /// The parts, with their ids. The tables come with the last group.
+    /// Encodes the parts, and returns them with their ids. The tables come with the segment's last group.
     pub fn finish(self) -> Vec<(i64, Vec<u8>)> {
         let Self { format, first_group, groups, mut tables, .. } = self;
         if first_group + groups.len() < format.segment.blocks as usize {
