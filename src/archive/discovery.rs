@@ -19,7 +19,7 @@ use crate::arith::Radix;
 use crate::ycd::{self, Header};
 
 /// The highest position that an archive may hold. JavaScript, like many JSON readers, rounds larger integers.
-const LAST_POSITION: u64 = (1 << 53) - 1;
+const MAX_POSITION: u64 = (1 << 53) - 1;
 
 /// The files that were found under one `--archive` path.
 #[derive(Clone, Default)]
@@ -108,8 +108,8 @@ impl Finder<'_> {
         // If the last header claims more than one block of digits, `refuse_if_wrong` refuses it below.
         let digits_in_last = (last.last - last.first + 1).min(block_digits);
         let last_position = earlier.saturating_add(digits_in_last);
-        if last_position > LAST_POSITION {
-            return Err(Cause::TooDeep { limit: LAST_POSITION }.at(last_path));
+        if last_position > MAX_POSITION {
+            return Err(Cause::TooDeep { limit: MAX_POSITION }.at(last_path));
         }
         let [first_file, last_file] =
             [first_path, last_path].map(|path| path.file_name().unwrap_or_default().into());

@@ -21,7 +21,7 @@ pub(crate) use cpu::threads::both;
 pub(crate) use integer::limbs::{bit_length, keep_signed_low_bits, low_bits};
 pub(crate) use integer::linear::{Shifted, sum};
 #[cfg(feature = "server")]
-pub(crate) use memory::gmp_allocator::serve_gmp;
+pub(crate) use memory::gmp_allocator::install_gmp_allocator;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub(crate) use real::ball::{Ball, Multiplier};

@@ -83,8 +83,8 @@ pub unsafe fn main() -> ExitCode {
         return ExitCode::from(u8::from(reader::run().is_err()));
     }
     // SAFETY: nothing has used GMP yet.
-    unsafe { crate::arith::serve_gmp() };
-    system::save_address_space();
+    unsafe { crate::arith::install_gmp_allocator() };
+    system::limit_malloc_arenas();
     let command = Command::try_parse()
         .unwrap_or_else(|error| unknown_flag::with_guess(error, &Command::command()).exit());
     for (name, value) in

@@ -90,13 +90,13 @@ impl Answers {
         series.max_digits(radix)?;
         let max_digits = self.settings.on_demand_digits.min(self.settings.max_digits);
         at_most("digits", digits, max_digits, Bound::FreshRun)?;
-        series.check_brevity(digits, radix)?;
+        series.check_time_limit(digits, radix)?;
         series.check_digits(digits, radix)?;
         let bytes = series.peak_bytes(digits, radix, threads);
         if bytes > self.admission.max_bytes() {
             Limit::of_memory(series, radix, threads, self.admission.max_bytes(), 1000)?.check(digits)?;
         }
-        let permit = self.admission.admit(Lane::for_digits(series.run_digits(digits, radix)), bytes).await?;
+        let permit = self.admission.admit(Lane::for_digits(series.run_cost(digits, radix)), bytes).await?;
         let request = Request { series, digits, radix, witness: true };
         let work = move |control: &Control| Engine::default().compute(request, control);
         let run = self.admission.run_until_stopped(&permit, work).await?;
@@ -130,20 +130,20 @@ mod tests {
             (numbered(Level::Two, 7), 270, Radix::Decimal, Lane::Light), // 38
             (numbered(Level::Two, 7), 2000, Radix::Decimal, Lane::Medium), // 1,058
         ] {
-            assert_eq!(Lane::for_digits(series.run_digits(digits, radix)), lane, "{series} to {digits}");
+            assert_eq!(Lane::for_digits(series.run_cost(digits, radix)), lane, "{series} to {digits}");
         }
     }
 
     #[test]
     fn the_ladder_keeps_long_runs_out_of_the_heavy_lane() {
         let campbell: Series = "campbell".parse().unwrap();
-        let lane = |digits| Lane::for_digits(campbell.run_digits(digits, Radix::Decimal));
+        let lane = |digits| Lane::for_digits(campbell.run_cost(digits, Radix::Decimal));
         assert_eq!([20_000_000, 20_000_001].map(lane), [Lane::Medium, Lane::Heavy]);
     }
 
     #[test]
     fn constants_from_polynomials_of_high_degree_leave_the_light_lane() {
-        let lane = |id: &str| Lane::for_digits(id.parse::<Series>().unwrap().constants_digits(1000));
+        let lane = |id: &str| Lane::for_digits(id.parse::<Series>().unwrap().constants_cost(1000));
         assert_eq!(lane("166147"), Lane::Light); // 17
         assert_eq!(lane("3086323"), Lane::Medium); // 749
     }

@@ -45,7 +45,7 @@ pub struct Cache {
     pub misses: Counter,
 }
 
-pub struct CacheFigures {
+pub struct CacheStats {
     pub bytes: u64,
     pub entries: u64,
     pub hits: u64,
@@ -92,10 +92,10 @@ impl Cache {
         self.insert(Key::Answer(key), Entry::Answer(answer));
     }
 
-    pub fn figures(&self) -> CacheFigures {
+    pub fn stats(&self) -> CacheStats {
         let bytes = self.entries.weighted_size();
         let entries = self.entries.entry_count();
-        CacheFigures { bytes, entries, hits: self.hits.get(), misses: self.misses.get() }
+        CacheStats { bytes, entries, hits: self.hits.get(), misses: self.misses.get() }
     }
 
     fn get(&self, key: &Key) -> Option<Entry> {

@@ -107,7 +107,7 @@ impl Drop for Reservation {
 }
 
 /// Wraps `bytes` so that `guard` lives until their last use, which for a reply is its write to the socket.
-pub fn keep_with(bytes: impl AsRef<[u8]> + Send + 'static, guard: impl Send + 'static) -> Bytes {
+pub fn with_guard(bytes: impl AsRef<[u8]> + Send + 'static, guard: impl Send + 'static) -> Bytes {
     struct Guarded<B, G>(B, G);
     impl<B: AsRef<[u8]>, G> AsRef<[u8]> for Guarded<B, G> {
         fn as_ref(&self) -> &[u8] {

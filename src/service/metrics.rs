@@ -106,7 +106,7 @@ impl Metrics {
             self.running.get_or_create(&[("lane", lane.name())]).set(running as i64);
             self.waiting.get_or_create(&[("lane", lane.name())]).set(waiting as i64);
         }
-        self.cache_bytes.set(cache.figures().bytes as i64);
+        self.cache_bytes.set(cache.stats().bytes as i64);
         self.reserved_bytes.set(memory.task_bytes() as i64);
         self.client_bytes.set(memory.client_bytes() as i64);
     }

@@ -29,7 +29,7 @@ use tokio_util::sync::CancellationToken;
 pub use self::admission::Deadline;
 use self::answers::Answers;
 pub use self::answers::Cost;
-pub use self::cache::{Answer, CacheFigures};
+pub use self::cache::{Answer, CacheStats};
 pub use self::digits::{Digits, SMALL_PIECE_DIGITS, Source, locate};
 use self::error::catch_panic;
 pub use self::error::{Busy, Error};
@@ -153,8 +153,8 @@ impl Service {
         self.shared.metrics.sample(&self.prefix, &self.shared.pool, &self.memory, &self.shared.cache);
     }
 
-    pub fn cache_figures(&self) -> CacheFigures {
-        self.shared.cache.figures()
+    pub fn cache_stats(&self) -> CacheStats {
+        self.shared.cache.stats()
     }
 
     fn warm_digits(&self) -> u64 {

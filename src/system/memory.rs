@@ -23,7 +23,7 @@ fn resource_limits() -> impl Iterator<Item = u64> {
 }
 
 /// Limits glibc's malloc to one arena under `ulimit -v`, which counts the 64 MiB that each arena reserves.
-pub fn save_address_space() {
+pub fn limit_malloc_arenas() {
     #[cfg(target_env = "gnu")]
     if getrlimit(Resource::As).current.is_some() {
         // SAFETY: `mallopt` has no preconditions, and a refusal does no harm.

@@ -13,7 +13,7 @@ use super::pages::{self, ALIGNMENT, MIN_BLOCK_BYTES, deallocate, out_of_memory};
 ///
 /// # Safety
 /// No integer of `MIN_BLOCK_BYTES` bytes may exist yet, and no other thread may be using GMP.
-pub unsafe fn serve_gmp() {
+pub unsafe fn install_gmp_allocator() {
     // SAFETY: smaller integers stay with malloc, which is where any existing ones came from.
     unsafe { gmp::set_memory_functions(Some(allocate), Some(reallocate), Some(free)) };
 }

@@ -12,7 +12,7 @@ use crate::cli::options::Computing;
 use crate::cli::output::{self, Destination};
 use crate::cli::{Result, block_on};
 use crate::limit::at_most;
-use crate::series::compute::far_digits::{LAST_POSITION, MAX_EXTRACTED, extract_hex};
+use crate::series::compute::far_digits::{MAX_EXTRACTED, MAX_POSITION, extract_hex};
 use crate::service::{self, Bound};
 use crate::text::{parse_count, parse_word};
 
@@ -91,7 +91,7 @@ impl Options {
         match self.start {
             Some(_) if self.digits == 0 => Ok((wanted.start, Vec::new())),
             Some(start) if radix == Radix::Hex && count <= MAX_EXTRACTED => {
-                let last = LAST_POSITION * self.radix.per_stored_digit();
+                let last = MAX_POSITION * self.radix.per_stored_digit();
                 at_most("start", start, last, Bound::Fixed).map_err(service::Error::from)?;
                 let extract = |control: &_| extract_hex(wanted.start, count as usize, witness, control);
                 Ok((wanted.start, self.computing.machine.on_threads(extract)??))

@@ -17,7 +17,7 @@ use crate::cli::logging::{self, LogFormat};
 use crate::cli::options::{Computing, Database, Indexing, parse_within};
 use crate::cli::{Result, block_on, signals};
 use crate::series::Series;
-use crate::series::compute::far_digits::LAST_POSITION;
+use crate::series::compute::far_digits::MAX_POSITION;
 use crate::service::{self, Role, Service};
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
 use crate::{http, system};
@@ -43,7 +43,7 @@ pub struct Options {
     #[arg(long, env = "PISERVE_ON_DEMAND_DIGITS", value_name = "N", default_value = "10M", value_parser = parse_count)]
     on_demand_digits: u64,
     /// How far anybody's request may reach for up to 32 hex digits, which need no earlier ones
-    #[arg(long, env = "PISERVE_ON_DEMAND_POSITION", value_name = "N", default_value = "200M", value_parser = |text: &str| parse_within(text, 0..=LAST_POSITION))]
+    #[arg(long, env = "PISERVE_ON_DEMAND_POSITION", value_name = "N", default_value = "200M", value_parser = |text: &str| parse_within(text, 0..=MAX_POSITION))]
     on_demand_position: u64,
     /// The most digits that any job may compute
     #[arg(long, env = "PISERVE_MAX_DIGITS", value_name = "N", default_value = "1e9", value_parser = parse_count)]

@@ -7,7 +7,7 @@ use axum::response::{IntoResponse, Response};
 
 use super::compression::Coding;
 use crate::http::response::problem::Problem;
-use crate::service::memory::{Budget, Purpose, keep_with};
+use crate::service::memory::{Budget, Purpose, with_guard};
 use crate::service::{Busy, Error, SMALL_PIECE_DIGITS};
 
 /// A reply up to this size fits in the memory that its connection has reserved.
@@ -29,7 +29,7 @@ pub async fn reserve(memory: &Arc<Budget>, coding: Coding, response: Response) -
     };
     let (head, body) = response.into_parts();
     match to_bytes(body, usize::MAX).await {
-        Ok(bytes) => Response::from_parts(head, keep_with(bytes, reservation).into()),
+        Ok(bytes) => Response::from_parts(head, with_guard(bytes, reservation).into()),
         Err(error) => Problem::internal(error).into_response(),
     }
 }

@@ -16,7 +16,7 @@ use crate::http::extract::format::Format;
 use crate::http::middleware::buffers::HasReservation;
 use crate::http::middleware::compression::MostlyDigits;
 pub use crate::report::json_bytes;
-use crate::service::memory::keep_with;
+use crate::service::memory::with_guard;
 use crate::service::{Answer, SMALL_PIECE_DIGITS, Source};
 
 /// This many digits are read before the head is sent, so that most failures still get a status.
@@ -127,7 +127,7 @@ pub async fn digits(
         opening.extend_from_slice(closing.as_bytes());
     }
     let is_reserved = reservation.is_some();
-    let opening = if is_reserved { keep_with(opening, reservation) } else { Bytes::from(opening) };
+    let opening = if is_reserved { with_guard(opening, reservation) } else { Bytes::from(opening) };
     if rest.is_empty() {
         let mut response = with_body(opening.into());
         if is_reserved {

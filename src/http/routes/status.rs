@@ -118,7 +118,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
     let service = &app.service;
     let settings = &app.service.settings;
     service.prefix.refresh().await?;
-    let cache = service.cache_figures();
+    let cache = service.cache_stats();
     Ok(Json(Status {
         version: env!("CARGO_PKG_VERSION"),
         ready: service.is_ready(),

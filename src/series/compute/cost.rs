@@ -50,13 +50,13 @@ const BASE_BYTES: u64 = 4 << 20;
 const THREAD_BYTES: u64 = 256 << 10;
 
 /// The cost of extracting hex digits at `position`, by both formulas.
-pub fn extraction_digits(position: u64, kernel: Kernel) -> u64 {
+pub fn extraction_cost(position: u64, kernel: Kernel) -> u64 {
     (position as f64 / if kernel == Kernel::Gmp { SCALAR_POSITIONS } else { VECTOR_POSITIONS }) as u64
 }
 
 impl Series {
     /// Refuses a run that would take more than a few seconds. Only series of [`Method::Fixed`] are checked.
-    pub(crate) fn check_brevity(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
+    pub(crate) fn check_time_limit(self, digits: u64, radix: Radix) -> Result<(), ErrorKind> {
         if self.method() != Method::Fixed {
             return Ok(());
         }
@@ -83,7 +83,7 @@ impl Series {
     }
 
     /// The cost of deriving the series' constants to `digits` digits. The cost of radicals is negligible.
-    pub(crate) fn constants_digits(self, digits: u64) -> u64 {
+    pub(crate) fn constants_cost(self, digits: u64) -> u64 {
         if self.is_from_polynomials() { self.root_cost(digits) } else { 0 }
     }
 
@@ -94,7 +94,7 @@ impl Series {
     }
 
     /// The cost of a whole run. The server picks the run's admission lane by it.
-    pub(crate) fn run_digits(self, digits: u64, radix: Radix) -> u64 {
+    pub(crate) fn run_cost(self, digits: u64, radix: Radix) -> u64 {
         let decimal_digits = (digits as f64 * f64::from(radix.base()).log10()) as u64;
         if matches!(self.method(), Method::BinarySplitting(_)) {
             return decimal_digits;
@@ -106,14 +106,14 @@ impl Series {
         } else {
             (decimal_digits as f64 * (terms as f64 / UNIT_COST_TERMS).sqrt()) as u64
         };
-        decimal_digits.max(sum_cost) + self.constants_digits(decimal_digits)
+        decimal_digits.max(sum_cost) + self.constants_cost(decimal_digits)
     }
 
     /// An upper estimate of the memory that a witnessed run of up to `digits` digits adds to the process.
     pub(crate) fn peak_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         // Memory is not monotonic in the digits: the longest run at the series' own r keeps more powers than the
         // shortest runs higher up the ladder.
-        let unclimbed = digits.min(self.unclimbed_digits().unwrap_or(digits));
+        let unclimbed = digits.min(self.digits_before_ladder().unwrap_or(digits));
         self.run_bytes(digits, radix, threads).max(self.run_bytes(unclimbed, radix, threads))
     }
 

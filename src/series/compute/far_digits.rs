@@ -9,7 +9,7 @@ use crate::series::{Bound, Disagreement, ErrorKind};
 
 /// The last position that extraction can start at. The denominators grow with the position, and arithmetic modulo
 /// them must stay exact in doubles.
-pub const LAST_POSITION: u64 = 1_000_000_000_000;
+pub const MAX_POSITION: u64 = 1_000_000_000_000;
 
 /// The most digits in one extraction. This many take a few times as long as a single digit.
 pub const MAX_EXTRACTED: u64 = 1000;
@@ -57,7 +57,7 @@ const HUVENT: Formula<8> = Formula {
 /// `count` hex digits from position `start` on, where position 0 is the 3. They come from Bellard's formula, and if
 /// `witness` is set, Huvent's must give the same.
 pub fn extract_hex(start: u64, count: usize, witness: bool, control: &Control) -> Result<Vec<u8>, ErrorKind> {
-    at_most("start", start, LAST_POSITION, Bound::Extraction)?;
+    at_most("start", start, MAX_POSITION, Bound::Extraction)?;
     confirmed(&BELLARD, witness.then_some(&HUVENT), start, count, control)
 }
 

@@ -60,13 +60,13 @@ impl Series {
     }
 
     /// The most digits that are computed at the series' own r, or `None` if the series never goes up the ladder.
-    pub(crate) fn unclimbed_digits(self) -> Option<u64> {
+    pub(crate) fn digits_before_ladder(self) -> Option<u64> {
         (self.method() == Method::Ladder).then_some(DIGITS_BEFORE_LADDER)
     }
 
     /// The series that a run of `digits` digits sums: this one, or one on a higher rung of the ladder.
     pub(in crate::series) fn rung_for(self, digits: u64, radix: Radix) -> Self {
-        if self.unclimbed_digits().is_none_or(|unclimbed| digits <= unclimbed) {
+        if self.digits_before_ladder().is_none_or(|unclimbed| digits <= unclimbed) {
             return self;
         }
         let terms = radix.bits_for(digits as usize) as f64 / self.bits_per_term();

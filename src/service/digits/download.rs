@@ -11,7 +11,7 @@ use futures_util::{Stream, stream};
 use tokio::sync::Semaphore;
 
 use super::Source;
-use crate::service::memory::{Purpose, Reservation, keep_with};
+use crate::service::memory::{Purpose, Reservation, with_guard};
 use crate::service::{Busy, Error};
 
 /// The size of a small piece, which fits in the memory that every connection has reserved.
@@ -60,10 +60,10 @@ impl Download {
         let _download_permit = source.download_permit(positions.start).await;
         let piece = match source.reserve_piece(source.piece_digits()) {
             Some(reservation) => {
-                keep_with(source.piece(first(source.piece_digits()), false).await?, reservation)
+                with_guard(source.piece(first(source.piece_digits()), false).await?, reservation)
             }
             // A small piece is copied, since a slice would keep its whole block alive.
-            None => keep_with(source.piece(first(SMALL_PIECE_DIGITS), false).await?.to_vec(), permit),
+            None => with_guard(source.piece(first(SMALL_PIECE_DIGITS), false).await?.to_vec(), permit),
         };
         if source.archive_version() != self.version {
             return Err(Error::Busy(Busy::ArchiveReplaced));

@@ -6,7 +6,7 @@ use super::Digits;
 use crate::arith::{Control, Kernel, Radix};
 use crate::base::Base;
 use crate::limit::Quantity;
-use crate::series::compute::cost::extraction_digits;
+use crate::series::compute::cost::extraction_cost;
 use crate::series::compute::far_digits::extract_hex;
 use crate::service::{Bound, Cost, Error, Lane};
 
@@ -62,7 +62,7 @@ impl Digits {
 }
 
 fn lane_for(position: u64, kernel: Kernel) -> Lane {
-    Cost { size: MAX_HEX_DIGITS, work: extraction_digits(position, kernel) }.lane()
+    Cost { size: MAX_HEX_DIGITS, work: extraction_cost(position, kernel) }.lane()
 }
 
 #[cfg(test)]

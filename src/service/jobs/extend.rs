@@ -76,7 +76,7 @@ impl Extension<'_> {
         // The first blocks are a stage of their own, so that they come from the series' own r even when the later
         // ones use a larger r from the ladder.
         let unclimbed =
-            self.shared.settings.series.unclimbed_digits().map_or(0, |digits| digits / BLOCK_DIGITS);
+            self.shared.settings.series.digits_before_ladder().map_or(0, |digits| digits / BLOCK_DIGITS);
         let stages = [0..unclimbed.min(blocks), unclimbed..blocks];
         let total = (stages[0].end * 2 + if stages[1].is_empty() { 0 } else { blocks }) as f64;
         let boundary = (stages[0].end * 2) as f64 / total;

@@ -56,8 +56,7 @@ impl Worker {
         let series = settings.series;
         let radix = Radix::Decimal;
         let digits = digits.min(prefix.computable(radix).digits).min(MAX_PREPARED_DIGITS);
-        let lane =
-            Lane::for_digits(series.constants_digits(digits).max(series.run_digits(TRIAL_DIGITS, radix)));
+        let lane = Lane::for_digits(series.constants_cost(digits).max(series.run_cost(TRIAL_DIGITS, radix)));
         let permit = pool.admit(lane, series.peak_bytes(digits, radix, settings.threads) / 2).await;
         let work = move |control: &Control| -> Result<(), series::ErrorKind> {
             engine.prepare(series, digits, control)?;
@@ -186,7 +185,7 @@ impl Worker {
             return Err(error);
         }
         let bytes = self.shared.settings.series.peak_bytes(digits, radix, self.shared.settings.threads);
-        let lane = Lane::for_digits(self.shared.settings.series.run_digits(digits, radix));
+        let lane = Lane::for_digits(self.shared.settings.series.run_cost(digits, radix));
         Ok((radix, self.shared.pool.admit(lane, bytes).await))
     }
 

@@ -110,7 +110,7 @@ impl Fixture {
 
     /// How many blocks it takes to count a string that is absent.
     async fn blocks_read(&self) -> u64 {
-        let lookups = || self.service.cache_figures().hits + self.service.cache_figures().misses;
+        let lookups = || self.service.cache_stats().hits + self.service.cache_stats().misses;
         let pattern = Pattern::parse("1234567890123", self.radix).unwrap();
         let before = lookups();
         let query =

@@ -18,7 +18,7 @@ use crate::cli::options::{Machine, parse_within};
 use crate::cli::output::print_line;
 use crate::cli::progress::Bar;
 use crate::series::Request;
-use crate::series::compute::far_digits::{LAST_POSITION, extract_hex};
+use crate::series::compute::far_digits::{MAX_POSITION, extract_hex};
 use crate::store::{Access, BLOCK_DIGITS, Store};
 use crate::text::parse_count;
 
@@ -43,7 +43,7 @@ pub struct Options {
     #[arg(long, requires = "archive", value_name = "N", default_value = "1e9", value_parser = parse_count)]
     read_digits: u64,
     /// Spot-check hex digits by digit extraction as far as this position
-    #[arg(long, requires = "archive", value_name = "N", default_value = "200M", value_parser = |text: &str| parse_within(text, 0..=LAST_POSITION))]
+    #[arg(long, requires = "archive", value_name = "N", default_value = "200M", value_parser = |text: &str| parse_within(text, 0..=MAX_POSITION))]
     extract_position: u64,
     #[command(flatten)]
     machine: Machine,

@@ -14,7 +14,7 @@ use futures_util::{Stream, StreamExt, stream};
 
 use crate::arith::Radix;
 use crate::http::extract::quality_values;
-use crate::service::memory::keep_with;
+use crate::service::memory::with_guard;
 
 const MIN_COMPRESSED_BYTES: u64 = 256;
 /// The input that is compressed before the task yields to other connections.
@@ -154,9 +154,9 @@ fn gzip(body: Body, digits: Option<MostlyDigits>) -> impl Stream<Item = Result<B
         // The output keeps the input alive, since the input holds the reservation for the memory of both.
         // A short reply goes out as one chunk.
         if piece.is_empty() && pieces.is_end_stream() {
-            return Ok(Some((keep_with(encoder.finish(), input), None)));
+            return Ok(Some((with_guard(encoder.finish(), input), None)));
         }
-        Ok(Some((keep_with(encoder.take(), input), Some((pieces, piece, Some(encoder))))))
+        Ok(Some((with_guard(encoder.take(), input), Some((pieces, piece, Some(encoder))))))
     })
 }
 
