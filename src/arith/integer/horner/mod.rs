@@ -99,7 +99,9 @@ fn fold_with(
     let mut wholes = [0; LANES];
     let mut dividers: Vec<_> =
         stages.iter().map(|stage| Divider::new(stage, &lane_weights, &mut wholes)).collect();
-    let mut doubles: Vec<_> = dividers.iter().map(fma::Divider::from).collect();
+    // Only a processor that has the vector unit can even construct these.
+    let mut doubles: Vec<_> =
+        dividers.iter().filter(|_| kernel == Kernel::Fma).map(fma::Divider::from).collect();
 
     let mut results: Vec<_> = weights.iter().map(|_| IntegerWriter::new(point / 8 + 8)).collect();
     for (result, whole) in results.iter_mut().zip(wholes) {
