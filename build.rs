@@ -1,6 +1,6 @@
 //! Tells the tests which kernels this processor can run, so that the others are listed as ignored.
 //!
-//! The test harness decides at compile time what to ignore. Only `kernel_tests!` in `src/arith/testing.rs` reads
+//! The test harness decides at compile time what to ignore. Only tests read
 //! these cfgs. The library and the binary choose their kernel at run time, wherever they were built.
 
 use std::env;

@@ -22,20 +22,41 @@ fn digits_prints_pi_and_a_newline_and_nothing_else() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }
 
-#[test]
-fn every_kernel_that_this_processor_has_gives_the_same_digits() {
-    let with = |kernel: &str, arguments: &str| {
-        finish(piserve(".".as_ref()).env("PISERVE_KERNEL", kernel).args(arguments.split(' ')), b"")
-    };
-    let refusal = with("abacus", "digits 5").error;
+fn assert_kernel_gives_the_digits(kernel: &str) {
     let truth = mpfr_text(150_000) + "\n";
-    for kernel in refusal.trim().split_once("offers: ").unwrap().1.split(", ") {
-        for series in ["campbell", "chudnovsky", "ramanujan", "212160"] {
-            assert!(
-                with(kernel, &format!("digits 150k --series {series}")).out == truth,
-                "{series} on {kernel}"
-            );
-        }
+    for series in ["campbell", "chudnovsky", "ramanujan", "212160"] {
+        let mut command = piserve(".".as_ref());
+        let done =
+            finish(command.env("PISERVE_KERNEL", kernel).args(["digits", "150k", "--series", series]), b"");
+        assert!(done.out == truth, "{series}: {}", done.error);
+    }
+}
+
+#[test]
+fn an_unknown_kernel_is_refused_with_those_on_offer() {
+    let done = finish(piserve(".".as_ref()).env("PISERVE_KERNEL", "abacus").args(["digits", "5"]), b"");
+    assert!(done.code == Some(2) && done.error.contains("offers: auto, ") && done.error.ends_with("gmp\n"));
+}
+
+/// `build.rs` says which kernels this processor has.
+mod every_kernel_gives_the_same_digits {
+    use super::assert_kernel_gives_the_digits;
+
+    #[test]
+    #[cfg_attr(not(host_ifma), ignore = "needs a processor with AVX-512 IFMA")]
+    fn ifma() {
+        assert_kernel_gives_the_digits("ifma");
+    }
+
+    #[test]
+    #[cfg_attr(not(host_fma), ignore = "needs a processor with AVX2 or NEON")]
+    fn fma() {
+        assert_kernel_gives_the_digits(if cfg!(target_arch = "aarch64") { "neon" } else { "avx2" });
+    }
+
+    #[test]
+    fn gmp() {
+        assert_kernel_gives_the_digits("gmp");
     }
 }
 
