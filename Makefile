@@ -6,19 +6,27 @@ PARTS ?=
 # That multiplier uses only AVX2, and GCC 12 cannot compile FLINT with AVX-512.
 FLINT_FLAGS = $(if $(shell grep -m1 avx2 /proc/cpuinfo),CFLAGS='-O3 -march=native -mno-avx512f')
 
-.PHONY: run test build openapi bench m4
+# The module for `make test-module`, as in: make test-module MODULE=store::jobs
+MODULE ?= $(error name a module, as in MODULE=store::jobs)
+# The mathematics needs optimising, but not the server. The rest is rebuilt quickly only if it is not optimised.
+MODULE_FLAGS = $(if $(filter arith% series%,$(MODULE)),--no-default-features,--config profile.dev.package.piserve.opt-level=0)
+
+.PHONY: run test test-module build openapi bench m4
 
 run: m4
 	cargo run --release --locked -- serve $(FLAGS)
 
 test: m4
-	cargo test --release --locked
+	cargo test --locked
+
+test-module: m4
+	cargo test --locked --profile dev --lib $(MODULE_FLAGS) $(MODULE)
 
 build: m4
 	cargo build --release --locked
 
 openapi: m4
-	UPDATE_OPENAPI=1 cargo test --release --locked --test service openapi
+	UPDATE_OPENAPI=1 cargo test --locked --test service openapi
 
 bench: build
 	scripts/need-tools pari-gp wrk nginx-light autoconf automake libtool libmpfr-dev python3-venv
