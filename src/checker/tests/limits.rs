@@ -52,6 +52,20 @@ fn a_faulty_table_after_many_figures_is_no_match() {
 }
 
 #[test]
+fn a_narrow_table_without_twelve_right_digits_in_a_column_is_no_match() {
+    let digits = changed(&changed(&PI[0][1..=30], 9), 19);
+    for log in logs() {
+        for shape in [[1, 1], [2, 1], [5, 1], [1, 3], [2, 2]] {
+            for label in [("F: ", ""), ("", " : L"), ("row N has ", "")] {
+                let table = specimens::rows(&digits, shape, " ", label);
+                let outcome = outline(&format!("3.14159265358979\n{log}Table\n{table}"));
+                assert!(!matches!(outcome, Ok((_, None))), "{shape:?}, {label:?}: {outcome:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_short_second_number_with_one_slip_differs() {
     let beside = |number| format!("first try {number}\nsecond try 3.{}\n", &PI[0][1..=25]);
     let slips =

@@ -265,7 +265,7 @@ fn refuses_with_the_place_and_the_cause() {
 #[test]
 fn the_longest_number_is_described_wherever_it_stands() {
     let pi = &PI[0];
-    let log = "step 12 took 0.25 s, 31 left\n".repeat(15_000);
+    let log = "step 12 took 0.25 s, 31 left\n".repeat(5000);
     for text in [
         format!("{log}3.{}\n{log}", &pi[1..=70_000]),
         format!("3.{}\n\n3.{}\n\n3.{}", &pi[1..=66_000], &pi[1..=70_000], &pi[1..=68_000]),

@@ -23,7 +23,7 @@ pub const LONG_RUN: usize = 12;
 /// Agreement of this many bits, right where the number has got to, is no accident.
 const PROOF_BITS: f64 = 13.0;
 /// The most cells on either side of a row's digits, and the most other lines between two rows.
-const MAX_LABELS: usize = 6;
+pub const MAX_LABELS: usize = 6;
 
 /// A number ends, perhaps with an objection.
 type End = Option<Objection>;

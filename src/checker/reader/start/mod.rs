@@ -9,7 +9,7 @@ pub use self::site::Site;
 pub use self::standing::Standing;
 use self::standing::{is_in_a_row, is_pi};
 use super::Cause;
-use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line, run};
+use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line};
 use super::known::{self, CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
 use super::layout::{Layout, Sample};
 
@@ -33,12 +33,7 @@ struct IsLabel;
 impl Site<'_> {
     /// The best reading, unless the site is a label or part of something else.
     pub fn read(&self) -> Option<Reading> {
-        // A fraction is no start, nor is the 1 of `%1` or the 32 of `uint32_t`.
-        let length = run(&self.rest()[..self.rest().len().min(4)], u8::is_ascii_hexdigit).len();
-        let is_short = length <= if self.line().ends_with(b"0x") { 1 } else { 3 }
-            && self.rest().get(length) != Some(&b'.');
-        let ends_a_word = self.line().last().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'%');
-        if matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_short && ends_a_word) {
+        if self.is_inside_token() {
             return None;
         }
         let mut best = None::<Reading>;

@@ -1,8 +1,11 @@
 //! A place in the text where a number might start, and what the user and the file say about it.
 
 use super::super::Hints;
-use super::super::cells::{Cell, Cells, field_name, has_words, is_letter, last_line, run};
-use super::super::known::{Context, Known, LIKELY_BITS, agreement, digits_worth, is_within_one_slip};
+use super::super::cells::{Cell, Cells, Line, field_name, has_words, is_digit, is_letter, last_line, run};
+use super::super::known::{
+    Context, FAULT_BITS, Known, LIKELY_BITS, agreement, digits_worth, is_within_one_slip, whole_digits,
+};
+use super::super::layout::{LONG_RUN, MAX_LABELS};
 use super::super::walk::FURTHEST_TRIED;
 
 #[derive(Clone, Copy)]
@@ -76,7 +79,64 @@ impl<'a> Site<'a> {
         matches!(text, [_, b'.', b'\n' | b' ' | b'<' | b'"' | b'\\', ..])
             || self.is_value()
             || (is_tried && run(text, u8::is_ascii_hexdigit).len() >= 5)
-            || self.context.openings.each.iter().any(resembles)
+            || self.context.openings.each.iter().any(|it| resembles(it) || self.may_start_table(it))
+    }
+
+    /// Whether the digits here, continued by any adjacent columns of the next lines, resemble π's first digits.
+    fn may_start_table(&self, opening: &Known) -> bool {
+        let radix = opening.radix;
+        let rest = self.rest();
+        if self.is_inside_token() || !is_digit(rest[0], radix) {
+            return false;
+        }
+        // A table with one digit a row needs this many rows to outweigh three faults.
+        let length = digits_worth(LIKELY_BITS + 7.0 * FAULT_BITS, radix);
+        let mut cells = Cells::new(rest, radix);
+        let has_digits =
+            |line: &Line| line.cells.iter().any(|cell| cell.symbols().all(|it| is_digit(it, radix)));
+        let lines: Vec<_> = std::iter::from_fn(|| cells.line()).take_while(has_digits).take(length).collect();
+        self.context.spend(2 * cells.at);
+        let [first, later @ ..] = &lines[..] else { return false };
+        let has_point = first.cells[0].after().starts_with(b".") || self.line().ends_with(b".");
+        let whole = first.cells[0].digits.len();
+        let needed_bits = if has_point { LIKELY_BITS } else { LIKELY_BITS + FAULT_BITS };
+        let pi = &opening.digits[..];
+        let pi_fraction = &pi[whole_digits(radix)..];
+        let resembles = |found: &[u8]| {
+            // The whole part may be wrong, or be the 0 of `0.314`.
+            let fraction = found.get(whole..).filter(|_| has_point).unwrap_or_default();
+            [(found, pi), (found, pi_fraction), (fraction, pi), (fraction, pi_fraction)]
+                .iter()
+                .any(|(found, expected)| agreement(found, expected, radix) >= needed_bits)
+        };
+        let widest = later.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+        let is_joined = |cell: &&Cell| cell.gap != b"." && !has_words(cell.gap);
+        let run = first.cells.iter().skip(1 + usize::from(has_point)).take_while(is_joined);
+        let max_columns = LONG_RUN.min(1 + run.count());
+        let mut found = Vec::new();
+        for labels in 0..widest.min(MAX_LABELS) {
+            for columns in 1..=(widest - labels).min(max_columns) {
+                // The first row may also hold the whole part.
+                let head = first.cells.iter().take(columns + usize::from(has_point));
+                let body = later.iter().flat_map(|line| line.cells.iter().skip(labels).take(columns));
+                found.clear();
+                found.extend(head.chain(body).flat_map(|cell| cell.symbols()).take(length));
+                self.context.spend(10 * length);
+                if resembles(&found) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether these digits are a fraction or end a name, as the 1 of `%1` and the 32 of `uint32_t` do.
+    pub fn is_inside_token(&self) -> bool {
+        let length = run(&self.rest()[..self.rest().len().min(4)], u8::is_ascii_hexdigit).len();
+        let is_short = length <= if self.line().ends_with(b"0x") { 1 } else { 3 }
+            && self.rest().get(length) != Some(&b'.');
+        let ends_a_word = self.line().last().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'%');
+        matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_short && ends_a_word)
     }
 
     /// What the file has stated, if this is the value of a field such as `"start":762`.
