@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::arith::Radix;
 
-/// The value of a digit in ASCII, in any of the bases. It has no branch, for the sake of long loops.
+/// The value of an ASCII digit in any of the bases. It is branch-free, because it runs in long loops.
 pub fn digit_value(digit: u8) -> u32 {
     u32::from((digit & 15) + 9 * (digit >> 6))
 }
@@ -26,7 +26,7 @@ impl Base {
     pub const NAMES: [(&str, Self); 3] =
         [("10", Self::Stored(Radix::Decimal)), ("16", Self::Stored(Radix::Hex)), ("2", Self::Binary)];
 
-    /// `number` is 10, 16 or 2.
+    /// The base with this number, which must be 10, 16 or 2.
     pub fn from_number(number: u32) -> Self {
         Radix::from_base(number.into()).map_or(Self::Binary, Self::Stored)
     }
@@ -35,6 +35,7 @@ impl Base {
         if self == Self::Binary { 2 } else { self.radix().base() }
     }
 
+    /// The radix of the stored digits that this base is read from.
     pub fn radix(self) -> Radix {
         match self {
             Self::Stored(radix) => radix,
@@ -47,13 +48,13 @@ impl Base {
         position.div_ceil(self.per_stored_digit())
     }
 
-    /// The stored positions that hold `positions`. In binary those must not include 0.
+    /// The stored positions that hold `positions`. In binary, `positions` must not include 0.
     pub fn stored_positions(self, positions: &Range<u64>) -> Range<u64> {
         let first = self.stored_position(positions.start);
         if positions.is_empty() { first..first } else { first..self.stored_position(positions.end - 1) + 1 }
     }
 
-    /// The digits at `positions`, or as many as there are, out of `stored`, which starts with the first.
+    /// The digits at `positions`, or as many as `stored` holds. `stored` starts with the digit that holds the first.
     pub fn pick(self, stored: &[u8], positions: &Range<u64>) -> Vec<u8> {
         let index = positions.start + self.whole_digits() - 1;
         self.pick_indices(stored, index, (positions.end - positions.start) as usize)
@@ -82,6 +83,7 @@ impl Base {
         digits
     }
 
+    /// How many digits in this base one stored digit holds.
     pub fn per_stored_digit(self) -> u64 {
         if self == Self::Binary { 4 } else { 1 }
     }

@@ -16,27 +16,29 @@ const PIECE_DIGITS: usize = 1 << 20;
 /// How much the verdict depends on some digits of π.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Need {
-    /// There is no verdict without the first of them.
+    /// There is no verdict unless at least the first of the digits is available.
     First,
-    /// They may change it, so all that are on offer are waited for.
+    /// The digits may change the verdict, so the source waits for all that it can offer.
     Offered,
-    /// They only add detail.
+    /// The digits only add detail to a verdict that is already settled.
     Detail,
 }
 
+/// Supplies a [`Check`] with the file's bytes and with π's digits.
 pub trait Source {
     type Error: From<Unreadable>;
     /// Whether π is computed for this file alone. A number's digits then wait until its length is known.
     const COMPUTES: bool;
 
-    /// `None` at the end of the file, and ever after.
+    /// The next bytes of the file. Returns `None` at the end, and on every later call.
     async fn next_piece(&mut self) -> Result<Option<Bytes>, Self::Error>;
-    /// The digits up to this position will be needed.
+    /// Announces that the digits up to position `last` will be needed.
     async fn prepare(&mut self, base: Base, last: u64) -> Result<(), Self::Error>;
-    /// As many of the digits at these indices as are to be had.
+    /// The digits at `indices`, or as many of the first of them as are available.
     async fn digits(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, Self::Error>;
 }
 
+/// Reads a source's file, and compares each number in it with π.
 pub struct Check<S> {
     pub source: S,
     /// Whether the number goes on in another file.
@@ -64,7 +66,8 @@ impl<S: Source> Check<S> {
         }
     }
 
-    /// A file that differs early gets its verdict however long it is, so only what decides it must be had.
+    /// Compares the waiting digits. After the first difference π's digits are optional, so a file that differs early
+    /// gets its verdict however long it is.
     async fn compare(&mut self, comparison: &mut Comparison) -> Result<(), S::Error> {
         let waiting = std::mem::take(&mut self.waiting);
         let mut found = &waiting[..];

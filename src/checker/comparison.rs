@@ -6,34 +6,37 @@ use super::difference::{CONTEXT_DIGITS, Difference, Evidence, LOOKAHEAD, common_
 use crate::base::{Base, digit_value};
 use crate::checker::reader::{Cause, Place, Start, Unreadable};
 
+/// The result of comparing one number with π.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
     pub radix: u32,
-    /// The position of their first digit.
+    /// The position of the number's first digit.
     pub start: u64,
     pub from: Place,
     pub to: Place,
-    /// Their digits after the point.
+    /// How many digits the number has after the point.
     pub compared: u64,
     pub rounded: bool,
     pub differences: u64,
-    /// The last position that `differences` covers, if it does not cover all of their digits.
+    /// The last position that `differences` covers, if it does not cover the whole number.
     pub counted_until: Option<u64>,
-    /// `None` is a match.
+    /// The first difference, or `None` if the number matches.
     pub first_difference: Option<Difference>,
 }
 
-/// It counts digits by index, from the first whole one. That is the position, except in binary.
+/// The comparison of one number in progress. It counts digits by index, from the first whole digit, which equals the
+/// position except in binary.
 pub struct Comparison {
     pub base: Base,
     start: Start,
     next: u64,
-    /// Their last digits before any difference.
+    /// The number's last digits before any difference.
     before: Vec<u8>,
     first_difference: Option<Evidence>,
     differences: u64,
     first_uncounted: Option<u64>,
-    /// The difference is one too high, and since then zeros have stood for the highest digit.
+    /// Whether the first wrong digit is one too high, and every later one is a 0 where π has the radix's highest
+    /// digit.
     may_be_rounded: bool,
 }
 
@@ -67,7 +70,7 @@ impl Comparison {
         self.first_difference.is_some() && !self.may_be_rounded
     }
 
-    /// Whether one digit is wrong, or two. The rest then shows that they were read in their true places.
+    /// Whether only one or two digits are wrong. The others then show that the number was read in the right place.
     pub fn has_lone_fault(&self) -> bool {
         self.is_settled() && self.differences <= 2
     }
@@ -85,7 +88,7 @@ impl Comparison {
         self.next..self.next.saturating_add(count as u64)
     }
 
-    /// The indices past their last digit that bear on the verdict.
+    /// The indices past the number's last digit that bear on the verdict.
     pub fn following(&self) -> Range<u64> {
         if self.first_difference.is_none() || self.has_stopped_counting() {
             0..0
@@ -94,7 +97,7 @@ impl Comparison {
         }
     }
 
-    /// The two are of one length.
+    /// Compares the next digits. `found` and `expected` must have the same length.
     pub fn take(&mut self, found: &[u8], expected: &[u8]) {
         let mut agreed = 0;
         if self.first_difference.is_none() {
@@ -119,7 +122,7 @@ impl Comparison {
         self.next += found.len() as u64;
     }
 
-    /// Passes over so many digits, of which `found` are the first. Only a number that differs may.
+    /// Skips `count` digits, of which `found` are the first. This fails unless the number is already known to differ.
     pub fn skip(&mut self, found: &[u8], count: u64) -> Result<(), Unreadable> {
         match &mut self.first_difference {
             _ if count == 0 => return Ok(()),
@@ -133,7 +136,7 @@ impl Comparison {
         Ok(())
     }
 
-    /// `following` has what there is of [`Comparison::following`].
+    /// The verdict. `following` holds the available digits of the range [`Comparison::following`].
     pub fn finish(self, to: Place, following: &[u8]) -> Verdict {
         let radix = self.base.number();
         let rounded =

@@ -2,10 +2,10 @@
 
 use crate::checker::reader::digits_worth;
 
-/// How many digits of π past their last one can bear on the verdict.
+/// How many digits from the first difference on are kept to classify it.
 pub const LOOKAHEAD: usize = 300;
 
-/// So many of their digits are shown on either side.
+/// How many of the number's digits are shown on either side of a difference.
 pub const CONTEXT_DIGITS: usize = 20;
 
 /// The most digits in a row that are recognised as missing or extra.
@@ -34,12 +34,12 @@ pub struct Difference {
     pub expected: char,
     pub found: char,
     pub kind: Kind,
-    /// Their own digits around `found`.
+    /// The number's own digits on either side of `found`.
     pub before: String,
     pub after: String,
 }
 
-/// Their digits and π's, from the first difference on.
+/// The number's digits and π's, from the first difference on.
 pub struct Evidence {
     position: u64,
     found: Vec<u8>,
@@ -68,7 +68,7 @@ impl Evidence {
         }
     }
 
-    /// The shift with the longest agreement, if that is too long for chance.
+    /// Classifies the difference by the shift that gives the longest agreement, if that is too long for chance.
     fn kind(&self, radix: u32) -> Kind {
         let agreement = |theirs: usize, ours: usize| {
             let found = self.found.get(theirs..)?;

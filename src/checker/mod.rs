@@ -1,4 +1,4 @@
-//! Reading somebody's file of digits and comparing it with π. The caller supplies both, so this needs no store.
+//! Reads a file of digits and compares it with π. The caller supplies both, so the checker needs no store.
 
 mod check;
 mod comparison;

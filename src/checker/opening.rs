@@ -9,7 +9,7 @@ use crate::base::Base;
 use crate::checker::reader::{Known, Openings};
 use crate::series::{Engine, Request};
 
-/// They take a few milliseconds to compute.
+/// The first digits, computed on first use in a few milliseconds.
 pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
     let indices = Known::around(0);
     let series = "chudnovsky".parse().expect("a named series");
@@ -17,7 +17,7 @@ pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
     let stored = Radix::ALL.map(|radix| {
         let request = Request { series, digits: indices.end, radix, witness: true };
         let compute = || Engine::default().compute(request, &Control::default());
-        // A panic here would poison the lock for good, so without a spare thread the caller's must do.
+        // A panic here would poison the lock for good, so if no thread can be started, compute on the caller's.
         let run = thread.as_ref().map_or_else(|_| compute(), |thread| thread.install(compute));
         run.expect("a short run that nobody can cancel").digits
     });

@@ -1,9 +1,9 @@
-//! What a whole file comes to.
+//! The result of checking a whole file.
 
 use super::comparison::Verdict;
 use crate::checker::reader::Unread;
 
-/// So many numbers are listed.
+/// The most numbers that a report lists.
 const LISTED: usize = 100;
 
 #[derive(Debug, Default, PartialEq, Eq)]

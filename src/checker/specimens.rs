@@ -10,7 +10,7 @@ use super::{Check, Need, Report, Source};
 use crate::base::Base;
 use crate::checker::reader::{Hints, Unreadable};
 
-/// `N` stands for any number.
+/// Lines of text that may surround a number. `N` stands for any number.
 pub const PROSE: &[&str] = &[
     "",
     "Digits of pi",
@@ -71,6 +71,7 @@ struct InMemory<'a> {
     stored: [&'a [u8]; 2],
 }
 
+/// A generated file, with the facts that its verdict must agree with.
 pub struct Specimen {
     pub text: String,
     pub is_right: bool,
@@ -97,11 +98,13 @@ impl Source for InMemory<'_> {
     }
 }
 
+/// Checks a file in memory, in pieces of `piece` bytes, against π's `stored` digits in radix 10 and 16.
 pub fn check(file: &[u8], hints: Hints, piece: usize, stored: [&[u8]; 2]) -> Result<Report, Unreadable> {
     let mut check = Check::new(InMemory { pieces: file.chunks(piece), stored });
     check.read(hints).now_or_never().expect("nothing in memory has to wait")
 }
 
+/// Formats digits as a table with `groups` groups of `group` digits a row, and a label from [`LABELS`].
 pub fn rows(digits: &str, [group, groups]: [usize; 2], separator: &str, label: (&str, &str)) -> String {
     let row = |(index, line): (usize, &[u8])| {
         let first = index * group * groups + 1;
@@ -118,7 +121,8 @@ pub fn rows(digits: &str, [group, groups]: [usize; 2], separator: &str, label: (
 }
 
 impl Specimen {
-    /// `pi` has the whole part and the digits after it, in radix 10 and 16. `words` are more lines of prose.
+    /// Generates a file. `pi` has the whole part and the digits after it, in radix 10 and 16. `words` are more lines
+    /// of prose.
     pub fn new(random: &mut Rng, pi: [&str; 2], words: &[&str]) -> Self {
         let mut specimen = Self { text: String::new(), is_right: true, lengths: Vec::new() };
         let count = pick(random, &[1, 1, 2, 3]);

@@ -3,7 +3,7 @@
 use super::error::{BadCount, ParseError, ParseErrorKind};
 use super::scripts::to_plain;
 
-/// A count too large for 64 bits comes back as `u64::MAX`, which every limit then refuses.
+/// Parses a count. One that is too large for 64 bits comes back as `u64::MAX`, which every limit then refuses.
 pub fn parse_count(text: &str) -> Result<u64, ParseError> {
     parse(text).map_err(|fault| ParseError::new(text, ParseErrorKind::Count(fault)))
 }

@@ -1,9 +1,9 @@
-//! What somebody probably meant by a name that does not exist.
+//! Suggests what somebody meant by a name that does not exist.
 
-/// Each row is a name, and then what people call it. Where rows share a word, the earlier one comes first.
+/// Pairs of a name and its synonyms, separated by blanks. Where rows share a synonym, the earlier row wins.
 pub type Synonyms = [(&'static str, &'static str)];
 
-/// For query parameters, JSON fields and flags alike.
+/// Synonyms for query parameters, JSON fields and flags alike.
 pub const PARAMETERS: &Synonyms = &[
     ("precision", "digits decimals places prec accuracy significant dps"),
     ("start", "offset from position pos index begin first skip at"),
@@ -27,10 +27,10 @@ pub const PARAMETERS: &Synonyms = &[
     ("output", "out file"),
 ];
 
-/// Longer text resembles nothing, and comparing it would take long.
+/// Longer names get no suggestion, because computing their edit distances would be slow.
 const MAX_NAME_BYTES: usize = 40;
 
-/// The one of `known` that `name` is a synonym or a misspelling of, or holds as one of its words.
+/// The entry of `known` that `name` is a synonym, a misspelling or a prefix of, or contains as one of its words.
 pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&'a str> {
     if name.len() > MAX_NAME_BYTES {
         return None;
@@ -44,7 +44,7 @@ pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&
     let closest = |word: &str, allows_slips: bool| {
         let near = spellings.iter().filter_map(|(known, spelling)| {
             let slips = strsim::damerau_levenshtein(word, spelling);
-            // A slip in a short word, or in a mere synonym, more likely makes another word.
+            // A typo in a short word or in a synonym is more likely to be another word, so fewer are allowed there.
             let shorter = word.len().min(spelling.len());
             let allowed = match word.len().max(spelling.len()) {
                 _ if !allows_slips => 0,
@@ -62,12 +62,12 @@ pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&
     closest(&whole, true).or_else(by_opening).or_else(by_words)
 }
 
-/// Its letters and digits, in lower case.
+/// The letters and digits of `name`, in lower case.
 pub fn squeezed(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// As in `start_position` or `numberOfDigits`.
+/// Splits a name such as `start_position` or `numberOfDigits` into lower-case words.
 fn words(name: &str) -> Vec<String> {
     let chars: Vec<_> = name.chars().collect();
     let words = chars.chunk_by(|a, b| a.is_alphanumeric() && !(a.is_lowercase() && b.is_uppercase()));

@@ -1,4 +1,4 @@
-//! Reading what people type and save, for the command line and HTTP alike.
+//! Parses what people type, for the command line and HTTP alike.
 
 mod count;
 mod error;

@@ -20,7 +20,7 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const FILLERS: [&str; 6] = ["st", "nd", "rd", "th", "of", "the"];
 
-/// The digits come back in lower-case ASCII.
+/// Parses a search pattern into its digits, in lower-case ASCII.
 pub fn parse_pattern(text: &str, radix: u32) -> Result<String, ParseError> {
     let plain: String = text.chars().map(to_plain).collect();
     let digits: String = plain.chars().filter(|c| !is_separator(*c)).collect();
@@ -35,13 +35,13 @@ pub fn parse_pattern(text: &str, radix: u32) -> Result<String, ParseError> {
 
 fn is_separator(c: char) -> bool {
     const MARKS: &str = "-‐‑‒–—−/.,:_()+'’·・－／．，、。：（）＋،٫٬年月日号號년월일";
-    // Text that is copied from a right-to-left date carries these.
+    // Text copied from a right-to-left date carries invisible marks of direction.
     let is_direction_mark =
         matches!(c, '\u{200e}' | '\u{200f}' | '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     c.is_whitespace() || MARKS.contains(c) || is_direction_mark
 }
 
-/// `None` if it names no month.
+/// The digits of a date with a month's name, or `None` if `text` names no month.
 fn date(text: &str) -> Option<Result<String, BadPattern>> {
     let chars: Vec<_> = text.chars().collect();
     let mut digits = String::new();
@@ -70,7 +70,7 @@ fn date(text: &str) -> Option<Result<String, BadPattern>> {
     })
 }
 
-/// Three letters or more of a name stand for it, as in `Dec` and `Sept`.
+/// The index of the name that `word` abbreviates with three letters or more, as `dec` and `sept` do.
 fn find_name(word: &str, names: &[&str]) -> Option<usize> {
     names.iter().position(|name| word.len() >= 3 && name.starts_with(word))
 }

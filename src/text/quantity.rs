@@ -30,7 +30,7 @@ pub fn show_size(bytes: u64) -> String {
     format!("{} MiB", bytes.div_ceil(1 << 20))
 }
 
-/// `30s`, `500ms` or `2min`. A plain number is seconds.
+/// Parses a duration such as `30s`, `500ms` or `2min`. A plain number is seconds.
 pub fn parse_duration(text: &str) -> Result<Duration, ParseError> {
     let lower = text.trim().to_lowercase();
     let unit = if lower.ends_with(|c: char| c.is_ascii_digit()) { "s" } else { "" };

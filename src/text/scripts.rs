@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
-/// Unicode gives each script's digits ten code points in a row, from its zero.
+/// The code point of each script's zero. Unicode puts the other nine digits directly after it.
 static ZEROS: LazyLock<Vec<u32>> = LazyLock::new(|| {
     let is_digit = |c: &char| c.is_numeric() && c.general_category() == GeneralCategory::DecimalNumber;
     ('0'..='\u{1ffff}').filter(is_digit).step_by(10).map(u32::from).collect()
@@ -16,7 +16,7 @@ pub fn ascii_digit(c: char) -> Option<u8> {
     u8::try_from(u32::from(c) - zero).ok().filter(|value| *value < 10).map(|value| b'0' + value)
 }
 
-/// A digit of any script in ASCII, and an ASCII letter in lower case.
+/// Converts a digit of any script to ASCII, and an ASCII letter to lower case.
 pub fn to_plain(c: char) -> char {
     if c.is_ascii() { c.to_ascii_lowercase() } else { ascii_digit(c).map_or(c, char::from) }
 }

@@ -3,7 +3,8 @@
 use super::error::{ParseError, ParseErrorKind};
 use super::guess::{guess, squeezed};
 
-/// Each family holds for the choices that have its first name, so that `binary` is no level.
+/// Families of alternative spellings. A family applies only if its first name is among the choices, so that `binary`
+/// means 2 as a radix but not as a level.
 const SPELLINGS: [&[(&str, &str)]; 5] = [
     &[("16", "hex hexadecimal base16"), ("10", "dec decimal base10"), ("2", "bin binary base2")],
     &[
@@ -19,7 +20,7 @@ const SPELLINGS: [&[(&str, &str)]; 5] = [
     &[("radicals", "radical")],
 ];
 
-/// Case does not matter.
+/// The choice that `text` names, ignoring case.
 pub fn parse_word<T: Copy>(text: &str, choices: &[(&'static str, T)]) -> Result<T, ParseError> {
     let named = |wanted: &str| {
         choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, choice)| *choice)
@@ -33,7 +34,7 @@ pub fn parse_word<T: Copy>(text: &str, choices: &[(&'static str, T)]) -> Result<
         families.flatten().find(|(_, spellings)| spellings.split(' ').any(|spelling| spelling == word));
     meant.and_then(|(name, _)| named(name)).ok_or_else(|| {
         let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
-        // One number is no misspelling of another.
+        // Numbers are never suggested, since one number is no misspelling of another.
         let suggestion = guess(text, &names, &[]).filter(|name| name.starts_with(char::is_alphabetic));
         ParseError::new(text, ParseErrorKind::Word { choices: names, suggestion })
     })

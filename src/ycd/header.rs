@@ -9,18 +9,20 @@ pub const MAX_HEADER_BYTES: usize = 4096;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
     pub radix: u32,
+    /// The positions in the constant of the file's first and last digit.
     pub first: u64,
     pub last: u64,
     /// How many digits a full file of this set holds.
     pub block_digits: u64,
+    /// The file's number in its set, from 0.
     pub block: u64,
-    /// The digits in the whole set. Only a short last file has to say.
+    /// The number of digits in the whole set. Only a short last file has to state it.
     pub total: Option<u64>,
     /// How the constant begins, with its point.
     pub first_digits: Option<String>,
-    /// With its closing NUL.
+    /// The header's length in bytes, including its closing NUL.
     pub bytes: usize,
-    /// The number of line breaks in it.
+    /// The number of line breaks in the header.
     pub lines: u64,
 }
 
@@ -45,7 +47,7 @@ pub enum HeaderFault {
 }
 
 impl Header {
-    /// `start` is at least the file's first [`MAX_HEADER_BYTES`] bytes, or all of them.
+    /// Parses a header. `start` is at least the file's first [`MAX_HEADER_BYTES`] bytes, or the whole file.
     pub fn parse(start: &[u8]) -> Result<Self, HeaderError> {
         let start = &start[..start.len().min(MAX_HEADER_BYTES)];
         let refuse = |line, fault| HeaderError { line, fault };

@@ -12,12 +12,14 @@ pub fn has_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ycd"))
 }
 
-/// Such files beside a set are other programs' business, as is the `._NAME.ycd` that macOS adds to a copy.
+/// Whether the name starts with a dot. Such files are no part of a set, like the `._NAME.ycd` that macOS adds to a
+/// copy.
 pub fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
-/// y-cruncher calls a file `NAME - 1 (incomplete).ycd` until it is whole, and fills it in any order.
+/// Whether y-cruncher is still writing the file. It fills a file in any order, and calls it `NAME - 1
+/// (incomplete).ycd` until it is whole.
 pub fn is_incomplete(path: &Path) -> bool {
     path.file_stem()
         .is_some_and(|stem| stem.as_encoded_bytes().to_ascii_lowercase().ends_with(b"(incomplete)"))

@@ -17,7 +17,7 @@ pub fn bytes_for(indices: &Range<u64>, radix: u32) -> Range<u64> {
 /// counts too if its bytes carry on the zeros of a neighbour. `words` must include those neighbours.
 pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
     let is_blank = |index: usize| words.get(index) == Some(&[0; 8]);
-    // With no early exit, the compiler vectorises it.
+    // This fold has no early exit, so that the compiler vectorises it.
     if !words.iter().fold(false, |any, word| any | (u64::from_ne_bytes(*word) == 0)) {
         return None;
     }
@@ -29,7 +29,7 @@ pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
     })
 }
 
-/// The digits of whole words, or the index of the first word that has too many.
+/// The ASCII digits of whole words. The error is the index of the first decimal word that has over 19 digits.
 pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
     let mut digits = vec![0; words.len() / 8 * digits_a_word(radix) as usize];
     if radix == 16 {
@@ -54,8 +54,8 @@ pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
-/// Halves the number three times, with all the halves of a step in one word. The multipliers divide by
-/// 100 below 10,000, and by 10 below 100.
+/// The eight ASCII digits of `value`, by SWAR: the digits are split in half three times, with all the halves of a
+/// step in one word. The multipliers divide by 100 below 10,000, and by 10 below 100.
 fn eight_decimals(value: u64) -> [u8; 8] {
     let fours = (value / 10_000) | (value % 10_000) << 32;
     let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;

@@ -1,8 +1,8 @@
 //! Accounts for the digits that the reader has not taken as part of a number or as a label.
 //!
-//! It shares nothing with the reader's guesses. It counts the digits, finds their longest run, and
-//! objects to any that look like π: a run that opens with π's first five, or twelve in a row, across any
-//! separators, that occur in π's opening or near the end of a number.
+//! The audit is independent of the reader's heuristics. It counts the digits, finds their longest run, and reports an
+//! error for any that look like π: a run that opens with π's first five digits, or twelve consecutive digits, across
+//! any separators, that occur among π's first digits or near the end of a number.
 
 use std::ops::Range;
 
@@ -11,11 +11,13 @@ use foldhash::HashMap;
 use super::known::{Known, REACH, whole_digits};
 use super::{Cause, Openings, Place, Run, Unread, Unreadable};
 
-/// The most rows kept from near the ends of numbers. Past it they are forgotten, and any compact row is refused.
+/// The most n-grams kept from near the ends of numbers. Past this they are dropped, and any n-gram whose digits stand
+/// close together is refused, since it can no longer be looked up.
 const MAX_ROWS: usize = 1 << 18;
+/// The widest table, in cells, that [`Audit::completes_column`] recognises.
 const MAX_COLUMNS: usize = 8;
 
-/// The latest digits of one radix, whatever stood between them.
+/// A sliding n-gram: the latest digits of one radix, whatever stood between them.
 #[derive(Clone)]
 struct Row {
     radix: u32,
@@ -24,7 +26,7 @@ struct Row {
     places: [Place; 64],
 }
 
-/// Rows of digits that occur in π, each with the position at which it starts.
+/// The n-grams that occur in some of π's digits, each with the position at which it starts.
 #[derive(Default)]
 pub struct Rows(HashMap<u64, u64>);
 
@@ -38,13 +40,15 @@ pub struct Audit {
     openings: &'static Openings,
     near_ends: Rows,
     has_forgotten: bool,
-    /// How many cells went unjudged, and the latest digits of each column of each table that they could form.
+    /// The number of cells that the scanner skipped without judging them.
     unjudged: usize,
+    /// The last twelve digits of each column that the skipped cells would form, for each width of table.
     columns: [[u64; MAX_COLUMNS]; MAX_COLUMNS],
     latest_end: (u32, Range<u64>),
     rows: [Row; 3],
-    /// The run that is being read, and how many characters have followed its latest digit.
+    /// The run of decimal digits that is being read.
     run: Run,
+    /// The width of the gap since the run's last digit. A separator counts 1, and any other character 2.
     gap: u64,
     findings: AuditResult,
 }
@@ -54,18 +58,18 @@ impl Row {
         Self { radix, packed: 0, count: 0, places: [Place::FIRST; 64] }
     }
 
-    /// Twelve bits would be no evidence, so a binary row is as long as twelve decimals are worth.
+    /// The digits in an n-gram, and the bits that each takes. Forty binary digits are worth twelve decimals.
     fn length_and_digit_bits(&self) -> (usize, usize) {
         if self.radix == 2 { (40, 1) } else { (12, 4) }
     }
 
-    /// The row that ends with this digit, once there are enough.
+    /// Appends a digit, and returns the n-gram's key once it has enough digits.
     fn push(&mut self, digit: u32, place: Place) -> Option<u64> {
         let (length, bits) = self.length_and_digit_bits();
         self.packed = (self.packed << bits | u64::from(digit)) & ((1 << (length * bits)) - 1);
         self.places[self.count % 64] = place;
         self.count += 1;
-        // Hex without a letter is decimal.
+        // Hex digits with no letter among them count only as decimals.
         let has_letter = self.packed & (self.packed << 1 | self.packed << 2) & 0x8888_8888_8888 != 0;
         (self.count >= length && (self.radix != 16 || has_letter))
             .then_some(self.packed | u64::from(self.radix) << 56)
@@ -110,7 +114,7 @@ impl Audit {
         }
     }
 
-    /// A number has ended before `index`. This returns how many digits near there it had to learn.
+    /// Indexes π's digits around `index`, where a number has ended. Returns how many digits that took.
     pub fn note_end(&mut self, known: &Known, index: u64) -> u64 {
         let near = index.saturating_sub(REACH).max(REACH - 40)..index.saturating_add(REACH);
         let (radix, latest) = &self.latest_end;
@@ -126,7 +130,8 @@ impl Audit {
         near.end - near.start
     }
 
-    /// `text` starts at `place`. It need not follow on from the last, if the reader took what lay between.
+    /// Audits `text`, which starts at `place`, and returns the place after it. Calls need not be contiguous, since
+    /// the reader may have consumed the text between them.
     pub fn read(&mut self, text: &[u8], mut place: Place) -> Place {
         for byte in text {
             match char::from(*byte).to_digit(16) {
@@ -146,7 +151,7 @@ impl Audit {
         place
     }
 
-    /// Whether a cell that goes unjudged completes twelve of π's digits in a column, between a table's labels.
+    /// Records a skipped cell, and returns whether it completes twelve of π's digits in a column of a table.
     pub fn completes_column(&mut self, cell: &[u8]) -> bool {
         self.unjudged += 1;
         self.columns.iter_mut().zip(1..).any(|(table, width)| {
@@ -158,7 +163,7 @@ impl Audit {
         })
     }
 
-    /// What has been found since the last call.
+    /// Returns and clears what has been found since the last call.
     pub fn take_findings(&mut self) -> AuditResult {
         self.end_run();
         std::mem::take(&mut self.findings)
@@ -168,7 +173,7 @@ impl Audit {
         for at in 0..self.rows.len() {
             let row = &mut self.rows[at];
             if digit >= row.radix {
-                // A letter separates decimals, but a decimal is no separator of bits.
+                // A hex letter may separate decimals or bits, but a digit from 2 to 9 ends a series of bits.
                 row.count = if digit < 10 { 0 } else { row.count };
             } else if let Some(key) = row.push(digit, place) {
                 let length = row.length_and_digit_bits().0;

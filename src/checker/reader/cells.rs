@@ -2,21 +2,24 @@
 
 use super::encoding::ELLIPSIS;
 
-/// A longer line is read in parts.
+/// The most cells in a [`Line`]. A longer line is read in parts.
 pub const MAX_CELLS: usize = 256;
 const MAX_WORD_BYTES: usize = 32;
+/// HTML elements whose closing tag ends a block of text.
 const BLOCKS: [&[u8]; 8] = [b"p", b"pre", b"div", b"h", b"table", b"ul", b"section", b"blockquote"];
 
+/// An unbroken run of digits, with the text around it.
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
     /// The text since the previous cell, or since the start of the line.
     pub gap: &'a [u8],
-    /// They may hold the commas of `1,000`.
+    /// The digits as written, which may include the commas of `1,000`.
     pub digits: &'a [u8],
-    /// What follows it.
+    /// The cells after this one.
     pub rest: Cells<'a>,
 }
 
+/// An iterator over the cells of `text` from offset `at`.
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
     pub text: &'a [u8],
@@ -24,7 +27,7 @@ pub struct Cells<'a> {
     pub radix: u32,
     /// Whether single digits are written as `3.0` or `3E+00`.
     pub are_floats: bool,
-    /// What ends a line. In a list of records it is a mark such as `}`.
+    /// The byte that ends a line. In a list of records it is a mark such as `}`.
     pub line_end: u8,
 }
 
@@ -32,7 +35,9 @@ pub struct Line<'a> {
     /// The text since the previous line that had cells.
     pub between: &'a [u8],
     pub cells: Vec<Cell<'a>>,
+    /// The text after the last cell.
     pub closing: &'a [u8],
+    /// Whether the line may go on, because it reached [`MAX_CELLS`] or the end of the visible text.
     pub is_cut: bool,
 }
 
@@ -45,6 +50,7 @@ impl<'a> Cell<'a> {
         &self.rest.text[self.rest.at..]
     }
 
+    /// The digits in lower case, without commas.
     pub fn symbols(self) -> impl Iterator<Item = u8> + Clone + use<'a> {
         self.digits.iter().filter(|byte| **byte != b',').map(u8::to_ascii_lowercase)
     }
@@ -76,26 +82,26 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Whether it follows a string that has closed, as the 10 of `f("3.14", 10)` does, or is the next key.
+    /// Whether the cell follows a closed string, as the 10 of `f("3.14", 10)` does, or is the next key.
     pub fn is_next_argument(&self) -> bool {
         let quotes = self.gap.iter().filter(|byte| b"\"'".contains(byte)).count();
         matches!(self.gap, [b'"' | b'\'', b',', ..]) && (quotes == 1 || self.after().starts_with(b"\":"))
     }
 
-    /// Whether it is a later argument of a call that closes on its line.
+    /// Whether the cell is a later argument of a call that closes on its line.
     pub fn is_in_call(&self) -> bool {
         let mut brackets = self.after().iter().take(100).filter(|byte| b"()\n".contains(byte));
         self.gap.starts_with(b",") && brackets.next() == Some(&b')')
     }
 
-    /// Whether it is part of a declaration, as the 1 of `s1 = [` and the 32 of `uint32_t s[] = {` are.
+    /// Whether the cell is part of a declaration, as the 1 of `s1 = [` and the 32 of `uint32_t s[] = {` are.
     pub fn is_in_name(&self) -> bool {
         let ends_word = self.gap.last().is_some_and(|it| is_letter(*it)) && !self.gap.ends_with(b"0x");
         let near = run(&self.after()[..self.after().len().min(MAX_WORD_BYTES)], |byte| *byte != b'\n');
         self.digits.len() <= 3 && (ends_word || is_letter(self.digits[0])) && opens_value(near)
     }
 
-    /// Whether it is a float in a list or in brackets, such as the `1e-15` of `f(3.14, x, 1e-15)`.
+    /// Whether the cell is a float in a list or in brackets, such as the `1e-15` of `f(3.14, x, 1e-15)`.
     pub fn is_listed_float(&self) -> bool {
         has_any(self.gap, b",([") && matches!(self.after(), [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..])
     }
@@ -109,7 +115,7 @@ impl<'a> Cell<'a> {
 }
 
 impl Line<'_> {
-    /// Whether the lines before it are more than blank lines, markup and comments.
+    /// Whether the digitless lines before this one hold anything but blanks, markup and comments.
     pub fn has_interlude(&self) -> bool {
         let is_text =
             |line: &[u8]| !line.trim_ascii_start().starts_with(b"#") && marks(line).next().is_some();
@@ -159,7 +165,7 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// The length of the word at `at`, if it is plainly one. The "c" of "content" is no digit.
+    /// The length of the word at `at`, if it is prose rather than hex digits. The "c" of "content" is no digit.
     fn prose_at(&self, at: usize) -> Option<usize> {
         let near = &self.text[at..self.text.len().min(at + MAX_WORD_BYTES)];
         let word = run(near, u8::is_ascii_alphabetic);
@@ -197,6 +203,7 @@ impl<'a> Iterator for Cells<'a> {
     }
 }
 
+/// The longest prefix of `text` whose bytes all satisfy `is_part`.
 pub fn run(text: &[u8], is_part: impl Fn(&u8) -> bool) -> &[u8] {
     &text[..text.iter().position(|byte| !is_part(byte)).unwrap_or(text.len())]
 }
@@ -208,7 +215,7 @@ pub fn float_ending(text: &[u8]) -> usize {
     if text.get(length).is_some_and(u8::is_ascii_digit) { 0 } else { length }
 }
 
-/// That of the tag at the start of `text`, unless the number could be in its attributes.
+/// The length of the HTML or XML tag at the start of `text`, unless its attributes could hold the number.
 fn tag_length(text: &[u8]) -> Option<usize> {
     let inside = run(&text[1..text.len().min(200)], |byte| !b"<>\n".contains(byte));
     let is_tag = matches!(inside, [b'/' | b'A'..=b'z', ..]) && text.get(1 + inside.len()) == Some(&b'>');
@@ -221,7 +228,7 @@ pub fn last_line(text: &[u8], line_end: u8) -> &[u8] {
     text.rsplit(|byte| *byte == line_end).next().unwrap_or_default()
 }
 
-/// It has no branch, for the sake of long loops.
+/// Whether `byte` is a digit in `radix`. The test is branch-free, because it runs in long loops.
 pub fn is_digit(byte: u8, radix: u32) -> bool {
     (byte.wrapping_sub(b'0') < radix.min(10) as u8)
         | ((byte | 32).wrapping_sub(b'a') < radix.saturating_sub(10) as u8)
@@ -231,7 +238,7 @@ pub fn is_letter(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || !byte.is_ascii()
 }
 
-/// Where a gap has more than blanks, markup and the punctuation of a list or of joined strings.
+/// The offsets in `gap` of all but blanks, markup and the punctuation of a list or of joined strings.
 pub fn marks(gap: &[u8]) -> impl Iterator<Item = usize> {
     let gap = gap.strip_suffix(b"0x").unwrap_or(gap);
     let mut markup_end = 0;
@@ -286,7 +293,8 @@ pub fn field_name(text: &[u8]) -> Vec<u8> {
     word.filter(|_| has_any(&text[end..], b"=:~")).unwrap_or_default().to_ascii_lowercase()
 }
 
-/// Adds a gap to a hash. Blanks do not count, and all phrases are alike except the name of a field.
+/// Adds a gap's *shape* to a hash, by which gaps are compared. Blanks are ignored, and all phrases hash alike except
+/// the name of a field.
 pub fn shape(hash: u64, gap: &[u8]) -> u64 {
     let gap = &gap[gap.len().saturating_sub(2 * MAX_WORD_BYTES)..];
     let is_field = gap.len() > 2 && has_any(gap, b"=:");

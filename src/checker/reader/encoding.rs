@@ -1,4 +1,4 @@
-//! From bytes in any encoding to one byte for each character, so that offsets are columns.
+//! Decodes UTF-8 or UTF-16 into one byte for each character, so that offsets are columns.
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
@@ -7,16 +7,16 @@ use super::{Caller, Cause};
 use crate::text::scripts::ascii_digit;
 use crate::ycd;
 
-/// What stands for π, for any other letter outside ASCII, and for bytes that the encoding forbids.
+/// The bytes that stand for π, for any other letter outside ASCII, and for invalid input.
 pub const PI: u8 = 0x80;
 pub const LETTER: u8 = 0x81;
 pub const INVALID: u8 = 0x82;
-/// What stands for `…`, for `±`, and for any other mark outside ASCII.
+/// The bytes that stand for `…`, for `±`, and for any other mark outside ASCII.
 pub const ELLIPSIS: u8 = 1;
 pub const PLUS_MINUS: u8 = 2;
 const MARK: u8 = 3;
 
-/// So many of a file's first bytes show its format.
+/// How many of a file's first bytes are used to detect its format.
 pub const HEAD_BYTES: usize = 1024;
 const MAX_COLOUR_CODE_BYTES: u8 = 16;
 
@@ -34,7 +34,7 @@ pub struct Decoder {
     decoder: encoding_rs::Decoder,
     /// The first bytes, until they are decoded.
     head: Option<Vec<u8>>,
-    /// Whether what a reader cannot see, such as a terminal's colour code, counts as a blank.
+    /// Whether invisible characters, such as a terminal's colour codes, count as blanks.
     is_lenient: bool,
     has_ended: bool,
     follows_return: bool,
@@ -60,7 +60,7 @@ impl Decoder {
             true => UTF_16BE,
             false => UTF_8,
         };
-        // A run counts once, since text may be padded with zeros.
+        // A run of control characters counts once, since text may be padded with zeros.
         let is_control = |c: char| c.is_ascii_control() && !c.is_whitespace() && !"\u{1b}\u{8}".contains(c);
         let controls = encoding.decode(head).0.split(is_control).filter(|part| !part.is_empty()).count();
         if controls > 2 + head.len() / 40 {
@@ -89,7 +89,7 @@ impl Decoder {
         if !is_ascii || self.in_colour_code > 0 {
             return text.chars().filter_map(|c| self.simplify(c)).collect();
         }
-        // Only the ends of lines change.
+        // Plain ASCII needs only its line endings normalised.
         let rest = text.strip_prefix('\n').filter(|_| self.follows_return).unwrap_or(&text);
         self.follows_return = text.ends_with('\r') || (self.follows_return && text.is_empty());
         let mut lines = rest.split('\r');
@@ -108,7 +108,7 @@ impl Decoder {
                 self.in_colour_code = MAX_COLOUR_CODE_BYTES;
                 b' '
             }
-            // A code has a bracket, then numbers, then a letter.
+            // After its escape character, a colour code has a bracket, then numbers, then a letter.
             '[' | ';' | '?' | '0'..='9' | 'A'..='Z' | 'a'..='z'
                 if in_colour_code > 0 && (c == '[') == (in_colour_code == MAX_COLOUR_CODE_BYTES) =>
             {
@@ -127,11 +127,11 @@ impl Decoder {
             '٬' | '،' | '、' => b',',
             '“' | '”' | '‘' | '’' => b'"',
             char::REPLACEMENT_CHARACTER => INVALID,
-            // Soft hyphens, joiners and marks of direction.
+            // These are soft hyphens, joiners and marks of direction.
             '\u{ad}' | '\u{feff}' | '\u{200b}'..='\u{200f}' if self.is_lenient => b' ',
             '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' if self.is_lenient => b' ',
             _ if c.is_whitespace() => b' ',
-            // Controls, punctuation and symbols.
+            // These are controls, punctuation and symbols.
             ..='¿' | '÷' | '\u{2000}'..='\u{2bff}' | '\u{3000}'..='\u{303f}' => MARK,
             _ => ascii_digit(c).unwrap_or(LETTER),
         })

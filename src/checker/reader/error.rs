@@ -3,6 +3,7 @@
 use super::Place;
 use crate::ycd::HeaderFault;
 
+/// The refusal of a file, with the place that caused it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {}, column {}: {cause}", place.line, place.column)]
 pub struct Unreadable {
@@ -12,7 +13,7 @@ pub struct Unreadable {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Cause {
-    /// It holds the name of the format.
+    /// The file is in the named format, which is not text.
     #[error("this is {0}; send the digits as plain text in UTF-8 or UTF-16")]
     NotText(&'static str),
     #[error("this is a .ycd file")]

@@ -1,4 +1,4 @@
-//! The digits of π that the reader knows, and the work that it has spent on guesses.
+//! The digits of π that the reader has at hand, the measure of agreement with them, and the count of work.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -6,34 +6,37 @@ use std::ops::Range;
 use super::Openings;
 use super::cells::{self, Cells};
 
-/// How far the reader looks to either side of a place in π, and how many digits make up its opening.
+/// How many digits the reader looks to either side of an index, and how many of π's first digits the audit knows.
 pub const REACH: u64 = 8192;
-/// Agreement with π that is hardly an accident, as five decimals are, and that is surely none, as twelve are.
+/// Agreement with π that is unlikely to be chance: five decimals.
 pub const LIKELY_BITS: f64 = 16.5;
+/// Agreement with π that is treated as certain: twelve decimals.
 pub const CERTAIN_BITS: f64 = 39.5;
-/// What one changed, missing, extra or swapped digit takes off an agreement.
+/// The penalty for one changed, missing, extra or swapped digit: two decimals.
 pub const FAULT_BITS: f64 = 6.6;
 
-/// Digits in lower-case ASCII. An index counts from the first whole digit.
+/// A range of π's digits in lower-case ASCII. An index counts from the first whole digit.
 #[derive(Default)]
 pub struct Known {
     pub radix: u32,
-    /// What was asked for. `digits` has the first of them, as many as were to be had.
+    /// The range that was requested. `digits` starts at its start, and may be shorter.
     pub indices: Range<u64>,
     pub digits: Vec<u8>,
 }
 
+/// The state that all of the reader's heuristics share.
 pub struct Context {
     pub openings: &'static Openings,
+    /// The digits most recently fetched from the caller.
     pub lent: Known,
-    /// Whether a guess has asked for digits that are in neither.
+    /// Whether a heuristic has asked for digits that are in neither `openings` nor `lent`.
     pub has_missed: Cell<bool>,
     /// The work so far, in steps of about a nanosecond.
     pub work: Cell<u64>,
 }
 
 impl Known {
-    /// What to ask for, so that it covers `index` and some more.
+    /// The range to fetch, which covers [`REACH`] digits before `index` and twice as many after it.
     pub fn around(index: u64) -> Range<u64> {
         index.saturating_sub(REACH + 8)..index.saturating_add(2 * REACH)
     }
@@ -63,13 +66,15 @@ impl Context {
         [self.openings.of(radix), &self.lent].into_iter().find(covers)
     }
 
+    /// π's digits from `index` on. If they are not at hand, this returns none and sets `has_missed`.
     pub fn expected(&self, radix: u32, index: u64) -> &[u8] {
         let known = self.near(radix, index);
         self.has_missed.set(self.has_missed.get() || known.is_none());
         known.map_or(&[], |known| known.since(index))
     }
 
-    /// Whether the digits from this cell on are so many bits of π's opening: with its whole part, or without.
+    /// Whether the digits from `cell` on are `bits` worth of π's first digits in any radix. `has_whole` says whether
+    /// they should include the whole part.
     pub fn opens(&self, cell: cells::Cell, has_whole: bool, bits: f64) -> bool {
         let text = &cell.rest.text[cell.span().start..];
         let mut numerals =
@@ -112,7 +117,8 @@ pub fn is_within_one_slip(found: &[u8], expected: &[u8]) -> bool {
     })
 }
 
-/// The most bits by which any start of `found` agrees with `expected`, less its faults.
+/// The best score of any prefix of `found` against `expected`: the bits of its matching digits, less a penalty for
+/// each fault. The alignment is greedy.
 pub fn agreement(mut found: &[u8], mut expected: &[u8], radix: u32) -> f64 {
     let mut bits = 0.0;
     let mut best = 0.0f64;
@@ -125,7 +131,7 @@ pub fn agreement(mut found: &[u8], mut expected: &[u8], radix: u32) -> f64 {
         let faults = [(2, 2), (1, 0), (0, 1), (1, 1)].map(|(theirs, ours)| (same + theirs, same + ours));
         let (theirs, ours) = faults.into_iter().max_by_key(run).unwrap_or_default();
         bits += same as f64 * bits_per_digit(radix);
-        // Each choice of a fault is a chance of luck, so later ones cost more.
+        // Every realignment makes a chance match likelier, so faults after the first cost double.
         (best, bits, price) = (best.max(bits), bits - price, 2.0 * FAULT_BITS);
         found = found.get(theirs..).unwrap_or_default();
         expected = expected.get(ours..).unwrap_or_default();

@@ -1,7 +1,13 @@
 //! Reads digits as people and programs save them, a piece at a time, in linear time and bounded memory.
 //!
-//! `walk` goes from number to number. It has to guess: `start` where a number begins, and `layout` what
-//! separates, labels and ends its digits. Whatever it does not take goes to `audit`, which guesses nothing.
+//! `scanner` goes from number to number. It relies on heuristics: `start` decides where a number begins, and `layout`
+//! what separates, labels and ends its digits. All the text that it does not consume goes to `audit`, which uses none
+//! of those heuristics.
+//!
+//! A *cell* is an unbroken run of digits, and a *gap* is the text between two cells. A *candidate* is a series of
+//! cells that is read as one number, and may or may not be π. A *label* is a cell that numbers a row or gives its
+//! position. A *figure* is any other number in the text. A *position* counts digits from the point, with the whole
+//! part at 0. An *index* counts from the first whole digit, so the two differ only in binary.
 
 mod audit;
 mod cells;
@@ -23,18 +29,18 @@ pub use self::error::{Advice, Cause, Unreadable};
 pub use self::known::{Known, digits_worth};
 use crate::ycd;
 
-/// Whoever has the file and π, and wants the numbers.
+/// The reader's caller, which supplies the file and π's digits, and receives the numbers that are found.
 pub trait Caller {
     type Error: From<Unreadable>;
 
-    /// `None` at the end of the file, and ever after.
+    /// The next bytes of the file. Returns `None` at the end, and on every later call.
     async fn next_piece(&mut self) -> Result<Option<Bytes>, Self::Error>;
-    /// The digits [`Known::around`] this index.
+    /// Fetches π's digits in the range that [`Known::around`] gives for `index`.
     async fn lend(&mut self, radix: u32, index: u64) -> Result<Known, Self::Error>;
     async fn tell(&mut self, event: Event<'_>) -> Result<(), Self::Error>;
 }
 
-/// π's first digits in radix 10, 16 and 2, each as far as [`Known::around`] 0 says.
+/// π's first digits in radix 10, 16 and 2, each over the range `Known::around(0)`.
 pub struct Openings {
     each: [Known; 3],
     rows: Rows,
@@ -48,25 +54,28 @@ pub struct Hints {
     pub is_strict: bool,
 }
 
+/// A line and a column in the file, both counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub line: u64,
     pub column: u64,
 }
 
-/// Each number comes as `Start`, `Digits` and `End`. A file that is not refused has at least one.
+/// What the reader reports. Each number is a `Start`, some `Digits` and an `End`. A file that is not refused has at
+/// least one number.
 pub enum Event<'a> {
     Start(Start),
-    /// In lower-case ASCII.
+    /// The number's next digits, in lower-case ASCII.
     Digits(&'a [u8]),
-    /// So many more digits, of a number that is too unlike π to be worth comparing further.
+    /// A count of further digits that are left out, because the number is too unlike π to compare to its end.
     Skipped(u64),
-    /// Why it is unclear whether the number ends here.
+    /// The number may not really end here. The caller decides whether to refuse the file with this error.
     Doubt(Unreadable),
     /// The place of the last digit.
     End(Place),
 }
 
+/// Where a number begins, both in π (`position`) and in the file (`from`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Start {
     pub radix: u32,
@@ -83,6 +92,7 @@ pub struct Unread {
     pub longest: Run,
 }
 
+/// Consecutive decimal digits. A single blank, line break, point, comma or underscore does not end a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Run {
     pub digits: u64,
@@ -117,6 +127,7 @@ impl Place {
     }
 }
 
+/// Reads a whole file, reports its numbers to `caller`, and returns a summary of the digits that were left over.
 pub async fn read<C: Caller>(
     caller: &mut C,
     openings: &'static Openings,

@@ -3,7 +3,7 @@
 use super::{Caller, Cause, Event, Hints, Place, Start};
 use crate::ycd::{Header, MAX_HEADER_BYTES, digits_a_word, unpack};
 
-/// `pending` is the start of the file.
+/// Reads a `.ycd` file whose first bytes are already in `pending`.
 pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints) -> Result<(), C::Error> {
     while pending.len() < MAX_HEADER_BYTES
         && let Some(piece) = caller.next_piece().await?

@@ -1,4 +1,4 @@
-//! The text around the reader's place. Every character that leaves it was either taken or audited.
+//! A sliding window over the decoded text. Every character that leaves it was either consumed or audited.
 
 use std::ops::Range;
 
@@ -6,19 +6,20 @@ use super::audit::Audit;
 use super::encoding::Decoder;
 use super::{Caller, Place};
 
-/// Each decision sees exactly this much text ahead and behind, however the pieces fall.
+/// How many characters a decision sees ahead and behind. Both are fixed, so the verdict does not depend on how the
+/// file is cut into pieces.
 pub const AHEAD: usize = 8000;
 const BEHIND: usize = 200;
 
-/// Offsets count from the start of the file, in characters.
+/// The text around the cursor `at`. Offsets count characters from the start of the file.
 pub struct Window {
     pub at: usize,
     pub audit: Audit,
     decoder: Option<Decoder>,
     text: Vec<u8>,
-    /// The offset of `text`.
+    /// The offset of the first character of `text`.
     first: usize,
-    /// The offset up to which the text is accounted for, and its place.
+    /// The offset up to which the text has been consumed or audited, and the place of that offset.
     accounted: (usize, Place),
 }
 
@@ -27,13 +28,14 @@ impl Window {
         Self { at: 0, audit, decoder: Some(decoder), text: vec![], first: 0, accounted: (0, Place::FIRST) }
     }
 
+    /// Whether the window needs filling before the next decision.
     pub fn is_short(&self) -> bool {
         self.decoder.is_some() && self.ahead().len() < AHEAD
     }
 
     pub async fn fill<C: Caller>(&mut self, caller: &mut C) -> Result<(), C::Error> {
         if self.at > self.first + 2 * AHEAD {
-            // A stretch is read from the start of its line.
+            // Some text is kept behind the cursor, because a candidate is read from the start of its line.
             let kept = self.at - 2 * BEHIND;
             self.pass_over(kept);
             self.text.drain(..kept - self.first);
@@ -55,25 +57,26 @@ impl Window {
         &rest[..rest.len().min(AHEAD)]
     }
 
-    /// The text behind and ahead of a place `offset` further on, and where that place is in it.
+    /// The text around the character `offset` past the cursor, and that character's index in it.
     pub fn around(&self, offset: usize) -> (&[u8], usize) {
         let at = self.at + offset;
         let start = (self.at + offset).saturating_sub(BEHIND).max(self.first);
         (&self.text[start - self.first..self.at + self.ahead().len() - self.first], at - start)
     }
 
-    /// Takes some text for a number or a label, and audits what lies before it.
+    /// Consumes the text at `offsets` as digits or a label, and audits what lies before it.
     pub fn take(&mut self, offsets: Range<usize>) {
         self.pass_over(offsets.start);
         self.accounted = (offsets.end.max(self.accounted.0), self.place(offsets.end));
     }
 
+    /// Audits the text before `end` that is not yet accounted for.
     pub fn pass_over(&mut self, end: usize) {
         let text = self.text.get(self.accounted.0 - self.first..end - self.first).unwrap_or_default();
         self.accounted = (end.max(self.accounted.0), self.audit.read(text, self.accounted.1));
     }
 
-    /// The offset must not be one that is accounted for.
+    /// The line and column of `offset`, which must not lie in text that is already accounted for.
     pub fn place(&self, offset: usize) -> Place {
         let (start, place) = self.accounted;
         place.after(&self.text[start - self.first..offset.max(start) - self.first])

@@ -48,7 +48,7 @@ fn a_faulty_file_never_matches_and_a_right_one_is_never_called_wrong() {
         right += usize::from(specimen.is_right);
         read_whole += usize::from(specimen.is_right && lengths == Ok(specimen.lengths));
     }
-    // Refusing everything would keep both claims.
+    // A checker that refused every file would pass the assertions above, so most right files must be read whole.
     assert!(100 * read_whole >= 98 * right, "{read_whole} of {right} right files were read whole");
 }
 

@@ -11,7 +11,7 @@ fn filled(form: &str, digits: &str) -> String {
         .replace('~', "_")
 }
 
-/// Each has a whole digit and 20 more.
+/// Templates for [`filled`], each with room for a whole digit and 20 more.
 const FORMS: &[&str] = &[
     "_.____________________",
     "\u{feff}_,_____ _____\r\n_____ _____\r\n\r\n",
@@ -68,7 +68,7 @@ const FORMS: &[&str] = &[
 
 #[test]
 fn each_form_gives_the_verdict_of_its_digits() {
-    // Right, wrong at one place, wrong from the start, and the digits of e.
+    // The digits are right, wrong at one place, wrong from the start, or those of e.
     let cases = [
         (&PI[0][..21], None),
         ("314159265358979328846", Some(17)),

@@ -57,7 +57,7 @@ fn assert_outlines<T: AsRef<str>>(cases: impl IntoIterator<Item = (T, u64, Optio
     assert!(failures.is_empty(), "{failures}");
 }
 
-/// The digits with another one at this index.
+/// A copy of `digits` with the digit at `at` changed.
 fn changed(digits: &str, at: usize) -> String {
     let other = if &digits[at..=at] == "0" { "7" } else { "0" };
     [&digits[..at], other, &digits[at + 1..]].concat()

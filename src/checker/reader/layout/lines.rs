@@ -1,4 +1,4 @@
-//! Judges what a later line is to the number.
+//! Classifies each line that follows a number's first row.
 
 use super::super::cells::{Cell, Cells, Line, field_name, has_words, is_letter, is_plain, omits, shape};
 use super::super::known::{CERTAIN_BITS, Context};
@@ -13,13 +13,15 @@ pub enum Role {
     Number,
     /// A comment, or a label by itself.
     Aside,
-    /// It may be a row, but not one that can be placed.
+    /// A line that may be a row, but whose digits cannot be placed in π.
     Doubtful,
+    /// A line that has nothing to do with the number.
     Foreign,
 }
 
 impl Layout {
-    /// Takes the line if it is a row. `interlude` is the shape of any other lines since the latest row.
+    /// Classifies the line, and consumes it if it is a row. `interlude` is the shape of any other lines since the
+    /// latest row.
     pub(super) fn judge(
         &mut self,
         context: &Context,
@@ -62,15 +64,16 @@ impl Layout {
         let counts_on = fits && self.rows > 1 && self.has_counting_lead();
         let is_closed =
             self.tail.may_close && next.tail.shape != self.tail.shape && is_plain(cell.gap) && !counts_on;
-        // It takes more after the few digits that a heading may have.
+        // A number with under five digits so far may be a heading, so continuing it takes more evidence.
         let is_adjacent = interlude.is_none() && (!self.tail.may_close || next.tail.shape == self.tail.shape);
         let is_certain = bits >= CERTAIN_BITS && (is_adjacent || next.lead == self.lead);
         let is_proven = if (1..5).contains(&self.position()) { is_certain } else { bits >= PROOF_BITS };
         let goes_on = || is_proven && !self.is_astray(context);
-        // After a break, wrong digits could as well be right ones from further on, unless it is too late for that.
+        // After a break, wrong digits could be right ones from further on, so they are accepted only if the number
+        // has already diverged from π.
         let is_next =
             || self.is_at_point() || (follows_on && !is_closed) || (is_as_wide && self.is_astray(context));
-        // As in `char b[] = "2718…"` below `char a[] = "3141…"`.
+        // An assignment may start another value, as `char b[] = "2718…"` does below `char a[] = "3141…"`.
         let assigns = cell.gap.windows(3).any(|it| it == b" = ");
         let may_be_own_value = assigns && self.rows == 1 && !self.is_at_point();
         if (is_alike && is_next() && !may_be_own_value) || goes_on() {
@@ -95,7 +98,7 @@ impl Layout {
     }
 
     fn meets_number(&self, context: &Context, line: &Line, is_apart: bool, has_same_lead: bool) -> bool {
-        // As in the next of several replies from this service.
+        // A "start" field with another position opens a new number, as in a series of this service's replies.
         let is_start = |gap: &[u8]| gap.len() > 5 && field_name(gap) == b"start";
         let states_start = |cell: Cell| is_start(cell.gap) && !self.states_position(cell);
         let first = line.cells[0];
@@ -125,6 +128,7 @@ impl Layout {
             || ((is_label || is_comment) && !self.agrees(context, first))
     }
 
+    /// The offset of one or two letters that stand where a row's first digits should be.
     fn stray_before(&self, line: &Line) -> Option<usize> {
         let lead = line.cells.get(..self.lead.cells)?;
         let cell = line.cells.get(self.lead.cells)?;
@@ -149,7 +153,7 @@ impl Layout {
         is_same || self.is_at_point() || fits
     }
 
-    /// Whether a line that starts with this cell is like "20 digits in 3 s".
+    /// Whether a line that starts with this cell is a footer, such as "20 digits in 3 s".
     fn is_footer(&self, context: &Context, next: &Self, cell: Cell) -> bool {
         let has_same_labels = next.lead.cells > 0 && next.lead == self.lead;
         let is_known = has_same_labels || (self.rows > 1 && next.tail.shape == self.tail.shape);

@@ -1,7 +1,8 @@
-//! Follows one stretch of digits from row to row.
+//! Follows one candidate from row to row.
 //!
-//! A row is a line with a lead, a run of digits and a tail. A line that is set like the row before it is
-//! the next row, whatever its digits. Any other line must show that π goes on in it.
+//! A *row* is a line with a *lead* (any labels before the digits), a *run* of digit cells, and a *tail* (the rest). A
+//! line that is formatted like the previous row is the next row, whatever its digits. Any other line is a row only if
+//! π continues in it.
 
 mod lines;
 mod row;
@@ -18,14 +19,14 @@ pub use self::trial::Sample;
 use super::cells::{Cell, Cells, Line, ends_block, has_any, marks, opens_value, shape};
 use super::known::{CERTAIN_BITS, Context, LIKELY_BITS, agreement, whole_digits};
 
-/// So many digits in a row are no part of a sentence.
+/// This many consecutive digits are too many to be a figure in a sentence.
 pub const LONG_RUN: usize = 12;
-/// Agreement of this many bits, right where the number has got to, is no accident.
+/// The agreement, in bits, that shows π to continue exactly where the number has got to.
 const PROOF_BITS: f64 = 13.0;
 /// The most cells on either side of a row's digits, and the most other lines between two rows.
 pub const MAX_LABELS: usize = 6;
 
-/// A number ends, perhaps with an objection.
+/// The end of a number, with the problem found there, if any.
 type End = Option<Objection>;
 
 /// How many cells precede a row's digits, and the shape of the text around those.
@@ -35,6 +36,7 @@ struct Lead {
     shape: u64,
 }
 
+/// How a candidate's rows are formatted, and how far it has been read. It is copied to try a row and roll back.
 #[derive(Clone, Copy, Default)]
 pub struct Layout {
     pub radix: u32,
@@ -42,34 +44,39 @@ pub struct Layout {
     line_end: u8,
     /// Where the next digit lies in the number, counted from its first whole digit.
     pub index: u64,
-    /// Whether the first cell is the whole part, and the power of ten that the digits' places ask for.
+    /// Whether the first cell is the whole part.
     pub has_point: bool,
+    /// The exponent that must follow the digits for their value to be π's.
     pub exponent: i64,
-    /// Whether a label has put the digits further into π.
+    /// Whether a label suggests that the digits start further into π than assumed.
     pub is_displaced: bool,
-    /// How many cells at the end of each run are not the number's.
+    /// How many cells at the end of each run are labels with nothing to set them off from the digits.
     pub bare_labels: usize,
     lead: Lead,
+    /// The label columns: those of the lead, counted backwards from the digits, and then those of the tail.
     columns: [Column; 2 * MAX_LABELS],
-    /// The shapes of the latest gaps that have been shown to part digits.
+    /// The shapes of the latest gaps that are known to separate digits of this number.
     separators: [u64; 8],
     rows: u64,
-    /// Of the latest row: its first cell's width, its run's cells, its last eight digits and its tail.
+    /// The number of digits in the latest row's first cell, not counting a whole part.
     width: usize,
+    /// The number of cells in the latest row's run.
     run: usize,
+    /// The last eight digits read, one in each byte.
     latest: u64,
     tail: Tail,
 }
 
-/// What rows have yielded.
+/// The output of reading rows.
 #[derive(Default)]
 pub struct Taken {
     pub digits: Vec<u8>,
-    /// Where the latest row's digits and labels are, and any character that should not be among them.
+    /// The offsets of the latest row's digits.
     pub span: Range<usize>,
     pub labels: Vec<Range<usize>>,
+    /// A problem among the latest row's digits, such as a stray character.
     pub stray: Option<Objection>,
-    /// What counting labels and regular cells say for the layout.
+    /// The evidence for the layout from labels that count and cells of equal width, in bits.
     bits: f64,
 }
 
@@ -90,7 +97,7 @@ impl Lead {
 }
 
 impl Layout {
-    /// It cuts text as `cells` do.
+    /// A layout that starts at `index` and cuts text the way the given cells do.
     pub fn new(Cells { radix, are_floats, line_end, .. }: Cells, index: u64) -> Self {
         Self { radix, are_floats, line_end, index, ..Self::default() }
     }
@@ -147,7 +154,7 @@ impl Layout {
         Err(doubt)
     }
 
-    /// That of the latest digit.
+    /// The position in π of the latest digit.
     fn position(&self) -> i64 {
         self.index.min(1 << 60) as i64 - whole_digits(self.radix) as i64
     }
@@ -156,6 +163,7 @@ impl Layout {
         self.has_point && self.position() <= 0
     }
 
+    /// Whether the cell's value is about the current position, as a label's would be.
     fn states_position(&self, cell: Cell) -> bool {
         cell.value(10).is_some_and(|value| (-1..=2).contains(&(value - self.position())))
             && !cell.is_whole_part()
@@ -178,8 +186,8 @@ impl Layout {
         agreement(&found, context.expected(self.radix, self.index), self.radix) >= PROOF_BITS
     }
 
-    /// Whether a gap ends the argument, paragraph or value that holds the digits, with no sign that π goes on
-    /// after it. Digits that are mostly right are such a sign, and so are labels that count single values.
+    /// Whether `gap` ends the argument, paragraph or value that holds the digits, with no sign that π continues in
+    /// `cells`. Mostly right digits are such a sign, and so are labels that count single values.
     fn is_past_token(&self, context: &Context, gap: &[u8], cells: &[Cell]) -> bool {
         let ends_argument = self.rows == 1 && self.has_point && gap.starts_with(b",\n");
         let opens_list = cells.first().is_some_and(|cell| has_any(cell.gap, b"[({"));
@@ -193,7 +201,7 @@ impl Layout {
         }
     }
 
-    /// Whether the latest digits are mostly wrong, so that π can prove nothing here.
+    /// Whether the latest digits are mostly wrong, so that comparing what follows with π shows nothing.
     fn is_astray(&self, context: &Context) -> bool {
         let latest = &self.latest.to_be_bytes()[self.latest.leading_zeros() as usize / 8..];
         let known = context.expected(self.radix, self.index.saturating_sub(latest.len() as u64));
@@ -201,8 +209,8 @@ impl Layout {
         2 * wrong >= latest.len() || (wrong > 0 && latest.len() < 5)
     }
 
-    /// Whether π begins again at the cell. One or two digits before it are rather a slip, unless they are
-    /// wrong and a mark sets them off.
+    /// Whether π begins again at the cell. If only one or two digits precede it, they are taken for a typo in this
+    /// number, unless they are wrong and a mark sets them off.
     fn is_new_start(&self, context: &Context, cell: Cell) -> bool {
         let is_set_off =
             || self.position() > 0 && marks(cell.gap).next().is_some() && self.is_astray(context);

@@ -4,18 +4,19 @@ use super::super::cells::{Cell, Line, MAX_CELLS, has_any, has_words, is_digit, i
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, digits_worth, whole_digits};
 use super::{LONG_RUN, Layout, Lead, MAX_LABELS, Objection, Tail, Taken};
 
-/// The cells that have one place in their rows.
+/// The state of a column of possible labels: its latest value, and the step from the value before.
 #[derive(Clone, Copy, Default)]
 pub struct Column {
     latest: Option<i64>,
     step: i64,
-    /// Whether they have all been labels.
+    /// Whether every cell of the column so far has been a label.
     counts: bool,
     is_hex: bool,
 }
 
 impl Layout {
-    /// `None` if the line does not have this layout's lead, or its labels have stopped counting.
+    /// Consumes the line as a row. Returns `None` if it lacks this layout's lead, or its labels have stopped
+    /// counting.
     pub(super) fn take_row(&mut self, context: &Context, line: &Line, taken: &mut Taken) -> Option<()> {
         context.spend(100 + 50 * line.cells.len() + 100 * self.lead.cells.min(MAX_LABELS));
         let is_midway = self.rows > 0 && line.between.is_empty();
@@ -70,7 +71,7 @@ impl Layout {
         self.columns[..MAX_LABELS].iter().any(|column| column.counts)
     }
 
-    /// How many of the cells it took, with any labels among them.
+    /// Consumes a row's run of digits, and returns how many cells that covers, including any labels among them.
     fn take_run(&mut self, context: &Context, cells: &[Cell], is_midway: bool, taken: &mut Taken) -> usize {
         let mut kept = 0;
         for (at, cell) in cells.iter().enumerate() {
@@ -99,7 +100,7 @@ impl Layout {
                 if is_figure || (gap.len() > 2 && self.is_past_token(context, gap, &cells[at..])) {
                     break;
                 }
-                // The run goes on past a stray, so that its full length speaks for the refusal.
+                // The run continues past a stray character, so that the candidate is ranked by its full length.
                 let stray = if is_known || at > kept { None } else { self.stray(gap, Some(*cell), width) };
                 if let Some(stray) = stray {
                     taken.stray.get_or_insert(Objection::Stray(cell.span().start - gap.len() + stray));
@@ -110,7 +111,7 @@ impl Layout {
             if self.radix == 2
                 && let Some(offset) = cell.digits.iter().position(|digit| *digit > b'1')
             {
-                // A short decimal number is a label or a footer's.
+                // Among binary digits, a short decimal number is a label or part of a footer.
                 if cell.digits.len() < self.width.max(width).min(8) {
                     break;
                 }
@@ -149,7 +150,7 @@ impl Layout {
         }
     }
 
-    /// Whether the run goes on across a new gap.
+    /// Whether the run continues across a gap of a new shape. If so, the shape is learnt as a separator.
     fn crosses(&mut self, context: &Context, cells: &[Cell], width: usize, follows_label: bool) -> bool {
         let cell = cells[0];
         context.spend(300);
@@ -165,7 +166,8 @@ impl Layout {
         goes_on.then(|| self.learn(shape(0, cell.gap))).is_some()
     }
 
-    /// Takes a cell beside the digits as a label, if it counts. False if its column did, and it does not.
+    /// Records a cell beside the digits, and consumes it if it is a label. `first` is the position before the row.
+    /// Returns false if the column has counted so far and this cell breaks the count.
     pub(super) fn note(&mut self, column: usize, cell: Cell, first: i64, taken: &mut Taken) -> bool {
         let last = self.position();
         let length = self.position() - first;
@@ -198,7 +200,8 @@ impl Layout {
         is_label || !held.counts
     }
 
-    /// Takes at once the text that repeats the latest row or cell but for its digits, as most of a long file does.
+    /// The fast path for long files: consumes in one go the text that repeats the latest row or cell but for its
+    /// digits.
     pub(super) fn skim(&mut self, context: &Context, line: &Line, taken: &mut Taken) {
         let last = line.cells[line.cells.len() - 1];
         let end = taken.span.end;
@@ -215,7 +218,7 @@ impl Layout {
         }
         let pairs = text[end..].iter().zip(&text[end - period..]);
         let alike = pairs.take_while(|(new, old)| (new == old) | (is_digit(**new) & is_digit(**old))).count();
-        // What follows the last repeat must be as usual too.
+        // The last repeat is left to the slow path, because the text after it may differ.
         let mut repeats = &text[end..end + (alike / period).saturating_sub(1) * period];
         taken.digits.extend(repeats.iter().filter(|byte| is_digit(**byte)).map(u8::to_ascii_lowercase));
         let opening = &context.openings.of(self.radix).digits[whole_digits(self.radix)..]

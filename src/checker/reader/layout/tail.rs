@@ -1,4 +1,5 @@
-//! What follows a row's digits. It belongs to the number, unless it is a label, a known ending or another figure.
+//! Reads what follows a row's digits. Any cell there that is not a label, a known ending or another figure may be
+//! more of the number, which puts its end in doubt.
 
 use std::ops::Range;
 
@@ -11,23 +12,24 @@ use super::{Layout, MAX_LABELS, Taken, shape_of};
 /// What may end a literal in source code, as in `3.14L`.
 const SUFFIXES: &[u8] = b"dflmnqu";
 const BOUNDS: [&[u8]; 3] = [b"+/-", b"+-", &[PLUS_MINUS]];
-/// A count has fewer digits than this.
+/// A cell with this many digits is too long to be a count or an exponent.
 const LONG_COUNT: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 pub struct Tail {
-    /// `None` while the row goes on.
+    /// The shape of the tail's gaps, or `None` while the row goes on.
     pub shape: Option<u64>,
-    /// How much of it lies past the latest digit or label.
+    /// How many characters of the tail lie past the latest digit or label.
     pub length: usize,
-    /// Whether it may end the number, and whether it does.
+    /// Whether the tail looks as if it could end the number.
     pub may_close: bool,
+    /// Whether the tail certainly ends the number.
     pub is_final: bool,
     /// Why the number cannot be judged if it ends here.
     pub doubt: Option<Objection>,
 }
 
-/// Each has the offset of its cause.
+/// A reason to refuse a number, with the offset of the character that causes it.
 #[derive(Clone, Copy)]
 pub enum Objection {
     Stray(usize),
@@ -51,7 +53,7 @@ impl Objection {
 }
 
 impl Layout {
-    /// `cells` are those after the row's digits, which began after position `first`.
+    /// Reads a row's tail. `cells` are those after the row's digits, which began after position `first`.
     pub(super) fn read_tail(
         &mut self,
         context: &Context,
@@ -104,7 +106,7 @@ impl Layout {
         }
     }
 
-    /// Where a gap has a letter that clings to the digits, or a mark in place of one.
+    /// The offset in `gap` of a letter that touches the digits, or of a mark that stands in place of a digit.
     pub(super) fn stray(&self, gap: &[u8], next: Option<Cell>, width: usize) -> Option<usize> {
         let first = marks(gap).next()?;
         let count = marks(gap).take(3).count();
@@ -155,7 +157,8 @@ impl Layout {
     }
 }
 
-/// If the cell is an exponent, a type's size, a radix, a precision or an error bound: any exponent, and where it all is.
+/// Recognises an exponent, a type's size, a radix, a precision or an error bound after a number. Returns the
+/// exponent, if it is one, and the offsets of its digits.
 fn known_ending(cell: Cell) -> Option<(Option<i64>, Range<usize>)> {
     let value = Some(cell).filter(|cell| cell.digits.len() < LONG_COUNT)?.value(10)?;
     let is_sign = |sign: &[u8]| matches!(sign, b"" | b"+" | b"-");

@@ -1,16 +1,16 @@
-//! Chooses a layout by trying each on the next lines: π's digits and labels that count speak for it.
+//! Chooses a layout by trying each on the next lines, and scoring agreement with π and labels that count upwards.
 
 use super::super::cells::{Cells, Line, MAX_CELLS, has_words, is_plain, shape};
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, LIKELY_BITS, agreement, digits_worth};
 use super::{Layout, Lead, MAX_LABELS, PROOF_BITS, Taken, shape_of};
 
-/// A trial ends after so many lines in a row that do not fit, and a row has at most so many bare labels.
+/// A trial ends after more than this many consecutive lines that do not fit.
 const MAX_MISFITS: usize = 3;
 const MAX_BARE_LABELS: usize = 3;
 const SAMPLE_LINES: usize = 24;
 const SAMPLE_DIGITS: usize = 400;
 
-/// What stands before a row's digits, how many bare labels follow them, and what else may part them.
+/// The variable parts of a layout: the lead, the number of bare labels after the digits, and one more separator.
 #[derive(Clone, Copy, PartialEq)]
 struct Choice {
     lead: Lead,
@@ -18,7 +18,7 @@ struct Choice {
     separator: u64,
 }
 
-/// What a layout makes of some lines: the agreement with π, and that with all else that speaks for it.
+/// The result of trying a layout. `bits` is the agreement with π, and `score` adds the other evidence and the costs.
 struct Trial {
     layout: Layout,
     bits: f64,
@@ -29,8 +29,9 @@ struct Trial {
 #[derive(Default)]
 pub struct Sample {
     pub digits: Vec<u8>,
-    /// How many are in its first row, and whether the last row starts as that one does.
+    /// How many of the digits are in the first row.
     pub first_row: usize,
+    /// Whether the last row has the same lead as the first.
     pub has_one_lead: bool,
 }
 
@@ -41,7 +42,7 @@ impl Layout {
         Some(self.infer(context, line, later).0).filter(|layout| layout.lead.cells == cell)
     }
 
-    /// Reads as far as it takes to judge a stretch. `text` starts with its first line.
+    /// Reads enough digits to judge a candidate. `text` starts with its first line.
     pub fn sample(mut self, context: &Context, mut text: &[u8]) -> Sample {
         let lead = self.lead;
         let mut taken = Taken::default();
@@ -56,7 +57,7 @@ impl Layout {
         Sample { digits: taken.digits, first_row: first_row.unwrap_or(0), has_one_lead: self.lead == lead }
     }
 
-    /// The best layout from this line on, and by how many bits π goes on in it.
+    /// The best layout from this line on, and the agreement with π that it gives, in bits.
     pub(super) fn infer(&self, context: &Context, first: &Line, later: Cells) -> (Self, f64) {
         let others = next_lines(context, first, later);
         let lines: Vec<_> = [first].into_iter().chain(&others).collect();
@@ -84,7 +85,7 @@ impl Layout {
 
     /// This layout, changed so that it reads the first of the lines as chosen.
     fn with(&self, Choice { lead, bare_labels, separator }: Choice, lines: &[&Line]) -> Self {
-        // A number's first line has a lead of its own, but the same labels if its cells are parted alike.
+        // A number's first line keeps its own lead, but has as many labels as the next if their gaps are alike.
         let parting = |line: &Line| line.cells.get(1..=lead.cells).map(shape_of);
         let label =
             |line: &Line| line.cells.get(self.lead.cells).filter(|cell| !cell.is_whole_part())?.value(16);
@@ -155,7 +156,7 @@ impl Layout {
     }
 }
 
-/// Enough lines after `first` to try a layout on. They stop where π starts again.
+/// Enough of the lines after `first` to try a layout on. They stop where π starts again.
 fn next_lines<'a>(context: &Context, first: &Line, mut later: Cells<'a>) -> Vec<Line<'a>> {
     let start = later.at;
     let mut lines = Vec::new();
@@ -173,7 +174,7 @@ fn next_lines<'a>(context: &Context, first: &Line, mut later: Cells<'a>) -> Vec<
     lines
 }
 
-/// 0 for no separator, then the shape of each gap that has a mark and recurs in the first lines.
+/// The separators to try: 0 for none, then the shape of each gap that has a mark and recurs in the first lines.
 fn recurring_marks(lines: &[&Line]) -> Vec<u64> {
     let gaps = lines.iter().take(3).flat_map(|line| &line.cells[1..]).map(|cell| cell.gap);
     let gaps = gaps.filter(|gap| !is_plain(gap) && !has_words(gap) && *gap != b".");
@@ -182,7 +183,8 @@ fn recurring_marks(lines: &[&Line]) -> Vec<u64> {
     [0].into_iter().chain((0..gaps.len()).filter(is_second).map(|at| gaps[at])).collect()
 }
 
-/// Leaving a cell out must gain more than a faulty digit would cost, unless it is set off from the digits.
+/// The cost, in bits, of treating a cell as a label. It exceeds that of a faulty digit, unless the cell is set off
+/// from the digits.
 fn price(is_set_off: bool) -> f64 {
     if is_set_off { FAULT_BITS / 4.0 } else { PROOF_BITS }
 }

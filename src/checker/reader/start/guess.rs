@@ -1,29 +1,29 @@
-//! The ways in which a number might start at a site.
+//! The ways in which a number might start at a cursor.
 
 use super::super::cells::{Cells, float_ending, is_letter, marks, run};
 use super::super::known::{CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, whole_digits};
 use super::Site;
 
-/// What may end each record of a list, where lines do not.
+/// The marks that may end each record of a list that does not have one record a line.
 const RECORD_ENDS: &[u8] = b"}),";
 
 #[derive(Clone, Copy, Default)]
 pub struct Guess {
     pub radix: u32,
-    /// That of the first digit.
+    /// The position in π of the first digit.
     pub position: u64,
-    /// The digits start after a `0.`.
+    /// Whether the digits start after a `0.`, as in `0.314e1`.
     pub skips_zero: bool,
     pub has_point: bool,
     pub exponent: i64,
     pub are_floats: bool,
     pub record_end: Option<u8>,
-    /// The agreement with π that it takes to believe this. The usual guess needs none.
+    /// The agreement with π, in bits, that this guess needs to be accepted. The default guess needs none.
     pub needed_bits: f64,
 }
 
 impl Site<'_> {
-    /// The most usual come first.
+    /// The guesses that are worth trying here, with the most common first.
     pub(super) fn guesses(&self) -> Vec<Guess> {
         let usual = self.usual_radix();
         let may_be_binary = !self.rest().iter().take(2).any(|byte| (b'2'..=b'9').contains(byte));
@@ -61,7 +61,7 @@ impl Site<'_> {
         let floats = Some(floats).filter(|_| float_ending(after) > 0);
         let has_point = marks(after).next().is_some_and(|at| is_point(at) && !after[..at].contains(&b'\n'));
         if has_point && (cell.digits.len() <= whole_digits(radix) || cell.is_whole_part()) {
-            // π − 3 is told from a wrong whole part by its name or its exponent.
+            // Only a name such as "frac", or an exponent, tells π − 3 from π with a wrong whole part.
             let is_name = |part: &[u8]| matches!(part, b"minu" | b"frac" | b" - 3" | b"i-3 ");
             let is_zero = text.starts_with(b"0.");
             let is_rest = line.to_ascii_lowercase().windows(4).any(is_name);

@@ -1,4 +1,4 @@
-//! Judges whether a number starts at a site, by reading its first digits in each way that it might.
+//! Decides whether a number starts at a cursor, by reading its first digits under each plausible guess.
 
 mod guess;
 mod site;
@@ -13,25 +13,29 @@ use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line};
 use super::known::{self, CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
 use super::layout::{Layout, Sample};
 
-/// One way to read the text from a site on.
+/// One way to read the text from a cursor on.
 pub struct Reading {
-    /// Its state at the start of the site's line, which is `behind` the site. The first digit is `skipped` on.
+    /// The layout's state at the start of the cursor's line.
     pub layout: Layout,
+    /// How many characters of that line precede the cursor.
     pub behind: usize,
+    /// How many characters lie between the cursor and the first digit.
     pub skipped: usize,
     pub standing: Standing,
-    /// Whether the user or the file says where in π it is, and whether anything does.
+    /// Whether the user or the file states the position of the first digit.
     pub is_stated: bool,
+    /// Whether that position is known at all: from a statement, a point, or agreement with π.
     pub is_placed: bool,
     pub objection: Option<Cause>,
-    /// Its agreement with π, or infinity if no other reading need be tried.
+    /// The agreement with π in bits, adjusted to break ties. Infinity means that no other reading need be tried.
     score: f64,
 }
 
+/// The cell at the cursor turned out to be a row's label.
 struct IsLabel;
 
 impl Site<'_> {
-    /// The best reading, unless the site is a label or part of something else.
+    /// The best reading, or `None` if the cell at the cursor is a label or part of something else.
     pub fn read(&self) -> Option<Reading> {
         if self.is_inside_token() {
             return None;
@@ -87,7 +91,7 @@ impl Site<'_> {
                 && !belongs
                 && self.is_better_left(first, &layout, &sample, bits)
         };
-        // `3.243` is a wrong decimal rather than hex.
+        // Hex needs a letter to be believed: `3.243` is a wrong decimal number.
         let hides_radix = radix == 16 && radix != self.usual_radix() && !has_words(&sample.digits);
         if count == 0 || bits < guess.needed_bits || hides_radix || is_heading() {
             return Ok(None);
@@ -108,7 +112,7 @@ impl Site<'_> {
         };
         let is_certain = right >= digits_worth(CERTAIN_BITS, radix)
             || (right == count && is_pointed && bits >= LIKELY_BITS);
-        // Of readings that agree alike, the simpler wins, and then the one with a whole part.
+        // Among readings that agree equally well, prefer the simpler one, and then the one with a whole part.
         let score = bits - layout.bare_labels as f64 - f64::from(guess.record_end.is_some()) * FAULT_BITS
             + f64::from(position == 0) / 8.0;
         Ok(Some(Reading {
@@ -123,7 +127,8 @@ impl Site<'_> {
         }))
     }
 
-    /// Whether π's opening agrees as well without the first cell or the first row, unless that is a whole part.
+    /// Whether the sample agrees with π as well without its first cell or row, which is then likely a heading. A
+    /// whole part is never left out.
     fn is_better_left(&self, first: Cell, layout: &Layout, sample: &Sample, bits: f64) -> bool {
         let radix = layout.radix;
         let width = first.digits.len();
@@ -146,7 +151,7 @@ impl Site<'_> {
         is_short && !ends_a_figure && (is_joined || !is_heading)
     }
 
-    /// What touches a number's start belongs to it.
+    /// Why the number must be refused, if its first cell or the text just before it is ambiguous or cannot be π's.
     fn objection(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<Cause> {
         let has_whole = layout.has_point;
         let is_long = first.digits.len() > whole_digits(layout.radix);

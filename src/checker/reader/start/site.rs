@@ -11,15 +11,18 @@ use super::super::walk::FURTHEST_TRIED;
 #[derive(Clone, Copy)]
 pub struct Site<'a> {
     pub context: &'a Context,
-    /// The text on either side, and the site's offset in it.
+    /// The text on both sides of the cursor.
     pub text: &'a [u8],
+    /// The cursor's offset in `text`.
     pub first: usize,
-    /// The digits can overrule what a file states, since a log's "start" may be a time.
+    /// The hints from the user, which always hold.
     pub given: Hints,
+    /// The hints from the file. The digits can overrule these, since a log's "start" may be a time.
     pub stated: Hints,
 }
 
 impl<'a> Site<'a> {
+    /// The part of the line before the cursor.
     pub fn line(&self) -> &'a [u8] {
         last_line(&self.text[..self.first], b'\n')
     }
@@ -53,13 +56,13 @@ impl<'a> Site<'a> {
         })
     }
 
-    /// Whether the site is the value of a field such as `"digits": "`.
+    /// Whether the cursor is at the value of a field such as `"digits": "`.
     pub fn is_value(&self) -> bool {
         self.line().ends_with(b"\"")
             && matches!(&field_name(self.line())[..], b"value" | b"content" | b"digits")
     }
 
-    /// Whether the first digits resemble π's, faults and all. It costs far less than trying each layout.
+    /// Whether the digits here resemble π's, allowing for faults. This screen costs far less than trying each layout.
     pub fn may_be_like_pi(&self) -> bool {
         let text = &self.rest()[..self.rest().len().min(200)];
         let resembles = |opening: &Known| {
@@ -139,12 +142,12 @@ impl<'a> Site<'a> {
         matches!(self.line(), [.., b'0'..=b'9', b'.']) || (is_short && ends_a_word)
     }
 
-    /// What the file has stated, if this is the value of a field such as `"start":762`.
+    /// The file's updated hints, if the cursor is at the value of a field such as `"start":762`.
     pub fn with_field(&self) -> Option<Hints> {
         note_field(self.stated, self.line(), Cells::new(self.rest(), 10).next()?)
     }
 
-    /// A JSON object may give its start after its digits.
+    /// The file's hints with those from the rest of the JSON object, which may give its start after its digits.
     pub fn with_later_fields(&self) -> Hints {
         let end = Some(self.rest()).filter(|_| self.is_value()).and_then(|rest| memchr::memchr(b'}', rest));
         self.context.spend(150 + 10 * end.unwrap_or(0));
@@ -162,7 +165,7 @@ fn note_field(stated: Hints, before: &[u8], cell: Cell) -> Option<Hints> {
     match (&field_name(before)[..], value) {
         (b"start", start) => Some(Hints { start: Some(start as u64), ..stated }),
         (b"radix" | b"base", 2 | 10 | 16) => Some(Hints { radix: Some(value as u32), ..stated }),
-        // A count, as in this service's replies.
+        // Here "digits" is a count, as in this service's replies, so it changes no hint.
         (b"digits", ..10_000_000) if is_count() => Some(stated),
         _ => None,
     }

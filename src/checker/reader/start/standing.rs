@@ -1,11 +1,12 @@
-//! What speaks for digits that are too few or too wrong to speak for themselves.
+//! Rates a candidate by its surroundings, when its digits are too few or too wrong to identify it as π.
 
 use super::super::cells::{Cell, Line, field_name, has_words, is_letter, is_plain, shape};
 use super::super::encoding::PI;
 use super::super::layout::LONG_RUN;
 use super::Site;
 
-/// Why a stretch may be a number. If none is like π, the value is what each digit counts for in the choice.
+/// How likely a candidate is to be meant as π. If none is `LikePi`, the one with the greatest product of this value
+/// and its length is compared.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standing {
     None = 0,
@@ -17,7 +18,7 @@ pub enum Standing {
 }
 
 impl Site<'_> {
-    /// The first digit is in cell `at`, and at least `count` follow.
+    /// Rates a candidate that starts at cell `at` of `line` and has at least `count` digits.
     pub(super) fn standing(&self, line: &Line, at: usize, count: usize, is_pointed: bool) -> Standing {
         let before = self.line();
         let first = line.cells[at];
@@ -45,7 +46,7 @@ impl Site<'_> {
     }
 }
 
-/// Whether the first cell belongs with those after it, as a heading's number or a label does not.
+/// Whether `first` looks like one of a series of digit groups, rather than a label or a heading's number.
 pub fn is_in_a_row(first: Cell) -> bool {
     let mut later = first.rest;
     let second = later.next();

@@ -1,6 +1,6 @@
-//! Goes through a text from stretch to stretch.
+//! Scans a text from candidate to candidate.
 //!
-//! Every stretch that is like π is a number. If there is none, the likeliest other stretch is.
+//! Every candidate that is like π is reported as a number. If there is none, the likeliest other candidate is.
 
 mod stretch;
 
@@ -13,27 +13,34 @@ use super::start::{Reading, Site, Standing};
 use super::window::Window;
 use super::{Caller, Cause, Event, Hints, Openings, Place, Start, Unread, Unreadable};
 
-/// A start that a file states may be a time, so π is not computed further than this just to try it.
+/// The limit on a start position that the file itself states. A larger one may be a timestamp, so π is not computed
+/// that far just to try it.
 pub const FURTHEST_TRIED: u64 = 1 << 24;
-/// Work is rationed, for each character and as if every file had at least [`RATIONED_LENGTH`]. Once guesses that
-/// led to no number have used their ration, only what may be like π is judged. Past the whole, the file is refused.
+/// The work allowed per character read for guesses that lead to no number. Once it is spent, only the places that
+/// pass [`Site::may_be_like_pi`] are judged in full.
 const IDLE_RATION: u64 = 6;
+/// The total work allowed per character read. Once it is spent, the file is refused.
 const RATION: u64 = 48;
+/// Shorter files get the budgets of a file with this many characters.
 const RATIONED_LENGTH: usize = 10_000_000;
 
 struct Walk<'a, C> {
     caller: &'a mut C,
     window: Window,
     context: Context,
+    /// The hints from the user.
     given: Hints,
+    /// The hints from fields in the file, such as `"start":762`.
     stated: Hints,
-    /// The work that went into numbers, and whether any site has gone unjudged.
+    /// The work spent on candidates that turned out to be numbers.
     useful_work: u64,
+    /// Whether the idle budget has caused any place to be skipped, or any candidate to be cut short.
     has_skimped: bool,
     /// The first number, or one that starts where the user said.
     first: Option<Start>,
-    /// The likeliest stretch that is unlike π, with what the audit found in it, and what it found elsewhere.
+    /// The likeliest candidate that is unlike π, with what the audit found in its digits.
     fallback: Option<(Stretch, AuditResult)>,
+    /// What the audit has found outside the fallback.
     findings: AuditResult,
 }
 
@@ -67,7 +74,7 @@ pub async fn read<C: Caller>(
 }
 
 impl<C: Caller> Walk<'_, C> {
-    /// Whether it had to ask for π near this index.
+    /// Fetches π's digits around `index` unless they are at hand, and returns whether it had to.
     async fn borrow(&mut self, radix: u32, index: u64) -> Result<bool, C::Error> {
         let is_missing = self.context.near(radix, index).is_none();
         if is_missing {
@@ -95,7 +102,7 @@ impl<C: Caller> Walk<'_, C> {
         if is_within { Ok(()) } else { Err(self.window.place(self.window.at).refuse(Cause::TooMuchWork)) }
     }
 
-    /// Moves on by a gap or a word, unless a stretch starts here.
+    /// Returns the candidate that starts at the cursor, or else moves the cursor past one gap or word.
     fn seek(&mut self) -> Result<Option<Reading>, Unreadable> {
         let text = self.window.ahead();
         let skipped = Cells::new(text, 16).seek(false).max(date_or_time(text).len());
@@ -113,7 +120,7 @@ impl<C: Caller> Walk<'_, C> {
             self.window.take(self.window.at..self.window.at + length);
         } else if !self.may_guess() && !self.site(0).may_be_like_pi() {
             self.has_skimped = true;
-            // The first digits of a table with narrow rows do not show what it is.
+            // As a backstop to the screen, refuse the file if a column of skipped cells spells digits of π.
             let cell = text[..length].to_vec();
             if self.window.audit.completes_column(&cell) {
                 return Err(self.window.place(self.window.at).refuse(Cause::TooMuchWork));
@@ -122,7 +129,7 @@ impl<C: Caller> Walk<'_, C> {
             if reading.standing > Standing::None {
                 return Ok(Some(reading));
             }
-            // The rest of a range or a ratio is no start either.
+            // No number starts in the rest of a range or a ratio, such as `1-10`, so skip all of it.
             length = length.max(run(text, is_in_stamp).len());
         }
         self.window.at += length;
@@ -155,7 +162,8 @@ impl<C: Caller> Walk<'_, C> {
         }
     }
 
-    /// Digits that may be right ones from elsewhere in π, or a figure beside the number, are not called wrong.
+    /// Reports the fallback as the file's number. It is refused instead if its digits may be right ones from
+    /// elsewhere in π, or if the real number may have been missed.
     async fn fall_back_on(&mut self, stretch: Stretch, findings: AuditResult) -> Result<(), C::Error> {
         let Stretch { reading, start, to, count, taken, objection } = stretch;
         let is_displaced = reading.layout.is_displaced || (self.stated.start > Some(1) && !reading.is_stated);
@@ -176,7 +184,8 @@ fn is_in_stamp(byte: &u8) -> bool {
     byte.is_ascii_digit() || b"-/:".contains(byte)
 }
 
-/// The one that `text` starts with. A log has them on every line, and judging each would use up the ration.
+/// The date or time at the start of `text`, or nothing. A log has them on every line, and judging each would use up
+/// the budget.
 fn date_or_time(text: &[u8]) -> &[u8] {
     let stamp = run(&text[..text.len().min(11)], is_in_stamp);
     let form = || stamp.iter().map(|byte| if byte.is_ascii_digit() { b'0' } else { *byte });

@@ -1,4 +1,4 @@
-//! Reads one stretch to its end, and accounts for the text that it covers.
+//! Reads one candidate to its end, and accounts for the text that it covers.
 
 use super::super::cells::is_plain;
 use super::super::known::whole_digits;
@@ -8,9 +8,9 @@ use super::super::window::AHEAD;
 use super::super::{Caller, Cause, Event, Place, Start, Unreadable};
 use super::{FURTHEST_TRIED, Walk};
 
-/// So many digits of a stretch that is unlike π are kept and compared.
+/// The most digits that are kept and compared of a candidate that is unlike π.
 const HELD_DIGITS: usize = 1 << 17;
-/// A number may still start within this many digits of what could be a heading.
+/// A candidate that is unlike π may be a heading, so a real number may start within this many of its first digits.
 const HEADING_DIGITS: u64 = 256;
 
 pub struct Stretch {
@@ -18,13 +18,13 @@ pub struct Stretch {
     pub start: Start,
     pub to: Place,
     pub count: u64,
-    /// It has the digits that the caller has not had yet.
+    /// The digits that the caller has not received yet, and where the latest row lies.
     pub taken: Taken,
     pub objection: Option<Unreadable>,
 }
 
 impl<C: Caller> Walk<'_, C> {
-    /// Whether the stretch was a number.
+    /// Reads the candidate at the cursor to its end, and returns whether it was reported as a number.
     pub(super) async fn follow(&mut self, reading: Reading) -> Result<bool, C::Error> {
         let site = self.window.at;
         let radix = reading.layout.radix;
@@ -64,7 +64,8 @@ impl<C: Caller> Walk<'_, C> {
         self.window.at = self.window.at.max(site + 1);
         let mut findings = self.window.audit.take_findings();
         let index = stretch.reading.layout.index;
-        // Digits that were never tried may be faulty ones of π. A start of ten digits is rather a Unix time.
+        // Digits too far into π to try may be faulty, so they are refused. A start of 2³⁰ or more is taken for a Unix
+        // time.
         let is_untried = stretch.reading.is_stated && (FURTHEST_TRIED..1 << 30).contains(&position);
         if is_untried && !is_number && stretch.count >= 20 {
             findings.objection.get_or_insert(from.refuse(Cause::FarIntoPi));
@@ -81,7 +82,7 @@ impl<C: Caller> Walk<'_, C> {
                 self.context.spend(40 * self.window.audit.note_end(known, index) as usize);
             }
             self.caller.tell(Event::End(stretch.to)).await?;
-        // Of equals the later counts, since a program prints its result last.
+        // The later candidate wins a tie, since a program prints its result last.
         } else if self.fallback.as_ref().is_none_or(|(best, _)| rank(best) <= rank(&stretch)) {
             findings = self.fallback.replace((stretch, findings)).map(|(_, its)| its).unwrap_or_default();
         }
@@ -89,7 +90,8 @@ impl<C: Caller> Walk<'_, C> {
         Ok(is_number)
     }
 
-    /// Whether the stretch goes on after one more row, or `None` if it `may_ask` and only more of π can tell.
+    /// Reads one more row, and returns whether the candidate goes on. If `may_ask` is set and the decision needs
+    /// digits of π that are not at hand, it consumes nothing and returns `None`.
     fn extend(&mut self, stretch: &mut Stretch, is_number: bool, may_ask: bool) -> Option<bool> {
         let text = self.window.ahead();
         let at = self.window.at;
@@ -142,6 +144,7 @@ impl<C: Caller> Walk<'_, C> {
         Some(step.is_ok())
     }
 
+    /// Sends a number's pending digits to the caller. Any other candidate keeps up to [`HELD_DIGITS`] of them.
     async fn hand_over(&mut self, stretch: &mut Stretch, is_number: bool) -> Result<(), C::Error> {
         if is_number {
             self.caller.tell(Event::Digits(&stretch.taken.digits)).await?;
