@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytes::Bytes;
 
 use super::comparison::Comparison;
-use super::opening::OPENINGS;
+use super::prefixes::PREFIXES;
 use super::report::Report;
 use crate::base::Base;
 use crate::checker::reader::{self, Caller, Event, Hints, Known, Unreadable};
@@ -55,12 +55,12 @@ impl<S: Source> Check<S> {
 
     /// Reads the source's file to its end.
     pub async fn read(&mut self, hints: Hints) -> Result<Report, S::Error> {
-        let unread = reader::read(self, &OPENINGS, hints).await?;
+        let unread = reader::read(self, &PREFIXES, hints).await?;
         Ok(Report { unread, ..std::mem::take(&mut self.report) })
     }
 
     async fn fetch(&mut self, base: Base, indices: Range<u64>, need: Need) -> Result<Vec<u8>, S::Error> {
-        match OPENINGS.of(base.number()).digits.get(indices.start as usize..indices.end as usize) {
+        match PREFIXES.of(base.number()).digits.get(indices.start as usize..indices.end as usize) {
             Some(digits) => Ok(digits.to_vec()),
             None => self.source.digits(base, indices, need).await,
         }
@@ -91,7 +91,7 @@ impl<S: Source> Caller for Check<S> {
         self.source.next_piece().await
     }
 
-    async fn lend(&mut self, radix: u32, index: u64) -> Result<Known, S::Error> {
+    async fn fetch_digits(&mut self, radix: u32, index: u64) -> Result<Known, S::Error> {
         let is_settled = self.comparison.as_ref().is_some_and(Comparison::is_settled);
         let indices = Known::around(index);
         let need = if is_settled { Need::Detail } else { Need::Offered };
@@ -99,7 +99,7 @@ impl<S: Source> Caller for Check<S> {
         Ok(Known { radix, indices, digits })
     }
 
-    async fn tell(&mut self, event: Event<'_>) -> Result<(), S::Error> {
+    async fn emit(&mut self, event: Event<'_>) -> Result<(), S::Error> {
         let mut comparison = match (self.comparison.take(), &event) {
             (Some(comparison), _) => comparison,
             (None, Event::Start(start)) => Comparison::new(*start),

@@ -3,7 +3,7 @@
 mod check;
 mod comparison;
 mod difference;
-mod opening;
+mod prefixes;
 pub mod reader;
 mod report;
 #[cfg(any(test, fuzzing))]

@@ -9,17 +9,17 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::known::{Known, REACH, whole_digits};
-use super::{Cause, Openings, Place, Run, Unread, Unreadable};
+use super::{Cause, Place, Prefixes, Run, Unread, Unreadable};
 
 /// The most n-grams kept from near the ends of numbers. Past this they are dropped, and any n-gram whose digits stand
 /// close together is refused, since it can no longer be looked up.
-const MAX_ROWS: usize = 1 << 18;
+const MAX_NGRAMS: usize = 1 << 18;
 /// The widest table, in cells, that [`Audit::completes_column`] recognises.
 const MAX_COLUMNS: usize = 8;
 
 /// A sliding n-gram: the latest digits of one radix, whatever stood between them.
 #[derive(Clone)]
-struct Row {
+struct Ngram {
     radix: u32,
     packed: u64,
     count: usize,
@@ -28,24 +28,24 @@ struct Row {
 
 /// The n-grams that occur in some of π's digits, each with the position at which it starts.
 #[derive(Default)]
-pub struct Rows(HashMap<u64, u64>);
+pub struct NgramIndex(HashMap<u64, u64>);
 
 #[derive(Clone, Default)]
 pub struct AuditResult {
     pub unread: Option<Unread>,
-    pub objection: Option<Unreadable>,
+    pub defect: Option<Unreadable>,
 }
 
 pub struct Audit {
-    openings: &'static Openings,
-    near_ends: Rows,
-    has_forgotten: bool,
+    prefixes: &'static Prefixes,
+    near_ends: NgramIndex,
+    has_evicted: bool,
     /// The number of cells that the scanner skipped without judging them.
     unjudged: usize,
     /// The last twelve digits of each column that the skipped cells would form, for each width of table.
     columns: [[u64; MAX_COLUMNS]; MAX_COLUMNS],
     latest_end: (u32, Range<u64>),
-    rows: [Row; 3],
+    ngrams: [Ngram; 3],
     /// The run of decimal digits that is being read.
     run: Run,
     /// The width of the gap since the run's last digit. A separator counts 1, and any other character 2.
@@ -53,7 +53,7 @@ pub struct Audit {
     findings: AuditResult,
 }
 
-impl Row {
+impl Ngram {
     fn new(radix: u32) -> Self {
         Self { radix, packed: 0, count: 0, places: [Place::FIRST; 64] }
     }
@@ -76,12 +76,12 @@ impl Row {
     }
 }
 
-impl Rows {
+impl NgramIndex {
     pub fn add(&mut self, known: &Known, indices: Range<u64>) {
-        let mut row = Row::new(known.radix);
-        let back = (row.length_and_digit_bits().0 + whole_digits(known.radix) - 2) as u64;
+        let mut ngram = Ngram::new(known.radix);
+        let back = (ngram.length_and_digit_bits().0 + whole_digits(known.radix) - 2) as u64;
         for (index, digit) in indices.clone().zip(known.since(indices.start)) {
-            if let Some(key) = char::from(*digit).to_digit(16).and_then(|it| row.push(it, Place::FIRST)) {
+            if let Some(key) = char::from(*digit).to_digit(16).and_then(|it| ngram.push(it, Place::FIRST)) {
                 self.0.entry(key).or_insert(index.saturating_sub(back));
             }
         }
@@ -90,7 +90,7 @@ impl Rows {
 
 impl AuditResult {
     pub fn add(&mut self, other: Self) {
-        self.objection = self.objection.take().or(other.objection);
+        self.defect = self.defect.take().or(other.defect);
         let Some(more) = other.unread else { return };
         let unread = self.unread.get_or_insert(Unread { digits: 0, ..more });
         unread.digits += more.digits;
@@ -99,15 +99,15 @@ impl AuditResult {
 }
 
 impl Audit {
-    pub fn new(openings: &'static Openings) -> Self {
+    pub fn new(prefixes: &'static Prefixes) -> Self {
         Self {
-            openings,
-            near_ends: Rows::default(),
-            has_forgotten: false,
+            prefixes,
+            near_ends: NgramIndex::default(),
+            has_evicted: false,
             unjudged: 0,
             columns: Default::default(),
             latest_end: (0, 0..0),
-            rows: [10, 16, 2].map(Row::new),
+            ngrams: [10, 16, 2].map(Ngram::new),
             run: Run { digits: 0, from: Place::FIRST },
             gap: 0,
             findings: AuditResult::default(),
@@ -115,15 +115,15 @@ impl Audit {
     }
 
     /// Indexes π's digits around `index`, where a number has ended. Returns how many digits that took.
-    pub fn note_end(&mut self, known: &Known, index: u64) -> u64 {
+    pub fn index_end(&mut self, known: &Known, index: u64) -> u64 {
         let near = index.saturating_sub(REACH).max(REACH - 40)..index.saturating_add(REACH);
         let (radix, latest) = &self.latest_end;
         if *radix == known.radix && latest.start <= near.start && near.end <= latest.end {
             return 0;
         }
-        if self.near_ends.0.len() > MAX_ROWS {
+        if self.near_ends.0.len() > MAX_NGRAMS {
             self.near_ends.0.clear();
-            self.has_forgotten = true;
+            self.has_evicted = true;
         }
         self.near_ends.add(known, near.clone());
         self.latest_end = (known.radix, near.clone());
@@ -137,9 +137,9 @@ impl Audit {
             match char::from(*byte).to_digit(16) {
                 Some(digit) => self.take(digit, place),
                 // The 0 of `0x` is no digit.
-                None if *byte == b'x' && self.gap == 0 && self.rows[1].packed & 15 == 0 => {
-                    self.rows[1].packed >>= 4;
-                    self.rows[1].count = self.rows[1].count.saturating_sub(1);
+                None if *byte == b'x' && self.gap == 0 && self.ngrams[1].packed & 15 == 0 => {
+                    self.ngrams[1].packed >>= 4;
+                    self.ngrams[1].count = self.ngrams[1].count.saturating_sub(1);
                 }
                 None => {}
             }
@@ -158,7 +158,7 @@ impl Audit {
             let column = &mut table[self.unjudged % width];
             cell.iter().filter_map(|byte| char::from(*byte).to_digit(16)).any(|digit| {
                 *column = (*column << 4 | u64::from(digit)) & ((1 << 48) - 1);
-                [10, 16].iter().any(|radix| self.openings.rows.0.contains_key(&(*column | radix << 56)))
+                [10, 16].iter().any(|radix| self.prefixes.ngrams.0.contains_key(&(*column | radix << 56)))
             })
         })
     }
@@ -170,19 +170,19 @@ impl Audit {
     }
 
     fn take(&mut self, digit: u32, place: Place) {
-        for at in 0..self.rows.len() {
-            let row = &mut self.rows[at];
-            if digit >= row.radix {
+        for at in 0..self.ngrams.len() {
+            let ngram = &mut self.ngrams[at];
+            if digit >= ngram.radix {
                 // A hex letter may separate decimals or bits, but a digit from 2 to 9 ends a series of bits.
-                row.count = if digit < 10 { 0 } else { row.count };
-            } else if let Some(key) = row.push(digit, place) {
-                let length = row.length_and_digit_bits().0;
-                let from = row.places[(row.count - length) % 64];
+                ngram.count = if digit < 10 { 0 } else { ngram.count };
+            } else if let Some(key) = ngram.push(digit, place) {
+                let length = ngram.length_and_digit_bits().0;
+                let from = ngram.places[(ngram.count - length) % 64];
                 let is_compact = place <= Place { column: from.column + 2 * length as u64, ..from };
-                if let Some(&position) = self.openings.rows.0.get(&key).or(self.near_ends.0.get(&key)) {
-                    self.object(from, self.rows[at].radix, position);
-                } else if self.has_forgotten && is_compact {
-                    self.findings.objection.get_or_insert_with(|| from.refuse(Cause::TooMuchWork));
+                if let Some(&position) = self.prefixes.ngrams.0.get(&key).or(self.near_ends.0.get(&key)) {
+                    self.report_orphan(from, self.ngrams[at].radix, position);
+                } else if self.has_evicted && is_compact {
+                    self.findings.defect.get_or_insert_with(|| from.refuse(Cause::TooMuchWork));
                 }
             }
         }
@@ -195,18 +195,18 @@ impl Audit {
             self.run.from = place;
         }
         self.run.digits += 1;
-        if self.run.digits == 5 && self.rows[0].packed & 0xf_ffff == 0x3_1415 {
-            self.object(self.run.from, 10, 0);
+        if self.run.digits == 5 && self.ngrams[0].packed & 0xf_ffff == 0x3_1415 {
+            self.report_orphan(self.run.from, 10, 0);
         }
     }
 
     fn end_run(&mut self) {
         let unread = (self.run.digits > 0).then_some(Unread { digits: self.run.digits, longest: self.run });
-        self.findings.add(AuditResult { unread, objection: None });
+        self.findings.add(AuditResult { unread, defect: None });
         self.run.digits = 0;
     }
 
-    fn object(&mut self, place: Place, radix: u32, position: u64) {
-        self.findings.objection.get_or_insert(place.refuse(Cause::Orphaned { position, radix }));
+    fn report_orphan(&mut self, place: Place, radix: u32, position: u64) {
+        self.findings.defect.get_or_insert(place.refuse(Cause::Orphaned { position, radix }));
     }
 }

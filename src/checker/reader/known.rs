@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::Openings;
+use super::Prefixes;
 use super::cells::{self, Cells};
 
 /// How many digits the reader looks to either side of an index, and how many of π's first digits the audit knows.
@@ -26,10 +26,10 @@ pub struct Known {
 
 /// The state that all of the reader's heuristics share.
 pub struct Context {
-    pub openings: &'static Openings,
+    pub prefixes: &'static Prefixes,
     /// The digits most recently fetched from the caller.
-    pub lent: Known,
-    /// Whether a heuristic has asked for digits that are in neither `openings` nor `lent`.
+    pub fetched: Known,
+    /// Whether a heuristic has asked for digits that are in neither `prefixes` nor `fetched`.
     pub has_missed: Cell<bool>,
     /// The work so far, in steps of about a nanosecond.
     pub work: Cell<u64>,
@@ -49,8 +49,8 @@ impl Known {
 }
 
 impl Context {
-    pub fn new(openings: &'static Openings) -> Self {
-        Self { openings, lent: Known::default(), has_missed: false.into(), work: 0.into() }
+    pub fn new(prefixes: &'static Prefixes) -> Self {
+        Self { prefixes, fetched: Known::default(), has_missed: false.into(), work: 0.into() }
     }
 
     pub fn spend(&self, work: usize) {
@@ -63,7 +63,7 @@ impl Context {
         let end = index.saturating_add(REACH);
         let covers =
             |known: &&Known| known.radix == radix && known.indices.start <= start && end <= known.indices.end;
-        [self.openings.of(radix), &self.lent].into_iter().find(covers)
+        [self.prefixes.of(radix), &self.fetched].into_iter().find(covers)
     }
 
     /// π's digits from `index` on. If they are not at hand, this returns none and sets `has_missed`.
@@ -80,12 +80,12 @@ impl Context {
         let mut numerals =
             text.iter().take(if text[0] <= b'3' { 100 } else { 0 }).filter(|byte| byte.is_ascii_digit());
         let head = [(); 3].map(|()| numerals.next().copied().unwrap_or_default());
-        self.openings.each.iter().any(|opening| {
-            let known = &opening.digits[if has_whole { 0 } else { whole_digits(opening.radix) }..];
-            let cells = Cells { text, at: 0, radix: opening.radix, ..cell.rest };
+        self.prefixes.each.iter().any(|prefix| {
+            let known = &prefix.digits[if has_whole { 0 } else { whole_digits(prefix.radix) }..];
+            let cells = Cells { text, at: 0, radix: prefix.radix, ..cell.rest };
             // Each opening starts with three numerals, which rule out most cells at once.
             known.starts_with(&head) && {
-                let length = digits_worth(bits, opening.radix);
+                let length = digits_worth(bits, prefix.radix);
                 self.spend(10 * length);
                 cells.flat_map(cells::Cell::symbols).take(length).eq(known[..length].iter().copied())
             }
@@ -108,7 +108,7 @@ fn bits_per_digit(radix: u32) -> f64 {
 }
 
 /// Whether one changed, missing, extra or swapped digit is all that can be wrong, beside a rounded last one.
-pub fn is_within_one_slip(found: &[u8], expected: &[u8]) -> bool {
+pub fn is_within_one_edit(found: &[u8], expected: &[u8]) -> bool {
     let same = found.iter().zip(expected).take_while(|(found, known)| found == known).count();
     let is_swap = found.iter().skip(same).take(2).rev().eq(expected.iter().skip(same).take(2));
     [(1, 1), (1, 0), (0, 1), (2, 2)][..3 + usize::from(is_swap)].iter().any(|(theirs, ours)| {

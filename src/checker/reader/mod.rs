@@ -15,15 +15,15 @@ mod encoding;
 mod error;
 mod known;
 mod layout;
-mod packed;
+mod scanner;
 mod start;
 mod strict;
-mod walk;
 mod window;
+mod ycd_file;
 
 use bytes::Bytes;
 
-use self::audit::Rows;
+use self::audit::NgramIndex;
 use self::encoding::{Decoder, HEAD_BYTES};
 pub use self::error::{Advice, Cause, Unreadable};
 pub use self::known::{Known, digits_worth};
@@ -36,14 +36,14 @@ pub trait Caller {
     /// The next bytes of the file. Returns `None` at the end, and on every later call.
     async fn next_piece(&mut self) -> Result<Option<Bytes>, Self::Error>;
     /// Fetches π's digits in the range that [`Known::around`] gives for `index`.
-    async fn lend(&mut self, radix: u32, index: u64) -> Result<Known, Self::Error>;
-    async fn tell(&mut self, event: Event<'_>) -> Result<(), Self::Error>;
+    async fn fetch_digits(&mut self, radix: u32, index: u64) -> Result<Known, Self::Error>;
+    async fn emit(&mut self, event: Event<'_>) -> Result<(), Self::Error>;
 }
 
 /// π's first digits in radix 10, 16 and 2, each over the range `Known::around(0)`.
-pub struct Openings {
+pub struct Prefixes {
     each: [Known; 3],
-    rows: Rows,
+    ngrams: NgramIndex,
 }
 
 /// What the user says about the file.
@@ -99,11 +99,11 @@ pub struct Run {
     pub from: Place,
 }
 
-impl Openings {
+impl Prefixes {
     pub fn new(each: [Known; 3]) -> Self {
-        let mut rows = Rows::default();
-        each.iter().for_each(|known| rows.add(known, 0..known::REACH + 1));
-        Self { each, rows }
+        let mut ngrams = NgramIndex::default();
+        each.iter().for_each(|known| ngrams.add(known, 0..known::REACH + 1));
+        Self { each, ngrams }
     }
 
     pub fn of(&self, radix: u32) -> &Known {
@@ -130,7 +130,7 @@ impl Place {
 /// Reads a whole file, reports its numbers to `caller`, and returns a summary of the digits that were left over.
 pub async fn read<C: Caller>(
     caller: &mut C,
-    openings: &'static Openings,
+    prefixes: &'static Prefixes,
     given: Hints,
 ) -> Result<Option<Unread>, C::Error> {
     let mut head = Vec::new();
@@ -140,11 +140,11 @@ pub async fn read<C: Caller>(
         head.extend_from_slice(&piece);
     }
     if head.starts_with(ycd::SIGNATURE) && !given.is_strict {
-        return packed::read(caller, head, given).await.map(|()| None);
+        return ycd_file::read(caller, head, given).await.map(|()| None);
     }
     let decoder = Decoder::new(head, !given.is_strict).map_err(|cause| Place::FIRST.refuse(cause))?;
     if given.is_strict {
-        return strict::read(caller, decoder, openings, given).await.map(|()| None);
+        return strict::read(caller, decoder, prefixes, given).await.map(|()| None);
     }
-    walk::read(caller, decoder, openings, given).await
+    scanner::read(caller, decoder, prefixes, given).await
 }

@@ -2,16 +2,16 @@
 
 use super::encoding::{Decoder, not_a_digit};
 use super::known::whole_digits;
-use super::{Caller, Cause, Event, Hints, Openings, Place, Start};
+use super::{Caller, Cause, Event, Hints, Place, Prefixes, Start};
 
 pub async fn read<C: Caller>(
     caller: &mut C,
     mut decoder: Decoder,
-    openings: &Openings,
+    prefixes: &Prefixes,
     Hints { radix, start, .. }: Hints,
 ) -> Result<(), C::Error> {
-    let opening = openings.of(radix.unwrap_or(10));
-    let radix = opening.radix;
+    let prefix = prefixes.of(radix.unwrap_or(10));
+    let radix = prefix.radix;
     let mut next = Place::FIRST;
     let mut span = None;
     let mut digits = Vec::new();
@@ -39,13 +39,13 @@ pub async fn read<C: Caller>(
         // The first digits wait until it is clear whether a point follows them.
         if !has_started && (has_ended || digits.len() > whole_digits(radix)) {
             let (from, _) = span.ok_or(Place::FIRST.refuse(Cause::NoDigits))?;
-            let position = start.unwrap_or(u64::from(!has_point && digits[0] != opening.digits[0]));
-            caller.tell(Event::Start(Start { radix, position, from, last: None })).await?;
+            let position = start.unwrap_or(u64::from(!has_point && digits[0] != prefix.digits[0]));
+            caller.emit(Event::Start(Start { radix, position, from, last: None })).await?;
             has_started = true;
         }
         if has_started {
-            caller.tell(Event::Digits(&std::mem::take(&mut digits))).await?;
+            caller.emit(Event::Digits(&std::mem::take(&mut digits))).await?;
         }
     }
-    caller.tell(Event::End(span.map_or(next, |(_, to)| to))).await
+    caller.emit(Event::End(span.map_or(next, |(_, to)| to))).await
 }

@@ -37,7 +37,7 @@ impl Window {
         if self.at > self.first + 2 * AHEAD {
             // Some text is kept behind the cursor, because a candidate is read from the start of its line.
             let kept = self.at - 2 * BEHIND;
-            self.pass_over(kept);
+            self.audit_up_to(kept);
             self.text.drain(..kept - self.first);
             self.first = kept;
         }
@@ -66,12 +66,12 @@ impl Window {
 
     /// Consumes the text at `offsets` as digits or a label, and audits what lies before it.
     pub fn take(&mut self, offsets: Range<usize>) {
-        self.pass_over(offsets.start);
+        self.audit_up_to(offsets.start);
         self.accounted = (offsets.end.max(self.accounted.0), self.place(offsets.end));
     }
 
     /// Audits the text before `end` that is not yet accounted for.
-    pub fn pass_over(&mut self, end: usize) {
+    pub fn audit_up_to(&mut self, end: usize) {
         let text = self.text.get(self.accounted.0 - self.first..end - self.first).unwrap_or_default();
         self.accounted = (end.max(self.accounted.0), self.audit.read(text, self.accounted.1));
     }

@@ -184,7 +184,7 @@ fn endless_guessing_ends_in_a_refusal() {
 }
 
 #[test]
-fn a_long_stretch_that_is_nothing_like_pi_is_compared_only_so_far() {
+fn a_long_candidate_that_is_nothing_like_pi_is_compared_only_so_far() {
     let verdict = check(&format!("2.{}", "7".repeat(200_000))).unwrap();
     assert_eq!(
         (verdict.compared, verdict.is_match(), verdict.counted_until.is_some()),

@@ -31,7 +31,7 @@ impl Layout {
         taken: &mut Taken,
     ) -> Role {
         let has_same_lead = Lead::of(line, self.lead.cells) == Some(self.lead);
-        if self.meets_number(context, line, interlude.is_some(), has_same_lead) {
+        if self.starts_new_number(context, line, interlude.is_some(), has_same_lead) {
             return Role::Number;
         } else if self.is_aside(context, line, later, has_same_lead) {
             return Role::Aside;
@@ -44,7 +44,7 @@ impl Layout {
         let fits = next.take_row(context, line, taken).is_some();
         if fits && follows_on && self.rows > 1 && next.tail.shape == self.tail.shape {
             *self = next;
-            self.skim(context, line, taken);
+            self.take_repeats(context, line, taken);
             return Role::Row;
         }
 
@@ -58,7 +58,7 @@ impl Layout {
             return self.role_of_misfit(line, interlude.is_some(), has_same_lead, false);
         };
         let is_alike = !has_stopped_counting
-            && self.is_set_alike(&next, line, cell)
+            && self.is_formatted_alike(&next, line, cell)
             && !self.is_footer(context, &next, cell);
         let is_as_wide = cell.digits.len() == self.width && self.width >= 5;
         let counts_on = fits && self.rows > 1 && self.has_counting_lead();
@@ -68,11 +68,11 @@ impl Layout {
         let is_adjacent = interlude.is_none() && (!self.tail.may_close || next.tail.shape == self.tail.shape);
         let is_certain = bits >= CERTAIN_BITS && (is_adjacent || next.lead == self.lead);
         let is_proven = if (1..5).contains(&self.position()) { is_certain } else { bits >= PROOF_BITS };
-        let goes_on = || is_proven && !self.is_astray(context);
+        let goes_on = || is_proven && !self.has_diverged(context);
         // After a break, wrong digits could be right ones from further on, so they are accepted only if the number
         // has already diverged from π.
         let is_next =
-            || self.is_at_point() || (follows_on && !is_closed) || (is_as_wide && self.is_astray(context));
+            || self.is_at_point() || (follows_on && !is_closed) || (is_as_wide && self.has_diverged(context));
         // An assignment may start another value, as `char b[] = "2718…"` does below `char a[] = "3141…"`.
         let assigns = cell.gap.windows(3).any(|it| it == b" = ");
         let may_be_own_value = assigns && self.rows == 1 && !self.is_at_point();
@@ -97,7 +97,7 @@ impl Layout {
         if (looks_alike || is_in_table) && !is_new_statement { Role::Doubtful } else { Role::Foreign }
     }
 
-    fn meets_number(&self, context: &Context, line: &Line, is_apart: bool, has_same_lead: bool) -> bool {
+    fn starts_new_number(&self, context: &Context, line: &Line, is_apart: bool, has_same_lead: bool) -> bool {
         // A "start" field with another position opens a new number, as in a series of this service's replies.
         let is_start = |gap: &[u8]| gap.len() > 5 && field_name(gap) == b"start";
         let states_start = |cell: Cell| is_start(cell.gap) && !self.states_position(cell);
@@ -141,7 +141,7 @@ impl Layout {
     }
 
     /// Whether a row's lead is the same as before, or is next to nothing, or states the position.
-    fn is_set_alike(&self, next: &Self, line: &Line, cell: Cell) -> bool {
+    fn is_formatted_alike(&self, next: &Self, line: &Line, cell: Cell) -> bool {
         let first = line.cells[0];
         let is_worded = has_words(cell.gap);
         let is_wide = cell.digits.len() >= self.width.min(5);

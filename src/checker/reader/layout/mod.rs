@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use self::lines::Role;
 use self::row::Column;
-pub use self::tail::Objection;
+pub use self::tail::Defect;
 use self::tail::Tail;
 pub use self::trial::Sample;
 use super::cells::{Cell, Cells, Line, ends_block, has_any, marks, opens_value, shape};
@@ -27,7 +27,7 @@ const PROOF_BITS: f64 = 13.0;
 pub const MAX_LABELS: usize = 6;
 
 /// The end of a number, with the problem found there, if any.
-type End = Option<Objection>;
+type End = Option<Defect>;
 
 /// How many cells precede a row's digits, and the shape of the text around those.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -75,7 +75,7 @@ pub struct Taken {
     pub span: Range<usize>,
     pub labels: Vec<Range<usize>>,
     /// A problem among the latest row's digits, such as a stray character.
-    pub stray: Option<Objection>,
+    pub stray: Option<Defect>,
     /// The evidence for the layout from labels that count and cells of equal width, in bits.
     bits: f64,
 }
@@ -115,12 +115,12 @@ impl Layout {
             context.spend(cells.at - start);
             if self.tail.shape.is_none() && (self.rows == 0 || line.between.is_empty()) {
                 self.take_row(context, &line, taken).ok_or(None)?;
-                self.skim(context, &line, taken);
+                self.take_repeats(context, &line, taken);
                 return Ok(());
             }
-            if let Some((exponent, objection)) = self.exponent_on_own_line(&line) {
+            if let Some((exponent, defect)) = self.exponent_on_own_line(&line) {
                 taken.labels = vec![exponent];
-                return Err(objection.or(doubt));
+                return Err(defect.or(doubt));
             }
             if line.has_interlude() {
                 interlude = Some(shape(interlude.unwrap_or(0), line.between));
@@ -129,7 +129,7 @@ impl Layout {
             let mut role = self.judge(context, &line, cells, interlude, taken);
             let gap = &text[..taken.span.start.min(text.len())];
             let run = line.cells.get(self.lead.cells..).unwrap_or_default();
-            if role == Role::Row && before.is_past_token(context, gap, run) && !before.is_astray(context) {
+            if role == Role::Row && before.is_past_token(context, gap, run) && !before.has_diverged(context) {
                 let is_figure = ends_block(gap) && before.rows == 1 && taken.digits.len() <= held + 4;
                 role = if is_figure { Role::Foreign } else { Role::Doubtful };
                 *self = before;
@@ -141,10 +141,10 @@ impl Layout {
             if role == Role::Doubtful {
                 let gap = &text[start..line.cells[0].span().start];
                 let cause = marks(gap).next().unwrap_or(line.between.len());
-                doubt.get_or_insert(Objection::Break(start + cause));
+                doubt.get_or_insert(Defect::Break(start + cause));
             }
             match role {
-                Role::Stray(offset) => return Err(Some(Objection::Stray(offset))),
+                Role::Stray(offset) => return Err(Some(Defect::Stray(offset))),
                 Role::Number => break,
                 Role::Aside => {}
                 _ => interlude = Some(shape(interlude.unwrap_or(0), line.cells[0].gap)),
@@ -202,7 +202,7 @@ impl Layout {
     }
 
     /// Whether the latest digits are mostly wrong, so that comparing what follows with π shows nothing.
-    fn is_astray(&self, context: &Context) -> bool {
+    fn has_diverged(&self, context: &Context) -> bool {
         let latest = &self.latest.to_be_bytes()[self.latest.leading_zeros() as usize / 8..];
         let known = context.expected(self.radix, self.index.saturating_sub(latest.len() as u64));
         let wrong = latest.len() - latest.iter().zip(known).filter(|(found, known)| found == known).count();
@@ -213,13 +213,13 @@ impl Layout {
     /// number, unless they are wrong and a mark sets them off.
     fn is_new_start(&self, context: &Context, cell: Cell) -> bool {
         let is_set_off =
-            || self.position() > 0 && marks(cell.gap).next().is_some() && self.is_astray(context);
+            || self.position() > 0 && marks(cell.gap).next().is_some() && self.has_diverged(context);
         let opens = |bits| match self.position() > 2 || is_set_off() {
             true => context.opens(cell, true, bits) || context.opens(cell, false, bits),
             false => self.index > 0 && cell.is_whole_part() && context.opens(cell, true, bits),
         };
         let differs = || context.near(self.radix, self.index).is_some() && !self.agrees(context, cell);
-        let is_out_of_place = || differs() && !self.is_astray(context) && !self.states_position(cell);
+        let is_out_of_place = || differs() && !self.has_diverged(context) && !self.states_position(cell);
         let is_wide = || cell.digits.len() >= 5 || cell.is_whole_part();
         let may_open = cell.digits[0] <= b'3' && opens(LIKELY_BITS);
         may_open && (opens(CERTAIN_BITS) || (is_wide() && is_out_of_place()))

@@ -2,7 +2,7 @@
 
 use super::super::cells::{Cell, Line, MAX_CELLS, has_any, has_words, is_digit, is_plain, marks, shape};
 use super::super::known::{CERTAIN_BITS, Context, FAULT_BITS, digits_worth, whole_digits};
-use super::{LONG_RUN, Layout, Lead, MAX_LABELS, Objection, Tail, Taken};
+use super::{Defect, LONG_RUN, Layout, Lead, MAX_LABELS, Tail, Taken};
 
 /// The state of a column of possible labels: its latest value, and the step from the value before.
 #[derive(Clone, Copy, Default)]
@@ -40,14 +40,14 @@ impl Layout {
             let shorter = Self { index: self.index.saturating_sub(length as u64), ..*self };
             // A short last row may lack its label.
             if kept >= self.run + labels.len()
-                || shorter.clone().note(MAX_LABELS, labels[0], first, &mut Taken::default())
+                || shorter.clone().take_label(MAX_LABELS, labels[0], first, &mut Taken::default())
             {
                 (self.index, kept) = (shorter.index, kept - labels.len());
                 taken.digits.truncate(held.max(taken.digits.len().saturating_sub(length)));
             }
         }
         for (column, cell) in lead.iter().rev().take(MAX_LABELS).enumerate().rev() {
-            self.note(column, *cell, first, taken).then_some(())?;
+            self.take_label(column, *cell, first, taken).then_some(())?;
         }
 
         let (run, tail) = cells.split_at(kept);
@@ -103,8 +103,8 @@ impl Layout {
                 // The run continues past a stray character, so that the candidate is ranked by its full length.
                 let stray = if is_known || at > kept { None } else { self.stray(gap, Some(*cell), width) };
                 if let Some(stray) = stray {
-                    taken.stray.get_or_insert(Objection::Stray(cell.span().start - gap.len() + stray));
-                } else if !is_known && !self.crosses(context, &cells[at..], width, at > kept) {
+                    taken.stray.get_or_insert(Defect::Stray(cell.span().start - gap.len() + stray));
+                } else if !is_known && !self.crosses_gap(context, &cells[at..], width, at > kept) {
                     break;
                 }
             }
@@ -115,10 +115,10 @@ impl Layout {
                 if cell.digits.len() < self.width.max(width).min(8) {
                     break;
                 }
-                taken.stray.get_or_insert(Objection::Stray(cell.span().start + offset));
+                taken.stray.get_or_insert(Defect::Stray(cell.span().start + offset));
             }
             if !self.has_point && self.lacks_zeros(context, *cell, if at == 0 { self.width } else { width }) {
-                taken.stray.get_or_insert(Objection::Zeros(cell.span().start));
+                taken.stray.get_or_insert(Defect::Zeros(cell.span().start));
             }
             let held = taken.digits.len();
             cell.append_to(&mut taken.digits);
@@ -151,7 +151,7 @@ impl Layout {
     }
 
     /// Whether the run continues across a gap of a new shape. If so, the shape is learnt as a separator.
-    fn crosses(&mut self, context: &Context, cells: &[Cell], width: usize, follows_label: bool) -> bool {
+    fn crosses_gap(&mut self, context: &Context, cells: &[Cell], width: usize, follows_label: bool) -> bool {
         let cell = cells[0];
         context.spend(300);
         // A short figure could pass for extra digits.
@@ -168,7 +168,7 @@ impl Layout {
 
     /// Records a cell beside the digits, and consumes it if it is a label. `first` is the position before the row.
     /// Returns false if the column has counted so far and this cell breaks the count.
-    pub(super) fn note(&mut self, column: usize, cell: Cell, first: i64, taken: &mut Taken) -> bool {
+    pub(super) fn take_label(&mut self, column: usize, cell: Cell, first: i64, taken: &mut Taken) -> bool {
         let last = self.position();
         let length = self.position() - first;
         let held = self.columns[column];
@@ -202,7 +202,7 @@ impl Layout {
 
     /// The fast path for long files: consumes in one go the text that repeats the latest row or cell but for its
     /// digits.
-    pub(super) fn skim(&mut self, context: &Context, line: &Line, taken: &mut Taken) {
+    pub(super) fn take_repeats(&mut self, context: &Context, line: &Line, taken: &mut Taken) {
         let last = line.cells[line.cells.len() - 1];
         let end = taken.span.end;
         let held = taken.digits.len();
@@ -221,9 +221,9 @@ impl Layout {
         // The last repeat is left to the slow path, because the text after it may differ.
         let mut repeats = &text[end..end + (alike / period).saturating_sub(1) * period];
         taken.digits.extend(repeats.iter().filter(|byte| is_digit(**byte)).map(u8::to_ascii_lowercase));
-        let opening = &context.openings.of(self.radix).digits[whole_digits(self.radix)..]
+        let prefix = &context.prefixes.of(self.radix).digits[whole_digits(self.radix)..]
             [..digits_worth(CERTAIN_BITS, self.radix) - 1];
-        if memchr::memmem::find(&taken.digits[held..], opening).is_some() {
+        if memchr::memmem::find(&taken.digits[held..], prefix).is_some() {
             repeats = &[];
             taken.digits.truncate(held);
         }

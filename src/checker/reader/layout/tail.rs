@@ -26,19 +26,19 @@ pub struct Tail {
     /// Whether the tail certainly ends the number.
     pub is_final: bool,
     /// Why the number cannot be judged if it ends here.
-    pub doubt: Option<Objection>,
+    pub doubt: Option<Defect>,
 }
 
 /// A reason to refuse a number, with the offset of the character that causes it.
 #[derive(Clone, Copy)]
-pub enum Objection {
+pub enum Defect {
     Stray(usize),
     Exponent(usize),
     Break(usize),
     Zeros(usize),
 }
 
-impl Objection {
+impl Defect {
     pub fn explain(self, text: &[u8], radix: u32) -> (usize, Cause) {
         let (Self::Stray(offset) | Self::Exponent(offset) | Self::Break(offset) | Self::Zeros(offset)) = self;
         let stray = not_a_digit(text.get(offset).copied().unwrap_or_default(), radix);
@@ -65,7 +65,7 @@ impl Layout {
         let mut others = cells;
         for (at, cell) in cells.iter().take(MAX_LABELS).enumerate() {
             let labels = taken.labels.len();
-            self.note(MAX_LABELS + at, *cell, first, taken);
+            self.take_label(MAX_LABELS + at, *cell, first, taken);
             let follows_fraction = self.has_point && matches!(cell.gap, b"," | b", ");
             let may_be_digits =
                 follows_fraction || omits(cell.gap) || (has_words(cell.gap) && cell.digits.len() > 1);
@@ -90,11 +90,11 @@ impl Layout {
         {
             taken.labels.push(ending);
             let is_wrong = exponent.is_some_and(|exponent| exponent != self.exponent);
-            taken.stray = taken.stray.or(is_wrong.then(|| Objection::Exponent(end + cause(cell))));
+            taken.stray = taken.stray.or(is_wrong.then(|| Defect::Exponent(end + cause(cell))));
             return Tail { shape, is_final: true, ..Tail::default() };
         }
         let stray = self.stray(line.closing, None, 0).filter(|_| cells.is_empty());
-        taken.stray = taken.stray.or(stray.map(|offset| Objection::Stray(end + offset)));
+        taken.stray = taken.stray.or(stray.map(|offset| Defect::Stray(end + offset)));
         let is_doubtful = |cell: &&Cell| shape != self.tail.shape && !self.is_another_figure(context, **cell);
         let is_closing = |text: &[u8]| has_words(text) || omits(text) || has_any(text, b".;}");
         Tail {
@@ -102,7 +102,7 @@ impl Layout {
             length: last.span().end + line.closing.trim_ascii_end().len() - end,
             may_close: (!others.is_empty() || is_closing(line.closing)) && !self.is_at_point(),
             is_final: others.iter().any(|cell| self.is_new_start(context, *cell)),
-            doubt: others.first().filter(is_doubtful).map(|cell| Objection::Break(cause(cell))),
+            doubt: others.first().filter(is_doubtful).map(|cell| Defect::Break(cause(cell))),
         }
     }
 
@@ -120,13 +120,13 @@ impl Layout {
         (is_stray && next.and_then(known_ending).is_none()).then_some(first)
     }
 
-    pub(super) fn exponent_on_own_line(&self, line: &Line) -> Option<(Range<usize>, Option<Objection>)> {
+    pub(super) fn exponent_on_own_line(&self, line: &Line) -> Option<(Range<usize>, Option<Defect>)> {
         let [cell] = line.cells[..] else { return None };
         let lead = cell.gap.trim_ascii_start();
         let is_alone = lead.starts_with(b"e") && line.closing.trim_ascii().is_empty() && !self.is_at_point();
         let (exponent, span) = known_ending(Some(cell).filter(|_| is_alone)?)?;
-        let objection = Objection::Exponent(span.start - lead.len());
-        Some((span, (exponent != Some(self.exponent)).then_some(objection)))
+        let defect = Defect::Exponent(span.start - lead.len());
+        Some((span, (exponent != Some(self.exponent)).then_some(defect)))
     }
 
     /// Whether a cell on the number's last line is a count, a field or a number of its own.

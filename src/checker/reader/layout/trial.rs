@@ -25,7 +25,7 @@ struct Trial {
     score: f64,
 }
 
-/// A stretch's first digits.
+/// A candidate's first digits.
 #[derive(Default)]
 pub struct Sample {
     pub digits: Vec<u8>,
@@ -36,7 +36,7 @@ pub struct Sample {
 }
 
 impl Layout {
-    /// The best layout for a stretch that starts at this cell of its line, unless that cell is a label.
+    /// The best layout for a candidate that starts at this cell of its line, unless that cell is a label.
     pub fn begin(mut self, context: &Context, line: &Line, cell: usize, later: Cells) -> Option<Self> {
         self.lead = Lead::of(line, cell)?;
         Some(self.infer(context, line, later).0).filter(|layout| layout.lead.cells == cell)
@@ -69,13 +69,13 @@ impl Layout {
         let widest = model.cells.len().max(first.cells.len());
 
         let present = Choice { lead: self.lead, bare_labels: self.bare_labels, separator: 0 };
-        let mut best = self.tried(context, &lines, present);
+        let mut best = self.try_choice(context, &lines, present);
         for lead in leads.map_while(|cells| Lead::of(model, cells)) {
             let room = widest.saturating_sub(lead.cells + 1 + usize::from(is_only_row && self.has_point));
             for bare_labels in 0..=room.min(MAX_BARE_LABELS) {
                 let choices = separators.iter().map(|&separator| Choice { lead, bare_labels, separator });
                 for choice in choices.filter(|choice| *choice != present) {
-                    let trial = self.tried(context, &lines, choice);
+                    let trial = self.try_choice(context, &lines, choice);
                     best = if trial.score > best.score { trial } else { best };
                 }
             }
@@ -103,7 +103,7 @@ impl Layout {
         layout
     }
 
-    fn tried(&self, context: &Context, lines: &[&Line], choice: Choice) -> Trial {
+    fn try_choice(&self, context: &Context, lines: &[&Line], choice: Choice) -> Trial {
         context.spend(300);
         let layout = self.with(choice, lines);
         let Choice { lead, bare_labels, separator } = choice;

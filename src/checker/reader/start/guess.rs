@@ -2,7 +2,7 @@
 
 use super::super::cells::{Cells, float_ending, is_letter, marks, run};
 use super::super::known::{CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, whole_digits};
-use super::Site;
+use super::Cursor;
 
 /// The marks that may end each record of a list that does not have one record a line.
 const RECORD_ENDS: &[u8] = b"}),";
@@ -22,7 +22,7 @@ pub struct Guess {
     pub needed_bits: f64,
 }
 
-impl Site<'_> {
+impl Cursor<'_> {
     /// The guesses that are worth trying here, with the most common first.
     pub(super) fn guesses(&self) -> Vec<Guess> {
         let usual = self.usual_radix();
@@ -80,7 +80,7 @@ impl Site<'_> {
             return vec![guess(1, 0.0)];
         }
         let usual =
-            self.start().unwrap_or((cell.digits[0] != self.context.openings.of(radix).digits[0]).into());
+            self.start().unwrap_or((cell.digits[0] != self.context.prefixes.of(radix).digits[0]).into());
         let needed_bits = if self.start().is_some() { CERTAIN_BITS } else { LIKELY_BITS - FAULT_BITS };
         let others = [0, 1].into_iter().filter(|other| *other != usual && self.given.start.is_none());
         let others = others.map(|other| guess(other, needed_bits));

@@ -1,13 +1,13 @@
 //! Decides whether a number starts at a cursor, by reading its first digits under each plausible guess.
 
+mod cursor;
 mod guess;
-mod site;
-mod standing;
+mod likelihood;
 
+pub use self::cursor::Cursor;
 use self::guess::Guess;
-pub use self::site::Site;
-pub use self::standing::Standing;
-use self::standing::{is_in_a_row, is_pi};
+pub use self::likelihood::Likelihood;
+use self::likelihood::{is_digit_group, is_pi};
 use super::Cause;
 use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line};
 use super::known::{self, CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
@@ -21,12 +21,12 @@ pub struct Reading {
     pub behind: usize,
     /// How many characters lie between the cursor and the first digit.
     pub skipped: usize,
-    pub standing: Standing,
+    pub likelihood: Likelihood,
     /// Whether the user or the file states the position of the first digit.
     pub is_stated: bool,
     /// Whether that position is known at all: from a statement, a point, or agreement with π.
     pub is_placed: bool,
-    pub objection: Option<Cause>,
+    pub defect: Option<Cause>,
     /// The agreement with π in bits, adjusted to break ties. Infinity means that no other reading need be tried.
     score: f64,
 }
@@ -34,7 +34,7 @@ pub struct Reading {
 /// The cell at the cursor turned out to be a row's label.
 struct IsLabel;
 
-impl Site<'_> {
+impl Cursor<'_> {
     /// The best reading, or `None` if the cell at the cursor is a label or part of something else.
     pub fn read(&self) -> Option<Reading> {
         if self.is_inside_token() {
@@ -43,7 +43,7 @@ impl Site<'_> {
         let mut best = None::<Reading>;
         let mut is_label = false;
         for guess in self.guesses() {
-            match self.weigh(guess) {
+            match self.evaluate(guess) {
                 Ok(Some(reading)) if reading.score == f64::INFINITY => return Some(reading),
                 Ok(Some(it)) => best = best.filter(|best| best.score + 0.01 >= it.score).or(Some(it)),
                 Err(IsLabel) => {
@@ -56,7 +56,7 @@ impl Site<'_> {
         best.filter(|_| !is_label)
     }
 
-    fn weigh(&self, guess: Guess) -> Result<Option<Reading>, IsLabel> {
+    fn evaluate(&self, guess: Guess) -> Result<Option<Reading>, IsLabel> {
         let Guess { radix, position, are_floats, .. } = guess;
         let whole = whole_digits(radix);
         let line_end = guess.record_end.unwrap_or(b'\n');
@@ -71,7 +71,7 @@ impl Site<'_> {
         let mut layout =
             Layout::new(later, position.saturating_add(if position > 0 { whole as u64 - 1 } else { 0 }));
         let is_wrong_whole = position == 0
-            && !self.context.openings.of(radix).digits.starts_with(first.digits)
+            && !self.context.prefixes.of(radix).digits.starts_with(first.digits)
             && self.is_whole_part(first);
         (layout.has_point, layout.exponent) = (guess.has_point || is_wrong_whole, guess.exponent);
         let layout = layout.begin(self.context, &line, at, later).ok_or(IsLabel)?;
@@ -84,12 +84,13 @@ impl Site<'_> {
         let count = sample.digits.len();
         let bits = agreement(&sample.digits, expected, radix).max(fraction_bits);
         let right = sample.digits.iter().zip(expected).take_while(|(found, known)| found == known).count();
-        let belongs =
-            is_in_a_row(first) && (sample.has_one_lead || at + 1 < line.cells.len()) && !first.opens_phrase();
+        let belongs = is_digit_group(first)
+            && (sample.has_one_lead || at + 1 < line.cells.len())
+            && !first.opens_phrase();
         let is_heading = || {
             right < digits_worth(LIKELY_BITS, radix)
                 && !belongs
-                && self.is_better_left(first, &layout, &sample, bits)
+                && self.starts_with_heading(first, &layout, &sample, bits)
         };
         // Hex needs a letter to be believed: `3.243` is a wrong decimal number.
         let hides_radix = radix == 16 && radix != self.usual_radix() && !has_words(&sample.digits);
@@ -103,12 +104,14 @@ impl Site<'_> {
         // Without a point, more digits are needed, or any table would have some.
         let slack = if is_pointed || (position == 0 && right == count) { 0.0 } else { FAULT_BITS };
         let may_be_typo = guess.has_point && count > digits_worth(LIKELY_BITS, radix);
-        let is_typo = may_be_typo && known::is_within_one_slip(&sample.digits, expected);
-        let standing = match bits {
-            _ if bits >= LIKELY_BITS + slack || is_typo || (is_stated && self.is_value()) => Standing::LikePi,
-            _ if bits >= LIKELY_BITS - if is_pointed { FAULT_BITS } else { 0.0 } => Standing::NearlyLikePi,
-            _ if is_long_whole => Standing::None,
-            _ => self.standing(&line, at, count, is_pointed),
+        let is_typo = may_be_typo && known::is_within_one_edit(&sample.digits, expected);
+        let likelihood = match bits {
+            _ if bits >= LIKELY_BITS + slack || is_typo || (is_stated && self.is_value()) => {
+                Likelihood::LikePi
+            }
+            _ if bits >= LIKELY_BITS - if is_pointed { FAULT_BITS } else { 0.0 } => Likelihood::NearlyLikePi,
+            _ if is_long_whole => Likelihood::None,
+            _ => self.likelihood(&line, at, count, is_pointed),
         };
         let is_certain = right >= digits_worth(CERTAIN_BITS, radix)
             || (right == count && is_pointed && bits >= LIKELY_BITS);
@@ -119,21 +122,21 @@ impl Site<'_> {
             layout,
             behind,
             skipped: first.span().start - behind,
-            standing,
+            likelihood,
             is_stated,
-            is_placed: is_pointed || is_stated || standing >= Standing::NearlyLikePi,
-            objection: self.objection(first, &layout, position == 0 || is_pointed),
+            is_placed: is_pointed || is_stated || likelihood >= Likelihood::NearlyLikePi,
+            defect: self.defect(first, &layout, position == 0 || is_pointed),
             score: if is_certain { f64::INFINITY } else { score },
         }))
     }
 
     /// Whether the sample agrees with π as well without its first cell or row, which is then likely a heading. A
     /// whole part is never left out.
-    fn is_better_left(&self, first: Cell, layout: &Layout, sample: &Sample, bits: f64) -> bool {
+    fn starts_with_heading(&self, first: Cell, layout: &Layout, sample: &Sample, bits: f64) -> bool {
         let radix = layout.radix;
         let width = first.digits.len();
-        let opening = &self.context.openings.of(radix).digits;
-        let agrees = |rest, at| agreement(rest, &opening[at..], radix) >= bits.max(LIKELY_BITS);
+        let prefix = &self.context.prefixes.of(radix).digits;
+        let agrees = |rest, at| agreement(rest, &prefix[at..], radix) >= bits.max(LIKELY_BITS);
         let counts = [width, sample.first_row].into_iter().filter(|it| !layout.has_point || *it != width);
         let mut rests = counts.filter_map(|count| sample.digits.get(count..));
         rests.any(|rest| agrees(rest, 0) || agrees(rest, whole_digits(radix)))
@@ -152,7 +155,7 @@ impl Site<'_> {
     }
 
     /// Why the number must be refused, if its first cell or the text just before it is ambiguous or cannot be π's.
-    fn objection(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<Cause> {
+    fn defect(&self, first: Cell, layout: &Layout, may_be_signed: bool) -> Option<Cause> {
         let has_whole = layout.has_point;
         let is_long = first.digits.len() > whole_digits(layout.radix);
         let is_apart = |gap: &[u8]| first.value(10) <= Some(1) || gap.contains(&b'\n');

@@ -3,13 +3,13 @@
 use super::super::Hints;
 use super::super::cells::{Cell, Cells, Line, field_name, has_words, is_digit, is_letter, last_line, run};
 use super::super::known::{
-    Context, FAULT_BITS, Known, LIKELY_BITS, agreement, digits_worth, is_within_one_slip, whole_digits,
+    Context, FAULT_BITS, Known, LIKELY_BITS, agreement, digits_worth, is_within_one_edit, whole_digits,
 };
 use super::super::layout::{LONG_RUN, MAX_LABELS};
-use super::super::walk::FURTHEST_TRIED;
+use super::super::scanner::MAX_STATED_START;
 
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
+pub struct Cursor<'a> {
     pub context: &'a Context,
     /// The text on both sides of the cursor.
     pub text: &'a [u8],
@@ -21,7 +21,7 @@ pub struct Site<'a> {
     pub stated: Hints,
 }
 
-impl<'a> Site<'a> {
+impl<'a> Cursor<'a> {
     /// The part of the line before the cursor.
     pub fn line(&self) -> &'a [u8] {
         last_line(&self.text[..self.first], b'\n')
@@ -65,29 +65,29 @@ impl<'a> Site<'a> {
     /// Whether the digits here resemble π's, allowing for faults. This screen costs far less than trying each layout.
     pub fn may_be_like_pi(&self) -> bool {
         let text = &self.rest()[..self.rest().len().min(200)];
-        let resembles = |opening: &Known| {
-            let least = digits_worth(LIKELY_BITS, opening.radix);
-            let mut cells = Cells::new(text, opening.radix).take_while(|it| !has_words(it.gap)).peekable();
+        let resembles = |prefix: &Known| {
+            let least = digits_worth(LIKELY_BITS, prefix.radix);
+            let mut cells = Cells::new(text, prefix.radix).take_while(|it| !has_words(it.gap)).peekable();
             // The first cell may be a wrong whole part, or the 0 of `0.314`.
             let first = cells.peek().map_or(0, |cell| cell.symbols().count());
             let found: Vec<_> = cells.flat_map(Cell::symbols).take(5 * least).collect();
             self.context.spend(50 + 20 * found.len());
-            let agrees = |found, at| agreement(found, opening.since(at), opening.radix) >= LIKELY_BITS;
+            let agrees = |found, at| agreement(found, prefix.since(at), prefix.radix) >= LIKELY_BITS;
             let mut starts = [0, first].into_iter().filter_map(|at| found.get(at..));
             starts.any(|it| it.len() >= least && (agrees(it, 0) || agrees(it, 1)))
-                || found.get(..=least).is_some_and(|found| is_within_one_slip(found, &opening.digits))
+                || found.get(..=least).is_some_and(|found| is_within_one_edit(found, &prefix.digits))
         };
-        let is_tried = self.given.start > Some(1) || matches!(self.stated.start, Some(2..FURTHEST_TRIED));
+        let is_tried = self.given.start > Some(1) || matches!(self.stated.start, Some(2..MAX_STATED_START));
         // Labels may stand between a point and its fraction.
         matches!(text, [_, b'.', b'\n' | b' ' | b'<' | b'"' | b'\\', ..])
             || self.is_value()
             || (is_tried && run(text, u8::is_ascii_hexdigit).len() >= 5)
-            || self.context.openings.each.iter().any(|it| resembles(it) || self.may_start_table(it))
+            || self.context.prefixes.each.iter().any(|it| resembles(it) || self.may_start_table(it))
     }
 
     /// Whether the digits here, continued by any adjacent columns of the next lines, resemble π's first digits.
-    fn may_start_table(&self, opening: &Known) -> bool {
-        let radix = opening.radix;
+    fn may_start_table(&self, prefix: &Known) -> bool {
+        let radix = prefix.radix;
         let rest = self.rest();
         if self.is_inside_token() || !is_digit(rest[0], radix) {
             return false;
@@ -103,7 +103,7 @@ impl<'a> Site<'a> {
         let has_point = first.cells[0].after().starts_with(b".") || self.line().ends_with(b".");
         let whole = first.cells[0].digits.len();
         let needed_bits = if has_point { LIKELY_BITS } else { LIKELY_BITS + FAULT_BITS };
-        let pi = &opening.digits[..];
+        let pi = &prefix.digits[..];
         let pi_fraction = &pi[whole_digits(radix)..];
         let resembles = |found: &[u8]| {
             // The whole part may be wrong, or be the 0 of `0.314`.

@@ -18,7 +18,7 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     // The words count as the rest of the line on which the header ends.
     let from = Place { line: 1 + lines, column: 2 };
     pending.drain(..bytes);
-    caller.tell(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
+    caller.emit(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
 
     let count = last - first + 1;
     let per_word = digits_a_word(radix);
@@ -31,7 +31,7 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
         digits.truncate((count - done * per_word).min(words * per_word) as usize);
         pending.drain(..8 * words as usize);
         done += words;
-        caller.tell(Event::Digits(&digits)).await?;
+        caller.emit(Event::Digits(&digits)).await?;
         if done * per_word >= count {
             break;
         }
@@ -40,5 +40,5 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     }
     // What follows the last word is padding.
     while caller.next_piece().await?.is_some() {}
-    caller.tell(Event::End(Place { column: place(done).column - 1, ..from })).await
+    caller.emit(Event::End(Place { column: place(done).column - 1, ..from })).await
 }

@@ -6,11 +6,11 @@ use rayon::ThreadPoolBuilder;
 
 use crate::arith::{Control, Radix};
 use crate::base::Base;
-use crate::checker::reader::{Known, Openings};
+use crate::checker::reader::{Known, Prefixes};
 use crate::series::{Engine, Request};
 
 /// The first digits, computed on first use in a few milliseconds.
-pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
+pub static PREFIXES: LazyLock<Prefixes> = LazyLock::new(|| {
     let indices = Known::around(0);
     let series = "chudnovsky".parse().expect("a named series");
     let thread = ThreadPoolBuilder::new().num_threads(1).build();
@@ -21,7 +21,7 @@ pub static OPENINGS: LazyLock<Openings> = LazyLock::new(|| {
         let run = thread.as_ref().map_or_else(|_| compute(), |thread| thread.install(compute));
         run.expect("a short run that nobody can cancel").digits
     });
-    Openings::new(Base::NAMES.map(|(_, base)| {
+    Prefixes::new(Base::NAMES.map(|(_, base)| {
         let digits = base.pick_indices(&stored[base.radix() as usize], 0, indices.end as usize);
         Known { radix: base.number(), indices: indices.clone(), digits }
     }))

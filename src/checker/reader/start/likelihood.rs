@@ -3,12 +3,12 @@
 use super::super::cells::{Cell, Line, field_name, has_words, is_letter, is_plain, shape};
 use super::super::encoding::PI;
 use super::super::layout::LONG_RUN;
-use super::Site;
+use super::Cursor;
 
 /// How likely a candidate is to be meant as π. If none is `LikePi`, the one with the greatest product of this value
 /// and its length is compared.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
+pub enum Likelihood {
     None = 0,
     LongOrAlone = 1,
     Named = 2,
@@ -17,9 +17,9 @@ pub enum Standing {
     LikePi,
 }
 
-impl Site<'_> {
+impl Cursor<'_> {
     /// Rates a candidate that starts at cell `at` of `line` and has at least `count` digits.
-    pub(super) fn standing(&self, line: &Line, at: usize, count: usize, is_pointed: bool) -> Standing {
+    pub(super) fn likelihood(&self, line: &Line, at: usize, count: usize, is_pointed: bool) -> Likelihood {
         let before = self.line();
         let first = line.cells[at];
         let later = line.cells[at + 1..].iter().enumerate();
@@ -34,20 +34,20 @@ impl Site<'_> {
             first.digits.len() == 1 && run.get(1).is_some_and(|it| it.gap == b"," && it.digits.len() > 3);
         let names_pi = || before.to_ascii_lowercase().split(|byte| !is_letter(*byte)).any(is_pi);
         let is_long = run.iter().map(|cell| cell.digits.len()).sum::<usize>() >= LONG_RUN
-            || (count >= LONG_RUN && is_in_a_row(first));
+            || (count >= LONG_RUN && is_digit_group(first));
         let is_everything = || !has_words(self.text) && at == 0;
         let is_fraction = is_pointed || has_comma;
         match count {
-            2.. if is_fraction && (is_alone || is_result || names_pi()) => Standing::DecimalFraction,
-            _ if is_pi(&field_name(before)) || self.is_value() => Standing::Named,
-            _ if is_long || (is_alone && (count >= 3 || is_everything())) => Standing::LongOrAlone,
-            _ => Standing::None,
+            2.. if is_fraction && (is_alone || is_result || names_pi()) => Likelihood::DecimalFraction,
+            _ if is_pi(&field_name(before)) || self.is_value() => Likelihood::Named,
+            _ if is_long || (is_alone && (count >= 3 || is_everything())) => Likelihood::LongOrAlone,
+            _ => Likelihood::None,
         }
     }
 }
 
 /// Whether `first` looks like one of a series of digit groups, rather than a label or a heading's number.
-pub fn is_in_a_row(first: Cell) -> bool {
+pub fn is_digit_group(first: Cell) -> bool {
     let mut later = first.rest;
     let second = later.next();
     let third = later.next();
