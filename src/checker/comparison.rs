@@ -49,14 +49,12 @@ impl Verdict {
 impl Comparison {
     pub fn new(start: Start) -> Self {
         let base = Base::from_number(start.radix);
+        let next =
+            if start.position == 0 { 0 } else { start.position.saturating_add(base.whole_digits() - 1) };
         Self {
             base,
             start,
-            next: if start.position == 0 {
-                0
-            } else {
-                start.position.saturating_add(base.whole_digits() - 1)
-            },
+            next,
             before: Vec::new(),
             first_difference: None,
             differences: 0,
@@ -127,9 +125,7 @@ impl Comparison {
         match &mut self.first_difference {
             _ if count == 0 => return Ok(()),
             Some(evidence) if !self.may_be_rounded => evidence.extend(found, &[]),
-            _ => {
-                return Err(self.start.from.refuse(Cause::NotComparable));
-            }
+            _ => return Err(self.start.from.refuse(Cause::NotComparable)),
         }
         self.first_uncounted.get_or_insert(self.next);
         self.next = self.next.saturating_add(count);
@@ -167,7 +163,7 @@ mod tests {
     use super::*;
 
     fn verdict(found: &str, truth: &str) -> (bool, Option<u64>) {
-        let from = Place { line: 1, column: 1 };
+        let from = Place::FIRST;
         let mut comparison = Comparison::new(Start { radix: 10, position: 0, from, last: None });
         for (found, expected) in found.bytes().zip(truth.bytes()) {
             comparison.take(&[found], &[expected]);

@@ -83,7 +83,7 @@ impl Context {
         self.prefixes.each.iter().any(|prefix| {
             let known = &prefix.digits[if has_whole { 0 } else { whole_digits(prefix.radix) }..];
             let cells = Cells { text, at: 0, radix: prefix.radix, ..cell.rest };
-            // Each opening starts with three numerals, which rule out most cells at once.
+            // Each prefix starts with three numerals, which rule out most cells at once.
             known.starts_with(&head) && {
                 let length = digits_worth(bits, prefix.radix);
                 self.spend(10 * length);

@@ -60,7 +60,7 @@ impl Window {
     /// The text around the character `offset` past the cursor, and that character's index in it.
     pub fn around(&self, offset: usize) -> (&[u8], usize) {
         let at = self.at + offset;
-        let start = (self.at + offset).saturating_sub(BEHIND).max(self.first);
+        let start = at.saturating_sub(BEHIND).max(self.first);
         (&self.text[start - self.first..self.at + self.ahead().len() - self.first], at - start)
     }
 
