@@ -43,8 +43,9 @@ const RELEASE_DIGITS: u64 = 100_000;
 
 /// π to `count` digits after the point, truncated, and confirmed by a second formula.
 ///
-/// `control` follows its progress too. Working memory goes back to the system before the call returns, but
-/// for what malloc keeps for each thread. With glibc that is up to 64 MB, or `MALLOC_TRIM_THRESHOLD_`.
+/// `control` also reports the progress. From 100,000 digits on, working memory goes back to the system before the
+/// call returns, except what malloc keeps for each thread.
+/// With glibc that is up to 64 MB, or `MALLOC_TRIM_THRESHOLD_`.
 ///
 /// # Errors
 /// [`Error::TooLarge`] gives the most digits that this series reaches. It also refuses a series that has no

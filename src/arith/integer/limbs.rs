@@ -1,4 +1,4 @@
-//! Access to an integer's limbs, its 64-bit words. Bit counts here have 64 bits, since rug's panic past 2³².
+//! Access to an integer's limbs, its 64-bit words. Bit counts are `usize` here, since rug's are limited to 2³².
 
 #![expect(unsafe_code, reason = "it calls GMP's own functions")]
 

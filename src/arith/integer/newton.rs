@@ -88,7 +88,7 @@ fn for_steps(x: &Integer, h: usize) -> Factor<'_> {
 /// `x + x(1 − d·x)`, where `x` is within 32 units of `1/d` at `h` bits.
 fn refine_reciprocal(d: Fraction, x: &Integer, x_factor: &Factor, h: usize, n: usize) -> Integer {
     let m = n + GUARD;
-    // The target 2ᵐ vanishes modulo the window.
+    // The 1 in 1 − d·x is 2ᵐ here. It lies above the window, so zero can stand for it.
     let e = residual(Integer::new(), x_factor, &d.at(m), h, m - h + WINDOW_GUARD);
     corrected(x, n - h, &x_factor.mul_high(&e, h + GUARD))
 }
@@ -135,7 +135,7 @@ fn root_and_reciprocal(d: Fraction, n: usize) -> (Integer, Integer) {
     let h = half(n + ROOT_GUARD);
     let (s, x) = root_and_reciprocal(d, h);
     if bit_length(d.digits) <= 64 {
-        // The reciprocal of a short number's root is the root over the number.
+        // 1/√d = √d/d, and dividing by a one-word d is cheaper than a Newton step.
         let s = refine_root(d, &s, h, &Factor::once(&x), h, n);
         let x = pieces::quotient(shifted(&s, d.point as i64), d.digits);
         return (s, x);

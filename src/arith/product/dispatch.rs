@@ -68,7 +68,7 @@ pub struct Spectrum {
 
 impl Plan {
     /// Whether a spectrum with this plan is worth reusing for a product. The plan must be exact for operands of
-    /// these bit lengths, and not so long that three shorter transforms would beat two of its own.
+    /// these bit lengths, and must span at least `span` bits but fewer than twice as many.
     pub fn suits(self, span: usize, operands: [usize; 2]) -> bool {
         let (own_span, is_exact) = match self {
             Self::Fft(plan) => (plan.span(), plan.is_exact_for(operands)),

@@ -32,7 +32,7 @@ impl Fixed {
 }
 
 /// A fixed-point number with a checksum. Operations update the checksum and never recompute it from the number, so
-/// a later fault in the value, the point or the error shows when the digits are checked.
+/// a later fault in the value or the point shows when the digits are checked.
 pub struct Checksummed {
     pub number: Fixed,
     /// The residue of the fraction `value / 2^point`.

@@ -9,7 +9,7 @@ use crate::arith::{Cancelled, Control, Fixed, Magnitude, keep_signed_low_bits, l
 /// The witness's name in replies and error messages.
 pub const NAME: &str = "bbp";
 
-/// The number of bits that are compared above those that the errors of the value and of the formula can reach.
+/// The number of bits that must agree. They lie just above the low bits that the two error bounds leave in doubt.
 const COMPARED_BITS: usize = 80;
 
 /// Whether the last bits of `pi` agree with Bellard's formula, to within the sum of their error bounds.
@@ -23,7 +23,8 @@ pub fn confirms(pi: &Fixed, control: &Control) -> Result<bool, Cancelled> {
 }
 
 /// The amount to add to the error of a value that [`confirms`] has accepted, in units of the last place. The widened
-/// error holds even if a fault had shrunk the value's own.
+/// error holds even if a fault had shrunk the value's own. The formula's error counts twice: once in the gap that
+/// was allowed, and once between the formula and π.
 pub fn tolerance(point: usize) -> Magnitude {
     BELLARD.error(point as u64).scaled(1)
 }

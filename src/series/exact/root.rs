@@ -38,6 +38,7 @@ impl Polynomials {
         };
         // The plain numerator 1/b would not spread a fault where the radicand is a square, because it is then at or
         // near a simple fraction.
+        // Dividing the prime by 2⁴⁰ brings it near 1, so that a and b keep their size.
         let prime = Ball::new(SPREADING_PRIME, precision).scaled(-40);
         let (b, numerator) = both(
             precision,

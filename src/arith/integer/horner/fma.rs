@@ -76,7 +76,7 @@ pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile
     );
 }
 
-/// Passes each of some equally long runs of digits through a stage of its own.
+/// Passes `COUNT` equally long runs of digits side by side, each through its own stage.
 #[inline(always)]
 fn advance<const COUNT: usize>(
     dividers: [&mut Divider; COUNT],

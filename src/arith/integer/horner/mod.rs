@@ -99,7 +99,7 @@ fn fold_with(
     let mut wholes = [0; LANES];
     let mut dividers: Vec<_> =
         stages.iter().map(|stage| Divider::new(stage, &lane_weights, &mut wholes)).collect();
-    // Only a processor that has the vector unit can even construct these.
+    // These dividers hold vectors, which a processor without them cannot make. Other kernels get an empty list.
     let mut doubles: Vec<_> =
         dividers.iter().filter(|_| kernel == Kernel::Fma).map(fma::Divider::from).collect();
 
@@ -130,7 +130,7 @@ fn fold_with(
     let ball = |(result, &weight): (IntegerWriter, &u64)| {
         let mut mid = result.finish();
         keep_signed_low_bits(&mut mid, point + 64);
-        // No ratio exceeds 1. A stage loses under 4 units to its remainder, and 1 to each addend.
+        // A stage loses under 4 units to its remainder, 1 to `A` and j to `j·B`. No ratio exceeds 1, so none grows.
         let rounding = Magnitude::new((stages.len() as u64 * (weight + 5)) as f64, -(point as i64));
         let radius = stages.iter().fold(rounding, |radius, stage| {
             let [plain, weighted] = stage.addends;

@@ -29,7 +29,7 @@ impl Ball {
             newton::quotient(Fraction::leading(&a), Fraction::leading(&d), n)
         };
 
-        // The divisor is at least half its midpoint.
+        // By the assertion above, every number in the divisor's ball is at least half its midpoint in size.
         let ratio = self.mid_above() / divisor.mid_below();
         let spread = (self.radius + ratio * divisor.radius) / divisor.mid_below().scaled(-1);
         let radius = spread + Magnitude::new(newton::ERROR, exponent);

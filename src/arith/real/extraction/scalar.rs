@@ -17,7 +17,8 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
             inverses[i] = inverse(moduli[i]);
         }
         let mut residues = powers_of_two(top - formula.step * k, &moduli, &inverses);
-        // (2ᵉ − x)/m is a whole number, so its words come from the lowest up, as those of −x/m.
+        // With x ≡ 2ᵉ modulo m, the division (2ᵉ − x)/m is exact. Its low words are those of −x/m modulo a power of
+        // two, and are found from the lowest up.
         for sum in &mut sums {
             for (i, x) in residues.iter_mut().enumerate() {
                 let word = x.wrapping_neg().wrapping_mul(inverses[i]);

@@ -1,6 +1,6 @@
 //! Checks converted digits against the binary value's checksum.
 //!
-//! With `radixⁿ = m·2ᵉ`, the digits `D` of `Y / 2ᵖ` are right only if
+//! Let `D` be the digits of `Y / 2ᵖ` to `n` places, read as an integer, and let `radixⁿ = m·2ᵉ`. They are right only if
 //! `Y·m = D·2^(p−e) + R`, where `R` is the low `p − e` bits of `Y·m`. They are certain only if
 //! `R` is further from both ends of its range than `m` times the error.
 

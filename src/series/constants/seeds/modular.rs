@@ -12,7 +12,7 @@ pub fn modular(r: Index, precision: usize, trace: &mut Trace) -> Result<Modulus,
     let q = (-(&pi * &root_r)).exp();
     trace.step("q", format!("exp(-Pi*sqrt({r}))"), || q.clone())?;
 
-    // The two theta series are Σ q^(n²) and Σ q^(n(n + 1)). Their exponents interleave, and each is the last plus n.
+    // The two theta series are Σ q^(n²) and Σ q^(n(n + 1)). Adding n twice leads from (n − 1)n to n² to n(n + 1).
     let one = Ball::new(1, precision);
     let mut oblongs = one.clone();
     let mut squares = Ball::new(0, precision);
