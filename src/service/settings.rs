@@ -55,7 +55,7 @@ impl Settings {
         DEFAULT_CACHE_BYTES.min(memory_bytes / 4)
     }
 
-    /// The bytes that are left for computations, or an error if they are too few.
+    /// The bytes that are left for computations and clients, or an error if they are too few.
     pub(super) fn working_bytes(&self) -> Result<u64, Error> {
         let left = self.memory_bytes.saturating_sub(self.cache_bytes).saturating_sub(RESERVED_BYTES);
         if left >= MIN_WORKING_BYTES {

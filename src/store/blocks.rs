@@ -189,7 +189,7 @@ fn unpack(packed: &[u8], max_digits: u64) -> Vec<u8> {
 
 #[cfg(test)]
 impl SealedBlock {
-    /// A copy for each stored part, with one bit of that part flipped.
+    /// Makes one copy of the block for each stored part, with one bit of that part flipped.
     pub(super) fn with_each_fault(&self) -> [Self; 3] {
         let mut copies = [self.clone(), self.clone(), self.clone()];
         copies[0].packed[100] ^= 1;

@@ -13,7 +13,7 @@ pub struct Cors {
 }
 
 impl Cors {
-    /// No origins means any.
+    /// Allows calls from `origins`, or from any origin if the list is empty.
     pub fn new(origins: &[HeaderValue]) -> Self {
         let allows_any = origins.is_empty() || origins.iter().any(|origin| origin == "*");
         let layer = CorsLayer::new()
@@ -30,7 +30,7 @@ impl Cors {
         Self { layer, allows_any }
     }
 
-    /// Whether the layer would only [`allow_any`], which is far quicker without it.
+    /// Whether the layer would add only the headers that [`allow_any`] adds. Calling that directly is far quicker.
     pub fn is_fixed_for(&self, method: &Method) -> bool {
         self.allows_any && method != Method::OPTIONS
     }

@@ -49,7 +49,7 @@ impl Jobs {
         Ok(Outcome::Ready(()))
     }
 
-    /// Waits until a job with a size in about the range `blocks` is done, or until `is_met`. Dropping the future
+    /// Waits until a job of at least `blocks.start()` blocks is done, or until `is_met`. Dropping the future
     /// withdraws this caller's interest in the job.
     pub async fn wait_for(
         self: &Arc<Self>,
@@ -126,8 +126,8 @@ impl Jobs {
         watch.status.send_replace(Some(status));
     }
 
-    /// Takes a hold on a job, unless one no larger has recently failed by killing its processes. That one is then
-    /// returned instead, or the warm-up or a client that retries would bring it back for ever.
+    /// Takes a hold on a job. If a job of at most this size has recently failed by killing its processes, that job is
+    /// returned instead. Otherwise the warm-up, or a client that retries, would queue it again for ever.
     async fn hold_unless_fatal(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
         match self.store.recent_fatal_job(radix.base(), *blocks.end(), MAX_DEATHS, QUARANTINE).await? {
             Some(job) => Ok(job),

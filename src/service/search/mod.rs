@@ -76,7 +76,7 @@ pub struct Search {
     prefix: Arc<Prefix>,
     admission: Admission,
     index: Index,
-    /// The digits that a search has computed first if the store is empty.
+    /// The digits that are computed before a search if the store is empty.
     warm_digits: u64,
 }
 

@@ -77,7 +77,8 @@ impl Index {
             return tails.into_iter().map(|counts| counts.map(exactly).unwrap_or_default()).collect();
         }
 
-        // A longer pattern ends where its last key does, with its first key there or a block earlier.
+        // A pattern that is longer than a key can end in a block only if its last key ends there, and its first key
+        // ends there or in the block before.
         let has_tail = |counts: &Option<Vec<u32>>| counts.iter().flatten().any(|count| *count > 0);
         let promising =
             segments.iter().zip(&tails).filter(|(_, counts)| has_tail(counts)).map(|(segment, _)| *segment);
