@@ -222,7 +222,7 @@ impl File {
         if self.set.is_none() {
             return indices;
         }
-        let margin = ycd::digits_a_word(radix.base());
+        let margin = ycd::digits_per_word(radix.base());
         let widened = indices.start.saturating_sub(margin)..(indices.end + margin).min(last + 1 - first);
         ycd::bytes_for(&widened, radix.base())
     }
@@ -230,7 +230,7 @@ impl File {
     /// Decodes the digits at `positions` from the `.ycd` bytes that [`Self::bytes_to_read`] gives for them.
     fn unpack(&self, bytes: &[u8], positions: &Range<u64>) -> Result<Vec<u8>, Error> {
         let Span { radix, first, last } = self.span;
-        let per_word = ycd::digits_a_word(radix.base());
+        let per_word = ycd::digits_per_word(radix.base());
         let first_word = self.bytes_to_read(positions).start / 8;
         let position_of = |word: usize| first + (first_word + word as u64) * per_word;
         let word_of = |position: u64| ((position - first) / per_word - first_word) as usize;

@@ -1,7 +1,7 @@
 //! Which series a user means by a name or a number, a branch and a level.
 
 use crate::series::{Branch, ErrorKind, Level, Series};
-use crate::text::guess::{guess, squeezed};
+use crate::text::guess::{guess, normalized};
 use crate::text::{ParseError, parse_count};
 
 /// The branch and the level that the user gave beside a series' name or number, if any.
@@ -66,7 +66,7 @@ impl Choice {
 fn resolve_misspelled(name: &str, unknown: ErrorKind) -> Result<Series, ChoiceError> {
     let ids: Vec<_> = Series::catalog().map(Series::id).collect();
     match guess(name, &ids.iter().map(String::as_str).collect::<Vec<_>>(), &[]) {
-        Some(id) if squeezed(id) == squeezed(name) => Ok(Series::named(id)?),
+        Some(id) if normalized(id) == normalized(name) => Ok(Series::named(id)?),
         Some(id) => Err(ChoiceError::Misspelled { unknown, suggestion: id.into() }),
         None => Err(unknown.into()),
     }

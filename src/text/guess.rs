@@ -40,7 +40,7 @@ pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&
         .iter()
         .filter_map(|(name, words)| Some((*known.iter().find(|known| *known == name)?, words)));
     let others = rows.flat_map(|(known, words)| words.split(' ').map(move |word| (known, word)));
-    let spellings: Vec<_> = exact.chain(others).map(|(known, word)| (known, squeezed(word))).collect();
+    let spellings: Vec<_> = exact.chain(others).map(|(known, word)| (known, normalized(word))).collect();
     let closest = |word: &str, allows_slips: bool| {
         let near = spellings.iter().filter_map(|(known, spelling)| {
             let slips = strsim::damerau_levenshtein(word, spelling);
@@ -48,22 +48,22 @@ pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&
             let shorter = word.len().min(spelling.len());
             let allowed = match word.len().max(spelling.len()) {
                 _ if !allows_slips => 0,
-                _ if *spelling != squeezed(known) => usize::from(shorter >= 5),
+                _ if *spelling != normalized(known) => usize::from(shorter >= 5),
                 longer => usize::from(shorter >= 2 && longer >= 3) + usize::from(longer >= 7),
             };
             (slips <= allowed).then_some((*known, slips))
         });
         near.min_by_key(|(_, slips)| *slips).map(|(known, _)| known)
     };
-    let whole = squeezed(name);
+    let whole = normalized(name);
     let by_opening =
-        || known.iter().copied().find(|known| whole.len() >= 3 && squeezed(known).starts_with(&whole));
+        || known.iter().copied().find(|known| whole.len() >= 3 && normalized(known).starts_with(&whole));
     let by_words = || words(name).iter().filter(|word| word.len() >= 3).find_map(|word| closest(word, false));
     closest(&whole, true).or_else(by_opening).or_else(by_words)
 }
 
 /// The letters and digits of `name`, in lower case.
-pub fn squeezed(name: &str) -> String {
+pub fn normalized(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -71,7 +71,7 @@ pub fn squeezed(name: &str) -> String {
 fn words(name: &str) -> Vec<String> {
     let chars: Vec<_> = name.chars().collect();
     let words = chars.chunk_by(|a, b| a.is_alphanumeric() && !(a.is_lowercase() && b.is_uppercase()));
-    words.map(|word| squeezed(&word.iter().collect::<String>())).collect()
+    words.map(|word| normalized(&word.iter().collect::<String>())).collect()
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! One of a few fixed values, under its name or an obvious spelling of it.
 
 use super::error::{ParseError, ParseErrorKind};
-use super::guess::{guess, squeezed};
+use super::guess::{guess, normalized};
 
 /// Families of alternative spellings. A family applies only if its first name is among the choices, so that `binary`
 /// means 2 as a radix but not as a level.
@@ -28,7 +28,7 @@ pub fn parse_word<T: Copy>(text: &str, choices: &[(&'static str, T)]) -> Result<
     if let Some(choice) = named(text.trim()) {
         return Ok(choice);
     }
-    let word = squeezed(text);
+    let word = normalized(text);
     let families = SPELLINGS.into_iter().filter(|family| named(family[0].0).is_some());
     let meant =
         families.flatten().find(|(_, spellings)| spellings.split(' ').any(|spelling| spelling == word));

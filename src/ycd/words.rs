@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-pub fn digits_a_word(radix: u32) -> u64 {
+pub fn digits_per_word(radix: u32) -> u64 {
     if radix == 10 { 19 } else { 16 }
 }
 
 /// Where the words with the digits at `indices` lie, in bytes after the header.
 pub fn bytes_for(indices: &Range<u64>, radix: u32) -> Range<u64> {
-    indices.start / digits_a_word(radix) * 8..indices.end.div_ceil(digits_a_word(radix)) * 8
+    indices.start / digits_per_word(radix) * 8..indices.end.div_ceil(digits_per_word(radix)) * 8
 }
 
 /// The first of the `wanted` words that an unfinished copy has left wholly or partly blank.
@@ -31,7 +31,7 @@ pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
 
 /// The ASCII digits of whole words. The error is the index of the first decimal word that has over 19 digits.
 pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
-    let mut digits = vec![0; words.len() / 8 * digits_a_word(radix) as usize];
+    let mut digits = vec![0; words.len() / 8 * digits_per_word(radix) as usize];
     if radix == 16 {
         for (word, out) in words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<16>().0) {
             let word = u64::from_le_bytes(*word);

@@ -1,7 +1,7 @@
 //! Reads the one number in a `.ycd` file.
 
 use super::{Caller, Cause, Event, Hints, Place, Start};
-use crate::ycd::{Header, MAX_HEADER_BYTES, digits_a_word, unpack};
+use crate::ycd::{Header, MAX_HEADER_BYTES, digits_per_word, unpack};
 
 /// Reads a `.ycd` file whose first bytes are already in `pending`.
 pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints) -> Result<(), C::Error> {
@@ -21,7 +21,7 @@ pub async fn read<C: Caller>(caller: &mut C, mut pending: Vec<u8>, given: Hints)
     caller.emit(Event::Start(Start { radix, position: first, from, last: Some(last) })).await?;
 
     let count = last - first + 1;
-    let per_word = digits_a_word(radix);
+    let per_word = digits_per_word(radix);
     let place = |words: u64| Place { column: from.column + 8 * words, ..from };
     let mut done = 0;
     loop {

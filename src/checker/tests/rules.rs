@@ -70,7 +70,7 @@ fn digits_of_pi_that_belong_to_no_number_are_refused() {
         ),
         (format!("note {spread}\n3.{}", &pi[1..20]), 1, "from position 700"),
         (format!("3.{}\nlast: {}", &pi[1..30_000], &pi[37_000..37_012]), 2, "from position 37000"),
-        (format!("3.{}\nkey = {}", &pi[1..20], &hex[500..516]), 2, "in radix 16"),
+        (format!("3.{}\nkey = {}", &pi[1..20], &hex[500..516]), 2, "in base 16"),
         (format!("The last digits:\n{}", &pi[900..950]), 2, "from position 900"),
     ]);
 }

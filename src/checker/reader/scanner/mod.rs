@@ -9,13 +9,10 @@ use super::audit::{Audit, AuditResult};
 use super::cells::{Cells, run};
 use super::encoding::Decoder;
 use super::known::Context;
-use super::start::{Cursor, Likelihood, Reading};
+use super::start::{Cursor, Likelihood, MAX_STATED_START, Reading};
 use super::window::Window;
 use super::{Caller, Cause, Event, Hints, Place, Prefixes, Start, Unread, Unreadable};
 
-/// The limit on a start position that the file itself states. A larger one may be a timestamp, so π is not computed
-/// that far just to try it.
-pub const MAX_STATED_START: u64 = 1 << 24;
 /// The work allowed per character read for guesses that lead to no number. Once it is spent, only the places that
 /// pass [`Cursor::may_be_like_pi`] are judged in full.
 const IDLE_BUDGET: u64 = 6;

@@ -6,7 +6,7 @@ use super::super::known::{
     Context, FAULT_BITS, Known, LIKELY_BITS, agreement, digits_worth, is_within_one_edit, whole_digits,
 };
 use super::super::layout::{LONG_RUN, MAX_LABELS};
-use super::super::scanner::MAX_STATED_START;
+use super::MAX_STATED_START;
 
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {

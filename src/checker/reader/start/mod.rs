@@ -13,6 +13,10 @@ use super::cells::{Cell, Cells, field_name, has_words, is_plain, last_line};
 use super::known::{self, CERTAIN_BITS, FAULT_BITS, LIKELY_BITS, agreement, digits_worth, whole_digits};
 use super::layout::{Layout, Sample};
 
+/// The limit on a start position that the file itself states. A larger one may be a timestamp, so π is not computed
+/// that far just to try it.
+pub const MAX_STATED_START: u64 = 1 << 24;
+
 /// One way to read the text from a cursor on.
 pub struct Reading {
     /// The layout's state at the start of the cursor's line.
