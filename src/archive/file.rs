@@ -238,7 +238,8 @@ impl File {
 
         let words = bytes.as_chunks::<8>().0;
         let significant = match words {
-            [.., before, [0, 0, 0, 0, 0, 0, 0, 0]] if *before == [0; 8] => words,
+            // Zeros that begin in the word before are a hole, however few digits the last word holds.
+            [.., [.., 0], [0, 0, 0, 0, 0, 0, 0, 0]] => words,
             [rest @ .., [0, 0, 0, 0, 0, 0, 0, 0]] if last + 1 - position_of(rest.len()) < MIN_HOLE_DIGITS => {
                 rest
             }

@@ -349,3 +349,15 @@ fn unfinished_files_are_passed_over_and_do_not_stop_the_start() {
     let checked = run_in(folder.path(), "check deep");
     assert!(checked.code == Some(0) && checked.error.contains("5 (incomplete)"), "{}", checked.error);
 }
+
+#[test]
+fn a_hole_is_found_where_it_runs_into_a_last_word_of_few_digits() {
+    let (folder, set) = (folder(), Set::new(10, 95_001, 95_001));
+    let mut bytes = set.bytes(0);
+    let length = bytes.len();
+    bytes[length - 11..].fill(0);
+    fs::write(set.path(folder.path(), 0), bytes).unwrap();
+    let server = serve(&folder, "--archive .");
+    assert_eq!(server.value("/pi?start=94981&digits=1"), set.truth[94_981..=94_981]);
+    server.get("/pi?start=94982&digits=1").problem(500, "damaged");
+}
