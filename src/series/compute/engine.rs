@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{sum, witness};
@@ -102,12 +103,13 @@ impl Engine {
         request: Request,
         control: &Control,
     ) -> Result<(Run, usize), ErrorKind> {
-        let outcome = with_growing_guard(guard, |guard| self.attempt(request, guard, control));
-        if matches!(outcome, Err(ErrorKind::Disagreement(_))) {
+        let run = || with_growing_guard(guard, |guard| self.attempt(request, guard, control));
+        let outcome = catch_unwind(AssertUnwindSafe(run));
+        if matches!(outcome, Err(_) | Ok(Err(ErrorKind::Disagreement(_)))) {
             // The fault may lie in the cached constants, so they are discarded.
             self.constants.lock().unwrap_or_else(PoisonError::into_inner).clear();
         }
-        outcome
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     /// Runs `request` once. Returns `None` if `guard` guard bits leave a digit uncertain.
