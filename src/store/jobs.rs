@@ -155,7 +155,8 @@ impl Store {
         run!(self, |db| sqlx::query_as(SQL).fetch_all(db))
     }
 
-    /// The latest job of at most `blocks` blocks that failed after `deaths` deaths, if it is younger than `age`.
+    /// The latest job of at most `blocks` blocks that failed after `deaths` deaths, less than `age` ago. A failed
+    /// job has the time of its failure in `lease_until`.
     pub async fn recent_fatal_job(
         &self,
         radix: u32,
@@ -164,7 +165,7 @@ impl Store {
         age: Duration,
     ) -> Result<Option<Job>, Error> {
         const SQL: &str = "SELECT jobs.* FROM jobs, clock
-            WHERE state = 'failed' AND radix = $1 AND blocks <= $2 AND attempt >= $3 AND created_at > now - $4
+            WHERE state = 'failed' AND radix = $1 AND blocks <= $2 AND attempt >= $3 AND lease_until > now - $4
             ORDER BY id DESC LIMIT 1";
         let values = [radix.into(), blocks as i64, i64::from(deaths) * ONE_DEATH, age.as_millis() as i64];
         run!(self, |db| values
@@ -208,7 +209,8 @@ impl Store {
 
     /// Gives up the lease, and leaves the job in `state`. `Queued` hands it to the next worker.
     pub async fn end_lease(&self, lease: Lease, state: JobState, error: Option<&str>) -> Result<(), Error> {
-        const SQL: &str = "UPDATE jobs SET state = $3, error = $4, phase = NULL, lease_until = 0,
+        const SQL: &str = "UPDATE jobs SET state = $3, error = $4, phase = NULL,
+            lease_until = CASE $3 WHEN 'failed' THEN (SELECT now FROM clock) ELSE 0 END,
             progress = CASE $3 WHEN 'done' THEN 1 WHEN 'queued' THEN 0 ELSE progress END
             WHERE id = $1 AND attempt = $2 AND state = 'running'";
         let Lease { job, attempt } = lease;

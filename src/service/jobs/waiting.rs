@@ -17,8 +17,7 @@ use crate::service::prefix::POLL;
 use crate::service::{Deadline, Error, Outcome, Pending, catch_panic, ready};
 use crate::store::{Job, JobState};
 
-/// For this long after the creation of a job that kept killing its processes, only an administrator can queue one as
-/// large.
+/// For this long after a job has failed by killing its processes, only an administrator can queue one as large.
 const QUARANTINE: Duration = Duration::from_hours(1);
 
 /// The radix and the number of blocks that a watch would queue a job for.
@@ -130,6 +129,10 @@ impl Jobs {
     /// returned instead. Otherwise the warm-up, or a client that retries, would queue it again for ever.
     async fn hold_unless_fatal(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
         match self.store.recent_fatal_job(radix.base(), *blocks.end(), MAX_DEATHS, QUARANTINE).await? {
+            // Only the rounding up made it so large, and a job of the size that is needed may succeed.
+            Some(job) if job.blocks > *blocks.start() => {
+                Box::pin(self.hold_unless_fatal(radix, *blocks.start()..=*blocks.start())).await
+            }
             Some(job) => Ok(job),
             None => self.hold(radix, blocks).await,
         }
