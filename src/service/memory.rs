@@ -1,6 +1,7 @@
 //! The memory budget that computations and clients share.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use parking_lot::Mutex;
@@ -30,6 +31,8 @@ pub struct Budget {
     bytes: u64,
     /// The bytes reserved, indexed by [`Purpose`].
     reserved: Mutex<[u64; 4]>,
+    /// When a reservation was last refused while clients held more than their allowance.
+    last_shortage: Mutex<Option<Instant>>,
     /// Wakes its waiters whenever a reservation ends.
     pub(super) freed: Notify,
 }
@@ -43,7 +46,12 @@ pub struct Reservation {
 
 impl Budget {
     pub fn new(bytes: u64) -> Arc<Self> {
-        Arc::new(Self { bytes, reserved: Mutex::default(), freed: Notify::new() })
+        Arc::new(Self {
+            bytes,
+            reserved: Mutex::default(),
+            last_shortage: Mutex::default(),
+            freed: Notify::new(),
+        })
     }
 
     /// The most bytes that one task may take. The rest keeps small requests moving beside it.
@@ -57,6 +65,11 @@ impl Budget {
 
     pub fn client_bytes(&self) -> u64 {
         self.reserved.lock()[Purpose::Connection as usize..].iter().sum()
+    }
+
+    /// Whether memory that clients hold has been wanted for something else within the last `period`.
+    pub fn was_short_within(&self, period: Duration) -> bool {
+        self.last_shortage.lock().is_some_and(|time| time.elapsed() <= period)
     }
 
     /// Reserves `bytes`, or returns `None` if the budget or the share for `purpose` has no room for them.
@@ -75,6 +88,9 @@ impl Budget {
             Purpose::ReadAhead => buffers + read_ahead <= (self.bytes + CLIENT_ALLOWANCE) / 8,
         };
         if !is_within_share || tasks + clients.saturating_sub(CLIENT_ALLOWANCE) > self.bytes {
+            if clients > CLIENT_ALLOWANCE {
+                *self.last_shortage.lock() = Some(Instant::now());
+            }
             return None;
         }
         *reserved = wanted;

@@ -91,6 +91,23 @@ fn the_cache_keeps_to_its_bound() {
 }
 
 #[test]
+fn idle_connections_give_way_when_their_memory_is_wanted() {
+    let flags =
+        "--memory-limit 48MiB --cache-size 0 --warm-digits 0 --client-timeout 1s --idle-timeout 10min";
+    let server = Server::start(flags);
+    // Only 768 connections fit, so the others are answered once some of those have been closed.
+    let ask = |_| {
+        let mut stream = server.open("HEAD /healthz HTTP/1.1\r\nHost: test\r\n\r\n");
+        let mut status = [0; 12];
+        stream.read_exact(&mut status).unwrap();
+        assert_eq!(&status, b"HTTP/1.1 200");
+        stream
+    };
+    let mut kept: Vec<_> = (0..800).map(ask).collect();
+    assert!(Server::rest_of(kept.swap_remove(0)).ends_with("\r\n\r\n"));
+}
+
+#[test]
 fn a_ulimit_counts_as_the_memory_limit_and_the_largest_job_fits_in_it() {
     for resource in [Resource::Data, Resource::As] {
         let folder = Arc::new(tempfile::tempdir().unwrap());

@@ -73,13 +73,14 @@ async fn serve_requests(
     connection.await
 }
 
-/// Resolves once the connection has been idle for a client timeout while the server is at its connection limit.
+/// Resolves once the connection has been idle for a client timeout while its place or its memory is wanted.
 async fn idle_at_capacity(app: &App, stage: &Mutex<Stage>) {
     let timeout = app.settings.client_timeout;
     loop {
         sleep(timeout).await;
         let is_quiet = matches!(*stage.lock(), Stage::Replied { since } if since.elapsed() >= timeout);
-        if is_quiet && app.connection_permits.available_permits() == 0 {
+        let is_full = app.connection_permits.available_permits() == 0;
+        if is_quiet && (is_full || app.service.memory.was_short_within(3 * timeout)) {
             return;
         }
     }
