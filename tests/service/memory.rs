@@ -131,6 +131,7 @@ fn assert_stalled_clients_fit(request: impl Fn(usize) -> String) {
     let flags =
         "--memory-limit 256MiB --client-timeout 5min --warm-digits 2M --on-demand-digits 2M --archive .";
     let server = Server::start_in(&folder, flags);
+    server.json("/pi?radix=16&digits=100k");
     let stall = |index| {
         // A small window keeps the kernel from taking much of each reply.
         let socket = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
@@ -164,6 +165,7 @@ fn stalled_clients_stay_within_the_memory_limit() {
     let either_coding = |index: usize| ["identity", "gzip"][index % 2];
     assert_stalled_clients_fit(|index| get("/pi?digits=9M", either_coding(index)));
     assert_stalled_clients_fit(|index| get("/pi?digits=2M", either_coding(index)));
+    assert_stalled_clients_fit(|_| get("/pi?radix=2&digits=300k", "gzip"));
     assert_stalled_clients_fit(|index| get("/docs/swagger-ui-bundle.js", either_coding(index)));
     assert_stalled_clients_fit(|_| format!("GET / HTTP/1.1\r\nPadding: {}", "a".repeat(60_000)));
     let digits = mpfr_text(100_000);

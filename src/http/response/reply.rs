@@ -6,15 +6,15 @@ use std::ops::Range;
 use axum::body::Body;
 use axum::http::{HeaderName, HeaderValue, header};
 use axum::response::Response;
-use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::Serialize;
 
 use super::problem::Problem;
+use crate::arith::Radix;
 use crate::base::Base;
 use crate::http::extract::format::Format;
 use crate::http::middleware::buffers::HasReservation;
-use crate::http::middleware::compression::MostlyDigits;
+use crate::http::middleware::compression::{ENCODER_BYTES, MostlyDigits};
 pub use crate::report::json_bytes;
 use crate::service::memory::with_guard;
 use crate::service::{Answer, SMALL_PIECE_DIGITS, Source};
@@ -113,9 +113,16 @@ pub async fn digits(
     let rest = positions.start + eager..positions.end;
     opening.reserve(eager as usize + closing.len());
     source.read_into(positions.start..rest.start, &mut opening).await?;
+    // Binary digits compress better with the general encoder, but that takes memory. The decimal code takes none.
+    let is_long_binary = source.base == Base::Binary && positions.end - positions.start > SMALL_PIECE_DIGITS;
+    let encoder = if is_long_binary { source.reserve_piece(ENCODER_BYTES / 2) } else { None };
+    let fixed_code = match source.base {
+        Base::Stored(radix) => Some(radix),
+        Base::Binary => (is_long_binary && encoder.is_none()).then_some(Radix::Decimal),
+    };
     let with_body = |body: Body| {
         let mut response = typed(format.content_type(), body);
-        if let Base::Stored(radix) = source.base {
+        if let Some(radix) = fixed_code {
             response.extensions_mut().insert(MostlyDigits(radix));
         }
         if source.archive_version().is_some() {
@@ -125,21 +132,19 @@ pub async fn digits(
     };
     if rest.is_empty() {
         opening.extend_from_slice(closing.as_bytes());
-    }
-    let is_reserved = reservation.is_some();
-    let opening = if is_reserved { with_guard(opening, reservation) } else { Bytes::from(opening) };
-    if rest.is_empty() {
-        let mut response = with_body(opening.into());
-        if is_reserved {
-            response.extensions_mut().insert(HasReservation);
+        if reservation.is_none() {
+            return Ok(with_body(opening.into()));
         }
+        let mut response = with_body(with_guard(opening, (reservation, encoder)).into());
+        response.extensions_mut().insert(HasReservation);
         return Ok(response);
     }
 
     // An error closes the connection before `Content-Length` is reached, so no client takes the reply for complete.
     let rest =
         source.clone().pieces(rest).inspect_err(|error| tracing::error!(%error, "a reply was cut short"));
-    let pieces = stream::iter([Ok(opening)]).chain(rest).chain(stream::iter([Ok(Bytes::from(closing))]));
+    let closing = stream::iter([Ok(with_guard(closing, encoder))]);
+    let pieces = stream::iter([Ok(with_guard(opening, reservation))]).chain(rest).chain(closing);
     let mut response = with_body(Body::from_stream(pieces));
     response.headers_mut().insert(header::CONTENT_LENGTH, length.into());
     Ok(response)

@@ -21,7 +21,7 @@ const MIN_COMPRESSED_BYTES: u64 = 256;
 const BYTES_PER_YIELD: usize = 64 << 10;
 
 /// The memory for the general encoder's tables, and for output that waits for the socket.
-const ENCODER_BYTES: u64 = 512 << 10;
+pub const ENCODER_BYTES: u64 = 512 << 10;
 
 /// Marks a reply as nearly all digits of this radix, which selects the Huffman encoder.
 #[derive(Clone, Copy)]
