@@ -18,7 +18,7 @@ const WAIT_WHILE_STOPPING: Duration = Duration::from_secs(2);
 pub struct Archived {
     archive: watch::Receiver<Arc<Archive>>,
     timeout: Duration,
-    stopping: CancellationToken,
+    pub stopping: CancellationToken,
 }
 
 impl Archived {

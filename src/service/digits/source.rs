@@ -183,7 +183,9 @@ impl Source {
             Kind::Archive { archive, positions }
                 if positions.end - positions.start > MAX_SHORT_RANGE_DIGITS =>
             {
-                Some(archive.download_permit(self.base.radix(), self.base.stored_position(position)).await)
+                let permit = archive.download_permit(self.base.radix(), self.base.stored_position(position));
+                // During a drain, the queue behind a stalled mount must not use up the time.
+                self.digits.archived.stopping.run_until_cancelled(permit).await
             }
             _ => None,
         }
