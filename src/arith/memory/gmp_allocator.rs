@@ -19,9 +19,12 @@ pub unsafe fn install_gmp_allocator() {
 }
 
 extern "C" fn allocate(bytes: usize) -> *mut c_void {
-    // SAFETY: malloc has no preconditions.
-    let block =
-        if bytes >= MIN_BLOCK_BYTES { pages::allocate(bytes).cast() } else { unsafe { libc::malloc(bytes) } };
+    let block = if bytes >= MIN_BLOCK_BYTES {
+        pages::allocate(bytes).cast()
+    } else {
+        // SAFETY: malloc has no preconditions.
+        unsafe { libc::malloc(bytes) }
+    };
     if block.is_null() { out_of_memory(bytes) } else { block }
 }
 
