@@ -1878,6 +1878,7 @@ components:
       - title
       - status
       - detail
+      - code
       properties:
         type:
           type: string
@@ -1890,6 +1891,48 @@ components:
         detail:
           type: string
           description: What is wrong, and what would work.
+        code:
+          type: string
+          description: |-
+            The kind of problem, for programs. Later releases may add more.
+
+            - `unknown_parameter`: A parameter or a field is not one that the route takes.
+            - `repeated_parameter`: A parameter is given twice.
+            - `malformed_value`: A parameter's value cannot be read.
+            - `malformed_request`: The path, a header or the body cannot be read.
+            - `unreadable_file`: The checker cannot read the file; see `line`, `column` and `cause`.
+            - `unauthorized`: The admin token is missing or wrong.
+            - `admin_disabled`: The service has no admin token.
+            - `unknown_route`: There is no such route.
+            - `unknown_series`: There is no such series.
+            - `unknown_job`: There is no such job.
+            - `method_not_allowed`: The route does not take this method.
+            - `body_timeout`: The body stalled.
+            - `precondition_failed`: A precondition does not hold.
+            - `range_not_satisfiable`: `Range` starts past the end.
+            - `limit_exceeded`: A limit is passed; see `limit`. The status is 413 for a body, and 431 for a head.
+            - `series_diverges`: The series does not converge at this r; see `minimum`.
+            - `no_radicals`: The series has no derivation by radicals.
+            - `impossible_value`: A value has no meaning, alone or beside the others.
+            - `rate_limited`: The client is past the rate limit.
+            - `archive_damaged`: The archive's file is damaged or wrong.
+            - `internal_error`: The service failed.
+            - `job_pending`: The digits are still being computed; see `job`.
+            - `job_ended`: The job failed or was cancelled; see `job`.
+            - `not_ready`: The service is warming up or shutting down.
+            - `busy`: The service has no room for the request just now.
+            - `store_unavailable`: The database is down, full, read-only or damaged.
+            - `archive_unavailable`: The archive cannot be read just now.
+        parameter:
+          type:
+          - string
+          - 'null'
+          description: The parameter at fault.
+        suggestion:
+          type:
+          - string
+          - 'null'
+          description: The name that was probably meant.
         limit:
           type:
           - integer
@@ -1897,6 +1940,18 @@ components:
           format: int64
           description: The largest value allowed.
           minimum: 0
+        minimum:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The smallest value allowed.
+          minimum: 0
+        nearest:
+          oneOf:
+          - $ref: '#/components/schemas/ArchivedRange'
+            description: The archive's range that comes closest to the digits that were asked for.
+          - type: 'null'
         job:
           type:
           - string
@@ -1915,9 +1970,17 @@ components:
           - 'null'
           format: int64
           minimum: 0
+        cause:
+          type:
+          - string
+          - 'null'
+          description: What is wrong at that place, without any advice on parameters.
       example:
+        code: unknown_parameter
         detail: unknown parameter "digit"; did you mean "digits"?
+        parameter: digit
         status: 400
+        suggestion: digits
         title: Bad Request
         type: about:blank
     Ranked:
