@@ -197,7 +197,7 @@ fn healthcheck_follows_the_server_and_a_taken_port_is_named() {
 #[test]
 fn precompute_fills_the_store_of_a_running_server() {
     let server = Server::start("--on-demand-digits 100k");
-    server.get("/pi?digits=300k").problem(422, "precompute");
+    server.get("/pi?digits=300k").problem(422, "POST /jobs");
     assert_eq!(run_in(server.path(), "precompute 300k").out, "327680 digits are stored in radix 10\n");
     assert_eq!(server.json("/pi/search?q=1")["searched"], 327_680);
     assert!(server.value("/pi?digits=300k") == mpfr_text(300_000));

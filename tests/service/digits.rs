@@ -19,7 +19,7 @@ fn the_contract_examples_to_the_byte() {
         assert_eq!(server.get(&format!("/pi?{query}")).text(), body);
     }
     assert_eq!(server.value("/pi"), mpfr_text(100));
-    server.get("/pi?radix=2&start=0").problem(422, "start=1");
+    server.get("/pi?radix=2&start=0").problem(422, "use 1 or more");
 }
 
 #[test]

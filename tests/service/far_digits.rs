@@ -30,9 +30,9 @@ fn the_limits_on_far_digits_are_named() {
     assert_eq!(server.json("/status")["limits"]["on_demand_position"], 50_000);
     assert_eq!(server.get("/pi?radix=16&start=50k&digits=1").status, 200);
     for (query, words, limit) in [
-        ("radix=16&start=50k&digits=2", "--on-demand-position", 50_000),
+        ("radix=16&start=50k&digits=2", "extraction on demand", 50_000),
         ("radix=16&start=1e30&digits=2", "at most", 1000),
-        ("radix=2&start=200001&digits=1", "--on-demand-position", 200_000),
+        ("radix=2&start=200001&digits=1", "extraction on demand", 200_000),
         ("radix=16&start=2000&digits=33", "up to 32 at a time", 1000),
         ("start=2000&digits=1", "on demand", 1000),
     ] {
@@ -57,7 +57,7 @@ fn the_command_starts_anywhere_in_every_radix() {
         assert_eq!(run(&format!("digits {arguments}")).out, format!("{expected}\n"), "{arguments}");
     }
     for (arguments, words) in [
-        ("5 --radix 2 --start 0", "start=1"),
+        ("5 --radix 2 --start 0", "use 1 or more"),
         ("5 --radix 16 --start 1e13", "at most 1000000000000"),
         ("5 --radix 16 --start 1e30", "at most"),
         ("5 --start 1e12", "at most"),

@@ -58,7 +58,7 @@ fn a_faulty_log_filter_is_named_and_left_out() {
 
 #[test]
 fn every_request_is_either_logged_or_counted_as_dropped() {
-    const REQUESTS: usize = 3000;
+    const REQUESTS: usize = 10_000;
     let (log, sink) = std::io::pipe().unwrap();
     let mut log = BufReader::new(log).lines().map(Result::unwrap);
     let server =
@@ -76,10 +76,10 @@ fn every_request_is_either_logged_or_counted_as_dropped() {
     }
     let dropped = |reason| server.metric(&format!("piserve_dropped_log_lines_total{{reason=\"{reason}\"}}"));
     let (unwritten, skipped) = (dropped("output") as usize, dropped("rate") as usize);
+    assert!(unwritten > 0);
     let lines: Vec<_> =
         log.by_ref().take_while(|line| !line.contains(&format!("too slowly lines={unwritten}"))).collect();
     let logged = lines.iter().filter(|line| line.contains("request_id")).count();
-    assert!(unwritten > 0);
     assert_eq!(logged + unwritten + skipped, 2 * REQUESTS);
 }
 
