@@ -2,6 +2,7 @@
 
 import contextlib
 import http.server
+import os
 import struct
 import subprocess
 import threading
@@ -37,6 +38,14 @@ def put_digits(path: Path, digits: str) -> None:
     with path.open("r+b") as file:
         file.seek(file.read(4096).index(0) + 1)
         file.write(struct.pack(f"<{len(words)}Q", *words))
+
+
+def fill_ends(path: Path) -> None:
+    """Writes sevens at both ends of a sparse file, whose zeros would be refused as a hole."""
+    put_digits(path, "7" * 40_000)
+    with path.open("r+b") as file:
+        file.seek(-16_000, os.SEEK_END)
+        file.write(struct.pack("<Q", int("7" * 19)) * 2000)
 
 
 class Bucket(http.server.ThreadingHTTPServer):

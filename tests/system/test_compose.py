@@ -11,7 +11,7 @@ import uuid
 import pytest
 import requests
 
-from tests.system.archives import write_set
+from tests.system.archives import fill_ends, write_set
 from tests.system.harness import REFERENCE, ROOT, TOKEN, Client, eventually, free_port, gp_digits, output_of
 
 REPLICAS = ["serve", "compute-1", "compute-2"]
@@ -88,6 +88,7 @@ def archives(tmp_path_factory):
     folder = tmp_path_factory.mktemp("archives")
     output_of("mount", "-t", "tmpfs", "-o", "mode=755", "--make-shared", "tmpfs", folder)
     write_set(folder / "pi", gp_digits(100), 10**11, [999], 10**14)
+    fill_ends(folder / "pi/Pi - Dec - 999.ycd")
     yield folder
     output_of("umount", "--recursive", "--lazy", folder)
 

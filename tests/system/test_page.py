@@ -4,7 +4,7 @@ import re
 
 from selenium.webdriver.common.keys import Keys
 
-from tests.system.archives import write_set
+from tests.system.archives import fill_ends, write_set
 from tests.system.browser import Page
 from tests.system.harness import BINARY, Server, eventually, gp, gp_digits, output_of
 
@@ -31,15 +31,16 @@ def test_the_explorer_marks_an_archives_digits_as_far_as_a_quadrillion(browser, 
     truth, size = gp_digits(300_000), 10**11 + 7
     write_set(tmp_path / "near", truth, 100_000, range(3), 300_000)
     write_set(tmp_path / "far", truth, size, [9999], 10**15)
+    fill_ends(tmp_path / "far/Pi - Dec - 9999.ycd")
     with Server(tmp_path, "--on-demand-digits", "131072", "--archive", "near", "--archive", "far") as server:
         page = Page(browser, server.url)
         page.open("/?at=199999")
         assert all(digits == truth[start : start + 50] for start, digits in page.rows())
         assert page.find("#archive-note").is_displayed() and "proven" not in page.find("h1").text
         page.open("/?at=1e15", width=360)
-        assert page.rows()[-1] == (10**15 - 9, "0" * 10) and page.texts(".archived mark") == ["0"]
+        assert page.rows()[-1] == (10**15 - 9, "7" * 10) and page.texts(".archived mark") == ["7"]
         page.open(f"/?at={9999 * size + 1}")
-        assert page.rows()[0] == (9999 * size // 50 * 50 + 1, "0" * (50 - 9999 * size % 50))
+        assert page.rows()[0] == (9999 * size // 50 * 50 + 1, "7" * (50 - 9999 * size % 50))
         page.open("/?at=1000")
         page.rows()
         assert not page.find("#archive-note").is_displayed() and not page.texts(".row .archived")
