@@ -7,6 +7,7 @@ mod integer;
 mod operators;
 mod product;
 mod quotient;
+mod root;
 mod solve;
 mod sum;
 #[cfg(test)]
@@ -109,6 +110,11 @@ impl Ball {
     /// Whether every number in the ball is above zero.
     pub fn is_positive(&self) -> bool {
         self.mid.is_positive() && self.accuracy() >= 1
+    }
+
+    /// Whether every number in the ball is below zero.
+    pub fn is_negative(&self) -> bool {
+        self.mid.is_negative() && self.accuracy() >= 1
     }
 
     /// Whether the two balls might hold the same number.

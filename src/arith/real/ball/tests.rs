@@ -66,6 +66,18 @@ proptest! {
     #![proptest_config(config(1500))]
 
     #[test]
+    fn a_root_contains_the_truth_and_loses_few_bits(a in ball(), order in 1..8u32) {
+        use rug::ops::Pow;
+        let a = if a.is_negative() { -a } else { a };
+        if a.is_positive() {
+            let root = a.root(order);
+            let [low, high] = root.ends().map(|end| end.max(Rational::new()).pow(order));
+            prop_assert!(a.ends().iter().all(|end| low <= *end && *end <= high));
+            prop_assert!(root.accuracy() >= a.accuracy().min(a.precision as i64) - 6);
+        }
+    }
+
+    #[test]
     fn arithmetic_contains_the_truth(a in ball(), b in ball()) {
         for x in a.ends() {
             prop_assert!(a.square().contains(&x.clone().square()));
