@@ -23,7 +23,9 @@ impl Complex {
     }
 
     /// The root of unity exp(2πi·k/n), by Newton's method on f = zⁿ − 1.
-    pub fn root_of_unity(k: u64, n: u64, precision: usize) -> Self {
+    pub fn root_of_unity(k: i64, n: i64, precision: usize) -> Self {
+        let k = k.rem_euclid(n) as u64;
+        let n = n as u64;
         assert!(n < 1 << ORDER_BITS);
         // A Newton step doubles the correct bits, and then loses as many as n has.
         let shorter =
@@ -48,7 +50,7 @@ impl Complex {
         z.widened(radius)
     }
 
-    fn pow(&self, power: u64) -> Self {
+    pub fn pow(&self, power: u64) -> Self {
         match power {
             1 => self.clone(),
             _ if power.is_multiple_of(2) => self.pow(power / 2).square(),
@@ -58,6 +60,19 @@ impl Complex {
 
     pub fn times(&self, factor: i64) -> Self {
         Self { re: &self.re * factor, im: &self.im * factor }
+    }
+
+    pub fn scaled(&self, factor: &Ball) -> Self {
+        Self { re: &self.re * factor, im: &self.im * factor }
+    }
+
+    pub fn conjugate(&self) -> Self {
+        Self { re: self.re.clone(), im: -self.im.clone() }
+    }
+
+    /// A bound on `|self|`.
+    pub fn upper_bound(&self) -> Magnitude {
+        self.re.upper_bound() + self.im.upper_bound()
     }
 
     pub fn widened(self, error: Magnitude) -> Self {

@@ -1,6 +1,6 @@
-//! The values of j and g at one form's τ = (−B + √D)/(2A).
+//! The Eisenstein series, η, j and g at one form's τ = (−B + √D)/(2A).
 //!
-//! Both follow from Euler's function f = Π(1 − qⁿ), whose series is sparse. With θ = q·d/dq, Ramanujan's equations
+//! All follow from Euler's function f = Π(1 − qⁿ), whose series is sparse. With θ = q·d/dq, Ramanujan's equations
 //! give E₂ = 1 + 24·θ log f, E₄ = E₂² − 12·θE₂ and E₆ = E₂E₄ − 3·θE₄. Also Δ = q·f²⁴.
 
 use super::complex::Complex;
@@ -14,14 +14,65 @@ pub struct Values {
     pub g: Complex,
 }
 
-/// j and g at the point of `form`. `size` is |D|, and `pi_root_d` is π√|D|.
-pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
-    let minus_log_q = pi_root_d / form.a as i64;
+/// j and g at the point of the reduced `form`. `pi_root_d` is π√|D|.
+pub fn values(form: Form, pi_root_d: &Ball) -> Values {
+    let minus_log_q = pi_root_d / form.a;
     let abs_q = (-minus_log_q.clone()).exp();
-    let Complex { re: cosine, im: sine } = Complex::root_of_unity(form.b, 2 * form.a, pi_root_d.precision());
-    let q = Complex { re: cosine * &abs_q, im: -(sine * &abs_q) };
+    let q = Complex::root_of_unity(-form.b, 2 * form.a, pi_root_d.precision()).scaled(&abs_q);
+    let ([e2_star, e4, e6], f) = eisenstein_series(&q, abs_q.upper_bound(), minus_log_q);
+    let eighth_power = f.square().square().square();
+    let e4_over_delta = &e4 * &(&q * &(&eighth_power.square() * &eighth_power)).reciprocal();
+    let g = (&e4_over_delta * &(&e6 * &e2_star)).times(form.size() as i64);
+    Values { j: &e4_over_delta * &e4.square(), g }
+}
 
-    let [f, derivatives @ ..] = euler_function(&q, abs_q.upper_bound(), pi_root_d.precision());
+/// Modular forms at one point.
+pub struct ModularForms {
+    pub e2_star: Complex,
+    pub e4: Complex,
+    pub e6: Complex,
+    /// The fourth power of Dedekind's η.
+    pub eta_fourth: Complex,
+}
+
+impl ModularForms {
+    /// The values at the point of any `form`. The series converge quickly only at a reduced form, so they are summed
+    /// there and carried back by the laws η⁴(τ + 1) = exp(2πi/6)·η⁴(τ) and η⁴(−1/τ) = −τ²η⁴(τ).
+    pub fn new(mut form: Form, pi_root_d: &Ball) -> Self {
+        let precision = pi_root_d.precision();
+        let root_d = Ball::new(form.size(), precision).sqrt();
+        let mut sixths = 0;
+        let mut automorphy = Complex::real(Ball::new(1, precision));
+        loop {
+            sixths += form.centring_shift();
+            form = form.translated(form.centring_shift());
+            if form.a <= form.c {
+                break;
+            }
+            sixths += 3;
+            form = form.inverted();
+            let point = Complex { re: Ball::new(-form.b, precision), im: root_d.clone() };
+            automorphy = &automorphy * &point.scaled(&(Ball::new(1, precision) / (2 * form.a)));
+        }
+        let minus_log_q = pi_root_d / form.a;
+        let size = (-(&minus_log_q / 6)).exp();
+        let sixth_root =
+            Complex::root_of_unity(2 * form.a * sixths - form.b, 12 * form.a, precision).scaled(&size);
+        let ([e2_star, e4, e6], f) =
+            eisenstein_series(&sixth_root.pow(6), size.upper_bound().pow(6), minus_log_q);
+        let weight_two = automorphy.square();
+        Self {
+            e2_star: &e2_star * &weight_two,
+            e4: &e4 * &weight_two.pow(2),
+            e6: &e6 * &weight_two.pow(3),
+            eta_fourth: &(&sixth_root * &f.pow(4)) * &weight_two,
+        }
+    }
+}
+
+/// E₂*, E₄ and E₆, and Euler's function f. `abs_q` is a bound on |q|, and `minus_log_q` is −log|q|.
+fn eisenstein_series(q: &Complex, abs_q: Magnitude, minus_log_q: Ball) -> ([Complex; 3], Complex) {
+    let [f, derivatives @ ..] = euler_function(q, abs_q, minus_log_q.precision());
     let inverse_f = f.reciprocal();
     let [first, second, third] = derivatives.map(|derivative| &derivative * &inverse_f);
     // These are θ² log f and θ³ log f.
@@ -32,11 +83,7 @@ pub fn values(form: Form, size: u64, pi_root_d: &Ball) -> Values {
     let e4 = e2.square() - &log_second.times(288);
     let e6 = &e2 * &(e4.clone() - &log_second.times(144)) + &log_third.times(864);
     // E₂* = E₂ − 3/(π Im τ)
-    let e2_star = e2 - &Complex::real(6 / minus_log_q);
-
-    let eighth_power = f.square().square().square();
-    let e4_over_delta = &e4 * &(&q * &(&eighth_power.square() * &eighth_power)).reciprocal();
-    Values { j: &e4_over_delta * &e4.square(), g: (&e4_over_delta * &(&e6 * &e2_star)).times(size as i64) }
+    ([e2 - &Complex::real(6 / minus_log_q), e4, e6], f)
 }
 
 /// Euler's function f = Π(1 − qⁿ) at a real q.

@@ -56,7 +56,7 @@ impl Polynomials {
         with_growing_guard(guard, |guard| {
             let pi_root_d = pi_root_d(bits + guard + 64)?;
             let factor = |form: &Form| {
-                control.check().map(|()| Pair::new(*form, eisenstein::values(*form, size, &pi_root_d)))
+                control.check().map(|()| Pair::new(*form, eisenstein::values(*form, &pi_root_d)))
             };
             let product =
                 forms.par_iter().map(factor).try_reduce_with(|a, b| control.check().map(|()| a.times(&b)));

@@ -42,6 +42,10 @@ fn too_few_bits_are_not_taken_for_integers() {
 #[test]
 fn the_sieve_counts_what_listing_the_forms_does() {
     for (size, count) in forms::class_numbers(3000).into_iter().enumerate().skip(1) {
-        assert_eq!(forms::reduced(size as u64).map(forms::Form::multiplicity).sum::<u64>(), count, "{size}");
+        assert_eq!(
+            forms::reduced(size as u64).map(forms::Form::multiplicity).sum::<u64>(),
+            u64::from(count),
+            "{size}"
+        );
     }
 }
