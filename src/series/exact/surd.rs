@@ -8,7 +8,7 @@ use rug::{Integer, Rational};
 use crate::arith::Ball;
 use crate::series::constants::number::Number;
 
-/// The limit of trial division, when square factors are taken out of a radicand.
+/// The limit of trial division, when powers are taken out of a radicand.
 const MAX_TRIAL_DIVISOR: u32 = 5000;
 
 /// The number `rational + coefficient·√radicand`. The radicand is not a square, unless it is 1 and the coefficient
@@ -23,10 +23,15 @@ pub struct Surd {
 impl Surd {
     /// The square root of a positive rational.
     pub fn sqrt(square: &Rational) -> Self {
-        let (outside, radicand) = squarefree_decomposition(square.numer().clone() * square.denom());
+        let (outside, radicand) = extract_power(square.numer().clone() * square.denom(), 2);
         let outside = Rational::from((outside, square.denom().clone()));
         let (rational, coefficient) = if radicand == 1 { (outside, 0.into()) } else { (0.into(), outside) };
         Self { rational, coefficient, radicand }
+    }
+
+    /// The `value` as a number of the same field.
+    pub fn with_rational(&self, value: Rational) -> Self {
+        Self { rational: value, coefficient: 0.into(), radicand: self.radicand.clone() }
     }
 
     pub fn to_rational(&self) -> Option<Rational> {
@@ -43,7 +48,7 @@ impl Surd {
 
 impl Number for Surd {
     fn constant(&self, value: impl Into<Integer>) -> Self {
-        Self { rational: value.into().into(), coefficient: 0.into(), radicand: self.radicand.clone() }
+        self.with_rational(value.into().into())
     }
 }
 
@@ -89,15 +94,21 @@ impl Div for Surd {
     }
 }
 
-/// Returns `(f, d)` with `f²·d = n`. The numbers that occur here have only small prime factors, so trial division
-/// leaves d squarefree.
-fn squarefree_decomposition(mut n: Integer) -> (Integer, Integer) {
+/// Returns `(f, d)` with `f^order·d = n`, for a positive n. The powers that occur here are of small primes, so trial
+/// division finds them. One that it missed would only leave d longer.
+pub fn extract_power(mut n: Integer, order: u32) -> (Integer, Integer) {
     let mut factor = Integer::from(1);
     let mut rest = Integer::from(1);
-    for prime in (2..=MAX_TRIAL_DIVISOR).map(Integer::from) {
-        let count = n.remove_factor_mut(&prime);
-        rest *= prime.clone().pow(count % 2);
-        factor *= prime.pow(count / 2);
+    for prime in [2].into_iter().chain((3..=MAX_TRIAL_DIVISOR).step_by(2)) {
+        if n < prime {
+            break;
+        }
+        if n.is_divisible_u(prime) {
+            let count = n.remove_factor_mut(&prime.into());
+            rest *= Integer::from(prime).pow(count % order);
+            factor *= Integer::from(prime).pow(count / order);
+        }
     }
-    if n.is_perfect_square() { (factor * n.sqrt(), rest) } else { (factor, rest * n) }
+    let (root, remainder) = n.clone().root_rem(Integer::new(), order);
+    if remainder.is_zero() { (factor * root, rest) } else { (factor, rest * n) }
 }
