@@ -35,9 +35,13 @@ impl From<ErrorKind> for Error {
         let reason = kind.to_string();
         match kind {
             ErrorKind::Unknown { .. } => Self::Unknown(reason),
-            ErrorKind::Diverges { .. } | ErrorKind::NoRadicals(_) | ErrorKind::ZeroPrecision => {
-                Self::Impossible(reason)
-            }
+            ErrorKind::Diverges { .. }
+            | ErrorKind::NoRadicals(_)
+            | ErrorKind::NoClosedForm { .. }
+            | ErrorKind::Formula { .. }
+            | ErrorKind::VagueRatio
+            | ErrorKind::Zero { .. }
+            | ErrorKind::ZeroPrecision => Self::Impossible(reason),
             ErrorKind::TooLarge(Exceeded { limit, .. }) | ErrorKind::DegreeTooHigh { limit, .. } => {
                 Self::TooLarge { reason, limit }
             }

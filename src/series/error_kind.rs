@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use super::formula::FormulaError;
 use super::identity::Series;
 use super::identity::branch::Branch;
 use super::identity::level::Level;
@@ -16,10 +17,19 @@ pub enum ErrorKind {
     Unknown { name: String },
     #[error("{}, so use {least} or more", divergence(*.level, *.branch, *.r, *.least))]
     Diverges { level: Level, branch: Branch, r: u64, least: u64 },
-    #[error("no radicals are known here for r = {}{}", .0.r(), .0.level().in_words())]
+    #[error("no radicals are built in for r = {}{}", .0.r(), .0.level().in_words())]
     NoRadicals(Series),
+    /// The field of the series' constants has a `degree` above `limit`, or one with too large a `prime` factor.
+    #[error("the constants at {} {}", .series.describe(), obstacle(*.degree, *.prime, *.limit))]
+    NoClosedForm { series: Series, degree: Option<u64>, prime: Option<u64>, limit: u64 },
+    #[error("{parameter} {cause}")]
+    Formula { parameter: &'static str, cause: FormulaError },
+    #[error("z has too few digits to tell the series apart; give more of them")]
+    VagueRatio,
     #[error("precision is 0, but a number needs at least 1 significant digit")]
     ZeroPrecision,
+    #[error("{parameter} is 0, but must be at least 1")]
+    Zero { parameter: &'static str },
     #[error(transparent)]
     TooLarge(#[from] Exceeded<Bound>),
     /// The series' polynomials have a degree above `limit`. `degree` is `None` if it would take long to find, and
@@ -55,6 +65,8 @@ pub enum Disagreement {
     NotIntegral { discriminant: i64 },
     #[error("z is rational for the series {0}, but a/b is not")]
     NotRational(Series),
+    #[error("the closed form of the series {0} contradicts its polynomials")]
+    ClosedForm(Series),
     #[error("the result is still in doubt with {bits} guard bits")]
     GuardExhausted { bits: usize },
 }
@@ -96,6 +108,21 @@ impl fmt::Display for Bound {
             Self::Time(series) => write!(out, " for the series {series} here; {FASTER}"),
             Self::TableSize { from, precision } => write!(out, " from term {from} at precision {precision}"),
             Self::Rate { digits_per_term } => write!(out, " at {digits_per_term:.0} digits a term"),
+        }
+    }
+}
+
+fn obstacle(degree: Option<u64>, prime: Option<u64>, limit: u64) -> String {
+    match (degree, prime) {
+        (Some(degree), Some(prime)) if degree <= limit => format!(
+            "lie in a field of degree {degree}, which has the prime factor {prime}, but radicals are derived only \
+             where no factor is above 5"
+        ),
+        (Some(degree), _) => {
+            format!("lie in a field of degree {degree}, but radicals are derived only up to degree {limit}")
+        }
+        (None, _) => {
+            format!("lie in a field of a degree above {limit}, the highest for which radicals are derived")
         }
     }
 }

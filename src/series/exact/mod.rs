@@ -3,15 +3,15 @@
 //! H is Hilbert's class polynomial, whose roots are the values of j at the reduced forms of one
 //! discriminant. G gives t at each of them. `docs/mathematics.md` has the construction.
 
+mod class_group;
 mod complex;
 mod eisenstein;
 mod forms;
 mod polynomials;
-#[cfg(feature = "server")]
-mod quadratic;
+mod radicals;
 mod rational;
 #[cfg(feature = "server")]
-mod records;
+pub mod records;
 mod root;
 mod surd;
 #[cfg(test)]
@@ -20,10 +20,9 @@ mod tests;
 pub(super) use self::eisenstein::euler_product;
 pub use self::polynomials::Polynomials;
 #[cfg(feature = "server")]
-pub use self::quadratic::QuadraticForm;
+pub use self::radicals::QuadraticForm;
+pub use self::radicals::{Confirmed, closed_form};
 pub use self::rational::RationalForm;
-#[cfg(feature = "server")]
-pub use self::records::{MAX_SEARCHED, records};
 #[cfg(feature = "server")]
 pub use self::surd::Surd;
 use super::ErrorKind;
@@ -37,19 +36,20 @@ const MAX_DEGREE: u64 = 128;
 const MAX_COUNTED: u64 = 20_000_000;
 
 impl Series {
-    /// The discriminant of the point Nτ.
-    pub(crate) fn discriminant(self) -> i64 {
+    /// The discriminant D of the series' point, which is negative.
+    pub fn discriminant(self) -> i64 {
         self.point().discriminant()
     }
 
-    /// The algebraic degree of j, which is the class number. Returns `None` if the degree is above `MAX_DEGREE` and
-    /// would take long to find.
-    pub(crate) fn degree(self) -> Option<u64> {
-        let size = self.discriminant().unsigned_abs();
-        let limit = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
-        let add =
-            |count: u64, form: forms::Form| Some(count + form.multiplicity()).filter(|sum| *sum <= limit);
-        forms::reduced(size).try_fold(0, add)
+    /// The algebraic degree of the series' j, which is the class number of its discriminant. It is `None` if the
+    /// degree is above 128 and would take long to find.
+    pub fn degree(self) -> Option<u64> {
+        class_number(self.discriminant().unsigned_abs())
+    }
+
+    /// The orders of the class group's cyclic factors, the largest first. It is `None` where the degree is.
+    pub(crate) fn class_group(self) -> Option<Vec<u64>> {
+        self.degree().map(|_| class_group::ClassGroup::new(self.discriminant().unsigned_abs()).structure())
     }
 
     /// The degree of j, or an error if it is above `MAX_DEGREE`. `is_for_digits` tells the error's message that
@@ -62,4 +62,11 @@ impl Series {
             }
         }
     }
+}
+
+/// The class number of the discriminant `−size`, unless it is above `MAX_DEGREE` and would take long to find.
+fn class_number(size: u64) -> Option<u64> {
+    let limit = if size <= MAX_COUNTED { u64::MAX } else { MAX_DEGREE };
+    let add = |count: u64, form: forms::Form| Some(count + form.multiplicity()).filter(|sum| *sum <= limit);
+    forms::reduced(size).try_fold(0, add)
 }

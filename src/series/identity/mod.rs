@@ -102,6 +102,17 @@ impl Series {
         self.name.map_or_else(|| self.r.to_string(), String::from)
     }
 
+    /// The catalog's series with the same parameters, or else this one.
+    #[cfg(feature = "server")]
+    pub(crate) fn by_name(self) -> Self {
+        Self { name: self.entry().map(|named| named.id), ..self }
+    }
+
+    /// Whether the series was chosen by its name, and not by its number.
+    pub(super) fn is_named(self) -> bool {
+        self.name.is_some()
+    }
+
     pub(crate) fn derivation(self) -> Derivation {
         self.derivation
     }
