@@ -10,6 +10,8 @@ use crate::checker::Report;
 use crate::checker::reader::{Hints, Unreadable};
 use crate::checker::specimens::{self, Specimen};
 use crate::report::Choice;
+use crate::series::analysis::identify::Query;
+use crate::series::formula::Expr;
 use crate::series::{Engine, Request, Series};
 use crate::service::search::Pattern;
 use crate::text::{parse_count, parse_duration, parse_size, parse_word};
@@ -19,8 +21,9 @@ use crate::ycd;
 pub type Parser = fn(&[u8]);
 
 /// The fuzz targets by name. Each has a folder of that name in `.ci/fuzz/seeds`.
-pub const PARSERS: [(&str, Parser); 7] = [
+pub const PARSERS: [(&str, Parser); 8] = [
     ("typed", typed),
+    ("formula", formula),
     ("digit_file", digit_file),
     ("digit_claims", digit_claims),
     ("archive", archive),
@@ -58,6 +61,28 @@ fn typed(input: &[u8]) {
     }
     if let Ok(count) = parse_count(text) {
         assert_eq!(parse_size(&count.to_string()), Ok(count));
+    }
+}
+
+/// Identifies a series whose z, a and b are the input's lines. That must be quick, and an error must be one short
+/// line. A formula must print as text that parses to itself.
+fn formula(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let mut lines = text.lines();
+    let z = lines.next().unwrap_or_default();
+    let a_and_b = lines.next().zip(lines.next()).map(Into::into);
+    let started = Instant::now();
+    if let Err(error) = Query::new(z, a_and_b, None).and_then(|query| query.identify(&Control::default())) {
+        let message = error.to_string();
+        assert!(message.len() < 300 && !message.contains(char::is_control), "{message:?}");
+    }
+    assert!(started.elapsed() < MAX_CHECK_TIME);
+    if let Ok(formula) = z.parse::<Expr>() {
+        let again = formula.to_string().parse::<Expr>();
+        assert!(
+            again.as_ref().map_or_else(|error| error.limit().is_some(), |again| *again == formula),
+            "{formula}"
+        );
     }
 }
 

@@ -1,12 +1,17 @@
 //! Facts about a series in decimal: its constants, its terms and how it converges.
 
+mod closed_form;
 mod constants;
 #[cfg(feature = "server")]
 mod convergence;
+#[cfg(feature = "server")]
+pub mod identify;
 #[cfg(test)]
 mod level_tests;
 #[cfg(test)]
 mod paper_tests;
+#[cfg(feature = "server")]
+mod printed;
 mod real;
 #[cfg(feature = "server")]
 mod tail;
@@ -14,6 +19,7 @@ mod terms;
 
 use std::f64::consts::LOG2_10;
 
+pub use self::closed_form::{ClosedForm, closed_form};
 pub use self::constants::{Constants, Step, constants};
 #[cfg(feature = "server")]
 pub use self::convergence::{Measurement, partial_sums};
