@@ -25,6 +25,14 @@
 //! # Ok::<(), series::Error>(())
 //! ```
 //!
+//! For further arithmetic, [`series::bits`] gives ⌊π·2ⁿ⌋ as a [`rug::Integer`]:
+//!
+//! ```
+//! # use piserve::{arith::Control, series};
+//! assert_eq!(series::bits("chudnovsky".parse()?, 10, &Control::default())?, 3216);
+//! # Ok::<(), series::Error>(())
+//! ```
+//!
 //! Hex digits can be had without the ones before them:
 //!
 //! ```
@@ -76,6 +84,17 @@
 //! # use piserve::{arith::Control, series};
 //! let exact = series::exact_form("chudnovsky".parse()?, &Control::default())?;
 //! assert_eq!(exact.h, [640_320_i64.pow(3), 1]);
+//! # Ok::<(), series::Error>(())
+//! ```
+//!
+//! Where the degree is at most 64 and has no prime factor above 5, they have a closed form in real radicals:
+//!
+//! ```
+//! # use piserve::{arith::Control, series};
+//! let fast: series::Series = "427".parse()?;
+//! assert_eq!((fast.discriminant(), fast.degree()), (-427, Some(2)));
+//! let form = series::closed_form(fast, &Control::default())?;
+//! assert_eq!(form.steps[0].formula, "-5280*(236674 + 30303*sqrt(61))");
 //! # Ok::<(), series::Error>(())
 //! ```
 //!

@@ -9,6 +9,7 @@ mod constants;
 mod error;
 mod error_kind;
 pub(crate) mod exact;
+pub(crate) mod formula;
 mod guard;
 mod identity;
 mod lookup;
@@ -17,7 +18,7 @@ pub(crate) mod testing;
 
 use std::ops::Range;
 
-pub use analysis::{Constants, Real, Step, Term};
+pub use analysis::{ClosedForm, Constants, Real, Step, Term};
 use analysis::{Precision, TermRange};
 #[cfg(feature = "server")]
 pub(crate) use compute::engine::Run;
@@ -57,6 +58,16 @@ pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Re
         arith::release_memory();
     }
     Ok(run?.into_text())
+}
+
+/// π to `bits` bits after the point, as the integer ⌊π·2^bits⌋. It is proven and confirmed as [`digits`] are.
+///
+/// # Errors
+/// Those of [`digits`], for a quarter as many hex digits.
+pub fn bits(series: Series, bits: u64, control: &Control) -> Result<rug::Integer, Error> {
+    let count = bits.div_ceil(4);
+    let hex = digits(series, count, Radix::Hex, control)?.replacen('.', "", 1);
+    Ok(rug::Integer::from_str_radix(&hex, 16).expect("these are hex digits") >> (4 * count - bits) as u32)
 }
 
 /// `count` hex digits of π from position `start` on, found without the earlier ones. Position 0 is the 3.
@@ -100,4 +111,12 @@ pub fn terms(
 /// [`Error::TooLarge`] where their degree is above 128.
 pub fn exact_form(series: Series, control: &Control) -> Result<Polynomials, Error> {
     Ok(Polynomials::new(series, control)?)
+}
+
+/// A series' constants in real radicals. The form is confirmed against [`exact_form`] before it is returned.
+///
+/// # Errors
+/// [`Error::Impossible`] where no radicals are built in, and the degree is above 64 or has a prime factor above 5.
+pub fn closed_form(series: Series, control: &Control) -> Result<ClosedForm, Error> {
+    Ok(analysis::closed_form(series, control)?)
 }

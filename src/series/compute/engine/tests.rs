@@ -145,3 +145,12 @@ fn series_of_high_degree_and_cancelled_runs_give_no_digits() {
         Err(ErrorKind::Cancelled(_))
     ));
 }
+
+#[test]
+fn pi_as_an_integer_is_mpfrs_at_any_number_of_bits() {
+    for bits in (0..10).chain([999, 10_002]) {
+        let expected = (Float::with_val(bits + 200, Constant::Pi) << bits).floor().to_integer().unwrap();
+        let found = crate::series::bits("campbell".parse().unwrap(), bits.into(), &Control::default());
+        assert_eq!(found.unwrap(), expected);
+    }
+}
