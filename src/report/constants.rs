@@ -7,10 +7,11 @@ use utoipa::ToSchema;
 
 use super::heading::Heading;
 use super::notation::Notation;
+use super::step::Step;
 use super::{Format, Report, json_bytes, latex, precision_or_default, script};
 use crate::arith::Control;
 use crate::series::analysis::{self, Precision};
-use crate::series::{self, Derivation, ErrorKind, Series};
+use crate::series::{Derivation, ErrorKind, Series, exact};
 
 /// A derivation handles about this many numbers of the full precision.
 const NUMBERS: u64 = 50;
@@ -63,6 +64,18 @@ pub struct Constants {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     rational: Option<RationalForm>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    quadratic: Option<QuadraticForm>,
+}
+
+/// The exact constants in PARI/GP's notation, where z is a quadratic irrational.
+#[derive(Serialize, ToSchema)]
+#[schema(example = json!({"z": "(47 - 21*sqrt(5))/128", "a_over_b": "(45 - 8*sqrt(5))/330", "b_squared": "135*(9 + 7*sqrt(5)/3)/128"}))]
+struct QuadraticForm {
+    z: String,
+    a_over_b: String,
+    b_squared: String,
 }
 
 /// The exact constants, where z is rational.
@@ -72,18 +85,6 @@ struct RationalForm {
     z: String,
     a_over_b: String,
     b_squared: String,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(example = json!({"name": "z", "formula": "-27*x / y^3", "value": "-1.3390e-154"}))]
-struct Step {
-    name: String,
-    /// In PARI/GP's notation, from the earlier steps.
-    formula: String,
-    value: String,
-    /// The closed form in the same notation, where the formula solves an equation.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    radicals: Option<String>,
 }
 
 impl ConstantsReport {
@@ -99,12 +100,6 @@ impl ConstantsReport {
     fn describe(&self, control: &Control) -> Result<Constants, ErrorKind> {
         let series = self.series;
         let found = analysis::constants(self.series, self.precision, control)?;
-        let step = |series::Step { name, formula, radicals, value }| Step {
-            name,
-            formula,
-            value: value.to_string(),
-            radicals,
-        };
         Ok(Constants {
             heading: series.into(),
             discriminant: series.discriminant(),
@@ -121,7 +116,7 @@ impl ConstantsReport {
             t: found.t.to_string(),
             first_integral: found.first_integral.to_string(),
             second_integral: found.second_integral.to_string(),
-            steps: found.steps.into_iter().map(step).collect(),
+            steps: found.steps.into_iter().map(Step::from).collect(),
             formula: match &found.rational {
                 Some(rational) => Notation::Gp.in_integers(series.level(), rational),
                 None => Notation::Gp.general(series.level()),
@@ -131,12 +126,16 @@ impl ConstantsReport {
                 a_over_b: exact.a_over_b.to_string(),
                 b_squared: exact.b_squared.to_string(),
             }),
+            quadratic: exact::QuadraticForm::new(series, control)?.map(|exact| {
+                let [z, a_over_b, b_squared] = exact.formulas().map(|formula| formula.to_string());
+                QuadraticForm { z, a_over_b, b_squared }
+            }),
         })
     }
 }
 
 impl Report for ConstantsReport {
-    const FORMATS: &[Format] = &[Format::Gp, Format::Latex];
+    const FORMATS: &[Format] = script::FORMATS;
 
     fn size(&self) -> u64 {
         NUMBERS * self.precision.digits()
@@ -145,10 +144,10 @@ impl Report for ConstantsReport {
     fn render(&self, format: Format, control: &Control) -> Result<Vec<u8>, ErrorKind> {
         let Self { series, precision } = *self;
         Ok(match format {
-            Format::Gp => {
+            Format::Gp | Format::Python | Format::Wolfram => {
                 // The script has only the steps' formulas, so one digit of their values is enough.
                 let steps = analysis::constants(series, Precision::new(1)?, control)?.steps;
-                script::from_steps(series, precision, &steps).into()
+                script::from_steps(series, precision, &steps, format).into()
             }
             Format::Latex => latex::from_steps(series, precision, control)?.into(),
             Format::Prose => self.describe(control)?.prose().into(),
@@ -162,7 +161,9 @@ impl Constants {
         let Self { z, a, b, x, lambda_star, alpha, j, t, first_integral, second_integral, .. } = self;
         let mut text = format!("{}{}\n\nz = {z}\na = {a}\nb = {b}\n", self.heading.prose(), self.formula);
         let mut add = |line: String| writeln!(text, "{line}").expect("writing to a string succeeds");
-        if let Some(RationalForm { z, a_over_b, b_squared }) = &self.rational {
+        let rational = self.rational.as_ref().map(|it| [&it.z, &it.a_over_b, &it.b_squared]);
+        let quadratic = self.quadratic.as_ref().map(|it| [&it.z, &it.a_over_b, &it.b_squared]);
+        if let Some([z, a_over_b, b_squared]) = rational.or(quadratic) {
             add(format!("Exactly, z = {z}, a/b = {a_over_b} and b^2 = {b_squared}."));
         }
         let degree = self.degree.map_or(String::new(), |degree| format!(" and degree {degree}"));
@@ -176,11 +177,6 @@ impl Constants {
         } else {
             "\nThe constants follow by the modular route, which takes Pi as an input:".into()
         });
-        for Step { name, formula, value, radicals } in &self.steps {
-            let formula = radicals.as_ref().unwrap_or(formula);
-            let indent = " ".repeat(name.len());
-            add(format!("{name} = {formula}\n{indent} = {value}"));
-        }
-        text
+        text + &Step::prose(&self.steps)
     }
 }

@@ -8,13 +8,13 @@ use super::roots::Roots;
 use super::{Format, Report, json_bytes, latex, precision_or_default, script};
 use crate::arith::Control;
 use crate::series::analysis::Precision;
-use crate::series::{ErrorKind, Polynomials, Series};
+use crate::series::{ErrorKind, Hauptmodul, Polynomials, Series};
 
 /// A request for the polynomials H and G of a series.
 #[derive(Debug)]
 pub struct ExactReport {
     series: Series,
-    /// The precision of the PARI/GP script. The other formats ignore it.
+    /// The precision of the scripts. The other formats ignore it.
     precision: Precision,
 }
 
@@ -43,7 +43,7 @@ impl ExactReport {
 }
 
 impl Report for ExactReport {
-    const FORMATS: &[Format] = &[Format::Gp, Format::Latex];
+    const FORMATS: &[Format] = script::FORMATS;
 
     fn size(&self) -> u64 {
         self.series.polynomial_cost()
@@ -54,9 +54,9 @@ impl Report for ExactReport {
         let polynomials = &Polynomials::new(self.series, control)?;
         let near = |digits| Roots::new(series, digits, control);
         Ok(match format {
-            Format::Gp => {
-                script::from_polynomials(series, self.precision, polynomials, &near(script::STARTING_DIGITS)?)
-                    .into()
+            Format::Gp | Format::Python | Format::Wolfram => {
+                let near = near(script::STARTING_DIGITS)?;
+                script::from_polynomials(series, self.precision, polynomials, &near, format).into()
             }
             Format::Latex => {
                 latex::from_polynomials(series, polynomials, &near(latex::ROOT_DIGITS)?, control)?.into()
@@ -80,7 +80,16 @@ fn prose(series: Series, polynomials: &Polynomials, roots: &Roots) -> String {
     let discriminant = polynomials.discriminant;
     let degree = polynomials.degree();
     let radicand = series.radicand();
-    let (z, a) = roots.z_and_a(|curve, u| format!("u is the root of j = {curve} near {u}"));
+    let (z, a) = match &roots.u {
+        None => ("z = 1728/j".into(), "b*(1 - t)/6".into()),
+        Some((hauptmodul, u)) => {
+            let curve = hauptmodul.j_formula();
+            (
+                format!("u is the root of j = {curve} near {u}\nz = {}", Hauptmodul::Z_FORMULA),
+                hauptmodul.a_formula(),
+            )
+        }
+    };
     let j = &roots.j;
     let [h, g] = polynomials.to_strings().map(|coefficients| {
         let rows = coefficients.into_iter().enumerate().rev();

@@ -10,6 +10,10 @@ pub enum Format {
     Svg,
     /// A PARI/GP script.
     Gp,
+    /// A Python script for mpmath.
+    Python,
+    /// A script in the Wolfram language.
+    Wolfram,
     Latex,
     /// Text for a person at a terminal. This format cannot be asked for by name.
     Prose,
@@ -33,6 +37,8 @@ impl Format {
             Self::Csv => "csv",
             Self::Svg => "svg",
             Self::Gp => "gp",
+            Self::Python => "python",
+            Self::Wolfram => "wolfram",
             Self::Latex => "latex",
             Self::Prose => "prose",
         }
@@ -41,7 +47,7 @@ impl Format {
     pub fn content_type(self) -> &'static str {
         match self {
             Self::Json => "application/json",
-            Self::Text | Self::Gp | Self::Prose => "text/plain; charset=utf-8",
+            Self::Text | Self::Gp | Self::Python | Self::Wolfram | Self::Prose => "text/plain; charset=utf-8",
             Self::Latex => "text/x-tex; charset=utf-8",
             Self::Csv => "text/csv; charset=utf-8",
             Self::Svg => "image/svg+xml",

@@ -14,6 +14,8 @@ const SPELLINGS: [&[(&str, &str)]; 5] = [
         ("svg", "svg imagesvgxml"),
         ("latex", "tex textxtex"),
         ("gp", "gp pari parigp"),
+        ("python", "py mpmath sage"),
+        ("wolfram", "wl mathematica mathics"),
     ],
     &[("true", "yes y on"), ("false", "no n off")],
     &[("negative", "neg minus"), ("positive", "pos plus")],

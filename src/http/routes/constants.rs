@@ -21,7 +21,7 @@ series_parameters! {
         /// `modular` takes that route even where radicals are known, as a check on them.
         #[param(value_type = Option<String>)]
         derivation: Derivation,
-        /// `json`, `latex`, or `gp` for a PARI/GP script that derives and sums the series.
+        /// `json`, `latex`, or `gp`, `python` or `wolfram` for a script that derives and sums the series.
         #[param(example = "json")]
         format: String,
     }

@@ -14,7 +14,7 @@ use crate::series::{Branch, Level};
 
 series_parameters! {
     struct ExactQuery {} branch, level, {
-        /// `json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.
+        /// `json`, `latex`, or `gp`, `python` or `wolfram` for a script that sums the series from the polynomials.
         #[param(example = "json")]
         format: String,
         /// The significant digits that the script prints, up to 100,000.

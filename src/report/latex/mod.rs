@@ -2,20 +2,17 @@
 
 mod typeset;
 
-use rug::Rational;
-
-use self::typeset::typeset;
+use self::typeset::{breakable, equation};
 use super::notation::Notation::Latex;
 use super::roots::Roots;
 use crate::arith::Control;
 use crate::series::analysis::{self, Precision};
-use crate::series::exact::{QuadraticForm, Surd};
+use crate::series::exact::QuadraticForm;
+use crate::series::formula::Expr;
 use crate::series::{
-    Constants, Derivation, ErrorKind, Hauptmodul, Level, Polynomials, RationalForm, Series, Step,
+    ClosedForm, Constants, Derivation, ErrorKind, Hauptmodul, Level, Polynomials, RationalForm, Real, Series,
+    Step,
 };
-
-/// A long number may break across lines after each group of this many digits.
-const UNBROKEN_DIGITS: usize = 10;
 
 /// The significant digits shown of each step's value.
 const STEP_DIGITS: u64 = 8;
@@ -50,11 +47,24 @@ pub fn from_steps(series: Series, precision: Precision, control: &Control) -> Re
         return Ok(heading(series) + &statement);
     }
     let steps = analysis::constants(series, Precision::new(STEP_DIGITS)?, control)?.steps;
-    let line = |step: &Step| {
-        let equation = typeset(&format!("{} = {}", step.name, step.closed_formula()));
-        format!(r"\displaystyle {equation} \approx \mbox{{${}$}}", scientific(&step.value.to_string()))
-    };
+    let line = |step: &Step| step_line(&step.name, &Expr::from_own(step.closed_formula()), &step.value);
     Ok([&heading(series), OPENING, &statement, DERIVATION, &lines(steps.iter().map(line)), CLOSING].concat())
+}
+
+/// The series, and the steps that give its constants in radicals.
+pub fn from_closed_form(series: Series, form: &ClosedForm) -> String {
+    let statement = display(&Latex.general(series.level()));
+    let steps = form
+        .formulas
+        .iter()
+        .zip(&form.steps)
+        .map(|((name, formula), step)| step_line(name, formula, &step.value));
+    [&heading(series), OPENING, &statement, DERIVATION, &lines(steps), CLOSING].concat()
+}
+
+fn step_line(name: &str, formula: &Expr, value: &Real) -> String {
+    let rough = scientific(&value.shortened(STEP_DIGITS as usize));
+    format!(r"\displaystyle {} \approx \mbox{{${rough}$}}", equation(name, formula))
 }
 
 /// The series in terms of its polynomials H and G, followed by their coefficients.
@@ -75,15 +85,18 @@ pub fn from_polynomials(
             display(&Latex.series(level, Some(&factor), r"\frac{(1 - t)/6 + n}{j^{n}}")) + "where"
         }
         Some((hauptmodul, u)) => {
-            let [z_and_b, a, curve] = [
-                format!("z = {}, b = sqrt({radicand}*(1 - z))", Hauptmodul::Z_FORMULA),
-                format!("a = {}", hauptmodul.a_formula()),
-                format!("j = {}", hauptmodul.j_formula()),
+            let [z, b, a, curve] = [
+                ("z", Hauptmodul::Z_FORMULA.into()),
+                ("b", format!("sqrt({radicand}*(1 - z))")),
+                ("a", hauptmodul.a_formula()),
+                ("j", hauptmodul.j_formula()),
             ]
-            .map(|formula| lines([format!(r"\displaystyle {}", typeset(&formula))]));
+            .map(|(name, formula)| format!(r"\displaystyle {}", equation(name, &Expr::from_own(&formula))));
+            let constants = lines([format!(r"{z}, \quad {b}"), a]);
+            let curve = lines([curve]);
             let u = scientific(u);
             format!(
-                "{}with\n{z_and_b}{a}where $u \\approx {u}$ solves\n{curve}and",
+                "{}with\n{constants}where $u \\approx {u}$ solves\n{curve}and",
                 display(&Latex.general(level))
             )
         }
@@ -104,20 +117,22 @@ pub fn from_polynomials(
     ))
 }
 
-/// The series in integers if z is rational, or with one square root if it has level 1 and degree 2. Other series get
-/// `None`.
+/// The series in integers if z is rational, or with one square root if z is quadratic. Other series get `None`.
 fn closed_form(series: Series, control: &Control) -> Result<Option<String>, ErrorKind> {
+    let level = series.level();
     if let Some(rational) = RationalForm::new(series, control)? {
-        return Ok(Some(display(&Latex.in_integers(series.level(), &rational))));
+        return Ok(Some(display(&Latex.in_integers(level, &rational))));
     }
-    let Some(QuadraticForm { j, a, b }) = QuadraticForm::new(series, control)? else {
-        return Ok(None);
+    let Some(quadratic) = QuadraticForm::new(series, control)? else { return Ok(None) };
+    let (formula, values) = if level == Level::One {
+        let factor =
+            format!(r"\frac{{1}}{{B}} \sqrt{{{}\left(1 - \frac{{1728}}{{j}}\right)}}", series.radicand());
+        (Latex.series(level, Some(&factor), r"\frac{A + Bn}{j^{n}}"), quadratic.in_terms_of_j())
+    } else {
+        (Latex.general(level), quadratic.steps().0)
     };
-    let factor =
-        format!(r"\frac{{1}}{{B}} \sqrt{{{}\left(1 - \frac{{1728}}{{j}}\right)}}", series.radicand());
-    let formula = display(&Latex.series(Level::One, Some(&factor), r"\frac{A + Bn}{j^{n}}"));
-    let values = [format!("j = {}", surd(&j)), format!("A = {}", surd(&a)), format!("B = {b}")];
-    Ok(Some(format!("{formula}where\n{}", lines(values))))
+    let values = values.iter().map(|(name, value)| equation(name, value));
+    Ok(Some(format!("{}where\n{}", display(&formula), lines(values))))
 }
 
 fn heading(series: Series) -> String {
@@ -136,27 +151,8 @@ fn lines(formulas: impl IntoIterator<Item = String>) -> String {
     format!("\\begin{{flushleft}}\n{}\n\\end{{flushleft}}\n", lines.join("\n\n"))
 }
 
-fn surd(Surd { rational, coefficient, radicand }: &Surd) -> String {
-    let number = |value: &Rational| match (value.numer(), value.denom()) {
-        (numerator, denominator) if *denominator == 1 => numerator.to_string(),
-        (numerator, denominator) => format!(r"\frac{{{numerator}}}{{{denominator}}}"),
-    };
-    let sign = if coefficient.is_negative() { '-' } else { '+' };
-    format!(r"{} {sign} {}\sqrt{{{radicand}}}", number(rational), number(&coefficient.as_abs()))
-}
-
 /// Rewrites a number such as `1.5e-3` with a power of ten.
 fn scientific(text: &str) -> String {
     let (mantissa, power) = text.split_once('e').expect("it is in scientific notation");
     format!(r"{} \times 10^{{{power}}}", breakable(mantissa))
-}
-
-/// Adds places for line breaks to a long number.
-fn breakable(number: &str) -> String {
-    if number.len() <= 4 * UNBROKEN_DIGITS {
-        return number.into();
-    }
-    let pieces: Vec<_> = number.as_bytes().chunks(UNBROKEN_DIGITS).map(String::from_utf8_lossy).collect();
-    // The source is split into short lines too, because TeX reads a line at a time. It ignores line ends in math.
-    pieces.chunks(5).map(|line| line.join(r"\allowbreak")).collect::<Vec<_>>().join("\\allowbreak\n    ")
 }

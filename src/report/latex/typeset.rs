@@ -1,4 +1,9 @@
-//! Turns the steps' formulas from PARI/GP's notation into LaTeX.
+//! Typesets formulas in LaTeX, so that long ones break across lines.
+
+use crate::series::formula::{Expr, Operator, Precedence};
+
+/// A long number may break across lines after each group of this many digits.
+const UNBROKEN_DIGITS: usize = 10;
 
 /// The widest formula, in characters, that goes into a fraction, a root or tall brackets. No line can break inside
 /// those.
@@ -7,8 +12,19 @@ const MAX_BOX_WIDTH: usize = 56;
 /// The width of an operator with its spaces, in characters.
 const SIGN_WIDTH: usize = 2;
 
-pub fn typeset(formula: &str) -> String {
-    Parser { rest: formula }.list().text
+/// The equation `name = formula`.
+pub fn equation(name: &str, formula: &Expr) -> String {
+    format!("{} = {}", identifier(name).text, typeset(formula).text)
+}
+
+/// Adds places for line breaks to a long number.
+pub fn breakable(number: &str) -> String {
+    if number.len() <= MAX_BOX_WIDTH {
+        return number.into();
+    }
+    let pieces: Vec<_> = number.as_bytes().chunks(UNBROKEN_DIGITS).map(String::from_utf8_lossy).collect();
+    // The source is split into short lines too, because TeX reads a line at a time. It ignores line ends in math.
+    pieces.chunks(5).map(|line| line.join(r"\allowbreak")).collect::<Vec<_>>().join("\\allowbreak\n    ")
 }
 
 /// A typeset part of a formula.
@@ -38,99 +54,58 @@ impl Piece {
         Self { text: format!("{left}{}{right}", self.bare), bare: self.bare, width: self.width + 2 }
     }
 
-    fn root(self, order: &str) -> Self {
+    fn root(self, order: u32) -> Self {
         match (self.is_wide(), order) {
             (true, _) => Self::new(format!(r"\bigl({}\bigr)^{{1/{order}}}", self.bare), self.width + 4),
-            (false, "2") => Self::new(format!(r"\sqrt{{{}}}", self.bare), self.width + 2),
+            (false, 2) => Self::new(format!(r"\sqrt{{{}}}", self.bare), self.width + 2),
             (false, _) => Self::new(format!(r"\sqrt[{order}]{{{}}}", self.bare), self.width + 2),
         }
     }
 }
 
-/// A recursive-descent parser that typesets as it reads. `rest` is the input that is still unread.
-struct Parser<'a> {
-    rest: &'a str,
+fn typeset(formula: &Expr) -> Piece {
+    match formula {
+        Expr::Integer(value) => {
+            let digits = value.to_string();
+            Piece::new(breakable(&digits), digits.len())
+        }
+        Expr::Name(name) => identifier(name),
+        Expr::Negative(inner) => Piece::new("-".into(), 1).joined("", 0, operand(inner, Precedence::Product)),
+        Expr::Root(radicand, order) => typeset(radicand).root(*order),
+        Expr::Binary(operator, left, right) => {
+            let [for_left, for_right] = operator.operand_precedences();
+            // A power of a root needs brackets, although the root is one box.
+            let is_root_raised = *operator == Operator::Power && matches!(**left, Expr::Root(..));
+            let left = if is_root_raised { typeset(left).bracketed() } else { operand(left, for_left) };
+            binary(*operator, left, operand(right, for_right))
+        }
+        Expr::Call(..) | Expr::Infinite { .. } => unreachable!("radicals have no other function"),
+    }
 }
 
-impl<'a> Parser<'a> {
-    /// Consumes `token` if it comes next, and says whether it did.
-    fn take(&mut self, token: &str) -> bool {
-        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
-    }
+/// Typesets `formula`, in brackets if it binds less tightly than `least`.
+fn operand(formula: &Expr, least: Precedence) -> Piece {
+    if formula.precedence() < least { typeset(formula).bracketed() } else { typeset(formula) }
+}
 
-    /// Consumes a name or a number.
-    fn word(&mut self) -> &'a str {
-        let text = self.rest.trim_start();
-        let end = text.find(|c: char| !c.is_ascii_alphanumeric() && !"_.".contains(c)).unwrap_or(text.len());
-        self.rest = &text[end..];
-        text[..end].trim_end_matches('.')
-    }
-
-    /// Parses a comma-separated list of equations.
-    fn list(&mut self) -> Piece {
-        let first = self.sum();
-        match () {
-            () if self.take("=") => first.joined(" = ", SIGN_WIDTH, self.list()),
-            () if self.take(",") => first.joined(r", \quad ", SIGN_WIDTH, self.list()),
-            () => first,
+fn binary(operator: Operator, left: Piece, right: Piece) -> Piece {
+    match operator {
+        Operator::Add => left.joined(" + ", SIGN_WIDTH, right),
+        Operator::Subtract => left.joined(" - ", SIGN_WIDTH, right),
+        Operator::Multiply if right.text.starts_with(|c: char| c.is_ascii_digit()) => {
+            left.joined(r" \cdot ", SIGN_WIDTH, right)
         }
-    }
-
-    fn sum(&mut self) -> Piece {
-        let mut sum = if self.take("-") {
-            Piece::new("-".into(), 1).joined("", 0, self.product())
-        } else {
-            self.product()
-        };
-        while let Some(sign) = ["+", "-"].into_iter().find(|sign| self.take(sign)) {
-            sum = sum.joined(&format!(" {sign} "), SIGN_WIDTH, self.product());
+        Operator::Multiply if left.width + right.width > MAX_BOX_WIDTH => {
+            left.joined(r"\,\allowbreak ", 0, right)
         }
-        sum
-    }
-
-    fn product(&mut self) -> Piece {
-        let mut left = self.power();
-        while let Some(sign) = ["*", "/"].into_iter().find(|sign| self.take(sign)) {
-            let right = self.power();
-            left = match sign {
-                "*" if right.text.starts_with(|c: char| c.is_ascii_digit()) => {
-                    left.joined(r" \cdot ", SIGN_WIDTH, right)
-                }
-                "*" if left.text.ends_with('}') && right.text.starts_with(r"\left(") => {
-                    left.joined(r"\allowbreak", 0, right)
-                }
-                "*" => left.joined(r"\,", 0, right),
-                _ if left.is_wide() || right.is_wide() => left.joined(r" \big/ ", SIGN_WIDTH, right),
-                _ => Piece::new(
-                    format!(r"\frac{{{}}}{{{}}}", left.bare, right.bare),
-                    left.width.max(right.width),
-                ),
-            };
+        Operator::Multiply => left.joined(r"\,", 0, right),
+        Operator::Divide if left.is_wide() || right.is_wide() => {
+            left.joined(r" \big/ \allowbreak ", SIGN_WIDTH, right)
         }
-        left
-    }
-
-    fn power(&mut self) -> Piece {
-        let base = self.atom();
-        match () {
-            () if self.take("^(1/3)") => base.root("3"),
-            () if self.take("^(3/2)") => Piece::new(format!("{}^{{3/2}}", base.text), base.width + 2),
-            () if self.take("^") => {
-                Piece::new(format!("{}^{{{}}}", base.text, self.atom().bare), base.width + 1)
-            }
-            () => base,
+        Operator::Divide => {
+            Piece::new(format!(r"\frac{{{}}}{{{}}}", left.bare, right.bare), left.width.max(right.width))
         }
-    }
-
-    fn atom(&mut self) -> Piece {
-        let word = self.word();
-        if !self.take("(") {
-            return identifier(word);
-        }
-        let inside = self.sum();
-        let order = if self.take(",") { self.word() } else { "2" };
-        assert!(self.take(")") && ["", "sqrt", "sqrtn"].contains(&word), "radicals have no other function");
-        if word.is_empty() { inside.bracketed() } else { inside.root(order) }
+        Operator::Power => Piece::new(format!("{}^{{{}}}", left.text, right.bare), left.width + 1),
     }
 }
 

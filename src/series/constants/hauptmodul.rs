@@ -82,6 +82,12 @@ impl Hauptmodul {
         format!("b*(({q})*(1 - t) + {}) / (6*(1 - u)*({p}))", formula(&correction)).replace("+ -", "- ")
     }
 
+    /// The derivative dj/du in terms of u, in PARI/GP's notation.
+    #[cfg(feature = "server")]
+    pub fn slope_formula(&self) -> String {
+        format!("-({})*({}) / (u*(1 + u)*({}))", self.j_formula(), formula(self.q), formula(self.p))
+    }
+
     /// j in terms of u, in PARI/GP's notation.
     #[cfg(feature = "server")]
     pub fn j_formula(&self) -> String {
