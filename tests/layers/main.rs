@@ -14,7 +14,7 @@ const LAYERS: [(&str, &str, &str); 15] = [
         "axum tokio",
     ),
     ("http", "report service archive checker store base text series limit arith", "axum tokio"),
-    ("report", "text series arith", "rug"),
+    ("report", "text series limit arith", "rug"),
     ("service", "archive checker store base text system series limit arith", "tokio"),
     ("archive", "ycd text series arith", "tokio"),
     ("checker", "ycd base text series arith", ""),

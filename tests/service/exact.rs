@@ -49,7 +49,7 @@ fn the_records_come_as_json_csv_and_svg() {
     assert!(
         table
             .text()
-            .starts_with("degree,r,branch,discriminant,digits_per_term\n1,163,negative,-163,14.181647\n")
+            .starts_with("degree,r,branch,discriminant,digits_per_term,class_group,radicals\n1,163,negative,-163,14.181647,1,true\n")
     );
     let plot = server.get("/series/records?format=svg");
     assert!(["<svg", "Digits a term", "campbell"].iter().all(|words| plot.text().contains(words)));

@@ -17,6 +17,11 @@ parameters! {
         /// `json`, `csv` or `svg`.
         #[param(example = "json")]
         format: String,
+        /// Lists the series of this degree instead, the fastest first. It can be up to 64.
+        degree: u64,
+        /// The most rows, up to 1,000.
+        #[param(default = 100)]
+        limit: u64,
     }
 }
 
@@ -30,6 +35,7 @@ pub async fn list_records(
     query: RecordsQuery,
 ) -> Result<Response, Problem> {
     let format = accept.choose(query.format.as_deref(), RecordsReport::FORMATS)?;
+    let report = RecordsReport::new(query.degree, query.limit)?;
     // A later release may list more.
-    Ok(reply::revalidated(format.content_type(), answer(&app, RecordsReport, format).await?))
+    Ok(reply::revalidated(format.content_type(), answer(&app, report, format).await?))
 }
