@@ -45,7 +45,14 @@ fn describe_service(error: &service::Error) -> String {
 fn describe_series(error: &ErrorKind) -> String {
     match error {
         ErrorKind::TooLarge(exceeded) => describe_limit(exceeded),
+        ErrorKind::NoRadicals(series) if series.check_closed_form().is_ok() => {
+            format!("{error}; use --derivation modular, or the view `radicals` to derive some")
+        }
         ErrorKind::NoRadicals(_) => format!("{error}; use --derivation modular"),
+        ErrorKind::NoClosedForm { .. } => {
+            format!("{error}; `piserve series records` marks the fastest series that have them")
+        }
+        ErrorKind::Formula { .. } | ErrorKind::VagueRatio | ErrorKind::Zero { .. } => format!("--{error}"),
         ErrorKind::DegreeTooHigh { is_for_digits: true, .. } => {
             format!("{error}; `piserve series records` lists fast series of low degree")
         }

@@ -6,14 +6,17 @@ pub mod convergence;
 pub mod exact;
 mod format;
 mod heading;
+pub mod identify;
 mod latex;
 pub mod list;
 mod notation;
 mod plot;
+pub mod radicals;
 pub mod records;
 mod roots;
 pub mod run;
 mod script;
+mod step;
 mod table;
 pub mod terms;
 

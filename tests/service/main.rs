@@ -7,6 +7,7 @@
 mod archive;
 mod archive_commands;
 mod checker;
+mod closed_forms;
 mod command_line;
 mod connections;
 mod conventions;

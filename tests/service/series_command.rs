@@ -6,7 +6,9 @@ fn each_format_has_the_bytes_of_its_route_and_no_store_is_made() {
     for (arguments, path, formats) in [
         ("series", "/series?", "json"),
         ("series records", "/series/records?", "json csv svg"),
-        ("series campbell", "/series/campbell?", "json gp latex"),
+        ("series records --degree 3 --limit 4", "/series/records?degree=3&limit=4&", "json csv svg"),
+        ("series campbell", "/series/campbell?", "json gp latex python wolfram"),
+        ("series 907 radicals", "/series/907/radicals?", "json gp latex python wolfram"),
         (
             "series 3315 --derivation modular --precision 1k",
             "/series/3315?derivation=modular&precision=1k&",
@@ -48,6 +50,8 @@ fn without_a_format_it_prints_for_a_person() {
     for (arguments, words) in [
         ("series", "ramanujan          2     29  positive           7.98  S. Ramanujan, 1914\n"),
         ("series records", "13843  negative"),
+        ("series 427 radicals", "C = -5280*(236674 + 30303*sqrt(61))\n"),
+        ("series identify --z -1/640320^3 --a 13591409 --b 545140134", "chudnovsky: r = 163"),
         ("series ramanujan", "Exactly, z = 1/96059601, a/b = 1103/26390"),
         ("series campbell --precision 5", "x_3315 = -J_3315 / (1 + "),
         ("series 163 exact", "X^0   262537412640768000\n"),

@@ -9,7 +9,9 @@ use crate::cli::{Result, output};
 use crate::report::constants::ConstantsReport;
 use crate::report::convergence::ConvergenceReport;
 use crate::report::exact::ExactReport;
+use crate::report::identify::IdentifyReport;
 use crate::report::list::ListReport;
+use crate::report::radicals::RadicalsReport;
 use crate::report::records::RecordsReport;
 use crate::report::terms::TermsReport;
 use crate::report::{self, Choice, Format, Report};
@@ -21,6 +23,8 @@ const EXAMPLES: &str = "Examples:
   piserve series                              The named series
   piserve series records                      The fastest series of each degree
   piserve series campbell                     Its constants, and their derivation
+  piserve series 16555 radicals               Its closed form
+  piserve series identify --z '1/396^4' --a 1103 --b 26390
   piserve series 29 --level 2 --branch positive --format latex
   piserve series campbell terms --count 3
   piserve series campbell,ramanujan convergence --format svg";
@@ -31,6 +35,8 @@ enum View {
     Constants,
     /// The two integer polynomials that define them
     Exact,
+    /// Their closed form in real radicals
+    Radicals,
     /// A table of terms
     Terms,
     /// The errors of the partial sums, for up to eight series with commas between
@@ -42,7 +48,7 @@ enum View {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
-    /// A name or a number r. Or "records", or "convergence" to compare the named series
+    /// A name or a number r. Or "records", "identify", or "convergence" to compare the named series
     #[arg(value_name = "SERIES", allow_negative_numbers = true)]
     id: Option<String>,
     /// What to show of it [default: constants]
@@ -54,11 +60,11 @@ pub struct Options {
     /// negative or positive, for a series given by number [default: negative]
     #[arg(long, value_parser = |text: &str| parse_word(text, &Branch::NAMES))]
     branch: Option<Branch>,
-    /// Print what the HTTP route would: json; gp or latex for constants and exact; csv for terms; csv or svg
-    /// for convergence and records; text for pi
+    /// Print what the HTTP route would: json; gp, python, wolfram or latex for constants, exact and radicals; csv
+    /// for terms; csv or svg for convergence and records; text for pi
     #[arg(long)]
     format: Option<String>,
-    /// Significant digits, for constants, exact and terms [default: 50]
+    /// Significant digits, for constants, terms and scripts [default: 50]
     #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
     precision: Option<u64>,
     /// radicals, or modular as a check on them, for constants
@@ -79,6 +85,21 @@ pub struct Options {
     /// 10 or 16, for pi [default: 10]
     #[arg(long, value_parser = parse_radix)]
     radix: Option<Radix>,
+    /// For records, list the series of this degree instead, the fastest first
+    #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
+    degree: Option<u64>,
+    /// The most rows, for records [default: 100]
+    #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
+    limit: Option<u64>,
+    /// For identify, the z of the sum of c(n) z^n (a + b n): a decimal, or an expression such as -1/640320^3
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    z: Option<String>,
+    /// For identify, the a of that sum
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    a: Option<String>,
+    /// For identify, the b of that sum
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    b: Option<String>,
     #[command(flatten)]
     machine: Machine,
 }
@@ -103,7 +124,17 @@ impl Options {
         };
         match self.id.as_deref() {
             None => self.takes_only("the list of series", &[]).and_then(|()| self.render(&ListReport)),
-            _ if is("records") => self.takes_only("records", &[]).and_then(|()| self.render(&RecordsReport)),
+            _ if is("records") => {
+                self.takes_only("records", &["degree", "limit"])?;
+                self.render(&RecordsReport::new(self.degree, self.limit)?)
+            }
+            _ if is("identify") => {
+                self.takes_only("identify", &["z", "a", "b", "level"])?;
+                let numbers = [&self.z, &self.a, &self.b].map(Clone::clone);
+                self.render(
+                    &IdentifyReport::new(numbers, self.level).map_err(|missing| format!("--{missing}"))?,
+                )
+            }
             _ if is("convergence") => comparison(None),
             // A comma can also group the thousands of one r.
             Some(ids)
@@ -125,6 +156,10 @@ impl Options {
             View::Exact => {
                 takes("exact", &["precision"])?;
                 self.render(&ExactReport::new(series, self.precision)?)
+            }
+            View::Radicals => {
+                takes("radicals", &["precision"])?;
+                self.render(&RadicalsReport::new(series, self.precision)?)
             }
             View::Terms => {
                 takes("terms", &["from", "count", "precision"])?;
@@ -158,6 +193,11 @@ impl Options {
             ("terms", self.terms.is_some()),
             ("digits", self.digits.is_some()),
             ("radix", self.radix.is_some()),
+            ("degree", self.degree.is_some()),
+            ("limit", self.limit.is_some()),
+            ("z", self.z.is_some()),
+            ("a", self.a.is_some()),
+            ("b", self.b.is_some()),
         ];
         let Some((stray, _)) = given.iter().find(|(flag, is_given)| *is_given && !flags.contains(flag))
         else {

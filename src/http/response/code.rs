@@ -32,7 +32,7 @@ codes! {
     RangeNotSatisfiable "range_not_satisfiable" 416 "`Range` starts past the end",
     LimitExceeded "limit_exceeded" 422 "A limit is passed; see `limit`. The status is 413 for a body, and 431 for a head",
     SeriesDiverges "series_diverges" 422 "The series does not converge at this r; see `minimum`",
-    NoRadicals "no_radicals" 422 "The series has no derivation by radicals",
+    NoRadicals "no_radicals" 422 "No radicals are built in or can be derived for the series",
     ImpossibleValue "impossible_value" 422 "A value has no meaning, alone or beside the others",
     RateLimited "rate_limited" 429 "The client is past the rate limit",
     ArchiveDamaged "archive_damaged" 500 "The archive's file is damaged or wrong",

@@ -7,7 +7,9 @@ use super::problem::{Code, Problem};
 use crate::checker::reader::{Advice, Unreadable};
 use crate::limit::{Exceeded, Quantity};
 use crate::report::ChoiceError;
+use crate::report::identify::MissingNumber;
 use crate::series::ErrorKind;
+use crate::series::formula::FormulaError;
 use crate::service::{Bound, Busy, Error};
 use crate::text::ParseError;
 use crate::{archive, store};
@@ -52,9 +54,37 @@ impl From<ErrorKind> for Problem {
             ErrorKind::Diverges { least, .. } => Self::new(Code::SeriesDiverges, detail)
                 .about(ID)
                 .with(|details| details.minimum = Some(least)),
-            ErrorKind::NoRadicals(_) => {
-                Self::new(Code::NoRadicals, detail + "; use derivation=modular").about("derivation")
+            ErrorKind::NoRadicals(series) => {
+                let route = links::to(&format!("/series/{}/radicals", series.r()));
+                let derived = if series.check_closed_form().is_ok() {
+                    format!(", or {route} to derive some")
+                } else {
+                    String::new()
+                };
+                Self::new(Code::NoRadicals, format!("{detail}; use derivation=modular{derived}"))
+                    .about("derivation")
             }
+            ErrorKind::NoClosedForm { .. } => {
+                let advice =
+                    format!("; {} marks the fastest series that have them", links::to("/series/records"));
+                Self::new(Code::NoRadicals, detail + &advice).about(ID)
+            }
+            ErrorKind::Formula { parameter, cause } => match cause {
+                _ if let Some(limit) = cause.limit() => {
+                    Self::new(Code::LimitExceeded, detail).with_limit(limit)
+                }
+                FormulaError::NearZero | FormulaError::NegativeRadicand => {
+                    Self::new(Code::ImpossibleValue, detail)
+                }
+                FormulaError::MissingOperator { .. } => Self::new(
+                    Code::MalformedValue,
+                    detail + "; in a URL, + means a space, so write it as %2B",
+                ),
+                _ => Self::new(Code::MalformedValue, detail),
+            }
+            .about(parameter),
+            ErrorKind::VagueRatio => Self::new(Code::ImpossibleValue, detail).about("z"),
+            ErrorKind::Zero { parameter } => Self::new(Code::ImpossibleValue, detail).about(parameter),
             ErrorKind::ZeroPrecision => Self::new(Code::ImpossibleValue, detail).about("precision"),
             ErrorKind::TooLarge(exceeded) => Self::too_large(&exceeded, detail),
             ErrorKind::DegreeTooHigh { limit, is_for_digits, .. } => {
@@ -81,6 +111,12 @@ impl From<ChoiceError> for Problem {
             ChoiceError::OtherLevel(_) => Self::new(Code::ImpossibleValue, detail).about("level"),
             ChoiceError::Series(error) => error.into(),
         }
+    }
+}
+
+impl From<MissingNumber> for Problem {
+    fn from(error: MissingNumber) -> Self {
+        Self::new(Code::MalformedValue, error.to_string()).about(error.parameter)
     }
 }
 

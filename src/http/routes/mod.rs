@@ -8,11 +8,13 @@ mod docs;
 mod exact;
 mod fresh_run;
 mod health;
+mod identify;
 mod jobs;
 mod not_found;
 mod openapi;
 mod page;
 mod pi;
+mod radicals;
 mod records;
 mod search;
 mod series;
@@ -46,8 +48,10 @@ fn documented() -> OpenApiRouter<Shared> {
         .routes(routes!(delivery::get_digits_v1))
         .routes(routes!(series::list_series))
         .routes(routes!(records::list_records))
+        .routes(routes!(identify::identify_series))
         .routes(routes!(constants::get_series))
         .routes(routes!(exact::get_exact_form))
+        .routes(routes!(radicals::get_radicals))
         .routes(routes!(terms::get_terms))
         .routes(routes!(convergence::get_convergence))
         .routes(routes!(fresh_run::run_series))

@@ -23,6 +23,8 @@ const SEGMENTS: &Synonyms = &[
     ("series", "formula formulas algorithms constants"),
     ("terms", "coefficients coeffs"),
     ("exact", "polynomial polynomials"),
+    ("radicals", "closed closed-form closedform closed_form roots surds"),
+    ("identify", "recognize recognise match"),
     ("convergence", "errors plot"),
     ("jobs", "tasks queue"),
     ("events", "progress stream sse"),
