@@ -117,10 +117,10 @@ def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page
     arrived = page.texts(".sums mark")
     assert inverse.startswith("".join(arrived)) and [len(digits) for digits in arrived[:2]] == [150, 156]
 
-    steps = server.json("/series/campbell")["steps"]
+    steps = server.json("/series/campbell/radicals")["steps"]
     for shown, step in zip(page.texts("#steps .formula"), steps, strict=True):
         # Typesetting loses no figure.
-        assert re.sub(r"\D", "", shown) == re.sub(r"\D", "", step["name"] + step.get("radicals", step["formula"]))
+        assert re.sub(r"\D", "", shown) == re.sub(r"\D", "", step["name"] + step["formula"])
     constant = server.json("/series/campbell/exact")["j_polynomial"][0]
     assert constant in page.texts(".polynomial")[0]
     assert not page.find(".polynomial dd").is_displayed()
@@ -146,9 +146,22 @@ def test_a_rational_series_is_shown_in_integers(page):
     page.shows("#route", "radicals alone")
 
 
+def test_a_derived_closed_form_is_typeset_whole_and_wraps_on_a_phone(page, server):
+    for r in [427, 16555]:
+        page.open(f"/?view=formula&id={r}", width=360)
+        page.shows("#route", "radicals alone")
+        steps = server.json(f"/series/{r}/radicals")["steps"]
+        for shown, step in zip(page.texts("#steps .formula"), steps, strict=True):
+            assert re.sub(r"\D", "", shown) == re.sub(r"\D", "", step["name"] + step["formula"])
+        assert not page.texts("#steps .formula[tabindex]")
+    page.shows("#series-facts", "class group 4 × 2 × 2")
+
+
 def test_a_record_leads_to_its_series_and_a_high_degree_says_why_it_has_no_polynomials(page):
     page.open("/?view=series")
     page.shows("#records", "r = 13843")
+    # Of the degrees up to 32, these have a prime factor above 5: 7, 11, 13, 14, 17, 19, 21, 22, 23, 26, 28, 29, 31.
+    assert len(page.texts("#records .without-radicals")) == 13
     page.find("#records a[aria-label^='r = 13843'] circle").click()
     page.shows("#series-facts", "157.29 digits a term")
     page.open("/?view=formula&id=1M&branch=positive")

@@ -147,6 +147,7 @@ def test_printing_gives_a_page_of_right_digits_and_no_controls(page, truth, view
         "formula",
         "formula&id=ramanujan",
         "formula&id=75&level=4",
+        "formula&id=13843",
         "formula&id=5",
         "check&digits=3.15",
     ],

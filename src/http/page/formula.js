@@ -2,6 +2,7 @@
 
 import { fetchJson, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
+import { ApiError } from "./errors.js";
 import { typeset } from "./mathml.js";
 import { partialSums } from "./sums.js";
 
@@ -15,6 +16,13 @@ const FOLDED_FROM = 32;
 const END_DIGITS = 8;
 /** A polynomial of a higher degree than this starts collapsed. */
 const MAX_OPEN_DEGREE = 10;
+const FORMATS = [
+  ["LaTeX", "latex"],
+  ["PARI/GP", "gp"],
+  ["Python", "python"],
+  ["Wolfram", "wolfram"],
+  ["JSON", "json"],
+];
 const AT_LEVEL_1 = "j = 1728/z is a real root of H, and G gives t = 1 − 6a/b.";
 const ABOVE_LEVEL_1 = "The j of the steps above is a real root of H, and G gives their t.";
 
@@ -102,18 +110,33 @@ function step({ name, formula, radicals, value }) {
 /**
  * @param {string} path
  * @param {import("./api.js").Query} choice
- * @param {boolean} isExact
+ * @param {Record<string, boolean>} offered Whether the series has each of the routes `radicals` and `exact`.
  */
-function downloads(path, choice, isExact) {
-  const formats = [["LaTeX", "latex"], ["PARI/GP", "gp"], ["JSON", "json"]];
+function downloads(path, choice, offered) {
   const row = (/** @type {string} */ subject, /** @type {string} */ source) =>
     element(
       "p",
       {},
       `${subject}: `,
-      ...formats.map(([name, format]) => element("a", { href: link(source, { ...choice, format }) }, name)),
+      ...FORMATS.map(([name, format]) => element("a", { href: link(source, { ...choice, format }) }, name)),
     );
-  return [row("The derivation", path), ...(isExact ? [row("The polynomials", `${path}/exact`)] : [])];
+  return [
+    offered.radicals ? row("The closed form", `${path}/radicals`) : row("The derivation", path),
+    ...(offered.exact ? [row("The polynomials", `${path}/exact`)] : []),
+  ];
+}
+
+/**
+ * Fetches a reply that the series may not have. Only a refusal with the given code is returned, and not thrown.
+ * @param {string} url
+ * @param {string} code
+ * @returns {Promise<Reply | ApiError>}
+ */
+function fetchUnless(url, code) {
+  return fetchJson(url).catch((error) => {
+    if (error instanceof ApiError && error.problem.code === code) return error;
+    throw error;
+  });
 }
 
 /** @type {import("./main.js").View} */
@@ -127,11 +150,13 @@ export async function formula(query, isCurrent) {
   byId("series-name").textContent = "One series";
   /** @type {Reply} */
   const series = await fetchJson(url);
-  const [sums, exact] = await Promise.all([
+  const [sums, exact, radicals] = await Promise.all([
     partialSums(path, choice, series.digits_per_term),
-    fetchJson(link(`${path}/exact`, choice)).catch((/** @type {Error} */ refusal) => refusal),
+    fetchUnless(link(`${path}/exact`, choice), "limit_exceeded"),
+    fetchUnless(link(`${path}/radicals`, choice), "no_radicals"),
   ]);
   if (!isCurrent()) return;
+  const closedForm = radicals instanceof Error ? null : radicals;
 
   const facts = [
     `${series.digits_per_term.toFixed(2)} digits a term`,
@@ -140,6 +165,9 @@ export async function formula(query, isCurrent) {
   ];
   if (series.id !== String(series.r)) facts.push(`r = ${series.r}`);
   if (series.degree) facts.push(`degree ${grouped(series.degree)}`);
+  if (closedForm && (closedForm.class_group || []).length > 1) {
+    facts.push(`class group ${closedForm.class_group.join(" × ")}`);
+  }
   if (series.authors) facts.push(`${series.authors}, ${series.year}`);
   byId("series-name").textContent = title(series);
   byId("series-facts").textContent = facts.join(" · ");
@@ -147,13 +175,14 @@ export async function formula(query, isCurrent) {
     line(series.formula),
     ...["z", "a", "b"].map((name) => line(`${name} ≈ ${decimal(series[name])}`)),
   );
-  byId("downloads").replaceChildren(...downloads(path, choice, !(exact instanceof Error)));
+  const offered = { radicals: Boolean(closedForm), exact: !(exact instanceof Error) };
+  byId("downloads").replaceChildren(...downloads(path, choice, offered));
   byId("sums").replaceChildren(sums);
-  byId("route").textContent = series.derivation === "radicals"
-    ? "From radicals alone, with no use of π."
-    : "No radicals are known here, so these steps take π as an input. " +
-      "Only the polynomials can give its digits.";
-  byId("steps").replaceChildren(...series.steps.map(step));
+  byId("route").textContent = closedForm
+    ? "From radicals alone: these steps hold only integers and real roots."
+    : "We derive radicals only up to degree 64, where the degree has no prime factor above 5. " +
+      "So these steps take π as an input.";
+  byId("steps").replaceChildren(...(closedForm || series).steps.map(step));
   byId("polynomials").replaceChildren(
     ...(exact instanceof Error ? [element("p", {}, `None: ${exact.message}.`)] : polynomials(exact)),
   );

@@ -1,8 +1,11 @@
 // Typesets formulas that are written in PARI/GP's notation, as the service's steps are.
 
-import { fill } from "./dom.js";
+import { element, fill } from "./dom.js";
 
 /** @typedef {{node: Element, bare: Element}} Term `bare` is the same without its outer brackets. */
+
+/** Matches a number, or the inside of a bracket, that is too long for one line. */
+const LONG_TERM = /\d{40}|\((?:[^()]|\([^()]*\)){70}/;
 
 const LETTERS = new Map([
   ["lambda", "λ"],
@@ -135,9 +138,25 @@ class Parser {
 }
 
 /**
- * Typesets a formula as one MathML element for each term, so that a long formula can wrap between them.
+ * Sets one token of a formula that flows like text. A number is plain text, which can break anywhere.
+ * @param {string} token
+ */
+function flowing(token) {
+  if (/^\d/.test(token)) return element("span", {}, token);
+  const sign = { "-": " − ", "+": " + ", "=": " = ", "*": "·", sqrt: "√" }[token];
+  if (sign || !/^\w/.test(token)) return element("span", {}, sign || token);
+  return math("math", new Parser(token).product());
+}
+
+/**
+ * Typesets a formula as one MathML element for each term, so that a long formula can wrap between them. One with a
+ * term too long for that flows like text instead.
  * @param {string} formula
  */
 export function typeset(formula) {
+  if (LONG_TERM.test(formula) && !/\^|sqrtn/.test(formula)) {
+    const tokens = formula.match(/sqrt\(\d{1,9}\)|\w+|\S/g) || [];
+    return [element("span", { class: "flowing" }, ...tokens.map(flowing))];
+  }
   return new Parser(formula).terms().map((piece) => fill(math("math", piece), { displaystyle: "true" }, []));
 }

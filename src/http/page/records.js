@@ -4,7 +4,15 @@ import { grouped } from "./dom.js";
 import { formulaLink, title } from "./formula.js";
 import { colourStyle, frame, shape, ticks } from "./plot.js";
 
-/** @typedef {{id: string, r: number, branch: string, degree: number, digits_per_term: number}} Ranked */
+/**
+ * @typedef {object} Ranked
+ * @property {string} id
+ * @property {number} r
+ * @property {string} branch
+ * @property {number} degree
+ * @property {number} digits_per_term
+ * @property {boolean} radicals
+ */
 
 /**
  * @param {{records: Ranked[], named: Ranked[]}} reply
@@ -26,9 +34,16 @@ export function recordsPlot({ records, named }, width) {
    */
   function marker(series, radius) {
     const rate = series.digits_per_term.toFixed(2);
-    const words = `${title(series)}: ${rate} digits a term at degree ${grouped(series.degree)}`;
+    const form = series.radicals ? "with a closed form" : "with no closed form here";
+    const words = `${title(series)}: ${rate} digits a term at degree ${grouped(series.degree)}, ${form}`;
     const circle = shape("circle", { cx: x(series.degree), cy: y(series.digits_per_term), r: radius });
-    return shape("a", { href: formulaLink(series), "aria-label": words }, shape("title", {}, words), circle);
+    const kind = series.radicals ? "with-radicals" : "without-radicals";
+    return shape(
+      "a",
+      { href: formulaLink(series), "aria-label": words, class: kind },
+      shape("title", {}, words),
+      circle,
+    );
   }
 
   /** @param {Ranked} series */
