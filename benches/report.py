@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import checker, latency, load, plot, products, programs, ranges, search
+from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, search
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -12,6 +12,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "far": programs.far,
     "product": products.rows,
     "latency": latency.rows,
+    "closed-forms": closed_forms.rows,
     "load": load.rows,
     "ranges": ranges.rows,
     "search": search.rows,

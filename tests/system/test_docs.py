@@ -48,5 +48,8 @@ def test_relative_links_lead_to_a_file_and_a_heading_in_it(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_source_paths_exist(page):
-    paths = re.findall(r"`(?:src/)?((?:arith|series|http|cli|store|text|service|archive|checker|ycd)/[\w/]*(?:\.rs)?)`", page.read_text())
+    paths = re.findall(
+        r"`(?:src/)?((?:arith|series|http|cli|store|text|service|archive|checker|ycd)/[\w/]*(?:\.rs)?)`",
+        page.read_text(),
+    )
     assert [path for path in paths if not (ROOT / "src" / path).exists()] == []

@@ -60,6 +60,7 @@ def test_each_derivation_in_radicals_compiles_by_itself_and_loses_no_long_number
 def value_of(latex, **names):
     """Reads the few constructions that a closed form has."""
     text = latex.replace(r"\left", "").replace(r"\right", "").replace(r"\,", " ").replace("Bn", "B n")
+    text = text.replace("bn", "b n").replace(r"\allowbreak", "").replace(r"\cdot", " ")
     text = text.replace("{", "(").replace("}", ")").replace("^", "**").replace(r"\sqrt", " sqrt")
     text = re.sub(r"\((\d)n\)!", r" fac(\1*n)", text).replace("n!", " fac(n)")
     text = re.sub(r"(\d)n", r"\1*n", text)
@@ -86,7 +87,7 @@ def test_every_closed_form_as_printed_sums_to_the_inverse_of_pi(server):
     for level, (r, branch) in itertools.product([1, 2, 3, 4], pairs):
         path = f"/series/{r}?branch={branch}&level={level}"
         constants = server.get(path).json()
-        if "rational" not in constants and (level > 1 or constants["degree"] > 2):
+        if "rational" not in constants and "quadratic" not in constants:
             continue
         fragment = server.get(f"{path}&format=latex").text
         factor, term = re.search(r"\\pi\} = (.*) \\sum_\{n=0\}\^\{\\infty\} (.*)", fragment).groups()
@@ -95,4 +96,4 @@ def test_every_closed_form_as_printed_sums_to_the_inverse_of_pi(server):
             total = value_of(factor, **names) * sum(value_of(term, n=n, **names) for n in range(200))
             assert abs(total * mpmath.pi - 1) < 1e-40, (r, branch)
         checked += 1
-    assert checked > 54
+    assert checked > 110
