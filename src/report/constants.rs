@@ -71,7 +71,7 @@ pub struct Constants {
 
 /// The exact constants in PARI/GP's notation, where z is a quadratic irrational.
 #[derive(Serialize, ToSchema)]
-#[schema(example = json!({"z": "(47 - 21*sqrt(5))/128", "a_over_b": "(45 - 8*sqrt(5))/330", "b_squared": "135*(9 + 7*sqrt(5)/3)/128"}))]
+#[schema(example = json!({"z": "(47 - 21*sqrt(5))/128", "a_over_b": "(45 - 8*sqrt(5))/330", "b_squared": "45*(27 + 7*sqrt(5))/128"}))]
 struct QuadraticForm {
     z: String,
     a_over_b: String,

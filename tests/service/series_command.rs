@@ -71,7 +71,7 @@ fn a_mistake_exits_with_2_and_names_its_cause() {
         ("series 8 --level 4", "use 9 or more"),
         ("series -7", "negative"),
         ("series 29 --level 0", "1, 2, 3, 4"),
-        ("series campbell digits", "constants, exact, terms, convergence, pi"),
+        ("series campbell digits", "constants, exact, radicals, terms, convergence, pi"),
         ("series campbell --count 3", "--count does not apply to constants"),
         ("series --level 2", "--level does not apply"),
         ("series campbell terms --format latex", "json, csv"),
