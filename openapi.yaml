@@ -402,6 +402,23 @@ paths:
         schema:
           type: string
         example: json
+      - name: degree
+        in: query
+        description: Lists the series of this degree instead, the fastest first. It can be up to 64.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: limit
+        in: query
+        description: The most rows, up to 1,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 100
+          minimum: 0
       responses:
         '200':
           description: The records
@@ -415,6 +432,63 @@ paths:
             image/svg+xml:
               schema:
                 type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/identify:
+    get:
+      tags:
+      - Series
+      summary: Identify a series from its printed numbers
+      description: The series is Σ c(n) zⁿ (a + b n). The comparison is numerical, and so is no proof.
+      operationId: identify_series
+      parameters:
+      - name: z
+        in: query
+        description: |-
+          The ratio z, with or without the factor 1728, 256, 108 or 64. Each value is a decimal, or an expression in
+          integers with `+ - * / ^`, `sqrt` and brackets, of up to 2,000 characters.
+        required: true
+        schema:
+          type: string
+        example: 1/396^4
+      - name: a
+        in: query
+        description: The constant a of `a + b n`. It may share any factor with b.
+        required: false
+        schema:
+          type: string
+        example: '1103'
+      - name: b
+        in: query
+        description: The slope b. Give both a and b, or neither.
+        required: false
+        schema:
+          type: string
+        example: '26390'
+      - name: level
+        in: query
+        description: Searches only this level.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 4
+          minimum: 1
+      responses:
+        '200':
+          description: The series that have this z, which may be none
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Identification'
         '400':
           $ref: '#/components/responses/Malformed'
         '422':
@@ -470,7 +544,7 @@ paths:
           type: string
       - name: format
         in: query
-        description: '`json`, `latex`, or `gp` for a PARI/GP script that derives and sums the series.'
+        description: '`json`, `latex`, or `gp`, `python` or `wolfram` for a script that derives and sums the series.'
         required: false
         schema:
           type: string
@@ -529,7 +603,7 @@ paths:
           minimum: 0
       - name: format
         in: query
-        description: '`json`, `latex`, or `gp` for a PARI/GP script that sums the series from the polynomials.'
+        description: '`json`, `latex`, or `gp`, `python` or `wolfram` for a script that sums the series from the polynomials.'
         required: false
         schema:
           type: string
@@ -550,6 +624,74 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ExactForm'
+            text/plain:
+              schema:
+                type: string
+            text/x-tex:
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Malformed'
+        '422':
+          $ref: '#/components/responses/PastLimit'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/NotYet'
+        default:
+          $ref: '#/components/responses/Problem'
+  /series/{id}/radicals:
+    get:
+      tags:
+      - Series
+      summary: Get a series' constants in real radicals
+      description: Unless its radicals are built in, a series gets 422 if its degree is above 64 or has a prime factor above 5.
+      operationId: get_radicals
+      parameters:
+      - name: id
+        in: path
+        description: A name from `/series`, or a whole number r up to 10¹².
+        required: true
+        schema:
+          type: string
+        example: campbell
+      - name: branch
+        in: query
+        description: '`negative` or `positive`, for a series given by number.'
+        required: false
+        schema:
+          type: string
+      - name: level
+        in: query
+        description: 1, 2, 3 or 4, for a series given by number. It is 1 if left out.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: format
+        in: query
+        description: '`json`, `latex`, or `gp`, `python` or `wolfram` for a script that evaluates the form and sums the series.'
+        required: false
+        schema:
+          type: string
+        example: json
+      - name: precision
+        in: query
+        description: The significant digits that a script prints, up to 100,000.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 50
+          minimum: 0
+      responses:
+        '200':
+          description: The closed form
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Radicals'
             text/plain:
               schema:
                 type: string
@@ -1332,6 +1474,8 @@ components:
             description: 'The series in PARI/GP''s notation: in integers where z is rational, and otherwise in z, a and b.'
           rational:
             $ref: '#/components/schemas/RationalForm'
+          quadratic:
+            $ref: '#/components/schemas/QuadraticForm'
       description: |-
         The series 1/π = Σ c(n) zⁿ (a + b n). `discriminant`, `degree` and the fields from `x` to `E` describe its
         point Nτ.
@@ -1607,6 +1751,39 @@ components:
           type: string
       example:
         status: ok
+    Identification:
+      type: object
+      required:
+      - series
+      - digits_compared
+      properties:
+        series:
+          type: array
+          items:
+            $ref: '#/components/schemas/Identified'
+          description: Each of our series that has this z. Those that agree come first.
+        digits_compared:
+          type: integer
+          description: |-
+            The fewest significant digits to which a value was compared: as many as a decimal has, or 200 for an
+            expression. Agreement is no proof.
+          example: 200
+          minimum: 0
+    Identified:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        properties:
+          agrees:
+            type: boolean
+            description: Whether a/b is this series' too. It is absent if a and b were left out.
+          factor:
+            type: string
+            description: This times the printed sum is 1/π, once a agrees.
+            example: '2.8858557e-4'
+          a:
+            type: string
+            description: The a that would agree with the given b, if the given a does not.
     Index:
       type: object
       description: The search index. Searches read the digits that it does not cover.
@@ -1912,7 +2089,7 @@ components:
             - `range_not_satisfiable`: `Range` starts past the end.
             - `limit_exceeded`: A limit is passed; see `limit`. The status is 413 for a body, and 431 for a head.
             - `series_diverges`: The series does not converge at this r; see `minimum`.
-            - `no_radicals`: The series has no derivation by radicals.
+            - `no_radicals`: No radicals are built in or can be derived for the series.
             - `impossible_value`: A value has no meaning, alone or beside the others.
             - `rate_limited`: The client is past the rate limit.
             - `archive_damaged`: The archive's file is damaged or wrong.
@@ -1983,6 +2160,66 @@ components:
         suggestion: digits
         title: Bad Request
         type: about:blank
+    QuadraticForm:
+      type: object
+      description: The exact constants in PARI/GP's notation, where z is a quadratic irrational.
+      required:
+      - z
+      - a_over_b
+      - b_squared
+      properties:
+        z:
+          type: string
+        a_over_b:
+          type: string
+        b_squared:
+          type: string
+      example:
+        a_over_b: (45 - 8*sqrt(5))/330
+        b_squared: 45*(27 + 7*sqrt(5))/128
+        z: (47 - 21*sqrt(5))/128
+    Radicals:
+      allOf:
+      - $ref: '#/components/schemas/Heading'
+      - type: object
+        required:
+        - discriminant
+        - formula
+        - steps
+        properties:
+          discriminant:
+            type: integer
+            format: int64
+            example: -16555
+          degree:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: The class number of the discriminant. It is absent for the highest rungs of the ladder.
+            minimum: 0
+          class_group:
+            type: array
+            items:
+              type: integer
+              format: int64
+              minimum: 0
+            description: The orders of the class group's cyclic factors, the largest first. It is absent where `degree` is.
+            example:
+            - 4
+            - 2
+            - 2
+          formula:
+            type: string
+            description: The series in PARI/GP's notation, in terms of z, a and b.
+          steps:
+            type: array
+            items:
+              $ref: '#/components/schemas/Step'
+            description: |-
+              A formula holds only integers, earlier names, `+ - * / ^`, `sqrt` and `sqrtn`, and no radicand is negative. The
+              last three steps are `z`, `a` and `b`.
+      description: The constants of 1/π = Σ c(n) zⁿ (a + b n) in real radicals.
     Ranked:
       allOf:
       - $ref: '#/components/schemas/Heading'
@@ -1990,6 +2227,8 @@ components:
         required:
         - degree
         - discriminant
+        - class_group
+        - radicals
         properties:
           degree:
             type: integer
@@ -1999,6 +2238,21 @@ components:
             type: integer
             format: int64
             example: -212160
+          class_group:
+            type: array
+            items:
+              type: integer
+              format: int64
+              minimum: 0
+            description: The orders of the class group's cyclic factors, the largest first.
+            example:
+            - 12
+            - 2
+            - 2
+            - 2
+          radicals:
+            type: boolean
+            description: Whether `/series/{id}/radicals` has a closed form for it.
     RationalForm:
       type: object
       description: The exact constants, where z is rational.
@@ -2028,7 +2282,9 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Ranked'
-          description: The fastest series of each degree from 1 to 32, at level 1.
+          description: |-
+            The fastest series of each degree from 1 to 32, at level 1. With `degree`, that degree's series, the fastest
+            first.
         named:
           type: array
           items:
