@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use crate::archive::plain_text;
+use crate::archive::{Location, plain_text};
 use crate::arith::{Control, Radix};
 use crate::base::Base;
 use crate::checker::Report;
@@ -21,12 +21,13 @@ use crate::ycd;
 pub type Parser = fn(&[u8]);
 
 /// The fuzz targets by name. Each has a folder of that name in `.ci/fuzz/seeds`.
-pub const PARSERS: [(&str, Parser); 8] = [
+pub const PARSERS: [(&str, Parser); 9] = [
     ("typed", typed),
     ("formula", formula),
     ("digit_file", digit_file),
     ("digit_claims", digit_claims),
     ("archive", archive),
+    ("archive_url", archive_url),
     ("request", crate::http::read_request),
     ("database_url", database_url),
     ("cgroups", cgroups),
@@ -137,6 +138,18 @@ fn archive(input: &[u8]) {
         let text = &input[offset as usize..];
         let stray = text.iter().position(|byte| !char::from(*byte).is_digit(radix.base()));
         assert_eq!(plain_text::digits(text.into(), radix).err().map(|it| it.index as usize), stray);
+    }
+}
+
+/// Parses the input as a list of archives, and as the middle of a URL. What is shown must never hold that URL's
+/// password or its query.
+fn archive_url(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    Location::parse_list((*text).as_ref()).ok();
+    for scheme in ["https", "s3"] {
+        let shown =
+            format!("{:?}", Location::parse(format!("{scheme}://user:zq7@host{text}?key=zq7").as_ref()));
+        assert!(text.to_lowercase().contains(['z', '%']) || !shown.contains("zq7"), "{shown}");
     }
 }
 
