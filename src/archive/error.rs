@@ -36,6 +36,8 @@ pub enum Cause {
     NoAnswer(Duration),
     #[error("the process that reads it failed: {0}")]
     ReaderFailed(ReaderError),
+    #[error(transparent)]
+    Remote(RemoteError),
     #[error("it keeps changing")]
     KeepsChanging,
     #[error(
@@ -43,6 +45,10 @@ pub enum Cause {
          A text file must be named itself"
     )]
     NoFiles,
+    #[error("no .ycd file begins with this prefix, or with those directly under it")]
+    NoObjects,
+    #[error("it was replaced while it was being read")]
+    Replaced,
 
     #[error("it is a folder, not a file")]
     IsFolder,
@@ -94,12 +100,79 @@ pub enum ReaderError {
     System(String),
 }
 
+/// Why a call to a URL failed. No message holds a credential, or any part of the URL.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum RemoteError {
+    /// `code` is S3's name for the refusal.
+    #[error("the server answered {}", describe_status(*.status, .code.as_deref()))]
+    Status { status: u16, code: Option<String> },
+    #[error("the server has stalled")]
+    Stalled,
+    #[error("the connection to the server failed: {0}")]
+    Connection(String),
+    #[error("the server's certificate is not trusted ({0}); SSL_CERT_FILE names the authorities to trust")]
+    Certificate(String),
+    #[error("TLS with the server failed: {0}")]
+    Tls(String),
+    #[error("the server ignores Range, and would send the whole file")]
+    IgnoresRange,
+    #[error("the server redirects too often, away from TLS, or to an address that is not allowed")]
+    BadRedirect,
+    #[error("the bucket is in another region; set AWS_REGION={0}")]
+    OtherRegion(String),
+    #[error("the server's reply is malformed, or is not what was asked for")]
+    Malformed,
+    #[error("{0} must be a URL that begins with https:// or http://")]
+    BadEndpoint(String),
+    #[error("{0} has a character that it cannot hold")]
+    BadCharacter(String),
+    #[error("the AWS_* variables cannot be used: {0}")]
+    Settings(String),
+    #[error("the GOOGLE_* variables give no readable credentials of a service account or a user")]
+    GoogleCredentials,
+}
+
+impl RemoteError {
+    /// The cause without advice for the operator, and without any host's name.
+    pub fn summary(&self) -> String {
+        match self {
+            Self::Status { status, .. } => format!("its server answered {status}"),
+            Self::Stalled => "its server has stalled".into(),
+            Self::Certificate(_) => "its server's certificate is not trusted".into(),
+            Self::IgnoresRange => "its server ignores Range".into(),
+            _ => "the call to its server failed".into(),
+        }
+    }
+
+    /// Whether the same call may succeed if it is made again.
+    pub fn is_transient(&self) -> bool {
+        matches!(self, Self::Stalled | Self::Connection(_) | Self::Status { status: 408 | 429 | 500.., .. })
+    }
+
+    /// Whether the object may simply not exist. A bucket that hides its listing answers 403 for one that does not.
+    pub fn may_mean_absent(&self) -> bool {
+        matches!(self, Self::Status { status: 403 | 404 | 410, .. })
+    }
+}
+
+fn describe_status(status: u16, code: Option<&str>) -> String {
+    let reason = hyper::StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
+    let code = code.map_or(String::new(), |code| format!(" ({code})"));
+    let advice = if matches!(status, 401 | 403) {
+        "; the credentials are missing or wrong, or do not allow this"
+    } else {
+        ""
+    };
+    format!("{status} {}{code}{advice}", reason.unwrap_or_default())
+}
+
 impl Cause {
     /// Makes the error for this cause at `path`, with the class that the cause belongs to.
     pub fn at(self, path: &Path) -> Error {
         use Cause::*;
         let fault = match self {
-            System(_) | NoAnswer(_) | ReaderFailed(_) | KeepsChanging | NoFiles => Fault::Unavailable,
+            System(_) | NoAnswer(_) | ReaderFailed(_) | Remote(_) | KeepsChanging | NoFiles | NoObjects
+            | Replaced => Fault::Unavailable,
             Truncated { .. } | ImpossibleWord { .. } | Hole { .. } | BlankHead | Incomplete => Fault::Damaged,
             _ => Fault::Wrong,
         };
