@@ -11,10 +11,10 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use parking_lot::Mutex;
 
 use super::file::{File, HEAD_BYTES};
-use super::mount::{Chunk, Contents, Mount, READERS};
+use super::place::{Chunk, Contents, Place, READERS};
 use super::reference::ReferenceDigits;
 use super::set::{self, Set, parse_header};
-use super::{Cause, Error, Fault, Span, plain_text};
+use super::{Cause, Error, Fault, Span, plain_text, unlisted};
 use crate::arith::Radix;
 use crate::ycd::{self, Header};
 
@@ -30,17 +30,22 @@ pub struct Found {
 }
 
 struct Finder<'a> {
-    mount: &'a Arc<Mount>,
+    place: &'a Arc<Place>,
     reference: &'a Arc<ReferenceDigits>,
     skipped: Mutex<Vec<Error>>,
 }
 
 /// Finds the digit files at `path`, which is a `.ycd` file, a text file or a folder of `.ycd` files.
-pub async fn find(path: &Path, mount: &Arc<Mount>, reference: &Arc<ReferenceDigits>) -> Result<Found, Error> {
-    let finder = Finder { mount, reference, skipped: Mutex::default() };
-    let files = match mount.fetch(path, 0..HEAD_BYTES).await? {
+pub async fn find(path: &Path, place: &Arc<Place>, reference: &Arc<ReferenceDigits>) -> Result<Found, Error> {
+    let finder = Finder { place, reference, skipped: Mutex::default() };
+    let files = match place.fetch(path, 0..HEAD_BYTES).await? {
         Contents::File(head) if head.bytes.starts_with(ycd::SIGNATURE) || ycd::has_extension(path) => {
-            finder.set(vec![path.into()], false).await?
+            match split_name(path) {
+                (name, Some(block)) if !place.has_listings() && name.ends_with(" - ") => {
+                    finder.set(unlisted::rest_of_set(place, path, &name, block).await?, true).await?
+                }
+                _ => finder.set(vec![path.into()], false).await?,
+            }
         }
         Contents::File(head) if set::is_blank(&head.bytes) => finder.skip(Cause::BlankHead, path),
         Contents::File(head) => vec![finder.text(path, &head).await?],
@@ -54,10 +59,10 @@ impl Finder<'_> {
     async fn folder(&self, path: &Path, listing: Contents) -> Result<Vec<File>, Error> {
         let (mut paths, folders) = entries(path, listing);
         for folder in folders {
-            paths.extend(entries(&folder, self.mount.fetch(&folder, 0..0).await?).0);
+            paths.extend(entries(&folder, self.place.fetch(&folder, 0..0).await?).0);
         }
         if paths.is_empty() {
-            return Err(Cause::NoFiles.at(path));
+            return Err(if self.place.is_remote() { Cause::NoObjects } else { Cause::NoFiles }.at(path));
         }
         let mut sets = BTreeMap::<_, Vec<_>>::new();
         for path in paths {
@@ -113,7 +118,13 @@ impl Finder<'_> {
         }
         let [first_file, last_file] =
             [first_path, last_path].map(|path| path.file_name().unwrap_or_default().into());
-        let set = Arc::new(Set { block_digits, last_position, first_file, last_file });
+        let set = Arc::new(Set {
+            block_digits,
+            last_position,
+            header_bytes: first.bytes as u64,
+            first_file,
+            last_file,
+        });
         let radix = Radix::from_base(first.radix.into()).expect("a header has no other");
         let file = |(block, path): (u64, PathBuf)| {
             let span = Span {
@@ -121,7 +132,7 @@ impl Finder<'_> {
                 first: block * block_digits + 1,
                 last: last_position.min((block * block_digits).saturating_add(block_digits)),
             };
-            File::new(path, span, Some(Arc::clone(&set)), self.mount, self.reference)
+            File::new(path, span, Some(Arc::clone(&set)), self.place, self.reference)
         };
         let files: Vec<_> = blocks.into_iter().map(file).collect();
         refuse_if_wrong(&files[0], &first_head)?;
@@ -134,7 +145,7 @@ impl Finder<'_> {
         if ycd::is_incomplete(path) {
             return Ok(self.skip(Cause::Incomplete, path));
         }
-        let head = self.mount.read(path, 0..HEAD_BYTES).await?;
+        let head = self.place.read(path, 0..HEAD_BYTES).await?;
         match parse_header(&head.bytes) {
             Ok(header) => Ok(Some((head, header))),
             Err(cause @ Cause::BlankHead) => Ok(self.skip(cause, path)),
@@ -153,16 +164,16 @@ impl Finder<'_> {
         let (radix, offset) = plain_text::begins_like_pi(&head.bytes, |radix| self.reference.digits(radix))
             .ok_or_else(|| Cause::NotPi.at(path))?;
         let tail_start = head.stamp.length.saturating_sub(HEAD_BYTES).max(offset);
-        let tail = self.mount.read(path, tail_start..head.stamp.length).await?.bytes;
+        let tail = self.place.read(path, tail_start..head.stamp.length).await?.bytes;
         let span = Span { radix, first: 1, last: tail_start + tail.trim_ascii_end().len() as u64 - offset };
-        let file = File::new(path.into(), span, None, self.mount, self.reference);
+        let file = File::new(path.into(), span, None, self.place, self.reference);
         refuse_if_wrong(&file, head).map(|()| file)
     }
 }
 
 /// Fails if `head` shows the file to be wrong. Mere damage passes, since it casts no doubt on the other files.
 fn refuse_if_wrong(file: &File, head: &Chunk) -> Result<(), Error> {
-    file.check(head).err().filter(|error| error.fault == Fault::Wrong).map_or(Ok(()), Err)
+    file.inspect_head(head).err().filter(|error| error.fault == Fault::Wrong).map_or(Ok(()), Err)
 }
 
 /// Splits a folder's listing into its `.ycd` files and its subfolders, without hidden entries.

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
-use super::mount::{Chunk, Mount};
-use super::reader::Stamp;
+use super::place::reader::Stamp;
+use super::place::{Chunk, Place};
 use super::reference::{self, ReferenceDigits};
 use super::set::Set;
 use super::{Cause, Error, Fault, Span, plain_text};
@@ -19,6 +19,8 @@ pub const HEAD_BYTES: u64 = ycd::MAX_HEADER_BYTES as u64 + reference::DIGITS;
 
 /// The digits of a text file that are scanned for stray bytes before any request needs them.
 const EAGER_SCAN_DIGITS: u64 = 1_000_000_000;
+/// The same for a URL, where the traffic may be paid for.
+const EAGER_REMOTE_SCAN_DIGITS: u64 = 1 << 20;
 /// The digits that one step of a scan reads.
 const SCAN_STEP: u64 = 1 << 20;
 
@@ -30,11 +32,13 @@ const MIN_HOLE_DIGITS: u64 = 10;
 pub struct File {
     pub path: PathBuf,
     pub span: Span,
-    pub(super) mount: Arc<Mount>,
+    pub(super) place: Arc<Place>,
     /// The set that a `.ycd` file belongs to, or `None` for plain text.
     set: Option<Arc<Set>>,
     reference: Arc<ReferenceDigits>,
     version: Mutex<Option<Version>>,
+    /// This lock is held while the header is read and checked.
+    checking: tokio::sync::Mutex<()>,
     /// This lock is held for each step of a scan, so that concurrent reads share the scan and do not repeat it.
     scan_step: tokio::sync::Mutex<()>,
     has_background_scan: AtomicBool,
@@ -56,16 +60,17 @@ impl File {
         path: PathBuf,
         span: Span,
         set: Option<Arc<Set>>,
-        mount: &Arc<Mount>,
+        place: &Arc<Place>,
         reference: &Arc<ReferenceDigits>,
     ) -> Self {
         Self {
             path,
             span,
-            mount: Arc::clone(mount),
+            place: Arc::clone(place),
             set,
             reference: Arc::clone(reference),
             version: Mutex::default(),
+            checking: tokio::sync::Mutex::default(),
             scan_step: tokio::sync::Mutex::default(),
             has_background_scan: AtomicBool::new(false),
         }
@@ -86,7 +91,18 @@ impl File {
         if self.set.is_some() {
             return Ok(());
         }
-        self.scan_until(self.span.last.min(EAGER_SCAN_DIGITS) + 1).await.map(drop)
+        let eager = if self.place.is_remote() { EAGER_REMOTE_SCAN_DIGITS } else { EAGER_SCAN_DIGITS };
+        self.scan_until(self.span.last.min(eager) + 1).await.map(drop)
+    }
+
+    /// Whether a listing gave the file too few bytes for its digits, after a header as long as its set's first.
+    pub(super) fn seems_cut_short(&self) -> bool {
+        let needed =
+            |set: &Set| set.header_bytes + self.bytes_to_read(&(self.span.first..self.span.last + 1)).end;
+        self.place
+            .listed_length(&self.path)
+            .zip(self.set.as_deref())
+            .is_some_and(|(length, set)| length < needed(set))
     }
 
     /// Reads the digits at `positions`, which must lie within the file. In a text file, the read waits until every
@@ -150,7 +166,7 @@ impl File {
     async fn read_version(&self, version: Version, positions: &Range<u64>) -> Result<Option<Vec<u8>>, Error> {
         let bytes = self.bytes_to_read(positions);
         let chunk =
-            self.mount.read(&self.path, version.offset + bytes.start..version.offset + bytes.end).await?;
+            self.place.read(&self.path, version.offset + bytes.start..version.offset + bytes.end).await?;
         if chunk.stamp != version.stamp {
             self.version.lock().take_if(|known| known.stamp == version.stamp);
             return Ok(None);
@@ -171,17 +187,28 @@ impl File {
         if let Some(version) = *self.version.lock() {
             return Ok(version);
         }
-        let head = Box::pin(self.mount.read(&self.path, 0..HEAD_BYTES)).await?;
-        let offset = self.check(&head)?;
+        // Requests that come together share one read of the header.
+        let _checking = self.checking.lock().await;
+        if let Some(version) = *self.version.lock() {
+            return Ok(version);
+        }
+        self.admit(&Box::pin(self.place.read(&self.path, 0..HEAD_BYTES)).await?)
+    }
+
+    /// Checks the file by its first bytes, as [`Self::inspect`] does once it has read them.
+    pub(super) fn inspect_head(&self, head: &Chunk) -> Result<(), Error> {
+        self.admit(head).map(drop)
+    }
+
+    /// Makes the version that has this `head` the one to read, if it passes its check.
+    fn admit(&self, head: &Chunk) -> Result<Version, Error> {
+        let offset = self.check(head)?;
         let scanned = if self.set.is_some() { u64::MAX } else { self.span.first };
-        let mut version = self.version.lock();
-        // Another reader may have checked this version meanwhile, and begun to scan it.
-        version.take_if(|known| known.stamp != head.stamp);
-        Ok(*version.get_or_insert(Version { stamp: head.stamp, offset, scanned }))
+        Ok(*self.version.lock().insert(Version { stamp: head.stamp, offset, scanned }))
     }
 
     /// Checks the file by its first bytes, and returns the byte at which the digits begin.
-    pub(super) fn check(&self, head: &Chunk) -> Result<u64, Error> {
+    fn check(&self, head: &Chunk) -> Result<u64, Error> {
         let Span { radix, first, last } = self.span;
         let offset = match &self.set {
             Some(set) => set.check_header(self.span, &head.bytes, &self.reference),

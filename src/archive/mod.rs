@@ -5,17 +5,18 @@
 mod discovery;
 mod error;
 mod file;
-mod mount;
+mod location;
+mod place;
 pub mod plain_text;
-pub mod reader;
 mod reference;
 mod set;
 mod startup;
+mod unlisted;
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -27,7 +28,9 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use self::discovery::Found;
 pub use self::error::{Cause, Error, Fault};
 pub use self::file::File;
-use self::mount::Mount;
+pub use self::location::{Location, LocationError};
+use self::place::Place;
+pub use self::place::{Access, Traffic, reader};
 use self::reference::ReferenceDigits;
 pub use self::startup::open_in_background;
 use crate::arith::Radix;
@@ -35,7 +38,9 @@ use crate::arith::Radix;
 /// How long startup waits to learn whether an archive is wrong.
 const SURVEY_TIME: Duration = Duration::from_secs(2);
 /// The headers that are checked concurrently. They take a third of a mount's readers, and leave the rest to requests.
-const HEADERS_AT_ONCE: usize = mount::READERS / 3;
+const HEADERS_AT_ONCE: usize = place::READERS / 3;
+/// The most headers in a bucket that are read at the start, because their files seem to be cut short.
+const MAX_SURVEYED_OBJECTS: usize = 4;
 
 /// A range of positions that an archive holds, with both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +56,9 @@ impl fmt::Display for Span {
     }
 }
 
+/// The versions of some files of one radix, by their first positions.
+pub struct Stamps(HashMap<u64, Option<reader::Stamp>>);
+
 /// The files that have been found under the `--archive` paths, and the positions that they hold.
 pub struct Archive {
     reference: Arc<ReferenceDigits>,
@@ -65,11 +73,13 @@ pub struct Archive {
 
 impl Archive {
     /// Opens the archive, and waits for every path. It reads only the headers that it needs to find the spans.
-    pub async fn open(paths: &[PathBuf]) -> Result<Self, Error> {
+    pub async fn open(locations: &[Location], access: &Access) -> Result<Self, Error> {
         let reference = Arc::default();
         let mut found = Vec::new();
-        for path in paths {
-            found.push(Some(discovery::find(path, &Mount::new(), &reference).await?));
+        for location in locations {
+            found.push(Some(
+                discovery::find(&location.path, &Place::new(location, access)?, &reference).await?,
+            ));
         }
         Ok(Self::new(reference, found))
     }
@@ -169,9 +179,40 @@ impl Archive {
         file.read(positions.start..positions.end.min(file.span.last + 1)).await
     }
 
+    /// Reads all of `positions`, which the archive must hold and which must have been prepared. It fails if a file is
+    /// no longer the one that [`Archive::stamps`] found, so that a long run never joins two versions.
+    pub async fn read(&self, radix: Radix, positions: Range<u64>, stamps: &Stamps) -> Result<Vec<u8>, Error> {
+        let mut digits = self.piece(radix, positions.clone()).await?;
+        while let start = positions.start + digits.len() as u64
+            && start < positions.end
+        {
+            digits.extend(self.piece(radix, start..positions.end).await?);
+        }
+        match self.files_for(radix, &positions).iter().find(|file| file.stamp() != stamps.0[&file.span.first])
+        {
+            Some(file) => Err(Cause::Replaced.at(&file.path)),
+            None => Ok(digits),
+        }
+    }
+
+    /// The present versions of the files that hold `positions`.
+    pub fn stamps(&self, radix: Radix, positions: &Range<u64>) -> Stamps {
+        Stamps(self.files_for(radix, positions).iter().map(|file| (file.span.first, file.stamp())).collect())
+    }
+
     /// Waits until a download may read `position`, which the archive must hold. The permit is for one read.
     pub async fn download_permit(&self, radix: Radix, position: u64) -> OwnedSemaphorePermit {
-        self.files_for(radix, &(position..position + 1))[0].mount.download_permit().await
+        self.files_for(radix, &(position..position + 1))[0].place.download_permit().await
+    }
+
+    /// The last position of the file from which `position` is read.
+    pub fn last_in_file(&self, radix: Radix, position: u64) -> u64 {
+        self.files_for(radix, &(position..position + 1))[0].span.last
+    }
+
+    /// Whether `position`, which the archive must hold, is read from a URL.
+    pub fn is_remote(&self, radix: Radix, position: u64) -> bool {
+        self.files_for(radix, &(position..position + 1))[0].place.is_remote()
     }
 
     /// The digit before the point. Files do not count it among their digits, so it comes from the reference digits.
@@ -197,9 +238,12 @@ fn inspect(files: Vec<Arc<File>>) -> BoxStream<'static, (Arc<File>, Result<(), E
     stream::iter(files).map(inspect).buffered(HEADERS_AT_ONCE).boxed()
 }
 
-/// The errors from checking every header, and then from scanning the start of each text file.
+/// The errors from checking the headers, and then from scanning the start of each text file. A header behind a URL
+/// costs a call, so it waits until its file is needed, unless the file seems to be cut short.
 fn survey(files: Vec<Arc<File>>) -> BoxStream<'static, Error> {
-    let headers = inspect(files.clone()).map(|(_, outcome)| outcome);
+    let (remote, local): (Vec<_>, Vec<_>) = files.iter().cloned().partition(|file| file.place.is_remote());
+    let suspects = remote.into_iter().filter(|file| file.seems_cut_short()).take(MAX_SURVEYED_OBJECTS);
+    let headers = inspect(local.into_iter().chain(suspects).collect()).map(|(_, outcome)| outcome);
     let scans = stream::iter(files).then(|file| async move { file.scan().await });
     headers.chain(scans).filter_map(|outcome| std::future::ready(outcome.err())).boxed()
 }

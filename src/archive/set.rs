@@ -10,6 +10,8 @@ use crate::ycd::Header;
 pub struct Set {
     pub block_digits: u64,
     pub last_position: u64,
+    /// The length of the first file's header.
+    pub header_bytes: u64,
     /// The name of the file that gave `block_digits`.
     pub first_file: PathBuf,
     /// The name of the file that gave `last_position`.

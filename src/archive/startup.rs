@@ -9,26 +9,30 @@ use tokio::sync::{mpsc, watch};
 use tokio::time::{sleep, timeout};
 
 use super::discovery::{self, Found};
-use super::mount::Mount;
+use super::place::Place;
 use super::reference::ReferenceDigits;
-use super::{Archive, Error, Fault, SURVEY_TIME, survey};
+use super::{Access, Archive, Error, Fault, Location, SURVEY_TIME, survey};
 use crate::arith::Radix;
 
 /// The pause before a path that could not be read is tried again.
 const RETRY_PAUSE: Duration = Duration::from_secs(5);
 
-/// Starts to open `paths`, and returns a receiver that gets a new archive whenever another path has answered. It
+/// Starts to open `locations`, and returns a receiver that gets a new archive whenever another path has answered. It
 /// fails if a path is found wrong or missing within [`SURVEY_TIME`], and only logs later faults.
-pub async fn open_in_background(paths: &[PathBuf]) -> Result<watch::Receiver<Arc<Archive>>, Error> {
+pub async fn open_in_background(
+    locations: &[Location],
+    access: &Access,
+) -> Result<watch::Receiver<Arc<Archive>>, Error> {
     let reference = Arc::<ReferenceDigits>::default();
-    if !paths.is_empty() {
+    if !locations.is_empty() {
         // Computing the reference digits starts threads, which the system may refuse by the time a slow path answers.
         reference.digits(Radix::Decimal);
     }
-    let (sender, archive) = watch::channel(Arc::new(Archive::new(reference, vec![None; paths.len()])));
+    let (sender, archive) = watch::channel(Arc::new(Archive::new(reference, vec![None; locations.len()])));
     let (error_sender, mut errors) = mpsc::unbounded_channel();
-    for (index, path) in paths.iter().enumerate() {
-        tokio::spawn(open_path(index, path.clone(), sender.clone(), error_sender.clone()));
+    for (index, location) in locations.iter().enumerate() {
+        let place = Place::new(location, access)?;
+        tokio::spawn(open_path(index, location.path.clone(), place, sender.clone(), error_sender.clone()));
     }
     drop(error_sender);
 
@@ -44,7 +48,9 @@ pub async fn open_in_background(paths: &[PathBuf]) -> Result<watch::Receiver<Arc
     if let Ok(Some(error)) = timeout(SURVEY_TIME, first_refusal).await {
         return Err(error);
     }
-    for (path, _) in paths.iter().zip(&archive.borrow().found).filter(|(_, found)| found.is_none()) {
+    for (Location { path, .. }, _) in
+        locations.iter().zip(&archive.borrow().found).filter(|(_, found)| found.is_none())
+    {
         tracing::warn!(?path, "the archive has not answered yet, and will be served when it does");
     }
     tokio::spawn(async move {
@@ -59,11 +65,11 @@ pub async fn open_in_background(paths: &[PathBuf]) -> Result<watch::Receiver<Arc
 async fn open_path(
     index: usize,
     path: PathBuf,
+    place: Arc<Place>,
     archive: watch::Sender<Arc<Archive>>,
     errors: mpsc::UnboundedSender<Error>,
 ) {
     let reference: Arc<ReferenceDigits> = Arc::clone(&archive.borrow().reference);
-    let mount = Mount::new();
     // `report` passes an error on, and returns whether it was an outage.
     let report = |error: Error| {
         let is_outage = error.fault == Fault::Unavailable;
@@ -71,7 +77,7 @@ async fn open_path(
         is_outage
     };
     let found = loop {
-        match discovery::find(&path, &mount, &reference).await.map_err(report) {
+        match discovery::find(&path, &place, &reference).await.map_err(report) {
             Ok(found) => break found,
             Err(true) => sleep(RETRY_PAUSE).await,
             Err(false) => break Found::default(),

@@ -1,7 +1,7 @@
-//! The reader processes for one `--archive` path. Each path has its own, so a stalled path holds up no other.
+//! The reader processes for one `--archive` path.
 
 use std::collections::VecDeque;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::io;
 use std::ops::Range;
 use std::os::fd::OwnedFd;
@@ -17,17 +17,15 @@ use bytemuck::Zeroable;
 use parking_lot::Mutex;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit, oneshot};
+use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
 use tokio::time::{sleep, timeout};
 
-use super::error::ReaderError;
-use super::reader::{self, Reply, Stamp};
-use super::{Cause, Error};
+use super::reader::{self, Reply};
+use super::{Chunk, Contents};
+use crate::archive::error::{Cause, Error, ReaderError};
 
 /// The most reader processes that are at work on one path at once.
 pub const READERS: usize = 24;
-/// The reads that downloads may have under way at once. The other readers stay free for short ranges.
-const DOWNLOAD_READERS: usize = 16;
 /// Reads that average less than this are sent in batches, since waking a reader would cost more than the read.
 const QUICK_MICROSECONDS: u64 = 100;
 const MAX_IN_A_BATCH: usize = 16;
@@ -44,17 +42,6 @@ const REPLACEMENT_PAUSE: Duration = Duration::from_secs(5);
 /// The channel on which a caller waits for the reply to its request.
 type Caller = oneshot::Sender<Result<(Reply, Vec<u8>), ReaderError>>;
 
-/// Bytes of a file, with the stamp of the version that they came from.
-pub struct Chunk {
-    pub stamp: Stamp,
-    pub bytes: Vec<u8>,
-}
-
-pub enum Contents {
-    File(Chunk),
-    Folder { files: Vec<OsString>, folders: Vec<OsString> },
-}
-
 /// A pool of reader processes, and the queue of requests that wait for one.
 pub struct Mount {
     idle: Mutex<Vec<Reader>>,
@@ -62,7 +49,6 @@ pub struct Mount {
     /// Whether the latest reads averaged less than [`QUICK_MICROSECONDS`].
     is_quick: AtomicBool,
     permits: Semaphore,
-    download_permits: Arc<Semaphore>,
     replacements: Semaphore,
     replacing: tokio::sync::Mutex<()>,
 }
@@ -79,26 +65,12 @@ impl Mount {
             queue: Mutex::default(),
             is_quick: AtomicBool::new(false),
             permits: Semaphore::new(READERS),
-            download_permits: Arc::new(Semaphore::new(DOWNLOAD_READERS)),
             replacements: Semaphore::new(MAX_REPLACED),
             replacing: tokio::sync::Mutex::default(),
         })
     }
 
-    /// A download holds this permit during each read, so that downloads queue here and not ahead of short ranges.
-    pub async fn download_permit(&self) -> OwnedSemaphorePermit {
-        Arc::clone(&self.download_permits).acquire_owned().await.expect("it is never closed")
-    }
-
-    /// Reads the range `bytes` of a file. The chunk is shorter if the file ends sooner.
-    pub async fn read(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Chunk, Error> {
-        match self.fetch(path, bytes).await? {
-            Contents::File(chunk) => Ok(chunk),
-            Contents::Folder { .. } => Err(Cause::IsFolder.at(path)),
-        }
-    }
-
-    /// Reads a range of a file as [`Self::read`] does, or lists `path` if it is a folder.
+    /// Reads a range of a file, or lists `path` if it is a folder.
     pub async fn fetch(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Contents, Error> {
         let (sender, receiver) = oneshot::channel();
         {
