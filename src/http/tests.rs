@@ -21,7 +21,7 @@ async fn app() -> Shared {
         max_digits: 1_000_000,
         wait: Duration::from_secs(60),
         archives: Vec::new(),
-        archive_timeout: Duration::ZERO,
+        archive_access: Default::default(),
         cache_bytes: 1 << 20,
         memory_bytes: 1 << 30,
     };

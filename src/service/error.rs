@@ -99,6 +99,9 @@ impl Error {
     pub fn public_message(&self) -> String {
         match self {
             Self::Store(error) => error.summary().into(),
+            Self::Archive(archive::Error { cause: archive::Cause::Remote(cause), .. }) => {
+                format!("the archive cannot be read just now, because {}", cause.summary())
+            }
             Self::Archive(error) if error.fault == archive::Fault::Unavailable => {
                 "the archive cannot be read just now".into()
             }

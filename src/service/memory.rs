@@ -24,13 +24,15 @@ pub enum Purpose {
     Buffer,
     /// A buffer that only makes a download faster.
     ReadAhead,
+    /// A piece that a download fetches long before it is sent, to hide a server's latency.
+    Prefetch,
 }
 
 /// The bytes of memory that may be reserved, and the reservations so far.
 pub struct Budget {
     bytes: u64,
     /// The bytes reserved, indexed by [`Purpose`].
-    reserved: Mutex<[u64; 4]>,
+    reserved: Mutex<[u64; 5]>,
     /// When a reservation was last refused while clients held more than their allowance.
     last_shortage: Mutex<Option<Instant>>,
     /// Wakes its waiters whenever a reservation ends.
@@ -79,16 +81,18 @@ impl Budget {
         let mut reserved = self.reserved.lock();
         let mut wanted = *reserved;
         wanted[purpose as usize] += bytes;
-        let [tasks, connections, buffers, read_ahead] = wanted;
+        let [tasks, connections, buffers, read_ahead, prefetched] = wanted;
+        let read_ahead = read_ahead + prefetched;
         let clients = connections + buffers + read_ahead;
         // Most of the budget stays for connections and computations, whatever stalled clients hold.
         let is_within_share = match purpose {
             Purpose::Task | Purpose::Connection => true,
             Purpose::Buffer => buffers + read_ahead <= (self.bytes + CLIENT_ALLOWANCE) / 4,
             Purpose::ReadAhead => buffers + read_ahead <= (self.bytes + CLIENT_ALLOWANCE) / 8,
+            Purpose::Prefetch => buffers + read_ahead <= (self.bytes + CLIENT_ALLOWANCE) / 12,
         };
         if !is_within_share || tasks + clients.saturating_sub(CLIENT_ALLOWANCE) > self.bytes {
-            if clients > CLIENT_ALLOWANCE {
+            if clients > CLIENT_ALLOWANCE && purpose != Purpose::Prefetch {
                 *self.last_shortage.lock() = Some(Instant::now());
             }
             return None;

@@ -11,6 +11,7 @@ use super::cache::Cache;
 use super::memory::Budget;
 use super::pool::{Lane, Pool};
 use super::prefix::Prefix;
+use crate::archive::Traffic;
 use crate::arith::Radix;
 use crate::series::Run;
 use crate::store::{Damage, JobState};
@@ -65,8 +66,15 @@ impl Metrics {
         self.damaged_blocks.inc();
     }
 
-    pub(super) fn register(&self, registry: &mut Registry, cache: &Cache) {
+    pub(super) fn register(&self, registry: &mut Registry, cache: &Cache, traffic: &Traffic) {
         self.start_at_zero();
+        registry.register("archive_calls", "Requests to the archives' URLs", traffic.calls.clone());
+        registry.register("archive_bytes", "Bytes that those returned", traffic.bytes.clone());
+        registry.register(
+            "archive_failures",
+            "Those that failed, even if a retry succeeded",
+            traffic.failures.clone(),
+        );
         registry.register("stored_digits", "Digits after the point in the store", self.stored_digits.clone());
         registry.register("cache_hits", "Lookups that the memory cache answered", cache.hits.clone());
         registry.register("cache_misses", "Lookups that it did not", cache.misses.clone());

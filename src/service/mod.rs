@@ -146,7 +146,7 @@ impl Service {
     }
 
     pub fn register_metrics(&self, registry: &mut Registry) {
-        self.shared.metrics.register(registry, &self.shared.cache);
+        self.shared.metrics.register(registry, &self.shared.cache, &self.settings.archive_access.traffic);
     }
 
     pub fn sample_metrics(&self) {

@@ -40,7 +40,7 @@ impl Resources {
         let memory = Budget::new(settings.working_bytes()?);
         let pool = Arc::new(Pool::new(settings.threads, Arc::clone(&memory)));
         let limits = Limits::new(&settings, pool.max_bytes())?;
-        let archive = archive::open_in_background(&settings.archives).await?;
+        let archive = archive::open_in_background(&settings.archives, &settings.archive_access).await?;
         let store = Arc::new(Store::open(database_url, Access::Create).await?);
         let prefix = Arc::new(Prefix::new(Arc::clone(&store), limits));
         prefix.refresh().await?;

@@ -1,9 +1,9 @@
 //! The service's limits, and how its memory is shared out.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Error;
+use crate::archive;
 use crate::series::Series;
 
 /// The memory that is set aside for the program itself, its connections and the database's pages.
@@ -44,8 +44,8 @@ pub struct Settings {
     pub max_digits: u64,
     /// How long a request may wait for a job or for the pool.
     pub wait: Duration,
-    pub archives: Vec<PathBuf>,
-    pub archive_timeout: Duration,
+    pub archives: Vec<archive::Location>,
+    pub archive_access: archive::Access,
     pub cache_bytes: u64,
     pub memory_bytes: u64,
 }

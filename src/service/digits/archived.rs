@@ -25,7 +25,7 @@ impl Archived {
     pub fn new(shared: &Resources) -> Self {
         Self {
             archive: shared.archive.clone(),
-            timeout: shared.settings.archive_timeout,
+            timeout: shared.settings.archive_access.timeout,
             stopping: shared.stopping.clone(),
         }
     }
@@ -50,13 +50,19 @@ impl Archived {
         &self,
         read: impl Future<Output = Result<T, archive::Error>>,
     ) -> Result<T, Error> {
+        let outcome = self.until_stopped(timeout(self.timeout, read)).await?;
+        Ok(outcome.map_err(|_| Error::ArchiveStalled(self.timeout))??)
+    }
+
+    /// Awaits `work`, but fails soon after the service stops.
+    pub async fn until_stopped<T>(&self, work: impl Future<Output = T>) -> Result<T, Error> {
         let stopped = async {
             self.stopping.cancelled().await;
             sleep(WAIT_WHILE_STOPPING).await;
         };
         tokio::select! {
             biased;
-            outcome = timeout(self.timeout, read) => Ok(outcome.map_err(|_| Error::ArchiveStalled(self.timeout))??),
+            outcome = work => Ok(outcome),
             () = stopped => Err(Error::Busy(Busy::Stopping)),
         }
     }

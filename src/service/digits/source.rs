@@ -177,6 +177,31 @@ impl Source {
         self.base.per_stored_digit() * if is_archive { ARCHIVE_PIECE_DIGITS } else { BLOCK_DIGITS }
     }
 
+    /// Whether `position` is read from a URL, whose latency a download must hide.
+    pub(super) fn is_remote(&self, position: u64) -> bool {
+        let is_remote =
+            |archive: &Archive| archive.is_remote(self.base.radix(), self.base.stored_position(position));
+        matches!(&self.kind, Kind::Archive { archive, .. } if is_remote(archive))
+    }
+
+    /// Reads the start of `positions` from a URL. There is no limit on the whole time, since a download's pieces share
+    /// the network, but a call that stalls fails by itself.
+    pub(super) async fn remote_piece(&self, positions: Range<u64>) -> Result<Vec<u8>, Error> {
+        let Kind::Archive { archive, .. } = &self.kind else { unreachable!("only an archive is remote") };
+        let base = self.base;
+        let _download_permit = self.download_permit(positions.start).await;
+        let read = archive.piece(base.radix(), base.stored_positions(&positions));
+        let digits = self.digits.archived.until_stopped(read).await??;
+        Ok(if base == Base::Binary { base.pick(&digits, &positions) } else { digits })
+    }
+
+    /// The end of the archive's file that holds `position`.
+    pub(super) fn file_end(&self, position: u64) -> u64 {
+        let Kind::Archive { archive, .. } = &self.kind else { return u64::MAX };
+        let last = archive.last_in_file(self.base.radix(), self.base.stored_position(position));
+        last * self.base.per_stored_digit() + 1
+    }
+
     /// Waits for the right to read at `position`, if this is a download from an archive.
     pub(super) async fn download_permit(&self, position: u64) -> Option<OwnedSemaphorePermit> {
         match &self.kind {

@@ -37,7 +37,7 @@ impl Fixture {
             max_digits: 0,
             wait: Duration::from_secs(60),
             archives: Vec::new(),
-            archive_timeout: Duration::ZERO,
+            archive_access: Default::default(),
             cache_bytes: 1 << 20,
             memory_bytes: if radix == Radix::Hex { 41 << 20 } else { 1 << 30 },
         };
