@@ -34,7 +34,7 @@ pub async fn open(database: &Database, indexing: &Indexing, computing: &Computin
         // A search waits for a damaged block to be computed again.
         wait: Duration::from_hours(24),
         archives: Vec::new(),
-        archive_timeout: Duration::ZERO,
+        archive_access: Default::default(),
         cache_bytes: 0,
         memory_bytes: computing.machine.memory_bytes(),
     };

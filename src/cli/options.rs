@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use clap::Args;
 use clap::builder::BoolishValueParser;
@@ -11,7 +12,7 @@ use crate::arith::{Control, Radix};
 use crate::report::{Choice, ChoiceError};
 use crate::series::{Branch, Engine, Level, Request, Run, Series};
 use crate::system;
-use crate::text::{ParseError, parse_count, parse_size, parse_word, show_size};
+use crate::text::{ParseError, parse_count, parse_duration, parse_size, parse_word, show_size};
 
 const MAX_THREADS: u64 = 1024;
 
@@ -136,4 +137,10 @@ pub fn parse_within(text: &str, range: std::ops::RangeInclusive<u64>) -> Result<
     Some(parse_count(text).map_err(|error| error.to_string())?)
         .filter(|count| range.contains(count))
         .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+}
+
+pub fn parse_timeout(text: &str) -> Result<Duration, String> {
+    Some(parse_duration(text).map_err(|error| error.to_string())?)
+        .filter(|timeout| !timeout.is_zero())
+        .ok_or("nothing could meet a timeout of zero".into())
 }

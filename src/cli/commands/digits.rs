@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::archive::options::Archives;
 use super::archive::print::ArchivePrinter;
 use crate::arith::Radix;
 use crate::base::Base;
@@ -31,15 +32,13 @@ pub struct Options {
     /// Skip the check by a second formula. The error bound still holds
     #[arg(long)]
     no_witness: bool,
-    /// Read the digits, which are then not proven, from y-cruncher's .ycd files or a text file of bare
-    /// digits, instead of computing them. May be repeated
-    #[arg(long, value_name = "PATH")]
-    archive: Vec<PathBuf>,
     /// Write to FILE instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
     computing: Computing,
+    #[command(flatten)]
+    archives: Archives,
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
@@ -58,9 +57,9 @@ pub fn run(options: Options) -> Result<ExitCode> {
         opening.extend((start.is_none() && digits > 0).then_some(b'.'));
         opening
     };
-    if !options.archive.is_empty() {
+    if options.archives.is_given() {
         return block_on(async {
-            let printer = ArchivePrinter::new(&options.archive, base, positions).await?;
+            let printer = ArchivePrinter::new(&options.archives, base, positions).await?;
             let opening = opening(printer.whole_digit());
             printer.save(&opening, destination).await.map_err(|error| match error.downcast() {
                 Ok(error) => unwritable(*error).into(),

@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::net::IpAddr;
 use std::num::NonZeroU32;
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,10 +10,11 @@ use std::time::Duration;
 use axum::http::HeaderValue;
 use ipnet::IpNet;
 
+use crate::archive::{Access, Location, LocationError};
 use crate::arith::Kernel;
 use crate::cli::listen::Listen;
 use crate::cli::logging::{self, LogFormat};
-use crate::cli::options::{Computing, Database, Indexing, parse_within};
+use crate::cli::options::{Computing, Database, Indexing, parse_timeout, parse_within};
 use crate::cli::{Result, block_on, signals};
 use crate::series::Series;
 use crate::series::compute::far_digits::MAX_POSITION;
@@ -48,13 +48,17 @@ pub struct Options {
     /// The most digits that any job may compute
     #[arg(long, env = "PISERVE_MAX_DIGITS", value_name = "N", default_value = "1e9", value_parser = parse_count)]
     max_digits: u64,
-    /// Serve deeper digits, marked as not proven, from a folder of y-cruncher's .ycd files, a folder of such
-    /// folders, one such file or a text file of bare digits. May be repeated, and its variable has colons between
-    #[arg(long, env = ARCHIVE_VARIABLE, value_name = "PATH", value_parser = clap::builder::OsStringValueParser::new())]
+    /// Serve deeper digits, marked as not proven, from y-cruncher's .ycd files or a text file of bare digits: a folder,
+    /// a file, s3://bucket/prefix, gs://bucket/prefix or a web server's file. May be repeated, and its variable has
+    /// colons between
+    #[arg(long, env = ARCHIVE_VARIABLE, hide_env_values = true, value_name = "PATH|URL", value_parser = clap::builder::OsStringValueParser::new())]
     archive: Vec<OsString>,
     /// How long a request waits for an archive before it gets 503
     #[arg(long, env = "PISERVE_ARCHIVE_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
     archive_timeout: Duration,
+    /// Ask the host's metadata service for a bucket's credentials, if the environment has none
+    #[arg(long, env = "PISERVE_INSTANCE_CREDENTIALS", value_parser = clap::builder::BoolishValueParser::new())]
+    instance_credentials: bool,
     /// How long a request waits for digits before it is told to come back
     #[arg(long, env = "PISERVE_WAIT", value_name = "TIME", default_value = "30s", value_parser = parse_duration)]
     wait: Duration,
@@ -113,6 +117,7 @@ pub struct Options {
 pub fn run(options: Options) -> Result<ExitCode> {
     let address = options.listen.address()?;
     let series = options.computing.series()?;
+    let settings = options.service_settings(series)?;
     let http_settings = options.http_settings();
     let _log = logging::start(options.log_format, http_settings.dropped_log_lines.because("output"));
     system::raise_open_file_limit();
@@ -120,7 +125,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
         let mut termination = std::pin::pin!(signals::termination()?);
         let listener = address.bind().await?;
         let service = tokio::select! {
-            service = Service::open(options.service_settings(series), &options.database.url) => service?,
+            service = Service::open(settings, &options.database.url) => service?,
             () = &mut termination => return Ok(ExitCode::SUCCESS),
         };
         service.start()?;
@@ -150,9 +155,9 @@ pub fn run(options: Options) -> Result<ExitCode> {
 }
 
 impl Options {
-    fn service_settings(&self, series: Series) -> service::Settings {
+    fn service_settings(&self, series: Series) -> Result<service::Settings> {
         let memory_bytes = self.computing.machine.memory_bytes();
-        service::Settings {
+        Ok(service::Settings {
             series,
             role: self.role,
             threads: self.computing.machine.threads(),
@@ -162,18 +167,22 @@ impl Options {
             on_demand_position: self.on_demand_position,
             max_digits: self.max_digits,
             wait: self.wait,
-            archives: self.archives(),
-            archive_timeout: self.archive_timeout,
+            archives: self.archives().map_err(|error| format!("--archive: {error}"))?,
+            archive_access: Access {
+                timeout: self.archive_timeout,
+                has_instance_credentials: self.instance_credentials,
+                traffic: Default::default(),
+            },
             cache_bytes: self.cache_size.unwrap_or(service::Settings::default_cache(memory_bytes)),
             memory_bytes,
-        }
+        })
     }
 
-    /// The archives' paths. Only the environment variable is split at colons, because a flag's path may contain one.
-    fn archives(&self) -> Vec<PathBuf> {
+    /// Only the environment variable is split at colons, because a flag's path may contain one.
+    fn archives(&self) -> Result<Vec<Location>, LocationError> {
         match std::env::var_os(ARCHIVE_VARIABLE).filter(|list| self.archive == [list.clone()]) {
-            Some(list) => std::env::split_paths(&list).filter(|path| !path.as_os_str().is_empty()).collect(),
-            None => self.archive.iter().map(PathBuf::from).collect(),
+            Some(list) => Location::parse_list(&list),
+            None => self.archive.iter().map(|text| Location::parse(text)).collect(),
         }
     }
 
@@ -204,10 +213,4 @@ fn parse_network(text: &str) -> Result<IpNet, &'static str> {
     text.parse()
         .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
         .map_err(|_| "write it like 192.0.2.1 or 192.0.2.0/24")
-}
-
-fn parse_timeout(text: &str) -> Result<Duration, String> {
-    Some(parse_duration(text).map_err(|error| error.to_string())?)
-        .filter(|timeout| !timeout.is_zero())
-        .ok_or("nothing could meet a timeout of zero".into())
 }

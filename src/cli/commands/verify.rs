@@ -16,13 +16,13 @@ pub struct Options {
     #[command(flatten)]
     pub database: Database,
     #[command(flatten)]
-    archives: archive::verify::Options,
+    checks: archive::verify::Options,
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
     block_on(async {
-        if !options.archives.archive.is_empty() {
-            return archive::verify::run(&options.archives, &options.database.url).await;
+        if options.checks.archives.is_given() {
+            return archive::verify::run(&options.checks, &options.database.url).await;
         }
         let store = Store::open(&options.database.url, Access::Inspect).await?;
         let outcome = match store.check_structure().await {

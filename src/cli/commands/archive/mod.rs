@@ -1,6 +1,7 @@
 //! What `piserve digits` and `piserve verify` do with `--archive`.
 
 mod coverage;
+pub mod options;
 pub mod print;
 pub mod verify;
 
@@ -11,8 +12,8 @@ use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, stream};
 
 /// The digits in one read. Each read may be a request to an object store, so reads are large and several run at once.
-const PIECE_DIGITS: u64 = 1 << 22;
-const PIECES_AT_ONCE: usize = 4;
+const PIECE_DIGITS: u64 = 1 << 20;
+const PIECES_AT_ONCE: usize = 24;
 
 /// Runs `read` on consecutive pieces of `positions`, on the runtime's threads, and gives the results in order.
 fn in_pieces<S, F>(

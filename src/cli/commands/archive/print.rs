@@ -3,13 +3,14 @@
 use std::error::Error;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 
 use super::in_pieces;
-use crate::archive::{self, Archive};
+use super::options::Archives;
+use crate::archive::{self, Archive, Stamps};
 use crate::base::Base;
 use crate::cli::Result;
 use crate::cli::output::{Destination, StagedOutput};
@@ -17,15 +18,16 @@ use crate::cli::progress::Bar;
 
 /// A range of an archive's digits that is ready to be written out.
 pub struct ArchivePrinter {
-    archive: Arc<Archive>,
+    archive: Archive,
+    stamps: Stamps,
     base: Base,
     positions: Range<u64>,
 }
 
 impl ArchivePrinter {
     /// Checks every file that the range touches, so that most errors come before the first digit.
-    pub async fn new(paths: &[PathBuf], base: Base, positions: Range<u64>) -> Result<Self> {
-        let archive = Archive::open(paths).await?;
+    pub async fn new(archives: &Archives, base: Base, positions: Range<u64>) -> Result<Self> {
+        let archive = archives.open().await?;
         for reason in archive.skipped() {
             writeln!(io::stderr(), "passing over {reason}").ok();
         }
@@ -38,7 +40,7 @@ impl ArchivePrinter {
             return Err(format!("not all of these digits are in the archive; {nearest}").into());
         }
         archive.prepare(base.radix(), &stored).await?;
-        Ok(Self { archive: Arc::new(archive), base, positions })
+        Ok(Self { stamps: archive.stamps(base.radix(), &stored), archive, base, positions })
     }
 
     pub fn whole_digit(&self) -> u8 {
@@ -87,14 +89,8 @@ impl ArchivePrinter {
     }
 
     async fn read(self: Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, archive::Error> {
-        let radix = self.base.radix();
         let stored = self.base.stored_positions(&positions);
-        let mut digits = self.archive.piece(radix, stored.clone()).await?;
-        while let start = stored.start + digits.len() as u64
-            && start < stored.end
-        {
-            digits.extend(self.archive.piece(radix, start..stored.end).await?);
-        }
+        let digits = self.archive.read(self.base.radix(), stored, &self.stamps).await?;
         Ok(if self.base == Base::Binary { self.base.pick(&digits, &positions) } else { digits })
     }
 }

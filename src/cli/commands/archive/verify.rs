@@ -3,7 +3,6 @@
 use std::error::Error;
 use std::io::Write;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -11,6 +10,7 @@ use futures_util::{StreamExt, TryStreamExt};
 
 use super::coverage::Coverage;
 use super::in_pieces;
+use super::options::Archives;
 use crate::archive::{self, Archive, Cause, Fault, File, Span};
 use crate::arith::Radix;
 use crate::cli::Result;
@@ -33,9 +33,8 @@ const HOLE: [u8; 40] = [b'0'; 40];
 #[group(id = "archive-options")]
 #[command(next_help_heading = "Archives")]
 pub struct Options {
-    /// Check this archive instead of the store. May be repeated
-    #[arg(long, value_name = "PATH")]
-    pub archive: Vec<PathBuf>,
+    #[command(flatten)]
+    pub archives: Archives,
     /// Compute this many digits to compare with. The store's are used if it has more
     #[arg(long, requires = "archive", value_name = "N", default_value = "10M", value_parser = parse_count)]
     compare_digits: u64,
@@ -63,8 +62,8 @@ enum Proven<'a> {
 }
 
 pub async fn run(options: &Options, database_url: &str) -> Result<ExitCode> {
-    let archive = match Archive::open(&options.archive).await {
-        Err(error) if error.fault != Fault::Unavailable => {
+    let archive = match options.archives.open().await {
+        Err(error) if is_fault(&*error) => {
             print_line(&format!("{error}\nthe archive is refused, and nothing else was checked"))?;
             return Ok(ExitCode::FAILURE);
         }
@@ -224,10 +223,15 @@ fn find_hole(digits: &[u8]) -> Option<usize> {
     chunks.iter().any(|chunk| HOLE.starts_with(chunk)).then(|| memchr::memmem::find(digits, &HOLE))?
 }
 
+/// Whether `error` shows something wrong with the archive, and not just that it cannot be read now.
+fn is_fault(error: &(dyn Error + 'static)) -> bool {
+    error.downcast_ref::<archive::Error>().is_some_and(|error| error.fault != Fault::Unavailable)
+}
+
 /// Prints a fault of the archive, and returns 1 to add to the count of faults. Any other error is passed on, and ends
 /// the run.
 fn report(error: Box<dyn Error>, bar: &Bar) -> Result<usize> {
-    if error.downcast_ref::<archive::Error>().is_none_or(|error| error.fault == Fault::Unavailable) {
+    if !is_fault(&*error) {
         return Err(error);
     }
     Ok(bar.suspend(|| print_line(&error.to_string())).map(|()| 1)?)
