@@ -10,29 +10,29 @@ use rustix::process::Resource;
 use serde_json::json;
 use tempfile::TempDir;
 
+use crate::support::place::{Place, in_each_place};
 use crate::support::ycd::Set;
 use crate::support::{Server, limit, mpfr_digits, run_in};
 
 /// The service proves no more than its first block, in either radix.
-const SHALLOW: &str = "--warm-digits 1 --on-demand-digits 65536 --on-demand-position 80k";
+pub const SHALLOW: &str = "--warm-digits 1 --on-demand-digits 65536 --on-demand-position 80k";
 
-fn folder() -> Arc<TempDir> {
+pub fn folder() -> Arc<TempDir> {
     Arc::new(tempfile::tempdir().unwrap())
 }
 
-fn serve(folder: &Arc<TempDir>, flags: &str) -> Server {
-    Server::start_in(folder, &format!("{SHALLOW} {flags}"))
+fn serve(place: Place, folder: &Arc<TempDir>, flags: &str) -> Server {
+    Server::start_in(folder, &place.arguments(folder.path(), &format!("{SHALLOW} {flags}")))
 }
 
-#[test]
-fn ranges_across_files_are_right_and_marked_and_never_stored() {
+fn ranges_across_files_are_right_and_marked_and_never_stored(place: Place) {
     let (folder, sets) = (folder(), [10, 16].map(|radix| Set::new(radix, 100_003, 350_000)));
     for set in &sets {
         set.write(&folder.path().join(format!("deep/set {}", set.radix)), 0..4);
     }
     fs::write(folder.path().join("deep/set 10/notes.txt"), "3.15").unwrap();
     fs::write(folder.path().join("deep/set 10/._Pi in 10 - 0.ycd"), "a Mac's litter").unwrap();
-    let server = serve(&folder, "--archive deep --max-digits 350k");
+    let server = serve(place, &folder, "--archive deep --max-digits 350k");
     let span = |radix| json!({"radix": radix, "first": 1, "last": 350_000});
     assert_eq!(server.json("/status")["archives"], json!([span(10), span(16)]));
 
@@ -96,7 +96,7 @@ fn ranges_across_files_are_right_and_marked_and_never_stored() {
 fn digits_that_another_process_stores_take_the_archives_place() {
     let folder = folder();
     Set::new(10, 200_000, 200_000).write(folder.path(), [0]);
-    let (server, path) = (serve(&folder, "--archive ."), "/pi?start=100000&digits=10");
+    let (server, path) = (serve(Place::Folder, &folder, "--archive ."), "/pi?start=100000&digits=10");
     let [.., archived] = [(); 5].map(|()| server.get(path));
     assert_eq!(run_in(folder.path(), "precompute 200k").code, Some(0));
     let proven = crate::support::eventually("proven digits", || {
@@ -106,8 +106,7 @@ fn digits_that_another_process_stores_take_the_archives_place() {
     assert_ne!(proven.header("etag"), archived.header("etag"));
 }
 
-#[test]
-fn a_set_the_size_of_pi_deliverys_reaches_its_last_digit_with_few_descriptors() {
+fn a_set_the_size_of_pi_deliverys_reaches_its_last_digit_with_few_descriptors(place: Place) {
     let (folder, size) = (folder(), 100_000_000_000);
     let (decimal, hex) = (Set::new(10, size, 10_000 * size), Set::new(16, size, 83_048_202_372_185));
     decimal.write(&folder.path().join("deep/decimal"), (0..1000).chain([9999]));
@@ -120,9 +119,13 @@ fn a_set_the_size_of_pi_deliverys_reaches_its_last_digit_with_few_descriptors() 
         hex.put_word(&folder.path().join("deep/hex"), block - 1, size / 16 - 1, 0x1a);
         hex.put_word(&folder.path().join("deep/hex"), block, 0, 0xb0 << 56);
     }
-    let server = Server::spawn(&folder, "--archive deep --warm-digits 1", |command| {
-        limit(command, Resource::Nofile, 128);
-    });
+    let server = Server::spawn(
+        &folder,
+        &place.arguments(folder.path(), "--archive deep --warm-digits 1"),
+        |command| {
+            limit(command, Resource::Nofile, 128);
+        },
+    );
     let spans = [(10, 1, 1000 * size), (10, 9999 * size + 1, 10_000 * size), (16, 1, hex.total)];
     let spans = spans.map(|(radix, first, last)| json!({"radix": radix, "first": first, "last": last}));
     assert_eq!(server.value("/pi?start=999999999999997&digits=4"), "0042");
@@ -140,8 +143,7 @@ fn a_set_the_size_of_pi_deliverys_reaches_its_last_digit_with_few_descriptors() 
     assert_eq!(server.get("/v1/pi?start=200000000000000").text(), "start out of range");
 }
 
-#[test]
-fn text_files_single_files_and_either_line_ending_join_up() {
+fn text_files_single_files_and_either_line_ending_join_up(place: Place) {
     let (folder, set) = (folder(), Set::new(10, 100_000, 400_000));
     let hex = mpfr_digits(100_000, 16);
     fs::write(folder.path().join("pi.txt"), format!("\u{feff}3.{}\r\n", &set.truth[1..=150_000])).unwrap();
@@ -152,16 +154,15 @@ fn text_files_single_files_and_either_line_ending_join_up() {
     fs::create_dir(folder.path().join("renamed")).unwrap();
     fs::write(folder.path().join("renamed/part-1.YCD"), set.bytes(3)).unwrap();
     fs::write(folder.path().join("renamed/part-2.YCD"), set.bytes(2)).unwrap();
-    let server = Server::spawn(&folder, SHALLOW, |command| {
-        _ = command.env("PISERVE_ARCHIVE", "one:renamed:pi.txt:hex:")
-    });
+    let list =
+        ["one", "renamed", "pi.txt", "hex"].map(|name| place.locate(folder.path(), name) + ":").concat();
+    let server = Server::spawn(&folder, SHALLOW, |command| _ = command.env("PISERVE_ARCHIVE", list));
     assert!(server.value("/pi?start=0&digits=400001") == set.truth);
     assert_eq!(server.value("/pi?start=99000&digits=1001&radix=16"), hex[99_000..]);
     server.get("/pi?start=99000&digits=1002&radix=16").problem(422, "1 to 100000 in radix 16");
 }
 
-#[test]
-fn a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause() {
+fn a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause(place: Place) {
     let set = Set::new(10, 1000, 4500);
     let changed = |block: u64, old: &str, new: &str| {
         let header = set.header(block);
@@ -189,8 +190,12 @@ fn a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause() {
         let folder = folder();
         set.write(folder.path(), 0..5);
         fs::write(set.path(folder.path(), block), bytes).unwrap();
-        for command in ["serve --listen 0", "digits 5"] {
-            let refusal = run_in(folder.path(), &format!("{command} --archive ."));
+        // Behind a URL, a header in the middle of a set is read only when its digits are needed.
+        let is_read_at_start = place == Place::Folder || !(1..4).contains(&block);
+        let commands =
+            if is_read_at_start { &["serve --listen 0", "digits 5"][..] } else { &["digits 4500"] };
+        for command in commands {
+            let refusal = place.run_in(folder.path(), &format!("{command} --archive ."));
             let is_clear = refusal.error.contains(cause) && refusal.error.contains(&format!("- {block}.ycd"));
             assert!(
                 refusal.code == Some(2) && refusal.out.is_empty() && is_clear,
@@ -198,7 +203,7 @@ fn a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause() {
                 refusal.error
             );
         }
-        assert_eq!(run_in(folder.path(), "verify --archive .").code, Some(1), "{cause}");
+        assert_eq!(place.run_in(folder.path(), "verify --archive .").code, Some(1), "{cause}");
         assert!(!folder.path().join("piserve.db").exists());
     }
 
@@ -210,24 +215,27 @@ fn a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause() {
         ("joined.txt", "no digit at position 20001"),
         ("e.txt", "does not begin with π"),
         ("lines.txt", "no digit at position 11"),
-        ("absent", "No such file"),
         (".", "no .ycd file"),
-        ("/dev/null", "neither a file nor a folder"),
+        ("absent", if place == Place::Folder { "No such file" } else { "no .ycd file" }),
+        if place == Place::Folder {
+            ("/dev/null", "neither a file nor a folder")
+        } else {
+            ("a.ycd", "404 Not Found")
+        },
     ] {
-        let refusal = run_in(folder.path(), &format!("serve --listen 0 --archive {path}"));
+        let refusal = place.run_in(folder.path(), &format!("serve --listen 0 --archive {path}"));
         assert!(refusal.code == Some(2) && refusal.error.contains(cause), "{}", refusal.error);
     }
 }
 
-#[test]
-fn a_damaged_file_gives_errors_until_it_is_replaced_and_then_a_new_tag() {
+fn a_damaged_file_gives_errors_until_it_is_replaced_and_then_a_new_tag(place: Place) {
     let (folder, set) = (folder(), Set::new(10, 100_000, 400_000));
     let (deep, at) = (folder.path().join("deep"), |start: u64| format!("/pi?start={start}&digits=100"));
     set.write(&deep, 0..4);
     set.put_word(&deep, 1, 100, u64::MAX);
     set.put_word(&deep, 3, 0, u64::MAX);
     fs::write(set.path(&deep, 2), &set.bytes(2)[..20_000]).unwrap();
-    let server = serve(&folder, "--archive deep");
+    let server = serve(place, &folder, "--archive deep");
     assert!(server.logged("- 2.ycd").contains("cut short"));
     for path in [at(101_850), at(200_001), "/pi?digits=400k".into(), "/v1/pi?start=299000".into()] {
         let reply = server.get(&path);
@@ -257,12 +265,11 @@ fn a_damaged_file_gives_errors_until_it_is_replaced_and_then_a_new_tag() {
     server.stop();
 }
 
-#[test]
-fn a_download_is_cut_short_rather_than_mix_two_editions() {
+fn a_download_is_cut_short_rather_than_mix_two_editions(place: Place) {
     let (folder, set) = (folder(), Set::new(10, 1 << 30, 1 << 30));
     set.write(folder.path(), [0]);
     set.fill(folder.path(), 100_000_000);
-    let server = serve(&folder, "--archive .");
+    let server = serve(place, &folder, "--archive .");
     let mut download = server.begin("/pi?digits=100M&format=text");
     download.read_exact(&mut [0; 1000]).unwrap();
     set.put_word(folder.path(), 0, 1_000_000, 1);
@@ -270,12 +277,11 @@ fn a_download_is_cut_short_rather_than_mix_two_editions() {
     assert!(server.logged("cut short").contains("archive"));
 }
 
-#[test]
-fn text_is_not_served_beyond_a_line_break_in_any_version_of_its_file() {
+fn text_is_not_served_beyond_a_line_break_in_any_version_of_its_file(place: Place) {
     let (folder, truth) = (folder(), mpfr_digits(200_000, 10));
     let path = folder.path().join("pi.txt");
     fs::write(&path, format!("{truth}\n")).unwrap();
-    let server = serve(&folder, "--archive pi.txt");
+    let server = serve(place, &folder, "--archive pi.txt");
     // The length, the first bytes and the modification time all stay the same.
     let modified = fs::metadata(&path).unwrap().modified().unwrap();
     fs::write(&path, [&truth[..100_000], &truth[100_000..]].join("\n")).unwrap();
@@ -287,7 +293,7 @@ fn text_is_not_served_beyond_a_line_break_in_any_version_of_its_file() {
     }
     fs::write(&path, &truth).unwrap();
     assert_eq!(server.value("/pi?start=150000"), truth[150_000..150_100]);
-    assert!(run_in(folder.path(), "digits 99 -o short.txt").error.is_empty());
+    assert!(place.run_in(folder.path(), "digits 99 -o short.txt").error.is_empty());
     assert!(
         run_in(folder.path(), "digits 9 --archive short.txt -o ./short.txt")
             .error
@@ -295,15 +301,14 @@ fn text_is_not_served_beyond_a_line_break_in_any_version_of_its_file() {
     );
 }
 
-#[test]
-fn no_digit_comes_from_a_hole_or_from_a_word_that_its_edge_cuts() {
+fn no_digit_comes_from_a_hole_or_from_a_word_that_its_edge_cuts(place: Place) {
     for radix in [10, 16] {
         let (folder, set) = (folder(), Set::new(radix, 100_000, 200_000));
         set.write(folder.path(), 0..2);
         let file = fs::File::options().write(true).open(set.path(folder.path(), 1)).unwrap();
         // The hole takes the last three bytes of word 99 and the first five of word 102.
         file.write_all_at(&[0; 24], set.header(1).len() as u64 + 797).unwrap();
-        let server = serve(&folder, "--archive .");
+        let server = serve(place, &folder, "--archive .");
         let width = if radix == 10 { 19 } else { 16 };
         for index in 98 * width..104 * width {
             let position = 100_001 + index;
@@ -315,13 +320,12 @@ fn no_digit_comes_from_a_hole_or_from_a_word_that_its_edge_cuts() {
             }
         }
         server.logged("like an unfinished copy");
-        let printed = run_in(folder.path(), &format!("digits 200k --radix {radix} --archive ."));
+        let printed = place.run_in(folder.path(), &format!("digits 200k --radix {radix} --archive ."));
         assert!(printed.code == Some(2) && printed.error.contains("unfinished copy"));
     }
 }
 
-#[test]
-fn unfinished_files_are_passed_over_and_do_not_stop_the_start() {
+fn unfinished_files_are_passed_over_and_do_not_stop_the_start(place: Place) {
     let (folder, set) = (folder(), Set::new(10, 100_000, 500_000));
     let deep = folder.path().join("deep");
     set.write(&deep, [1, 2]);
@@ -333,7 +337,7 @@ fn unfinished_files_are_passed_over_and_do_not_stop_the_start() {
     let text = [mpfr_digits(80_000, 16).into_bytes(), vec![0; 20_000]].concat();
     fs::write(folder.path().join("hex.txt"), text).unwrap();
 
-    let server = serve(&folder, "--archive deep --archive hex.txt");
+    let server = serve(place, &folder, "--archive deep --archive hex.txt");
     for name in ["3 (incomplete)", "5 (incomplete)", "- 4.ycd"] {
         assert!(server.logged(name).contains("passed over"));
     }
@@ -341,23 +345,35 @@ fn unfinished_files_are_passed_over_and_do_not_stop_the_start() {
     server.get("/pi?start=300001").problem(422, "1 to 300000");
     server.get("/pi?start=70000").problem(500, "damaged");
     server.get("/pi?start=90000&radix=16").problem(500, "damaged");
-    let printed = run_in(folder.path(), "digits 5 --start 100001 --archive deep");
+    let printed = place.run_in(folder.path(), "digits 5 --start 100001 --archive deep");
     assert!(printed.out.trim() == &set.truth[100_001..100_006] && printed.error.contains("passing over"));
-    assert_eq!(run_in(folder.path(), "verify --archive deep --compare-digits 0").code, Some(1));
+    assert_eq!(place.run_in(folder.path(), "verify --archive deep --compare-digits 0").code, Some(1));
 
     [0, 4].iter().for_each(|block| fs::remove_file(set.path(&deep, *block)).unwrap());
-    let checked = run_in(folder.path(), "check deep");
+    let checked = place.run_in(folder.path(), "check deep");
     assert!(checked.code == Some(0) && checked.error.contains("5 (incomplete)"), "{}", checked.error);
 }
 
-#[test]
-fn a_hole_is_found_where_it_runs_into_a_last_word_of_few_digits() {
+fn a_hole_is_found_where_it_runs_into_a_last_word_of_few_digits(place: Place) {
     let (folder, set) = (folder(), Set::new(10, 95_001, 95_001));
     let mut bytes = set.bytes(0);
     let length = bytes.len();
     bytes[length - 11..].fill(0);
     fs::write(set.path(folder.path(), 0), bytes).unwrap();
-    let server = serve(&folder, "--archive .");
+    let server = serve(place, &folder, "--archive .");
     assert_eq!(server.value("/pi?start=94981&digits=1"), set.truth[94_981..=94_981]);
     server.get("/pi?start=94982&digits=1").problem(500, "damaged");
 }
+
+in_each_place!(
+    ranges_across_files_are_right_and_marked_and_never_stored,
+    a_set_the_size_of_pi_deliverys_reaches_its_last_digit_with_few_descriptors,
+    text_files_single_files_and_either_line_ending_join_up,
+    a_wrong_archive_is_refused_at_the_start_with_its_file_and_cause,
+    a_damaged_file_gives_errors_until_it_is_replaced_and_then_a_new_tag,
+    a_download_is_cut_short_rather_than_mix_two_editions,
+    text_is_not_served_beyond_a_line_break_in_any_version_of_its_file,
+    no_digit_comes_from_a_hole_or_from_a_word_that_its_edge_cuts,
+    unfinished_files_are_passed_over_and_do_not_stop_the_start,
+    a_hole_is_found_where_it_runs_into_a_last_word_of_few_digits,
+);

@@ -4,15 +4,15 @@ use std::fs;
 use std::io::Read;
 use std::process::Stdio;
 
+use crate::support::place::{Place, in_each_place};
 use crate::support::ycd::Set;
-use crate::support::{eventually, mpfr_digits, piserve, run_in};
+use crate::support::{eventually, mpfr_digits, piserve};
 
-#[test]
-fn digits_prints_any_range_from_the_archive_alone() {
+fn digits_prints_any_range_from_the_archive_alone(place: Place) {
     let (folder, sets) =
         (tempfile::tempdir().unwrap(), [10, 16].map(|radix| Set::new(radix, 30_011, 150_000)));
     sets.iter().for_each(|set| set.write(folder.path(), [0, 1, 2, 4]));
-    let print = |arguments: &str| run_in(folder.path(), &format!("digits {arguments} --archive ."));
+    let print = |arguments: &str| place.run_in(folder.path(), &format!("digits {arguments} --archive ."));
     for Set { radix, truth, .. } in &sets {
         assert!(print(&format!("90033 --radix {radix}")).out == format!("3.{}\n", &truth[1..=90_033]));
         assert_eq!(print(&format!("5 --start 0 --radix {radix}")).out, format!("{}\n", &truth[..5]));
@@ -30,8 +30,7 @@ fn digits_prints_any_range_from_the_archive_alone() {
     assert_eq!(computed.unwrap().stdout.len(), 100_003);
 }
 
-#[test]
-fn a_long_range_streams_and_leaves_its_file_alone_unless_it_finishes() {
+fn a_long_range_streams_and_leaves_its_file_alone_unless_it_finishes(place: Place) {
     let (folder, set) = (tempfile::tempdir().unwrap(), Set::new(10, 1 << 40, 1 << 40));
     let (deep, file) = (folder.path().join("deep"), folder.path().join("pi.txt"));
     set.write(&deep, [0]);
@@ -39,7 +38,7 @@ fn a_long_range_streams_and_leaves_its_file_alone_unless_it_finishes() {
     let start = |flags: &[&str]| {
         let mut command = piserve(folder.path());
         command
-            .args(["digits", "1e12", "--archive", "deep"])
+            .args(["digits", "1e12", "--archive", &place.locate(folder.path(), "deep")])
             .args(flags)
             .stdout(Stdio::piped())
             .spawn()
@@ -62,21 +61,37 @@ fn a_long_range_streams_and_leaves_its_file_alone_unless_it_finishes() {
             fs::hard_link(&file, deep.join("link")).unwrap();
         }
         let old = fs::read(&file).unwrap();
-        let failure = run_in(folder.path(), "digits 10M --archive deep -o pi.txt");
+        let failure = place.run_in(folder.path(), "digits 10M --archive deep -o pi.txt");
         assert!(failure.code == Some(2) && failure.error.contains("position 9500001 is impossible"));
         assert_eq!(fs::read(&file).unwrap(), old);
-        run_in(folder.path(), &format!("digits {} --archive deep -o pi.txt", 2 + u8::from(is_linked)));
+        place.run_in(folder.path(), &format!("digits {} --archive deep -o pi.txt", 2 + u8::from(is_linked)));
     }
     assert_eq!(fs::read_to_string(deep.join("link")).unwrap(), "3.141\n");
 }
 
-#[test]
-fn verify_says_what_it_checked_and_what_it_did_not() {
+fn digits_stops_rather_than_join_two_versions_of_a_file(place: Place) {
+    let (folder, set) = (tempfile::tempdir().unwrap(), Set::new(10, 1 << 30, 1 << 30));
+    set.write(folder.path(), [0]);
+    set.fill(folder.path(), 100_000_000);
+    let mut command = piserve(folder.path());
+    command.args(["digits", "100M", "--archive", &place.locate(folder.path(), ".")]);
+    let mut printer = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    printer.stdout.as_mut().unwrap().read_exact(&mut [0; 1000]).unwrap();
+    set.put_word(folder.path(), 0, 1_000_000, 1);
+    let output = printer.wait_with_output().unwrap();
+    let error = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(2) && (error.contains("replaced") || error.contains("being written")),
+        "{error}"
+    );
+}
+
+fn verify_says_what_it_checked_and_what_it_did_not(place: Place) {
     let (folder, sets) =
         (tempfile::tempdir().unwrap(), [10, 16].map(|radix| Set::new(radix, 100_000, 350_000)));
     sets.iter().for_each(|set| set.write(folder.path(), 0..4));
     let verify = |flags: &str, code: i32, lines: &[&str]| {
-        let finished = run_in(folder.path(), format!("verify --archive . {flags}").trim());
+        let finished = place.run_in(folder.path(), format!("verify --archive . {flags}").trim());
         assert_eq!(finished.code, Some(code), "{}{}", finished.out, finished.error);
         lines.iter().for_each(|line| assert!(finished.out.contains(line), "{line}\n{}", finished.out));
         finished.out
@@ -102,7 +117,7 @@ fn verify_says_what_it_checked_and_what_it_did_not() {
     sets[0].put_word(folder.path(), 1, 2000, 1234);
     verify(some, 0, &[]);
     verify("", 1, &["Pi in 10 - 1.ycd\": it differs from π at position 13800", "1 fault was found"]);
-    run_in(folder.path(), "precompute 150k");
+    place.run_in(folder.path(), "precompute 150k");
     verify(some, 1, &["it differs from π at position 13800"]);
 
     sets[1].put_word(folder.path(), 1, 100_000 / 16 - 1, 1234);
@@ -120,5 +135,12 @@ fn verify_says_what_it_checked_and_what_it_did_not() {
             "5 faults were found",
         ],
     );
-    assert_eq!(run_in(folder.path(), "verify --archive absent").code, Some(2));
+    assert_eq!(place.run_in(folder.path(), "verify --archive absent").code, Some(2));
 }
+
+in_each_place!(
+    digits_prints_any_range_from_the_archive_alone,
+    a_long_range_streams_and_leaves_its_file_alone_unless_it_finishes,
+    digits_stops_rather_than_join_two_versions_of_a_file,
+    verify_says_what_it_checked_and_what_it_did_not,
+);

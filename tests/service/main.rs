@@ -6,6 +6,7 @@
 
 mod archive;
 mod archive_commands;
+mod archive_urls;
 mod checker;
 mod closed_forms;
 mod command_line;

@@ -1,4 +1,6 @@
+pub mod bucket;
 mod client;
+pub mod place;
 mod reference;
 mod server;
 pub mod ycd;
@@ -24,6 +26,14 @@ pub fn piserve(folder: &Path) -> Command {
     command
         .current_dir(folder)
         .env_clear()
+        .envs(
+            ["GCE_METADATA_HOST", "GCE_METADATA_IP"]
+                .map(|name| (name, &bucket::SHARED.url["http://".len()..])),
+        )
+        .envs(
+            ["AWS_ENDPOINT_URL", "AWS_METADATA_ENDPOINT", "GOOGLE_BASE_URL"]
+                .map(|name| (name, &bucket::SHARED.url)),
+        )
         .envs(std::env::var("PISERVE_KERNEL").map(|kernel| ("PISERVE_KERNEL", kernel)));
     command
 }
