@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, search
+from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, search, urls
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -15,6 +15,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "closed-forms": closed_forms.rows,
     "load": load.rows,
     "ranges": ranges.rows,
+    "urls": urls.rows,
     "search": search.rows,
     "checker": checker.rows,
     "billion": programs.billions,

@@ -15,7 +15,7 @@ from typing import Any, Self
 from tests.system.harness import eventually
 
 
-def write_set(folder: Path, digits: str, size: int, blocks: Iterable[int], total: int) -> None:
+def write_set(folder: Path, digits: str, size: int, blocks: Iterable[int], total: int, name: str = "Pi - Dec") -> None:
     """Decimal .ycd files. `digits` starts with the 3, and what lies beyond it is a hole in the file."""
     folder.mkdir(parents=True, exist_ok=True)
     for block in blocks:
@@ -25,7 +25,7 @@ def write_set(folder: Path, digits: str, size: int, blocks: Iterable[int], total
             f"\r\n\r\nTotalDigits:\t{total if count < size else 0}\r\n\r\nBlocksize:\t{size}\r\nBlockID:\t{block}"
             "\r\n\r\nEndHeader\r\n\r\n\0"
         ).encode()
-        path = folder / f"Pi - Dec - {block}.ycd"
+        path = folder / f"{name} - {block}.ycd"
         with path.open("wb") as file:
             file.write(header)
             file.truncate(len(header) + 8 * -(-count // 19))

@@ -106,12 +106,12 @@ class Client:
 
 
 class Server(Client):
-    def __init__(self, folder: Path, *flags: str, binary: Path = BINARY) -> None:
+    def __init__(self, folder: Path, *flags: str, binary: Path = BINARY, env: dict[str, str] | None = None) -> None:
         super().__init__(free_port())
         self.log = folder / f"{self.port}.log"
         command = [str(binary), "serve", "--listen", str(self.port), "--admin-token", TOKEN, *flags]
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(command, cwd=folder, stderr=log)
+            self.process = subprocess.Popen(command, cwd=folder, stderr=log, env=env)
 
     def memory(self, field: str) -> int:
         """Bytes from /proc: VmRSS is now, and VmHWM the peak."""

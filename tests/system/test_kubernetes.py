@@ -84,6 +84,13 @@ def test_the_serving_pods_mount_an_archive_under_the_restricted_level(kubectl):
     assert (mount["name"], volume["persistentVolumeClaim"]["claimName"]) == (volume["name"], "piserve-archive")
 
 
+def test_the_serving_pods_name_a_bucket_and_need_no_volume(kubectl):
+    items = apply(kubectl, "bucket", ROOT / "deploy/kubernetes-bucket")
+    pod = eventually("a pod", lambda: items("pods", "--selector=role=serve"), pause=0.5)[0]["spec"]
+    assert {"name": "PISERVE_ARCHIVE", "value": "gs://pi100t"} in pod["containers"][0]["env"]
+    assert "volumes" not in pod
+
+
 def test_a_pod_that_breaks_that_level_is_not(kubectl, tmp_path):
     file = shutil.copytree(MANIFESTS, tmp_path / "lax") / "compute.yaml"
     file.write_text(file.read_text().replace("allowPrivilegeEscalation: false", "allowPrivilegeEscalation: true"))
