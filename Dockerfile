@@ -18,7 +18,7 @@ RUN touch src/lib.rs && cargo build --release --locked \
 FROM ${RUNTIME_IMAGE}
 COPY --from=build /build/target/release/piserve /usr/local/bin/
 COPY --from=build /licences /usr/share/doc/piserve
-# For TLS to PostgreSQL.
+# For TLS to PostgreSQL and to archives.
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 RUN install -d -o 10001 -g 10001 /data
 
