@@ -114,6 +114,9 @@ impl Identification {
         };
         let paragraphs: String = self.series.iter().map(paragraph).collect();
         let verdict = if self.series.is_empty() { "No series here has this z.\n" } else { &paragraphs };
-        format!("{verdict}The numbers were compared to {} digits, which is no proof.\n", self.digits_compared)
+        format!(
+            "{verdict}The numbers were compared at a precision of {}, which is no proof.\n",
+            self.digits_compared
+        )
     }
 }

@@ -95,6 +95,9 @@ impl Query {
 /// The series of `level` whose z roughly overlaps the ball `z`.
 fn nearby(level: Level, z: &Ball, control: &Control) -> Result<Vec<Series>, ErrorKind> {
     let middle = z.clone().midpoint();
+    if middle.log2() > 1.0 {
+        return Ok(Vec::new());
+    }
     let branch = if middle.is_negative() { Branch::Negative } else { Branch::Positive };
     // K/|z| is near exp(πμ), and μ² is r/N or 4r/N. For the slowest series, this estimate of r is off by up to one.
     let pi = CHUDNOVSKY.pi(64, control)?.log2().exp2();
@@ -149,13 +152,14 @@ mod tests {
         // 1/396⁴ = 4.0664857...e-11
         for (z, count) in [
             ("4.0664857e-11", 1),
-            ("4.0664858E-11", 1),
+            ("4.0664858 E-11", 1),
             ("0.00000000004066", 1),
             ("4.0664859e-11", 0),
             ("-4.0664857e-11", 0),
             ("1/396^4 + 1/10^205", 0),
             ("1/396^4 + 1/10^215", 1),
             ("5", 0),
+            ("1e9999999", 0),
             ("1e-9999999", 0),
         ] {
             let query = Query::new(z, None, Some(Level::Two)).unwrap();

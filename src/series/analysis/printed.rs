@@ -8,7 +8,7 @@ use crate::series::formula::{Expr, FormulaError, Operator, Scope};
 /// The significant digits to which an expression is compared.
 const EXACT_DIGITS: usize = 200;
 /// The precisions at which an expression is tried. The later ones make up for cancellation.
-const PRECISIONS: [usize; 3] = [1 << 10, 1 << 13, 1 << 16];
+const PRECISIONS: [usize; 3] = [1 << 10, 1 << 12, 1 << 14];
 
 #[derive(Debug)]
 pub struct Printed {
@@ -41,7 +41,8 @@ impl Printed {
     /// Reads `text` if it is a decimal such as `-1.5e-3`, which may be rounded or truncated. A plain integer is not.
     fn decimal(text: &str) -> Option<Result<Self, FormulaError>> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        // PARI/GP prints a space before the exponent.
+        let (whole, fraction) = mantissa.trim_end().split_once('.').unwrap_or((mantissa, ""));
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let unsigned = |text: &str| text.strip_prefix(['-', '+']).unwrap_or(text).to_owned();
         let digits = unsigned(whole) + fraction;

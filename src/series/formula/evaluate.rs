@@ -65,7 +65,8 @@ impl Scope {
             Operator::Power => power(left, exact(right)?)?,
         };
         check_size(&value, 1.0)?;
-        Ok(value)
+        // A zero keeps the exponent of what it came from, which later products could make overflow.
+        Ok(if value.upper_bound().is_zero() { Ball::new(0, self.precision) } else { value })
     }
 }
 

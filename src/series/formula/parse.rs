@@ -110,6 +110,7 @@ impl<'a> Parser<'a> {
         if let Expr::Binary(Operator::Divide, numerator, denominator) = &exponent
             && let (Expr::Integer(power), Expr::Integer(order)) = (&**numerator, &**denominator)
             && let Some(order @ 2..=MAX_ROOT_ORDER) = order.to_u32()
+            && !power.is_divisible_u(order)
         {
             let root = base.root(order);
             return Ok(if *power == 1 {
