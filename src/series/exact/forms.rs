@@ -58,7 +58,8 @@ impl Form {
     /// An equivalent form whose A is prime to `modulus`. This form must be primitive.
     pub fn prime_to(self, modulus: i64) -> Self {
         let is_prime_to = |form: &Self| gcd(form.a, modulus) == 1;
-        // These forms' A are the values at the points (x, y) with x ≡ 1 mod y, which meet every class that is needed.
+        // These forms' A are the values at (nm − 1, m). Modulo each prime those points have every direction, so some
+        // value is prime to the modulus.
         let inverted = |form: Self, n| form.translated(n).inverted();
         let mut candidates =
             (0..).flat_map(|sum| (0..=sum).map(move |n| inverted(inverted(self, n), sum - n)));

@@ -10,8 +10,8 @@ use crate::arith::Control;
 use crate::series::exact::class_group::{Chain, ClassGroup};
 use crate::series::{Disagreement, ErrorKind};
 
-/// The estimate of the precision can fall short where a small invariant has a zero resolvent, so it is doubled up to
-/// this many times.
+/// The first precision assumes that θ is the smaller invariant. If that has a zero resolvent a longer θ is used, so
+/// the precision may be doubled this many times.
 const DOUBLINGS: u32 = 3;
 
 /// Each d with the coefficient of √d in a number of the genus field.

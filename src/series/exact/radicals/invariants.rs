@@ -17,7 +17,7 @@ use crate::series::identity::Series;
 use crate::series::identity::branch::Branch;
 use crate::series::identity::level::Level;
 
-/// The pair of invariants, with C = ∛j, F = √(D(j − 1728)) and W = √D·E₂*/η⁴. Their product is −g.
+/// The pair of invariants, with C = ∛j, F = √(D(j − 1728)) and W = √D·E₂*/η⁴. They have CFW = −g.
 #[derive(Clone, Copy, PartialEq)]
 enum Pair {
     /// C and W, where D is prime to 6.

@@ -34,7 +34,7 @@ enum Parts {
     Fixed,
     /// y is θ, so its trace is enough.
     Trace,
-    /// The trace of y, and then the parts of its p − 1 numerators Bₖ.
+    /// The trace of y, and then the parts of its p − 1 numerators Nₖ.
     TraceAndNumerators,
 }
 
@@ -123,24 +123,24 @@ impl Tower<'_> {
         })
     }
 
-    /// The p − 1 real numbers that determine Σ ζᵏᵐCₘ for k ≠ 0, from C₀, …, Cₚ₋₁ at each coset.
+    /// The p − 1 real numbers that determine Σ ζᵏᵐSₘ for k ≠ 0, from S₀, …, Sₚ₋₁ at each coset.
     ///
-    /// For p = 2 that is C₀ − C₁. Otherwise they are 2C₀ − Cₘ − C₋ₘ and √D·(Cₘ − C₋ₘ), for each m below p/2.
+    /// For p = 2 that is S₀ − S₁. Otherwise they are 2S₀ − Sₘ − S₋ₘ and √D·(Sₘ − S₋ₘ), for each m below p/2.
     fn real_parts(&self, cosets: &[Vec<Complex>]) -> Vec<Conjugates> {
         let p = cosets[0].len();
         let part =
-            |combine: &dyn Fn(&[Complex]) -> Complex| Conjugates(cosets.iter().map(|c| combine(c)).collect());
+            |combine: &dyn Fn(&[Complex]) -> Complex| Conjugates(cosets.iter().map(|s| combine(s)).collect());
         if p == 2 {
-            return vec![part(&|c| c[0].clone() - &c[1])];
+            return vec![part(&|s| s[0].clone() - &s[1])];
         }
         let root_d = Complex { re: Ball::new(0, 64), im: Ball::new(self.size, self.precision).sqrt() };
         let pair = |m: usize| {
-            [part(&|c| c[0].times(2) - &c[m] - &c[p - m]), part(&|c| &root_d * &(c[m].clone() - &c[p - m]))]
+            [part(&|s| s[0].times(2) - &s[m] - &s[p - m]), part(&|s| &root_d * &(s[m].clone() - &s[p - m]))]
         };
         (1..=p / 2).flat_map(pair).collect()
     }
 
-    /// The formulas of Σ ζᵏᵐCₘ for k from 1 to p − 1, given those of the [`Tower::real_parts`]. With the `sign` of the
+    /// The formulas of Σ ζᵏᵐSₘ for k from 1 to p − 1, given those of the [`Tower::real_parts`]. With the `sign` of the
     /// first sum, they are written so that its radicand needs no minus sign.
     fn transform(&mut self, mut parts: Vec<Multiple>, sign: Option<i32>) -> Vec<Multiple> {
         let p = parts.len() + 1;
@@ -184,13 +184,13 @@ fn sum(terms: impl Iterator<Item = Complex>) -> Complex {
     terms.reduce(|sum, term| sum + &term).expect("a run is not empty")
 }
 
-/// Cₘ = Σ yₗ₊ₘθₗ, so that Σ ζᵏᵐCₘ = Rₖ(y)·R₋ₖ(θ).
+/// Sₘ = Σ yₗ₊ₘθₗ, so that Σ ζᵏᵐSₘ = Rₖ(y)·R₋ₖ(θ).
 fn correlation(y: &[Complex], theta: &[Complex]) -> Vec<Complex> {
     let p = y.len();
     (0..p).map(|m| sum((0..p).map(|l| &y[(l + m) % p] * &theta[l]))).collect()
 }
 
-/// The p-th cyclic convolution power C of θ, so that Σ ζᵏᵐCₘ = Rₖ(θ)ᵖ.
+/// The p-th cyclic convolution power S of θ, so that Σ ζᵏᵐSₘ = Rₖ(θ)ᵖ.
 fn convolution_power(theta: &[Complex]) -> Vec<Complex> {
     let p = theta.len();
     let reversed: Vec<_> = (0..p).map(|l| theta[(p - l) % p].clone()).collect();
