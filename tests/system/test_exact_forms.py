@@ -90,10 +90,10 @@ def test_every_closed_form_as_printed_sums_to_the_inverse_of_pi(server):
         if "rational" not in constants and "quadratic" not in constants:
             continue
         fragment = server.get(f"{path}&format=latex").text
-        factor, term = re.search(r"\\pi\} = (.*) \\sum_\{n=0\}\^\{\\infty\} (.*)", fragment).groups()
+        factor, term = re.search(r"\\pi\} = (.*?) ?\\sum_\{n=0\}\^\{\\infty\} (.*)", fragment).groups()
         with mpmath.workdps(120):
             names = {name: value_of(value) for name, value in re.findall(r"\$(\w) = (.*)\$", fragment)}
-            total = value_of(factor, **names) * sum(value_of(term, n=n, **names) for n in range(200))
+            total = value_of(factor or "1", **names) * sum(value_of(term, n=n, **names) for n in range(200))
             assert abs(total * mpmath.pi - 1) < 1e-40, (r, branch)
         checked += 1
     assert checked > 110

@@ -1,6 +1,6 @@
 //! Scripts in the Wolfram language.
 
-use super::{Script, Statement};
+use super::{STARTING_DIGITS, Script, Statement};
 use crate::series::formula::{Expr, Operator, Precedence, Syntax};
 
 struct Wolfram<'a>(&'a Script);
@@ -62,8 +62,16 @@ pub fn print(script: &Script) -> String {
         }
         Statement::Newton { unknown, start, value, slope } => {
             let step = wolfram.print(&(value.clone() / slope.clone()));
-            let start = start.replace('e', "*^");
-            format!("{unknown} = real[{start}];\nDo[{unknown} = real[{unknown} - {step}], {{{rounds}}}];\n")
+            // The system would take each step to lose precision, so the estimate is rounded to an exact fraction.
+            let (mantissa, power) = start.split_once('e').expect("it is in scientific notation");
+            let power: i64 = power.parse().expect("that has a whole exponent");
+            let scale = format!("10^({})", *working as i64 - power);
+            let digits = mantissa.replace('.', "");
+            format!(
+                "{unknown} = real[{digits}*10^({})];\n\
+                 Do[{unknown} = real[Floor[({unknown} - {step})*{scale}]/{scale}], {{{rounds}}}];\n",
+                power + 1 - STARTING_DIGITS as i64
+            )
         }
     };
     let mut statements: String = script.statements.iter().map(line).collect();
@@ -80,7 +88,7 @@ pub fn print(script: &Script) -> String {
     format!(
         r#"(* {subject} *)
 (* {source} Run it with: wolframscript -file FILE, or mathics3 -q -f FILE *)
-real[x_] := SetPrecision[x, {working}];
+real[x_] := N[x, {working}];
 
 {statements}
 total = 0; term = real[1];
