@@ -9,7 +9,7 @@ use base64::Engine;
 use http_body_util::{BodyExt, Limited};
 use hyper::body::Incoming;
 use hyper::header::{self, HeaderValue};
-use hyper::{Response, StatusCode};
+use hyper::{Method, Response, StatusCode};
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::Client;
 use hyper_util::client::legacy::connect::HttpConnector;
@@ -96,6 +96,10 @@ impl Transport {
                     if let Some(range) = request.headers().get(header::RANGE) {
                         check_range(range, &mut reply)?;
                     }
+                    if request.method() == Method::PUT {
+                        // The crate demands a tag for what was written, which piserve does not use.
+                        reply.headers_mut().entry(header::ETAG).or_insert(HeaderValue::from_static("\"\""));
+                    }
                     return Ok(reply.map(|body| self.counted(body)));
                 }
             }
@@ -152,7 +156,9 @@ fn redirect(request: &mut HttpRequest, target: &HeaderValue) -> Result<(), Remot
 
 /// Refuses a reply that has the whole object instead of the `range`, unless the range covers all of it.
 fn check_range(range: &HeaderValue, reply: &mut Response<Incoming>) -> Result<(), RemoteError> {
-    if reply.status() == StatusCode::PARTIAL_CONTENT {
+    // rclone's S3 server sends a range with the status 200. The crate checks that it is the right one.
+    if reply.status() == StatusCode::PARTIAL_CONTENT || reply.headers().contains_key(header::CONTENT_RANGE) {
+        *reply.status_mut() = StatusCode::PARTIAL_CONTENT;
         // The crate demands a length, though it goes by `Content-Range`.
         reply.headers_mut().entry(header::CONTENT_LENGTH).or_insert(0.into());
         return Ok(());
