@@ -122,6 +122,8 @@ mod http;
 mod limit;
 #[cfg(feature = "server")]
 mod report;
+#[cfg(feature = "server")]
+mod scan;
 pub mod series;
 #[cfg(feature = "server")]
 mod service;

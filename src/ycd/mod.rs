@@ -6,7 +6,7 @@ mod words;
 use std::path::Path;
 
 pub use self::header::{Header, HeaderFault, MAX_HEADER_BYTES, SIGNATURE};
-pub use self::words::{bytes_for, digits_per_word, find_hole, unpack};
+pub use self::words::{Words, bytes_for, digits_per_word, find_hole, unpack};
 
 pub fn has_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ycd"))

@@ -29,6 +29,45 @@ pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
     })
 }
 
+/// Whole words as they lie in a file, none of which is impossible.
+pub struct Words {
+    bytes: Vec<u8>,
+    radix: u32,
+    /// The bytes of `bytes` that hold the words.
+    used: Range<usize>,
+}
+
+impl Words {
+    /// The words numbered `wanted` in `bytes`. The error is the number of the first decimal one that has over 19
+    /// digits.
+    pub fn new(bytes: Vec<u8>, wanted: Range<usize>, radix: u32) -> Result<Self, usize> {
+        let words = Self { bytes, radix, used: 8 * wanted.start..8 * wanted.end };
+        let is_impossible = |word: &[u8; 8]| radix == 10 && u64::from_le_bytes(*word) >= 10u64.pow(19);
+        // This fold has no early exit, so that the compiler vectorises it.
+        if words.as_slice().iter().fold(false, |any, word| any | is_impossible(word)) {
+            return Err(
+                wanted.start + words.as_slice().iter().take_while(|word| !is_impossible(word)).count()
+            );
+        }
+        Ok(words)
+    }
+
+    pub fn as_slice(&self) -> &[[u8; 8]] {
+        self.bytes[self.used.clone()].as_chunks().0
+    }
+
+    /// The ASCII digits at `indices`, which count from the first word's first digit.
+    pub fn digits(&self, indices: Range<u64>) -> Vec<u8> {
+        let bytes = bytes_for(&indices, self.radix);
+        let words = &self.as_slice().as_flattened()[bytes.start as usize..bytes.end as usize];
+        let mut digits = unpack(words, self.radix).expect("no word is impossible");
+        let first = bytes.start / 8 * digits_per_word(self.radix);
+        digits.truncate((indices.end - first) as usize);
+        digits.drain(..(indices.start - first) as usize);
+        digits
+    }
+}
+
 /// The ASCII digits of whole words. The error is the index of the first decimal word that has over 19 digits.
 pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
     let mut digits = vec![0; words.len() / 8 * digits_per_word(radix) as usize];

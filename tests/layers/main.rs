@@ -7,16 +7,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use self::graph::{Graph, Module, Target};
 
 /// Each layer, the other layers that it may use, and the crates of [`CONFINED`] that it may use.
-const LAYERS: [(&str, &str, &str); 15] = [
+const LAYERS: [(&str, &str, &str); 16] = [
     (
         "cli",
-        "http report service archive checker store ycd base text system series limit arith",
+        "http report service archive scan checker store ycd base text system series limit arith",
         "axum tokio",
     ),
-    ("http", "report service archive checker store base text series limit arith", "axum tokio"),
-    ("report", "text series limit arith", "rug"),
-    ("service", "archive checker store base text system series limit arith", "tokio"),
-    ("archive", "ycd text series arith", "tokio"),
+    ("http", "report service archive scan checker store base text series limit arith", "axum tokio"),
+    ("report", "scan checker text series limit arith", "rug"),
+    ("service", "archive scan checker store base text system series limit arith", "tokio"),
+    ("archive", "scan ycd text series arith", "tokio"),
+    ("scan", "ycd arith", ""),
     ("checker", "ycd base text series arith", ""),
     ("store", "", "sqlx tokio"),
     ("ycd", "text", ""),
@@ -26,7 +27,7 @@ const LAYERS: [(&str, &str, &str); 15] = [
     ("series", "limit arith", "rug"),
     ("limit", "", ""),
     ("arith", "", "rug"),
-    ("fuzzing", "cli http report service archive checker store ycd base text system series arith", ""),
+    ("fuzzing", "cli http report service archive scan checker store ycd base text system series arith", ""),
 ];
 const CONFINED: [&str; 4] = ["axum", "rug", "sqlx", "tokio"];
 

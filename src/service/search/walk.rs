@@ -5,9 +5,9 @@ use std::ops::{Range, RangeInclusive};
 use bytes::Bytes;
 
 use super::index::{Index, Matches};
-use super::scan::{Found, Scanner};
 use super::{Query, Search};
 use crate::base::Base;
+use crate::scan::stream::{Found, Scanner};
 use crate::service::Error;
 use crate::service::digits::locate;
 use crate::store::{BLOCK_DIGITS, Segment};
@@ -53,7 +53,7 @@ impl<'a> Walk<'a> {
             search,
             query,
             ends: query.from.saturating_add(pattern.len() as u64 - 1)..=last,
-            scanner: Some(Scanner::new(pattern, query.limit as usize, query.counts)),
+            scanner: Some(Scanner::new(pattern, query.radix.base(), query.limit as usize, query.counts)),
             pieces: Vec::new(),
             batch: 1,
             read_until: 0,

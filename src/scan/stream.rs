@@ -1,6 +1,8 @@
-//! Finding a pattern by reading the digits.
+//! Finding one string in pieces that do not overlap, as the blocks are that the search index cannot rule out.
 
-use memchr::memmem::Finder;
+use std::ops::ControlFlow;
+
+use super::matcher::Matcher;
 
 /// The first matches, and how many there are in all.
 #[derive(Default)]
@@ -12,7 +14,8 @@ pub struct Found {
 
 /// Finds overlapping matches in pieces of digits, and across their edges.
 pub struct Scanner {
-    finder: Finder<'static>,
+    matcher: Matcher,
+    length: usize,
     limit: usize,
     counts_all: bool,
     /// The position after the latest piece.
@@ -24,9 +27,17 @@ pub struct Scanner {
 
 impl Scanner {
     /// Makes a scanner that keeps the first `limit` positions, and stops there unless `counts_all` is set.
-    pub fn new(pattern: &[u8], limit: usize, counts_all: bool) -> Self {
-        let finder = Finder::new(pattern).into_owned();
-        Self { finder, limit, counts_all, position: 0, carried: Vec::new(), found: Found::default() }
+    pub fn new(pattern: &[u8], base: u32, limit: usize, counts_all: bool) -> Self {
+        let matcher = Matcher::new(&[(0, pattern)], base);
+        Self {
+            matcher,
+            length: pattern.len(),
+            limit,
+            counts_all,
+            position: 0,
+            carried: Vec::new(),
+            found: Found::default(),
+        }
     }
 
     pub fn wants_positions(&self) -> bool {
@@ -42,7 +53,7 @@ impl Scanner {
         if position != self.position {
             self.carried.clear();
         }
-        let overlap = self.finder.needle().len() - 1;
+        let overlap = self.length - 1;
         let seam = [&self.carried, &piece[..overlap.min(piece.len())]].concat();
         self.find_in(&seam, position - self.carried.len() as u64);
         self.find_in(piece, position);
@@ -52,16 +63,16 @@ impl Scanner {
     }
 
     fn find_in(&mut self, digits: &[u8], start: u64) {
-        let mut offset = 0;
-        while !self.is_done()
-            && let Some(index) = self.finder.find(&digits[offset..])
-        {
-            if self.wants_positions() {
-                self.found.positions.push(start + (offset + index) as u64);
+        let Self { matcher, limit, counts_all, found, .. } = self;
+        matcher.find(digits, digits.len(), |index, _| {
+            if found.positions.len() < *limit {
+                found.positions.push(start + index as u64);
+            } else if !*counts_all {
+                return ControlFlow::Break(());
             }
-            self.found.count += 1;
-            offset += index + 1;
-        }
+            found.count += 1;
+            ControlFlow::Continue(())
+        });
     }
 }
 
@@ -77,7 +88,7 @@ mod tests {
 
         #[test]
         fn finds_what_a_naive_scan_finds(text in "[01]{0,200}", pattern in "[01]{1,7}", piece in 1..20usize, limit in 1..50usize) {
-            let mut scanner = Scanner::new(pattern.as_bytes(), limit, false);
+            let mut scanner = Scanner::new(pattern.as_bytes(), 10, limit, false);
             for (index, digits) in text.as_bytes().chunks(piece).enumerate() {
                 scanner.take((5 + index * piece) as u64, digits);
             }
