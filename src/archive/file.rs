@@ -12,6 +12,7 @@ use super::place::{Chunk, Place};
 use super::reference::{self, ReferenceDigits};
 use super::set::Set;
 use super::{Cause, Error, Fault, Span, plain_text};
+use crate::scan::Piece;
 use crate::ycd;
 
 /// The bytes that are read to check a file. They cover any header and the reference digits, in either format.
@@ -105,17 +106,22 @@ impl File {
             .is_some_and(|(length, set)| length < needed(set))
     }
 
-    /// Reads the digits at `positions`, which must lie within the file. In a text file, the read waits until every
-    /// earlier byte has been scanned.
+    /// Reads the digits at `positions`, which must lie within the file.
     pub async fn read(self: &Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, Error> {
+        Ok(self.read_piece(positions.clone()).await?.0.into_digits(positions))
+    }
+
+    /// Reads `positions` without unpacking them, and gives the stamp of the version that was read. In a text file, the
+    /// read waits until every earlier byte has been scanned.
+    pub(super) async fn read_piece(self: &Arc<Self>, positions: Range<u64>) -> Result<(Piece, Stamp), Error> {
         for _ in 0..2 {
             let mut version = self.version().await?;
             if version.scanned < positions.start {
                 self.scan_in_background(positions.start);
                 version = Box::pin(self.scan_until(positions.start)).await?;
             }
-            if let Some(digits) = self.read_version(version, &positions).await? {
-                return Ok(digits);
+            if let Some(piece) = self.read_version(version, &positions).await? {
+                return Ok((piece, version.stamp));
             }
         }
         Err(Cause::KeepsChanging.at(&self.path))
@@ -163,7 +169,7 @@ impl File {
 
     /// Reads `positions`, or returns `None` if the file no longer matches `version`. The range must start at or
     /// before `version.scanned`.
-    async fn read_version(&self, version: Version, positions: &Range<u64>) -> Result<Option<Vec<u8>>, Error> {
+    async fn read_version(&self, version: Version, positions: &Range<u64>) -> Result<Option<Piece>, Error> {
         let bytes = self.bytes_to_read(positions);
         let chunk =
             self.place.read(&self.path, version.offset + bytes.start..version.offset + bytes.end).await?;
@@ -172,14 +178,15 @@ impl File {
             return Ok(None);
         }
         if self.set.is_some() {
-            return self.unpack(&chunk.bytes, positions).map(Some);
+            return self.words(chunk.bytes, positions).map(Some);
         }
         let digits = plain_text::digits(chunk.bytes, self.span.radix);
         let scanned = digits.as_ref().map_or_else(|stray| positions.start + stray.index, |_| positions.end);
         if let Some(known) = self.version.lock().as_mut().filter(|known| known.stamp == version.stamp) {
             known.scanned = known.scanned.max(scanned);
         }
-        digits.map(Some).map_err(|stray| stray.cause(positions.start).at(&self.path))
+        let digits = digits.map_err(|stray| stray.cause(positions.start).at(&self.path))?;
+        Ok(Some(Piece::Text { first: positions.start, digits }))
     }
 
     /// The version that passed its check. The file is checked first if there is none.
@@ -228,7 +235,7 @@ impl File {
         let bytes = head.bytes.get(offset as usize..).unwrap_or_default();
         let bytes = &bytes[..bytes.len().min(self.bytes_to_read(&known).end as usize)];
         let digits = match self.set {
-            Some(_) => self.unpack(bytes, &known),
+            Some(_) => self.words(bytes.into(), &known).map(|piece| piece.into_digits(known.clone())),
             None => {
                 plain_text::digits(bytes.into(), radix).map_err(|stray| stray.cause(first).at(&self.path))
             }
@@ -254,8 +261,8 @@ impl File {
         ycd::bytes_for(&widened, radix.base())
     }
 
-    /// Decodes the digits at `positions` from the `.ycd` bytes that [`Self::bytes_to_read`] gives for them.
-    fn unpack(&self, bytes: &[u8], positions: &Range<u64>) -> Result<Vec<u8>, Error> {
+    /// Checks the words that hold `positions`, among the `.ycd` bytes that [`Self::bytes_to_read`] gives for them.
+    fn words(&self, bytes: Vec<u8>, positions: &Range<u64>) -> Result<Piece, Error> {
         let Span { radix, first, last } = self.span;
         let per_word = ycd::digits_per_word(radix.base());
         let first_word = self.bytes_to_read(positions).start / 8;
@@ -275,12 +282,8 @@ impl File {
         if let Some(word) = ycd::find_hole(significant, wanted.clone()) {
             return Err(Cause::Hole { position: position_of(word) }.at(&self.path));
         }
-        let mut digits = ycd::unpack(words[wanted.clone()].as_flattened(), radix.base()).map_err(|word| {
-            Cause::ImpossibleWord { position: position_of(wanted.start + word as usize) }.at(&self.path)
-        })?;
-        let start = position_of(wanted.start);
-        digits.truncate((positions.end - start) as usize);
-        digits.drain(..(positions.start - start) as usize);
-        Ok(digits)
+        let words = ycd::Words::new(bytes, wanted.clone(), radix.base())
+            .map_err(|word| Cause::ImpossibleWord { position: position_of(word) }.at(&self.path))?;
+        Ok(Piece::Packed { first: position_of(wanted.start), words })
     }
 }

@@ -72,6 +72,10 @@ impl Location {
         Ok(Self { path, url: Some((scheme, url)) })
     }
 
+    pub fn is_url(&self) -> bool {
+        self.url.is_some()
+    }
+
     /// Parses a list with colons between its items. A URL keeps the colons of its scheme, its port and its password,
     /// and those in its query unless an absolute path or another URL follows.
     pub fn parse_list(list: &OsStr) -> Result<Vec<Self>, LocationError> {

@@ -6,17 +6,19 @@ mod discovery;
 mod error;
 mod file;
 mod location;
+pub mod objects;
 mod place;
 pub mod plain_text;
+mod reading;
 mod reference;
 mod set;
 mod startup;
 mod unlisted;
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -31,6 +33,7 @@ pub use self::file::File;
 pub use self::location::{Location, LocationError};
 use self::place::Place;
 pub use self::place::{Access, Traffic, reader};
+pub use self::reading::Reading;
 use self::reference::ReferenceDigits;
 pub use self::startup::open_in_background;
 use crate::arith::Radix;
@@ -55,9 +58,6 @@ impl fmt::Display for Span {
         write!(f, "positions {} to {} in radix {}", self.first, self.last, self.radix.base())
     }
 }
-
-/// The versions of some files of one radix, by their first positions.
-pub struct Stamps(HashMap<u64, Option<reader::Stamp>>);
 
 /// The files that have been found under the `--archive` paths, and the positions that they hold.
 pub struct Archive {
@@ -127,6 +127,16 @@ impl Archive {
         &self.files
     }
 
+    pub fn has_urls(&self) -> bool {
+        self.files.iter().any(|file| file.place.is_remote())
+    }
+
+    /// Whether the local `path` is one of the archive's files.
+    pub fn has_file(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else { return false };
+        self.files.iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))
+    }
+
     /// The ranges that the files hold, with adjacent and overlapping ones merged.
     pub fn spans(&self) -> &[Span] {
         &self.spans
@@ -177,27 +187,6 @@ impl Archive {
         }
         let file = &self.files_for(radix, &positions)[0];
         file.read(positions.start..positions.end.min(file.span.last + 1)).await
-    }
-
-    /// Reads all of `positions`, which the archive must hold and which must have been prepared. It fails if a file is
-    /// no longer the one that [`Archive::stamps`] found, so that a long run never joins two versions.
-    pub async fn read(&self, radix: Radix, positions: Range<u64>, stamps: &Stamps) -> Result<Vec<u8>, Error> {
-        let mut digits = self.piece(radix, positions.clone()).await?;
-        while let start = positions.start + digits.len() as u64
-            && start < positions.end
-        {
-            digits.extend(self.piece(radix, start..positions.end).await?);
-        }
-        match self.files_for(radix, &positions).iter().find(|file| file.stamp() != stamps.0[&file.span.first])
-        {
-            Some(file) => Err(Cause::Replaced.at(&file.path)),
-            None => Ok(digits),
-        }
-    }
-
-    /// The present versions of the files that hold `positions`.
-    pub fn stamps(&self, radix: Radix, positions: &Range<u64>) -> Stamps {
-        Stamps(self.files_for(radix, positions).iter().map(|file| (file.span.first, file.stamp())).collect())
     }
 
     /// Waits until a download may read `position`, which the archive must hold. The permit is for one read.

@@ -109,12 +109,18 @@ impl Place {
         }
     }
 
-    /// Whether there is a file at `path`, in a place that has no listings.
+    /// Whether there is a file at `path`.
     pub async fn exists(&self, path: &Path) -> Result<bool, Error> {
         match &self.backend {
             Backend::Remote(remote) => remote.exists(path).await,
-            Backend::Mount(_) => unreachable!("a mount has listings"),
+            Backend::Mount(_) => Ok(path.is_file()),
         }
+    }
+
+    /// Writes an object. Paths are written by the commands themselves, which keep a file's links and owner.
+    pub async fn put(&self, path: &Path, bytes: Vec<u8>) -> Result<(), Error> {
+        let Backend::Remote(remote) = &self.backend else { unreachable!("only a URL is written here") };
+        remote.put(path, bytes).await
     }
 
     /// The length that a listing gave for the file at `path`, if it gave one.

@@ -13,7 +13,7 @@ use std::time::Duration;
 use bytemuck::Zeroable;
 use futures_util::StreamExt;
 use object_store::path::Path as Key;
-use object_store::{GetOptions, ObjectMeta, ObjectStore};
+use object_store::{GetOptions, ObjectMeta, ObjectStore, PutPayload};
 use parking_lot::Mutex;
 use prometheus_client::metrics::counter::Counter;
 use tokio::sync::Semaphore;
@@ -32,6 +32,7 @@ pub const CALLS_AT_ONCE: usize = 96;
 /// The pause before the first retry. Each later one is twice as long, up to a second.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const MAX_PAUSE: Duration = Duration::from_secs(1);
+const MIN_UPLOAD_BYTES_A_SECOND: u64 = 500_000;
 
 pub struct Remote {
     store: Box<dyn ObjectStore>,
@@ -91,6 +92,19 @@ impl Remote {
             Err(error) if error.may_mean_absent() => Ok(false),
             Err(error) => Err(self.failed(error, path)),
         }
+    }
+
+    pub async fn put(&self, path: &Path, bytes: Vec<u8>) -> Result<(), Error> {
+        let key = &self.key(path).map_err(|error| self.failed(error, path))?;
+        // An upload's progress cannot be seen, so it is also given the time that a slow link would need.
+        let sending = Duration::from_secs(bytes.len() as u64 / MIN_UPLOAD_BYTES_A_SECOND);
+        let payload = &PutPayload::from(bytes);
+        let put = |patience| async move {
+            let call =
+                timeout(patience + sending, self.store.put_opts(key, payload.clone(), Default::default()));
+            call.await.map_err(|_| RemoteError::Stalled)?.map_err(classify)
+        };
+        self.retried(put).await.map(drop).map_err(|error| self.failed(error, path))
     }
 
     pub fn listed_length(&self, path: &Path) -> Option<u64> {
