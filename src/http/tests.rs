@@ -22,6 +22,7 @@ async fn app() -> Shared {
         wait: Duration::from_secs(60),
         archives: Vec::new(),
         archive_access: Default::default(),
+        archive_search_digits: 0,
         cache_bytes: 1 << 20,
         memory_bytes: 1 << 30,
     };

@@ -23,6 +23,14 @@ pub enum Error {
     ZeroMatches,
     #[error("digits is 0, but statistics need at least 1")]
     ZeroDigits,
+    #[error("length is 0, but a string has at least 1 digit")]
+    ZeroLength,
+    #[error("digits is {digits}, which is too few for a string of length {length}")]
+    NoWholeString { digits: u64, length: u64 },
+    #[error("this service does not search an archive")]
+    NoArchiveSearch,
+    #[error("the archive does not hold position {position} in that radix{}", nearest.map_or(String::new(), |span| format!("; its nearest range is {span}")))]
+    NotArchived { position: u64, nearest: Option<Span> },
     #[error("start is 0, but in radix 2 the whole part has two digits; use 1 or more, or leave it out")]
     BinaryFromZero,
     /// The request exceeds a limit. `nearest` is the archive's range that comes closest to it.

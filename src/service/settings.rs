@@ -46,6 +46,8 @@ pub struct Settings {
     pub wait: Duration,
     pub archives: Vec<archive::Location>,
     pub archive_access: archive::Access,
+    /// The most digits of the archive that one request searches.
+    pub archive_search_digits: u64,
     pub cache_bytes: u64,
     pub memory_bytes: u64,
 }

@@ -56,6 +56,9 @@ pub struct Options {
     /// How long a request waits for an archive before it gets 503
     #[arg(long, env = "PISERVE_ARCHIVE_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
     archive_timeout: Duration,
+    /// The most digits of the archive that one request searches; 0 allows none
+    #[arg(long, env = "PISERVE_ARCHIVE_SEARCH_DIGITS", value_name = "N", default_value = "100M", value_parser = parse_count)]
+    archive_search_digits: u64,
     /// Ask the host's metadata service for a bucket's credentials, if the environment has none
     #[arg(long, env = "PISERVE_INSTANCE_CREDENTIALS", value_parser = clap::builder::BoolishValueParser::new())]
     instance_credentials: bool,
@@ -173,6 +176,7 @@ impl Options {
                 has_instance_credentials: self.instance_credentials,
                 traffic: Default::default(),
             },
+            archive_search_digits: self.archive_search_digits,
             cache_bytes: self.cache_size.unwrap_or(service::Settings::default_cache(memory_bytes)),
             memory_bytes,
         })

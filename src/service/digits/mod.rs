@@ -6,6 +6,7 @@ mod blocks;
 mod download;
 mod excerpts;
 mod far;
+mod passes;
 mod source;
 mod stats;
 
@@ -13,13 +14,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use tokio::sync::OnceCell;
+use tokio::sync::{OnceCell, Semaphore};
 
 use self::archived::Archived;
 pub use self::blocks::locate;
 pub use self::download::SMALL_PIECE_DIGITS;
 use self::excerpts::Excerpts;
 pub use self::source::Source;
+pub use self::stats::Summary;
 use super::admission::{Admission, Deadline};
 use super::answers::Answers;
 use super::cache::Cache;
@@ -32,6 +34,8 @@ use super::{Error, Outcome, Settings};
 use crate::arith::Radix;
 use crate::base::Base;
 use crate::store::Store;
+
+const PASSES_AT_ONCE: usize = 4;
 
 /// The part of the service that finds and reads digits.
 pub struct Digits {
@@ -47,6 +51,8 @@ pub struct Digits {
     memory: Arc<Budget>,
     metrics: Arc<Metrics>,
     whole_digits: [OnceCell<u8>; 2],
+    /// The turns at a pass over many digits.
+    passes: Semaphore,
 }
 
 impl Digits {
@@ -65,6 +71,7 @@ impl Digits {
             memory,
             metrics,
             whole_digits: Default::default(),
+            passes: Semaphore::new(PASSES_AT_ONCE),
         }
     }
 

@@ -1,8 +1,8 @@
 //! Finding and counting a string of digits.
 
+mod archived;
 mod index;
 mod pattern;
-mod scan;
 #[cfg(test)]
 mod tests;
 mod upkeep;
@@ -21,10 +21,10 @@ use super::{Bound, Deadline, Digits, Error, Outcome, ready};
 use crate::arith::Radix;
 use crate::base::Base;
 use crate::limit::{Quantity, at_most};
+use crate::scan::search::{CONTEXT_DIGITS, Match, Occurrences, SearchResult};
 use crate::text::{ParseError, parse_count_or_all};
 
 const MAX_MATCHES: u64 = 1000;
-const CONTEXT_DIGITS: u64 = 20;
 
 /// How far to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,22 +54,6 @@ pub struct Query {
     pub counts: bool,
 }
 
-pub struct SearchResult {
-    /// The last position in the range that was searched.
-    pub searched: u64,
-    pub matches: Vec<Match>,
-    /// Where the next page starts, if this one is full.
-    pub next: Option<u64>,
-    pub count: Option<u64>,
-}
-
-/// The position at which a match starts, and the digits on either side of it.
-pub struct Match {
-    pub position: u64,
-    pub before: String,
-    pub after: String,
-}
-
 /// The part of the service that searches the digits and maintains the index.
 pub struct Search {
     digits: Arc<Digits>,
@@ -78,20 +62,26 @@ pub struct Search {
     index: Index,
     /// The digits that are computed before a search if the store is empty.
     warm_digits: u64,
+    /// The most digits of the archive that one request searches.
+    archive_digits: u64,
 }
 
 impl Search {
     pub(super) fn new(shared: &Resources, digits: Arc<Digits>) -> Self {
         let Resources { prefix, admission, settings, .. } = shared.clone();
-        Self { digits, prefix, admission, index: Index::new(shared), warm_digits: settings.warm_digits }
+        Self {
+            digits,
+            prefix,
+            admission,
+            index: Index::new(shared),
+            warm_digits: settings.warm_digits,
+            archive_digits: settings.archive_search_digits,
+        }
     }
 
     pub async fn find(&self, query: &Query, deadline: Deadline) -> Result<Outcome<SearchResult>, Error> {
         let Query { radix, limit, .. } = *query;
-        at_most("limit", limit, MAX_MATCHES, Bound::Page)?;
-        if limit == 0 {
-            return Err(Error::ZeroMatches);
-        }
+        check_limit(limit)?;
         let reach = self.reach(radix, query.within, deadline).await;
         let searched = ready!(reach.map_err(|error| error.about(Quantity::Value("within")))?);
         let found = Walk::new(self, query, searched).run().await?;
@@ -107,9 +97,8 @@ impl Search {
             let after = text(end..(end + CONTEXT_DIGITS).min(searched + 1)).await?;
             matches.push(Match { position, before, after });
         }
-        let next = matches.last().filter(|_| matches.len() as u64 == limit).map(|last| last.position + 1);
-        let count = query.counts.then_some(found.count);
-        Ok(Outcome::Ready(SearchResult { searched, matches, next, count }))
+        let occurrences = Occurrences { matches, count: found.count };
+        Ok(Outcome::Ready(SearchResult::new(occurrences, searched, limit, query.counts)))
     }
 
     /// Has the digits for `within` stored, and returns the last position to search.
@@ -129,4 +118,10 @@ impl Search {
         ready!(self.digits.ensure(Base::Stored(radix), least, deadline).await?);
         Ok(Outcome::Ready(self.prefix.digits(radix)))
     }
+}
+
+/// Refuses a number of matches that a page cannot have.
+pub fn check_limit(limit: u64) -> Result<(), Error> {
+    at_most("limit", limit, MAX_MATCHES, Bound::Page)?;
+    if limit == 0 { Err(Error::ZeroMatches) } else { Ok(()) }
 }

@@ -38,6 +38,7 @@ impl Fixture {
             wait: Duration::from_secs(60),
             archives: Vec::new(),
             archive_access: Default::default(),
+            archive_search_digits: 0,
             cache_bytes: 1 << 20,
             memory_bytes: if radix == Radix::Hex { 41 << 20 } else { 1 << 30 },
         };
