@@ -1,5 +1,6 @@
-//! Reports on series, in every format. The HTTP routes and the command line both print these bytes.
+//! Reports on series and on digits, in every format. The HTTP routes and the command line both print these bytes.
 
+pub mod check;
 mod choice;
 pub mod constants;
 pub mod convergence;
@@ -16,6 +17,8 @@ pub mod records;
 mod roots;
 pub mod run;
 mod script;
+pub mod search;
+pub mod statistics;
 mod step;
 mod table;
 pub mod terms;
@@ -29,6 +32,11 @@ pub use self::format::Format;
 use crate::arith::Control;
 use crate::series::ErrorKind;
 use crate::series::analysis::Precision;
+
+/// The word that marks an archive's digits in JSON, in CSV, in `X-Digit-Source` and in ETags.
+pub const ARCHIVE: &str = "archive";
+/// The same mark for a person.
+const UNPROVEN: &str = "these digits come from the archive, and piserve has not proven them";
 
 /// A request for facts about series, whose parameters have been checked against the limits. Its `Debug` text
 /// identifies it, and so must show every parameter.

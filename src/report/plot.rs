@@ -119,6 +119,56 @@ fn draw_records(canvas: &Canvas, records: &[Point], named: &[Point]) -> DrawResu
     Ok(canvas.present()?)
 }
 
+/// A bar chart.
+pub struct Bars {
+    pub caption: String,
+    /// The titles of the horizontal and the vertical axis.
+    pub titles: [String; 2],
+    /// Each bar's label and height.
+    pub bars: Vec<(String, f64)>,
+}
+
+pub fn bars(chart: &Bars) -> String {
+    to_svg(|canvas| draw_bars(canvas, chart))
+}
+
+fn draw_bars(canvas: &Canvas, Bars { caption, titles: [across, up], bars }: &Bars) -> DrawResult {
+    let extreme = |pick: fn(f64, f64) -> f64| 1.05 * bars.iter().map(|(_, height)| *height).fold(0.0, pick);
+    let heights = extreme(f64::min)..extreme(f64::max).max(1.0);
+    let longest_label = bars.iter().map(|(label, _)| label.len()).max().unwrap_or(1);
+
+    canvas.fill(&WHITE)?;
+    let mut chart = ChartBuilder::on(canvas)
+        .caption(caption, font(18))
+        .margin(20)
+        .x_label_area_size(48)
+        .y_label_area_size(52 + 9 * heights.end.max(-heights.start).log10() as u32)
+        .build_cartesian_2d(-0.6..bars.len() as f64 - 0.4, heights)?;
+    let label = |at: &f64| {
+        let bar = bars.get(at.round() as usize).filter(|_| (at - at.round()).abs() < 0.01 && *at > -0.1);
+        bar.map_or(String::new(), |(label, _)| label.clone())
+    };
+    let whole =
+        |value: &f64| if value.fract() == 0.0 { format!("{:.0}", value + 0.0) } else { String::new() };
+    chart
+        .configure_mesh()
+        .x_desc(across)
+        .y_desc(up)
+        .x_labels((48 / (longest_label + 2)).min(bars.len()))
+        .x_label_formatter(&label)
+        .y_label_formatter(&whole)
+        .label_style(font(16))
+        .axis_desc_style(font(18))
+        .disable_x_mesh()
+        .max_light_lines(0)
+        .bold_line_style(RGBColor(228, 228, 228))
+        .draw()?;
+    chart.draw_series(bars.iter().enumerate().map(|(at, (_, height))| {
+        Rectangle::new([(at as f64 - 0.4, 0.0), (at as f64 + 0.4, *height)], COLOURS[0].filled())
+    }))?;
+    Ok(canvas.present()?)
+}
+
 /// Runs `draw` on a new canvas, and returns the picture as SVG.
 fn to_svg(draw: impl FnOnce(&Canvas) -> DrawResult) -> String {
     let mut svg = String::new();

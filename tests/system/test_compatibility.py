@@ -13,8 +13,12 @@ METHODS = {"get", "post", "put", "delete"}
 UPPER_BOUNDS = ["maximum", "maxLength", "maxItems"]
 LOWER_BOUNDS = ["minimum", "minLength", "minItems"]
 WIDER = {("int64", "int32"), ("double", "float")}
-# The checker now detects the radix, and still takes it for 10 unless the digits show another.
-HARMLESS = {"post /pi/check radix has another default"}
+HARMLESS = {
+    # The checker now detects the radix, and still takes it for 10 unless the digits show another.
+    "post /pi/check radix has another default",
+    # It is absent only with `start`, which those releases refuse.
+    "get /pi/stats 200.sha256 may be absent",
+}
 
 
 class Comparison:

@@ -146,6 +146,13 @@ impl From<Error> for Problem {
             Error::Pattern(error) => Self::malformed_value("q", &error),
             Error::ZeroMatches => Self::new(Code::MalformedValue, detail).about("limit"),
             Error::ZeroDigits => Self::new(Code::ImpossibleValue, detail).about("digits"),
+            Error::ZeroLength | Error::NoWholeString { .. } => {
+                Self::new(Code::ImpossibleValue, detail).about("length")
+            }
+            Error::NoArchiveSearch => Self::new(Code::ImpossibleValue, detail).about("source"),
+            Error::NotArchived { nearest, .. } => Self::new(Code::LimitExceeded, detail)
+                .about("from")
+                .with(|details| details.nearest = nearest.map(Into::into)),
             Error::BinaryFromZero => Self::new(Code::ImpossibleValue, detail).about("start"),
             Error::TooLarge { exceeded, nearest } => {
                 let advice = match exceeded.bound {

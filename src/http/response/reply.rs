@@ -15,7 +15,7 @@ use crate::base::Base;
 use crate::http::extract::format::Format;
 use crate::http::middleware::buffers::HasReservation;
 use crate::http::middleware::compression::{ENCODER_BYTES, MostlyDigits};
-pub use crate::report::json_bytes;
+pub use crate::report::{ARCHIVE, json_bytes};
 use crate::service::memory::with_guard;
 use crate::service::{Answer, SMALL_PIECE_DIGITS, Source};
 
@@ -24,8 +24,6 @@ const EAGER_DIGITS: u64 = 1 << 17;
 
 const IMMUTABLE: HeaderValue = HeaderValue::from_static("public, max-age=31536000, immutable");
 const DIGIT_SOURCE: HeaderName = HeaderName::from_static("x-digit-source");
-/// The word that marks an archive's digits in `X-Digit-Source`, in JSON and in ETags.
-pub const ARCHIVE: &str = "archive";
 
 /// A 200 reply with this content type.
 pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
@@ -84,6 +82,13 @@ where
 /// A reply that caches may keep for ever, for a result that depends on the digits alone.
 pub fn immutable_answer(format: Format, answer: Answer) -> Response {
     cached(format.content_type(), answer, IMMUTABLE)
+}
+
+/// A reply that was worked out from an archive's digits, marked and cached as those are.
+pub fn archived_answer(format: Format, answer: Answer) -> Response {
+    let mut response = typed(format.content_type(), answer.body);
+    response.headers_mut().insert(DIGIT_SOURCE, const { HeaderValue::from_static(ARCHIVE) });
+    cacheable_digits(response, &format!("{ARCHIVE}-{:016x}", answer.tag))
 }
 
 /// The reply for a report on a series. A later release may add to it, so caches keep it for only an hour.

@@ -2,19 +2,21 @@
 
 use axum::extract::State;
 use axum::response::Response;
-use serde::Serialize;
+use utoipa::PartialSchema;
 use utoipa::openapi::{ObjectBuilder, OneOfBuilder, Type};
-use utoipa::{PartialSchema, ToSchema};
 
 use crate::arith::Radix;
 use crate::http::Shared;
 use crate::http::extract::format::Format;
-use crate::http::extract::parameters::parameters;
+use crate::http::extract::parameters::{FromText, parameters};
 use crate::http::extract::wait::Wait;
 use crate::http::response::problem::Problem;
 use crate::http::response::reply;
-use crate::service::search::{self, Pattern, Query, Within};
+use crate::report::search::SearchReply;
+use crate::scan::search;
+use crate::service::search::{Pattern, Query, Within};
 use crate::service::{Answer, Outcome};
+use crate::text::{ParseError, parse_word};
 
 parameters! {
     struct SearchQuery {
@@ -36,44 +38,37 @@ parameters! {
         /// Also count every match from `from` to `searched`.
         #[param(default = false)]
         count: bool,
+        /// `archive` searches the archive's digits, which are not proven, a stretch at a time. Go on from `next`.
+        #[param(value_type = Option<String>)]
+        source: Source,
     }
 }
 
-#[derive(Serialize, ToSchema)]
-#[schema(as = Findings, example = json!({"query": "1414", "searched": 100, "matches": [], "next": null}))]
-struct SearchReply {
-    /// The digits that were searched for.
-    query: String,
-    /// The last position of the range that was searched.
-    searched: u64,
-    matches: Vec<Match>,
-    /// The `from` of the next page, or null when this one is not full.
-    next: Option<u64>,
-    /// With `count=true`: every match in the range, overlapping ones too.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    count: Option<u64>,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Store,
+    Archive,
 }
 
-#[derive(Serialize, ToSchema)]
-struct Match {
-    position: u64,
-    /// Up to 20 digits on either side.
-    before: String,
-    after: String,
+impl FromText for Source {
+    fn from_text(text: &str) -> Result<Self, ParseError> {
+        parse_word(text, &[("store", Self::Store), (reply::ARCHIVE, Self::Archive)])
+    }
 }
 
 /// Find digits in π
 ///
 /// Matches may overlap. No match is 200 with an empty list.
 #[utoipa::path(get, path = "/pi/search", tag = "Digits", params(SearchQuery), responses(
-    (status = 200, description = "The matches, in order", body = SearchReply),
+    (status = 200, description = "The matches, in order", body = SearchReply,
+        headers(("X-Digit-Source" = Option<String>, description = "`archive` if the digits come from one"))),
 ))]
 pub async fn search_digits(
     State(app): State<Shared>,
     wait: Wait,
     query: SearchQuery,
 ) -> Result<Response, Problem> {
-    let SearchQuery { q, from, limit, radix, within, count } = query;
+    let SearchQuery { q, from, limit, radix, within, count, source } = query;
     let radix = radix.unwrap_or_default();
     let query = Query {
         pattern: Pattern::parse(&q.unwrap_or_default(), radix)?,
@@ -83,25 +78,19 @@ pub async fn search_digits(
         limit: limit.unwrap_or(1),
         counts: count.unwrap_or(false),
     };
-    let search::SearchResult { searched, matches, next, count } =
-        match app.service.search.find(&query, wait.deadline).await? {
+    let is_archived = source == Some(Source::Archive);
+    let result = match is_archived {
+        true => Box::pin(app.service.search.find_in_archive(&query)).await?,
+        false => match app.service.search.find(&query, wait.deadline).await? {
             Outcome::Ready(found) => found,
             Outcome::Pending(pending) => return Ok(wait.reply(pending)),
-        };
-
-    let matches = matches.into_iter().map(|search::Match { position, before, after }| Match {
-        position,
-        before,
-        after,
-    });
-    let body = SearchReply {
-        query: query.pattern.digits().into(),
-        searched,
-        matches: matches.collect(),
-        next,
-        count,
+        },
     };
-    let answer = Answer::new(reply::json_bytes(&body));
+    let asked = search::Query { digits: query.pattern.digits().into(), line: None };
+    let answer = Answer::new(reply::json_bytes(&SearchReply::new(asked, result, is_archived)));
+    if is_archived {
+        return Ok(reply::archived_answer(Format::Json, answer));
+    }
     // Only a search of a fixed number of digits is immutable. Any other range grows with the store.
     Ok(if matches!(query.within, Within::First(_)) {
         reply::immutable_answer(Format::Json, answer)
