@@ -10,24 +10,27 @@ use crate::checker::Report;
 use crate::checker::reader::{Hints, Unreadable};
 use crate::checker::specimens::{self, Specimen};
 use crate::report::Choice;
+use crate::scan::part::{Merger, Part};
 use crate::series::analysis::identify::Query;
 use crate::series::formula::Expr;
 use crate::series::{Engine, Request, Series};
 use crate::service::search::Pattern;
-use crate::text::{parse_count, parse_duration, parse_size, parse_word};
+use crate::text::{parse_count, parse_duration, parse_list, parse_size, parse_word};
 use crate::ycd;
 
 /// Feeds one input to a parser.
 pub type Parser = fn(&[u8]);
 
 /// The fuzz targets by name. Each has a folder of that name in `.ci/fuzz/seeds`.
-pub const PARSERS: [(&str, Parser); 9] = [
+pub const PARSERS: [(&str, Parser); 11] = [
     ("typed", typed),
     ("formula", formula),
     ("digit_file", digit_file),
     ("digit_claims", digit_claims),
     ("archive", archive),
     ("archive_url", archive_url),
+    ("search_list", search_list),
+    ("part", part),
     ("request", crate::http::read_request),
     ("database_url", database_url),
     ("cgroups", cgroups),
@@ -150,6 +153,27 @@ fn archive_url(input: &[u8]) {
         let shown =
             format!("{:?}", Location::parse(format!("{scheme}://user:zq7@host{text}?key=zq7").as_ref()));
         assert!(text.to_lowercase().contains(['z', '%']) || !shown.contains("zq7"), "{shown}");
+    }
+}
+
+/// Parses a list of search strings. Each must be digits, and have a line of its own.
+fn search_list(input: &[u8]) {
+    for radix in [10, 16] {
+        let strings = parse_list(input, radix).unwrap_or_default();
+        assert!(strings.is_sorted_by(|(earlier, _), (later, _)| earlier < later));
+        assert!(
+            strings.iter().all(|(_, digits)| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix)))
+        );
+    }
+}
+
+/// Reads the input as a part, and merges it. Only the very bytes of a part may pass for one.
+fn part(input: &[u8]) {
+    let path = std::path::Path::new("part");
+    if let Ok(part) = Part::from_bytes(input, path) {
+        assert!(part.to_bytes() == input);
+        let mut merger = Merger::default();
+        assert!(merger.add(part.clone(), path).is_ok() && merger.add(part, path).is_err());
     }
 }
 

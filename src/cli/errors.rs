@@ -29,6 +29,7 @@ fn describe_service(error: &service::Error) -> String {
     match error {
         Series(error) => describe_series(error),
         Pattern(error) => format!("DIGITS: {error}"),
+        ZeroMatches | ZeroDigits | ZeroLength | NoWholeString { .. } => format!("--{error}"),
         TooLarge { exceeded, .. } => match exceeded.bound {
             Bound::Memory(_) => describe_limit(exceeded) + "; see --memory-limit",
             Bound::MaxDigits => describe_limit(exceeded) + "; see --max-digits",

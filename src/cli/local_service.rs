@@ -1,4 +1,4 @@
-//! The service that `precompute` and `search` run in their own process: opening it, and filling its store with a
+//! The service that `precompute`, `search` and `stats` run in their own process: opening it, and filling its store with a
 //! progress bar.
 
 use std::error::Error;
@@ -7,12 +7,13 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 
-use super::Result;
 use super::options::{Computing, Database, Indexing};
 use super::progress::Bar;
+use super::{Result, signals};
 use crate::arith::Radix;
+use crate::limit::Quantity;
 use crate::service::search::IndexState;
-use crate::service::{self, Role, Service, Settings};
+use crate::service::{self, Outcome, Role, Service, Settings};
 use crate::store::{Job, JobState};
 
 /// Opens a service that is limited only by memory, and that computes nothing until it is told to.
@@ -35,10 +36,48 @@ pub async fn open(database: &Database, indexing: &Indexing, computing: &Computin
         wait: Duration::from_hours(24),
         archives: Vec::new(),
         archive_access: Default::default(),
+        archive_search_digits: 0,
         cache_bytes: 0,
         memory_bytes: computing.machine.memory_bytes(),
     };
     Ok(Service::open(settings, &database.url).await?)
+}
+
+/// Opens the service, stores as many digits as `needed` says for the number that are stored, and runs `work` until a
+/// signal interrupts it. `needed` also names the quantity, for the error if that is too many.
+pub async fn with_digits<T>(
+    database: &Database,
+    indexing: &Indexing,
+    computing: &Computing,
+    radix: Radix,
+    needed: impl FnOnce(u64) -> (u64, Quantity),
+    work: impl AsyncFnOnce(&Arc<Service>) -> Result<T>,
+) -> Result<T> {
+    let mut interrupted = std::pin::pin!(signals::termination()?);
+    let service = open(database, indexing, computing).await?;
+    let run = async {
+        let stored = service.prefix.digits(radix);
+        let (needed, quantity) = needed(stored);
+        if needed.max(1) > stored {
+            service.prefix.job_limit(radix).check(needed.max(1)).map_err(|error| error.about(quantity))?;
+            fill(&service, radix, needed.max(1), &mut interrupted).await?;
+        }
+        // The worker may run jobs that repair stored blocks, so that a damaged block needs no server to compute it.
+        let blocks = service.prefix.blocks(radix);
+        service.worker.start(move |job| job.radix == radix.base() && job.blocks <= blocks);
+        tokio::select! {
+            outcome = work(&service) => outcome,
+            () = interrupted => Err("interrupted".into()),
+        }
+    };
+    let outcome = run.await;
+    service.stop().await;
+    outcome
+}
+
+/// The result of a call that had no deadline. Its job is left pending only when the service stops.
+pub fn ready<T>(outcome: Outcome<T>) -> Result<T> {
+    if let Outcome::Ready(result) = outcome { Ok(result) } else { Err("interrupted".into()) }
 }
 
 /// Stores and indexes the first `digits` digits, and repairs any damaged blocks among them.

@@ -2,6 +2,7 @@
 
 mod commands;
 mod errors;
+mod findings;
 mod listen;
 mod local_service;
 mod log_filter;
@@ -18,7 +19,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::commands::{check, digits, healthcheck, manual, precompute, search, series, serve, verify};
+use self::commands::{
+    check, digits, healthcheck, manual, merge, precompute, search, series, serve, stats, verify,
+};
 #[cfg(any(test, fuzzing))]
 pub use self::listen::host_and_port;
 use crate::archive::reader;
@@ -42,8 +45,12 @@ enum Command {
     Series(series::Options),
     /// Fill the store, even while a server uses it
     Precompute(precompute::Options),
-    /// Find digits in the store: exit 0 on a match, 1 on none, 2 on an error
+    /// Find digits in the store or an archive: exit 0 on a match, 1 on none, 2 on an error
     Search(search::Options),
+    /// Count strings of digits in the store or an archive, with their first occurrences and the longest runs
+    Stats(stats::Options),
+    /// Join the parts that the shards of a search or of statistics wrote
+    Merge(merge::Options),
     /// Find the first wrong digit in a file: exit 0 on a match, 1 on a difference, 2 on an error
     Check(check::Options),
     /// Check the store, or an archive: exit 0 if it is sound, 1 on damage, 2 on an error
@@ -62,13 +69,26 @@ impl Command {
             Self::Serve(options) => Some(&options.database),
             Self::Precompute(options) => Some(&options.database),
             Self::Search(options) => Some(&options.database),
+            Self::Stats(options) => Some(&options.database),
             Self::Verify(options) => Some(&options.database),
             Self::Digits(_)
             | Self::Series(_)
+            | Self::Merge(_)
             | Self::Check(_)
             | Self::Healthcheck(_)
             | Self::Completions(_)
             | Self::Man => None,
+        }
+    }
+
+    /// Whether the command runs a service, which must hand its jobs back before it ends on a signal.
+    fn has_service(&self) -> bool {
+        match self {
+            Self::Serve(_) | Self::Precompute(_) => true,
+            Self::Search(search::Options { archives, .. }) | Self::Stats(stats::Options { archives, .. }) => {
+                !archives.is_given()
+            }
+            _ => false,
         }
     }
 }
@@ -93,7 +113,7 @@ pub unsafe fn main() -> ExitCode {
         // SAFETY: there is no other thread yet.
         unsafe { value.map_or_else(|| env::remove_var(name), |value| env::set_var(name, value)) };
     }
-    if !matches!(command, Command::Serve(_) | Command::Precompute(_) | Command::Search(_)) {
+    if !command.has_service() {
         system::exit_on_signals();
     }
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
@@ -102,6 +122,8 @@ pub unsafe fn main() -> ExitCode {
         Command::Series(options) => series::run(&options),
         Command::Precompute(options) => precompute::run(options),
         Command::Search(options) => search::run(options),
+        Command::Stats(options) => stats::run(options),
+        Command::Merge(options) => merge::run(options),
         Command::Check(options) => check::run(options),
         Command::Verify(options) => verify::run(options),
         Command::Healthcheck(options) => healthcheck::run(&options),

@@ -3,6 +3,7 @@
 mod count;
 mod error;
 pub mod guess;
+mod list;
 mod pattern;
 mod quantity;
 pub mod scripts;
@@ -10,6 +11,7 @@ mod word;
 
 pub use self::count::{parse_count, parse_count_or_all};
 pub use self::error::ParseError;
+pub use self::list::parse_list;
 pub use self::pattern::parse_pattern;
 pub use self::quantity::{parse_duration, parse_size, show_size};
 pub use self::word::parse_word;

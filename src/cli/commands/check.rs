@@ -14,10 +14,10 @@ use crate::archive;
 use crate::base::Base;
 use crate::checker::reader::{Hints, Known, Unread};
 use crate::checker::{Check, Difference, Kind, Need, Report, Source, Verdict};
-use crate::cli::Result;
 use crate::cli::errors::describe as describe_error;
 use crate::cli::options::Computing;
-use crate::cli::output::print_line;
+use crate::cli::{Result, findings};
+use crate::report::{self, Format, json_bytes};
 use crate::text::{parse_count, parse_word};
 use crate::ycd;
 
@@ -38,6 +38,9 @@ pub struct Options {
     /// Guess nothing: take digits, one point and white space, and refuse all else
     #[arg(long)]
     strict: bool,
+    /// json prints what the HTTP route would
+    #[arg(long)]
+    format: Option<String>,
     #[command(flatten)]
     computing: Computing,
 }
@@ -96,7 +99,8 @@ impl Source for LocalSource<'_> {
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
-    let Options { file, start, radix, strict, computing } = options;
+    let Options { file, start, radix, strict, format, computing } = options;
+    let format = findings::parse_format(format.as_deref(), &[])?;
     computing.series()?;
     let mut hints = Hints { radix: radix.map(Base::number), start, is_strict: strict };
     let local =
@@ -115,8 +119,12 @@ pub fn run(options: Options) -> Result<ExitCode> {
         report = read(&mut check, path, hints).map_err(|error| in_file(path, error))?;
         hints.start = None;
     }
-    print_line(&describe(&report))?;
-    Ok(ExitCode::from(u8::from(!report.verdict().is_match())))
+    let status = ExitCode::from(u8::from(!report.verdict().is_match()));
+    findings::print(format, None, |out| match format {
+        Format::Json => out.write_all(&json_bytes(&report::check::Verdict::from(report))),
+        _ => writeln!(out, "{}", describe(&report)),
+    })?;
+    Ok(status)
 }
 
 fn read(check: &mut Check<LocalSource>, path: &Path, hints: Hints) -> Result<Report> {

@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use crate::arith::Radix;
+use crate::cli::findings::parse_format;
 use crate::cli::options::{Machine, parse_radix};
 use crate::cli::{Result, output};
 use crate::report::constants::ConstantsReport;
@@ -14,7 +15,7 @@ use crate::report::list::ListReport;
 use crate::report::radicals::RadicalsReport;
 use crate::report::records::RecordsReport;
 use crate::report::terms::TermsReport;
-use crate::report::{self, Choice, Format, Report};
+use crate::report::{self, Choice, Report};
 use crate::series::{Branch, Derivation, Level, Request, Series};
 use crate::text::guess::{PARAMETERS, guess};
 use crate::text::{parse_count, parse_word};
@@ -171,7 +172,7 @@ impl Options {
             }
             View::Pi => {
                 takes("pi", &["digits", "radix"])?;
-                let format = self.format(report::run::FORMATS)?;
+                let format = parse_format(self.format.as_deref(), report::run::FORMATS)?;
                 let radix = self.radix.unwrap_or_default();
                 let digits = self.digits.unwrap_or(report::run::DEFAULT_DIGITS);
                 let run = self.machine.run(Request { series, digits, radix, witness: true })?;
@@ -210,13 +211,8 @@ impl Options {
             .into())
     }
 
-    fn format(&self, others: &[Format]) -> Result<Format, String> {
-        let asked = self.format.as_deref().map_or(Ok(Format::Prose), |text| Format::parse(text, others));
-        asked.map_err(|reason| format!("--format: {reason}"))
-    }
-
     fn render<R: Report + Sync>(&self, report: &R) -> Result<Vec<u8>> {
-        let format = self.format(R::FORMATS)?;
+        let format = parse_format(self.format.as_deref(), R::FORMATS)?;
         Ok(self.machine.on_threads(|control| report.render(format, control))??)
     }
 }

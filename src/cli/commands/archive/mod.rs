@@ -1,8 +1,9 @@
-//! What `piserve digits` and `piserve verify` do with `--archive`.
+//! What the commands do with `--archive`.
 
 mod coverage;
 pub mod options;
 pub mod print;
+pub mod shards;
 pub mod verify;
 
 use std::ops::Range;

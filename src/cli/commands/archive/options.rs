@@ -2,6 +2,8 @@
 //! settings never make a command print unproven digits unasked.
 
 use std::ffi::OsString;
+use std::io::{self, Write};
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::archive::{Access, Archive, Location};
@@ -15,12 +17,29 @@ pub struct Archives {
     /// folder, a file, s3://bucket/prefix, gs://bucket/prefix or a web server's file. May be repeated
     #[arg(long, value_name = "PATH|URL", value_parser = clap::builder::OsStringValueParser::new())]
     archive: Vec<OsString>,
-    /// How long a call to an archive's URL is retried
-    #[arg(long, requires = "archive", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
+    #[command(flatten)]
+    pub urls: Urls,
+}
+
+/// How URLs are reached.
+#[derive(clap::Args)]
+pub struct Urls {
+    /// How long a call to a URL is retried
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
     archive_timeout: Duration,
     /// Ask the host's metadata service for a bucket's credentials, if the environment has none
-    #[arg(long, requires = "archive")]
+    #[arg(long)]
     instance_credentials: bool,
+}
+
+impl Urls {
+    pub fn access(&self) -> Access {
+        Access {
+            timeout: self.archive_timeout,
+            has_instance_credentials: self.instance_credentials,
+            traffic: Default::default(),
+        }
+    }
 }
 
 impl Archives {
@@ -30,11 +49,17 @@ impl Archives {
 
     pub async fn open(&self) -> Result<Archive> {
         let locations: Result<Vec<_>, _> = self.archive.iter().map(|text| Location::parse(text)).collect();
-        let access = Access {
-            timeout: self.archive_timeout,
-            has_instance_credentials: self.instance_credentials,
-            traffic: Default::default(),
-        };
-        Ok(Archive::open(&locations.map_err(|error| format!("--archive: {error}"))?, &access).await?)
+        Ok(Archive::open(&locations.map_err(|error| format!("--archive: {error}"))?, &self.urls.access())
+            .await?)
+    }
+
+    /// Opens the archive to read its digits: says which files are passed over, and refuses a wrong one.
+    pub async fn open_and_survey(&self) -> Result<Arc<Archive>> {
+        let archive = self.open().await?;
+        for reason in archive.skipped() {
+            writeln!(io::stderr(), "passing over {reason}").ok();
+        }
+        archive.survey().await?;
+        Ok(Arc::new(archive))
     }
 }

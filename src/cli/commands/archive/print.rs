@@ -3,14 +3,13 @@
 use std::error::Error;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 
 use super::in_pieces;
 use super::options::Archives;
-use crate::archive::{self, Archive, Stamps};
+use crate::archive::{self, Reading};
 use crate::base::Base;
 use crate::cli::Result;
 use crate::cli::output::{Destination, StagedOutput};
@@ -18,8 +17,7 @@ use crate::cli::progress::Bar;
 
 /// A range of an archive's digits that is ready to be written out.
 pub struct ArchivePrinter {
-    archive: Archive,
-    stamps: Stamps,
+    reading: Arc<Reading>,
     base: Base,
     positions: Range<u64>,
 }
@@ -27,11 +25,7 @@ pub struct ArchivePrinter {
 impl ArchivePrinter {
     /// Checks every file that the range touches, so that most errors come before the first digit.
     pub async fn new(archives: &Archives, base: Base, positions: Range<u64>) -> Result<Self> {
-        let archive = archives.open().await?;
-        for reason in archive.skipped() {
-            writeln!(io::stderr(), "passing over {reason}").ok();
-        }
-        archive.survey().await?;
+        let archive = archives.open_and_survey().await?;
         let stored = base.stored_positions(&positions);
         if !archive.holds(base.radix(), &stored) {
             let nearest = archive
@@ -40,17 +34,18 @@ impl ArchivePrinter {
             return Err(format!("not all of these digits are in the archive; {nearest}").into());
         }
         archive.prepare(base.radix(), &stored).await?;
-        Ok(Self { stamps: archive.stamps(base.radix(), &stored), archive, base, positions })
+        Ok(Self { reading: Reading::new(archive, base.radix()), base, positions })
     }
 
     pub fn whole_digit(&self) -> u8 {
-        self.archive.whole_digit(self.base.radix())
+        self.reading.archive.whole_digit(self.base.radix())
     }
 
     /// Writes `opening` and the digits to `destination`, or else to standard output. An [`io::Error`] always comes
     /// from the destination, never from the archive.
     pub async fn save(self, opening: &[u8], destination: Option<Destination>) -> Result<()> {
-        if matches!(&destination, Some(Destination::Existing(path, _)) if self.reads(path)) {
+        if matches!(&destination, Some(Destination::Existing(path, _)) if self.reading.archive.has_file(path))
+        {
             return Err(io::Error::other("it is part of the archive").into());
         }
         let shows_progress = destination.is_some() || !io::stdout().is_terminal();
@@ -66,12 +61,6 @@ impl ArchivePrinter {
             Err(error) if error.downcast_ref().map(io::Error::kind) == Some(ErrorKind::BrokenPipe) => Ok(()),
             outcome => outcome,
         }
-    }
-
-    /// Whether `path` is one of the archive's files.
-    fn reads(&self, path: &Path) -> bool {
-        let Ok(path) = path.canonicalize() else { return false };
-        self.archive.files().iter().any(|file| file.path.canonicalize().is_ok_and(|ours| ours == path))
     }
 
     async fn write(self, out: &mut impl Write, shows_progress: bool) -> Result<()> {
@@ -90,7 +79,7 @@ impl ArchivePrinter {
 
     async fn read(self: Arc<Self>, positions: Range<u64>) -> Result<Vec<u8>, archive::Error> {
         let stored = self.base.stored_positions(&positions);
-        let digits = self.archive.read(self.base.radix(), stored, &self.stamps).await?;
+        let digits = self.reading.read(stored.clone()).await?.into_digits(stored);
         Ok(if self.base == Base::Binary { self.base.pick(&digits, &positions) } else { digits })
     }
 }
