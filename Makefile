@@ -29,7 +29,7 @@ openapi: m4
 	UPDATE_OPENAPI=1 cargo test --locked --test service openapi
 
 bench: build
-	scripts/need-tools pari-gp wrk nginx-light libnginx-mod-http-echo autoconf automake libtool libmpfr-dev python3-venv
+	scripts/need-tools pari-gp ripgrep wrk nginx-light libnginx-mod-http-echo autoconf automake libtool libmpfr-dev python3-venv
 	cargo bench --locked --bench product --no-run
 	$(FLINT_FLAGS) cargo build --release --locked --examples --manifest-path benches/peers/Cargo.toml
 	target/venv/bin/python -m benches.report $(PARTS)

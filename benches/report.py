@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, search, urls
+from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, scans, search, urls
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -17,6 +17,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "ranges": ranges.rows,
     "urls": urls.rows,
     "search": search.rows,
+    "scans": scans.rows,
     "checker": checker.rows,
     "billion": programs.billions,
     "search-billion": search.billion,

@@ -86,3 +86,108 @@ fn statistics_read_one_block_however_far_they_reach() {
     server.json("/pi/stats?digits=500k");
     assert_eq!(server.metric("piserve_cache_misses_total"), misses + 1.0);
 }
+
+#[test]
+fn the_released_request_keeps_its_fields() {
+    let stats = Server::start("").json("/pi/stats?digits=10k");
+    let fields: Vec<_> = stats.as_object().unwrap().keys().collect();
+    assert_eq!(fields, ["chi_square", "counts", "digits", "longest_run", "p_value", "radix", "sha256"]);
+}
+
+/// OEIS A036903 gives the position at which the last string of each length ends.
+#[test]
+fn the_last_strings_to_appear_are_the_published_ones() {
+    let server = Server::start("");
+    for (length, end) in [(1, 32), (2, 606), (3, 8555), (4, 99_849)] {
+        let last = |digits: u64| {
+            server.json(&format!("/pi/stats?length={length}&digits={digits}"))["last_to_appear"].clone()
+        };
+        assert_eq!(last(end)["position"], end + 1 - length);
+        assert_eq!((last(120_000), last(end - 1)), (last(end), Value::Null));
+    }
+}
+
+#[test]
+fn statistics_take_any_range_and_have_a_hash_only_from_the_start() {
+    let (server, truth) = (Server::start(""), mpfr_digits(1000, 10));
+    let stats = server.json("/pi/stats?start=760&digits=10&length=2");
+    assert_eq!(&truth[760..770], "3499999983");
+    assert_eq!(
+        (&stats["counts"][99], &stats["first"][99], &stats["first"][0]),
+        (&json!(5), &json!(762), &Value::Null)
+    );
+    assert_eq!(stats["runs"][9], json!({"digit": "9", "length": 6, "position": 762}));
+    assert!(stats["runs"][0].is_null() && stats.get("sha256").is_none());
+    assert_eq!(server.json("/pi/stats?start=0&digits=1")["counts"][3], 1);
+    assert_eq!(
+        server.json("/pi/stats?start=1&digits=99")["sha256"],
+        server.json("/pi/stats?digits=99")["sha256"]
+    );
+    assert!(server.get("/pi/stats?digits=999&format=csv").text().ends_with(",5,6,762\n"));
+    for (query, words, parameter) in [
+        ("length=5", "at most 4", "length"),
+        ("length=0", "at least 1", "length"),
+        ("length=3&digits=2", "too few", "length"),
+        ("start=1e30", "last position", "start"),
+    ] {
+        assert_eq!(server.get(&format!("/pi/stats?{query}")).problem(422, words)["parameter"], parameter);
+    }
+}
+
+#[test]
+fn the_commands_print_the_routes_bytes() {
+    let server = Server::start("");
+    for (arguments, path) in [
+        (
+            "search 99 --from 700 --limit 9 --count --format json",
+            "/pi/search?q=99&from=700&limit=9&count=true",
+        ),
+        ("stats --digits 100k --format json", "/pi/stats?digits=100k"),
+        ("stats --start 5 --digits 70k --length 3 --format json", "/pi/stats?start=5&digits=70k&length=3"),
+        (
+            "stats --digits 9k --radix 16 --length 2 --format csv",
+            "/pi/stats?digits=9k&radix=16&length=2&format=csv",
+        ),
+        ("stats --digits 1 --format svg", "/pi/stats?digits=1&format=svg"),
+        ("stats --digits 99k --length 4 --format svg", "/pi/stats?digits=99k&length=4&format=svg"),
+    ] {
+        let expected = server.get(path);
+        assert!(
+            expected.status == 200 && run_in(server.path(), arguments).out == expected.text(),
+            "{arguments}"
+        );
+    }
+    let checked = finish(piserve(server.path()).args(["check", "-", "--format", "json"]), b"3.1417");
+    assert_eq!(
+        (checked.code, &*checked.out),
+        (Some(1), server.send("POST", "/pi/check", &[], b"3.1417").text())
+    );
+}
+
+#[test]
+fn a_list_is_searched_in_the_store_and_keeps_a_row_for_each_line() {
+    let folder = tempfile::tempdir().unwrap();
+    let search = |list: &str, flags: &str| {
+        finish(
+            piserve(folder.path())
+                .args(["search", "--each", "-", "--within", "1000"])
+                .args(flags.split_whitespace()),
+            list.as_bytes(),
+        )
+    };
+    let list = "Number\r\n999999\r\n\r\n\"July 4, 1976\"\r\n14-15\r\n";
+    let rows: Vec<_> = search(list, "--format csv")
+        .out
+        .lines()
+        .map(|row| row.split(',').take(3).collect::<Vec<_>>().join(","))
+        .collect();
+    assert_eq!(rows, ["line,query,position", "2,999999,762", "4,741976,", "5,1415,1"]);
+    assert!(
+        search(list, "--count")
+            .out
+            .contains("741976 does not occur in the first 1000 digits\n1415 starts at position 1: 3[1415]")
+    );
+    assert_eq!(search("741976", "").code, Some(1));
+    let refusal = search("1\n2x\n", "");
+    assert!(refusal.code == Some(2) && refusal.error.contains("line 2: \"2x\""), "{}", refusal.error);
+}
