@@ -201,7 +201,14 @@ def test_a_scan_that_loses_a_pod_merges_to_the_bytes_of_one_run(node, image, s3,
 
     node.ctr("tasks", "kill", "--signal=SIGKILL", eventually("a pod at work", container_at_work, pause=0.2))
     node.signal("rclone", "CONT")
-    node.kubectl("-n", "scan", "wait", "job/piserve-scan", "--for=condition=Complete", "--timeout=150s")
+
+    def is_complete():
+        status = items("jobs")[0]["status"]
+        # On a slow machine, the first two pods may give up on the stopped server before one is killed.
+        assert status.get("failed", 0) <= 4, node.kubectl("-n", "scan", "logs", "--selector=role=scan", "--prefix")
+        return status.get("completedIndexes") == "0-3"
+
+    eventually("the job", is_complete, pause=0.5)
     endings = [pod["status"]["containerStatuses"][0]["state"]["terminated"]["exitCode"] for pod in pods_of_shard_1()]
     assert {0, 128 + 9} <= set(endings)
 
