@@ -5,10 +5,7 @@ use std::ops::ControlFlow;
 use foldhash::HashMap;
 use memchr::memmem::Finder;
 
-use super::piece::{number, window_numbers};
-
-/// The positions whose prefixes are worked out at a time. Their numbers stay in the fastest cache.
-const BATCH: usize = 2048;
+use super::windows::{each_window, number};
 
 pub enum Matcher {
     One(Box<Finder<'static>>, usize),
@@ -77,19 +74,15 @@ impl List {
             let strings = self.lengths.iter().map_while(|length| digits.get(index..index + length));
             strings.filter_map(|string| self.ids.get(string)).try_for_each(|id| found(index, *id))
         };
-        // The last few positions have no whole prefix. A handful of positions is not worth a batch either.
-        let filtered =
-            if starts > 8 { starts.min((digits.len() + 1).saturating_sub(self.prefix_length)) } else { 0 };
-        let mut numbers = vec![0; BATCH.min(filtered)];
-        for first in (0..filtered).step_by(BATCH) {
-            let numbers = &mut numbers[..BATCH.min(filtered - first)];
-            window_numbers(&digits[first..], self.prefix_length, self.base, numbers);
-            for (index, number) in (first..).zip(numbers) {
-                if self.prefixes[*number as usize / 64] >> (*number % 64) & 1 == 1 {
-                    look_up(index)?;
-                }
+        let with_prefix = &digits[..digits.len().min(starts + self.prefix_length - 1)];
+        each_window(with_prefix, self.prefix_length, self.base, |index, prefix| {
+            if self.prefixes[prefix / 64] >> (prefix % 64) & 1 == 0 {
+                ControlFlow::Continue(())
+            } else {
+                look_up(index)
             }
-        }
-        (filtered..starts).try_for_each(look_up)
+        })?;
+        // The last few positions have no whole prefix.
+        ((with_prefix.len() + 1).saturating_sub(self.prefix_length)..starts).try_for_each(look_up)
     }
 }

@@ -13,6 +13,7 @@ pub mod statistics;
 pub mod stream;
 #[cfg(test)]
 mod tests;
+mod windows;
 
 use std::ops::Range;
 

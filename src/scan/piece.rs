@@ -1,9 +1,11 @@
 //! Consecutive digits, which stay packed until they are needed as text.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::ycd::Words;
+
+/// The digits that are unpacked at a time, so that they are still in the cache when they are read.
+const CACHED_DIGITS: u64 = 1 << 15;
 
 pub enum Piece {
     /// ASCII digits, from position `first` on.
@@ -13,14 +15,15 @@ pub enum Piece {
 }
 
 impl Piece {
-    /// The ASCII digits at `positions`, which the piece must hold.
-    pub fn digits(&self, positions: Range<u64>) -> Cow<'_, [u8]> {
+    /// The ASCII digits at `positions`, which the piece must hold. Packed ones are unpacked into `buffer`.
+    pub fn digits<'a>(&'a self, positions: Range<u64>, buffer: &'a mut Vec<u8>) -> &'a [u8] {
         match self {
             Self::Text { first, digits } => {
-                digits[(positions.start - first) as usize..(positions.end - first) as usize].into()
+                &digits[(positions.start - first) as usize..(positions.end - first) as usize]
             }
             Self::Packed { first, words } => {
-                words.digits(positions.start - first..positions.end - first).into()
+                let wanted = words.unpack(positions.start - first..positions.end - first, buffer);
+                &buffer[wanted]
             }
         }
     }
@@ -29,30 +32,21 @@ impl Piece {
     pub fn into_digits(self, positions: Range<u64>) -> Vec<u8> {
         match self {
             Self::Text { digits, .. } => digits,
-            packed => packed.digits(positions).into_owned(),
+            Self::Packed { first, words } => {
+                let mut digits = Vec::new();
+                let wanted = words.unpack(positions.start - first..positions.end - first, &mut digits);
+                digits.truncate(wanted.end);
+                digits.drain(..wanted.start);
+                digits
+            }
         }
     }
 }
 
-/// The value of a digit in lower-case ASCII. It has no branch, so that loops over it are vectorised.
-pub fn value(digit: u8) -> u8 {
-    (digit & 15) + 9 * (digit >> 6)
-}
-
-/// The number that ASCII `digits` spell in `base`.
-pub fn number(digits: &[u8], base: u32) -> usize {
-    digits.iter().fold(0, |number, digit| number * base as usize + usize::from(value(*digit)))
-}
-
-/// Fills `numbers` with the numbers that the strings of `length` digits spell, from each of the first positions of
-/// `digits`. They must be below 2³².
-pub fn window_numbers(digits: &[u8], length: usize, base: u32, numbers: &mut [u32]) {
-    numbers.fill(0);
-    // Taking one digit of every string at a time gives loops that are vectorised, unlike a rolling sum.
-    for offset in 0..length {
-        for (number, digit) in numbers.iter_mut().zip(&digits[offset..]) {
-            let shifted = if base == 16 { *number << 4 } else { number.wrapping_mul(10) };
-            *number = shifted.wrapping_add(value(*digit).into());
-        }
-    }
+/// Cuts `positions` into parts whose digits fit the processor's cache.
+pub fn in_cached_parts(positions: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    positions
+        .clone()
+        .step_by(CACHED_DIGITS as usize)
+        .map(move |start| start..positions.end.min(start + CACHED_DIGITS))
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::piece::value;
+use super::windows::value;
 
 /// Every run of at least this many digits holds four that are aligned in its piece.
 const MIN_SIFTED_LENGTH: u64 = 7;

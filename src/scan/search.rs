@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::matcher::Matcher;
+use super::piece::in_cached_parts;
 use super::sieve::Sieve;
 use super::{Piece, Scan};
 
@@ -167,7 +168,8 @@ impl Scan for Searching {
         let longest = self.longest;
         Box::new(move || {
             let mut found = BTreeMap::<usize, Occurrences>::new();
-            let text = |positions| String::from_utf8_lossy(&piece.digits(positions)).into_owned();
+            let text =
+                |positions| String::from_utf8_lossy(piece.digits(positions, &mut Vec::new())).into_owned();
             let mut record = |position: u64, id: usize| {
                 let occurrences = found.entry(id).or_default();
                 occurrences.count += u64::from(task.counts);
@@ -178,19 +180,23 @@ impl Scan for Searching {
                     occurrences.matches.push(Match { position, before, after });
                 }
             };
+            let mut buffer = Vec::new();
             let mut search = |starts: Range<u64>| {
                 let starts = starts.start.max(owned.start)..starts.end.min(owned.end);
                 if !starts.is_empty() {
-                    let digits = piece.digits(starts.start..held.end.min(starts.end + longest - 1));
-                    finders.matcher.find(&digits, (starts.end - starts.start) as usize, |index, id| {
+                    let digits =
+                        piece.digits(starts.start..held.end.min(starts.end + longest - 1), &mut buffer);
+                    finders.matcher.find(digits, (starts.end - starts.start) as usize, |index, id| {
                         record(starts.start + index as u64, id);
                         ControlFlow::Continue(())
                     });
                 }
             };
             match (&piece, &finders.sieve) {
-                (Piece::Packed { first, words }, Some(sieve)) => sieve.sift(words.as_slice(), *first, search),
-                _ => search(owned.clone()),
+                (Piece::Packed { first, words }, Some(sieve)) => {
+                    sieve.sift(words.as_slice(), *first, &mut search)
+                }
+                _ => in_cached_parts(owned.clone()).for_each(search),
             }
             found
         })

@@ -2,20 +2,35 @@
 //!
 //! Four *grams* of five digits cover each word, and begin at most five digits apart. So a string of nine digits or more
 //! holds the first gram that begins at or after its own start, and that gram is one of only five for the string.
+//!
+//! No gram is divided out. The word becomes a binary fraction, whose product with a power of ten, modulo 1, begins with
+//! the gram's digits. The top bits of that product index a table.
 
 use std::ops::Range;
 
-use super::piece::number;
+use super::windows::number;
 
 const WORD_DIGITS: u64 = 19;
 const GRAM_DIGITS: usize = 5;
 const GRAM_VALUES: u64 = 100_000;
 /// Where each gram begins in its word, and how many strings' starts it answers for: those since the gram before.
-const GRAMS: [(u64, u64); 4] = [(0, 5), (5, 5), (10, 5), (14, 4)];
+const GRAMS: [(u32, u64); 4] = [(0, 5), (5, 5), (10, 5), (14, 4)];
 const MIN_STRING_DIGITS: usize = 2 * GRAM_DIGITS - 1;
 
-/// Says for each value of a gram whether one of the strings may hold it.
-pub struct Sieve(Box<[bool; GRAM_VALUES as usize]>);
+/// The fractional part of 2⁶⁴/10¹⁹, times 2⁶⁴. The whole part is 1.
+const RECIPROCAL: u64 = (u128::MAX / 10u128.pow(19)) as u64;
+/// The table for a few strings fits the fastest cache. That for many has a few cells for each value of a gram.
+const SMALL_CELLS: usize = 1 << 14;
+const LARGE_CELLS: usize = 1 << 18;
+const MAX_STRINGS_IN_SMALL: usize = 8;
+/// The words that are tested with one branch.
+const GROUP: usize = 8;
+
+/// Says for each cell of the interval from 0 to 1 whether a gram of one of the strings may fall in it.
+pub enum Sieve {
+    Small(Box<[bool; SMALL_CELLS]>),
+    Large(Box<[bool; LARGE_CELLS]>),
+}
 
 impl Sieve {
     /// Returns `None` if a string is too short, or if so many words would pass that unpacking all is as quick.
@@ -23,32 +38,94 @@ impl Sieve {
         let lengths = || strings.iter().map(|(_, string)| string.len());
         let unpacked_per_hit = 2 + lengths().max()? as u64 / WORD_DIGITS;
         let hits = (GRAMS.len() * GRAM_DIGITS * strings.len()) as u64;
-        if lengths().min()? < MIN_STRING_DIGITS || hits * unpacked_per_hit > GRAM_VALUES * 3 / 4 {
+        if lengths().min()? < MIN_STRING_DIGITS || hits * unpacked_per_hit > GRAM_VALUES / 2 {
             return None;
         }
-        let mut table: Box<[bool; _]> =
-            vec![false; GRAM_VALUES as usize].try_into().expect("it has that length");
-        for gram in strings.iter().flat_map(|(_, string)| string[..MIN_STRING_DIGITS].windows(GRAM_DIGITS)) {
-            table[number(gram, 10)] = true;
-        }
-        Some(Self(table))
+        Some(if strings.len() <= MAX_STRINGS_IN_SMALL {
+            Self::Small(table(strings))
+        } else {
+            Self::Large(table(strings))
+        })
     }
 
     /// Calls `candidates` with each range of positions at which a string may start, in order. The first of `words`
     /// begins at position `first`, and only strings that lie wholly in them are looked for.
-    pub fn sift(&self, words: &[[u8; 8]], first: u64, mut candidates: impl FnMut(Range<u64>)) {
-        for (index, word) in (0..).zip(words) {
-            let word = u64::from_le_bytes(*word);
-            let high = word / 1_000_000_000;
-            let low = (word % 1_000_000_000) as u32;
-            let grams =
-                [high / GRAM_VALUES, high % GRAM_VALUES, (low / 10_000).into(), (low % 100_000).into()];
-            // A word has at most 19 digits, so `min` changes nothing. It spares the check of the index.
-            let hits = grams.map(|gram| self.0[gram.min(GRAM_VALUES - 1) as usize]);
-            if hits[0] | hits[1] | hits[2] | hits[3] {
-                for ((offset, starts), _) in GRAMS.into_iter().zip(hits).filter(|(_, is_hit)| *is_hit) {
-                    let end = first + index * WORD_DIGITS + offset + 1;
-                    candidates(end.saturating_sub(starts)..end);
+    pub fn sift(&self, words: &[[u8; 8]], first: u64, candidates: &mut dyn FnMut(Range<u64>)) {
+        match self {
+            Self::Small(table) => sift(table, words, first, candidates),
+            Self::Large(table) => sift(table, words, first, candidates),
+        }
+    }
+}
+
+fn table<const CELLS: usize>(strings: &[(usize, &[u8])]) -> Box<[bool; CELLS]> {
+    let mut table: Box<[bool; CELLS]> = vec![false; CELLS].try_into().expect("it has that length");
+    for gram in strings.iter().flat_map(|(_, string)| string[..MIN_STRING_DIGITS].windows(GRAM_DIGITS)) {
+        // Later digits add less than one value of a gram, and the fraction's error at most 0.00011. The last gram has
+        // no later digits, and an error of at most 2·10¹⁹/2⁶⁴, which is 1.09 values.
+        let [lowest, highest] =
+            [0, 11].map(|tenths| (10 * number(gram, 10) + tenths) * CELLS / (10 * GRAM_VALUES as usize));
+        (lowest..=highest).for_each(|cell| table[cell % CELLS] = true);
+    }
+    table
+}
+
+/// Whether each of the word's grams may be one of the table's.
+#[inline(always)]
+fn hits<const CELLS: usize>(table: &[bool; CELLS], word: &[u8; 8]) -> [bool; 4] {
+    let word = u64::from_le_bytes(*word);
+    // The product falls short of word/10¹⁹ by less than 2 units, so adding those leaves it 0 to 2 units too high.
+    let fraction =
+        word.wrapping_add(((u128::from(word) * u128::from(RECIPROCAL)) >> 64) as u64).wrapping_add(2);
+    GRAMS
+        .map(|(offset, _)| table[(fraction.wrapping_mul(10u64.pow(offset)) >> (64 - CELLS.ilog2())) as usize])
+}
+
+fn sift<const CELLS: usize>(
+    table: &[bool; CELLS],
+    words: &[[u8; 8]],
+    first: u64,
+    candidates: &mut dyn FnMut(Range<u64>),
+) {
+    let mut report = |index: usize, words: &[[u8; 8]]| {
+        for (index, word) in (index as u64..).zip(words) {
+            for ((offset, starts), _) in
+                GRAMS.into_iter().zip(hits(table, word)).filter(|(_, is_hit)| *is_hit)
+            {
+                let end = first + index * WORD_DIGITS + u64::from(offset) + 1;
+                candidates(end.saturating_sub(starts)..end);
+            }
+        }
+    };
+    // With a large table nearly every group has a hit, so none is tested whole.
+    let (groups, rest) = if CELLS == SMALL_CELLS { words.as_chunks::<GROUP>() } else { (&[][..], words) };
+    for (index, group) in (0..).step_by(GROUP).zip(groups) {
+        let any = |any: bool, word| hits(table, word).into_iter().fold(any, |any, is_hit| any | is_hit);
+        if group.iter().fold(false, any) {
+            report(index, group);
+        }
+    }
+    report(words.len() - rest.len(), rest);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The digits around a gram push its product to either edge of its cells when they are all zeros or all nines.
+    #[test]
+    fn no_gram_is_missed_at_any_offset() {
+        for gram in (0..GRAM_VALUES).step_by(7).chain([GRAM_VALUES - 1]) {
+            let string = format!("{gram:05}{:04}", gram / 10).into_bytes();
+            let small = table::<SMALL_CELLS>(&[(0, &string)]);
+            let large = table::<LARGE_CELLS>(&[(0, &string)]);
+            for (at, (offset, _)) in GRAMS.into_iter().enumerate() {
+                let unit = 10u64.pow(14 - offset);
+                for before in [0, gram * gram % 10u64.pow(offset), 10u64.pow(offset) - 1] {
+                    for after in [0, unit - 1] {
+                        let word = ((before * GRAM_VALUES + gram) * unit + after).to_le_bytes();
+                        assert!(hits(&small, &word)[at] && hits(&large, &word)[at], "{gram} at {offset}");
+                    }
                 }
             }
         }

@@ -1,16 +1,14 @@
 //! Counting every string of one length in a range, with its first occurrence, and each digit's longest run.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::piece::window_numbers;
+use super::piece::in_cached_parts;
 pub use super::runs::Runs;
+use super::windows::each_window;
 use super::{Piece, Scan};
-
-/// The strings whose numbers are worked out at a time. They stay in the fastest cache.
-const BATCH: usize = 2048;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StatisticsTask {
@@ -62,19 +60,15 @@ impl Counters {
 
     /// Counts the strings in `digits`, which start at position `first`. They must come after any counted so far.
     fn count(&mut self, digits: &[u8], first: u64, task: &StatisticsTask) {
-        let starts = (digits.len() + 1).saturating_sub(task.length as usize);
-        let mut numbers = [0; BATCH];
-        for start in (0..starts).step_by(BATCH) {
-            let numbers = &mut numbers[..BATCH.min(starts - start)];
-            window_numbers(&digits[start..], task.length as usize, task.radix, numbers);
-            for (position, number) in (first + start as u64..).zip(numbers) {
-                let count = &mut self.counts[*number as usize];
-                if *count == 0 {
-                    self.first[*number as usize] = position;
-                }
-                *count += 1;
+        let counts = &mut self.counts[..];
+        let firsts = &mut self.first[..];
+        _ = each_window(digits, task.length as usize, task.radix, |index, string| {
+            if counts[string] == 0 {
+                firsts[string] = first + index as u64;
             }
-        }
+            counts[string] += 1;
+            ControlFlow::Continue(())
+        });
     }
 
     /// Adds the counts of other positions, which may lie before, after or between this one's.
@@ -145,12 +139,15 @@ impl Scan for Counting {
         let counters = self.idle.pop();
         Box::new(move || {
             let mut counters = counters.unwrap_or_else(|| Counters::new(task.strings()));
-            let digits = piece.digits(held);
-            counters.count(&digits, owned.start, &task);
-            Statistics {
-                counters,
-                runs: Runs::new(&digits[..(owned.end - owned.start) as usize], owned.start, known),
+            let mut runs = Runs::default();
+            let mut buffer = Vec::new();
+            for part in in_cached_parts(owned) {
+                let digits = piece
+                    .digits(part.start..held.end.min(part.end + u64::from(task.length) - 1), &mut buffer);
+                counters.count(digits, part.start, &task);
+                runs.join(&Runs::new(&digits[..(part.end - part.start) as usize], part.start, known));
             }
+            Statistics { counters, runs }
         })
     }
 

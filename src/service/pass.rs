@@ -20,10 +20,10 @@ const REQUEST_PIECES: (u64, usize) = (1 << 19, 4);
 /// The memory that the pieces of a request can take.
 pub const REQUEST_BYTES: u64 = (REQUEST_PIECES.1 as u64 + 3) * REQUEST_PIECES.0;
 /// The same for a command. With the largest number of threads, they take under 200 MB.
-const COMMAND_PIECES: (u64, usize) = (1 << 20, 64);
+const COMMAND_PIECES: (u64, usize) = (1 << 21, 32);
 /// A local disk needs no more reads at once than this for each thread.
 const LOCAL_READS: usize = 2;
-const MAX_THREADS: usize = 64;
+const MAX_THREADS: usize = 48;
 
 type Read = Box<dyn Fn(Range<u64>) -> BoxFuture<'static, Result<Piece, Error>> + Send + Sync>;
 type Task<T> = AbortOnDropHandle<Result<T, Error>>;

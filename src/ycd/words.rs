@@ -56,28 +56,33 @@ impl Words {
         self.bytes[self.used.clone()].as_chunks().0
     }
 
-    /// The ASCII digits at `indices`, which count from the first word's first digit.
-    pub fn digits(&self, indices: Range<u64>) -> Vec<u8> {
+    /// Unpacks the words that hold `indices`, which count from the first word's first digit, into `buffer`. Returns
+    /// where those digits then lie in it.
+    pub fn unpack(&self, indices: Range<u64>, buffer: &mut Vec<u8>) -> Range<usize> {
         let bytes = bytes_for(&indices, self.radix);
         let words = &self.as_slice().as_flattened()[bytes.start as usize..bytes.end as usize];
-        let mut digits = unpack(words, self.radix).expect("no word is impossible");
-        let first = bytes.start / 8 * digits_per_word(self.radix);
-        digits.truncate((indices.end - first) as usize);
-        digits.drain(..(indices.start - first) as usize);
-        digits
+        let per_word = digits_per_word(self.radix);
+        buffer.resize(buffer.len().max(words.len() / 8 * per_word as usize), 0);
+        unpack_into(words, self.radix, buffer).expect("no word is impossible");
+        let first = bytes.start / 8 * per_word;
+        (indices.start - first) as usize..(indices.end - first) as usize
     }
 }
 
 /// The ASCII digits of whole words. The error is the index of the first decimal word that has over 19 digits.
 pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
     let mut digits = vec![0; words.len() / 8 * digits_per_word(radix) as usize];
+    unpack_into(words, radix, &mut digits).map(|()| digits)
+}
+
+fn unpack_into(words: &[u8], radix: u32, digits: &mut [u8]) -> Result<(), u64> {
     if radix == 16 {
         for (word, out) in words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<16>().0) {
             let word = u64::from_le_bytes(*word);
             out[..8].copy_from_slice(&eight_hex_digits(word >> 32));
             out[8..].copy_from_slice(&eight_hex_digits(word & 0xffff_ffff));
         }
-        return Ok(digits);
+        return Ok(());
     }
     const EIGHT: u64 = 100_000_000;
     for ((word, out), index) in
@@ -88,7 +93,7 @@ pub fn unpack(words: &[u8], radix: u32) -> Result<Vec<u8>, u64> {
         out[3..11].copy_from_slice(&eight_decimals(word / EIGHT % EIGHT));
         out[11..].copy_from_slice(&eight_decimals(word % EIGHT));
     }
-    Ok(digits)
+    Ok(())
 }
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
