@@ -31,8 +31,8 @@ const UNIT_COST_TERMS: f64 = 2000.0;
 /// The degree at which refining a root of H has a cost of 1 a digit. The cost is proportional to the degree.
 const UNIT_COST_DEGREE: u64 = 50;
 
-/// A closed form takes up to this many times as long as the polynomials alone.
-const CLOSED_FORM_FACTOR: u64 = 4;
+/// A closed form takes up to this many times as long as the polynomials alone, at level 1 and above it.
+const CLOSED_FORM_FACTORS: [u64; 2] = [3, 8];
 
 /// The hex positions that digit extraction covers for a cost of 1, with a vector kernel.
 const VECTOR_POSITIONS: f64 = 7.0;
@@ -79,7 +79,8 @@ impl Series {
 
     /// The cost of deriving a closed form and confirming it against the polynomials.
     pub(crate) fn closed_form_cost(self) -> u64 {
-        if self.check_degree(false).is_ok() { CLOSED_FORM_FACTOR * self.polynomial_cost() } else { 0 }
+        let factor = CLOSED_FORM_FACTORS[usize::from(self.level().number() > 1)];
+        if self.check_degree(false).is_ok() { factor * self.polynomial_cost() } else { 0 }
     }
 
     /// The cost of finding the series' polynomials, and from them its constants to `digits` digits.
