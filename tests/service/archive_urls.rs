@@ -202,7 +202,7 @@ fn a_download_fetches_ahead_as_far_as_the_memory_limit_allows() {
     let (folder, bucket, set) = (folder(), Bucket::start(), Set::new(10, 1 << 30, 1 << 30));
     set.write(folder.path(), [0]);
     set.fill(folder.path(), 100_000_000);
-    for (limit, ahead) in [("4GiB", 24..25), ("128MiB", 2..4)] {
+    for (limit, ahead) in [("4GiB", 64..65), ("128MiB", 2..4)] {
         let server =
             serve(&folder, &bucket, &Place::S3.locate(folder.path(), ""), &format!("--memory-limit {limit}"));
         // Only the reply's first piece is answered, so every other call is one that was made ahead.

@@ -22,10 +22,8 @@ pub const SMALL_PIECE_DIGITS: u64 = 4096;
 
 /// The digits in a piece that is fetched ahead.
 const PREFETCHED_DIGITS: u64 = 1 << 20;
-/// The pieces that are fetched ahead at first, and at most. At 50 ms of latency, the most allow about 900M digits a
-/// second. Each piece that is sent adds one, so that a client that never reads wastes less traffic.
-const FIRST_WINDOW: usize = 24;
-const MAX_WINDOW: usize = 48;
+/// The most pieces that are fetched ahead. At 50 ms of latency, they allow over a billion digits a second.
+const WINDOW: usize = 64;
 
 struct Download {
     source: Source,
@@ -36,7 +34,6 @@ struct Download {
     small_piece: Arc<Semaphore>,
     /// The tasks that fetch the next pieces, each with the position at which its piece ends.
     ahead: VecDeque<(u64, AbortOnDropHandle<Result<Bytes, Error>>)>,
-    window: usize,
 }
 
 impl Source {
@@ -49,14 +46,7 @@ impl Source {
     pub fn pieces(self, positions: Range<u64>) -> impl Stream<Item = Result<Bytes, Error>> + use<> {
         let version = self.archive_version();
         let small_piece = Arc::new(Semaphore::new(1));
-        let download = Download {
-            source: self,
-            positions,
-            version,
-            small_piece,
-            ahead: VecDeque::new(),
-            window: FIRST_WINDOW,
-        };
+        let download = Download { source: self, positions, version, small_piece, ahead: VecDeque::new() };
         stream::try_unfold(download, async |mut download| {
             if download.positions.is_empty() {
                 return Ok(None);
@@ -75,7 +65,6 @@ impl Download {
             Some((_, task)) => task.await.map_err(|_| Error::Panicked)??,
             None => self.read_piece().await?,
         };
-        self.window = MAX_WINDOW.min(self.window + 1);
         if self.source.archive_version() != self.version {
             return Err(Error::Busy(Busy::ArchiveReplaced));
         }
@@ -84,7 +73,7 @@ impl Download {
 
     /// Starts to fetch pieces until the window is full, or the budget has no room for another.
     fn prefetch(&mut self) {
-        while self.ahead.len() < self.window
+        while self.ahead.len() < WINDOW
             && let start = self.ahead.back().map_or(self.positions.start, |(end, _)| *end)
             && start < self.positions.end
             && self.source.is_remote(start)
