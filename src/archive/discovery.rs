@@ -86,7 +86,7 @@ impl Finder<'_> {
         };
         let blocks: Vec<_> = stream::iter(paths).map(with_block).buffered(READERS).try_collect().await?;
         let mut blocks: Vec<_> = blocks.into_iter().flatten().collect();
-        blocks.sort();
+        blocks.sort_unstable();
         if let Some([(block, other), (_, path)]) = blocks.array_windows().find(|[a, b]| a.0 == b.0) {
             return Err(Cause::RepeatedBlock { block: *block, other: other.clone() }.at(path));
         }

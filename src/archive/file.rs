@@ -127,6 +127,10 @@ impl File {
         Err(Cause::KeepsChanging.at(&self.path))
     }
 
+    pub fn is_remote(&self) -> bool {
+        self.place.is_remote()
+    }
+
     /// Fails at the first digit where `found` differs from `ours`. Both start at position `first`, and the shorter
     /// one ends the comparison.
     pub fn compare(&self, first: u64, found: &[u8], ours: &[u8]) -> Result<(), Error> {

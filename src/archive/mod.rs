@@ -201,7 +201,7 @@ impl Archive {
 
     /// Whether `position`, which the archive must hold, is read from a URL.
     pub fn is_remote(&self, radix: Radix, position: u64) -> bool {
-        self.files_for(radix, &(position..position + 1))[0].place.is_remote()
+        self.files_for(radix, &(position..position + 1))[0].is_remote()
     }
 
     /// The digit before the point. Files do not count it among their digits, so it comes from the reference digits.

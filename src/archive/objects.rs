@@ -22,7 +22,7 @@ impl Objects {
         let Contents::Folder { mut files, .. } = self.place.fetch(&self.path, 0..1).await? else {
             return Ok(vec![self.path.clone()]);
         };
-        files.sort();
+        files.sort_unstable();
         Ok(files.into_iter().map(|name| self.path.join(name)).filter(|path| !ycd::is_hidden(path)).collect())
     }
 

@@ -27,6 +27,9 @@ pub struct Access {
     pub timeout: Duration,
     /// Whether the host's metadata service may be asked for credentials.
     pub has_instance_credentials: bool,
+    /// Whether files on a local disk are read without a child process, which spares two copies of every byte. A server
+    /// must not, since it runs for so long that a mount may come to cover their path.
+    pub reads_disks_directly: bool,
     pub traffic: Traffic,
 }
 
@@ -64,7 +67,7 @@ impl Place {
     /// Prepares to read `location`, without touching it yet.
     pub fn new(location: &Location, access: &Access) -> Result<Arc<Self>, Error> {
         let (backend, reads_at_once) = match &location.url {
-            None => (Backend::Mount(Mount::new()), READERS),
+            None => (Backend::Mount(Mount::new(access.reads_disks_directly)), READERS),
             Some((scheme, url)) => {
                 let remote = Remote::new(*scheme, url, access)
                     .map_err(|error| Cause::Remote(error).at(&location.path))?;

@@ -1,13 +1,13 @@
 //! The reader processes for one `--archive` path.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::ffi::OsStr;
 use std::io;
 use std::ops::Range;
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -51,6 +51,8 @@ pub struct Mount {
     permits: Semaphore,
     replacements: Semaphore,
     replacing: tokio::sync::Mutex<()>,
+    /// The files that a reader has found on a local disk, if this process may then read them itself.
+    on_disk: Option<Mutex<HashSet<PathBuf>>>,
 }
 
 struct Reader {
@@ -59,7 +61,7 @@ struct Reader {
 }
 
 impl Mount {
-    pub fn new() -> Arc<Self> {
+    pub fn new(reads_disks_directly: bool) -> Arc<Self> {
         Arc::new(Self {
             idle: Mutex::default(),
             queue: Mutex::default(),
@@ -67,11 +69,28 @@ impl Mount {
             permits: Semaphore::new(READERS),
             replacements: Semaphore::new(MAX_REPLACED),
             replacing: tokio::sync::Mutex::default(),
+            on_disk: reads_disks_directly.then(Mutex::default),
         })
     }
 
     /// Reads a range of a file, or lists `path` if it is a folder.
     pub async fn fetch(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<Contents, Error> {
+        let (reply, body) = if self.on_disk.as_ref().is_some_and(|files| files.lock().contains(path)) {
+            read_directly(path, bytes).await?
+        } else {
+            self.ask_reader(path, bytes).await?
+        };
+        if let Some(files) = self.on_disk.as_ref().filter(|_| reply.is_on_disk != 0) {
+            files.lock().insert(path.into());
+        }
+        match reply.kind {
+            reader::FILE => Ok(Contents::File(Chunk { stamp: reply.stamp, bytes: body })),
+            reader::FOLDER => Ok(listing(&body)),
+            _ => Err(Cause::System(String::from_utf8_lossy(&body).into()).at(path)),
+        }
+    }
+
+    async fn ask_reader(self: &Arc<Self>, path: &Path, bytes: Range<u64>) -> Result<(Reply, Vec<u8>), Error> {
         let (sender, receiver) = oneshot::channel();
         {
             let mut queue = self.queue.lock();
@@ -85,16 +104,11 @@ impl Mount {
             }
             queue.push_back((reader::request(path, bytes), sender));
         }
-        let (reply, body) = timeout(REPLY_TIMEOUT, receiver)
+        timeout(REPLY_TIMEOUT, receiver)
             .await
             .map_err(|_| Cause::NoAnswer(REPLY_TIMEOUT).at(path))?
             .unwrap_or(Err(ReaderError::Interrupted))
-            .map_err(|error| Cause::ReaderFailed(error).at(path))?;
-        match reply.kind {
-            reader::FILE => Ok(Contents::File(Chunk { stamp: reply.stamp, bytes: body })),
-            reader::FOLDER => Ok(listing(&body)),
-            _ => Err(Cause::System(String::from_utf8_lossy(&body).into()).at(path)),
-        }
+            .map_err(|error| Cause::ReaderFailed(error).at(path))
     }
 
     /// Spawns a task that sends the next batch to a reader. While the queue is not empty, exactly one such task has
@@ -217,6 +231,12 @@ impl Reader {
         }
         Ok(replies)
     }
+}
+
+async fn read_directly(path: &Path, bytes: Range<u64>) -> Result<(Reply, Vec<u8>), Error> {
+    let owned = path.to_owned();
+    let answer = tokio::task::spawn_blocking(move || reader::answer(&owned, bytes)).await;
+    answer.map_err(io::Error::from).flatten().map_err(|error| Cause::System(error.to_string()).at(path))
 }
 
 /// Kills `process` and waits until it has exited, which a stalled mount can delay.

@@ -5,7 +5,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
@@ -42,6 +42,8 @@ pub struct Reply {
     pub body_bytes: u64,
     /// How long the reader took over the request.
     pub microseconds: u64,
+    /// Not zero if the file lies on a block device, and so on no network mount.
+    pub is_on_disk: u64,
 }
 
 /// A reply whose body is the requested bytes, as far as the file has them.
@@ -103,19 +105,18 @@ pub fn run() -> io::Result<()> {
         let head = message.len();
         let body = message.len() + size_of::<Reply>();
         message.resize(body, 0);
-        // Without `O_NONBLOCK`, opening a pipe would wait for its writer.
-        let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path);
+        let file = open(path);
         let outcome = match &file {
-            Ok(file) => append(file, path, request, &mut message).map_err(|error| error.to_string()),
+            Ok(file) => append(file, path, request.start..request.end, &mut message)
+                .map_err(|error| error.to_string()),
             Err(error) => Err(error.to_string()),
         };
-        let (kind, stamp) = outcome.unwrap_or_else(|words| {
+        let mut reply = outcome.unwrap_or_else(|words| {
             message.splice(body.., words.into_bytes());
-            (FAILURE, Stamp::zeroed())
+            Reply { kind: FAILURE, ..Reply::zeroed() }
         });
-        let body_bytes = (message.len() - body) as u64;
-        let microseconds = started.elapsed().as_micros() as u64;
-        let reply = Reply { kind, stamp, body_bytes, microseconds };
+        reply.body_bytes = (message.len() - body) as u64;
+        reply.microseconds = started.elapsed().as_micros() as u64;
         message[head..body].copy_from_slice(bytemuck::bytes_of(&reply));
         // Requests that came together are answered in one write. The file is closed only afterwards, since closing
         // may block too.
@@ -126,8 +127,19 @@ pub fn run() -> io::Result<()> {
     }
 }
 
-/// Appends the body of the reply to `message`, and returns the reply's kind and the file's stamp.
-fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> io::Result<(u64, Stamp)> {
+/// Answers one request in the calling process, which a stalled mount would hold up.
+pub fn answer(path: &Path, bytes: Range<u64>) -> io::Result<(Reply, Vec<u8>)> {
+    let mut body = Vec::new();
+    Ok((append(&open(path)?, path, bytes, &mut body)?, body))
+}
+
+/// Without `O_NONBLOCK`, opening a pipe would wait for its writer.
+fn open(path: &Path) -> io::Result<File> {
+    File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)
+}
+
+/// Appends the body of the reply to `message`, and returns what the reply says of the file.
+fn append(mut file: &File, path: &Path, bytes: Range<u64>, message: &mut Vec<u8>) -> io::Result<Reply> {
     let metadata = file.metadata()?;
     let mut stamp = Stamp::of(&metadata);
     if metadata.is_dir() {
@@ -138,7 +150,7 @@ fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> 
             message.extend(entry.file_name().as_bytes());
             message.extend(if is_folder { "/\0" } else { "\0" }.bytes());
         }
-        return Ok((FOLDER, stamp));
+        return Ok(Reply { kind: FOLDER, stamp, ..Reply::zeroed() });
     }
     if !metadata.is_file() {
         return Err(io::Error::other("it is neither a file nor a folder"));
@@ -146,12 +158,20 @@ fn append(file: &File, path: &Path, request: Request, message: &mut Vec<u8>) -> 
     let head = &mut [0; HASHED_BYTES][..stamp.length.min(HASHED_BYTES as u64) as usize];
     file.read_exact_at(head, 0)?;
     stamp.head_hash = xxh3_64(head);
-    let body = message.len();
-    message.resize(body + request.end.min(stamp.length).saturating_sub(request.start) as usize, 0);
-    file.read_exact_at(&mut message[body..], request.start)?;
+    let length = bytes.end.min(stamp.length).saturating_sub(bytes.start);
+    if length > 0 {
+        // Unlike `read_exact_at`, this does not zero the memory first.
+        message.reserve(length as usize);
+        file.seek(SeekFrom::Start(bytes.start))?;
+        if (file.take(length).read_to_end(message)? as u64) < length {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+    }
     // Bytes that were written during the read must not pass for those of the version before.
     if stamp != (Stamp { head_hash: stamp.head_hash, ..Stamp::of(&file.metadata()?) }) {
         return Err(io::Error::other("it is being written"));
     }
-    Ok((FILE, stamp))
+    // Linux gives the major number 0 to every file system that has no block device, as those of FUSE and NFS.
+    let is_on_disk = cfg!(target_os = "linux") && rustix::fs::major(metadata.dev() as _) != 0;
+    Ok(Reply { kind: FILE, stamp, is_on_disk: is_on_disk.into(), ..Reply::zeroed() })
 }

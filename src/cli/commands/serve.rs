@@ -174,6 +174,7 @@ impl Options {
             archive_access: Access {
                 timeout: self.archive_timeout,
                 has_instance_credentials: self.instance_credentials,
+                reads_disks_directly: false,
                 traffic: Default::default(),
             },
             archive_search_digits: self.archive_search_digits,

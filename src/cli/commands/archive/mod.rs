@@ -12,13 +12,15 @@ use std::sync::Arc;
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, stream};
 
-/// The digits in one read. Each read may be a request to an object store, so reads are large and several run at once.
-const PIECE_DIGITS: u64 = 1 << 20;
-const PIECES_AT_ONCE: usize = 24;
+/// The digits in one read, and the reads at once. Each may be a request to an object store, so reads are large.
+const PATH_PIECES: (u64, usize) = (1 << 22, 4);
+/// More reads at once hide a server's latency.
+const URL_PIECES: (u64, usize) = (1 << 20, 24);
 
 /// Runs `read` on consecutive pieces of `positions`, on the runtime's threads, and gives the results in order.
 fn in_pieces<S, F>(
     source: &Arc<S>,
+    is_remote: bool,
     positions: Range<u64>,
     read: fn(Arc<S>, Range<u64>) -> F,
 ) -> BoxStream<'static, F::Output>
@@ -26,11 +28,12 @@ where
     S: Send + Sync + 'static,
     F: Future<Output: Send> + Send + 'static,
 {
+    let (digits, at_once) = if is_remote { URL_PIECES } else { PATH_PIECES };
     let source = Arc::clone(source);
     let end = positions.end;
-    stream::iter(positions.step_by(PIECE_DIGITS as usize))
-        .map(move |start| tokio::spawn(read(Arc::clone(&source), start..end.min(start + PIECE_DIGITS))))
-        .buffered(PIECES_AT_ONCE)
+    stream::iter(positions.step_by(digits as usize))
+        .map(move |start| tokio::spawn(read(Arc::clone(&source), start..end.min(start + digits))))
+        .buffered(at_once)
         .map(|outcome| outcome.expect("reading does not panic"))
         .boxed()
 }

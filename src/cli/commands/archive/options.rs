@@ -37,6 +37,7 @@ impl Urls {
         Access {
             timeout: self.archive_timeout,
             has_instance_credentials: self.instance_credentials,
+            reads_disks_directly: true,
             traffic: Default::default(),
         }
     }

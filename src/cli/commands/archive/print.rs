@@ -67,7 +67,8 @@ impl ArchivePrinter {
         let positions = self.positions.clone();
         let mut done = 0;
         let bar = shows_progress.then(Bar::new);
-        let mut pieces = in_pieces(&Arc::new(self), positions.clone(), Self::read);
+        let is_remote = self.reading.archive.has_urls();
+        let mut pieces = in_pieces(&Arc::new(self), is_remote, positions.clone(), Self::read);
         while let Some(piece) = pieces.try_next().await? {
             out.write_all(&piece)?;
             done += piece.len();

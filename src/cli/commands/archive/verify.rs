@@ -199,7 +199,13 @@ async fn read_file(
 ) -> Result<()> {
     for range in ranges {
         let mut start = range.start;
-        let mut pieces = in_pieces(file, range, |file, positions| async move { file.read(positions).await });
+        let mut pieces =
+            in_pieces(
+                file,
+                file.is_remote(),
+                range,
+                |file, positions| async move { file.read(positions).await },
+            );
         while let Some(digits) = pieces.try_next().await? {
             let end = start + digits.len() as u64;
             let ours = proven.digits(start..end.min(coverage.proven + 1)).await?;
