@@ -1,5 +1,6 @@
 """Search and statistics over a billion digits on one core, against ripgrep and against printing the digits."""
 
+import os
 import random
 import statistics
 import subprocess
@@ -15,6 +16,8 @@ from tests.system.harness import BINARY, gp_digits
 FILES = 10
 FILE_DIGITS = 100_000_000
 ROUNDS = 7
+# Another build may print the digits, so that slower printing cannot flatter the statistics.
+PRINTER = os.environ.get("BASELINE", BINARY)
 
 
 def write_digits(folder: Path, draw: random.Random) -> None:
@@ -56,7 +59,7 @@ def rows() -> Iterator[Row]:
                 "one": ("0", f"{search} {string}"),
                 "phones": ("0", f"{search} --each phones"),
                 "dates": ("0", f"{search} --each dates"),
-                "print": ("0", f"{BINARY} digits {FILES * FILE_DIGITS} --archive set"),
+                "print": ("0", f"{PRINTER} digits {FILES * FILE_DIGITS} --archive set"),
                 "stats": ("0", f"{BINARY} stats --archive set --length 3"),
                 "one on two": ("0,1", f"{search} {string}"),
                 "stats on two": ("0,1", f"{BINARY} stats --archive set --length 3"),

@@ -17,6 +17,8 @@ pub(crate) mod testing;
 pub use control::{Cancelled, Control};
 #[cfg(feature = "server")]
 pub(crate) use cpu::kernel::Kernel;
+#[cfg(feature = "server")]
+pub(crate) use cpu::simd::enter_if_available;
 pub(crate) use cpu::threads::both;
 pub(crate) use integer::limbs::{bit_length, keep_signed_low_bits, low_bits};
 pub(crate) use integer::linear::{Shifted, sum};

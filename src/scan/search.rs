@@ -84,7 +84,7 @@ impl SearchFindings {
             let ours = self.0.entry(string).or_default();
             ours.count += theirs.count;
             ours.matches.extend(theirs.matches);
-            ours.matches.sort();
+            ours.matches.sort_unstable();
             ours.matches.truncate(limit as usize);
         }
     }

@@ -23,8 +23,6 @@ const RECIPROCAL: u64 = (u128::MAX / 10u128.pow(19)) as u64;
 const SMALL_CELLS: usize = 1 << 14;
 const LARGE_CELLS: usize = 1 << 18;
 const MAX_STRINGS_IN_SMALL: usize = 8;
-/// The words that are tested with one branch.
-const GROUP: usize = 8;
 
 /// Says for each cell of the interval from 0 to 1 whether a gram of one of the strings may fall in it.
 pub enum Sieve {
@@ -70,15 +68,18 @@ fn table<const CELLS: usize>(strings: &[(usize, &[u8])]) -> Box<[bool; CELLS]> {
     table
 }
 
-/// Whether each of the word's grams may be one of the table's.
+/// The word as a binary fraction, which is 0 to 2 units above word/10¹⁹.
 #[inline(always)]
-fn hits<const CELLS: usize>(table: &[bool; CELLS], word: &[u8; 8]) -> [bool; 4] {
+fn fraction(word: &[u8; 8]) -> u64 {
     let word = u64::from_le_bytes(*word);
-    // The product falls short of word/10¹⁹ by less than 2 units, so adding those leaves it 0 to 2 units too high.
-    let fraction =
-        word.wrapping_add(((u128::from(word) * u128::from(RECIPROCAL)) >> 64) as u64).wrapping_add(2);
-    GRAMS
-        .map(|(offset, _)| table[(fraction.wrapping_mul(10u64.pow(offset)) >> (64 - CELLS.ilog2())) as usize])
+    // The product falls short by less than 2 units.
+    word.wrapping_add(((u128::from(word) * u128::from(RECIPROCAL)) >> 64) as u64).wrapping_add(2)
+}
+
+/// Whether the gram at `offset` of the word with this `fraction` may be one of the table's.
+#[inline(always)]
+fn is_hit<const CELLS: usize>(table: &[bool; CELLS], fraction: u64, offset: u32) -> bool {
+    table[(fraction.wrapping_mul(10u64.pow(offset)) >> (64 - CELLS.ilog2())) as usize]
 }
 
 fn sift<const CELLS: usize>(
@@ -87,25 +88,34 @@ fn sift<const CELLS: usize>(
     first: u64,
     candidates: &mut dyn FnMut(Range<u64>),
 ) {
-    let mut report = |index: usize, words: &[[u8; 8]]| {
-        for (index, word) in (index as u64..).zip(words) {
-            for ((offset, starts), _) in
-                GRAMS.into_iter().zip(hits(table, word)).filter(|(_, is_hit)| *is_hit)
-            {
-                let end = first + index * WORD_DIGITS + u64::from(offset) + 1;
-                candidates(end.saturating_sub(starts)..end);
-            }
+    for (index, word) in (0..).zip(words) {
+        let fraction = fraction(word);
+        let mut has_hit = false;
+        for (offset, _) in GRAMS {
+            has_hit |= is_hit(table, fraction, offset);
         }
-    };
-    // With a large table nearly every group has a hit, so none is tested whole.
-    let (groups, rest) = if CELLS == SMALL_CELLS { words.as_chunks::<GROUP>() } else { (&[][..], words) };
-    for (index, group) in (0..).step_by(GROUP).zip(groups) {
-        let any = |any: bool, word| hits(table, word).into_iter().fold(any, |any, is_hit| any | is_hit);
-        if group.iter().fold(false, any) {
-            report(index, group);
+        if has_hit {
+            report(table, fraction, first + index * WORD_DIGITS, candidates);
         }
     }
-    report(words.len() - rest.len(), rest);
+}
+
+/// Gives the starts that each hit answers for, in the word at position `first`. Few words have a hit, so this stays out
+/// of their loop.
+#[cold]
+#[inline(never)]
+fn report<const CELLS: usize>(
+    table: &[bool; CELLS],
+    fraction: u64,
+    first: u64,
+    candidates: &mut dyn FnMut(Range<u64>),
+) {
+    for (offset, starts) in GRAMS {
+        if is_hit(table, fraction, offset) {
+            let end = first + u64::from(offset) + 1;
+            candidates(end.saturating_sub(starts)..end);
+        }
+    }
 }
 
 #[cfg(test)]
@@ -119,12 +129,15 @@ mod tests {
             let string = format!("{gram:05}{:04}", gram / 10).into_bytes();
             let small = table::<SMALL_CELLS>(&[(0, &string)]);
             let large = table::<LARGE_CELLS>(&[(0, &string)]);
-            for (at, (offset, _)) in GRAMS.into_iter().enumerate() {
+            for (offset, _) in GRAMS {
                 let unit = 10u64.pow(14 - offset);
                 for before in [0, gram * gram % 10u64.pow(offset), 10u64.pow(offset) - 1] {
                     for after in [0, unit - 1] {
-                        let word = ((before * GRAM_VALUES + gram) * unit + after).to_le_bytes();
-                        assert!(hits(&small, &word)[at] && hits(&large, &word)[at], "{gram} at {offset}");
+                        let word = fraction(&((before * GRAM_VALUES + gram) * unit + after).to_le_bytes());
+                        assert!(
+                            is_hit(&small, word, offset) && is_hit(&large, word, offset),
+                            "{gram} at {offset}"
+                        );
                     }
                 }
             }

@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use crate::arith::enter_if_available;
+
 /// The strings whose numbers are worked out at a time. They stay in the fastest cache.
 const BATCH: usize = 2048;
 /// The most digits whose number always fits in 16 bits.
@@ -59,12 +61,17 @@ pub fn each_window(
 /// Fills `numbers` with those of the first strings of `length` digits. Taking one digit of every string at a time, in
 /// 16 bits, gives loops that every processor vectorises.
 fn short_numbers(digits: &[u8], length: usize, base: u16, numbers: &mut [u16]) {
-    for (number, digit) in numbers.iter_mut().zip(digits) {
-        *number = value(*digit).into();
-    }
-    for offset in 1..length {
-        for (number, digit) in numbers.iter_mut().zip(&digits[offset..]) {
-            *number = number.wrapping_mul(base).wrapping_add(value(*digit).into());
-        }
-    }
+    enter_if_available(
+        #[inline(always)]
+        move || {
+            for (number, digit) in numbers.iter_mut().zip(digits) {
+                *number = value(*digit).into();
+            }
+            for offset in 1..length {
+                for (number, digit) in numbers.iter_mut().zip(&digits[offset..]) {
+                    *number = number.wrapping_mul(base).wrapping_add(value(*digit).into());
+                }
+            }
+        },
+    );
 }

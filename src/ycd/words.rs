@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// Every decimal word is below this.
+const DECIMAL_LIMIT: u64 = 10u64.pow(19);
+
 pub fn digits_per_word(radix: u32) -> u64 {
     if radix == 10 { 19 } else { 16 }
 }
@@ -17,8 +20,8 @@ pub fn bytes_for(indices: &Range<u64>, radix: u32) -> Range<u64> {
 /// counts too if its bytes carry on the zeros of a neighbour. `words` must include those neighbours.
 pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
     let is_blank = |index: usize| words.get(index) == Some(&[0; 8]);
-    // This fold has no early exit, so that the compiler vectorises it.
-    if !words.iter().fold(false, |any, word| any | (u64::from_ne_bytes(*word) == 0)) {
+    // Only 0 gains its top bit when 1 is taken from it.
+    if !has_top_bit(words, |word| word.wrapping_sub(1) & !word) {
         return None;
     }
     (wanted.start..wanted.end.min(words.len())).find(|&index| {
@@ -27,6 +30,12 @@ pub fn find_hole(words: &[[u8; 8]], wanted: Range<usize>) -> Option<usize> {
             || (last_byte == 0 && is_blank(index + 1))
             || (first_byte == 0 && is_blank(index.wrapping_sub(1)))
     })
+}
+
+/// Whether `test` sets the top bit for any of `words`. With no comparison and no early exit, this is vectorised even for
+/// processors that cannot compare 64-bit lanes.
+fn has_top_bit(words: &[[u8; 8]], test: impl Fn(u64) -> u64) -> bool {
+    words.iter().fold(0, |any, word| any | test(u64::from_le_bytes(*word))) >> 63 == 1
 }
 
 /// Whole words as they lie in a file, none of which is impossible.
@@ -42,12 +51,10 @@ impl Words {
     /// digits.
     pub fn new(bytes: Vec<u8>, wanted: Range<usize>, radix: u32) -> Result<Self, usize> {
         let words = Self { bytes, radix, used: 8 * wanted.start..8 * wanted.end };
-        let is_impossible = |word: &[u8; 8]| radix == 10 && u64::from_le_bytes(*word) >= 10u64.pow(19);
-        // This fold has no early exit, so that the compiler vectorises it.
-        if words.as_slice().iter().fold(false, |any, word| any | is_impossible(word)) {
-            return Err(
-                wanted.start + words.as_slice().iter().take_while(|word| !is_impossible(word)).count()
-            );
+        // The limit lies above 2⁶³, so only a word that has reached it has its top bit and loses it by the subtraction.
+        if radix == 10 && has_top_bit(words.as_slice(), |word| word & !word.wrapping_sub(DECIMAL_LIMIT)) {
+            let is_possible = |word: &&[u8; 8]| u64::from_le_bytes(**word) < DECIMAL_LIMIT;
+            return Err(wanted.start + words.as_slice().iter().take_while(is_possible).count());
         }
         Ok(words)
     }
@@ -88,7 +95,7 @@ fn unpack_into(words: &[u8], radix: u32, digits: &mut [u8]) -> Result<(), u64> {
     for ((word, out), index) in
         words.as_chunks::<8>().0.iter().zip(digits.as_chunks_mut::<19>().0).zip(0u64..)
     {
-        let word = Some(u64::from_le_bytes(*word)).filter(|word| *word < 10u64.pow(19)).ok_or(index)?;
+        let word = Some(u64::from_le_bytes(*word)).filter(|word| *word < DECIMAL_LIMIT).ok_or(index)?;
         out[..3].copy_from_slice(&eight_decimals(word / (EIGHT * EIGHT))[5..]);
         out[3..11].copy_from_slice(&eight_decimals(word / EIGHT % EIGHT));
         out[11..].copy_from_slice(&eight_decimals(word % EIGHT));
@@ -127,6 +134,7 @@ mod tests {
         let words = every_four_digits.chain((0..10_000).map(|_| random.u64(..)));
         for word in words.chain([10u64.pow(19) - 1, 10u64.pow(19), u64::MAX]) {
             let decimal = Some(format!("{word:019}").into_bytes()).filter(|digits| digits.len() == 19);
+            assert_eq!(Words::new(word.to_le_bytes().into(), 0..1, 10).is_ok(), decimal.is_some());
             assert_eq!(unpack(&word.to_le_bytes(), 10).ok(), decimal);
             assert_eq!(unpack(&word.to_le_bytes(), 16), Ok(format!("{word:016x}").into_bytes()));
         }
