@@ -66,7 +66,9 @@ impl Spec {
     /// The document with the media types of `POST /pi/check` reversed. Swagger UI's form offers the first of them,
     /// and utoipa's sorting would put the file upload before text.
     fn in_order(&self) -> Value {
-        let mut document = yaml_serde::to_value(&self.0).expect("the document is plain data");
+        // Going by way of JSON saves compiling a second serialiser for every type of the document.
+        let json = serde_json::to_string(&self.0).expect("the document is plain data");
+        let mut document: Value = serde_json::from_str(&json).expect("it has just been written");
         let body = &mut document["paths"]["/pi/check"]["post"]["requestBody"]["content"];
         if let Value::Mapping(types) = body {
             *types = Vec::from_iter(std::mem::take(types)).into_iter().rev().collect();

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustix::fs::Access;
-use sqlx::SqlitePool;
 use sqlx::sqlite::SqliteConnectOptions;
 use tokio::sync::{Mutex, RwLock};
 
 use super::super::Error;
+use super::Query;
 use super::files::Files;
 use super::reader::Reader;
 use super::writer::Writer;
@@ -31,10 +31,7 @@ impl Fallback {
         Self { options, files, reader, writer: RwLock::default(), next_attempt: Mutex::new(Instant::now()) }
     }
 
-    pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
-    where
-        F: Future<Output = Result<T, Error>>,
-    {
+    pub async fn run(&self, query: &Query<'_>) -> Result<(), Error> {
         match &*self.writer.read().await {
             Some(writer) => writer.run(query).await,
             None => self.reader.run(query).await,

@@ -11,6 +11,8 @@ mod writer;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::future::BoxFuture;
+use futures_util::{FutureExt, TryFutureExt};
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
 use sqlx::{ConnectOptions, SqlitePool};
 
@@ -24,6 +26,9 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The pause before trying again where SQLite does not wait for a lock by itself.
 const RETRY_PAUSE: Duration = Duration::from_millis(10);
+
+/// A query whose type is erased, so that the code that retries it is compiled once and not for each query.
+type Query<'a> = dyn Fn(SqlitePool) -> BoxFuture<'a, Result<(), Error>> + Sync + 'a;
 
 /// An open SQLite database, by the way in which this process may use it.
 pub enum Database {
@@ -67,10 +72,17 @@ impl Database {
     }
 
     /// Runs `query`, and runs it again if the file was changed or repaired meanwhile.
-    pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
+    pub async fn run<T: Send, F>(&self, query: impl Fn(SqlitePool) -> F + Sync) -> Result<T, Error>
     where
-        F: Future<Output = Result<T, Error>>,
+        F: Future<Output = Result<T, Error>> + Send,
     {
+        let output = &parking_lot::Mutex::new(None);
+        let query = |pool| query(pool).map_ok(move |value| *output.lock() = Some(value)).boxed();
+        self.run_erased(&query).await?;
+        Ok(output.lock().take().expect("a query that succeeds leaves its output"))
+    }
+
+    async fn run_erased(&self, query: &Query<'_>) -> Result<(), Error> {
         match self {
             Self::Memory(pool) => query(pool.clone()).await,
             Self::Reader(reader) => reader.run(query).await,

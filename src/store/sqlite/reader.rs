@@ -13,7 +13,7 @@ use tokio::sync::RwLock;
 
 use super::super::Error;
 use super::files::{Files, SHM, WAL};
-use super::{may_retry, pool_options};
+use super::{Query, may_retry, pool_options};
 
 pub struct Reader {
     options: SqliteConnectOptions,
@@ -46,13 +46,10 @@ impl Reader {
         Self { options: options.read_only(true), files, view: RwLock::default() }
     }
 
-    pub async fn run<T, F>(&self, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
-    where
-        F: Future<Output = Result<T, Error>>,
-    {
+    pub async fn run(&self, query: &Query<'_>) -> Result<(), Error> {
         let mut first_failure = None;
         loop {
-            let result = match self.attempt(&query).await {
+            let result = match self.attempt(query).await {
                 // A writer that is starting or ending locks readers out for a moment.
                 Some(result @ Err(Error::Unavailable(_))) => result,
                 Some(result) => return result,
@@ -72,10 +69,7 @@ impl Reader {
 
     /// Runs `query` once on a current view. Returns `None` if the files changed meanwhile, so that the result cannot
     /// be trusted.
-    async fn attempt<T, F>(&self, query: &impl Fn(SqlitePool) -> F) -> Option<Result<T, Error>>
-    where
-        F: Future<Output = Result<T, Error>>,
-    {
+    async fn attempt(&self, query: &Query<'_>) -> Option<Result<(), Error>> {
         let mut view = self.view.read().await;
         if !self.is_current(&view) {
             drop(view);

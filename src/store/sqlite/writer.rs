@@ -13,7 +13,7 @@ use super::super::Error;
 use super::super::jobs::EXPIRE_LEASES;
 use super::files::Files;
 use super::schema::{migrate, set_application_id};
-use super::{may_retry, pool_options, repair};
+use super::{Query, may_retry, pool_options, repair};
 
 /// The least time between checks for damage that lead to no repair, since each reads the whole file.
 const CHECK_INTERVAL: Duration = Duration::from_secs(5);
@@ -53,10 +53,7 @@ impl Writer {
         started.map(|()| writer)
     }
 
-    pub async fn run<T, F>(self: &Arc<Self>, query: impl Fn(SqlitePool) -> F) -> Result<T, Error>
-    where
-        F: Future<Output = Result<T, Error>>,
-    {
+    pub async fn run(self: &Arc<Self>, query: &Query<'_>) -> Result<(), Error> {
         let pool = self.pool.read().await;
         let mut result = query(pool.clone()).await;
         // SQLite checkpoints its WAL only once that has reached 4 MB, which a small disk may never allow.
