@@ -32,7 +32,7 @@ const UNIT_COST_TERMS: f64 = 2000.0;
 const UNIT_COST_DEGREE: u64 = 50;
 
 /// A closed form takes up to this many times as long as the polynomials alone, at level 1 and above it.
-const CLOSED_FORM_FACTORS: [u64; 2] = [3, 8];
+const CLOSED_FORM_FACTORS: [u64; 2] = [3, 16];
 
 /// The hex positions that digit extraction covers for a cost of 1, with a vector kernel.
 const VECTOR_POSITIONS: f64 = 7.0;
