@@ -179,9 +179,22 @@ paths:
         schema:
           type: boolean
           default: false
+      - name: source
+        in: query
+        description: '`archive` searches the archive''s digits, which are not proven, a stretch at a time. Go on from `next`.'
+        required: false
+        schema:
+          type: string
       responses:
         '200':
           description: The matches, in order
+          headers:
+            X-Digit-Source:
+              schema:
+                type:
+                - string
+                - 'null'
+              description: '`archive` if the digits come from one'
           content:
             application/json:
               schema:
@@ -201,11 +214,12 @@ paths:
       tags:
       - Digits
       summary: Count the digits of π
+      description: With `start` or `length`, the digits are all read, and the reply adds first occurrences and each digit's longest run.
       operationId: get_stats
       parameters:
       - name: digits
         in: query
-        description: Count positions 1 to this.
+        description: How many digits to count.
         required: false
         schema:
           type: integer
@@ -223,6 +237,29 @@ paths:
           default: 10
           minimum: 0
         example: 10
+      - name: start
+        in: query
+        description: The first position, 1 by default.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: length
+        in: query
+        description: Counts strings of this many digits, up to 4. It is 1 by default.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: format
+        in: query
+        description: '`json`, `csv` or `svg`.'
+        required: false
+        schema:
+          type: string
+        example: json
       responses:
         '200':
           description: The statistics
@@ -230,6 +267,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stats'
+            text/csv:
+              schema:
+                type: string
+            image/svg+xml:
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Malformed'
         '422':
@@ -1622,7 +1665,7 @@ components:
           - integer
           - 'null'
           format: int64
-          description: The `from` of the next page, or null when this one is not full.
+          description: The `from` of the next page, or null when this one is not full. In an archive it is null only at the end.
           minimum: 0
         count:
           type:
@@ -1631,6 +1674,9 @@ components:
           format: int64
           description: 'With `count=true`: every match in the range, overlapping ones too.'
           minimum: 0
+        source:
+          type: string
+          description: '`archive` if the digits come from one, and so are not proven. Otherwise absent.'
       example:
         matches: []
         next: null
@@ -1871,6 +1917,21 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Job'
+    LastToAppear:
+      type: object
+      required:
+      - digits
+      - position
+      properties:
+        digits:
+          type: string
+        position:
+          type: integer
+          format: int64
+          minimum: 0
+      example:
+        digits: '68'
+        position: 605
     Limits:
       type: object
       description: The limits on digits are for radix 10, and are lowered to what memory allows.
@@ -2306,6 +2367,7 @@ components:
             $ref: '#/components/schemas/Heading'
     Stats:
       type: object
+      description: A request with neither `start` nor `length` gets only the fields that are required, and `sha256`.
       required:
       - radix
       - digits
@@ -2313,15 +2375,22 @@ components:
       - chi_square
       - p_value
       - longest_run
-      - sha256
       properties:
         radix:
           type: integer
           format: int32
           minimum: 0
+        start:
+          type: integer
+          format: int64
+          minimum: 0
         digits:
           type: integer
           format: int64
+          minimum: 0
+        length:
+          type: integer
+          format: int32
           minimum: 0
         counts:
           type: array
@@ -2329,7 +2398,7 @@ components:
             type: integer
             format: int64
             minimum: 0
-          description: How often each digit occurs, by its value.
+          description: How often each string lies wholly in the range, in order from `00…0`.
           example:
           - 968
           - 1026
@@ -2344,7 +2413,13 @@ components:
         chi_square:
           type: number
           format: double
-          description: Pearson's statistic against equal frequencies.
+          description: |-
+            The statistic against equal frequencies: Pearson's for single digits, and that of Good's serial test for
+            longer strings, which overlap.
+        degrees_of_freedom:
+          type: integer
+          format: int64
+          minimum: 0
         p_value:
           type: number
           format: double
@@ -2353,7 +2428,28 @@ components:
           $ref: '#/components/schemas/LongestRun'
         sha256:
           type: string
-          description: Of the text `3.14…`, with no newline.
+          description: Of the text `3.14…`, with no newline. It is present if the range starts at 1.
+        first:
+          type: array
+          items:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            minimum: 0
+          description: For each string, the position where it first starts, or null.
+        last_to_appear:
+          oneOf:
+          - $ref: '#/components/schemas/LastToAppear'
+            description: The string whose first start is the latest, or null while any string is missing.
+          - type: 'null'
+        runs:
+          type: array
+          items:
+            oneOf:
+            - $ref: '#/components/schemas/LongestRun'
+            - type: 'null'
+          description: For each digit, its first longest run, or null if it does not occur.
     Status:
       type: object
       required:
