@@ -42,7 +42,8 @@ impl Printed {
     fn decimal(text: &str) -> Option<Result<Self, FormulaError>> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         // PARI/GP prints a space before the exponent.
-        let (whole, fraction) = mantissa.trim_end().split_once('.').unwrap_or((mantissa, ""));
+        let mantissa = mantissa.trim_end();
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let unsigned = |text: &str| text.strip_prefix(['-', '+']).unwrap_or(text).to_owned();
         let digits = unsigned(whole) + fraction;
