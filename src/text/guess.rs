@@ -32,7 +32,8 @@ const MAX_NAME_BYTES: usize = 40;
 
 /// The entry of `known` that `name` is a synonym, a misspelling or a prefix of, or contains as one of its words.
 pub fn guess<'a>(name: &str, known: &[&'a str], synonyms: &Synonyms) -> Option<&'a str> {
-    if name.len() > MAX_NAME_BYTES {
+    // Trackers add parameters such as `utm_source` to links, and those are no guess at one of ours.
+    if name.len() > MAX_NAME_BYTES || name.starts_with("utm_") {
         return None;
     }
     let exact = known.iter().map(|known| (*known, *known));
