@@ -9,6 +9,12 @@ pub enum ListError {
     Pattern { line: u64, error: ParseError },
     #[error("line {line} has several columns; keep only the one to search for")]
     SeveralColumns { line: u64 },
+    #[error("line {line}: {error}; if this line is a heading, put # before it")]
+    PatternOrHeading { line: u64, error: ParseError },
+    #[error(
+        "line {line} was saved as a floating-point number, and may have lost digits; save the column as text"
+    )]
+    Float { line: u64 },
     #[error("it has no string to search for")]
     Empty,
 }
@@ -22,11 +28,14 @@ pub fn parse_list(bytes: &[u8], radix: u32) -> Result<Vec<(u64, String)>, ListEr
     let lines = (1..).zip(text.split(['\n', '\r']).map(|line| line.trim_matches(is_padding)));
     let mut strings = Vec::new();
     for (index, (line, text)) in
-        lines.filter(|(_, text)| !text.is_empty() && !text.starts_with('#')).enumerate()
+        lines.filter(|(_, text)| !matches!(*text, "" | "\"\"") && !text.starts_with('#')).enumerate()
     {
         let quoted =
             text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|cell| !cell.contains('"'));
-        let cell = quoted.unwrap_or(text);
+        let cell = without_midnight(quoted.unwrap_or(text));
+        if radix == 10 && is_float(cell) {
+            return Err(ListError::Float { line });
+        }
         // A first line that begins with a digit is a mistyped string, and never a header.
         let is_header = index == 0
             && !cell.trim_start_matches('"').starts_with(char::is_numeric)
@@ -38,10 +47,22 @@ pub fn parse_list(bytes: &[u8], radix: u32) -> Result<Vec<(u64, String)>, ListEr
         match parsed {
             Ok(digits) => strings.push((line, digits)),
             Err(_) if is_header => {}
+            Err(error) if strings.is_empty() => return Err(ListError::PatternOrHeading { line, error }),
             Err(error) => return Err(ListError::Pattern { line, error }),
         }
     }
     if strings.is_empty() { Err(ListError::Empty) } else { Ok(strings) }
+}
+
+/// A spreadsheet adds the time of midnight to a date that has none.
+fn without_midnight(cell: &str) -> &str {
+    let times = [" 00:00:00", "T00:00:00", " 0:00:00", " 00:00", " 0:00", " 12:00:00 AM"];
+    times.iter().find_map(|time| cell.strip_suffix(time)).unwrap_or(cell)
+}
+
+/// Whether `cell` is an integer as programs print a floating-point one: `1234.0` or `1.2E+11`.
+fn is_float(cell: &str) -> bool {
+    cell.parse::<f64>().is_ok() && (cell.ends_with(".0") || cell.contains(['e', 'E']))
 }
 
 /// Whether `text` has two digits in a row, as a date has and a column's name seldom does.
@@ -82,6 +103,7 @@ mod tests {
                 "3:741976 4:12252001 5:1000000 ",
             ),
             (b"when,,\n1976-07-04,,\n,,\n", "2:19760704 "),
+            (b"1976-07-04 00:00:00\n\"\"\n7/4/76 0:00\n3.14\n", "1:19760704 3:7476 4:314 "),
             (&utf16, "2:471976 "),
         ] {
             assert_eq!(strings(bytes).as_deref(), Ok(expected));
@@ -97,7 +119,9 @@ mod tests {
             (b"id,phone\n1,5550100", "line 1 has several"),
             (b"1,5550100", "line 1 has several"),
             (b"7\n1\t2", "line 2 has several"),
-            (b"5.55E+09", "'e'"),
+            (b"5.55E+09", "save the column as text"),
+            (b"phone\n5550100.0", "line 2 was saved as a floating-point"),
+            (b"Top 10 dates\n5", "put # before it"),
             (b"number\n\n", "no string"),
         ] {
             assert!(strings(bytes).unwrap_err().to_string().contains(words), "{words}");
