@@ -99,6 +99,12 @@ impl SearchReply {
         if self.matches.is_empty() {
             let advice =
                 if self.line.is_none() && self.source.is_none() { "; --within searches further" } else { "" };
+            if from > *searched {
+                return writeln!(
+                    out,
+                    "{query} was not looked for, since the range ends at position {searched}{advice}"
+                );
+            }
             return writeln!(out, "{query} does not occur {range}{advice}");
         }
         for Match { position, before, after } in &self.matches {
@@ -126,8 +132,9 @@ pub fn write(replies: &[SearchReply], from: u64, format: Format, out: &mut impl 
             let columns: Vec<_> = first.cells(None).into_iter().map(|(column, _)| column).collect();
             writeln!(out, "{}", columns.join(","))?;
             for reply in replies {
-                // In a list, a string without a match keeps a row.
-                let missing = (reply.matches.is_empty() && reply.line.is_some()).then_some(None);
+                // A string without a match keeps a row for its line or its count.
+                let keeps_row = reply.line.is_some() || reply.count.is_some();
+                let missing = (reply.matches.is_empty() && keeps_row).then_some(None);
                 for found in reply.matches.iter().map(Some).chain(missing) {
                     let cells: Vec<_> = reply.cells(found).into_iter().map(|(_, cell)| cell).collect();
                     writeln!(out, "{}", cells.join(","))?;

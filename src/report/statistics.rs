@@ -19,6 +19,8 @@ pub const DEFAULT_DIGITS: u64 = 1_000_000;
 const MAX_LISTED_STRINGS: usize = 256;
 /// The most bars in a histogram of the counts.
 const HISTOGRAM_BARS: u64 = 40;
+/// Below this mean count, the statistic is not known to follow the χ² distribution.
+const MIN_MEAN_COUNT: u64 = 5;
 
 /// A request with neither `start` nor `length` gets only the fields that are required, and `sha256`.
 #[derive(Serialize, ToSchema)]
@@ -208,7 +210,13 @@ impl Stats {
             )?,
         }
         let test = if self.length == Some(1) { "Pearson's test" } else { "Good's serial test" };
-        writeln!(out, "{test} gives a chi-square of {:.3}, and p = {:.4}\n", self.chi_square, self.p_value)?;
+        writeln!(out, "{test} gives a chi-square of {:.3}, and p = {:.4}", self.chi_square, self.p_value)?;
+        let is_sparse = self.counts.iter().sum::<u64>() < MIN_MEAN_COUNT * self.counts.len() as u64;
+        writeln!(
+            out,
+            "{}",
+            if is_sparse { "with so few digits for each string, p means little\n" } else { "" }
+        )?;
         let runs = self.runs.iter().flatten().flatten();
         let rows = runs.map(|run| [run.digit.clone(), run.length.to_string(), run.position.to_string()]);
         write!(out, "{}", Table::new(["digit", "longest run", "position"], rows).prose())?;

@@ -75,7 +75,11 @@ fn a_gap_is_refused_by_name_and_damage_past_the_match_does_not_matter() {
         ("stats --length 8", 2, "at most 7"),
         ("search 999999 --within 200k", 0, "position 762"),
         ("search 999999 --within 200k --count", 2, "position 176001 is impossible"),
-        ("search 1 --from 400001", 1, "does not occur"),
+        ("search 1 --from 400001", 1, "not looked for, since the range ends at position 400000"),
+        ("search 1 --from 100 --within 10", 2, "--from 100 is past the range"),
+        ("stats --start 1M", 2, "ends at position 400000"),
+        ("search 123456789 --within 1k --count --format csv", 1, "123456789,,,,0,archive"),
+        ("stats --digits 100 --length 2", 0, "p means little"),
     ] {
         let done = run_in(folder.path(), &format!("{arguments} --archive ."));
         let said = done.out + &done.error;

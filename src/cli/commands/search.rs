@@ -139,9 +139,18 @@ impl Options {
     async fn search_archive(&self, queries: Vec<Query>, format: Format) -> Result<ExitCode> {
         let scan = ArchiveScan::open(&self.archives, self.radix).await?;
         let range = self.range(scan.extent()?);
-        // Paging may end with an empty range, just past the last digit.
-        let first_shown =
-            if range.is_empty() { range.end } else { scan.archive().check_holds(self.radix, &range)? };
+        // Paging may end with an empty range, just past the last digit, but never further on.
+        if let Some(from) = self.from.filter(|from| *from > range.end) {
+            return Err(
+                format!("--from {from} is past the range, which ends at position {}", range.end - 1).into()
+            );
+        }
+        let first_shown = if range.is_empty() {
+            range.end
+        } else {
+            let held = scan.archive().check_holds(self.radix, &range);
+            held.map_err(|gap| format!("{gap}; --from and --within choose another range"))?
+        };
         let task = Task::Search(self.task(queries, range, first_shown));
         scan.run(task, self.computing.machine.threads(), format, &self.output).await
     }

@@ -82,7 +82,7 @@ impl Options {
         if needed > allowed {
             let [needed, allowed] = [needed, allowed].map(show_size);
             return Err(format!(
-                "these counters need {needed} of memory, but the limit is {allowed}; lower --length"
+                "these counters and their report need {needed} of memory, but the limit is {allowed}; lower --length"
             )
             .into());
         }
@@ -95,7 +95,15 @@ impl Options {
         let extent = scan.extent()?;
         let start = self.start.unwrap_or(extent.start);
         let task = self.task(start, self.digits.unwrap_or(extent.end.saturating_sub(start).max(1)))?;
-        scan.archive().check_holds(self.radix, &task.range)?;
+        if start >= extent.end {
+            return Err(format!(
+                "--start {start} is past the archive, which ends at position {}",
+                extent.end - 1
+            )
+            .into());
+        }
+        let held = scan.archive().check_holds(self.radix, &task.range);
+        held.map_err(|gap| format!("{gap}; --start and --digits choose another range"))?;
         let threads = self.threads(&task)?;
         scan.run(Task::Statistics(task), threads, format, &self.output).await
     }

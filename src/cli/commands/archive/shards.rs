@@ -91,7 +91,7 @@ impl<'a> ArchiveScan<'a> {
         Ok(self
             .archive()
             .extent(radix)
-            .ok_or_else(|| format!("the archive has no digits in radix {}", radix.base()))?)
+            .ok_or_else(|| format!("the archive has no digits in radix {}; see --radix", radix.base()))?)
     }
 
     /// Runs `task`, whose range the archive must hold, and writes the result or the shard's part.
