@@ -26,7 +26,7 @@ const OPENING: &str = r"% This compiles by itself, and can also be included in a
   \documentclass{article}\usepackage{amsmath}\def\piserveend{\end{document}}\begin{document}
 \fi
 ";
-const DERIVATION: &str = r"Its constants follow from radicals alone:
+const DERIVATION: &str = r"Its constants follow from radicals alone. A number may run on over several lines.
 \begingroup\lineskip=1.5ex \lineskiplimit=1.5ex
 ";
 const CLOSING: &str = "\\endgroup\n\\piserveend\n";
