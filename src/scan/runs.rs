@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::windows::value;
 
-/// Every run of at least this many digits holds four that are aligned in its piece.
+/// Cut a piece into groups of four digits, and every run of at least this length covers a whole group.
 const MIN_SIFTED_LENGTH: u64 = 7;
 /// The digits that are ruled out at a time.
 const BLOCK: usize = 64;

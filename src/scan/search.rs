@@ -141,7 +141,7 @@ impl Searching {
         self.findings
     }
 
-    /// Leaves the strings that have all their matches out of the tables, once that would halve the matches met.
+    /// Rebuilds the tables without the strings that have all their matches, if those strings cause half of the hits.
     fn drop_finished_strings(&mut self) {
         let all = self.strings.iter().map(String::as_bytes).enumerate();
         let wanted: Vec<_> = all.filter(|(id, _)| self.wants_more[*id]).collect();

@@ -1,7 +1,7 @@
 //! Rules out most of a `.ycd` file's decimal words without unpacking them.
 //!
-//! Four *grams* of five digits cover each word, and begin at most five digits apart. So a string of nine digits or more
-//! holds the first gram that begins at or after its own start, and that gram is one of only five for the string.
+//! Four *grams* of five digits cover each word, and begin at most five digits apart. So wherever a string of nine digits
+//! or more occurs, one of the five 5-digit windows of its first nine digits is a gram.
 //!
 //! No gram is divided out. The word becomes a binary fraction, whose product with a power of ten, modulo 1, begins with
 //! the gram's digits. The top bits of that product index a table.
@@ -34,6 +34,7 @@ impl Sieve {
     /// Returns `None` if a string is too short, or if so many words would pass that unpacking all is as quick.
     pub fn new(strings: &[(usize, &[u8])]) -> Option<Self> {
         let lengths = || strings.iter().map(|(_, string)| string.len());
+        // A hit unpacks the words that the string would cover.
         let unpacked_per_hit = 2 + lengths().max()? as u64 / WORD_DIGITS;
         let hits = (GRAMS.len() * GRAM_DIGITS * strings.len()) as u64;
         if lengths().min()? < MIN_STRING_DIGITS || hits * unpacked_per_hit > GRAM_VALUES / 2 {
@@ -59,10 +60,11 @@ impl Sieve {
 fn table<const CELLS: usize>(strings: &[(usize, &[u8])]) -> Box<[bool; CELLS]> {
     let mut table: Box<[bool; CELLS]> = vec![false; CELLS].try_into().expect("it has that length");
     for gram in strings.iter().flat_map(|(_, string)| string[..MIN_STRING_DIGITS].windows(GRAM_DIGITS)) {
-        // Later digits add less than one value of a gram, and the fraction's error at most 0.00011. The last gram has
-        // no later digits, and an error of at most 2·10¹⁹/2⁶⁴, which is 1.09 values.
+        // In units of a gram, later digits add less than 1, and the fraction's error at most 0.00011. The last gram has
+        // no later digits, and an error of at most 2·10¹⁹/2⁶⁴ = 1.09. So the cells up to 1.1 above a gram suffice.
         let [lowest, highest] =
             [0, 11].map(|tenths| (10 * number(gram, 10) + tenths) * CELLS / (10 * GRAM_VALUES as usize));
+        // Past 99999 the product wraps round to 0.
         (lowest..=highest).for_each(|cell| table[cell % CELLS] = true);
     }
     table
@@ -72,7 +74,7 @@ fn table<const CELLS: usize>(strings: &[(usize, &[u8])]) -> Box<[bool; CELLS]> {
 #[inline(always)]
 fn fraction(word: &[u8; 8]) -> u64 {
     let word = u64::from_le_bytes(*word);
-    // The product falls short by less than 2 units.
+    // The product falls short by less than 2 units. Adding those keeps a gram from falling into the cell below.
     word.wrapping_add(((u128::from(word) * u128::from(RECIPROCAL)) >> 64) as u64).wrapping_add(2)
 }
 

@@ -89,11 +89,12 @@ pub struct Uniformity {
 
 impl Uniformity {
     /// Good's serial test, which for single digits is Pearson's. Overlapping strings are not independent, so Pearson's
-    /// statistic has no χ² distribution for them. Its excess over that of the strings without their last digit has.
+    /// statistic has no χ² distribution for them. Good's test therefore subtracts the statistic of the strings
+    /// without their last digit.
     pub fn new(counts: &[u64], base: u32) -> Self {
         let total = counts.iter().sum::<u64>() as f64;
         let expected = total / counts.len() as f64;
-        // That excess is the sum of each count's squared distance from the mean of the strings with its prefix.
+        // That difference is the sum of each count's squared distance from the mean of the strings with its prefix.
         let excess = |group: &[u64]| {
             let mean = group.iter().sum::<u64>() as f64 / f64::from(base);
             group.iter().map(|count| (*count as f64 - mean).powi(2) / expected).sum::<f64>()

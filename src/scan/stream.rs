@@ -1,4 +1,4 @@
-//! Finding one string in pieces that do not overlap, as the blocks are that the search index cannot rule out.
+//! Finding one string in pieces that do not overlap. The indexed search feeds it the blocks that it cannot rule out.
 
 use std::ops::ControlFlow;
 

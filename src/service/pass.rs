@@ -17,9 +17,9 @@ use crate::scan::{Piece, Scan};
 const FIRST_PIECE_DIGITS: u64 = 1 << 16;
 /// The largest pieces of a request, and how many it reads at once.
 const REQUEST_PIECES: (u64, usize) = (1 << 19, 4);
-/// The memory that the pieces of a request can take.
+/// The memory that a request can take: the pieces being read, and three more for the one at work and its copies.
 pub const REQUEST_BYTES: u64 = (REQUEST_PIECES.1 as u64 + 3) * REQUEST_PIECES.0;
-/// The same for a command. With the largest number of threads, they take under 200 MB.
+/// The largest pieces of a command, and how many it reads at once. With the largest number of threads, they take under 200 MB.
 const COMMAND_PIECES: (u64, usize) = (1 << 21, 32);
 /// A local disk needs no more reads at once than this for each thread.
 const LOCAL_READS: usize = 2;

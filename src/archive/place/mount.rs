@@ -49,9 +49,11 @@ pub struct Mount {
     /// Whether the latest reads averaged less than [`QUICK_MICROSECONDS`].
     is_quick: AtomicBool,
     permits: Semaphore,
+    /// One permit for each stuck reader that may yet be replaced.
     replacements: Semaphore,
+    /// Held during the pause before a replacement, so that they come one at a time.
     replacing: tokio::sync::Mutex<()>,
-    /// The files that a reader has found on a local disk, if this process may then read them itself.
+    /// The files that a reader has found on a local disk, which are then read directly. A server has `None`.
     on_disk: Option<Mutex<HashSet<PathBuf>>>,
 }
 
@@ -180,7 +182,7 @@ impl Mount {
         process
     }
 
-    /// Kills a failed reader. It keeps its `permit` until it has exited or may be replaced.
+    /// Kills a failed reader. The `permit` is given back once the reader has exited, or may be replaced.
     async fn abandon(&self, process: Child, permit: SemaphorePermit<'_>) {
         let mut ended = std::pin::pin!(kill(process));
         let replaced = async {
