@@ -149,13 +149,15 @@ fn the_manifests_status_and_openapi_document_have_the_crates_version() {
     assert_eq!(server.json("/openapi.json")["info"]["version"], version);
     assert_eq!(run("--version").out, format!("piserve {version}\n"));
 
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/deploy/kubernetes/kustomization.yaml");
-    let read = || std::fs::read_to_string(path).unwrap();
-    let current = format!("{}newTag: {version}\n", read().split_once("newTag: ").unwrap().0);
-    if std::env::var_os("UPDATE_OPENAPI").is_some() {
-        std::fs::write(path, &current).unwrap();
+    for folder in ["kubernetes", "kubernetes-scan"] {
+        let path = format!("{}/deploy/{folder}/kustomization.yaml", env!("CARGO_MANIFEST_DIR"));
+        let read = || std::fs::read_to_string(&path).unwrap();
+        let current = format!("{}newTag: {version}\n", read().split_once("newTag: ").unwrap().0);
+        if std::env::var_os("UPDATE_OPENAPI").is_some() {
+            std::fs::write(&path, &current).unwrap();
+        }
+        assert_eq!(read(), current, "run `make openapi`");
     }
-    assert_eq!(read(), current, "run `make openapi`");
 }
 
 #[test]
