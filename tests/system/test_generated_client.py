@@ -45,6 +45,7 @@ def test_every_route_answers_the_generated_client(call):
     found = call("search_digits", q="999999", within=1000, count=True)
     assert (found.matches[0].position, found.count) == (762, 1)
     assert call("get_stats", digits=1000).longest_run.position == 762
+    assert call("get_stats", digits=1000, length=2).last_to_appear.position == 605
     file = importlib.import_module("piserve_client.types").File(io.BytesIO(b"3.1417"))
     assert call("check_digits", body=file).first_difference.position == 4
 
@@ -52,6 +53,8 @@ def test_every_route_answers_the_generated_client(call):
     assert call("list_records").records[0].r == 163
     assert call("get_series", "campbell", precision=8).z == "-1.3389913e-154"
     assert call("get_exact_form", "163").j_polynomial == [str(640320**3), "1"]
+    assert [step.name for step in call("get_radicals", "427").steps[-3:]] == ["z", "a", "b"]
+    assert call("identify_series", z="1/396^4", a="1103", b="26390").series[0].id == "ramanujan"
     assert call("get_terms", "campbell", count=2).terms[1].coefficient == "5/72"
     assert call("get_convergence", "campbell", terms=1).partial_sums[0].correct_digits == 152
     assert len(call("compare_convergence", series="campbell,163", terms=2).series) == 2
