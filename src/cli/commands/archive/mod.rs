@@ -13,7 +13,7 @@ use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, stream};
 
 /// The digits in one read, and the reads at once. Each may be a request to an object store, so reads are large.
-const PATH_PIECES: (u64, usize) = (1 << 22, 4);
+const PATH_PIECES: (u64, usize) = (1 << 21, 6);
 /// More reads at once hide a server's latency.
 const URL_PIECES: (u64, usize) = (1 << 20, 24);
 
