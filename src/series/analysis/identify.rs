@@ -158,7 +158,9 @@ mod tests {
             // To four digits, this is also the z of r = 44, which needs no factor 256.
             ("0.00000000004066", 2),
             ("4.0664859e-11", 0),
-            ("-4.0664857e-11", 0),
+            // r = 116 on the negative branch has the opposite q, and so the opposite z to eight digits.
+            ("-4.0664857e-11", 1),
+            ("-1/396^4", 0),
             ("1/396^4 + 1/10^205", 0),
             ("1/396^4 + 1/10^215", 1),
             ("5", 0),
