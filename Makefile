@@ -9,7 +9,10 @@ FLINT_FLAGS = $(if $(shell grep -m1 avx2 /proc/cpuinfo),CFLAGS='-O3 -march=nativ
 # The module for `make test-module`, as in: make test-module MODULE=store::jobs
 MODULE ?= $(error name a module, as in MODULE=store::jobs)
 # The mathematics needs optimising, but not the server. The rest is rebuilt quickly only if it is not optimised.
-MODULE_FLAGS = $(if $(filter arith% series%,$(MODULE)),--no-default-features,--config profile.dev.package.piserve.opt-level=0)
+# Four modules of the mathematics are built only with the server.
+SERVER_MODULES = %::cost %::gmp_allocator %::identify %::records
+MATHEMATICS = $(filter-out $(SERVER_MODULES),$(filter arith% series%,$(MODULE)))
+MODULE_FLAGS = $(if $(MATHEMATICS),--no-default-features,--config profile.dev.package.piserve.opt-level=0)
 
 .PHONY: run test test-module build openapi bench m4
 
