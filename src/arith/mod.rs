@@ -19,7 +19,10 @@ pub use control::{Cancelled, Control};
 pub(crate) use cpu::kernel::Kernel;
 #[cfg(feature = "server")]
 pub(crate) use cpu::simd::enter_if_available;
-pub(crate) use cpu::threads::both;
+pub(crate) use cpu::threads::{self, both};
+#[cfg(work_span)]
+#[doc(hidden)]
+pub use cpu::work_span::{WorkSpan, measure};
 pub(crate) use integer::limbs::{bit_length, keep_signed_low_bits, low_bits};
 pub(crate) use integer::linear::{Shifted, sum};
 #[cfg(feature = "server")]

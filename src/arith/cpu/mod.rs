@@ -3,3 +3,5 @@
 pub mod kernel;
 pub mod simd;
 pub mod threads;
+#[cfg(any(test, work_span))]
+pub mod work_span;

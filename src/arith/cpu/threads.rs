@@ -1,7 +1,16 @@
-//! Sharing work among threads without multiplying its memory.
+//! Sharing work among threads. Every fork of a run goes through [`join`], so that a benchmark can measure them all.
 
 /// Above this many bits, one operation keeps every thread busy, so running two at once only costs memory.
 const MAX_CONCURRENT_BITS: usize = 1 << 25;
+
+/// The number of threads to plan for.
+pub fn count() -> usize {
+    #[cfg(any(test, work_span))]
+    if let Some(threads) = super::work_span::assumed_threads() {
+        return threads;
+    }
+    rayon::current_num_threads()
+}
 
 /// Runs two tasks on numbers of about `bits` bits: concurrently if the numbers are short, and in turn if they are
 /// long. For long numbers the peak memory is thus that of one task, whatever the number of threads.
@@ -14,7 +23,7 @@ pub fn both<A: Send, B: Send>(
 }
 
 /// As `rayon::join`, which is long, and is compiled only once this way.
-fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     let mut a = Some(a);
     let mut b = Some(b);
     let mut a_output = None;
@@ -24,5 +33,31 @@ fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + 
 }
 
 fn join_erased(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    #[cfg(any(test, work_span))]
+    if super::work_span::assumed_threads().is_some() {
+        return super::work_span::join(a, b);
+    }
     rayon::join(a, b);
+}
+
+/// Runs `task` on each item, concurrently, and returns the results in order. Each item should be worth a fork.
+pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
+    fn fill<T: Send, R: Send>(slots: &mut [(Option<T>, Option<R>)], task: &(impl Fn(T) -> R + Sync)) {
+        match slots {
+            [] => {}
+            [(item, result)] => *result = item.take().map(task),
+            _ => {
+                let (front, back) = slots.split_at_mut(slots.len() / 2);
+                join_erased(&mut || fill(front, task), &mut || fill(back, task));
+            }
+        }
+    }
+    let mut slots: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
+    fill(&mut slots, &task);
+    slots.into_iter().map(|(_, result)| result.expect("every task has run")).collect()
+}
+
+/// As [`map`], without results.
+pub fn for_each<T: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) + Sync) {
+    map(items, task);
 }

@@ -5,8 +5,9 @@
 use std::mem::MaybeUninit;
 
 use gmp_mpfr_sys::gmp;
-use rayon::prelude::*;
 use rug::Integer;
+
+use crate::arith::cpu::threads;
 
 /// The limbs in one parallel task, for passes that do little work on each limb.
 pub const LIMBS_PER_TASK: usize = 1 << 15;
@@ -86,7 +87,7 @@ impl IntegerWriter {
         };
         let clear = |limbs: &mut [MaybeUninit<u64>]| limbs.fill(MaybeUninit::new(0));
         if limbs > 2 * LIMBS_PER_TASK {
-            fresh.par_chunks_mut(LIMBS_PER_TASK).for_each(clear)
+            threads::for_each(fresh.chunks_mut(LIMBS_PER_TASK), clear)
         } else {
             clear(fresh)
         }

@@ -5,15 +5,14 @@
 use std::mem::MaybeUninit;
 
 use gmp_mpfr_sys::gmp;
-use rayon::prelude::*;
 use rug::Integer;
 
 use super::limbs::bit_length;
-use crate::arith::cpu::simd;
+use crate::arith::cpu::{simd, threads};
 
 /// The limbs in a chunk, which is small enough to stay in the first-level cache.
 const CHUNK: usize = 1024;
-/// One thread takes at least this many chunks.
+/// The chunks in one parallel task.
 const CHUNKS_PER_TASK: usize = 16;
 
 /// `value · 2^shift`, cut towards zero.
@@ -115,15 +114,21 @@ unsafe fn build(
     if length == 0 {
         return result;
     }
-    let chunk = |(index, out): (usize, &mut [MaybeUninit<u64>])| fill(index * CHUNK, out);
+    let task = |(out, first): (&mut [MaybeUninit<u64>], usize)| -> Vec<bool> {
+        out.chunks_mut(CHUNK).zip((first..).step_by(CHUNK)).map(|(out, first)| fill(first, out)).collect()
+    };
     // SAFETY: GMP provides `length` limbs, and all are written before any is read.
     unsafe {
         let limbs = gmp::mpz_limbs_write(result.as_raw_mut(), length as _);
         let out = std::slice::from_raw_parts_mut(limbs.cast(), length);
-        let carries: Vec<bool> = if length >= 2 * CHUNKS_PER_TASK * CHUNK {
-            out.par_chunks_mut(CHUNK).enumerate().with_min_len(CHUNKS_PER_TASK).map(chunk).collect()
+        let carries = if length >= 2 * CHUNKS_PER_TASK * CHUNK {
+            threads::map(
+                out.chunks_mut(CHUNKS_PER_TASK * CHUNK).zip((0..).step_by(CHUNKS_PER_TASK * CHUNK)),
+                task,
+            )
+            .concat()
         } else {
-            out.chunks_mut(CHUNK).enumerate().map(chunk).collect()
+            task((out, 0))
         };
         let ripple = if borrows { gmp::mpn_sub_1 } else { gmp::mpn_add_1 };
         let mut wrapped = false;

@@ -1,10 +1,10 @@
 //! Products and quotients of a long number by a short one, a piece at a time and on all threads.
 
-use rayon::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
 
 use super::limbs::IntegerWriter;
+use crate::arith::cpu::threads;
 
 /// The bits in a piece, which is small enough to stay in cache with its transform.
 pub const PIECE_BITS: usize = 1 << 18;
@@ -22,14 +22,14 @@ pub fn product(
 ) -> Integer {
     let limbs = long.as_limbs();
     let mut product = IntegerWriter::new(8 * (limbs.len() + short_limbs));
-    let places = bytemuck::cast_slice_mut(product.bytes()).par_chunks_mut(PIECE_LIMBS);
+    let places = bytemuck::cast_slice_mut(product.bytes()).chunks_mut(PIECE_LIMBS);
     let low_and_high = |(piece, out): (&[u64], &mut [u64])| {
         let part = times_short(&Integer::from_digits(piece, Order::Lsf));
         let (low, high) = part.as_limbs().split_at(out.len().min(part.as_limbs().len()));
         out[..low.len()].copy_from_slice(low);
         Integer::from_digits(high, Order::Lsf)
     };
-    let overlaps: Vec<_> = limbs.par_chunks(PIECE_LIMBS).zip(places).map(low_and_high).collect();
+    let overlaps = threads::map(limbs.chunks(PIECE_LIMBS).zip(places), low_and_high);
     for (index, overlap) in overlaps.iter().enumerate().filter(|(_, overlap)| !overlap.is_zero()) {
         product.add_at((index + 1) * PIECE_LIMBS, overlap);
     }
@@ -39,13 +39,12 @@ pub fn product(
 /// `⌊long / short⌋` for positive numbers.
 pub fn quotient(long: Integer, short: &Integer) -> Integer {
     let limbs = long.as_limbs();
-    let threads = rayon::current_num_threads();
     // Finding each piece's remainder first doubles the work, which two threads only just make up for.
-    if threads <= 2 || 64 * limbs.len() < MIN_PARALLEL_BITS {
+    if threads::count() <= 2 || 64 * limbs.len() < MIN_PARALLEL_BITS {
         return long / short;
     }
     let piece = |limbs| Integer::from_digits(limbs, Order::Lsf);
-    let mut incoming: Vec<_> = limbs.par_chunks(PIECE_LIMBS).map(|limbs| piece(limbs) % short).collect();
+    let mut incoming = threads::map(limbs.chunks(PIECE_LIMBS), |limbs| piece(limbs) % short);
     let weight = (Integer::from(1) << PIECE_BITS) % short;
     let mut remainder = Integer::new();
     for own in incoming.iter_mut().rev() {
@@ -53,8 +52,9 @@ pub fn quotient(long: Integer, short: &Integer) -> Integer {
         *own = std::mem::replace(&mut remainder, next);
     }
     let mut quotient = IntegerWriter::new(8 * limbs.len());
-    let places = bytemuck::cast_slice_mut(quotient.bytes()).par_chunks_mut(PIECE_LIMBS);
-    limbs.par_chunks(PIECE_LIMBS).zip(incoming).zip(places).for_each(
+    let places = bytemuck::cast_slice_mut(quotient.bytes()).chunks_mut(PIECE_LIMBS);
+    threads::for_each(
+        limbs.chunks(PIECE_LIMBS).zip(incoming).zip(places),
         |((limbs, incoming), out): (_, &mut [u64])| {
             let part = ((incoming << PIECE_BITS) + piece(limbs)) / short;
             out[..part.as_limbs().len()].copy_from_slice(part.as_limbs());

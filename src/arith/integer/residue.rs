@@ -8,6 +8,7 @@ use gmp_mpfr_sys::gmp;
 use rug::Integer;
 
 use super::limbs::LIMBS_PER_TASK;
+use crate::arith::cpu::threads;
 
 /// The largest safe prime below 2⁶². It divides no change that lies within 61 neighbouring bits.
 const PRIME: u64 = (1 << 62) - 10565;
@@ -43,7 +44,7 @@ impl Residue {
     fn of_limbs(limbs: &[u64]) -> Self {
         if limbs.len() > LIMBS_PER_TASK {
             let (low, high) = limbs.split_at(limbs.len() / 2);
-            let (low_residue, high_residue) = rayon::join(|| Self::of_limbs(low), || Self::of_limbs(high));
+            let (low_residue, high_residue) = threads::join(|| Self::of_limbs(low), || Self::of_limbs(high));
             return low_residue + high_residue * Self(2).pow(64 * low.len());
         }
         // SAFETY: GMP only reads the limbs, and there may be none.

@@ -4,6 +4,7 @@ use rug::Integer;
 
 use super::ball::Ball;
 use super::magnitude::Magnitude;
+use crate::arith::cpu::threads;
 use crate::arith::integer::linear::shifted;
 use crate::arith::integer::residue::Residue;
 use crate::arith::product::mul;
@@ -49,7 +50,7 @@ impl Checksummed {
 
     /// The untruncated product `a·b`. Its residue comes from the factors, and so checks the multiplication.
     pub fn product(a: Fixed, b: Fixed) -> Self {
-        let (a_residue, b_residue) = rayon::join(|| a.residue(), || b.residue());
+        let (a_residue, b_residue) = threads::join(|| a.residue(), || b.residue());
         let error = Magnitude::above(&a.value) * b.error + (Magnitude::above(&b.value) + b.error) * a.error;
         let number = Fixed { value: mul(&a.value, &b.value), point: a.point + b.point, error };
         Self { number, residue: a_residue * b_residue, error }

@@ -3,13 +3,12 @@
 //! The recursion is depth first, and the last forward passes, the product and the first inverse
 //! ones are done on each small block while it is in cache.
 
-use rayon::prelude::*;
-
 use super::complex::{Complex, butterfly};
 use super::double_pass::{DoublePass, Sink, Source};
 use super::plan::{L2_VECTORS, Plan};
 use super::roots::Table;
 use crate::arith::cpu::simd::{self, Simd};
+use crate::arith::cpu::threads;
 use crate::arith::product::columns::Columns;
 
 /// Blocks of up to this many vectors stay in the first-level cache.
@@ -88,7 +87,7 @@ impl Transform<'_> {
         }
         let visit = |(index, part)| self.visit(part, step.part(index, length), node.child(RADIX, index));
         if RADIX > 4 {
-            data.par_chunks_mut(length).enumerate().with_max_len(1).for_each(visit);
+            threads::for_each(data.chunks_mut(length).enumerate(), visit);
         } else {
             data.chunks_mut(length).enumerate().for_each(visit);
         }
@@ -111,7 +110,7 @@ impl Transform<'_> {
         if columns.count() > self.plan.stretch() {
             let front = columns.take(columns.count() / 2);
             let half = |columns| self.wide_pass::<RADIX, INVERSE>(columns, node);
-            rayon::join(|| half(front), || half(columns));
+            threads::join(|| half(front), || half(columns));
             return;
         }
         let first_child = node.child(RADIX / 4, 0);

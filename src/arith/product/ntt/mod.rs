@@ -18,7 +18,6 @@ mod twiddles;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rug::Integer;
 
 use self::lanes::Lanes;
@@ -27,6 +26,7 @@ pub use self::plan::Plan;
 use self::transform::{Multiplicand, Transform};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::cpu::simd::Simd;
+use crate::arith::cpu::threads;
 use crate::arith::memory::buffer::Buffer;
 
 /// Up to this many coefficients, the transforms for the different primes run concurrently.
@@ -101,7 +101,7 @@ fn multiply<L: Lanes>(lanes: L, plan: Plan, left: Left, right: &Integer, bits: R
 /// turn to save memory, and each uses all the threads.
 fn for_each_prime(plan: Plan, residue: impl Fn(usize) -> Buffer + Sync + Send) -> Vec<Buffer> {
     if plan.is_parallel() && plan.length <= MAX_CONCURRENT_LENGTH {
-        (0..plan.primes).into_par_iter().map(residue).collect()
+        threads::map(0..plan.primes, residue)
     } else {
         (0..plan.primes).map(residue).collect()
     }

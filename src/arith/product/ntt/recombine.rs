@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use gmp_mpfr_sys::gmp;
-use rayon::prelude::*;
 use rug::Integer;
 
 use super::lanes::{BATCH, BatchLimbs, Lanes};
@@ -17,6 +16,7 @@ use super::primes;
 use super::table::{Table, Twiddle};
 use super::twiddles;
 use crate::arith::cpu::simd::prefetch;
+use crate::arith::cpu::threads;
 use crate::arith::integer::limbs::add_into;
 use crate::arith::integer::linear::shifted;
 use crate::arith::memory::buffer::Buffer;
@@ -64,7 +64,7 @@ pub fn integer<L: Lanes>(lanes: L, plan: Plan, residues: &[Buffer], bits: Range<
         let rest = &mut bytes[head.len()..];
         let fill = |(index, out): (usize, &mut [MaybeUninit<u8>])| stretch(body + index * STRETCH, out);
         let carries: Vec<Carry> = if plan.is_parallel() {
-            rest.par_chunks_mut(STRETCH * size).enumerate().map(fill).collect()
+            threads::map(rest.chunks_mut(STRETCH * size).enumerate(), fill)
         } else {
             rest.chunks_mut(STRETCH * size).enumerate().map(fill).collect()
         };

@@ -5,8 +5,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::butterflies::{pass, pass_from_half};
 use super::lanes::Lanes;
 use super::pack::Source;
@@ -15,6 +13,7 @@ use super::primes::{PRIMES, Prime};
 use super::table::Table;
 use super::twiddles;
 use crate::arith::cpu::simd::prefetch;
+use crate::arith::cpu::threads;
 use crate::arith::memory::buffer::Buffer;
 use crate::arith::product::columns::Columns;
 
@@ -97,7 +96,7 @@ impl<L: Lanes> Transform<L> {
         let parts = data.chunks_mut(length).zip(8 * block..).map(|part| (part, multiplicand.take(length)));
         let descend = |((data, block), multiplicand)| self.split(data, None, multiplicand, block);
         if coefficients > SERIAL {
-            parts.collect::<Vec<_>>().into_par_iter().with_max_len(1).for_each(descend);
+            threads::for_each(parts, descend);
         } else {
             parts.for_each(descend);
         }
@@ -116,7 +115,7 @@ impl<L: Lanes> Transform<L> {
         if 8 * columns.count() * L::WIDTH > SERIAL {
             let front = columns.take(columns.count() / 2);
             let half = |columns| self.wide_pass::<INVERSE>(columns, source, block);
-            rayon::join(|| half(front), || half(columns));
+            threads::join(|| half(front), || half(columns));
             return;
         }
         let lanes = self.lanes;

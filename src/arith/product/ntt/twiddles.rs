@@ -5,17 +5,16 @@
 
 use std::sync::{Arc, PoisonError};
 
-use rayon::prelude::*;
-
 use super::lanes::{CHUNK_BYTES, Lanes};
 use super::primes::{PRIMES, Prime};
 use super::table::{Table, Twiddle};
+use crate::arith::cpu::threads;
 
 const MIN_ROOTS: usize = 256;
 /// Tables of up to this many roots are small enough to keep.
 const KEPT_ROOTS: usize = 1 << 13;
-/// One thread computes at least this many roots.
-const ROOTS_PER_TASK: usize = 1 << 13;
+/// The roots in one parallel task.
+const ROOTS_PER_TASK: usize = 1 << 11;
 
 /// The table of prime number `index`, for transforms of up to `vectors` vectors.
 pub fn table<L: Lanes>(index: usize, vectors: usize) -> Arc<Table> {
@@ -53,10 +52,14 @@ impl Table {
         let low = products(prime, 0..split);
         let high = products(prime, split..length.ilog2());
         let root = |j: usize| prime.mul(low[j % low.len()], high[j >> split]);
-        let mut roots = Vec::with_capacity(length);
-        roots.extend_from_slice(known);
-        roots.par_extend(
-            (known.len()..length).into_par_iter().with_min_len(ROOTS_PER_TASK).map(|j| twiddle(root(j))),
+        let mut roots = vec![[0; 2]; length];
+        threads::for_each(
+            roots.chunks_mut(ROOTS_PER_TASK).zip((0..).step_by(ROOTS_PER_TASK)),
+            |(part, first)| {
+                for (out, j) in part.iter_mut().zip(first..) {
+                    *out = known.get(j).copied().unwrap_or_else(|| twiddle(root(j)));
+                }
+            },
         );
 
         let weight = |digit: usize| PRIMES[..digit].iter().fold(1, |w, p| prime.mul(w, p.value));

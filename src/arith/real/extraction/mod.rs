@@ -8,13 +8,13 @@ mod scalar;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rug::Integer;
 
 use super::fixed::Fixed;
 use super::magnitude::Magnitude;
 use crate::arith::control::{Cancelled, Control};
 use crate::arith::cpu::kernel::Kernel;
+use crate::arith::cpu::threads;
 use crate::arith::integer::limbs::low_bits;
 
 /// The terms that one thread takes at a time.
@@ -76,7 +76,7 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
             control.advance(1.0 / batches as f64)?;
             Ok(self.long_terms(kernel, index * BATCH..long_terms.min((index + 1) * BATCH), top, width))
         };
-        let sum = (0..batches).into_par_iter().map(batch).try_reduce(Integer::new, |a, b| Ok(a + b))?;
+        let sum = sum_of(0..batches, &batch, control)?;
         let sum = sum + self.short_terms(long_terms..terms, top);
         Ok(Fixed { value: low_bits(&sum, width), point: width, error: self.error(point) })
     }
@@ -101,6 +101,26 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
 
     fn sign(&self, k: u64) -> i64 {
         if self.alternates && k % 2 == 1 { -1 } else { 1 }
+    }
+}
+
+/// The sum of the batches with these numbers, on all threads. There may be too many to list.
+fn sum_of(
+    numbers: Range<u64>,
+    batch: &(impl Fn(u64) -> Result<Integer, Cancelled> + Sync),
+    control: &Control,
+) -> Result<Integer, Cancelled> {
+    control.check()?;
+    let Range { start, end } = numbers;
+    match end - start {
+        0 => Ok(Integer::new()),
+        1 => batch(start),
+        _ => {
+            let middle = start.midpoint(end);
+            let half = |numbers| sum_of(numbers, batch, control);
+            let (early, late) = threads::join(|| half(start..middle), || half(middle..end));
+            Ok(early? + late?)
+        }
     }
 }
 

@@ -4,10 +4,10 @@
 //! `Y·m = D·2^(p−e) + R`, where `R` is the low `p − e` bits of `Y·m`. They are certain only if
 //! `R` is further from both ends of its range than `m` times the error.
 
-use rayon::prelude::*;
 use rug::Integer;
 
 use super::{Radix, truncation_is_certain};
+use crate::arith::cpu::threads;
 use crate::arith::integer::limbs::low_bits;
 use crate::arith::integer::residue::Residue;
 use crate::arith::product::{Factor, mul};
@@ -28,7 +28,7 @@ pub fn verify(checksummed: &Checksummed, radix: Radix, text: &[u8]) -> Option<Di
         let rest = Factor::once(&low_bits(&number.value, rest_bits)).window(&scale, 0, rest_bits);
         truncation_is_certain(&rest, rest_bits, *error * Magnitude::above(&scale)).then(|| Residue::of(&rest))
     };
-    let (rest, digits) = rayon::join(certain_rest, || DigitChecksum::of(text, radix));
+    let (rest, digits) = threads::join(certain_rest, || DigitChecksum::of(text, radix));
     let (rest, digits) = rest.zip(digits)?;
     let product = *residue * Residue::new(2).pow(number.point) * Residue::new(odd).pow(count);
     (product == digits.residue * Residue::new(2).pow(rest_bits) + rest).then_some(digits)
@@ -54,9 +54,9 @@ impl DigitChecksum {
     /// The checksum of `text`, or `None` unless every byte is a digit of the radix, in lower case.
     pub fn of(text: &[u8], radix: Radix) -> Option<Self> {
         const DIGITS_PER_TASK: usize = 1 << 16;
-        let empty = || Self { residue: Residue::new(0), scale: Residue::new(1) };
-        let pieces = text.par_chunks(DIGITS_PER_TASK).map(|piece| Self::of_piece(piece, radix));
-        pieces.try_reduce(empty, |high, low| Some(high.followed_by(low)))
+        let empty = Self { residue: Residue::new(0), scale: Residue::new(1) };
+        let pieces = threads::map(text.chunks(DIGITS_PER_TASK), |piece| Self::of_piece(piece, radix));
+        pieces.into_iter().try_fold(empty, |high, low| Some(high.followed_by(low?)))
     }
 
     fn of_piece(piece: &[u8], radix: Radix) -> Option<Self> {

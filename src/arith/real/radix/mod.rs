@@ -3,13 +3,13 @@
 mod check;
 mod tree;
 
-use rayon::prelude::*;
 use rug::Integer;
 
 pub use self::check::{DigitChecksum, verify};
 use super::fixed::Fixed;
 use super::magnitude::Magnitude;
 use crate::arith::control::{Cancelled, Control};
+use crate::arith::cpu::threads;
 use crate::arith::integer::limbs::{LIMBS_PER_TASK, low_bits};
 use crate::arith::integer::linear::shifted;
 use crate::arith::memory::pages;
@@ -78,10 +78,13 @@ fn write_hex(fraction: Fixed, out: &mut [u8]) -> bool {
     };
     let certain = truncation_is_certain(&low_bits(&fraction.value, unused), unused, fraction.error);
     let value = shifted(&fraction.value, -(unused as i64));
-    out.par_rchunks_mut(16).enumerate().with_min_len(LIMBS_PER_TASK / 8).for_each(|(index, sixteen)| {
-        let limb = value.as_limbs().get(index).unwrap_or(&0);
-        for (place, digit) in sixteen.iter_mut().rev().enumerate() {
-            *digit = b"0123456789abcdef"[(limb >> (4 * place) & 15) as usize];
+    const LIMBS: usize = LIMBS_PER_TASK / 8;
+    threads::for_each(out.rchunks_mut(16 * LIMBS).zip((0..).step_by(LIMBS)), |(part, first)| {
+        for (sixteen, index) in part.rchunks_mut(16).zip(first..) {
+            let limb = value.as_limbs().get(index).unwrap_or(&0);
+            for (place, digit) in sixteen.iter_mut().rev().enumerate() {
+                *digit = b"0123456789abcdef"[(limb >> (4 * place) & 15) as usize];
+            }
         }
     });
     certain

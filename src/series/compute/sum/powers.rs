@@ -1,8 +1,6 @@
 //! Geometric sequences of long numbers, by baby steps and giant steps.
 
-use rayon::prelude::*;
-
-use crate::arith::{Ball, Cancelled, Multiplier, both};
+use crate::arith::{Ball, Cancelled, Multiplier, both, threads};
 
 /// The number of baby steps for a sequence of `length` terms. Short sequences get fewer, because their numbers are
 /// large and leave no memory for several cached transforms.
@@ -41,14 +39,14 @@ impl Powers {
         length: usize,
         mut take: impl FnMut(&[[Ball; 2]]) -> Result<(), Cancelled>,
     ) -> Result<(), Cancelled> {
-        let babies: Vec<_> = self.babies.par_iter().map(|baby| Multiplier::new(baby, &firsts[0])).collect();
+        let babies = threads::map(&self.babies, |baby| Multiplier::new(baby, &firsts[0]));
         let after = |giant: &Ball, count: usize| -> Vec<Ball> {
             if let [baby] = &babies[..count] {
                 return vec![baby.mul(giant)];
             }
             // Both factors are then already transformed, so each product needs only an inverse transform.
             let giant = Multiplier::new(giant, &self.babies[0]);
-            babies[..count].par_iter().map(|baby| baby.mul_by(&giant)).collect()
+            threads::map(&babies[..count], |baby| baby.mul_by(&giant))
         };
         let mut latest = vec![firsts];
         for done in (1..length).step_by(babies.len()) {

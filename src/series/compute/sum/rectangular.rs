@@ -7,13 +7,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rug::Integer;
 use rug::ops::Pow;
 
 use super::powers::Powers;
 use crate::arith::integer::horner::{self, Addend, LANES, Ratio, Stage};
-use crate::arith::{Ball, Cancelled, Control, Multiplier, both};
+use crate::arith::{Ball, Cancelled, Control, Multiplier, both, threads};
 use crate::series::constants::coefficients::Coefficients;
 use crate::series::identity::level::Level;
 
@@ -86,7 +85,7 @@ impl Layout {
         let mut addends = Vec::with_capacity(m);
         let take = |terms: &[[Ball; 2]]| {
             let first = addends.len();
-            addends.par_extend(terms.par_iter().enumerate().map(|(offset, [a, b])| {
+            addends.extend(threads::map(terms.iter().enumerate(), |(offset, [a, b])| {
                 [a + b * (first + offset) as i64, b * m as i64]
                     .map(|addend| Addend::new(&addend, self.bits_at(0)))
             }));
@@ -115,12 +114,12 @@ impl Layout {
         // that join the wave before it.
         let mut later = Ball::new(0, 64);
         let mut ready = Vec::new();
-        for wave in groups.rchunks(groups_at_once(self.terms, rayon::current_num_threads())) {
+        for wave in groups.rchunks(groups_at_once(self.terms, threads::count())) {
             let pass = |group: &Range<u64>| self.blocks(group.clone(), &addends, &weights, control);
             let (joined, blocks) = both(
                 self.precision,
                 || join_all(later, ready),
-                || wave.par_iter().map(pass).collect::<Result<_, _>>(),
+                || threads::map(wave, pass).into_iter().collect::<Result<_, _>>(),
             );
             (later, ready) = (joined?, blocks?);
         }
@@ -190,7 +189,7 @@ impl Layout {
             let bits = self.bits_at(j * self.m);
             Block { j, sum: Ball::new(weights[j as usize].clone(), bits) * sum.into_precision(bits) }
         };
-        Ok(numbers.into_par_iter().zip(sums).map(weigh).collect())
+        Ok(threads::map(numbers.into_iter().zip(sums), weigh))
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::{Mul, Sub};
 
 use rug::{Integer, Rational};
 
-use crate::arith::{Ball, Cancelled, Control, both};
+use crate::arith::{Ball, Cancelled, Control, both, threads};
 
 /// The square roots of these numbers are the field's basis. Bits 0, 1 and 2 of an index stand for 5, 13 and 17.
 const RADICANDS: [u32; 8] = [1, 5, 13, 65, 17, 85, 221, 1105];
@@ -51,7 +51,7 @@ impl Element {
             });
             terms.reduce(|sum, term| sum + term).expect("four terms")
         };
-        let (plain, times_root) = rayon::join(|| half(&self.0[..4]), || half(&self.0[4..]));
+        let (plain, times_root) = threads::join(|| half(&self.0[..4]), || half(&self.0[4..]));
         (times_root * &basis.root_17 + plain) / Ball::new(denominator, precision)
     }
 }
