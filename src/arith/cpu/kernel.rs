@@ -9,7 +9,7 @@ const VARIABLE: &str = "PISERVE_KERNEL";
 /// An implementation of the inner loops. All kernels give the same digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kernel {
-    /// 52-bit integer products, on AVX-512 IFMA.
+    /// 52-bit integer products, and vectors of eight doubles, on AVX-512 with IFMA.
     Ifma,
     /// Fused multiply-add (FMA) on doubles, on AVX2 or NEON.
     Fma,
@@ -33,10 +33,7 @@ impl Kernel {
         match self {
             #[cfg(target_arch = "x86_64")]
             Self::Ifma => {
-                is_x86_feature_detected!("avx512ifma")
-                    && is_x86_feature_detected!("avx512vbmi")
-                    && is_x86_feature_detected!("avx512bw")
-                    && simd::is_available()
+                is_x86_feature_detected!("avx512ifma") && <simd::Wide as simd::Width>::is_available()
             }
             #[cfg(not(target_arch = "x86_64"))]
             Self::Ifma => false,

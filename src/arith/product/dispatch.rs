@@ -33,7 +33,7 @@ impl Planner {
         if self.kernel == Kernel::Gmp || is_short {
             None
         } else if span <= self.max_fft_span {
-            Some(Plan::Fft(fft::Plan::new(span, [a, b])))
+            Some(Plan::Fft(fft::Plan::new(fft::lanes(self.kernel), span, [a, b])))
         } else {
             Some(Plan::Ntt(self.kernel, ntt::Plan::new(span, a.min(b))))
         }
@@ -96,7 +96,7 @@ impl Plan {
     /// The cyclic product `|a·b|` from bit `bits.start` on. Bits from `bits.end` up are unspecified.
     pub fn window(self, a: &Integer, b: &Integer, bits: Range<usize>) -> Integer {
         match (self, std::ptr::eq(a, b)) {
-            (Self::Fft(plan), true) => fft::window(plan, None, b, bits),
+            (Self::Fft(plan), true) => fft::window(plan, fft::Operands::Square(b), bits),
             (Self::Fft(_), false) => self.spectrum(a).window(b, None, bits),
             (Self::Ntt(kernel, plan), true) => ntt::window(kernel, plan, ntt::Left::Same, b, bits),
             (Self::Ntt(kernel, plan), false) => ntt::window(kernel, plan, ntt::Left::Integer(a), b, bits),
@@ -109,8 +109,12 @@ impl Spectrum {
     pub fn window(&self, other: &Integer, kept: Option<&Self>, bits: Range<usize>) -> Integer {
         let own = &self.buffers;
         match (self.plan, kept.filter(|kept| kept.plan == self.plan)) {
-            (Plan::Fft(plan), Some(kept)) => fft::window_of_spectra(plan, [&own[0], &kept.buffers[0]], bits),
-            (Plan::Fft(plan), None) => fft::window(plan, Some(&own[0]), other, bits),
+            (Plan::Fft(plan), Some(kept)) => {
+                fft::window(plan, fft::Operands::Spectra([&own[0], &kept.buffers[0]]), bits)
+            }
+            (Plan::Fft(plan), None) => {
+                fft::window(plan, fft::Operands::SpectrumAndInteger(&own[0], other), bits)
+            }
             (Plan::Ntt(kernel, plan), kept) => {
                 let left =
                     kept.map_or(ntt::Left::Spectrum(own), |kept| ntt::Left::Spectra([own, &kept.buffers]));

@@ -1,10 +1,10 @@
-//! The vectors on x86-64: one AVX2 register each, with FMA.
+//! The narrow vectors on x86-64: one AVX2 register each, with FMA.
 
 use std::arch::x86_64::*;
 pub use std::arch::x86_64::{
     __m256d as Doubles, __m256i as Words, _mm256_add_epi64 as add_words, _mm256_add_pd as add,
     _mm256_and_si256 as and, _mm256_div_pd as div, _mm256_fmadd_pd as mul_add, _mm256_fmsub_pd as mul_sub,
-    _mm256_fnmadd_pd as sub_product, _mm256_mul_pd as mul, _mm256_or_si256 as or,
+    _mm256_fnmadd_pd as sub_product, _mm256_mul_pd as mul, _mm256_or_si256 as or, _mm256_set1_pd as splat,
     _mm256_sllv_epi64 as shift_left, _mm256_srlv_epi64 as shift_right, _mm256_sub_epi64 as sub_words,
     _mm256_sub_pd as sub, _mm256_xor_si256 as xor,
 };
@@ -44,18 +44,26 @@ pub unsafe fn lane_shifts(a: Doubles, below: Doubles) -> [Doubles; 3] {
 }
 
 #[inline(always)]
-pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
+pub unsafe fn pick_bytes(bytes: &[u8; 32], indices: Words) -> Words {
+    let first: __m128i = bytemuck::pod_read_unaligned(&bytes[..16]);
+    // SAFETY: the caller vouches for AVX2.
+    unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(first), indices) }
+}
+
+#[inline(always)]
+pub unsafe fn transpose(rows: &mut [Doubles]) {
+    let [a, b, c, d] = *rows else { unreachable!("the matrix is square") };
     // SAFETY: the caller vouches for AVX2.
     unsafe {
         let even_ab = _mm256_unpacklo_pd(a, b);
         let odd_ab = _mm256_unpackhi_pd(a, b);
         let even_cd = _mm256_unpacklo_pd(c, d);
         let odd_cd = _mm256_unpackhi_pd(c, d);
-        [
+        rows.copy_from_slice(&[
             _mm256_permute2f128_pd::<0x20>(even_ab, even_cd),
             _mm256_permute2f128_pd::<0x20>(odd_ab, odd_cd),
             _mm256_permute2f128_pd::<0x31>(even_ab, even_cd),
             _mm256_permute2f128_pd::<0x31>(odd_ab, odd_cd),
-        ]
+        ]);
     }
 }

@@ -65,10 +65,24 @@ pub unsafe fn lane_shifts(a: Doubles, below: Doubles) -> [Doubles; 3] {
 }
 
 #[inline(always)]
-pub unsafe fn transposed([a, b, c, d]: [Doubles; 4]) -> [Doubles; 4] {
+pub unsafe fn splat(value: f64) -> Doubles {
+    bytemuck::cast([value; 4])
+}
+
+#[inline(always)]
+pub unsafe fn pick_bytes(bytes: &[u8; 32], indices: Words) -> Words {
+    let first: uint8x16_t = bytemuck::pod_read_unaligned(&bytes[..16]);
+    // SAFETY: every ARM64 processor has NEON.
+    let half = |indices| unsafe { vreinterpretq_u64_u8(vqtbl1q_u8(first, vreinterpretq_u8_u64(indices))) };
+    [half(indices[0]), half(indices[1])]
+}
+
+#[inline(always)]
+pub unsafe fn transpose(rows: &mut [Doubles]) {
+    let [a, b, c, d] = *rows else { unreachable!("the matrix is square") };
     // SAFETY: every ARM64 processor has NEON.
     let evens = |half: usize| unsafe { [vzip1q_f64(a[half], b[half]), vzip1q_f64(c[half], d[half])] };
     // SAFETY: every ARM64 processor has NEON.
     let odds = |half: usize| unsafe { [vzip2q_f64(a[half], b[half]), vzip2q_f64(c[half], d[half])] };
-    [evens(0), odds(0), evens(1), odds(1)]
+    rows.copy_from_slice(&[evens(0), odds(0), evens(1), odds(1)]);
 }

@@ -29,5 +29,7 @@ unsupported! {
     add_words sub_words and or xor shift_left shift_right: (_: Words, _: Words) -> Words;
     is_negative: (_: Doubles) -> Words;
     lane_shifts: (_: Doubles, _: Doubles) -> [Doubles; 3];
-    transposed: (_: [Doubles; 4]) -> [Doubles; 4];
+    splat: (_: f64) -> Doubles;
+    pick_bytes: (_: &[u8; 32], _: Words) -> Words;
+    transpose: (_: &mut [Doubles]) -> ();
 }

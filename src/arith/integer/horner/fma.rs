@@ -5,7 +5,7 @@
 
 use super::stage::{self, Addends, Digits};
 use super::{DIGIT_BITS, LANES, TILE};
-use crate::arith::cpu::simd::{self, Doubles, ROUNDER, Simd};
+use crate::arith::cpu::simd::{self, Doubles, Narrow, ROUNDER, Simd};
 
 const BASE: f64 = (1u64 << DIGIT_BITS) as f64;
 
@@ -24,7 +24,7 @@ pub struct Divider {
 
 impl From<&stage::Divider> for Divider {
     fn from(divider: &stage::Divider) -> Self {
-        let simd = Simd::new();
+        let simd = Simd::<Narrow>::new();
         let [remainder, p] = [divider.remainder.0, divider.p.0].map(|words| words.map(|word| word as f64));
         let q = divider.minus_q.0.map(|word| ((1 << 52) - word) as f64);
         Self {
@@ -43,7 +43,7 @@ impl From<&stage::Divider> for Divider {
 /// Each remainder depends on the previous one. To hide that latency, a stage works on the tile's upper half while
 /// the stage before it works on the lower half.
 pub fn run(dividers: &mut [Divider], addends: &[Addends], weights: &Digits, tile: &mut [Digits]) {
-    let simd = Simd::new();
+    let simd = Simd::<Narrow>::new();
     let weights = &simd.cast(weights.0.map(|weight| weight as f64));
     let tile: &mut [Lanes] = simd.view_mut(tile);
     let half = tile.len() / 2;

@@ -1,4 +1,4 @@
-//! Four complex numbers side by side, and the butterflies on them.
+//! A vector of complex numbers, and the butterflies on them.
 //!
 //! `docs/error-analysis.md` counts the roundings here, so their order matters.
 
@@ -6,22 +6,22 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::arith::cpu::simd::{Doubles, Vectors};
+use crate::arith::cpu::simd::{Doubles, Vectors, Width};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Complex {
-    pub re: Doubles,
-    pub im: Doubles,
+pub struct Complex<W: Width> {
+    pub re: Doubles<W>,
+    pub im: Doubles<W>,
 }
 
 // SAFETY: a `Complex` is two vectors side by side, without padding.
-unsafe impl Vectors for Complex {}
+unsafe impl<W: Width> Vectors<W> for Complex<W> {}
 
 /// `w`, `w²` and `w³`, for a block that is a remainder modulo `x^4m − w⁴`.
-pub type Twiddles = [Complex; 3];
+pub type Twiddles<W> = [Complex<W>; 3];
 
-impl Add for Complex {
+impl<W: Width> Add for Complex<W> {
     type Output = Self;
 
     #[inline(always)]
@@ -30,7 +30,7 @@ impl Add for Complex {
     }
 }
 
-impl Sub for Complex {
+impl<W: Width> Sub for Complex<W> {
     type Output = Self;
 
     #[inline(always)]
@@ -39,7 +39,7 @@ impl Sub for Complex {
     }
 }
 
-impl Mul for Complex {
+impl<W: Width> Mul for Complex<W> {
     type Output = Self;
 
     #[inline(always)]
@@ -48,7 +48,7 @@ impl Mul for Complex {
     }
 }
 
-impl Complex {
+impl<W: Width> Complex<W> {
     #[inline(always)]
     fn times_conjugate(self, w: Self) -> Self {
         Self { re: self.re.mul_add(w.re, self.im * w.im), im: (self.im * w.re).sub_product(self.re, w.im) }
@@ -84,16 +84,16 @@ impl Complex {
     }
 
     #[inline(always)]
-    pub fn transposed([a, b, c, d]: [Self; 4]) -> [Self; 4] {
-        let re = Doubles::transposed([a.re, b.re, c.re, d.re]);
-        let im = Doubles::transposed([a.im, b.im, c.im, d.im]);
+    pub fn transposed<const N: usize>(rows: [Self; N]) -> [Self; N] {
+        let re = Doubles::transposed(rows.map(|row| row.re));
+        let im = Doubles::transposed(rows.map(|row| row.im));
         std::array::from_fn(|row| Self { re: re[row], im: im[row] })
     }
 }
 
 /// The forward butterfly of radix 2 or 4 on `values`, or the inverse one when `INVERSE`.
 #[inline(always)]
-pub fn butterfly<const INVERSE: bool>(values: &mut [Complex], w: &Twiddles) {
+pub fn butterfly<W: Width, const INVERSE: bool>(values: &mut [Complex<W>], w: &Twiddles<W>) {
     match values {
         [a, b] => [*a, *b] = if INVERSE { join_two([*a, *b], w) } else { split_in_two([*a, *b], w) },
         [a, b, c, d] => {
@@ -105,25 +105,25 @@ pub fn butterfly<const INVERSE: bool>(values: &mut [Complex], w: &Twiddles) {
 }
 
 #[inline(always)]
-fn split_in_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
+fn split_in_two<W: Width>([a, b]: [Complex<W>; 2], w: &Twiddles<W>) -> [Complex<W>; 2] {
     let b = b * w[1];
     [a + b, a - b]
 }
 
 /// Undoes [`split_in_two`], and doubles.
 #[inline(always)]
-fn join_two([a, b]: [Complex; 2], w: &Twiddles) -> [Complex; 2] {
+pub fn join_two<W: Width>([a, b]: [Complex<W>; 2], w: &Twiddles<W>) -> [Complex<W>; 2] {
     [a + b, (a - b).times_conjugate(w[1])]
 }
 
 #[inline(always)]
-fn split_in_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
+pub fn split_in_four<W: Width>([a, b, c, d]: [Complex<W>; 4], w: &Twiddles<W>) -> [Complex<W>; 4] {
     four_point([a, b * w[0], c * w[1], d * w[2]])
 }
 
 /// The discrete Fourier transform of four values, with its results in bit-reversed order.
 #[inline(always)]
-pub fn four_point([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
+pub fn four_point<W: Width>([a, b, c, d]: [Complex<W>; 4]) -> [Complex<W>; 4] {
     let even = a + c;
     let odd = b + d;
     let [third, fourth] = (a - c).plus_and_minus_i(b - d);
@@ -132,7 +132,7 @@ pub fn four_point([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
 
 /// Undoes [`split_in_four`], and multiplies by four.
 #[inline(always)]
-pub fn join_four([a, b, c, d]: [Complex; 4], w: &Twiddles) -> [Complex; 4] {
+pub fn join_four<W: Width>([a, b, c, d]: [Complex<W>; 4], w: &Twiddles<W>) -> [Complex<W>; 4] {
     let first_half = a + b;
     let second_half = c + d;
     let [fourth, second] = (a - b).plus_and_minus_i(c - d);

@@ -8,33 +8,33 @@ use std::cell::Cell;
 
 use super::complex::{Complex, Twiddles, butterfly};
 use super::plan::TILE;
-use crate::arith::cpu::simd::{self, Simd};
+use crate::arith::cpu::simd::{self, Simd, Width};
 use crate::arith::memory::buffer::Buffer;
 use crate::arith::product::columns::Columns;
 
 /// Fills a stretch of vectors, given the index of the first, just before the first pass reads them.
-pub type Source<'a> = &'a (dyn Fn(usize, &mut [Complex]) + Sync);
+pub type Source<'a, W> = &'a (dyn Fn(usize, &mut [Complex<W>]) + Sync);
 /// Takes a stretch of vectors just after the last pass has written them.
-pub type Sink<'a> = &'a (dyn Fn(usize, &[Complex]) + Sync);
+pub type Sink<'a, W> = &'a (dyn Fn(usize, &[Complex<W>]) + Sync);
 
 /// A row of the scratch buffer. The extra vector keeps its rows from mapping to the same cache sets.
-type Row = [Complex; TILE + 1];
+type Row<W> = [Complex<W>; TILE + 1];
 
-pub struct DoublePass<'a> {
-    pub simd: Simd,
-    pub outer: &'a Twiddles,
+pub struct DoublePass<'a, W: Width> {
+    pub simd: Simd<W>,
+    pub outer: &'a Twiddles<W>,
     /// The twiddles of each block that the outer pass makes.
-    pub inner: &'a [Twiddles],
+    pub inner: &'a [Twiddles<W>],
     /// Supplies the input of a forward pass, which then only writes the block.
-    pub source: Option<Source<'a>>,
+    pub source: Option<Source<'a, W>>,
     /// Takes the output of an inverse pass, which then only reads the block.
-    pub sink: Option<Sink<'a>>,
+    pub sink: Option<Sink<'a, W>>,
 }
 
-impl DoublePass<'_> {
-    pub fn run<const RADIX: usize, const INVERSE: bool>(&self, mut columns: Columns<Complex, RADIX>) {
-        let mut buffer = Buffer::new(RADIX * size_of::<Row>() / 8);
-        let scratch: &mut [Row] = self.simd.view_mut(buffer.words_mut());
+impl<W: Width> DoublePass<'_, W> {
+    pub fn run<const RADIX: usize, const INVERSE: bool>(&self, mut columns: Columns<Complex<W>, RADIX>) {
+        let mut buffer = Buffer::new(RADIX * size_of::<Row<W>>() / 8);
+        let scratch: &mut [Row<W>] = self.simd.view_mut(buffer.words_mut());
         while columns.count() > 0 {
             let mut tile = columns.take(TILE);
             let rows = tile.rows().map(|(first, row)| (first, cells(row)));
@@ -51,7 +51,11 @@ impl DoublePass<'_> {
         }
     }
 
-    fn outer_pass<const N: usize, const INVERSE: bool>(&self, rows: &[(usize, &Cells)], scratch: &mut [Row]) {
+    fn outer_pass<const N: usize, const INVERSE: bool>(
+        &self,
+        rows: &[(usize, &Cells<W>)],
+        scratch: &mut [Row<W>],
+    ) {
         for group in 0..4 {
             let members: [usize; N] = std::array::from_fn(|member| group + 4 * member);
             if let Some(source) = self.source.filter(|_| !INVERSE) {
@@ -76,7 +80,7 @@ impl DoublePass<'_> {
         }
     }
 
-    fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells)], scratch: &mut [Row]) {
+    fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells<W>)], scratch: &mut [Row<W>]) {
         for (group, (own, w)) in scratch.as_chunks_mut::<4>().0.iter_mut().zip(self.inner).enumerate() {
             let own = own.each_mut().map(|row| cells(&mut row[..TILE]));
             let members = [0, 1, 2, 3].map(|row| 4 * group + row);
@@ -89,9 +93,9 @@ impl DoublePass<'_> {
     /// Does one butterfly for each column, from the rows `from` to the rows `to`, and prefetches the rows `next`.
     fn butterflies<const N: usize, const INVERSE: bool>(
         &self,
-        [from, to]: [[&Cells; N]; 2],
-        next: [*const Cell<Complex>; N],
-        w: &Twiddles,
+        [from, to]: [[&Cells<W>; N]; 2],
+        next: [*const Cell<Complex<W>>; N],
+        w: &Twiddles<W>,
     ) {
         self.simd.enter(
             #[inline(always)]
@@ -101,9 +105,9 @@ impl DoublePass<'_> {
                     let mut values = [from[0][column].get(); N];
                     for row in 0..N {
                         values[row] = from[row][column].get();
-                        simd::prefetch(next[row].wrapping_add(column));
+                        simd::prefetch_all(next[row].wrapping_add(column));
                     }
-                    butterfly::<INVERSE>(&mut values, &w);
+                    butterfly::<W, INVERSE>(&mut values, &w);
                     for row in 0..N {
                         to[row][column].set(values[row]);
                     }
@@ -114,15 +118,20 @@ impl DoublePass<'_> {
 }
 
 /// A row's part of a tile. Cells let a pass read and write the same rows.
-type Cells = [Cell<Complex>; TILE];
+type Cells<W> = [Cell<Complex<W>>; TILE];
 
-fn cells(row: &mut [Complex]) -> &Cells {
+fn cells<W: Width>(row: &mut [Complex<W>]) -> &Cells<W> {
     Cell::from_mut(row).as_slice_of_cells().try_into().expect("stretches are whole tiles")
 }
 
 /// The address to prefetch for `row`: the row `step` further on, or a row of the next tile once the index wraps
 /// round at `period`.
-fn next_row(rows: &[(usize, &Cells)], row: usize, step: usize, period: usize) -> *const Cell<Complex> {
+fn next_row<W: Width>(
+    rows: &[(usize, &Cells<W>)],
+    row: usize,
+    step: usize,
+    period: usize,
+) -> *const Cell<Complex<W>> {
     if row % period + step < period {
         rows[row + step].1.as_ptr()
     } else {

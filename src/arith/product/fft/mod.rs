@@ -17,55 +17,79 @@ use rug::Integer;
 
 use self::complex::Complex;
 use self::double_pass::{Sink, Source};
+use self::pack::Packer;
 use self::passes::{Step, Transform};
 pub use self::plan::Plan;
-pub use self::roots::release as release_tables;
-use crate::arith::cpu::simd::Simd;
+use crate::arith::cpu::kernel::Kernel;
+use crate::arith::cpu::simd::{Narrow, Simd, Wide, Width};
 use crate::arith::memory::buffer::Buffer;
 
 /// The longest span in bits for which any kernel uses this transform.
 pub const MAX_SPAN: usize = 8 << 20;
 
+/// The lanes in the vectors of `kernel`.
+pub fn lanes(kernel: Kernel) -> usize {
+    if kernel == Kernel::Ifma { Wide::LANES } else { Narrow::LANES }
+}
+
+/// The operands of a product.
+#[derive(Clone, Copy)]
+pub enum Operands<'a> {
+    Square(&'a Integer),
+    SpectrumAndInteger(&'a Buffer, &'a Integer),
+    Spectra([&'a Buffer; 2]),
+}
+
 /// The forward transform of `|value|`.
 pub fn spectrum(plan: Plan, value: &Integer) -> Buffer {
-    convolved(plan, &roots::table(plan.layers), Some(value), Step::Stop, None)
+    fn on<W: Width>(plan: Plan, value: &Integer) -> Buffer {
+        convolved::<W>(plan, &roots::table(plan.layers), Some(value), Step::Stop, None)
+    }
+    if plan.lanes == Narrow::LANES { on::<Narrow>(plan, value) } else { on::<Wide>(plan, value) }
 }
 
-/// `|a·b| / 2^bits.start`, where `a` is a spectrum, or `None` to square `b`. Bits from `bits.end` up are
-/// unspecified. What wraps round is subtracted.
-pub fn window(plan: Plan, a: Option<&Buffer>, b: &Integer, bits: Range<usize>) -> Integer {
-    product(plan, Some(b), a.map_or(Step::Square, |a| Step::MultiplyBy(vectors(a))), bits)
+/// The size of the product, over `2^bits.start`. Bits from `bits.end` up are unspecified. What wraps round is
+/// subtracted.
+pub fn window(plan: Plan, operands: Operands, bits: Range<usize>) -> Integer {
+    let product = if plan.lanes == Narrow::LANES { product::<Narrow> } else { product::<Wide> };
+    product(plan, operands, bits)
 }
 
-/// As [`window`], for two spectra.
-pub fn window_of_spectra(plan: Plan, spectra: [&Buffer; 2], bits: Range<usize>) -> Integer {
-    product(plan, None, Step::Multiply(spectra.map(vectors)), bits)
+/// Frees the large tables of roots.
+pub fn release_tables() {
+    roots::release::<Narrow>();
+    roots::release::<Wide>();
 }
 
-fn vectors(spectrum: &Buffer) -> &[Complex] {
+fn vectors<W: Width>(spectrum: &Buffer) -> &[Complex<W>] {
     Simd::new().view(spectrum.words())
 }
 
-fn product(plan: Plan, value: Option<&Integer>, step: Step, bits: Range<usize>) -> Integer {
-    let table = roots::table(plan.layers);
+fn product<W: Width>(plan: Plan, operands: Operands, bits: Range<usize>) -> Integer {
+    let (value, step) = match operands {
+        Operands::Square(value) => (Some(value), Step::Square),
+        Operands::SpectrumAndInteger(spectrum, value) => (Some(value), Step::MultiplyBy(vectors(spectrum))),
+        Operands::Spectra(both) => (None, Step::Multiply(both.map(vectors))),
+    };
+    let table = roots::table::<W>(plan.layers);
     unpack::unpack(plan, &table.across_lanes, bits, |sink| {
         drop(convolved(plan, &table, value, step, Some(sink)))
     })
 }
 
 /// Transforms `value` in a new buffer and applies `step`. The output of any inverse transform goes to `sink`.
-fn convolved(
+fn convolved<W: Width>(
     plan: Plan,
-    table: &roots::Table,
+    table: &roots::Table<W>,
     value: Option<&Integer>,
-    step: Step,
-    sink: Option<Sink>,
+    step: Step<W>,
+    sink: Option<Sink<W>>,
 ) -> Buffer {
-    let pack = value
-        .map(|value| move |first, out: &mut [_]| pack::pack(plan, &table.across_lanes, value, first, out));
-    let source = pack.as_ref().map(|pack| pack as Source);
-    let mut buffer = Buffer::new(8 * plan.vectors());
     let simd = Simd::new();
+    let packer = value.map(|value| Packer::new(simd, plan, &table.across_lanes, value));
+    let pack = packer.as_ref().map(|packer| move |first, out: &mut [_]| packer.pack(first, out));
+    let source = pack.as_ref().map(|pack| pack as Source<W>);
+    let mut buffer = Buffer::new(plan.digits());
     Transform { simd, plan, table, source, sink }.convolve(simd.view_mut(buffer.words_mut()), step);
     buffer
 }
@@ -73,7 +97,6 @@ fn convolved(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::cpu::kernel::Kernel;
     use crate::arith::testing::kernel_tests;
 
     /// Digits of the largest size, with signs that are equal, alternate or are random.
@@ -89,21 +112,23 @@ mod tests {
         value
     }
 
-    kernel_tests!(every_length_is_exact_with_the_widest_digits_that_its_bound_allows: fma);
-    fn every_length_is_exact_with_the_widest_digits_that_its_bound_allows(_: Kernel) {
-        let max_layers = Plan::new(MAX_SPAN, [MAX_SPAN; 2]).layers;
-        assert_eq!(max_layers, 14);
+    kernel_tests!(every_length_is_exact_with_the_widest_digits_that_its_bound_allows: ifma, fma);
+    fn every_length_is_exact_with_the_widest_digits_that_its_bound_allows(kernel: Kernel) {
+        let lanes = lanes(kernel);
+        let max_layers = Plan::new(lanes, MAX_SPAN, [MAX_SPAN; 2]).layers;
+        assert_eq!(lanes << max_layers, 1 << 16);
         for (layers, degree) in
             (3..=max_layers).flat_map(|layers| (4..=7).map(move |degree| (layers, degree)))
         {
             let half = |plan: &Plan| plan.span() / 2 / plan.digit_bits * plan.digit_bits;
             let mut plans =
-                (8..=Plan::MAX_DIGIT_BITS).rev().map(|digit_bits| Plan { digit_bits, layers, degree });
+                (8..=Plan::MAX_DIGIT_BITS).rev().map(|digit_bits| Plan { lanes, digit_bits, layers, degree });
             let plan = plans.find(|plan| plan.is_exact_for([half(plan); 2])).unwrap();
             let operands =
                 [0, 1, 2, 3].map(|pattern| extreme(plan.digit_bits, half(&plan) / plan.digit_bits, pattern));
             for (a, b) in [(0, 0), (0, 1), (2, 2), (3, 3)].map(|(a, b)| (&operands[a], &operands[b])) {
-                let product = window(plan, Some(&spectrum(plan, a)), b, 0..plan.span());
+                let product =
+                    window(plan, Operands::SpectrumAndInteger(&spectrum(plan, a), b), 0..plan.span());
                 assert!(product == Integer::from(a * b), "{plan:?}");
             }
         }

@@ -5,27 +5,27 @@
 
 use super::complex::{Complex, butterfly};
 use super::double_pass::{DoublePass, Sink, Source};
-use super::plan::{L2_VECTORS, Plan};
+use super::plan::Plan;
 use super::roots::Table;
-use crate::arith::cpu::simd::{self, Simd};
+use crate::arith::cpu::simd::{self, Simd, Width};
 use crate::arith::cpu::threads;
 use crate::arith::product::columns::Columns;
 
-/// Blocks of up to this many vectors stay in the first-level cache.
-const LEAF: usize = 256;
+/// Blocks of up to this many bytes stay in the first-level cache.
+const LEAF_BYTES: usize = 16 << 10;
 
 /// What is done to a block between the forward passes and the inverse ones.
 #[derive(Clone, Copy)]
-pub enum Step<'a> {
+pub enum Step<'a, W: Width> {
     /// The block stays transformed, and no inverse pass follows.
     Stop,
     Square,
-    MultiplyBy(&'a [Complex]),
+    MultiplyBy(&'a [Complex<W>]),
     /// The block becomes the product of two spectra, and no forward pass comes first.
-    Multiply([&'a [Complex]; 2]),
+    Multiply([&'a [Complex<W>]; 2]),
 }
 
-impl Step<'_> {
+impl<W: Width> Step<'_, W> {
     fn part(self, index: usize, length: usize) -> Self {
         let range = index * length..(index + 1) * length;
         match self {
@@ -50,17 +50,17 @@ impl Node {
     }
 }
 
-pub struct Transform<'a> {
-    pub simd: Simd,
+pub struct Transform<'a, W: Width> {
+    pub simd: Simd<W>,
     pub plan: Plan,
-    pub table: &'a Table,
-    pub source: Option<Source<'a>>,
-    pub sink: Option<Sink<'a>>,
+    pub table: &'a Table<W>,
+    pub source: Option<Source<'a, W>>,
+    pub sink: Option<Sink<'a, W>>,
 }
 
-impl Transform<'_> {
-    pub fn convolve(&self, data: &mut [Complex], step: Step) {
-        if data.len() > L2_VECTORS {
+impl<W: Width> Transform<'_, W> {
+    pub fn convolve(&self, data: &mut [Complex<W>], step: Step<W>) {
+        if !self.plan.fits_in_cache(data.len()) {
             return self.visit(data, step, Node::default());
         }
         self.source.inspect(|source| source(0, data));
@@ -69,18 +69,18 @@ impl Transform<'_> {
     }
 
     /// Convolves one block. One that does not fit in cache gets double passes, and all the threads.
-    fn visit(&self, data: &mut [Complex], step: Step, node: Node) {
+    fn visit(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) {
         let is_odd = (self.plan.layers - node.depth) % 2 == 1;
-        match (data.len() > L2_VECTORS, is_odd) {
+        match (!self.plan.fits_in_cache(data.len()), is_odd) {
             (true, true) => self.split::<8>(data, step, node),
             (true, false) => self.split::<16>(data, step, node),
             (false, true) => self.split::<2>(data, step, node),
-            (false, false) if data.len() > LEAF => self.split::<4>(data, step, node),
+            (false, false) if size_of_val(data) > LEAF_BYTES => self.split::<4>(data, step, node),
             (false, false) => self.leaf(data, step, node),
         }
     }
 
-    fn split<const RADIX: usize>(&self, data: &mut [Complex], step: Step, node: Node) {
+    fn split<const RADIX: usize>(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) {
         let length = data.len() / RADIX;
         if !matches!(step, Step::Multiply(_)) {
             self.wide_pass::<RADIX, false>(Columns::new(data), node);
@@ -98,7 +98,7 @@ impl Transform<'_> {
 
     fn wide_pass<const RADIX: usize, const INVERSE: bool>(
         &self,
-        mut columns: Columns<Complex, RADIX>,
+        mut columns: Columns<Complex<W>, RADIX>,
         node: Node,
     ) {
         if RADIX <= 4 {
@@ -128,18 +128,18 @@ impl Transform<'_> {
     #[inline(always)]
     fn pass<const RADIX: usize, const INVERSE: bool>(
         &self,
-        columns: &mut Columns<Complex, RADIX>,
+        columns: &mut Columns<Complex<W>, RADIX>,
         node: Node,
     ) {
         let w = &self.table.blocks[node.depth][node.index];
         columns.update(
             None,
             #[inline(always)]
-            |values| butterfly::<INVERSE>(values, w),
+            |values| butterfly::<W, INVERSE>(values, w),
         );
     }
 
-    fn leaf(&self, data: &mut [Complex], step: Step, node: Node) {
+    fn leaf(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) {
         if !matches!(step, Step::Multiply(_)) {
             self.leaf_passes::<false>(data, node);
         }
@@ -155,7 +155,7 @@ impl Transform<'_> {
         self.leaf_passes::<true>(data, node);
     }
 
-    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [Complex], node: Node) {
+    fn leaf_passes<const INVERSE: bool>(&self, data: &mut [Complex<W>], node: Node) {
         let passes = (self.plan.layers - node.depth) / 2;
         self.simd.enter(
             #[inline(always)]
@@ -173,7 +173,7 @@ impl Transform<'_> {
     }
 
     /// Does the pointwise step, in which each point is a polynomial of `DEGREE` coefficients.
-    fn multiply<const DEGREE: usize>(&self, data: &mut [Complex], step: Step, node: Node) {
+    fn multiply<const DEGREE: usize>(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) {
         let depth = self.plan.layers - 2;
         let parents = &self.table.blocks[depth][node.index << (depth - node.depth)..];
         self.simd.enter(
@@ -183,7 +183,7 @@ impl Transform<'_> {
                 for (parent, (four, w)) in blocks.as_chunks_mut::<4>().0.iter_mut().zip(parents).enumerate() {
                     for (child, (block, w)) in four.iter_mut().zip(&w[0].quarter_turns()).enumerate() {
                         let index = 4 * parent + child;
-                        let [a, b]: [&[Complex; DEGREE]; 2] = match step {
+                        let [a, b]: [&[Complex<W>; DEGREE]; 2] = match step {
                             Step::MultiplyBy(other) => [fetch(other, index), block],
                             Step::Multiply([a, b]) => [fetch(a, index), fetch(b, index)],
                             Step::Square | Step::Stop => [block, block],
@@ -198,27 +198,27 @@ impl Transform<'_> {
 
 /// Returns block number `index` of `spectrum`, and prefetches a later one.
 #[inline(always)]
-fn fetch<const DEGREE: usize>(spectrum: &[Complex], index: usize) -> &[Complex; DEGREE] {
-    let block: &[Complex; DEGREE] = &spectrum.as_chunks().0[index];
-    (0..DEGREE).for_each(|line| simd::prefetch(block.as_ptr().wrapping_add(64 + line)));
+fn fetch<W: Width, const DEGREE: usize>(spectrum: &[Complex<W>], index: usize) -> &[Complex<W>; DEGREE] {
+    let block: &[Complex<W>; DEGREE] = &spectrum.as_chunks().0[index];
+    simd::prefetch_all(std::ptr::from_ref(block).wrapping_byte_add(4096));
     block
 }
 
 /// `a·b` modulo `x^DEGREE − w`.
 #[inline(always)]
-fn polynomial_product<const DEGREE: usize>(
-    a: &[Complex; DEGREE],
-    b: &[Complex; DEGREE],
-    w: &Complex,
-) -> [Complex; DEGREE] {
+fn polynomial_product<W: Width, const DEGREE: usize>(
+    a: &[Complex<W>; DEGREE],
+    b: &[Complex<W>; DEGREE],
+    w: &Complex<W>,
+) -> [Complex<W>; DEGREE] {
     let simd = w.re.simd();
     // `extended` holds b·w and then b, so an index below b's start finds the coefficient that wraps round.
-    let mut extended = [[simd.zeroed::<Complex>(); DEGREE], *b];
+    let mut extended = [[simd.zeroed::<Complex<W>>(); DEGREE], *b];
     for i in 1..DEGREE {
         extended[0][i] = b[i] * *w;
     }
     let extended = extended.as_flattened();
-    let mut product = [simd.zeroed::<Complex>(); DEGREE];
+    let mut product = [simd.zeroed::<Complex<W>>(); DEGREE];
     for i in 0..DEGREE {
         for k in 0..DEGREE {
             product[k] = product[k].add_product(a[i], extended[DEGREE + k - i]);

@@ -4,16 +4,18 @@
 /// large.
 const SPARE_BITS: usize = 4;
 
-/// Up to this many vectors stay in the second-level cache.
-pub const L2_VECTORS: usize = 4096;
+/// Up to this many complex numbers stay in the second-level cache.
+const L2_POINTS: usize = 1 << 14;
 
 /// Vectors are packed and unpacked this many at a time.
 pub const TILE: usize = 64;
 
-/// The shape of a transform. An operand is cut into eight *streams*, consecutive runs of `degree · 2^layers` digits
-/// with `digit_bits` bits each.
+/// The shape of a transform. An operand is cut into two *streams* for each lane. These are consecutive runs of
+/// `degree · 2^layers` digits with `digit_bits` bits each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
+    /// The lanes of a vector, 4 or 8.
+    pub lanes: usize,
     pub digit_bits: usize,
     pub layers: usize,
     /// The transform stops at polynomials of this many coefficients, 4 to 7. That gives four lengths for each
@@ -26,13 +28,13 @@ impl Plan {
     const MIN_DIGIT_BITS: usize = 8;
 
     /// The shortest exact plan for operands of up to `operands` bits.
-    pub fn new(span: usize, operands: [usize; 2]) -> Self {
+    pub fn new(lanes: usize, span: usize, operands: [usize; 2]) -> Self {
         let shortest_with = |digit_bits: usize| {
-            let vectors = (span + SPARE_BITS).div_ceil(8 * digit_bits).max(32);
+            let vectors = (span + SPARE_BITS).div_ceil(2 * lanes * digit_bits).max(32);
             let layers = vectors.ilog2() as usize - 2;
             match vectors.div_ceil(1 << layers) {
-                8 => Self { digit_bits, layers: layers + 1, degree: 4 },
-                degree => Self { digit_bits, layers, degree },
+                8 => Self { lanes, digit_bits, layers: layers + 1, degree: 4 },
+                degree => Self { lanes, digit_bits, layers, degree },
             }
         };
         let mut plans = (Self::MIN_DIGIT_BITS..=Self::MAX_DIGIT_BITS).rev().map(shortest_with);
@@ -41,9 +43,9 @@ impl Plan {
 
     /// Whether rounding moves every coefficient of the product by less than a half.
     pub fn is_exact_for(self, operands: [usize; 2]) -> bool {
-        let [a, b] = operands.map(|bits| (bits / self.digit_bits + 1).min(8 * self.vectors()) as f64);
+        let [a, b] = operands.map(|bits| (bits / self.digit_bits + 1).min(self.digits()) as f64);
         let norms = (a * b).sqrt() * (1u64 << (2 * self.digit_bits - 2)) as f64;
-        let passes = 1 + self.layers.div_ceil(2);
+        let passes = (self.lanes.ilog2() as usize).div_ceil(2) + self.layers.div_ceil(2);
         // The relative error is 15P + 23 for P passes, in units of ε = 2⁻⁵³, and one more covers the terms in ε².
         // `docs/error-analysis.md` derives it.
         let relative_error = 15 * passes + 24;
@@ -51,20 +53,30 @@ impl Plan {
         norms * relative_error as f64 <= half as f64
     }
 
-    /// The length of the transform, in vectors of four complex numbers.
+    /// The length of the transform, in vectors of complex numbers.
     pub fn vectors(self) -> usize {
         self.degree << self.layers
     }
 
-    /// The length of a *stretch*, the vectors that one call packs or unpacks. In a long transform it divides a
-    /// sixteenth of the length.
+    /// The digits in all the streams.
+    pub fn digits(self) -> usize {
+        2 * self.lanes * self.vectors()
+    }
+
+    /// Whether a block of this many vectors stays in the second-level cache.
+    pub fn fits_in_cache(self, vectors: usize) -> bool {
+        vectors * self.lanes <= L2_POINTS
+    }
+
+    /// The length of a *stretch*, the vectors that one call packs or unpacks. In a long transform it divides the
+    /// rows of the first double pass.
     pub fn stretch(self) -> usize {
-        if self.vectors() > L2_VECTORS { self.degree * TILE } else { self.vectors() }
+        if self.fits_in_cache(self.vectors()) { self.vectors() } else { self.degree * TILE }
     }
 
     /// The number of bits after which the product wraps round.
     pub fn period(self) -> usize {
-        8 * self.vectors() * self.digit_bits
+        self.digits() * self.digit_bits
     }
 
     pub fn span(self) -> usize {

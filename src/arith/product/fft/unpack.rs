@@ -1,6 +1,6 @@
-//! Does the last pass, rounds the coefficients and carries them into an integer.
+//! Does the last passes, rounds the coefficients and carries them into an integer.
 //!
-//! Each of the eight streams of digits has its own lane and carry. The carries between streams are added
+//! Each stream of digits has its own lane and carry. The carries between streams are added
 //! afterwards.
 
 use std::ops::Range;
@@ -8,11 +8,13 @@ use std::sync::Mutex;
 
 use rug::Integer;
 
-use super::complex::{Complex, Twiddles, join_four};
+use super::complex::{Complex, join_four, join_two};
 use super::double_pass::Sink;
 use super::plan::{Plan, TILE};
-use crate::arith::cpu::simd::{self, Doubles, ROUNDER, Simd, Words};
+use super::roots::AcrossLanes;
+use crate::arith::cpu::simd::{self, Doubles, MAX_LANES, ROUNDER, Simd, Width, Words};
 use crate::arith::integer::limbs::{IntegerWriter, add_signed};
+use crate::arith::integer::linear::shifted;
 
 /// The error bound keeps every coefficient below two to this power.
 const COEFFICIENT_BITS: usize = 47;
@@ -21,12 +23,17 @@ const MARGIN_BITS: usize = 64;
 
 /// The product from bit `bits.start` up to at least bit `bits.end`.
 /// `produce` hands each stretch of the inverse transform to the sink, whole or in order.
-pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl FnOnce(Sink)) -> Integer {
+pub fn unpack<W: Width>(
+    plan: Plan,
+    twiddles: &AcrossLanes<W>,
+    bits: Range<usize>,
+    produce: impl FnOnce(Sink<W>),
+) -> Integer {
     const UNSHARED: &str = "one thread writes each stretch";
     let length = plan.vectors();
     let width = plan.digit_bits;
     let first = bits.start.saturating_sub(MARGIN_BITS) / width;
-    let last = (bits.end / width).clamp(first, 8 * length - 1);
+    let last = (bits.end / width).clamp(first, plan.digits() - 1);
     let tile_start = |digit: usize| digit - digit % length % TILE;
     let wanted = tile_start(first)..(tile_start(last) + TILE).min(last - last % length + length);
 
@@ -62,85 +69,97 @@ pub fn unpack(plan: Plan, twiddles: &Twiddles, bits: Range<usize>, produce: impl
         carry =
             add_signed(rest.split_off_mut(..size).expect("the sizes add up"), carry) + carries[index][stream];
     }
-    product.finish() >> (bits.start - wanted.start * width)
+    match bits.start - wanted.start * width {
+        0 => product.finish(),
+        unwanted => shifted(&product.finish(), -(unwanted as i64)),
+    }
 }
 
 /// The output of one stretch of vectors: for each stream, the bytes still to be written and the carry so far.
 #[derive(Default)]
 struct Stretch<'a> {
-    outputs: [&'a mut [u8]; 8],
-    carries: [i64; 8],
+    outputs: [&'a mut [u8]; 2 * MAX_LANES],
+    carries: [i64; 2 * MAX_LANES],
 }
 
 impl Stretch<'_> {
-    fn write(
+    fn write<W: Width>(
         &mut self,
         plan: Plan,
-        twiddles: &Twiddles,
-        columns: &[Complex],
+        twiddles: &AcrossLanes<W>,
+        columns: &[Complex<W>],
         first: usize,
         wanted: &Range<usize>,
     ) {
-        let simd = Simd::new();
+        let simd = Simd::<W>::new();
         simd.enter(
             #[inline(always)]
             || {
-                let (mut carries, twiddles): ([Words; 2], _) = (simd.cast(self.carries), *twiddles);
-                let mut words = [[simd.zeroed(); Plan::MAX_DIGIT_BITS + 1]; 2];
+                let streams_of = |part: usize| part * W::LANES..(part + 1) * W::LANES;
+                let mut carries =
+                    [0, 1].map(|part| simd.words(|lane| self.carries[part * W::LANES + lane] as u64));
+                let mut words = [[simd.zeroed(); WORDS]; 2];
                 for (tile, column) in columns.chunks(TILE).zip((first..).step_by(TILE)) {
-                    let is_wanted = |stream: usize| wanted.contains(&(stream * plan.vectors() + column));
+                    let is_wanted = |stream: &usize| wanted.contains(&(stream * plan.vectors() + column));
                     // The real parts hold the low half of the product, which a short product does not need.
-                    match [0..4, 4..8].map(|mut streams| streams.any(is_wanted)) {
-                        [true, true] => carry::<true, true>(plan, &twiddles, tile, &mut carries, &mut words),
+                    match [0, 1].map(|part| streams_of(part).any(|stream| is_wanted(&stream))) {
+                        [true, true] => {
+                            carry::<W, true, true>(plan, twiddles, tile, &mut carries, &mut words)
+                        }
                         [true, false] => {
-                            carry::<true, false>(plan, &twiddles, tile, &mut carries, &mut words)
+                            carry::<W, true, false>(plan, twiddles, tile, &mut carries, &mut words)
                         }
                         [false, true] => {
-                            carry::<false, true>(plan, &twiddles, tile, &mut carries, &mut words)
+                            carry::<W, false, true>(plan, twiddles, tile, &mut carries, &mut words)
                         }
                         [false, false] => continue,
                     }
-                    for stream in (0..8).filter(|stream| is_wanted(*stream)) {
+                    for stream in (0..2 * W::LANES).filter(is_wanted) {
                         let out = self.outputs[stream].split_off_mut(..tile.len() / 8 * plan.digit_bits);
-                        write_lane(&words[stream / 4], stream % 4, out.expect("room for every wanted tile"));
+                        let out = out.expect("room for every wanted tile");
+                        write_lane(&words[stream / W::LANES], stream % W::LANES, out);
                     }
                 }
-                self.carries = bytemuck::cast([carries[0].lanes(), carries[1].lanes()]);
+                self.carries[..2 * W::LANES].copy_from_slice(bytemuck::cast_slice(&carries));
             },
         );
     }
 }
 
+/// The most words that one stream's digits in a tile can touch.
+const WORDS: usize = TILE * Plan::MAX_DIGIT_BITS / 64 + 1;
+
 /// Joins the lanes, and packs the digits of the real and imaginary parts into `words`, a stream to a lane.
 #[inline(always)]
-fn carry<const REAL: bool, const IMAGINARY: bool>(
+fn carry<W: Width, const REAL: bool, const IMAGINARY: bool>(
     plan: Plan,
-    twiddles: &Twiddles,
-    tile: &[Complex],
-    carried: &mut [Words; 2],
-    words: &mut [[Words; Plan::MAX_DIGIT_BITS + 1]; 2],
+    twiddles: &AcrossLanes<W>,
+    tile: &[Complex<W>],
+    carried: &mut [Words<W>; 2],
+    words: &mut [[Words<W>; WORDS]; 2],
 ) {
-    let simd = twiddles[0].re.simd();
+    let simd = tile[0].re.simd();
     let width = plan.digit_bits as u64;
     let parts = usize::from(!REAL)..1 + usize::from(IMAGINARY);
     // The scale undoes the growth in the inverse passes.
-    let scale = simd.splat(0.25 / (1u64 << plan.layers) as f64);
-    let rounder = simd.splat(ROUNDER);
+    let scale = simd.splat(1.0 / (W::LANES << plan.layers) as f64);
     let shift = simd.splat_word(width);
     let mask = simd.splat_word((1 << width) - 1);
-    // The bits of `ROUNDER` keep each sum positive, and are a multiple of the base, so they change no digit.
-    let excess = rounder.to_bits() >> shift;
+    // The bits of this rounder are `excess·(base − 1)`. Added to a carry that is too large by `excess`, they keep the
+    // sum positive, change no digit, and leave the next carry too large by `excess` again.
+    let excess = ROUNDER.to_bits() / ((1 << width) - 1);
+    let rounder = simd.splat_word((excess << width) - excess).as_doubles();
+    let excess = simd.splat_word(excess);
     let mut carries = [carried[0] + excess, carried[1] + excess];
-    let mut word = [simd.zeroed::<Words>(); 2];
+    let mut word = [simd.zeroed::<Words<W>>(); 2];
     let mut filled = 0;
     let mut done = 0;
-    let mut coefficients = [[simd.zeroed::<Doubles>(); 8]; 2];
+    let mut coefficients = [[simd.zeroed::<Doubles<W>>(); 8]; 2];
     for batch in tile.as_chunks::<8>().0 {
-        for (index, four) in batch.as_chunks().0.iter().enumerate() {
-            let [a, b, c, d] = join_four(Complex::transposed(*four), twiddles);
+        for (index, square) in batch.chunks_exact(W::LANES).enumerate() {
+            let joined = join_lanes(square, twiddles);
             for part in parts.clone() {
-                let rows = if part == 0 { [a.re, b.re, c.re, d.re] } else { [a.im, b.im, c.im, d.im] };
-                coefficients[part].as_chunks_mut().0[index] = Doubles::transposed(rows);
+                coefficients[part][index * W::LANES..][..W::LANES].copy_from_slice(&joined[part][..W::LANES]);
             }
         }
         for pair in 0..4 {
@@ -148,7 +167,7 @@ fn carry<const REAL: bool, const IMAGINARY: bool>(
             for part in parts.clone() {
                 let mut digits = [mask; 2];
                 for (digit, coefficient) in digits.iter_mut().zip(&coefficients[part][2 * pair..]) {
-                    let sum = carries[part] + (coefficient.mul_add(scale, rounder).to_bits() - excess);
+                    let sum = carries[part] + coefficient.mul_add(scale, rounder).to_bits();
                     (*digit, carries[part]) = (sum & mask, sum >> shift);
                 }
                 both[part] = digits[0] | digits[1] << shift;
@@ -170,15 +189,39 @@ fn carry<const REAL: bool, const IMAGINARY: bool>(
     }
 }
 
+/// Undoes the passes across the lanes, for as many vectors as there are lanes. Returns their real and their
+/// imaginary coefficients, a stream to a lane.
 #[inline(always)]
-fn write_lane(words: &[Words], lane: usize, out: &mut [u8]) {
-    let words: &[[u64; 4]] = bytemuck::cast_slice(words);
+fn join_lanes<W: Width>(square: &[Complex<W>], twiddles: &AcrossLanes<W>) -> [[Doubles<W>; MAX_LANES]; 2] {
+    let AcrossLanes { whole, halves } = twiddles;
+    match *square {
+        [a, b, c, d] => streams(join_four(Complex::transposed([a, b, c, d]), whole)),
+        [a, b, c, d, e, f, g, h] => {
+            let [a, b, c, d, e, f, g, h] = Complex::transposed([a, b, c, d, e, f, g, h]);
+            let [a, b, c, d] = join_four([a, b, c, d], &halves[0]);
+            let [e, f, g, h] = join_four([e, f, g, h], &halves[1]);
+            let [[a, e], [b, f]] = [join_two([a, e], whole), join_two([b, f], whole)];
+            let [[c, g], [d, h]] = [join_two([c, g], whole), join_two([d, h], whole)];
+            streams([a, b, c, d, e, f, g, h])
+        }
+        _ => unreachable!("there is no other width"),
+    }
+}
+
+#[inline(always)]
+fn streams<W: Width, const N: usize>(parts: [Complex<W>; N]) -> [[Doubles<W>; MAX_LANES]; 2] {
+    let columns = Complex::transposed(parts);
+    [std::array::from_fn(|i| columns[i % N].re), std::array::from_fn(|i| columns[i % N].im)]
+}
+
+#[inline(always)]
+fn write_lane<W: Width>(words: &[Words<W>], lane: usize, out: &mut [u8]) {
     (0..2).for_each(|line| simd::prefetch(out.as_ptr().wrapping_add(out.len() + 64 * (line + 1))));
     let (whole, rest) = out.as_chunks_mut();
     for (out, word) in whole.iter_mut().zip(words) {
-        *out = word[lane].to_le_bytes();
+        *out = word.lanes()[lane].to_le_bytes();
     }
-    for (out, byte) in rest.iter_mut().zip(words[whole.len()][lane].to_le_bytes()) {
+    for (out, byte) in rest.iter_mut().zip(words[whole.len()].lanes()[lane].to_le_bytes()) {
         *out = byte;
     }
 }

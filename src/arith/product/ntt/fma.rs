@@ -158,7 +158,7 @@ impl Lanes for Fma {
         let shift = self.0.splat(TWO_TO_52);
         let mut words = [[0u64; 4]; PRIMES];
         for i in 0..PRIMES {
-            words[i] = ((digits[i] + shift).to_bits() ^ shift.to_bits()).lanes();
+            words[i] = bytemuck::cast((digits[i] + shift).to_bits() ^ shift.to_bits());
         }
         for lane in 0..4 {
             let mut value = [words[PRIMES - 1][lane], 0, 0, 0, 0, 0];

@@ -66,7 +66,7 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
         },
     );
     from_digits(
-        sums.iter().map(|sum| sum.lanes().map(|lane| i128::from(lane as i64)).iter().sum()),
+        sums.iter().map(|sum| sum.lanes().iter().map(|lane| i128::from(*lane as i64)).sum()),
         DIGIT_BITS,
     )
 }
