@@ -1,15 +1,14 @@
-//! Digit extraction four terms at a time, on doubles with fused multiply-add.
+//! Digit extraction a term to a lane, on doubles with fused multiply-add.
 //!
-//! Residues modulo a denominator `m` are signed, and at most `0.54m` in size. All lanes and fractions raise two to
-//! the same exponent, so one square-and-multiply loop serves them all. A last factor corrects each for its own
-//! exponent and weight.
+//! Residues modulo a denominator `m` are signed, and at most `0.54m` in size. All the fractions of a term raise two
+//! to the same exponent, so one square-and-multiply loop serves them all.
 
 use std::ops::Range;
 
 use rug::Integer;
 
 use super::{Formula, from_digits};
-use crate::arith::cpu::simd::{Doubles, ROUNDER, Simd, Words};
+use crate::arith::cpu::simd::{Doubles, ROUNDER, Simd, Width, Words};
 
 /// The bits of a quotient that one step of long division gives.
 const DIGIT_BITS: usize = 40;
@@ -22,42 +21,47 @@ const SHORT_WINDOW: u32 = 4;
 /// The largest exponent whose power of two is reduced directly, without squaring.
 const FIRST_POWER: u64 = 50;
 
-/// The sum of `terms` times `2^top`, modulo `2^width`.
-pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, width: usize) -> Integer {
-    let simd = Simd::new();
-    let mut sums = vec![simd.zeroed::<Words>(); width.div_ceil(DIGIT_BITS)];
+/// The sum of `terms` times `2^top`, modulo `2^width`. There may be no more than a batch of them.
+pub fn sum<W: Width, const N: usize>(
+    formula: &Formula<N>,
+    terms: Range<u64>,
+    top: u64,
+    width: usize,
+) -> Integer {
+    let simd = Simd::<W>::new();
+    let mut sums = vec![simd.zeroed::<Words<W>>(); width.div_ceil(DIGIT_BITS)];
     let top = top - (sums.len() * DIGIT_BITS) as u64;
-    let lanes = |value: &dyn Fn(u64) -> f64| -> Doubles { simd.cast([0, 1, 2, 3].map(value)) };
-    let factors = formula.fractions.map(|fraction| {
-        lanes(&|lane| ((formula.sign(lane) * fraction.weight) << (formula.step * (3 - lane))) as f64)
-    });
+    let term = |lane: usize| terms.start + lane as u64;
+    let weights = formula
+        .fractions
+        .map(|fraction| simd.doubles(|lane| (formula.sign(term(lane)) * fraction.weight) as f64));
     let mut m =
-        formula.fractions.map(|fraction| lanes(&|lane| fraction.denominator(terms.start + lane) as f64));
-    let strides = formula.fractions.map(|fraction| lanes(&|_| (4 * fraction.slope) as f64));
+        formula.fractions.map(|fraction| simd.doubles(|lane| fraction.denominator(term(lane)) as f64));
+    let strides =
+        formula.fractions.map(|fraction| simd.doubles(|_| (W::LANES as u64 * fraction.slope) as f64));
+    let drops = simd.words(|lane| formula.step * lane as u64);
 
     let is_short = formula.fractions.iter().all(|fraction| fraction.denominator(terms.end) < SHORT_MODULUS);
     simd.enter(
         #[inline(always)]
         || {
             let rounder = simd.splat(ROUNDER);
-            let base = two_to(simd, DIGIT_BITS as u64);
-            for first in terms.step_by(4) {
+            let base = simd.splat((1u64 << DIGIT_BITS) as f64);
+            for first in terms.step_by(W::LANES) {
                 let mut inverses = m;
                 for inverse in &mut inverses {
                     *inverse = simd.splat(1.0) / *inverse;
                 }
-                let mut x = powers_of_two(top - formula.step * (first + 3), &m, &inverses, is_short);
-                for i in 0..N {
-                    x[i] = reduced(x[i] * factors[i], m[i], inverses[i]);
-                }
+                let mut x = powers_of_two(top - formula.step * first, drops, &m, &inverses, is_short);
                 for sum in &mut sums {
-                    let mut digits = simd.zeroed::<Doubles>();
+                    let mut digits = rounder;
                     for i in 0..N {
                         let dividend = x[i] * base;
                         let digit = dividend.nearest_product(inverses[i]);
-                        (x[i], digits) = (dividend.sub_product(digit, m[i]), digits + digit);
+                        (x[i], digits) =
+                            (dividend.sub_product(digit, m[i]), digit.mul_add(weights[i], digits));
                     }
-                    *sum = *sum + ((digits + rounder).to_bits() - rounder.to_bits());
+                    *sum = *sum + (digits.to_bits() - rounder.to_bits());
                 }
                 for i in 0..N {
                     m[i] = m[i] + strides[i];
@@ -71,22 +75,24 @@ pub fn sum<const N: usize>(formula: &Formula<N>, terms: Range<u64>, top: u64, wi
     )
 }
 
-/// `2^exponent` modulo each `m`. `inverses` holds each `1/m`.
+/// `2^(exponent − drops)` modulo each `m`. `inverses` holds each `1/m`.
 #[inline(always)]
-fn powers_of_two<const N: usize>(
+fn powers_of_two<W: Width, const N: usize>(
     exponent: u64,
-    m: &[Doubles; N],
-    inverses: &[Doubles; N],
+    drops: Words<W>,
+    m: &[Doubles<W>; N],
+    inverses: &[Doubles<W>; N],
     is_short: bool,
-) -> [Doubles; N] {
+) -> [Doubles<W>; N] {
     let simd = m[0].simd();
     let mut squarings = u64::BITS - (exponent / (FIRST_POWER + 1)).leading_zeros();
-    let mut x = [two_to(simd, exponent >> squarings); N];
+    let exponents = simd.splat_word(exponent) - drops;
+    let mut x = [two_to(exponents >> simd.splat_word(squarings.into())); N];
     for i in 0..N {
         x[i] = reduced(x[i], m[i], inverses[i]);
     }
     let product =
-        |a: Doubles, b: Doubles, i: usize| a.remainder(b, (a * b).nearest_product(inverses[i]), m[i]);
+        |a: Doubles<W>, b: Doubles<W>, i: usize| a.remainder(b, (a * b).nearest_product(inverses[i]), m[i]);
     while squarings > 0 {
         let window = squarings.min(if is_short { SHORT_WINDOW } else { WINDOW });
         squarings -= window;
@@ -101,7 +107,8 @@ fn powers_of_two<const N: usize>(
                 }
             }
         }
-        let factor = two_to(simd, exponent >> squarings & ((1 << window) - 1));
+        let factor =
+            two_to(exponents >> simd.splat_word(squarings.into()) & simd.splat_word((1 << window) - 1));
         if is_short {
             for i in 0..N {
                 x[i] = reduced(x[i] * (x[i] * factor), m[i], inverses[i]);
@@ -117,11 +124,12 @@ fn powers_of_two<const N: usize>(
 
 /// The signed residue of `x` modulo `m`, where `x` is below `2⁵¹·m` in size and `inverse` is `1/m`.
 #[inline(always)]
-fn reduced(x: Doubles, m: Doubles, inverse: Doubles) -> Doubles {
+fn reduced<W: Width>(x: Doubles<W>, m: Doubles<W>, inverse: Doubles<W>) -> Doubles<W> {
     x.sub_product(x.nearest_product(inverse), m)
 }
 
 #[inline(always)]
-fn two_to(simd: Simd, exponent: u64) -> Doubles {
-    simd.splat_word((1023 + exponent) << 52).as_doubles()
+fn two_to<W: Width>(exponents: Words<W>) -> Doubles<W> {
+    let simd = exponents.as_doubles().simd();
+    ((exponents + simd.splat_word(1023)) << simd.splat_word(52)).as_doubles()
 }

@@ -14,22 +14,26 @@ use super::fixed::Fixed;
 use super::magnitude::Magnitude;
 use crate::arith::control::{Cancelled, Control};
 use crate::arith::cpu::kernel::Kernel;
+use crate::arith::cpu::simd::{MAX_LANES, Narrow, Wide};
 use crate::arith::cpu::threads;
 use crate::arith::integer::limbs::low_bits;
 
 /// The terms that one thread takes at a time.
-const BATCH: u64 = 1 << 14;
+const BATCH: u64 = 1 << 12;
 
 /// Every denominator must stay below this.
 const MAX_DENOMINATOR: u64 = 1 << 42;
 
+/// The limit on the sum of the weights' sizes, which keeps a weighted sum of quotients exact in a double.
+const MAX_WEIGHTS: i64 = 1 << 11;
+
 /// The series `2^−shift Σ (±2^−step)ᵏ Σ weight / (slope·k + offset)`, summed over `k ≥ 0` and over the fractions.
 pub struct Formula<const FRACTIONS: usize> {
     pub shift: u64,
-    /// The bits by which each term is shifted from the one before, at most 12.
+    /// The bits by which each term is shifted from the one before.
     pub step: u64,
     pub alternates: bool,
-    /// Each weight is a power of two up to 2⁹ or its negative, and each denominator is odd.
+    /// The weights' sizes add up to at most [`MAX_WEIGHTS`], and each denominator is odd.
     pub fractions: [Fraction; FRACTIONS],
 }
 
@@ -56,8 +60,11 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
     /// A bound on the error of [`Formula::bits_before`], in units of its last bit.
     pub fn error(&self, point: u64) -> Magnitude {
         // Each quotient is within 2 units, and the tail is less than one term's error.
-        let weights: i64 = self.fractions.iter().map(|fraction| fraction.weight.abs()).sum();
-        Magnitude::above(&(Integer::from(point / self.step + 2) * (2 * weights)))
+        Magnitude::above(&(Integer::from(point / self.step + 2) * (2 * self.weights())))
+    }
+
+    fn weights(&self) -> i64 {
+        self.fractions.iter().map(|fraction| fraction.weight.abs()).sum()
     }
 
     fn bits_on(
@@ -70,7 +77,8 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
         let top = point - self.shift;
         let terms = top / self.step + 1;
         // The last terms are too short for a modular power, and are simply divided out.
-        let long_terms = top.saturating_sub(width as u64 + 128) / self.step / 4 * 4;
+        let long_terms =
+            top.saturating_sub(width as u64 + 128) / self.step / MAX_LANES as u64 * MAX_LANES as u64;
         let batches = long_terms.div_ceil(BATCH);
         let batch = |index: u64| {
             control.advance(1.0 / batches as f64)?;
@@ -81,11 +89,13 @@ impl<const FRACTIONS: usize> Formula<FRACTIONS> {
         Ok(Fixed { value: low_bits(&sum, width), point: width, error: self.error(point) })
     }
 
-    /// The sum of `terms` times `2^top`, modulo `2^width`. Both ends of the range must be multiples of four.
+    /// The sum of `terms` times `2^top`, modulo `2^width`. Their number must be a multiple of [`MAX_LANES`].
     fn long_terms(&self, kernel: Kernel, terms: Range<u64>, top: u64, width: usize) -> Integer {
         assert!(self.fractions.iter().all(|fraction| fraction.denominator(terms.end) < MAX_DENOMINATOR));
+        assert!(self.weights() <= MAX_WEIGHTS && terms.end - terms.start <= BATCH);
         match kernel {
-            Kernel::Ifma | Kernel::Fma => fma::sum(self, terms, top, width),
+            Kernel::Ifma => fma::sum::<Wide, _>(self, terms, top, width),
+            Kernel::Fma => fma::sum::<Narrow, _>(self, terms, top, width),
             Kernel::Gmp => scalar::sum(self, terms, top, width),
         }
     }
@@ -136,14 +146,14 @@ mod tests {
     use super::*;
     use crate::arith::testing::{config, kernel_tests};
 
-    /// The largest step and weights, and the smallest and the steepest denominators.
+    /// The largest weights, and the smallest and the steepest denominators.
     const EXTREME: Formula<3> = Formula {
         shift: 0,
         step: 12,
         alternates: true,
         fractions: [
-            Fraction { weight: -512, slope: 12, offset: 11 },
-            Fraction { weight: 512, slope: 2, offset: 1 },
+            Fraction { weight: -1024, slope: 12, offset: 11 },
+            Fraction { weight: 1023, slope: 2, offset: 1 },
             Fraction { weight: 1, slope: 12, offset: 1 },
         ],
     };
@@ -164,7 +174,7 @@ mod tests {
                 let power = Integer::from(2).pow_mod(&exponent.into(), &m).unwrap();
                 expected += (power << width) * fraction.weight * EXTREME.sign(k) / m;
             }
-            let slack = 32 * (2 * 1025 + 3);
+            let slack = 32 * (2 * MAX_WEIGHTS + 3);
             let gap = EXTREME.long_terms(kernel, terms.clone(), top, width) - &expected + slack;
             prop_assert!(low_bits(&gap, width) <= 2 * slack);
         });
