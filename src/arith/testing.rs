@@ -79,6 +79,19 @@ pub fn patterned(bits: usize, seed: u64) -> Integer {
     low_bits(&Integer::from_digits(&limbs, Order::Lsf), bits - 1) + (Integer::from(1) << (bits - 1))
 }
 
+/// An integer whose signed digits have the largest size, with signs that are equal, alternate or are random.
+pub fn largest_digits(digit_bits: usize, digits: usize, pattern: u64) -> Integer {
+    let mut random = Rng::with_seed(pattern);
+    let mut value = Integer::new();
+    for digit in (0..digits as u32).rev() {
+        let is_negative = [false, true, digit % 2 == 0, random.bool()][pattern as usize];
+        for bit in 0..digit_bits as u32 {
+            value.set_bit(digit * digit_bits as u32 + bit, is_negative == (bit + 1 == digit_bits as u32));
+        }
+    }
+    value
+}
+
 pub fn integer(bits: Range<usize>) -> impl Strategy<Value = Integer> {
     (bits, any::<u64>()).prop_map(|(bits, seed)| patterned(bits, seed))
 }

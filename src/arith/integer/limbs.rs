@@ -6,6 +6,7 @@ use std::mem::MaybeUninit;
 
 use gmp_mpfr_sys::gmp;
 use rug::Integer;
+use rug::integer::BorrowInteger;
 
 use crate::arith::cpu::threads;
 
@@ -17,6 +18,17 @@ pub fn bit_length(value: &Integer) -> usize {
     let limbs = value.as_limbs();
     let unused = limbs.last().map_or(0, |top| top.leading_zeros() as usize);
     64 * limbs.len() - unused
+}
+
+/// The integer that has these limbs, without a copy.
+pub fn borrowed(limbs: &[u64]) -> BorrowInteger<'_> {
+    let limbs = if limbs.is_empty() { &[0] } else { limbs };
+    let mut raw = MaybeUninit::uninit();
+    // SAFETY: GMP fills `raw` with a read-only view of the limbs, which outlive the borrow.
+    unsafe {
+        gmp::mpz_roinit_n(raw.as_mut_ptr(), limbs.as_ptr(), limbs.len() as _);
+        BorrowInteger::from_raw(raw.assume_init())
+    }
 }
 
 /// `value mod 2^bits`, never negative.

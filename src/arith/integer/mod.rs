@@ -6,3 +6,4 @@ pub mod linear;
 pub mod newton;
 pub mod pieces;
 pub mod residue;
+pub mod schoolbook;

@@ -39,10 +39,15 @@ impl Planner {
         }
     }
 
+    /// The planner to fall back on when the FFT cannot prove a product exact.
+    pub fn without_fft(self) -> Self {
+        Self { max_fft_span: 0, ..self }
+    }
+
     /// The usual planner for `kernel` and, for a vector kernel, one that uses the NTT at every length.
     #[cfg(test)]
     pub fn variants(kernel: Kernel) -> impl Iterator<Item = Self> {
-        let ntt_only = (kernel != Kernel::Gmp).then_some(Self { kernel, max_fft_span: 0 });
+        let ntt_only = (kernel != Kernel::Gmp).then_some(Self::new(kernel).without_fft());
         std::iter::once(Self::new(kernel)).chain(ntt_only)
     }
 }
@@ -61,20 +66,20 @@ pub struct Wrap {
 }
 
 /// The transform of an operand, kept for several products.
-pub struct Spectrum {
-    pub plan: Plan,
-    buffers: Vec<Buffer>,
+pub enum Spectrum {
+    Fft(fft::Plan, fft::Spectrum),
+    Ntt(Kernel, ntt::Plan, Vec<Buffer>),
 }
 
 impl Plan {
-    /// Whether a spectrum with this plan is worth reusing for a product. The plan must be exact for operands of
+    /// Whether a spectrum with this plan is worth reusing for a product. The plan must suit operands of
     /// these bit lengths, and must span at least `span` bits but fewer than twice as many.
     pub fn suits(self, span: usize, operands: [usize; 2]) -> bool {
-        let (own_span, is_exact) = match self {
-            Self::Fft(plan) => (plan.span(), plan.is_exact_for(operands)),
+        let (own_span, suits) = match self {
+            Self::Fft(plan) => (plan.span(), plan.suits(operands)),
             Self::Ntt(_, plan) => (plan.span(), plan.is_exact_for(operands[0].min(operands[1]))),
         };
-        is_exact && (span..2 * span).contains(&own_span)
+        suits && (span..2 * span).contains(&own_span)
     }
 
     pub fn wrap(self) -> Wrap {
@@ -86,39 +91,49 @@ impl Plan {
 
     /// The forward transform of `|value|`.
     pub fn spectrum(self, value: &Integer) -> Spectrum {
-        let buffers = match self {
-            Self::Fft(plan) => vec![fft::spectrum(plan, value)],
-            Self::Ntt(kernel, plan) => ntt::spectrum(kernel, plan, value),
-        };
-        Spectrum { plan: self, buffers }
+        match self {
+            Self::Fft(plan) => Spectrum::Fft(plan, fft::spectrum(plan, value)),
+            Self::Ntt(kernel, plan) => Spectrum::Ntt(kernel, plan, ntt::spectrum(kernel, plan, value)),
+        }
     }
 
-    /// The cyclic product `|a·b|` from bit `bits.start` on. Bits from `bits.end` up are unspecified.
-    pub fn window(self, a: &Integer, b: &Integer, bits: Range<usize>) -> Integer {
+    /// The cyclic product `|a·b|` from bit `bits.start` on. Bits from `bits.end` up are unspecified. Only the FFT can
+    /// give `None`, as [`fft::window`] describes.
+    pub fn window(self, a: &Integer, b: &Integer, bits: Range<usize>) -> Option<Integer> {
         match (self, std::ptr::eq(a, b)) {
             (Self::Fft(plan), true) => fft::window(plan, fft::Operands::Square(b), bits),
             (Self::Fft(_), false) => self.spectrum(a).window(b, None, bits),
-            (Self::Ntt(kernel, plan), true) => ntt::window(kernel, plan, ntt::Left::Same, b, bits),
-            (Self::Ntt(kernel, plan), false) => ntt::window(kernel, plan, ntt::Left::Integer(a), b, bits),
+            (Self::Ntt(kernel, plan), is_square) => {
+                let left = if is_square { ntt::Left::Same } else { ntt::Left::Integer(a) };
+                Some(ntt::window(kernel, plan, left, b, bits))
+            }
         }
     }
 }
 
 impl Spectrum {
+    pub fn plan(&self) -> Plan {
+        match *self {
+            Self::Fft(plan, _) => Plan::Fft(plan),
+            Self::Ntt(kernel, plan, _) => Plan::Ntt(kernel, plan),
+        }
+    }
+
     /// As [`Plan::window`], with this operand on the left. `kept` may hold the other's transform.
-    pub fn window(&self, other: &Integer, kept: Option<&Self>, bits: Range<usize>) -> Integer {
-        let own = &self.buffers;
-        match (self.plan, kept.filter(|kept| kept.plan == self.plan)) {
-            (Plan::Fft(plan), Some(kept)) => {
-                fft::window(plan, fft::Operands::Spectra([&own[0], &kept.buffers[0]]), bits)
+    pub fn window(&self, other: &Integer, kept: Option<&Self>, bits: Range<usize>) -> Option<Integer> {
+        match (self, kept.filter(|kept| kept.plan() == self.plan())) {
+            (Self::Fft(plan, own), Some(Self::Fft(_, kept))) => {
+                fft::window(*plan, fft::Operands::Spectra([own, kept]), bits)
             }
-            (Plan::Fft(plan), None) => {
-                fft::window(plan, fft::Operands::SpectrumAndInteger(&own[0], other), bits)
+            (Self::Fft(plan, own), _) => {
+                fft::window(*plan, fft::Operands::SpectrumAndInteger(own, other), bits)
             }
-            (Plan::Ntt(kernel, plan), kept) => {
-                let left =
-                    kept.map_or(ntt::Left::Spectrum(own), |kept| ntt::Left::Spectra([own, &kept.buffers]));
-                ntt::window(kernel, plan, left, other, bits)
+            (Self::Ntt(kernel, plan, own), kept) => {
+                let left = match kept {
+                    Some(Self::Ntt(_, _, kept)) => ntt::Left::Spectra([own, kept]),
+                    _ => ntt::Left::Spectrum(own),
+                };
+                Some(ntt::window(*kernel, *plan, left, other, bits))
             }
         }
     }

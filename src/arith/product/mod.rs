@@ -16,6 +16,7 @@ use crate::arith::cpu::kernel::Kernel;
 use crate::arith::integer::limbs::{bit_length, keep_low_bits, keep_signed_low_bits};
 use crate::arith::integer::linear::{Shifted, shifted, shifted_low, sum};
 use crate::arith::integer::pieces::{self, MIN_PARALLEL_BITS, PIECE_BITS};
+use crate::arith::integer::schoolbook;
 
 /// The longest span in bits whose transform is kept. Longer ones would double the memory of the largest products.
 const MAX_KEPT_SPAN: usize = 1 << 28;
@@ -94,8 +95,8 @@ impl<'a> Factor<'a> {
             return Integer::new();
         }
         let span = to.max((operands[0] + operands[1]).saturating_sub(from));
-        let kept = self.spectrum.as_ref().filter(|spectrum| spectrum.plan.suits(span, operands));
-        let mut window = if let Some(spectrum) = kept {
+        let kept = self.spectrum.as_ref().filter(|spectrum| spectrum.plan().suits(span, operands));
+        let window = if let Some(spectrum) = kept {
             spectrum.window(other.value, other.spectrum.as_ref(), from..to)
         } else {
             let plan = self.planner.plan(span, operands);
@@ -103,11 +104,15 @@ impl<'a> Factor<'a> {
             let min_long_bits = if plan.is_some() { 2 * PIECE_BITS } else { MIN_PARALLEL_BITS };
             match plan {
                 _ if bit_length(short.value) <= PIECE_BITS / 4 && bit_length(long.value) >= min_long_bits => {
-                    short.mul_in_pieces(long.value, from)
+                    Some(short.mul_in_pieces(long.value, from))
                 }
                 Some(plan) => plan.window(self.value, other.value, from..to),
-                None => Integer::from(self.value * other.value).abs() >> from,
+                None => Some(schoolbook::product(self.value, other.value) >> from),
             }
+        };
+        let Some(mut window) = window else {
+            let cautious = Factor { planner: self.planner.without_fft(), value: self.value, spectrum: None };
+            return cautious.window(other.value, from, to);
         };
         keep_low_bits(&mut window, to - from);
         #[cfg(test)]
@@ -119,8 +124,9 @@ impl<'a> Factor<'a> {
     fn mul_in_pieces(&self, long: &Integer, from: usize) -> Integer {
         let short =
             Self { spectrum: None, ..*self }.transformed(PIECE_BITS, bit_length(self.value) + PIECE_BITS);
-        let product = pieces::product(long, self.value.as_limbs().len(), |piece| short.mul(piece));
-        if from == 0 { product } else { shifted(&product, -(from as i64)) }
+        let dropped = from.min(PIECE_BITS) / 64;
+        let product = pieces::product(long, self.value.as_limbs().len(), dropped, |piece| short.mul(piece));
+        if from == 64 * dropped { product } else { shifted(&product, -((from - 64 * dropped) as i64)) }
     }
 }
 
@@ -144,7 +150,9 @@ fn residual_by(
     let (square, target) = match planner.plan(to, [bit_length(s); 2]) {
         Some(plan) => {
             let Wrap { period, is_subtracted } = plan.wrap();
-            let square = plan.window(s, s, from..to);
+            let Some(square) = plan.window(s, s, from..to) else {
+                return residual_by(planner.without_fft(), Shifted(target, shift), s, from, to);
+            };
             let low = target_from(from);
             let wrapped = target_from(period + from);
             (square, sum(Shifted(&low, 0), Shifted(&wrapped, 0), is_subtracted))
@@ -160,10 +168,12 @@ fn residual_by(
 mod tests {
     use proptest::prelude::*;
 
-    use super::dispatch::{MIN_SHORTER_LIMBS, MIN_TOTAL_LIMBS};
+    use super::dispatch::{MIN_SHORTER_LIMBS, MIN_TOTAL_LIMBS, Plan};
     use super::*;
     use crate::arith::integer::limbs::low_bits;
-    use crate::arith::testing::{all_ones, config, integer, kernel_tests, patterned, with_threads};
+    use crate::arith::testing::{
+        all_ones, config, integer, kernel_tests, largest_digits, patterned, with_threads,
+    };
 
     /// `value` as a plain and as a repeated factor, by every method that `kernel` has.
     fn factors(
@@ -211,6 +221,28 @@ mod tests {
                 assert_matches_gmp(kernel, &ones, &all_ones(half + 1));
             }
         }
+    }
+
+    kernel_tests!(what_the_fft_cannot_prove_is_left_to_the_ntt: ifma, fma);
+    fn what_the_fft_cannot_prove_is_left_to_the_ntt(kernel: Kernel) {
+        let mut refused = 0;
+        for bits in (12..19).map(|log| 1 << log) {
+            let planner = Planner::new(kernel);
+            let Some(plan @ Plan::Fft(shape)) = planner.plan(2 * bits, [bits; 2]) else {
+                panic!("{bits} bits")
+            };
+            let [a, b] =
+                [0, 3].map(|pattern| largest_digits(shape.digit_bits, bits / shape.digit_bits, pattern));
+            refused += usize::from(plan.window(&a, &b, 0..2 * bits).is_none());
+            assert_matches_gmp(kernel, &a, &b);
+            assert_matches_gmp(kernel, &a, &a);
+
+            let Some(Plan::Fft(shape)) = planner.plan(bits + 9, [bits; 2]) else { panic!("{bits} bits") };
+            let s = largest_digits(shape.digit_bits, bits / shape.digit_bits, 3);
+            let square = Integer::from(s.square_ref());
+            assert!(residual_by(planner, Shifted(&square, 0), &s, MIN_RESIDUAL_SHIFT, bits + 9).abs() <= 3);
+        }
+        assert!(refused >= 2);
     }
 
     kernel_tests!(zero_times_a_large_number: ifma, fma, gmp);

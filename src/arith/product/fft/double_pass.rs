@@ -12,8 +12,9 @@ use crate::arith::cpu::simd::{self, Simd, Width};
 use crate::arith::memory::buffer::Buffer;
 use crate::arith::product::columns::Columns;
 
-/// Fills a stretch of vectors, given the index of the first, just before the first pass reads them.
-pub type Source<'a, W> = &'a (dyn Fn(usize, &mut [Complex<W>]) + Sync);
+/// Fills a stretch of vectors, given the index of the first, just before the first pass reads them. Returns
+/// the sum of the squares of their digits.
+pub type Source<'a, W> = &'a (dyn Fn(usize, &mut [Complex<W>]) -> f64 + Sync);
 /// Takes a stretch of vectors just after the last pass has written them.
 pub type Sink<'a, W> = &'a (dyn Fn(usize, &[Complex<W>]) + Sync);
 
@@ -32,7 +33,12 @@ pub struct DoublePass<'a, W: Width> {
 }
 
 impl<W: Width> DoublePass<'_, W> {
-    pub fn run<const RADIX: usize, const INVERSE: bool>(&self, mut columns: Columns<Complex<W>, RADIX>) {
+    /// Returns the sum of what the source returns.
+    pub fn run<const RADIX: usize, const INVERSE: bool>(
+        &self,
+        mut columns: Columns<Complex<W>, RADIX>,
+    ) -> f64 {
+        let mut squares = 0.0;
         let mut buffer = Buffer::new(RADIX * size_of::<Row<W>>() / 8);
         let scratch: &mut [Row<W>] = self.simd.view_mut(buffer.words_mut());
         while columns.count() > 0 {
@@ -41,25 +47,27 @@ impl<W: Width> DoublePass<'_, W> {
             if INVERSE {
                 self.inner_pass::<true>(&rows, scratch);
             }
-            match RADIX {
+            squares += match RADIX {
                 8 => self.outer_pass::<2, INVERSE>(&rows, scratch),
                 _ => self.outer_pass::<4, INVERSE>(&rows, scratch),
-            }
+            };
             if !INVERSE {
                 self.inner_pass::<false>(&rows, scratch);
             }
         }
+        squares
     }
 
     fn outer_pass<const N: usize, const INVERSE: bool>(
         &self,
         rows: &[(usize, &Cells<W>)],
         scratch: &mut [Row<W>],
-    ) {
+    ) -> f64 {
+        let mut squares = 0.0;
         for group in 0..4 {
             let members: [usize; N] = std::array::from_fn(|member| group + 4 * member);
             if let Some(source) = self.source.filter(|_| !INVERSE) {
-                members.iter().for_each(|row| source(rows[*row].0, &mut scratch[*row][..TILE]));
+                members.iter().for_each(|row| squares += source(rows[*row].0, &mut scratch[*row][..TILE]));
             }
             let own =
                 scratch.get_disjoint_mut(members).expect("they differ").map(|row| cells(&mut row[..TILE]));
@@ -78,6 +86,7 @@ impl<W: Width> DoublePass<'_, W> {
                 members.iter().for_each(|row| sink(rows[*row].0, &scratch[*row][..TILE]));
             }
         }
+        squares
     }
 
     fn inner_pass<const INVERSE: bool>(&self, rows: &[(usize, &Cells<W>)], scratch: &mut [Row<W>]) {

@@ -32,13 +32,14 @@ impl<'a, W: Width> Packer<'a, W> {
         Self { simd, plan, twiddles, bytes: bytemuck::cast_slice(value.as_limbs()), recoders }
     }
 
-    /// Fills `out` with the vectors from number `first` on.
+    /// Fills `out` with the vectors from number `first` on, and returns the sum of the squares of their digits.
     /// Bits of the value past the plan's period are never read: no window depends on them.
-    pub fn pack(&self, first: usize, out: &mut [Complex<W>]) {
+    pub fn pack(&self, first: usize, out: &mut [Complex<W>]) -> f64 {
         let Self { plan, bytes, .. } = *self;
         self.simd.enter(
             #[inline(always)]
             move || {
+                let mut squares = self.simd.zeroed::<Doubles<W>>();
                 let mut padded = [None; 2 * MAX_LANES];
                 for (out, column) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
                     let start = |stream: usize| (stream * plan.vectors() + column) / 8 * plan.digit_bits;
@@ -49,16 +50,28 @@ impl<'a, W: Width> Packer<'a, W> {
                     for (stream, padded) in padded[..streams].iter_mut().enumerate() {
                         windows[stream] = window(bytes, start(stream), padded);
                     }
-                    if is_real { self.tile::<true>(&windows, out) } else { self.tile::<false>(&windows, out) }
+                    squares = squares
+                        + if is_real {
+                            self.tile::<true>(&windows, out)
+                        } else {
+                            self.tile::<false>(&windows, out)
+                        };
                 }
+                squares.lanes().iter().sum()
             },
-        );
+        )
     }
 
     #[inline(always)]
-    fn tile<const REAL: bool>(&self, windows: &[&Window; 2 * MAX_LANES], out: &mut [Complex<W>]) {
+    fn tile<const REAL: bool>(
+        &self,
+        windows: &[&Window; 2 * MAX_LANES],
+        out: &mut [Complex<W>],
+    ) -> Doubles<W> {
+        let mut squares = self.simd.zeroed::<Doubles<W>>();
         for (index, out) in (0..TILE / W::LANES).zip(out.chunks_exact_mut(W::LANES)) {
-            let parts = Parts::<W, REAL> {
+            let mut parts = Parts::<W, REAL> {
+                squares: self.simd.zeroed(),
                 windows,
                 // The limit is never reached, but lets the compiler drop the bounds checks in `cut`.
                 start: (index * W::LANES * self.plan.digit_bits / 8).min(WINDOW_BYTES - 4 * MAX_LANES),
@@ -69,7 +82,9 @@ impl<'a, W: Width> Packer<'a, W> {
             } else {
                 out.copy_from_slice(&Complex::transposed(parts.eight_lanes(self.twiddles)));
             }
+            squares = squares + parts.squares;
         }
+        squares
     }
 }
 
@@ -94,33 +109,38 @@ struct Parts<'a, W: Width, const REAL: bool> {
     windows: &'a [&'a Window; 2 * MAX_LANES],
     start: usize,
     recoder: &'a BoothRecoder<W>,
+    /// The sum of the squares of the digits that have been read.
+    squares: Doubles<W>,
 }
 
 impl<W: Width, const REAL: bool> Parts<'_, W, REAL> {
     #[inline(always)]
-    fn plain(&self, part: usize) -> Complex<W> {
-        let re = self.recoder.cut(self.windows[part], self.start);
-        let im = if REAL {
-            re.simd().zeroed()
-        } else {
-            self.recoder.cut(self.windows[part + W::LANES], self.start)
-        };
+    fn digits(&mut self, stream: usize) -> Doubles<W> {
+        let digits = self.recoder.cut(self.windows[stream], self.start);
+        self.squares = digits.mul_add(digits, self.squares);
+        digits
+    }
+
+    #[inline(always)]
+    fn plain(&mut self, part: usize) -> Complex<W> {
+        let re = self.digits(part);
+        let im = if REAL { re.simd().zeroed() } else { self.digits(part + W::LANES) };
         Complex { re, im }
     }
 
     #[inline(always)]
-    fn times(&self, part: usize, w: Complex<W>) -> Complex<W> {
+    fn times(&mut self, part: usize, w: Complex<W>) -> Complex<W> {
         let value = self.plain(part);
         if REAL { Complex { re: value.re * w.re, im: value.re * w.im } } else { value * w }
     }
 
     #[inline(always)]
-    fn four_lanes(&self, AcrossLanes { whole: w, .. }: &AcrossLanes<W>) -> [Complex<W>; 4] {
+    fn four_lanes(&mut self, AcrossLanes { whole: w, .. }: &AcrossLanes<W>) -> [Complex<W>; 4] {
         four_point([self.plain(0), self.times(1, w[0]), self.times(2, w[1]), self.times(3, w[2])])
     }
 
     #[inline(always)]
-    fn eight_lanes(&self, AcrossLanes { whole, halves }: &AcrossLanes<W>) -> [Complex<W>; 8] {
+    fn eight_lanes(&mut self, AcrossLanes { whole, halves }: &AcrossLanes<W>) -> [Complex<W>; 8] {
         let w = whole[1];
         let [a, b, c, d] = [self.plain(0), self.plain(1), self.plain(2), self.plain(3)];
         let [e, f, g, h] = [self.times(4, w), self.times(5, w), self.times(6, w), self.times(7, w)];

@@ -59,33 +59,41 @@ pub struct Transform<'a, W: Width> {
 }
 
 impl<W: Width> Transform<'_, W> {
-    pub fn convolve(&self, data: &mut [Complex<W>], step: Step<W>) {
+    /// Returns the sum of the squares of the source's digits, as do the functions that it calls for each block.
+    pub fn convolve(&self, data: &mut [Complex<W>], step: Step<W>) -> f64 {
         if !self.plan.fits_in_cache(data.len()) {
             return self.visit(data, step, Node::default());
         }
-        self.source.inspect(|source| source(0, data));
+        let squares = self.source.map_or(0.0, |source| source(0, data));
         self.visit(data, step, Node::default());
         self.sink.inspect(|sink| sink(0, data));
+        squares
     }
 
     /// Convolves one block. One that does not fit in cache gets double passes, and all the threads.
-    fn visit(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) {
+    fn visit(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) -> f64 {
         let is_odd = (self.plan.layers - node.depth) % 2 == 1;
         match (!self.plan.fits_in_cache(data.len()), is_odd) {
             (true, true) => self.split::<8>(data, step, node),
             (true, false) => self.split::<16>(data, step, node),
             (false, true) => self.split::<2>(data, step, node),
             (false, false) if size_of_val(data) > LEAF_BYTES => self.split::<4>(data, step, node),
-            (false, false) => self.leaf(data, step, node),
+            (false, false) => {
+                self.leaf(data, step, node);
+                0.0
+            }
         }
     }
 
-    fn split<const RADIX: usize>(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) {
+    fn split<const RADIX: usize>(&self, data: &mut [Complex<W>], step: Step<W>, node: Node) -> f64 {
         let length = data.len() / RADIX;
-        if !matches!(step, Step::Multiply(_)) {
-            self.wide_pass::<RADIX, false>(Columns::new(data), node);
-        }
-        let visit = |(index, part)| self.visit(part, step.part(index, length), node.child(RADIX, index));
+        let squares = match step {
+            Step::Multiply(_) => 0.0,
+            _ => self.wide_pass::<RADIX, false>(Columns::new(data), node),
+        };
+        let visit = |(index, part)| {
+            self.visit(part, step.part(index, length), node.child(RADIX, index));
+        };
         if RADIX > 4 {
             threads::for_each(data.chunks_mut(length).enumerate(), visit);
         } else {
@@ -94,24 +102,26 @@ impl<W: Width> Transform<'_, W> {
         if !matches!(step, Step::Stop) {
             self.wide_pass::<RADIX, true>(Columns::new(data), node);
         }
+        squares
     }
 
     fn wide_pass<const RADIX: usize, const INVERSE: bool>(
         &self,
         mut columns: Columns<Complex<W>, RADIX>,
         node: Node,
-    ) {
+    ) -> f64 {
         if RADIX <= 4 {
-            return self.simd.enter(
+            self.simd.enter(
                 #[inline(always)]
                 || self.pass::<RADIX, INVERSE>(&mut columns, node),
             );
+            return 0.0;
         }
         if columns.count() > self.plan.stretch() {
             let front = columns.take(columns.count() / 2);
             let half = |columns| self.wide_pass::<RADIX, INVERSE>(columns, node);
-            threads::join(|| half(front), || half(columns));
-            return;
+            let (front, back) = threads::join(|| half(front), || half(columns));
+            return front + back;
         }
         let first_child = node.child(RADIX / 4, 0);
         let is_outermost = node.depth == 0;
@@ -122,7 +132,7 @@ impl<W: Width> Transform<'_, W> {
             source: self.source.filter(|_| is_outermost),
             sink: self.sink.filter(|_| is_outermost),
         };
-        pass.run::<RADIX, INVERSE>(columns);
+        pass.run::<RADIX, INVERSE>(columns)
     }
 
     #[inline(always)]

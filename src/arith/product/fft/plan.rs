@@ -7,6 +7,9 @@ const SPARE_BITS: usize = 4;
 /// Up to this many complex numbers stay in the second-level cache.
 const L2_POINTS: usize = 1 << 14;
 
+/// The mean square of a digit that a plan allows for, as a share of the largest square. Random digits have a third.
+const MEAN_SQUARE: f64 = 0.36;
+
 /// Vectors are packed and unpacked this many at a time.
 pub const TILE: usize = 64;
 
@@ -27,7 +30,7 @@ impl Plan {
     pub const MAX_DIGIT_BITS: usize = 20;
     const MIN_DIGIT_BITS: usize = 8;
 
-    /// The shortest exact plan for operands of up to `operands` bits.
+    /// The shortest plan that suits operands of up to `operands` bits.
     pub fn new(lanes: usize, span: usize, operands: [usize; 2]) -> Self {
         let shortest_with = |digit_bits: usize| {
             let vectors = (span + SPARE_BITS).div_ceil(2 * lanes * digit_bits).max(32);
@@ -38,13 +41,21 @@ impl Plan {
             }
         };
         let mut plans = (Self::MIN_DIGIT_BITS..=Self::MAX_DIGIT_BITS).rev().map(shortest_with);
-        plans.find(|plan| plan.is_exact_for(operands)).expect("longer products take the other transform")
+        plans.find(|plan| plan.suits(operands)).expect("longer products take the other transform")
     }
 
-    /// Whether rounding moves every coefficient of the product by less than a half.
-    pub fn is_exact_for(self, operands: [usize; 2]) -> bool {
-        let [a, b] = operands.map(|bits| (bits / self.digit_bits + 1).min(self.digits()) as f64);
-        let norms = (a * b).sqrt() * (1u64 << (2 * self.digit_bits - 2)) as f64;
+    /// Whether the plan is exact for nearly all operands of these bit lengths. Each product is still checked.
+    pub fn suits(self, operands: [usize; 2]) -> bool {
+        let mean_square = MEAN_SQUARE * (1u64 << (2 * self.digit_bits - 2)) as f64;
+        self.is_exact_for(
+            operands.map(|bits| (bits / self.digit_bits + 1).min(self.digits()) as f64 * mean_square),
+        )
+    }
+
+    /// Whether rounding moves every coefficient of the product by less than a half. For each operand, `squares` is
+    /// the sum of the squares of its digits.
+    pub fn is_exact_for(self, squares: [f64; 2]) -> bool {
+        let norms = (squares[0] * squares[1]).sqrt();
         let passes = (self.lanes.ilog2() as usize).div_ceil(2) + self.layers.div_ceil(2);
         // The relative error is 15P + 23 for P passes, in units of ε = 2⁻⁵³, and one more covers the terms in ε².
         // `docs/error-analysis.md` derives it.

@@ -38,8 +38,8 @@ impl<'a> Multiplier<'a> {
     fn mul_to(&self, other: &Multiplier, bits: usize) -> Ball {
         let a = self.ball;
         let b = other.ball;
-        // Whole bytes are dropped, which the transform does for free.
-        let dropped = (bit_length(&a.mid) + bit_length(&b.mid)).saturating_sub(bits + 4) / 8 * 8;
+        // Whole limbs are dropped, which most products do for free.
+        let dropped = (bit_length(&a.mid) + bit_length(&b.mid)).saturating_sub(bits + 4) / 64 * 64;
         let exponent = a.exponent + b.exponent + dropped as i64;
         let is_exact = dropped == 0 || a.mid.is_zero() || b.mid.is_zero();
         let rounding = if is_exact { Magnitude::ZERO } else { Magnitude::new(2.0, exponent) };
