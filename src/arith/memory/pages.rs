@@ -40,7 +40,7 @@ static THREAD_CACHES: [ThreadCache; 64] = [const { ThreadCache(Mutex::new(Vec::n
 
 impl ThreadCache {
     const BLOCKS: usize = 6;
-    const MAX_BLOCK_BYTES: usize = 128 << 10;
+    const MAX_BLOCK_BYTES: usize = 144 << 10;
 
     /// The calling thread's cache. Threads with the same rayon index share one.
     fn own() -> &'static Self {
