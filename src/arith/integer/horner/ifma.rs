@@ -35,27 +35,35 @@ fn stages<const COUNT: usize>(
     tile: &mut [Digits],
 ) {
     let load = |digits: Digits| -> __m512i { bytemuck::cast(digits.0) };
-    let addends = addends.map(|both| both.map(|digits| &digits[..tile.len()]));
+    let length = tile.len();
+    let addends = addends.map(|both| both.map(|digits| &digits[..length]));
     let constants = *dividers;
     let mut remainders = constants.map(|divider| load(divider.remainder));
-    for (index, digits) in tile.iter_mut().enumerate().rev() {
-        let mut digit = load(*digits);
-        for (stage, divider) in constants.iter().enumerate() {
+    let mut outputs = remainders;
+    // Each stage runs one digit behind the stage before it, so the stages of one step are independent.
+    for step in 1..length + COUNT {
+        // The hardware prefetcher cannot follow this many addends, so the next tile's are fetched here.
+        simd::prefetch(addends.as_flattened()[step % (2 * COUNT)].as_ptr().wrapping_sub(step));
+        for (stage, divider) in constants.iter().enumerate().rev() {
+            let index = (length + stage).wrapping_sub(step);
+            if index >= length {
+                continue;
+            }
+            let digit = if stage == 0 { load(tile[index]) } else { outputs[stage - 1] };
             let remainder = remainders[stage];
-            let quotient =
-                _mm512_madd52hi_epu64(_mm512_setzero_si512(), remainder, load(divider.remainder_factor));
-            let quotient = _mm512_madd52hi_epu64(quotient, digit, load(divider.digit_factor));
+            let quotient = _mm512_madd52hi_epu64(_mm512_setzero_si512(), digit, load(divider.digit_factor));
+            let quotient = _mm512_madd52hi_epu64(quotient, remainder, load(divider.remainder_factor));
             let dividend = _mm512_slli_epi64::<{ DIGIT_BITS as u32 }>(remainder);
             let dividend = _mm512_madd52lo_epu64(dividend, digit, load(divider.p));
             remainders[stage] = _mm512_madd52lo_epu64(dividend, quotient, load(divider.minus_q));
-            // The hardware prefetcher cannot follow this many addends, so the next tile's are fetched here.
-            simd::prefetch(addends[stage][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
             let [plain, weighted] = addends[stage];
             let plain = _mm512_maskz_set1_epi32(0x5555, plain[index] as i32);
             let weighted = _mm512_mul_epu32(_mm512_set1_epi32(weighted[index] as i32), load(*weights));
-            digit = _mm512_add_epi64(quotient, _mm512_add_epi64(plain, weighted));
+            outputs[stage] = _mm512_add_epi64(quotient, _mm512_add_epi64(plain, weighted));
+            if stage == COUNT - 1 {
+                tile[index].0 = bytemuck::cast(outputs[stage]);
+            }
         }
-        digits.0 = bytemuck::cast(digit);
     }
     for (divider, remainder) in dividers.iter_mut().zip(remainders) {
         divider.remainder.0 = bytemuck::cast(remainder);
