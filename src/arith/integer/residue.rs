@@ -79,6 +79,11 @@ impl Mul for Residue {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        Self((u128::from(self.0) * u128::from(other.0) % u128::from(PRIME)) as u64)
+        Self::new(folded(folded(u128::from(self.0) * u128::from(other.0))) as u64)
     }
+}
+
+/// A shorter number with the same residue. The prime is just below 2⁶², so this needs no long division.
+fn folded(value: u128) -> u128 {
+    (value >> 62) * u128::from((1 << 62) - PRIME) + value % (1 << 62)
 }

@@ -60,15 +60,15 @@ impl DigitChecksum {
     }
 
     fn of_piece(piece: &[u8], radix: Radix) -> Option<Self> {
-        const WORD_DIGITS: usize = 15;
         let base = u64::from(radix.base());
-        let value =
-            |digit: u8| u64::from(if digit >= b'a' { digit - b'a' + 10 } else { digit.wrapping_sub(b'0') });
-        let is_digit = |digit: u8| digit.is_ascii_digit() | (digit >= b'a') & (value(digit) < base);
-        let residue = piece.chunks(WORD_DIGITS).fold(Residue::new(0), |sum, word| {
-            let number =
-                word.iter().fold(0u64, |number, digit| number.wrapping_mul(base).wrapping_add(value(*digit)));
-            sum * Residue::new(base.pow(word.len() as u32)) + Residue::new(number)
+        let is_digit = |digit: u8| digit.is_ascii_digit() | (digit.wrapping_sub(b'a') < base as u8 - 10);
+        let (head, rest) = piece.as_rchunks::<16>();
+        let mut padded = [b'0'; 16];
+        padded[16 - head.len()..].copy_from_slice(head);
+        let scale = Residue::new(base).pow(16);
+        let residue = [padded].iter().chain(rest).fold(Residue::new(0), |sum, sixteen| {
+            let [high, low] = bytemuck::cast::<_, [u64; 2]>(*sixteen).map(|eight| value_of(eight, base));
+            sum * scale + Residue::new(high.wrapping_mul(base.pow(8)).wrapping_add(low))
         });
         let all_digits = piece.iter().fold(true, |all_digits, digit| all_digits & is_digit(*digit));
         all_digits.then(|| Self { residue, scale: Residue::new(base).pow(piece.len()) })
@@ -77,5 +77,37 @@ impl DigitChecksum {
     /// The checksum of these digits followed by those of `low`.
     pub fn followed_by(self, low: Self) -> Self {
         Self { residue: self.residue * low.scale + low.residue, scale: self.scale * low.scale }
+    }
+}
+
+/// The number that eight ASCII digits spell, of which the first is the lowest byte. Neighbours are joined into groups
+/// of two, four and eight, and each step acts on all the groups at once. Bytes that are not digits give nonsense.
+fn value_of(eight: u64, base: u64) -> u64 {
+    const BYTES: u64 = 0x0101_0101_0101_0101;
+    let ones = (eight & (15 * BYTES)) + 9 * (eight >> 6 & BYTES);
+    let twos = ones.wrapping_mul(base << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = twos.wrapping_mul(base.pow(2) << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(base.pow(4) << 32 | 1) >> 32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_checksum_is_the_residue_of_what_gmp_reads_and_any_other_byte_is_refused() {
+        let mut random = fastrand::Rng::with_seed(13260);
+        for (radix, length) in
+            Radix::ALL.into_iter().flat_map(|radix| [1, 15, 16, 17, 70_001].map(|it| (radix, it)))
+        {
+            let mut text: Vec<_> = (0..length).map(|_| random.digit(radix.base()) as u8).collect();
+            let number = Integer::from(Integer::parse_radix(&text, radix.base() as i32).unwrap());
+            assert_eq!(DigitChecksum::of(&text, radix).unwrap().residue, Residue::of(&number));
+            for byte in (0..=u8::MAX).filter(|_| length < 100) {
+                text[length / 2] = byte;
+                let is_digit = char::from(byte).is_digit(radix.base()) && !byte.is_ascii_uppercase();
+                assert_eq!(DigitChecksum::of(&text, radix).is_some(), is_digit, "{byte}");
+            }
+        }
     }
 }

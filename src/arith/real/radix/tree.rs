@@ -17,7 +17,7 @@ use crate::arith::product::{Factor, mul};
 use crate::arith::real::magnitude::Magnitude;
 
 /// A leaf has at most this many digits, which it produces a word at a time.
-const LEAF_DIGITS: usize = 2400;
+const LEAF_DIGITS: usize = 1600;
 const WORD_DIGITS: usize = 19;
 /// Fewer digits than this are not worth handing to another thread or reporting.
 const SERIAL_DIGITS: usize = 20_000;
@@ -107,13 +107,16 @@ fn write_leaf(y: Fixed, out: &mut [u8]) -> bool {
     let mut limbs = (y.value << (point - y.point)).as_limbs().to_vec();
     limbs.resize(point / 64, 0);
     let mut limbs = &mut limbs[..];
+    // Powers of ten up to 10²² are exact doubles.
+    let power = |digits: usize| 10u64.pow(digits as u32);
+    let [whole, last] = [WORD_DIGITS, out.len() % WORD_DIGITS]
+        .map(|digits| (power(digits), Magnitude::new(power(digits) as f64, 0)));
     for word in out.chunks_mut(WORD_DIGITS) {
-        let scale = 10u64.pow(word.len() as u32);
+        let (scale, growth) = if word.len() == WORD_DIGITS { whole } else { last };
         let start = limbs.as_mut_ptr();
         // SAFETY: the limbs are ours and not empty, and GMP allows the product in place.
         write_word(unsafe { gmp::mpn_mul_1(start, start, limbs.len() as _, scale) }, word);
-        // Powers of ten up to 10²² are exact doubles.
-        error = error * Magnitude::new(scale as f64, 0);
+        error = error * growth;
         // A limb that lies far below the error is not worth multiplying again.
         if error.bits() > 80 && limbs.len() > 1 {
             (limbs, point) = (&mut limbs[1..], point - 64);
@@ -126,7 +129,11 @@ fn write_leaf(y: Fixed, out: &mut [u8]) -> bool {
 fn write_word(value: u64, out: &mut [u8]) {
     const EIGHT: u64 = 100_000_000;
     let text = [value / EIGHT / EIGHT, value / EIGHT % EIGHT, value % EIGHT].map(eight_digits);
-    out.copy_from_slice(&text.as_flattened()[24 - out.len()..]);
+    if let Some(whole) = out.first_chunk_mut::<WORD_DIGITS>() {
+        whole.copy_from_slice(&text.as_flattened()[24 - WORD_DIGITS..]);
+    } else {
+        out.copy_from_slice(&text.as_flattened()[24 - out.len()..]);
+    }
 }
 
 /// The eight ASCII digits of `value`. It is split into groups of four, two and one, and each division acts on all
