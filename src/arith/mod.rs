@@ -17,16 +17,18 @@ pub(crate) mod testing;
 pub use control::{Cancelled, Control};
 #[cfg(feature = "server")]
 pub(crate) use cpu::kernel::Kernel;
-#[cfg(feature = "server")]
 pub(crate) use cpu::simd::enter_if_available;
 pub(crate) use cpu::threads::{self, both};
 #[cfg(work_span)]
 #[doc(hidden)]
-pub use cpu::work_span::{WorkSpan, measure};
+pub use cpu::work_span::Strands;
 pub(crate) use integer::limbs::{bit_length, keep_signed_low_bits, low_bits};
 pub(crate) use integer::linear::{Shifted, sum};
-#[cfg(feature = "server")]
+#[cfg(all(feature = "server", not(work_span)))]
 pub(crate) use memory::gmp_allocator::install_gmp_allocator;
+#[cfg(work_span)]
+#[doc(hidden)]
+pub use memory::gmp_allocator::install_gmp_allocator;
 pub(crate) use product::Factor;
 pub use product::mul;
 pub(crate) use real::ball::{Ball, Multiplier};

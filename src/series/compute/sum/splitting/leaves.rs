@@ -13,11 +13,13 @@ use rug::ops::{NegAssign, Pow};
 
 use super::integers::IntegerSeries;
 use super::segment::Segment;
+use super::words::{PlainSum, Product};
+use crate::arith::mul;
 
 /// The primes below this bound count as small. With more of them, w would grow by more than P and Q shrink.
 const SMALL_PRIMES_END: u32 = 256;
 
-const LEAF_TERMS: usize = 24;
+const LEAF_TERMS: usize = 48;
 
 /// The tables for summing short ranges of one series' terms.
 pub struct Leaves<'a> {
@@ -67,38 +69,41 @@ impl<'a> Leaves<'a> {
     fn leaf(&self, first: u64, rough: &[[u32; 4]], w: &mut Integer) -> Segment {
         let &IntegerSeries { a, b, base, .. } = self.series;
         let length = rough.len();
-        let terms = first..first + length as u64;
 
         // First the terms are summed with nothing cancelled, over the denominator Π k³·|base|/g.
-        let sign = base.signum();
         let reduced_base = base.unsigned_abs() / u64::from(self.growth);
-        let room = || Integer::with_capacity(160 * length);
-        let mut plain_q = room() + 1u32;
-        let mut t = room();
-        for k in terms.clone().rev() {
-            let [x, y, z, _] = self.factors_at(k).map(i64::from);
-            t += &plain_q * (a + b * k);
-            t *= i128::from(x * y) * i128::from(sign * z);
-            if k > first {
-                plain_q *= u128::from(k * k) * u128::from(k);
-                plain_q *= reduced_base;
-            }
+        let mut plain = PlainSum::new(length);
+        let (mut smooth_p, mut smooth_k) = (Product::new(), Product::new());
+        let (mut p, mut rough_k) = (Product::new(), Product::new());
+        for (offset, rough) in rough.iter().enumerate().rev() {
+            let k = first + offset as u64;
+            let [x, y, z, _] = self.factors_at(k);
+            plain.prepend(
+                a + b * k,
+                [u64::from(x) * u64::from(y), z.into()],
+                [k * k, k, reduced_base],
+                base < 0,
+            );
+            smooth_p.times(u64::from(x / rough[0]) * u64::from(y / rough[1]));
+            smooth_p.times((z / rough[2]).into());
+            smooth_k.times((k as u32 / rough[3]).into());
+            p.times(u64::from(rough[0]) * u64::from(rough[1]));
+            p.times(rough[2].into());
+            rough_k.times(rough[3].into());
         }
+        let t = plain.numerator();
 
-        let smooth_at = |(k, rough): (u64, &[u32; 4])| [0, 1, 2, 3].map(|i| self.factors_at(k)[i] / rough[i]);
-        let smooth = || terms.clone().zip(rough).map(smooth_at);
-        let smooth_p = product(smooth().flat_map(|[x, y, z, _]| [x, y, z]));
-        let smooth_cubes = product(smooth().map(|[.., k]| k)).pow(3);
+        let smooth_cubes = smooth_k.finish().pow(3);
         *w *= Integer::from(Integer::u_pow_u(self.growth, length as u32));
-        let t = (t * &*w).div_exact(&smooth_cubes);
-        *w *= smooth_p;
+        let t = mul(&t, w).div_exact(&smooth_cubes);
+        *w = mul(w, &smooth_p.finish());
         w.div_exact_mut(&smooth_cubes);
 
-        let mut p = product(rough.iter().flat_map(|[x, y, z, _]| [*x, *y, *z]));
-        if sign < 0 && length % 2 == 1 {
+        let mut p = p.finish();
+        if base < 0 && length % 2 == 1 {
             p.neg_assign();
         }
-        let q = product(rough.iter().map(|[.., k]| *k)).pow(3) * &self.odd_powers[length];
+        let q = mul(&rough_k.finish().pow(3), &self.odd_powers[length]);
         Segment { p: Some(p), q, twos: self.series.twos() * length, t }
     }
 
@@ -112,9 +117,11 @@ impl<'a> Leaves<'a> {
             for (i, root) in roots.iter().enumerate().filter_map(|(i, root)| Some((i, (*root)?))) {
                 let first_multiple = ((root + value - passed) % value) as usize;
                 for factors in rough.iter_mut().skip(first_multiple).step_by(value as usize) {
-                    while factors[i].wrapping_mul(inverse) <= largest_quotient {
-                        factors[i] = factors[i].wrapping_mul(inverse);
+                    let mut rest = factors[i].wrapping_mul(inverse);
+                    while rest.wrapping_mul(inverse) <= largest_quotient {
+                        rest = rest.wrapping_mul(inverse);
                     }
+                    factors[i] = rest;
                 }
             }
         }
@@ -124,29 +131,17 @@ impl<'a> Leaves<'a> {
     /// w(k), by Legendre's formula for the exponent of a prime in a factorial.
     fn smooth_part_of_i(&self, k: u64) -> Integer {
         let primes = std::iter::once(2).chain(self.odd_primes.iter().map(|prime| prime.value));
-        product(primes.flat_map(|prime| {
+        let mut w = Product::new();
+        for prime in primes {
             let count_in = |&(multiple, power): &(u64, i32)| {
                 let quotients = std::iter::successors(Some(multiple * k), |n| Some(n / u64::from(prime)));
                 quotients.skip(1).take_while(|n| *n > 0).sum::<u64>() as i64 * i64::from(power)
             };
             let exponent: i64 = self.series.level.factorials().iter().map(count_in).sum();
-            std::iter::repeat_n(prime, exponent as usize)
-        }))
+            (0..exponent).for_each(|_| w.times(prime.into()));
+        }
+        w.finish()
     }
-}
-
-/// The product of `factors`. They are first gathered into 64-bit words, because a call to GMP costs as much as many
-/// word multiplications.
-fn product(factors: impl Iterator<Item = u32>) -> Integer {
-    let mut product = Integer::with_capacity(2048) + 1u32;
-    let mut word = 1u64;
-    for factor in factors {
-        word = word.checked_mul(factor.into()).unwrap_or_else(|| {
-            product *= word;
-            factor.into()
-        });
-    }
-    product * word
 }
 
 struct SmallPrime {

@@ -6,6 +6,7 @@
 mod integers;
 mod leaves;
 mod segment;
+mod words;
 
 use std::ops::Range;
 
