@@ -4,6 +4,8 @@
 //! with the *addends* `Aᵢ = (a + b·i)zⁱ` and `Bᵢ = m·b·zⁱ`. All blocks share the addends, so a term needs only
 //! operations by one-word integers. Horner's rule then joins the blocks, from the last to the first. Each block is
 //! multiplied by the short integer `c(n)·Kⁿ` of its first term, so that all have the same *stride* `(z/K)ᵐ`.
+//!
+//! Eight consecutive blocks form a *group*. Each group is summed and joined on its own, and then the groups are joined.
 
 use std::ops::Range;
 
@@ -24,6 +26,11 @@ const _: () = assert!(Level::One.ratio(MAX_TERMS - 1).denominator <= horner::MAX
 /// The share of the work spent on the powers. The rest goes to the blocks.
 const POWERS_SHARE: f64 = 0.4;
 
+/// Up to this many groups are summed in parallel, however long their numbers are.
+pub const FEW_GROUPS: usize = 4;
+/// More groups are summed in parallel while their number times the precision stays below this.
+const BITS_AT_ONCE: usize = 1 << 25;
+
 /// The block length m for a sum of `terms` terms. The sum holds 2m addends in memory.
 pub fn block_length(terms: u64) -> u64 {
     let length = (terms / 2).isqrt();
@@ -43,8 +50,9 @@ pub fn sum(coefficients: Coefficients, terms: u64, control: &Control) -> Result<
         precision: coefficients.precision(),
         bits_per_term: -coefficients.z.upper_bound().log2(),
     };
-    let (addends, stride) = layout.addends(coefficients, control)?;
-    layout.sum(addends, &stride, control)
+    let (powers, weights) = threads::join(|| layout.addends(coefficients, control), || layout.weights());
+    let (addends, stride) = powers?;
+    layout.sum(addends, &weights, &stride, control)
 }
 
 /// The sum of block `j`, divided by the stride to the power j.
@@ -95,36 +103,43 @@ impl Layout {
         finished.map(|()| (addends, stride))
     }
 
-    fn sum(&self, addends: Vec<[Addend; 2]>, stride: &Ball, control: &Control) -> Result<Ball, Cancelled> {
+    fn sum(
+        &self,
+        addends: Vec<[Addend; 2]>,
+        weights: &[Integer],
+        stride: &Ball,
+        control: &Control,
+    ) -> Result<Ball, Cancelled> {
         let count = self.terms.div_ceil(self.m);
-        let weights = self.weights();
         let groups: Vec<_> =
             (0..count).step_by(LANES).map(|first| first..count.min(first + LANES as u64)).collect();
-        let work: usize = (0..count).map(|j| self.bits_at(j * self.m)).sum();
-        let join_all = |mut later: Ball, ready: Vec<Vec<Block>>| {
-            for blocks in ready.into_iter().rev() {
-                let share_of = |block: &Block| self.bits_at(block.j * self.m) as f64 / work as f64;
-                let share: f64 = blocks.iter().map(share_of).sum();
-                later = self.join(blocks, stride, later, control)?;
-                control.advance((1.0 - POWERS_SHARE) * share)?;
-            }
-            Ok(later)
+        let work_in =
+            |group: &Range<u64>| group.clone().map(|j| self.bits_at(j * self.m)).sum::<usize>() as f64;
+        let work = work_in(&(0..count));
+        let sum_of = |group: &Range<u64>| {
+            let sum = self.join(self.blocks(group.clone(), &addends, weights, control)?, stride, control)?;
+            control.advance((1.0 - POWERS_SHARE) * work_in(group) / work).map(|()| sum)
         };
-        // The groups of blocks are summed in waves, from the last. Each wave runs in parallel with the long products
-        // that join the wave before it.
-        let mut later = Ball::new(0, 64);
-        let mut ready = Vec::new();
-        for wave in groups.rchunks(groups_at_once(self.terms, threads::count())) {
-            let pass = |group: &Range<u64>| self.blocks(group.clone(), &addends, &weights, control);
-            let (joined, blocks) = both(
-                self.precision,
-                || join_all(later, ready),
-                || threads::map(wave, pass).into_iter().collect::<Result<_, _>>(),
-            );
-            (later, ready) = (joined?, blocks?);
-        }
+        // A task sums its groups in turn, which bounds the number of blocks in memory. Later groups are cheaper, so
+        // they are dealt to the tasks back and forth.
+        let tasks = groups_at_once(self.terms, self.precision, threads::count());
+        let task = |task: usize| {
+            let is_own = |index: &usize| [task, 2 * tasks - 1 - task].contains(&(index % (2 * tasks)));
+            (0..groups.len())
+                .filter(is_own)
+                .map(|index| sum_of(&groups[index]))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let group_stride = || {
+            (groups.len() > 1)
+                .then(|| stride.with_precision(self.bits_at(LANES as u64 * self.m)).pow(LANES as u64))
+        };
+        let (sums, group_stride) = both(self.precision, || threads::map(0..tasks, task), group_stride);
         drop(addends);
-        join_all(later, ready)
+        let mut sums: Vec<_> =
+            sums.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+        sums.sort_by_key(|block| block.j);
+        Ok(self.join(sums, group_stride.as_ref().unwrap_or(stride), control)?.sum)
     }
 
     /// The integer `c(n)·Kⁿ` for the first term of each block.
@@ -143,25 +158,20 @@ impl Layout {
         weights
     }
 
-    /// Joins consecutive `blocks` by Horner's rule. `later` is the joined sum of all the blocks after them.
-    fn join(
-        &self,
-        mut blocks: Vec<Block>,
-        stride: &Ball,
-        mut later: Ball,
-        control: &Control,
-    ) -> Result<Ball, Cancelled> {
-        while let Some(&Block { j: last, .. }) = blocks.last() {
-            // Blocks whose precisions are within an eighth of each other share one transform of the stride.
-            let bits_after = |j: u64| self.bits_at((j + 1) * self.m);
-            let first = blocks.partition_point(|block| bits_after(block.j) > bits_after(last) / 8 * 9);
-            let shared = blocks.split_off(first.min(blocks.len() - 1));
-            let stride = stride.with_precision(bits_after(shared[0].j));
+    /// Joins evenly spaced `blocks` into one by Horner's rule. `stride` is the factor between one and the next.
+    fn join(&self, mut blocks: Vec<Block>, stride: &Ball, control: &Control) -> Result<Block, Cancelled> {
+        let bits = |block: &Block| self.bits_at(block.j * self.m);
+        let mut later = blocks.pop().expect("a sum has a term");
+        while !blocks.is_empty() {
+            // Products whose precisions are within a quarter of each other share one transform of the stride.
+            let first = blocks.partition_point(|block| bits(block) > bits(&later) / 4 * 5).max(1);
+            let stride = stride.with_precision(bits(blocks.get(first).unwrap_or(&later)));
+            let shared = blocks.split_off(first - 1);
             let multiplier =
                 if shared.len() > 1 { Multiplier::new(&stride, &stride) } else { Multiplier::once(&stride) };
-            for block in shared.into_iter().rev() {
+            for Block { j, sum } in shared.into_iter().rev() {
                 control.check()?;
-                later = block.sum + multiplier.mul(&later);
+                later = Block { j, sum: sum + multiplier.mul(&later.sum) };
             }
         }
         Ok(later)
@@ -193,7 +203,9 @@ impl Layout {
     }
 }
 
-/// The number of groups of blocks to sum in parallel. A sum of few terms gets fewer, because its blocks are large.
-fn groups_at_once(terms: u64, threads: usize) -> usize {
-    (terms as usize / 256).clamp(1, threads.min(4))
+/// The number of groups of blocks to sum in parallel. Each takes memory, so a sum of long numbers gets at most
+/// [`FEW_GROUPS`]. A sum of few terms gets fewer still, because its addends take little beside them.
+pub fn groups_at_once(terms: u64, precision: usize, threads: usize) -> usize {
+    let affordable = (BITS_AT_ONCE / precision).max(FEW_GROUPS);
+    (terms as usize / 256).clamp(1, threads.min(affordable))
 }
