@@ -5,7 +5,7 @@
 
 use super::engine::GUARD_BITS;
 use super::max_digits::{LADDER_TERMS, rounded_down};
-use super::sum::rectangular::{self, MAX_TERMS};
+use super::sum::rectangular::{self, FEW_GROUPS, MAX_TERMS};
 use super::sum::{self, powers};
 use crate::arith::{Kernel, Radix};
 use crate::limit::at_most;
@@ -41,10 +41,14 @@ const SCALAR_POSITIONS: f64 = 1.4;
 
 /// The peak memory of binary splitting, in numbers.
 const SPLITTING_NUMBERS: f64 = 15.0;
+/// The peak memory of a run that goes up the ladder, in numbers.
+const LADDER_NUMBERS: f64 = 18.0;
 /// The memory of rectangular splitting in numbers, apart from its addends and cached transforms.
 const SUM_NUMBERS: f64 = 16.5;
 /// The memory of the cached transforms for each baby step after the first, in numbers.
 const SPECTRUM_NUMBERS: f64 = 27.0;
+/// The memory of each group of blocks that is summed in parallel beyond the first few, in numbers.
+const GROUP_NUMBERS: f64 = 10.0;
 /// The extra scratch space when GMP does the products and quotients, in numbers.
 const GMP_SCRATCH: f64 = 12.0;
 /// The memory that even the shortest run takes.
@@ -129,12 +133,17 @@ impl Series {
     /// The peak memory of a run of exactly `digits` digits. The formula is fitted to measured peaks.
     fn run_bytes(self, digits: u64, radix: Radix, threads: usize) -> u64 {
         let precision = radix.bits_for(digits as usize);
+        let climbs = self.rung_for(digits, radix) != self;
         let (mut numbers, spectra) = match self.method() {
             Method::BinarySplitting(_) => (SPLITTING_NUMBERS, 0.0),
+            _ if climbs => (LADDER_NUMBERS, 0.0),
             Method::Fixed | Method::Ladder => {
-                let m = rectangular::block_length(self.summed_terms(digits, radix, precision));
+                let terms = self.summed_terms(digits, radix, precision);
+                let m = rectangular::block_length(terms);
+                let groups =
+                    rectangular::groups_at_once(terms, precision, threads).saturating_sub(FEW_GROUPS);
                 let spectra = SPECTRUM_NUMBERS * (powers::baby_steps(m as usize) - 1) as f64;
-                (SUM_NUMBERS + 2.0 * m as f64 + spectra, spectra)
+                (SUM_NUMBERS + 2.0 * m as f64 + spectra + GROUP_NUMBERS * groups as f64, spectra)
             }
         };
         if Kernel::active() == Kernel::Gmp {
@@ -145,9 +154,12 @@ impl Series {
         let kept_transforms = (14.0 * number_bytes).min(96e6);
         let more_threads = threads.clamp(2, 8) as f64 - 2.0;
         let side_by_side = more_threads * (1.0 + spectra / 13.0) * number_bytes.min(4e6);
-        // On one thread Ramanujan's series has the same peak as Chudnovsky's, but on two it is up to 50% higher.
-        let is_ramanujan = matches!(self.method(), Method::BinarySplitting(_)) && self.level().number() > 1;
-        let overlap = if is_ramanujan { (18.0 * number_bytes).min(96e6) } else { 0.0 };
+        // Two threads raise the peak of Ramanujan's series by up to a half, and that of the ladder by a sixth.
+        let overlap = match self.method() {
+            Method::BinarySplitting(_) if self.level().number() > 1 => (18.0 * number_bytes).min(96e6),
+            _ if climbs => (6.0 * number_bytes).min(24e6),
+            _ => 0.0,
+        };
         let short_run = numbers * number_bytes.min(28e6) + kept_transforms + side_by_side + overlap;
         let long_run = numbers * number_bytes;
         short_run.max(long_run) as u64 + BASE_BYTES + threads as u64 * THREAD_BYTES

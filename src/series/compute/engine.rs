@@ -216,7 +216,7 @@ impl Engine {
 fn spans(method: Method, climbs: bool, has_witness: bool) -> [Range<f64>; 5] {
     let [constants, sum, quotient, witness, conversion] = match (method, climbs) {
         (Method::BinarySplitting(_), _) => [0.0, 72.0, 10.0, 6.0, 12.0],
-        (_, true) => [74.0, 13.0, 3.0, 3.0, 7.0],
+        (_, true) => [85.0, 3.0, 3.0, 3.0, 6.0],
         (_, false) => [14.0, 81.0, 1.0, 1.0, 3.0],
     };
     let shares = [constants, sum, quotient, if has_witness { witness } else { 0.0 }, conversion];

@@ -16,11 +16,13 @@ pub fn climb(from: Modulus, steps: u32, trace: &Trace) -> Result<Scaled, Cancell
     let Modulus { r, k_squared: mut c_squared, sigma: mut s } = from;
     let mut a = Ball::new(1, s.precision());
     let mut a_squared = a.clone();
+    // Each number is dropped at its last use, because the numbers that wait beside a product set the peak memory.
     for step in 0..steps {
         let b_squared = &a_squared - &c_squared;
         s = s - c_squared.scaled(i64::from(step) - 1);
+        let mean_square = (a_squared + &b_squared).scaled(-1);
         a = (a + b_squared.sqrt()).scaled(-1);
-        let mean_square = (a_squared + b_squared).scaled(-1);
+        drop(b_squared);
         a_squared = a.square();
         c_squared = mean_square - &a_squared;
         trace.advance()?;
@@ -42,14 +44,23 @@ fn constants(
     let precision = s.precision();
     let s = s - &c_squared;
     let w = &a_squared - c_squared.scaled(1);
-    let (w_squared, a_fourth) = both(precision, || w.square(), move || a_squared.square());
+    let (a_fourth, w_squared) = both(precision, move || a_squared.square(), || w.square());
     let x = &a_fourth - w_squared;
     let y = a_fourth - &x * 4;
     trace.advance()?;
     let (v, numerator) = both(precision, || x / &y, || (&y / r.to_ball(64)).sqrt());
     drop(y);
     trace.advance()?;
-    let (z, wv) = both(precision, || (&v * 4 + 1).square() * &v * -27, || &w * &v);
+    let factor = &v * 4 + 1;
+    let (z, wv) = both(
+        precision,
+        || {
+            let square = factor.square();
+            drop(factor);
+            square * &v * -27
+        },
+        || &w * &v,
+    );
     let a = s + &wv * 2;
     let b = w + wv * 12;
     Ok(Scaled { coefficients: Coefficients { level: Level::One, z, a, b }, numerator })

@@ -1,5 +1,6 @@
 //! Ways to sum a series.
 
+pub mod nested;
 pub mod powers;
 pub mod rectangular;
 pub mod splitting;
@@ -19,7 +20,9 @@ pub fn enclose(coefficients: Coefficients, terms: u64, control: &Control) -> Res
     // The tail after N terms is at most (|a| + |b|N)|z|ᴺ/(1 − |z|)², because c(n) ≤ 1 at every level.
     let [z, a, b] = [&coefficients.z, &coefficients.a, &coefficients.b].map(Ball::upper_bound);
     let tail = z.pow(terms) * (a + b * Magnitude::new(terms as f64, 0)) * coefficients.tail_factor();
-    let sum = if terms <= rectangular::MAX_TERMS {
+    let sum = if terms <= nested::MAX_TERMS {
+        nested::sum(coefficients, terms, control)?
+    } else if terms <= rectangular::MAX_TERMS {
         rectangular::sum(coefficients, terms, control)?
     } else {
         term_by_term::sum(&coefficients, terms, control)?
@@ -41,8 +44,8 @@ mod tests {
         #![proptest_config(config(60))]
 
         #[test]
-        fn rectangular_splitting_agrees_with_term_by_term_and_is_tight(
-            series in any_series(), precision in 128..40_000usize, threads in 1..5usize,
+        fn the_fast_sums_agree_with_term_by_term_and_are_tight(
+            series in any_series(), precision in 128..40_000usize, threads in 1..12usize,
         ) {
             let control = Control::default();
             let rate = series.bits_per_term();

@@ -42,6 +42,11 @@ impl Element {
     }
 
     pub fn evaluate(&self, basis: &Basis) -> Ball {
+        self.halves(basis).joined(&basis.root_17)
+    }
+
+    /// The first step of [`Element::evaluate`]. The second has a long product, but needs only one number of the basis.
+    pub fn halves(&self, basis: &Basis) -> Halves {
         let precision = basis.root_17.precision();
         let denominator = self.0.iter().fold(Integer::from(1), |common, c| common.lcm(c.denom()));
         let half = |coefficients: &[Rational]| {
@@ -52,7 +57,20 @@ impl Element {
             terms.reduce(|sum, term| sum + term).expect("four terms")
         };
         let (plain, times_root) = threads::join(|| half(&self.0[..4]), || half(&self.0[4..]));
-        (times_root * &basis.root_17 + plain) / Ball::new(denominator, precision)
+        Halves { plain, times_root, denominator: Ball::new(denominator, precision) }
+    }
+}
+
+/// The number `(plain + times_root·√17) / denominator`.
+pub struct Halves {
+    plain: Ball,
+    times_root: Ball,
+    denominator: Ball,
+}
+
+impl Halves {
+    pub fn joined(self, root_17: &Ball) -> Ball {
+        (self.times_root * root_17 + self.plain) / self.denominator
     }
 }
 
@@ -93,5 +111,9 @@ impl Basis {
         let root_13 = root_13?;
         let (root_17, root_65) = both(precision, || root(17), || &root_5 * &root_13);
         Ok(Self { without_17: [Ball::new(1, precision), root_5, root_13, root_65], root_17: root_17? })
+    }
+
+    pub fn into_root_17(self) -> Ball {
+        self.root_17
     }
 }

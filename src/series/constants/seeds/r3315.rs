@@ -47,8 +47,10 @@ pub fn derive(precision: usize, trace: &mut Trace) -> Result<Modulus, Cancelled>
     let factors = UNITS.map(|(unit, power)| format!("({})^{power}", formula(unit)));
     trace.step("lambda_1105", factors.join(" * "), || lambda.evaluate(&basis))?;
 
-    let (inverse_j, t) = both(precision, || inverse_j.evaluate(&basis), || Element::new(T).evaluate(&basis));
-    drop(basis);
+    let (inverse_j, t) = both(precision, || inverse_j.halves(&basis), || Element::new(T).halves(&basis));
+    let root_17 = basis.into_root_17();
+    let (inverse_j, t) = both(precision, || inverse_j.joined(&root_17), || t.joined(&root_17));
+    drop(root_17);
     let j_formula = "-64*lambda_1105^2 / ((lambda_1105^2 - 1)*(9*lambda_1105^2 - 1)^3)";
     trace.step("J_3315", j_formula, || 1 / &inverse_j)?;
     trace.step("t_3315", formula(T), || t.clone())?;
