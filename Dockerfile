@@ -8,7 +8,7 @@ WORKDIR /build
 # The dependencies get a layer of their own, since GMP alone takes minutes.
 COPY Cargo.toml Cargo.lock ./
 COPY .cargo .cargo
-RUN mkdir src benches && touch src/lib.rs src/main.rs benches/product.rs && cargo build --release --locked --lib
+RUN mkdir src benches && touch src/lib.rs src/main.rs benches/product.rs benches/work_span.rs && cargo build --release --locked --lib
 
 COPY . .
 RUN touch src/lib.rs && cargo build --release --locked \

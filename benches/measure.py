@@ -1,5 +1,6 @@
 """What every part of the benchmark shares: rows of results, and timing."""
 
+import os
 import statistics
 import time
 from collections.abc import Callable, Iterable
@@ -9,6 +10,8 @@ from tests.system.harness import ROOT
 
 PEERS = ROOT / "benches/peers/target/release/examples"
 RESULTS = ROOT / "target/bench"
+# The path of an earlier build to compare with, if any.
+BASELINE = os.environ.get("BASELINE")
 
 
 @dataclass

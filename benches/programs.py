@@ -11,14 +11,22 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from benches.measure import PEERS, RESULTS, Row, duration, ratio, seconds_of
+from benches.measure import BASELINE, PEERS, RESULTS, Row, duration, ratio, seconds_of
 from tests.system.harness import BINARY, REFERENCE, Server, output_of
 
 LABELS = {10**5: "100k", 10**6: "1M", 10**7: "10M", 10**8: "100M", 10**9: "1B", 2 * 10**9: "2B"}
-ROUNDS = {10**5: 9, 10**6: 9, 10**7: 5, 10**8: 3}
+ROUNDS = {10**5: 21, 10**6: 21, 10**7: 7, 10**8: 3}
 PARI, TERM_BY_TERM, FLINT = "PARI/GP `Pi`", "term by term in PARI/GP", "FLINT"
 SOURCES = ["campbell", "chudnovsky"]
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    processor: float
+    peak_bytes: int
+    sha256: str
 
 
 def ours(series: str, digits: int, *flags: str, threads: int = 2) -> list[str]:
@@ -31,8 +39,8 @@ def pari(folder: Path, digits: int, script: str, value: str) -> list[str]:
     return ["gp", "-q", "-f", "-s", "4G", "-D", "nbthreads=2", str(file)]
 
 
-def run(command: list[str], digits: int, folder: Path) -> tuple[float, int, str]:
-    """The seconds, the peak bytes and the hash of the digits, which must fit the reference."""
+def run(command: list[str], digits: int, folder: Path) -> Outcome:
+    """Runs a program whose digits must fit the reference."""
     with (folder / "digits.txt").open("w+b") as out:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out)
@@ -48,11 +56,13 @@ def run(command: list[str], digits: int, folder: Path) -> tuple[float, int, str]
     expected = REFERENCE["sha256_of_3_point_and_n_digits"].get(str(digits), text.hexdigest())
     if (status, text.hexdigest(), tail.decode()) != (0, expected, REFERENCE["ten_digits_ending_at"][str(digits)]):
         raise RuntimeError(f"{command} gave wrong digits")
-    return seconds, 1024 * usage.ru_maxrss, text.hexdigest()
+    return Outcome(seconds, usage.ru_utime + usage.ru_stime, 1024 * usage.ru_maxrss, text.hexdigest())
 
 
 def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]]:
     commands = {series: ours(series, digits) for series in SOURCES}
+    if BASELINE:
+        commands |= {f"{series} in the baseline": [BASELINE, *ours(series, digits)[1:]] for series in SOURCES}
     commands[FLINT] = [str(PEERS / "flint-pi"), str(digits), "2"]
     if digits == 10**6:
         commands |= {series: ours(series, digits) for series in ["13843", "ramanujan"]}
@@ -72,10 +82,10 @@ def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]
 def take_turns(commands: dict[str, list[str]], digits: int, folder: Path) -> tuple[dict[str, float], dict[str, int]]:
     """Each program's median seconds and greatest peak."""
     rounds = [{name: run(command, digits, folder) for name, command in commands.items()} for _ in range(ROUNDS[digits])]
-    if len({result[2] for results in rounds for result in results.values()}) != 1:
+    if len({result.sha256 for results in rounds for result in results.values()}) != 1:
         raise RuntimeError(f"the programs disagree at {digits} digits")
-    seconds = {name: statistics.median(results[name][0] for results in rounds) for name in commands}
-    return seconds, {name: max(results[name][1] for results in rounds) for name in commands}
+    seconds = {name: statistics.median(results[name].seconds for results in rounds) for name in commands}
+    return seconds, {name: max(results[name].peak_bytes for results in rounds) for name in commands}
 
 
 def rows() -> Iterator[Row]:
@@ -96,11 +106,12 @@ def rows() -> Iterator[Row]:
         ("13843", 10**6, "campbell", 1.5),
         ("ramanujan", 10**6, "chudnovsky", 5),
         *[(series, 10**7, f"{series} --no-witness", None) for series in SOURCES],
+        *[(*case, f"{case[0]} in the baseline", None) for case in itertools.product(SOURCES, ROUNDS) if BASELINE],
     ]:
         label = f"`{name}`, {LABELS[digits]}, against {peer}"
         yield ratio(label, seconds[digits][name], seconds[digits][peer], target)
     peaks = results[10**8][1]
-    for series, target in [("chudnovsky", 7), ("campbell", 14)]:
+    for series, target in [("chudnovsky", 7), ("campbell", 6.5)]:
         yield Row(f"Peak, `{series}`, 100M", peaks[series] / 10**8, "bytes a digit", target)
     yield Row("Peak, FLINT, 100M", peaks[FLINT] / 10**8, "bytes a digit")
 
@@ -133,6 +144,6 @@ def far() -> Iterator[Row]:
 def billions() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for digits in [10**9, 2 * 10**9]:
-            seconds, peak, _ = run(ours("chudnovsky", digits), digits, Path(folder))
+            seconds, _, peak, _ = run(ours("chudnovsky", digits), digits, Path(folder))
             label = f"Peak, `chudnovsky`, {LABELS[digits]}"
             yield Row(label, peak / digits, "bytes a digit", 7, basis=duration(seconds))

@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, scans, search, urls
+from benches import checker, closed_forms, latency, load, plot, products, programs, ranges, scaling, scans, search, urls
 from benches.measure import RESULTS, Row
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "programs": programs.rows,
     "threads": programs.threads,
+    "scaling": scaling.rows,
     "far": programs.far,
     "product": products.rows,
     "latency": latency.rows,

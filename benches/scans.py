@@ -1,6 +1,5 @@
 """Search and statistics over a billion digits on one core, against ripgrep and against printing the digits."""
 
-import os
 import random
 import statistics
 import subprocess
@@ -9,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benches.measure import Row, ratio, seconds_of
+from benches.measure import BASELINE, Row, ratio, seconds_of
 from tests.system.archives import write_set
 from tests.system.harness import BINARY, gp_digits
 
@@ -17,7 +16,7 @@ FILES = 10
 FILE_DIGITS = 100_000_000
 ROUNDS = 7
 # Another build may print the digits, so that slower printing cannot flatter the statistics.
-PRINTER = os.environ.get("BASELINE", BINARY)
+PRINTER = BASELINE or BINARY
 
 
 def write_digits(folder: Path, draw: random.Random) -> None:

@@ -60,6 +60,15 @@ pub fn digits(series: Series, count: u64, radix: Radix, control: &Control) -> Re
     Ok(run?.into_text())
 }
 
+/// Times a witnessed run of `count` decimal digits on one thread, as it would be planned for `threads`.
+#[cfg(work_span)]
+#[doc(hidden)]
+pub fn strands(series: Series, count: u64, threads: usize) -> arith::Strands {
+    let request = Request { series, digits: count, radix: Radix::Decimal, witness: true };
+    let run = || Engine::default().compute(request, &Control::default()).expect("the run succeeds");
+    arith::Strands::of(threads, || drop(run()))
+}
+
 /// π to `bits` bits after the point, as the integer ⌊π·2^bits⌋. It is proven and confirmed as [`digits`] are.
 ///
 /// # Errors
