@@ -1,4 +1,4 @@
-//! Sharing work among threads. Every fork of a run goes through [`join`], so that a benchmark can measure them all.
+//! Sharing work among threads. The arithmetic forks only through this module, so that a benchmark can measure it.
 
 /// Above this many bits, one operation keeps every thread busy, so running two at once only costs memory.
 const MAX_CONCURRENT_BITS: usize = 1 << 25;

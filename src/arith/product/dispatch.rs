@@ -1,4 +1,4 @@
-//! Chooses between GMP and the two transforms, and gives the transforms one interface.
+//! Chooses between a plain product and the two transforms, and gives the transforms one interface.
 
 use std::ops::Range;
 
@@ -8,9 +8,9 @@ use super::{fft, ntt};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::memory::buffer::Buffer;
 
-/// A transform beats GMP only if the shorter operand has at least this many limbs, as measured.
+/// A transform beats a plain product only if the shorter operand has at least this many limbs, as measured.
 pub const MIN_SHORTER_LIMBS: usize = 24;
-/// A transform beats GMP only if the operands together have at least this many limbs, as measured.
+/// A transform beats a plain product only if the operands together have at least this many limbs, as measured.
 pub const MIN_TOTAL_LIMBS: usize = 110;
 
 /// Chooses the method of multiplication for one kernel.
@@ -27,7 +27,7 @@ impl Planner {
     }
 
     /// Plans a cyclic product that spans at least `span` bits, for operands of `a` and `b` bits. `None` means that
-    /// GMP is faster.
+    /// a plain product is faster.
     pub fn plan(self, span: usize, [a, b]: [usize; 2]) -> Option<Plan> {
         let is_short = a.min(b) / 64 < MIN_SHORTER_LIMBS || (a + b) / 64 < MIN_TOTAL_LIMBS;
         if self.kernel == Kernel::Gmp || is_short {

@@ -15,7 +15,8 @@ const MAX_DIGITS: u64 = 1 << 31;
 const DIGITS_BEFORE_LADDER: u64 = 1 << 20;
 
 /// A run goes up the ladder until it needs at most this many terms. A rung costs two and a half products and halves
-/// the terms. That stops saving time at about forty terms, but so few need no powers of z to be kept in memory.
+/// the terms. Rungs stop saving time at about forty terms. The last three save memory, since five terms need no
+/// stored powers of z.
 pub const LADDER_TERMS: f64 = 5.0;
 
 /// The bits of precision that are held back from the limit on terms, so that a retry with more guard bits still

@@ -10,8 +10,8 @@ use crate::series::constants::seeds::{self, Seed};
 pub enum Method {
     /// Rectangular splitting at the series' own r.
     Fixed,
-    /// Rectangular splitting, at the series' own r for the first million digits and at a higher rung of the ladder
-    /// for longer runs.
+    /// Rectangular splitting at the series' own r for the first million digits. A longer run sums a few terms at a
+    /// higher rung of the ladder.
     Ladder,
     /// Binary splitting, which needs a rational z.
     BinarySplitting(&'static IntegerSeries),

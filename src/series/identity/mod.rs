@@ -13,7 +13,8 @@ use self::level::Level;
 use self::point::Point;
 use crate::series::constants::seeds::{R3315, Seed};
 
-/// The number of rungs of the ladder that are recognised. It is more than the longest run needs.
+/// The number of rungs of the ladder that are recognised. The longest run needs the last of them, and the
+/// discriminant of the next would overflow.
 const RUNGS: u32 = 24;
 
 /// Where a series' constants come from.

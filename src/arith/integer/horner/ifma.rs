@@ -4,8 +4,8 @@
 
 use std::arch::x86_64::*;
 
+use super::DIGIT_BITS;
 use super::stage::{Addends, Digits, Divider};
-use super::{DIGIT_BITS, TILE};
 use crate::arith::cpu::kernel::Kernel;
 use crate::arith::cpu::simd;
 

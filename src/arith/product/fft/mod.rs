@@ -1,4 +1,4 @@
-//! Products by a complex Fourier transform in doubles, with digits so short that it is proven exact.
+//! Products by a complex Fourier transform in doubles. A bound on the rounding proves each exact, or refuses it.
 //!
 //! This FFT is about twice as fast as the number-theoretic transform while its data fit in cache. It is a
 //! right-angle convolution: a real polynomial modulo `x²ⁿ + 1` is taken as a complex one modulo `xⁿ − i`.

@@ -20,7 +20,7 @@ pub struct Packer<'a, W: Width> {
     plan: Plan,
     twiddles: &'a AcrossLanes<W>,
     bytes: &'a [u8],
-    /// Eight digits fill whole bytes, so narrow vectors alternate between two recoders.
+    /// Every other vector of four digits may start in the middle of a byte, and has its own recoder.
     recoders: [BoothRecoder<W>; 2],
 }
 
@@ -159,9 +159,9 @@ struct BoothRecoder<W: Width> {
     /// Each lane picks the four bytes that hold its field, and puts them above a spare byte.
     indices: Words<W>,
     mask: Words<W>,
-    /// Sets the exponent and the quarter, and flips the sign bit, which adds half the base to the digit.
+    /// Sets the exponent and the quarter, and flips the digit's top bit, which adds half the base to the digit.
     flip: Words<W>,
-    /// [`ROUNDER`], less what the exponent and the flipped sign bit have added.
+    /// [`ROUNDER`], less what the exponent and the flipped bit have added.
     bias: Doubles<W>,
 }
 

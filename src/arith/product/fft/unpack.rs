@@ -16,7 +16,8 @@ use crate::arith::cpu::simd::{self, Doubles, MAX_LANES, ROUNDER, Simd, Width, Wo
 use crate::arith::integer::limbs::{IntegerWriter, add_signed};
 use crate::arith::integer::linear::shifted;
 
-/// The error bound keeps every coefficient below two to this power.
+/// The error bound keeps every coefficient of an accepted product below two to this power. Those of a refused
+/// product stay below twice that, so nothing overflows before it is discarded.
 const COEFFICIENT_BITS: usize = 47;
 /// Coefficients that lie this many bits below the window are left out.
 const MARGIN_BITS: usize = 64;

@@ -21,13 +21,14 @@ const SHORT_WINDOW: u32 = 4;
 /// The largest exponent whose power of two is reduced directly, without squaring.
 const FIRST_POWER: u64 = 50;
 
-/// The sum of `terms` times `2^top`, modulo `2^width`. There may be no more than a batch of them.
+/// The sum of `terms` times `2^top`, modulo `2^width`. They must fill whole vectors.
 pub fn sum<W: Width, const N: usize>(
     formula: &Formula<N>,
     terms: Range<u64>,
     top: u64,
     width: usize,
 ) -> Integer {
+    assert!((terms.end - terms.start).is_multiple_of(W::LANES as u64));
     let simd = Simd::<W>::new();
     let mut sums = vec![simd.zeroed::<Words<W>>(); width.div_ceil(DIGIT_BITS)];
     let top = top - (sums.len() * DIGIT_BITS) as u64;
@@ -75,7 +76,8 @@ pub fn sum<W: Width, const N: usize>(
     )
 }
 
-/// `2^(exponent − drops)` modulo each `m`. `inverses` holds each `1/m`.
+/// `2^(exponent − drops)` modulo each `m`. `drops` is how far each lane's term lies below the first,
+/// and `inverses` holds each `1/m`.
 #[inline(always)]
 fn powers_of_two<W: Width, const N: usize>(
     exponent: u64,

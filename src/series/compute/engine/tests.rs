@@ -102,6 +102,14 @@ fn campbell_climbs_only_past_its_first_million_and_a_number_never_does() {
 }
 
 #[test]
+fn the_longest_run_climbs_to_a_rung_that_has_radicals() {
+    let campbell: Series = "campbell".parse().unwrap();
+    for radix in Radix::ALL {
+        assert!(!campbell.rung_for(campbell.max_digits(radix).unwrap(), radix).is_from_polynomials());
+    }
+}
+
+#[test]
 fn a_fixed_series_reaches_its_limit_and_refuses_more() {
     let limit = "borwein".parse::<Series>().unwrap().max_digits(Radix::Decimal).unwrap();
     let compute = |digits| Engine::default().compute(request("borwein", digits), &Control::default());

@@ -4,7 +4,7 @@
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::constants::coefficients::Coefficients;
 
-/// Up to this many terms, this needs no more products than rectangular splitting.
+/// Up to this many terms, this is about as fast as rectangular splitting, since its products are shorter.
 pub const MAX_TERMS: u64 = 10;
 
 /// The sum of the first `terms` terms.

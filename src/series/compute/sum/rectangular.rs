@@ -204,7 +204,7 @@ impl Layout {
 }
 
 /// The number of groups of blocks to sum in parallel. Each takes memory, so a sum of long numbers gets at most
-/// [`FEW_GROUPS`]. A sum of few terms gets fewer still, because its addends take little beside them.
+/// [`FEW_GROUPS`]. A sum of few terms gets fewer still, or its groups would outweigh its addends.
 pub fn groups_at_once(terms: u64, precision: usize, threads: usize) -> usize {
     let affordable = (BITS_AT_ONCE / precision).max(FEW_GROUPS);
     (terms as usize / 256).clamp(1, threads.min(affordable))

@@ -59,7 +59,7 @@ impl PlainSum {
     }
 
     /// Replaces the sum s with `±(addend + s)·p/d`, where p and d are the products of the given words. The addend
-    /// must be larger than |s|, and `addend·p` must fit in three words.
+    /// must be larger than |s|, and `2·addend·p` must fit in three words.
     pub fn prepend(&mut self, addend: u64, p: [u64; 2], d: [u64; 3], negates: bool) {
         self.limbs.extend([[0; 2]; 3]);
         // Subtracting |t| is adding its complement and one.
