@@ -46,7 +46,10 @@ fn add_rows<const ROWS: usize>(out: &mut [u64], long: &[u64], rows: [u64; ROWS])
     let mut carries = [0; ROWS];
     for (out, limb) in out.iter_mut().zip(long) {
         // Two separate chains of carries compile to fewer instructions than one that alternates.
-        let products = rows.map(|row| limb.carrying_mul(row, 0));
+        let mut products = [(0, 0); ROWS];
+        for row in 0..ROWS {
+            products[row] = limb.carrying_mul(rows[row], 0);
+        }
         let mut sum = [0; ROWS];
         let (mut high, mut carry) = (*out, false);
         for row in 0..ROWS {

@@ -49,7 +49,8 @@ impl<W: Width> Simd<W> {
         Self(PhantomData)
     }
 
-    /// Runs `work` with the instructions enabled. Only code inlined into it benefits.
+    /// Runs `work` with the instructions enabled. Only code inlined into it benefits. The compiler does not always
+    /// inline `array::map`, so inner loops avoid it.
     #[inline(always)]
     pub fn enter<R>(self, work: impl FnOnce() -> R) -> R {
         // SAFETY: a `Simd` exists only where the instructions do.

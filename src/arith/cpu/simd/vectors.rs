@@ -135,11 +135,17 @@ impl<W: Width> Doubles<W> {
 
     /// Transposes a square matrix, so `N` must be the number of lanes.
     #[inline(always)]
-    pub fn transposed<const N: usize>(rows: [Self; N]) -> [Self; N] {
-        let mut rows = rows.map(|row| row.0);
+    pub fn transposed<const N: usize>(mut rows: [Self; N]) -> [Self; N] {
+        let mut registers = [rows[0].0; N];
+        for (register, row) in registers.iter_mut().zip(&rows) {
+            *register = row.0;
+        }
         // SAFETY: a vector exists only where the instructions do.
-        unsafe { W::transpose(&mut rows) };
-        rows.map(Self)
+        unsafe { W::transpose(&mut registers) };
+        for (row, register) in rows.iter_mut().zip(&registers) {
+            row.0 = *register;
+        }
+        rows
     }
 }
 

@@ -104,7 +104,8 @@ fn advance<const COUNT: usize>(
         for run in 0..COUNT {
             // The hardware prefetcher cannot follow this many addends, so the next tile's are fetched here.
             simd::prefetch(addends[run][index % 2].as_ptr().wrapping_add(index).wrapping_sub(TILE));
-            let [plain, weighted] = [0, 1].map(|addend| simd.splat(converted[run][addend][index]));
+            let plain = simd.splat(converted[run][0][index]);
+            let weighted = simd.splat(converted[run][1][index]);
             for half in 0..LANES / 4 {
                 let divider = &*dividers[run];
                 let digit = runs[run][index][half];

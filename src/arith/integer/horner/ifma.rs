@@ -36,7 +36,7 @@ fn stages<const COUNT: usize>(
 ) {
     let load = |digits: Digits| -> __m512i { bytemuck::cast(digits.0) };
     let length = tile.len();
-    let addends = addends.map(|both| both.map(|digits| &digits[..length]));
+    assert!(addends.as_flattened().iter().all(|digits| digits.len() == length));
     let constants = *dividers;
     let mut remainders = constants.map(|divider| load(divider.remainder));
     let mut outputs = remainders;

@@ -84,10 +84,22 @@ impl<W: Width> Complex<W> {
     }
 
     #[inline(always)]
-    pub fn transposed<const N: usize>(rows: [Self; N]) -> [Self; N] {
-        let re = Doubles::transposed(rows.map(|row| row.re));
-        let im = Doubles::transposed(rows.map(|row| row.im));
-        std::array::from_fn(|row| Self { re: re[row], im: im[row] })
+    pub fn transposed<const N: usize>(mut rows: [Self; N]) -> [Self; N] {
+        let [re, im] = Self::transposed_parts(rows);
+        for i in 0..N {
+            rows[i] = Self { re: re[i], im: im[i] };
+        }
+        rows
+    }
+
+    /// The real and the imaginary parts of the transpose.
+    #[inline(always)]
+    pub fn transposed_parts<const N: usize>(rows: [Self; N]) -> [[Doubles<W>; N]; 2] {
+        let [mut re, mut im] = [[rows[0].re; N]; 2];
+        for i in 0..N {
+            (re[i], im[i]) = (rows[i].re, rows[i].im);
+        }
+        [Doubles::transposed(re), Doubles::transposed(im)]
     }
 }
 

@@ -211,8 +211,11 @@ fn join_lanes<W: Width>(square: &[Complex<W>], twiddles: &AcrossLanes<W>) -> [[D
 
 #[inline(always)]
 fn streams<W: Width, const N: usize>(parts: [Complex<W>; N]) -> [[Doubles<W>; MAX_LANES]; 2] {
-    let columns = Complex::transposed(parts);
-    [std::array::from_fn(|i| columns[i % N].re), std::array::from_fn(|i| columns[i % N].im)]
+    let [re, im] = Complex::transposed_parts(parts);
+    let mut streams = [[re[0]; MAX_LANES]; 2];
+    streams[0][..N].copy_from_slice(&re);
+    streams[1][..N].copy_from_slice(&im);
+    streams
 }
 
 #[inline(always)]
