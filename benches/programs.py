@@ -61,8 +61,6 @@ def run(command: list[str], digits: int, folder: Path) -> Outcome:
 
 def contest(folder: Path, digits: int) -> tuple[dict[str, float], dict[str, int]]:
     commands = {series: ours(series, digits) for series in SOURCES}
-    if BASELINE:
-        commands |= {f"{series} in the baseline": [BASELINE, *ours(series, digits)[1:]] for series in SOURCES}
     commands[FLINT] = [str(PEERS / "flint-pi"), str(digits), "2"]
     if digits == 10**6:
         commands |= {series: ours(series, digits) for series in ["13843", "ramanujan"]}
@@ -106,7 +104,6 @@ def rows() -> Iterator[Row]:
         ("13843", 10**6, "campbell", 1.5),
         ("ramanujan", 10**6, "chudnovsky", 5),
         *[(series, 10**7, f"{series} --no-witness", None) for series in SOURCES],
-        *[(*case, f"{case[0]} in the baseline", None) for case in itertools.product(SOURCES, ROUNDS) if BASELINE],
     ]:
         label = f"`{name}`, {LABELS[digits]}, against {peer}"
         yield ratio(label, seconds[digits][name], seconds[digits][peer], target)
@@ -124,6 +121,20 @@ def threads() -> Iterator[Row]:
             one, two = take_turns(commands, digits, Path(folder))[0].values()
             basis = f"{duration(one)} against {duration(two)}"
             yield Row(f"`{series}`, {LABELS[digits]}", one / two, "times", at_least=1.9, basis=basis)
+
+
+def against_baseline() -> Iterator[Row]:
+    """The median ratio of runs that follow each other, which the machine's drift affects least."""
+    if not BASELINE:
+        raise RuntimeError("set BASELINE to the path of an earlier build")
+    with tempfile.TemporaryDirectory() as folder:
+        for series, digits in itertools.product(SOURCES, [10**6, 10**7, 10**8]):
+            command = ours(series, digits)
+            pair = [command, [BASELINE, *command[1:]]]
+            rounds = [[run(it, digits, Path(folder)).seconds for it in pair] for _ in range(2 * ROUNDS[digits] - 1)]
+            ratios = sorted(new / old for new, old in rounds)
+            spread = f"from {ratios[0]:.2f} to {ratios[-1]:.2f}"
+            yield Row(f"`{series}`, {LABELS[digits]}", statistics.median(ratios), basis=spread)
 
 
 def far() -> Iterator[Row]:

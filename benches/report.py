@@ -22,14 +22,16 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "checker": checker.rows,
     "billion": programs.billions,
     "search-billion": search.billion,
+    "baseline": programs.against_baseline,
 }
+ON_REQUEST = ["billion", "search-billion", "baseline"]
 
 
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(PARTS):
         sys.exit(f"no such part: {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
     RESULTS.mkdir(parents=True, exist_ok=True)
-    for name in names or [name for name in PARTS if "billion" not in name]:
+    for name in names or [name for name in PARTS if name not in ON_REQUEST]:
         print(f"\n## {name}\n\n| What | Measured | Result | Target |\n|---|---|---|---|")
         for row in PARTS[name]():
             print(row, flush=True)
