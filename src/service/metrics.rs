@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU64;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::info::Info;
 use prometheus_client::registry::Registry;
 
 use super::cache::Cache;
@@ -12,7 +13,7 @@ use super::memory::Budget;
 use super::pool::{Lane, Pool};
 use super::prefix::Prefix;
 use crate::archive::Traffic;
-use crate::arith::Radix;
+use crate::arith::{Kernel, Radix};
 use crate::series::Run;
 use crate::store::{Damage, JobState};
 
@@ -68,6 +69,8 @@ impl Metrics {
 
     pub(super) fn register(&self, registry: &mut Registry, cache: &Cache, traffic: &Traffic) {
         self.start_at_zero();
+        let build = [("version", env!("CARGO_PKG_VERSION")), ("kernel", Kernel::active().name())];
+        registry.register("build", "The release, and its arithmetic kernel", Info::new(build));
         registry.register("archive_calls", "Requests to the archives' URLs", traffic.calls.clone());
         registry.register("archive_bytes", "Bytes that those returned", traffic.bytes.clone());
         registry.register(

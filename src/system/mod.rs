@@ -3,6 +3,7 @@
 mod files;
 mod memory;
 mod process;
+mod usage;
 
 pub use self::files::{duplicate_for_writing, has_extended_attributes, reserve_space};
 #[cfg(any(test, fuzzing))]
@@ -11,3 +12,4 @@ pub use self::memory::{limit_malloc_arenas, memory_limit};
 pub use self::process::{
     exit_on_signals, is_ignored, lower_thread_priority, raise_open_file_limit, remove_if_interrupted,
 };
+pub use self::usage::usage;

@@ -131,6 +131,30 @@ fn metrics_count_under_bounded_labels_and_are_all_in_the_manual() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_process_metrics_follow_the_process() {
+    let now = || std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
+    let before = now();
+    let server = Server::start("");
+    let metric = |name: &str| server.metric(&format!("process_{name}"));
+    // Linux counts the start in hundredths of a second.
+    assert!((before - 0.1..now()).contains(&metric("start_time_seconds")));
+    let resident = metric("resident_memory_bytes");
+    assert!((server.peak_memory() / 4.0..server.peak_memory() + 4e6).contains(&resident));
+    assert!(metric("virtual_memory_bytes") > resident && metric("threads") >= 3.0);
+
+    let (seconds, files) = (metric("cpu_seconds_total"), metric("open_fds"));
+    let _connections: Vec<_> = (0..50).map(|_| server.open("")).collect();
+    server.json("/series/campbell/pi?digits=500k");
+    assert!(metric("cpu_seconds_total") > seconds);
+    assert!((files + 45.0..metric("max_fds")).contains(&metric("open_fds")));
+
+    let status = server.json("/status");
+    let labels = format!("version={},kernel={}", status["version"], status["kernel"]);
+    assert_eq!(server.metric(&format!("piserve_build_info{{{labels}}}")), 1.0);
+}
+
+#[test]
 fn counters_exist_at_zero_before_their_first_event() {
     let server = Server::start("--warm-digits 0");
     for series in [r#"ended_jobs_total{state="failed"}"#, r#"http_requests_total{route="/pi",status="500"}"#]

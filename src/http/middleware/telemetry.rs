@@ -9,7 +9,7 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
-use crate::service::Service;
+use crate::service::{ProcessMetrics, Service};
 
 /// The route label of every path that is not in the OpenAPI document, so that no client can add labels.
 const OTHER: &str = "other";
@@ -61,7 +61,9 @@ impl Telemetry {
         dropped: &DroppedLines,
         paths: impl Iterator<Item = &'static str> + Clone,
     ) -> Self {
-        let mut registry = Registry::with_prefix("piserve");
+        let mut root = Registry::default();
+        root.register_collector(Box::new(ProcessMetrics));
+        let registry = root.sub_registry_with_prefix("piserve");
         let requests = Family::<_, Counter>::default();
         for route in paths.clone().chain([OTHER]) {
             for status in WATCHED_STATUSES {
@@ -81,9 +83,9 @@ impl Telemetry {
         let routes = paths.chain([OTHER]).map(route).collect();
         registry.register("http_request_duration_seconds", "Time until a reply's head is ready", family);
         registry.register("dropped_log_lines", "Lines that were not logged", dropped.0.clone());
-        service.register_metrics(&mut registry);
+        service.register_metrics(registry);
         Self {
-            registry,
+            registry: root,
             success_lines: DefaultDirectRateLimiter::direct(Quota::per_second(SUCCESS_LINES)),
             skipped_lines: dropped.because("rate"),
             requests,
