@@ -10,14 +10,16 @@ mod logging;
 mod options;
 mod output;
 mod progress;
+mod secret_files;
 mod signals;
 mod unknown_flag;
+mod unknown_variables;
 
 use std::env;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
 use self::commands::{
     check, digits, healthcheck, manual, merge, precompute, search, series, serve, stats, verify,
@@ -64,13 +66,13 @@ enum Command {
 }
 
 impl Command {
-    fn database(&self) -> Option<&options::Database> {
+    fn database(&mut self) -> Option<&mut options::Database> {
         match self {
-            Self::Serve(options) => Some(&options.database),
-            Self::Precompute(options) => Some(&options.database),
-            Self::Search(options) => Some(&options.database),
-            Self::Stats(options) => Some(&options.database),
-            Self::Verify(options) => Some(&options.database),
+            Self::Serve(options) => Some(&mut options.database),
+            Self::Precompute(options) => Some(&mut options.database),
+            Self::Search(options) => Some(&mut options.database),
+            Self::Stats(options) => Some(&mut options.database),
+            Self::Verify(options) => Some(&mut options.database),
             Self::Digits(_)
             | Self::Series(_)
             | Self::Merge(_)
@@ -79,6 +81,17 @@ impl Command {
             | Self::Completions(_)
             | Self::Man => None,
         }
+    }
+
+    /// Replaces each of the command's secrets for which a file is named.
+    fn read_secret_files(&mut self, matches: &ArgMatches) -> Result<(), secret_files::Error> {
+        let (_, matches) = matches.subcommand().expect("clap requires a command");
+        if let Some(database) = self.database()
+            && let Some(url) = secret_files::DATABASE_URL.read(matches)?
+        {
+            database.url = url;
+        }
+        if let Self::Serve(options) = self { options.read_secret_files(matches) } else { Ok(()) }
     }
 
     /// Whether the command runs a service, which must hand its jobs back before it ends on a signal.
@@ -105,8 +118,13 @@ pub unsafe fn main() -> ExitCode {
     // SAFETY: nothing has used GMP yet.
     unsafe { crate::arith::install_gmp_allocator() };
     system::limit_malloc_arenas();
-    let command = Command::try_parse()
-        .unwrap_or_else(|error| unknown_flag::with_guess(error, &Command::command()).exit());
+    let parsed =
+        Command::command().try_get_matches().and_then(|it| Ok((Command::from_arg_matches(&it)?, it)));
+    let (mut command, matches) =
+        parsed.unwrap_or_else(|error| unknown_flag::with_guess(error, &Command::command()).exit());
+    if let Err(error) = command.read_secret_files(&matches) {
+        return failure(&error);
+    }
     for (name, value) in
         command.database().map_or(Vec::new(), |database| store::environment_for(&database.url))
     {
@@ -117,7 +135,7 @@ pub unsafe fn main() -> ExitCode {
         system::exit_on_signals();
     }
     let outcome = Kernel::from_environment().map_err(Into::into).and_then(|_| match command {
-        Command::Serve(options) => serve::run(*options),
+        Command::Serve(options) => serve::run(*options, &Command::command()),
         Command::Digits(options) => digits::run(options),
         Command::Series(options) => series::run(&options),
         Command::Precompute(options) => precompute::run(options),
@@ -130,10 +148,12 @@ pub unsafe fn main() -> ExitCode {
         Command::Completions(options) => manual::completions(&options, Command::command()),
         Command::Man => manual::man(Command::command()),
     });
-    outcome.unwrap_or_else(|error| {
-        writeln!(std::io::stderr(), "error: {}", errors::describe(&*error)).ok();
-        ExitCode::from(2)
-    })
+    outcome.unwrap_or_else(|error| failure(&*error))
+}
+
+fn failure(error: &(dyn std::error::Error + 'static)) -> ExitCode {
+    writeln!(std::io::stderr(), "error: {}", errors::describe(error)).ok();
+    ExitCode::from(2)
 }
 
 /// Runs `work` to its end, and does not wait for threads that are still computing.

@@ -8,6 +8,7 @@ use clap::builder::BoolishValueParser;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::Result;
+use super::secret_files::DATABASE_URL;
 use crate::arith::{Control, Radix};
 use crate::report::{Choice, ChoiceError};
 use crate::series::{Branch, Engine, Level, Request, Run, Series};
@@ -18,10 +19,10 @@ const MAX_THREADS: u64 = 1024;
 
 #[derive(Args)]
 pub struct Database {
-    /// sqlite://FILE or postgres://USER:PASSWORD@HOST/DATABASE
+    /// sqlite://FILE or postgres://USER:PASSWORD@HOST/DATABASE. PISERVE_DATABASE_URL_FILE may name a file that holds it
     #[arg(
         long = "database-url",
-        env = "PISERVE_DATABASE_URL",
+        env = DATABASE_URL.variable,
         default_value = "sqlite://piserve.db",
         hide_env_values = true
     )]

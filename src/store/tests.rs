@@ -1,4 +1,4 @@
-//! The same tests on both engines. The PostgreSQL ones need `PISERVE_TEST_POSTGRES`, the URL of a
+//! The same tests on both engines. The PostgreSQL ones need `TEST_POSTGRES`, the URL of a
 //! server on which they may create databases.
 
 use std::time::Duration;
@@ -43,7 +43,7 @@ on_both_engines!(
 );
 
 async fn new_postgres_database() -> String {
-    let server = std::env::var("PISERVE_TEST_POSTGRES").expect("PISERVE_TEST_POSTGRES names a server");
+    let server = std::env::var("TEST_POSTGRES").expect("TEST_POSTGRES names a server");
     let name = format!("test_{}", fastrand::u64(..));
     let mut admin = sqlx::PgConnection::connect(&format!("{server}/postgres")).await.unwrap();
     sqlx::query(sqlx::AssertSqlSafe(format!("CREATE DATABASE {name}"))).execute(&mut admin).await.unwrap();

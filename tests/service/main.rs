@@ -31,5 +31,6 @@ mod scans;
 mod search_and_stats;
 mod series;
 mod series_command;
+mod settings;
 mod shards;
 mod support;

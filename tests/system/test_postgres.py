@@ -15,7 +15,7 @@ from tests.system.harness import BINARY, REFERENCE, ROOT, Server, eventually, gp
 
 @pytest.fixture
 def url():
-    server, name = os.environ["PISERVE_TEST_POSTGRES"], f"test_{uuid.uuid4().hex}"
+    server, name = os.environ["TEST_POSTGRES"], f"test_{uuid.uuid4().hex}"
     psql(f"{server}/postgres", "-c", f"CREATE DATABASE {name}")
     return f"{server}/{name}"
 
@@ -82,7 +82,7 @@ def test_a_frozen_holder_is_replaced_and_does_no_harm_when_it_wakes(fleet, url):
 
 def test_tls_is_used_and_the_certificate_is_checked(url, tmp_path):
     verified = f"{url}?sslmode=verify-full"
-    with Server(tmp_path, "--database-url", f"{verified}&sslrootcert={os.environ['PISERVE_TEST_POSTGRES_CA']}"):
+    with Server(tmp_path, "--database-url", f"{verified}&sslrootcert={os.environ['TEST_POSTGRES_CA']}"):
         query = (
             "SELECT bool_and(ssl) FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE application_name = 'piserve'"
         )

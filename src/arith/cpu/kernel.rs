@@ -4,8 +4,6 @@ use std::sync::LazyLock;
 
 use super::simd;
 
-const VARIABLE: &str = "PISERVE_KERNEL";
-
 /// An implementation of the inner loops. All kernels give the same digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kernel {
@@ -18,6 +16,7 @@ pub enum Kernel {
 }
 
 impl Kernel {
+    pub const VARIABLE: &str = "PISERVE_KERNEL";
     const FASTEST_FIRST: [Self; 3] = [Self::Ifma, Self::Fma, Self::Gmp];
 
     /// The name that `PISERVE_KERNEL` accepts for this kernel.
@@ -49,14 +48,14 @@ impl Kernel {
 
     /// The kernel that `PISERVE_KERNEL` forces, or else the fastest.
     pub fn from_environment() -> Result<Self, String> {
-        let value = std::env::var_os(VARIABLE).unwrap_or_default();
+        let value = std::env::var_os(Self::VARIABLE).unwrap_or_default();
         let wanted = value.to_string_lossy().trim().to_lowercase();
         let any = wanted.is_empty() || wanted == "auto";
         let found = Self::available().find(|kernel| any || kernel.name() == wanted);
         found.ok_or_else(|| {
             let names: Vec<_> = Self::available().map(Self::name).collect();
             let names = names.join(", ");
-            format!("{VARIABLE} is {wanted:?}, but this processor offers: auto, {names}")
+            format!("{} is {wanted:?}, but this processor offers: auto, {names}", Self::VARIABLE)
         })
     }
 

@@ -15,7 +15,8 @@ use crate::arith::Kernel;
 use crate::cli::listen::Listen;
 use crate::cli::logging::{self, LogFormat};
 use crate::cli::options::{Computing, Database, Indexing, parse_timeout, parse_within};
-use crate::cli::{Result, block_on, signals};
+use crate::cli::secret_files::{self, ADMIN_TOKEN, ARCHIVE};
+use crate::cli::{Result, block_on, signals, unknown_variables};
 use crate::series::Series;
 use crate::series::compute::far_digits::MAX_POSITION;
 use crate::service::{self, Role, Service};
@@ -25,8 +26,6 @@ use crate::{http, system};
 /// How long a shutdown waits for work under way. Orchestrators commonly kill a process ten seconds after asking it to
 /// stop.
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(8);
-
-const ARCHIVE_VARIABLE: &str = "PISERVE_ARCHIVE";
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -50,9 +49,11 @@ pub struct Options {
     max_digits: u64,
     /// Serve deeper digits, marked as not proven, from y-cruncher's .ycd files or a text file of bare digits: a folder,
     /// a file, s3://bucket/prefix, gs://bucket/prefix or a web server's file. May be repeated, and its variable has
-    /// colons between
-    #[arg(long, env = ARCHIVE_VARIABLE, hide_env_values = true, value_name = "PATH|URL", value_parser = clap::builder::OsStringValueParser::new())]
+    /// colons between. PISERVE_ARCHIVE_FILE may name a file that holds such a list
+    #[arg(long, env = ARCHIVE.variable, hide_env_values = true, value_name = "PATH|URL", value_parser = clap::builder::OsStringValueParser::new())]
     archive: Vec<OsString>,
+    #[arg(skip)]
+    archives_in_file: Option<String>,
     /// How long a request waits for an archive before it gets 503
     #[arg(long, env = "PISERVE_ARCHIVE_TIMEOUT", value_name = "TIME", default_value = "10s", value_parser = parse_timeout)]
     archive_timeout: Duration,
@@ -85,10 +86,10 @@ pub struct Options {
     /// Origins that browsers may call from, with commas between [default: any]
     #[arg(long, env = "PISERVE_CORS_ORIGIN", value_name = "ORIGIN", value_delimiter = ',', value_parser = |text: &str| HeaderValue::from_str(text.trim().trim_end_matches('/')))]
     cors_origin: Vec<HeaderValue>,
-    /// Turns on POST /jobs and DELETE /jobs/{id}
+    /// Turns on POST /jobs and DELETE /jobs/{id}. PISERVE_ADMIN_TOKEN_FILE may name a file that holds it
     #[arg(
         long,
-        env = "PISERVE_ADMIN_TOKEN",
+        env = ADMIN_TOKEN.variable,
         value_name = "TOKEN",
         hide_env_values = true,
         allow_hyphen_values = true
@@ -117,12 +118,13 @@ pub struct Options {
     log_format: LogFormat,
 }
 
-pub fn run(options: Options) -> Result<ExitCode> {
+pub fn run(options: Options, program: &clap::Command) -> Result<ExitCode> {
     let address = options.listen.address()?;
     let series = options.computing.series()?;
     let settings = options.service_settings(series)?;
     let http_settings = options.http_settings();
     let _log = logging::start(options.log_format, http_settings.dropped_log_lines.because("output"));
+    unknown_variables::report(program);
     system::raise_open_file_limit();
     block_on(async {
         let mut termination = std::pin::pin!(signals::termination()?);
@@ -158,6 +160,12 @@ pub fn run(options: Options) -> Result<ExitCode> {
 }
 
 impl Options {
+    pub fn read_secret_files(&mut self, matches: &clap::ArgMatches) -> Result<(), secret_files::Error> {
+        self.admin_token = ADMIN_TOKEN.read(matches)?.or(self.admin_token.take());
+        self.archives_in_file = ARCHIVE.read(matches)?;
+        Ok(())
+    }
+
     fn service_settings(&self, series: Series) -> Result<service::Settings> {
         let memory_bytes = self.computing.machine.memory_bytes();
         Ok(service::Settings {
@@ -183,9 +191,10 @@ impl Options {
         })
     }
 
-    /// Only the environment variable is split at colons, because a flag's path may contain one.
+    /// Only the variable and its file are split at colons, because a flag's path may contain one.
     fn archives(&self) -> Result<Vec<Location>, LocationError> {
-        match std::env::var_os(ARCHIVE_VARIABLE).filter(|list| self.archive == [list.clone()]) {
+        let in_variable = std::env::var_os(ARCHIVE.variable).filter(|list| self.archive == [list.clone()]);
+        match self.archives_in_file.clone().map(OsString::from).or(in_variable) {
             Some(list) => Location::parse_list(&list),
             None => self.archive.iter().map(|text| Location::parse(text)).collect(),
         }
