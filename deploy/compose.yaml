@@ -2,8 +2,8 @@
 version: "3.8"
 
 x-settings: &settings
-  PISERVE_DATABASE_URL: postgres://piserve:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres/piserve
-  PISERVE_ADMIN_TOKEN: ${PISERVE_ADMIN_TOKEN:-}
+  PISERVE_DATABASE_URL_FILE: /run/secrets/database-url
+  PISERVE_ADMIN_TOKEN_FILE: /run/secrets/admin-token
   PISERVE_LOG_FORMAT: json
   PISERVE_WARM_DIGITS: 1M
   # Each thread needs memory, so raise mem_limit with this.
@@ -18,6 +18,7 @@ x-replica: &replica
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   networks: [front, back]
+  secrets: [database-url, admin-token]
   depends_on:
     postgres:
       condition: service_healthy
@@ -58,13 +59,19 @@ services:
     restart: unless-stopped
     environment:
       POSTGRES_USER: piserve
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+      POSTGRES_PASSWORD_FILE: /run/secrets/postgres-password
+    secrets: [postgres-password]
     volumes: ["database:/var/lib/postgresql/data"]
     networks: [back]
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, piserve]
       interval: 2s
       retries: 30
+
+secrets:
+  admin-token: { file: "${SECRETS:-./secrets}/admin-token" }
+  database-url: { file: "${SECRETS:-./secrets}/database-url" }
+  postgres-password: { file: "${SECRETS:-./secrets}/postgres-password" }
 
 networks:
   front:

@@ -2,6 +2,10 @@
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [serve.yaml, compute.yaml, service.yaml]
+configMapGenerator:
+  # An empty token turns the admin routes off. It stands in where the Secret has none.
+  - name: piserve-no-token
+    literals: [PISERVE_ADMIN_TOKEN=]
 images:
   - name: piserve
     # `make openapi` copies it from Cargo.toml.

@@ -21,6 +21,13 @@ spec:
         runAsUser: 10001
         runAsGroup: 10001
         seccompProfile: { type: RuntimeDefault }
+      volumes:
+        - name: secrets
+          projected:
+            # Where both have a key, the later source wins.
+            sources:
+              - configMap: { name: piserve-no-token }
+              - secret: { name: piserve }
       containers:
         - name: piserve
           image: piserve
@@ -30,8 +37,10 @@ spec:
             - name: PISERVE_THREADS
               valueFrom:
                 resourceFieldRef: { resource: requests.cpu }
-          envFrom:
-            - secretRef: { name: piserve }
+            - { name: PISERVE_DATABASE_URL_FILE, value: /run/secrets/piserve/PISERVE_DATABASE_URL }
+            - { name: PISERVE_ADMIN_TOKEN_FILE, value: /run/secrets/piserve/PISERVE_ADMIN_TOKEN }
+          volumeMounts:
+            - { name: secrets, mountPath: /run/secrets/piserve, readOnly: true }
           ports:
             - { name: http, containerPort: 3141 }
           resources:

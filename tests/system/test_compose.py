@@ -20,14 +20,14 @@ LONGEST_LOAD_SECONDS = 900
 
 
 class Stack(Client):
-    def __init__(self, image, archives):
+    def __init__(self, image, archives, secrets):
         super().__init__(free_port())
         self.name = f"piservetest{uuid.uuid4().hex[:8]}"
         self.environment = os.environ | {
             "PISERVE_IMAGE": image,
             "NGINX_IMAGE": "piserve-stand-in/nginx",
             "POSTGRES_IMAGE": "piserve-stand-in/postgres",
-            "POSTGRES_PASSWORD": uuid.uuid4().hex,
+            "SECRETS": str(secrets),
             "PISERVE_ADMIN_TOKEN": TOKEN,
             "ARCHIVE_PARENT": str(archives),
             "PUBLISH": f"127.0.0.1:{self.port}",
@@ -94,10 +94,12 @@ def archives(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def stack(image, archives):
-    stack = Stack(image, archives)
+def stack(image, archives, tmp_path_factory):
+    stack = Stack(image, archives, tmp_path_factory.mktemp("compose") / "secrets")
+    output_of(ROOT / "deploy/make-secrets", env=stack.environment)
     try:
         stack.compose("up", "--detach")
+        assert TOKEN not in stack.docker("inspect", "serve")
         yield stack.ready()
     finally:
         stack.compose("down", "--volumes")

@@ -5,6 +5,7 @@ import json
 import re
 
 import pytest
+import requests
 
 from tests.system.harness import BINARY, REFERENCE, ROOT, Client, eventually, free_port, output_of
 
@@ -65,6 +66,13 @@ def test_it_computes_inside_its_sandbox_and_comes_back_from_a_hangup_with_its_di
     assert (host.property("Result"), host.property("ExecMainStatus")) == ("success", "0")
     lines = [json.loads(line)["MESSAGE"] for line in host.run("journalctl --output=json").splitlines()]
     assert sum("draining" in line for line in lines) == 2
+
+
+def test_the_admin_token_is_a_credential_and_the_process_metrics_get_through_the_sandbox(host):
+    token = host.run("systemctl start piserve && cat /etc/credstore/piserve.admin-token")
+    headers = {"Authorization": f"Bearer {token}"}
+    assert requests.post(f"{host.ready().url}/jobs", json={"digits": 1}, headers=headers, timeout=60).status_code == 202
+    assert "process_start_time_seconds" in host.get("/metrics").text
 
 
 def test_it_reads_an_archive_inside_its_sandbox(host):
