@@ -28,11 +28,23 @@ struct State {
     fraction: f64,
     /// The total time of each phase that has ended.
     seconds: Vec<(&'static str, f64)>,
+    observer: Option<Observer>,
+}
+
+/// Is told the name of each phase as it begins, and `None` when the last has ended.
+struct Observer(Box<dyn Fn(Option<&'static str>) + Send>);
+
+impl std::fmt::Debug for Observer {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Observer")
+    }
 }
 
 impl State {
-    fn close_phase(&mut self) {
-        let Some((name, began)) = self.phase.take() else {
+    fn change_phase(&mut self, next: Option<&'static str>) {
+        self.observer.iter().for_each(|Observer(observe)| observe(next));
+        let next = next.map(|name| (name, Instant::now()));
+        let Some((name, began)) = std::mem::replace(&mut self.phase, next) else {
             return;
         };
         let elapsed = began.elapsed().as_secs_f64();
@@ -51,6 +63,13 @@ impl State {
 }
 
 impl Control {
+    /// A control that calls `observe` at each change of phase, from the computing thread.
+    #[cfg(feature = "server")]
+    pub(crate) fn observed(observe: impl Fn(Option<&'static str>) + Send + 'static) -> Self {
+        let state = State { observer: Some(Observer(Box::new(observe))), ..State::default() };
+        Self { state: Mutex::new(state), ..Self::default() }
+    }
+
     /// Asks the computation to stop at its next check.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
@@ -74,8 +93,7 @@ impl Control {
     /// Starts a phase, during which the overall progress goes from `span.start` to `span.end`.
     pub(crate) fn begin(&self, name: &'static str, span: Range<f64>) -> Result<(), Cancelled> {
         let mut state = self.state();
-        state.close_phase();
-        state.phase = Some((name, Instant::now()));
+        state.change_phase(Some(name));
         state.span = span;
         state.phase_done = 0.0;
         state.advance(0.0);
@@ -92,7 +110,7 @@ impl Control {
     pub(crate) fn finish(&self) -> Vec<(&'static str, f64)> {
         let mut state = self.state();
         state.advance(1.0);
-        state.close_phase();
+        state.change_phase(None);
         std::mem::take(&mut state.seconds)
     }
 

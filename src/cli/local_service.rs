@@ -123,7 +123,7 @@ async fn follow(service: &Service, mut job: Job, bar: &Bar) -> Result<(), servic
     while job.state.is_active() {
         let mut changes = std::pin::pin!(Arc::clone(&service.jobs).changes(job.clone()));
         while let Some(change) = changes.next().await {
-            bar.show(change.phase.as_deref().unwrap_or(change.state.name()), change.progress);
+            bar.show(change.phase().unwrap_or(change.state.name()), change.progress);
             job = change;
         }
         if job.state.is_active()

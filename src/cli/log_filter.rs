@@ -4,6 +4,7 @@
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::{Directive, LevelFilter};
 
+use crate::service::spans;
 use crate::text::quoted;
 
 const DEFAULT: &str = "info,sqlx=error";
@@ -18,7 +19,11 @@ pub fn parse(text: &str) -> (EnvFilter, Vec<String>) {
     let (valid, invalid): (Vec<_>, Vec<_>) = directives.partition(|directive| is_valid(directive));
     let wanted = if valid.is_empty() { DEFAULT.into() } else { valid.join(",") };
     // sqlx would log the parts of a URL that it does not know, and those may be secrets.
-    let filter = EnvFilter::new(format!("{wanted},sqlx_postgres::options=off,{}=warn", module_path!()));
+    let filter = EnvFilter::new(format!(
+        "{wanted},sqlx_postgres::options=off,{}=off,{}=warn",
+        spans::TARGET,
+        module_path!()
+    ));
     (filter, invalid.into_iter().map(str::to_owned).collect())
 }
 

@@ -6,9 +6,13 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use prometheus_client::metrics::counter::Counter;
+use tracing_subscriber::Layer;
+use tracing_subscriber::layer::SubscriberExt;
+use tracing_subscriber::util::SubscriberInitExt;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::log_filter;
+use super::traces::Exporter;
 
 /// The time between batches of log lines. Waking a thread for each line costs an eighth of the throughput.
 const BATCH_INTERVAL: Duration = Duration::from_millis(20);
@@ -32,25 +36,30 @@ pub enum LogFormat {
     Json,
 }
 
-/// Flushes the log when it is dropped, waiting for at most a second.
+/// Flushes the traces and then the log when it is dropped, waiting for at most a second for each.
 pub struct Guard {
+    exporter: Option<Exporter>,
     stop: Sender<()>,
     stopped: Receiver<()>,
 }
 
-/// Starts logging, at the level that `RUST_LOG` sets. `dropped` counts the lines that standard error does not take.
+/// Starts logging at the level that `RUST_LOG` sets, and exporting any traces. `dropped` counts the lines that
+/// standard error does not take.
 pub fn start(format: LogFormat, dropped: Counter) -> Guard {
     let (filter, faults) =
         log_filter::parse(&std::env::var_os("RUST_LOG").unwrap_or_default().to_string_lossy());
     let batch = Batch { dropped: dropped.clone() };
-    let log = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(move || batch.clone())
-        .with_target(false);
-    match format {
-        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => log.json().flatten_event(true).init(),
-    }
+    let log = tracing_subscriber::fmt::layer().with_writer(move || batch.clone()).with_target(false);
+    let log = match format {
+        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => log.json().flatten_event(true).boxed(),
+    };
+    let exporter = Exporter::from_environment();
+    let mut layers = vec![log.with_filter(filter).boxed()];
+    layers.extend(exporter.iter().flatten().map(Exporter::layer));
+    tracing_subscriber::registry().with(layers).init();
+    let exporter =
+        exporter.inspect_err(|error| tracing::warn!("traces are off, because {error}")).ok().flatten();
     faults.iter().for_each(|fault| log_filter::report(fault));
     std::panic::set_hook(Box::new(|panic| tracing::error!(panic = panic.to_string(), "a thread panicked")));
 
@@ -63,11 +72,12 @@ pub fn start(format: LogFormat, dropped: Counter) -> Guard {
         write_batch(&dropped);
         drop(running);
     });
-    Guard { stop, stopped }
+    Guard { exporter, stop, stopped }
 }
 
 impl Drop for Guard {
     fn drop(&mut self) {
+        drop(self.exporter.take());
         self.stop.send(()).ok();
         self.stopped.recv_timeout(Duration::from_secs(1)).ok();
     }

@@ -12,6 +12,7 @@ mod output;
 mod progress;
 mod secret_files;
 mod signals;
+mod traces;
 mod unknown_flag;
 mod unknown_variables;
 

@@ -18,6 +18,7 @@ mod process_metrics;
 mod resources;
 pub mod search;
 mod settings;
+pub mod spans;
 mod tally;
 mod uploads;
 

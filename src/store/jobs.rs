@@ -57,7 +57,8 @@ pub struct Job {
     pub radix: u32,
     pub blocks: u64,
     pub state: JobState,
-    pub phase: Option<String>,
+    /// What a running job is doing. Until its first claim, a job keeps its `traceparent` here, which no release shows.
+    phase: Option<String>,
     pub progress: f64,
     pub error: Option<String>,
     /// The counts of starts and deaths, packed as [`ONE_DEATH`] describes.
@@ -69,6 +70,16 @@ pub struct Job {
 from_row!(Job { id, radix: i64, blocks: i64, state: String, phase, progress, error, attempt, created_at });
 
 impl Job {
+    /// What the job is doing, if it is running.
+    pub fn phase(&self) -> Option<&str> {
+        self.phase.as_deref().filter(|_| self.state == JobState::Running)
+    }
+
+    /// The span of the request that queued the job, if that was traced and the job has not yet been claimed.
+    pub fn traceparent(&self) -> Option<&str> {
+        self.phase.as_deref().filter(|_| self.state == JobState::Queued)
+    }
+
     /// How often the job has been started.
     pub fn starts(&self) -> i64 {
         self.attempt % ONE_DEATH
@@ -124,15 +135,27 @@ impl Store {
 
     /// Queues a job with one hold, or adds a hold to an identical active job. Returns `None` if `capacity` jobs are
     /// active.
-    pub async fn submit_job(&self, radix: u32, blocks: u64, capacity: i64) -> Result<Option<Job>, Error> {
+    pub async fn submit_job(
+        &self,
+        radix: u32,
+        blocks: u64,
+        capacity: i64,
+        traceparent: Option<&str>,
+    ) -> Result<Option<Job>, Error> {
         const PRUNE: &str = "DELETE FROM jobs WHERE state NOT IN ('queued', 'running') AND id <= (SELECT max(id) FROM jobs) - $1";
-        const SQL: &str = "INSERT INTO jobs (radix, blocks, created_at) SELECT $1, $2, now FROM clock
+        const SQL: &str = "INSERT INTO jobs (radix, blocks, phase, created_at) SELECT $1, $2, $4, now FROM clock
             WHERE (SELECT count(*) FROM jobs WHERE state IN ('queued', 'running')) < $3
             ON CONFLICT (radix, blocks) WHERE state IN ('queued', 'running') DO UPDATE SET holds = jobs.holds + 1
             RETURNING *";
         run!(self, |db| sqlx::query(PRUNE).bind(KEPT_JOBS).execute(db), drop)?;
         let [radix, blocks] = [radix.into(), blocks as i64];
-        Ok(run!(self, |db| sqlx::query_as(SQL).bind(radix).bind(blocks).bind(capacity).fetch_all(db))?.pop())
+        Ok(run!(self, |db| sqlx::query_as(SQL)
+            .bind(radix)
+            .bind(blocks)
+            .bind(capacity)
+            .bind(traceparent)
+            .fetch_all(db))?
+        .pop())
     }
 
     /// Releases one hold on a job. Releasing the last one cancels the job.

@@ -62,7 +62,7 @@ impl Store {
 }
 
 async fn claimed(store: &Store, term: Duration) -> Lease {
-    let job = store.submit_job(16, 3, 10).await.unwrap().unwrap();
+    let job = store.submit_job(16, 3, 10, None).await.unwrap().unwrap();
     store.claim_job(job.id, term).await.unwrap().unwrap()
 }
 
@@ -140,7 +140,7 @@ async fn a_block_that_changes_once_sealed_is_never_read(url: &str) {
 
 async fn racing_starts_share_one_job_and_one_lease(url: &str) {
     let stores = join_all((0..4).map(|_| open(url))).await;
-    let jobs = join_all(stores.iter().map(|store| store.submit_job(10, 8, 10))).await;
+    let jobs = join_all(stores.iter().map(|store| store.submit_job(10, 8, 10, None))).await;
     let ids: Vec<_> = jobs.into_iter().map(|job| job.unwrap().unwrap().id).collect();
     assert_eq!(ids, [ids[0]; 4]);
     let leases = join_all(stores.iter().map(|store| store.claim_job(ids[0], LONG))).await;
@@ -178,11 +178,11 @@ async fn the_last_hold_cancels(url: &str) {
 
 async fn the_queue_is_bounded(url: &str) {
     let store = open(url).await;
-    let first = store.submit_job(10, 1, 2).await.unwrap().unwrap();
-    store.submit_job(10, 2, 2).await.unwrap().unwrap();
-    assert_eq!(store.submit_job(10, 3, 2).await.unwrap(), None);
+    let first = store.submit_job(10, 1, 2, None).await.unwrap().unwrap();
+    store.submit_job(10, 2, 2, None).await.unwrap().unwrap();
+    assert_eq!(store.submit_job(10, 3, 2, None).await.unwrap(), None);
     store.cancel_job(first.id).await.unwrap();
-    assert!(store.submit_job(10, 3, 2).await.unwrap().is_some());
+    assert!(store.submit_job(10, 3, 2, None).await.unwrap().is_some());
     let sizes: Vec<_> = store.jobs(10).await.unwrap().iter().map(|job| job.blocks).collect();
     assert_eq!(sizes, [3, 2, 1]);
 }

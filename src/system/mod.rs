@@ -1,6 +1,7 @@
-//! Operating system calls that the standard library does not offer.
+//! What the operating system offers and the standard library does not.
 
 mod files;
+pub mod https;
 mod memory;
 mod process;
 mod usage;

@@ -16,7 +16,7 @@ const LAYERS: [(&str, &str, &str); 16] = [
     ("http", "report service archive scan checker store base text series limit arith", "axum tokio"),
     ("report", "scan checker text series limit arith", "rug"),
     ("service", "archive scan checker store base text system series limit arith", "tokio"),
-    ("archive", "scan ycd text series arith", "tokio"),
+    ("archive", "scan ycd text system series arith", "tokio"),
     ("scan", "ycd arith", ""),
     ("checker", "ycd base text series arith", ""),
     ("store", "", "sqlx tokio"),

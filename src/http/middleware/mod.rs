@@ -1,4 +1,4 @@
-//! What happens to every request: its id, CORS, the rate limit, panics, compression, preconditions and the log.
+//! What happens to every request: its id and span, CORS, the rate limit, panics, compression, preconditions and the log.
 
 pub mod buffers;
 pub mod compression;
@@ -8,6 +8,7 @@ pub mod host;
 pub mod preconditions;
 pub mod rate_limit;
 pub mod telemetry;
+mod trace;
 
 use std::borrow::Cow;
 use std::convert::Infallible;
@@ -21,9 +22,11 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use tower::{Layer, Service};
+use tracing::Instrument;
 
 use self::compression::Coding;
 use self::preconditions::Preconditions;
+use self::trace::Trace;
 use super::App;
 use crate::http::response::problem::{Cause, Problem};
 
@@ -32,7 +35,7 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// The most of a method or a path that is logged, so that a client cannot fill the log with a few requests.
 const MAX_LOGGED_BYTES: usize = 200;
 
-/// Probes and scrapes are neither limited nor logged.
+/// Probes and scrapes are not limited, logged or traced.
 const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 
 /// Answers one request. This is a plain function around the router, because axum would box and clone a layer for
@@ -45,6 +48,9 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     let id = request_id(headers);
     let is_probe = PROBES.contains(&uri.path());
     let client = rate_limit::client(peer, headers, &app.settings.trusted_proxies);
+    let request_id = id.to_str().unwrap_or_default();
+    let trace =
+        if is_probe { Trace::none() } else { Trace::start(&request, &app.telemetry, client, request_id) };
 
     let limited_client = (!is_probe).then_some(client);
     let mut response = if let Err(refusal) =
@@ -52,14 +58,20 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     {
         refusal.into_response()
     } else if app.cors.is_fixed_for(&method) {
-        let mut response = respond(app, routes, limited_client, request).await;
+        let mut response = respond(app, routes, limited_client, request).instrument(trace.span.clone()).await;
         cors::allow_any(response.headers_mut());
         response
     } else {
         let inside =
             |request| Box::pin(respond(app, routes, limited_client, request)).map(Ok::<_, Infallible>);
         // Both services are always ready.
-        let Ok(response) = app.cors.layer.layer(tower::service_fn(inside)).call(request).await;
+        let Ok(response) = app
+            .cors
+            .layer
+            .layer(tower::service_fn(inside))
+            .call(request)
+            .instrument(trace.span.clone())
+            .await;
         response
     };
     let headers = response.headers_mut();
@@ -68,10 +80,11 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
 
     let status = response.status().as_u16();
     let elapsed = began.elapsed();
-    let request_id = id.to_str().unwrap_or_default();
+    let trace_id = trace.id.map(tracing::field::display);
+    trace.end(status);
     app.telemetry.record(uri.path(), status, elapsed.as_secs_f64());
     if let Some(Cause(cause)) = response.extensions().get() {
-        tracing::error!(request_id, status, cause, "a request failed");
+        tracing::error!(request_id, trace_id, status, cause, "a request failed");
     }
     if !is_probe && app.telemetry.is_worth_logging(status) {
         // The query is left out: a search may be for somebody's birthday or phone number.
@@ -80,6 +93,7 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
         let client = tracing::field::display(client);
         tracing::info!(
             request_id,
+            trace_id,
             client,
             method,
             path,

@@ -93,8 +93,17 @@ impl Telemetry {
         }
     }
 
+    /// The path of the OpenAPI document that `path` fits, if there is one.
+    pub fn route(&self, path: &str) -> Option<&'static str> {
+        Some(self.metrics_of(path).label).filter(|label| *label != OTHER)
+    }
+
+    fn metrics_of(&self, path: &str) -> &RouteMetrics {
+        self.routes.iter().find(|route| route.matches(path)).expect("the last one fits anything")
+    }
+
     pub fn record(&self, path: &str, status: u16, seconds: f64) {
-        let route = self.routes.iter().find(|route| route.matches(path)).expect("the last one fits anything");
+        let route = self.metrics_of(path);
         route.latency.observe(seconds);
         match status {
             200 => route.successes.inc(),

@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 use super::links;
 use super::problem::{Code, Problem};
 use crate::service::Pending;
-use crate::store::{BLOCK_DIGITS, Job, JobState};
+use crate::store::{BLOCK_DIGITS, Job};
 
 /// A computation that extends or repairs the store.
 #[derive(Serialize, ToSchema)]
@@ -45,7 +45,7 @@ impl From<Job> for JobView {
             radix: job.radix,
             digits: job.blocks.saturating_mul(BLOCK_DIGITS),
             state: job.state.name(),
-            phase: job.phase.filter(|_| job.state == JobState::Running),
+            phase: job.phase().map(str::to_owned),
             progress: (job.progress * 1e4).floor() / 1e4,
             error: job.error,
             attempts,

@@ -6,9 +6,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::Mutex;
-
 use super::Jobs;
+use super::progress::Progress;
 use crate::arith::{Control, Radix};
 use crate::series::{Engine, Request, Run};
 use crate::service::Error;
@@ -23,26 +22,6 @@ const BLOCK_BYTES: u64 = BLOCK_DIGITS * 6 / 10;
 
 /// The share of a stage's progress that is given to storing its blocks.
 const STORING_SHARE: f64 = 0.04;
-
-/// A job's progress: the control of the current step, and the range of the whole job that the step covers.
-#[derive(Default)]
-pub struct Progress(Mutex<(Arc<Control>, Range<f64>)>);
-
-impl Progress {
-    /// The name of the current phase, and the fraction of the job that is done.
-    pub fn read(&self) -> (&'static str, f64) {
-        let (control, span) = self.0.lock().clone();
-        let phase = control.phase().unwrap_or(if control.fraction() > 0.0 { "storing" } else { "verifying" });
-        (phase, span.start + control.fraction() * (span.end - span.start))
-    }
-
-    /// Starts a step that covers `span` of the job, and returns its control.
-    fn next(&self, span: Range<f64>) -> Arc<Control> {
-        let control = Arc::<Control>::default();
-        *self.0.lock() = (Arc::clone(&control), span);
-        control
-    }
-}
 
 /// Why an attempt at a job did not finish.
 pub enum AttemptError {

@@ -1,6 +1,7 @@
 //! Starting, reading and cancelling jobs, from any replica.
 
 mod extend;
+mod progress;
 mod waiting;
 mod worker;
 
@@ -18,7 +19,7 @@ pub use self::worker::Worker;
 use super::disk::Disk;
 use super::prefix::{POLL, Prefix, blocks_for};
 use super::resources::Resources;
-use super::{Busy, Error};
+use super::{Busy, Error, spans};
 use crate::arith::Radix;
 use crate::store::{Computation, Job, JobState, Store};
 
@@ -62,7 +63,8 @@ impl Jobs {
     /// Starts a job that runs whether or not anybody waits for it.
     pub async fn start(&self, radix: Radix, digits: u64) -> Result<Job, Error> {
         self.prefix.job_limit(radix).check(digits)?;
-        self.hold(radix, blocks_for(digits)..=blocks_for(digits)).await
+        self.hold(radix, blocks_for(digits)..=blocks_for(digits), spans::current_traceparent().as_deref())
+            .await
     }
 
     pub async fn cancel(&self, id: i64) -> Result<Job, Error> {
@@ -95,12 +97,17 @@ impl Jobs {
 
     /// Takes a hold on an active job of at least `blocks.start()` and at most twice `blocks.end()` blocks. If there
     /// is none, it queues a job of `blocks.end()` blocks.
-    async fn hold(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
+    async fn hold(
+        &self,
+        radix: Radix,
+        blocks: RangeInclusive<u64>,
+        traceparent: Option<&str>,
+    ) -> Result<Job, Error> {
         let (least, target) = blocks.into_inner();
         let join_or_submit = || async {
             match self.store.join_job(radix.base(), least, 2 * target).await? {
                 Some(job) => Ok(Some(job)),
-                None => self.store.submit_job(radix.base(), target, MAX_ACTIVE_JOBS).await,
+                None => self.store.submit_job(radix.base(), target, MAX_ACTIVE_JOBS, traceparent).await,
             }
         };
         let job = self.disk.with_priority(join_or_submit).await?;

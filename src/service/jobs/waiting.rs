@@ -14,7 +14,7 @@ use super::Jobs;
 use super::worker::MAX_DEATHS;
 use crate::arith::Radix;
 use crate::service::prefix::POLL;
-use crate::service::{Deadline, Error, Outcome, Pending, catch_panic, ready};
+use crate::service::{Deadline, Error, Outcome, Pending, catch_panic, ready, spans};
 use crate::store::{Job, JobState};
 
 /// For this long after a job has failed by killing its processes, only an administrator can queue one as large.
@@ -62,7 +62,8 @@ impl Jobs {
             let watch = watches.entry((radix, *blocks.end())).or_insert_with(|| {
                 let watch =
                     Arc::new(Watch { status: watch::Sender::new(None), promised: AtomicBool::new(false) });
-                self.tasks.spawn(Arc::clone(self).watch_job(radix, blocks, Arc::clone(&watch)));
+                let traceparent = spans::current_traceparent();
+                self.tasks.spawn(Arc::clone(self).watch_job(radix, blocks, traceparent, Arc::clone(&watch)));
                 watch
             });
             (Arc::clone(watch), watch.status.subscribe())
@@ -90,9 +91,15 @@ impl Jobs {
     }
 
     /// Holds a job and publishes its state to the waiters, until it ends or they have all left.
-    async fn watch_job(self: Arc<Self>, radix: Radix, blocks: RangeInclusive<u64>, watch: Arc<Watch>) {
+    async fn watch_job(
+        self: Arc<Self>,
+        radix: Radix,
+        blocks: RangeInclusive<u64>,
+        traceparent: Option<String>,
+        watch: Arc<Watch>,
+    ) {
         let key = (radix, *blocks.end());
-        let mut status = catch_panic(self.hold_unless_fatal(radix, blocks)).await;
+        let mut status = catch_panic(self.hold_unless_fatal(radix, blocks, traceparent.as_deref())).await;
         while let Some((id, blocks)) =
             status.as_ref().ok().filter(|job| job.state.is_active()).map(|job| (job.id, job.blocks))
         {
@@ -127,14 +134,19 @@ impl Jobs {
 
     /// Takes a hold on a job. If a job of at most this size has recently failed by killing its processes, that job is
     /// returned instead. Otherwise the warm-up, or a client that retries, would queue it again for ever.
-    async fn hold_unless_fatal(&self, radix: Radix, blocks: RangeInclusive<u64>) -> Result<Job, Error> {
+    async fn hold_unless_fatal(
+        &self,
+        radix: Radix,
+        blocks: RangeInclusive<u64>,
+        traceparent: Option<&str>,
+    ) -> Result<Job, Error> {
         match self.store.recent_fatal_job(radix.base(), *blocks.end(), MAX_DEATHS, QUARANTINE).await? {
             // Only the rounding up made it so large, and a job of the size that is needed may succeed.
             Some(job) if job.blocks > *blocks.start() => {
-                Box::pin(self.hold_unless_fatal(radix, *blocks.start()..=*blocks.start())).await
+                Box::pin(self.hold_unless_fatal(radix, *blocks.start()..=*blocks.start(), traceparent)).await
             }
             Some(job) => Ok(job),
-            None => self.hold(radix, blocks).await,
+            None => self.hold(radix, blocks, traceparent).await,
         }
     }
 }

@@ -8,13 +8,14 @@ use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use super::Jobs;
-use super::extend::{AttemptError, Extension, Progress};
+use super::extend::{AttemptError, Extension};
+use super::progress::Progress;
 use crate::arith::{Control, Radix};
 use crate::series::{self, Engine, Request};
 use crate::service::pool::Permit;
 use crate::service::prefix::POLL;
 use crate::service::resources::Resources;
-use crate::service::{Error, Lane, catch_panic};
+use crate::service::{Error, Lane, catch_panic, spans};
 use crate::store::{self, BLOCK_DIGITS, Job, JobState, Lease, LeaseStatus};
 
 /// A job whose holder has been silent this long goes to another replica.
@@ -134,7 +135,8 @@ impl Worker {
         self.jobs.failures.lock().remove(&job.id);
         tracing::info!(job = job.id, radix = job.radix, digits = job.blocks * BLOCK_DIGITS, "job started");
 
-        let progress = Progress::default();
+        let span = spans::job(job);
+        let progress = Progress::new(span.clone());
         let work = async {
             let (radix, permit) = admission?;
             let shared = &self.shared;
@@ -156,6 +158,8 @@ impl Worker {
             () = self.keep_lease(lease, &progress) => (JobState::Cancelled, None),
             () = self.shared.stopping.cancelled() => (JobState::Queued, None),
         };
+        drop(progress);
+        spans::end_job(span, state, error.as_deref());
         // Where the job was cancelled or taken over, the lease is gone and this changes nothing.
         self.shared.store.end_lease(lease, state, error.as_deref()).await?;
         tracing::info!(job = job.id, state = state.name(), "job ended here");

@@ -59,7 +59,7 @@ impl Fixture {
     async fn store(&self, blocks: u64) {
         let store = &self.service.shared.store;
         let radix = self.radix.base();
-        let job = store.submit_job(radix, blocks, 10).await.unwrap().unwrap();
+        let job = store.submit_job(radix, blocks, 10, None).await.unwrap().unwrap();
         let lease = store.claim_job(job.id, Duration::from_secs(60)).await.unwrap().unwrap();
         for (number, summary) in (0..blocks).zip(Tally::before_each_block(&self.digits)) {
             let digits = self.digits[(number * BLOCK_DIGITS) as usize..][..=BLOCK_DIGITS as usize].to_vec();

@@ -2,7 +2,6 @@
 //! the crate can read a body of any length or put a URL into a message.
 
 use std::error::Error;
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use base64::Engine;
@@ -10,9 +9,7 @@ use http_body_util::{BodyExt, Limited};
 use hyper::body::Incoming;
 use hyper::header::{self, HeaderValue};
 use hyper::{Method, Response, StatusCode};
-use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::Client;
-use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 use object_store::ClientOptions;
 use object_store::client::{
@@ -23,6 +20,7 @@ use url::{Host, Url};
 
 use crate::archive::error::RemoteError;
 use crate::archive::place::Traffic;
+use crate::system::https;
 
 const MAX_REDIRECTS: usize = 5;
 /// The most of a refusal's body that is read, to find S3's code for it.
@@ -32,23 +30,9 @@ const MAX_BUFFER_BYTES: usize = 128 << 10;
 /// Idle connections are closed before S3 would close them, after 20 s.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// The system's certificates, or those of `SSL_CERT_FILE` and `SSL_CERT_DIR`.
-static TLS: LazyLock<rustls::ClientConfig> = LazyLock::new(|| {
-    let mut roots = rustls::RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-    #[expect(
-        deprecated,
-        reason = "ring lacks post-quantum key exchange, but sqlx uses it, and aws-lc is slow to build"
-    )]
-    let builder =
-        rustls::ClientConfig::builder_with_provider(rustls::crypto::ring::default_provider().into());
-    let builder = builder.with_safe_default_protocol_versions().expect("ring has the default versions");
-    builder.with_root_certificates(roots).with_no_client_auth()
-});
-
 #[derive(Clone)]
 pub struct Transport {
-    client: Client<HttpsConnector<HttpConnector>, HttpRequestBody>,
+    client: Client<https::Connector, HttpRequestBody>,
     /// The user and the password of a web server's URL.
     authorization: Option<HeaderValue>,
     traffic: Traffic,
@@ -56,20 +40,12 @@ pub struct Transport {
 
 impl Transport {
     pub fn new(url: &Url, traffic: &Traffic) -> Self {
-        let mut tcp = HttpConnector::new();
-        tcp.enforce_http(false);
-        tcp.set_nodelay(true);
-        let connector = HttpsConnectorBuilder::new()
-            .with_tls_config(TLS.clone())
-            .https_or_http()
-            .enable_http1()
-            .wrap_connector(tcp);
         let client = Client::builder(TokioExecutor::new())
             .pool_timer(TokioTimer::new())
             .pool_idle_timeout(IDLE_TIMEOUT)
             .pool_max_idle_per_host(super::CALLS_AT_ONCE)
             .http1_max_buf_size(MAX_BUFFER_BYTES)
-            .build(connector);
+            .build(https::connector());
         let login = format!("{}:{}", url.username(), url.password().unwrap_or_default());
         let authorization = (login != ":").then(|| {
             let encoded = base64::engine::general_purpose::STANDARD
@@ -198,12 +174,7 @@ async fn refusal(reply: Response<Incoming>) -> RemoteError {
 
 /// The error for a connection that could not be made, or that broke.
 fn broken(error: &(dyn Error + 'static)) -> RemoteError {
-    // The source of an I/O error skips the error that it wraps.
-    let causes = std::iter::successors(Some(error), |&error| match error.downcast_ref::<std::io::Error>() {
-        Some(error) => error.get_ref().map(|inner| inner as &dyn Error),
-        None => error.source(),
-    });
-    let innermost = causes.last().unwrap_or(error);
+    let innermost = https::innermost_cause(error);
     match innermost.downcast_ref::<rustls::Error>() {
         Some(rustls::Error::InvalidCertificate(fault)) => RemoteError::Certificate(fault.to_string()),
         Some(error) => RemoteError::Tls(error.to_string()),
