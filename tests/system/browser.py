@@ -38,6 +38,11 @@ class Page:
         script = "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)"
         return self.browser.execute_script(script, selector)
 
+    def boxes(self, selector):
+        """Where each match lies on the screen."""
+        script = "return [...document.querySelectorAll(arguments[0])].map(it => it.getBoundingClientRect().toJSON())"
+        return self.browser.execute_script(script, selector)
+
     def shows(self, selector, words):
         eventually(f"{words!r} in {selector}", lambda: words in "".join(self.texts(selector)), 60)
 

@@ -1,7 +1,9 @@
 """The web page in real Chromium."""
 
+import itertools
 import re
 
+import pytest
 from selenium.webdriver.common.keys import Keys
 
 from tests.system.archives import fill_ends, write_set
@@ -105,6 +107,26 @@ def test_series_are_plotted_side_by_side_with_their_constants(page):
     assert len(page.texts("#plot circle")) == 6
 
 
+def test_the_cards_show_what_tells_the_series_apart(page):
+    page.open("/?view=series")
+    page.shows("#cards", "a − 1/π1.0737072e-153")
+    constants = [value for value in page.texts("#cards dd") if "e" in value]
+    assert len({value[:8] for value in constants}) == len(constants) == 6 * 4
+
+
+@pytest.mark.parametrize(("query", "width"), [("", 360), ("&series=160,161,162,163,164,165,166,167&terms=13", 1100)])
+def test_each_line_of_the_plot_has_its_name_at_its_end(page, query, width):
+    page.open(f"/?view=series{query}", width)
+    page.shows("#plot", "Terms summed")
+    assert page.texts("#plot .name") == page.texts("#cards h2")
+    (plot,), lines, names = (page.boxes(f"#plot {part}") for part in ["svg", "polyline", "text.name"])
+    assert all(line["right"] < name["left"] < name["right"] < plot["right"] for line, name in zip(lines, names, strict=True))
+    # The steepest line has the highest name, and no two names overlap.
+    ranked = [name for _, name in sorted(zip(lines, names, strict=True), key=lambda pair: pair[0]["top"])]
+    assert all(lower["top"] - upper["top"] > 14 for upper, lower in itertools.pairwise(ranked))
+    assert plot["top"] < ranked[0]["top"]
+
+
 def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page, server):
     page.open("/?view=series")
     page.shows("#records", "campbell")
@@ -116,6 +138,10 @@ def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page
     inverse = gp("default(realprecision, 800); print(floor(10^700 / Pi))")
     arrived = page.texts(".sums mark")
     assert inverse.startswith("".join(arrived)) and [len(digits) for digits in arrived[:2]] == [150, 156]
+    first, second = page.texts(".sums p:not(.digits)")[:2]
+    assert first.startswith("1 term: 152 correct digits. It is off by 1.0737072e-153. Only 150 match as written")
+    assert first.endswith(f"the sum goes on 400 where 1/π has {inverse[150:153]}.")
+    assert second.startswith("2 terms: 306 correct digits, 154 of them new.") and "carry" not in second
 
     steps = server.json("/series/campbell/radicals")["steps"]
     for shown, step in zip(page.texts("#steps .formula"), steps, strict=True):

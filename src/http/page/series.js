@@ -7,15 +7,16 @@ import { colourStyle, plot } from "./plot.js";
 import { recordsPlot } from "./records.js";
 
 const LEVELS = ["1", "2", "3", "4"];
-const CONSTANTS = [
-  ["level", "level"],
-  ["r", "r"],
-  ["z", "z"],
-  ["a", "a"],
-  ["b", "b"],
-  ["λ*", "lambda_star"],
-  ["α", "alpha"],
-];
+
+/**
+ * The labelled values on a series' card. In a fast series, a and α look just like 1/π, so the card leaves them out
+ * and gives the error of the first term, which is a.
+ * @param {Record<string, any>} series
+ */
+function factsOf({ level, r, degree, z, b, lambda_star: modulus, partial_sums: [first] }) {
+  const facts = { level, r, degree, z, "a − 1/π": first && first.error, b, "λ*": modulus };
+  return Object.entries(facts).filter(([, value]) => value !== undefined);
+}
 
 /**
  * @param {Record<string, any>} series
@@ -39,9 +40,9 @@ function card(series, index) {
     element(
       "dl",
       {},
-      ...CONSTANTS.flatMap((
-        [label, field],
-      ) => [element("dt", {}, label), element("dd", {}, String(series[field]))]),
+      ...factsOf(series).flatMap((
+        [label, value],
+      ) => [element("dt", {}, label), element("dd", {}, String(value))]),
     ),
     element("a", { href: formulaLink(series) }, "The formula, step by step"),
   );
@@ -66,5 +67,7 @@ export async function series(query, isCurrent) {
   if (!isCurrent()) return;
   byId("records").replaceChildren(recordsPlot(records, byId("records").clientWidth));
   byId("plot").replaceChildren(plot(curves, byId("plot").clientWidth));
-  byId("cards").replaceChildren(...constants.map(card));
+  byId("cards").replaceChildren(
+    ...curves.map((curve, index) => card({ ...curve, ...constants[index] }, index)),
+  );
 }

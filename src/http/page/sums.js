@@ -3,6 +3,8 @@
 import { fetchJson, link } from "./api.js";
 import { element, grouped } from "./dom.js";
 
+/** @typedef {{terms: number, error: string, correct_digits: number, gained: number}} Measured */
+
 /** The last partial sum that is shown agrees with 1/π to at most about this many digits, unless it is the first. */
 const SHOWN_DIGITS = 650;
 const MAX_SUMS = 6;
@@ -35,14 +37,20 @@ function agreeing(a, b) {
 }
 
 /**
- * @param {number} terms
+ * @param {Measured} measured
  * @param {string} digits The sum's digits after the point.
+ * @param {string} truth Those of 1/π.
  * @param {number} before How many agreed one term earlier.
- * @param {number} now
  */
-function row(terms, digits, before, now) {
-  const gained = terms > 1 && now > before ? `, ${grouped(now - before)} of them new` : "";
+function row({ terms, error, correct_digits: correct, gained }, digits, truth, before) {
+  const now = agreeing(digits, truth);
   const kept = Math.min(before, now);
+  const news = terms > 1 && gained > 0 ? `, ${grouped(gained)} of them new` : "";
+  // A tiny error can change earlier digits too, as 0.3999 and 0.4000 show.
+  const carry = now < correct
+    ? ` Only ${grouped(now)} match as written, because of a carry: ` +
+      `the sum goes on ${digits.slice(now, correct + 1)} where 1/π has ${truth.slice(now, correct + 1)}.`
+    : "";
   return element(
     "li",
     {},
@@ -50,7 +58,9 @@ function row(terms, digits, before, now) {
       "p",
       {},
       element("strong", {}, terms === 1 ? "1 term" : `${terms} terms`),
-      `: ${grouped(now)} digits agree${gained}`,
+      `: ${grouped(correct)} correct ${
+        correct === 1 ? "digit" : "digits"
+      }${news}. It is off by ${error}.${carry}`,
     ),
     element(
       "p",
@@ -73,8 +83,9 @@ export async function partialSums(path, choice, rate) {
   }
   const count = Math.max(1, Math.min(MAX_SUMS, Math.floor(SHOWN_DIGITS / rate)));
   const places = Math.ceil(count * rate) + 4 * WRONG_DIGITS;
-  const [{ terms }, { value: pi }] = await Promise.all([
+  const [{ terms }, { partial_sums: measured }, { value: pi }] = await Promise.all([
     fetchJson(link(`${path}/terms`, { ...choice, count, precision: places })),
+    fetchJson(link(`${path}/convergence`, { ...choice, terms: count })),
     fetchJson(link("pi", { digits: places })),
   ]);
   const afterPoint = (/** @type {bigint} */ value) => value.toString().padStart(places, "0");
@@ -87,7 +98,7 @@ export async function partialSums(path, choice, rate) {
     const digits = afterPoint(sum);
     const earlier = before;
     before = agreeing(digits, truth);
-    return row(index + 1, digits, earlier, before);
+    return row(measured[index], digits, truth, earlier);
   });
   return element("ol", { class: "sums" }, ...rows);
 }
