@@ -39,6 +39,9 @@ def test_the_explorer_marks_an_archives_digits_as_far_as_a_quadrillion(browser, 
         page.open("/?at=199999")
         assert all(digits == truth[start : start + 50] for start, digits in page.rows())
         assert page.find("#archive-note").is_displayed() and "proven" not in page.find("h1").text
+        assert page.texts("#origin") == [""] and page.find("#download").get_attribute("download").endswith(
+            "-not-proven.txt"
+        )
         page.open("/?at=1e15", width=360)
         assert page.rows()[-1] == (10**15 - 9, "7" * 10) and page.texts(".archived mark") == ["7"]
         page.open(f"/?at={9999 * size + 1}")
@@ -47,6 +50,89 @@ def test_the_explorer_marks_an_archives_digits_as_far_as_a_quadrillion(browser, 
         page.rows()
         assert not page.find("#archive-note").is_displayed() and not page.texts(".row .archived")
     assert browser.get_log("browser") == []
+
+
+def test_the_digits_in_sight_are_credited_to_the_computation_that_gave_them(browser, tmp_path):
+    output_of(BINARY, "precompute", "100k", "--series", "chudnovsky", cwd=tmp_path)
+    with Server(tmp_path, "--warm-digits", "0") as server:
+        page = Page(browser, server.url)
+        page.open("/")
+        page.shows("#origin", "of the series chudnovsky, at 14.18 digits a term")
+        page.open("/?at=500k")
+        page.shows("#origin", "of the series campbell, at 153.87 digits a term")
+        page.open("/?at=1.1M")
+        page.shows("#origin", "a faster relative of the series campbell")
+        run = server.json("/status")["computations"][-1]
+        assert re.findall(r"\d+(?:,\d+)*", page.find("#origin").text) == [
+            f"{run[it]:,}" for it in ["digits", "terms", "r"]
+        ]
+        assert run["r"] > 13260 and "a term" not in page.find("main").text
+    assert browser.get_log("browser") == []
+
+
+@pytest.mark.parametrize(("view", "first"), [("", 1), ("top=5001", 5001)])
+def test_the_download_holds_the_digits_in_sight(page, tmp_path, view, first):
+    page.open(f"/?{view}")
+    rows, (box,) = page.rows(), page.boxes("#explorer")
+    middles = [(row["top"] + row["bottom"]) / 2 for row in page.boxes(".row")]
+    seen = "".join(digits for (_, digits), y in zip(rows, middles, strict=True) if box["top"] < y < box["bottom"])
+    page.browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    page.find("#download").click()
+    file = tmp_path / f"pi-{first}-to-{first + len(seen) - 1}.txt"
+    text = eventually("the file", lambda: file.exists() and file.read_text(), 30)
+    assert text == ("3." if first == 1 else "") + seen + "\n"
+
+
+def test_a_search_goes_on_through_the_archive_and_over_its_gap(browser, tmp_path):
+    truth = gp_digits(400_000)
+    write_set(tmp_path / "set", truth, 100_000, [0, 1, 3], 400_000)
+    flags = ["--on-demand-digits", "131072", "--archive", "set", "--archive-search-digits", "100k"]
+    with Server(tmp_path, *flags) as server:
+        page = Page(browser, server.url)
+        # This match begins in the proven digits, and ends beyond them.
+        for position, stretches in [(131_064, []), (350_000, ["from position 131,064 to 200,000"])]:
+            wanted = truth[position : position + 10]
+            page.open(f"/?view=search&q={wanted}")
+            for miss in ["in the first 131,072 digits", *stretches]:
+                page.shows("#found", f"{wanted} does not occur {miss}")
+                page.find("#found a[href*='source=archive']").click()
+            page.shows(".answer", f"starts at position {position:,}")
+            page.shows("#found", "not proven")
+            eventually("the match", lambda wanted=wanted: "".join(page.texts(".archived mark")) == wanted, 30)
+        assert page.find("#archive-note").is_displayed() and page.violations() == []
+        assert '"position":350000' in output_of("sh", "-c", page.texts("#curl")[0])
+        page.find("#found a").click()
+        page.shows(
+            "#found", "from position 350,001 to 400,000 of the archive, whose digits are not proven. The archive ends"
+        )
+        assert not page.texts("#found a")
+        page.rows()
+    assert browser.get_log("browser") == []
+
+
+def test_the_statistics_are_counted_plotted_and_lead_to_their_digits(page, server):
+    truth = gp_digits(10_000)[1:]
+    page.open("/?view=stats")
+    page.find("#stats [name=digits]").send_keys("10k", Keys.ENTER)
+    page.shows("#evenness", "10,000 digits, χ² = 9.32 with 9 degrees of freedom")
+    counts = [truth.count(digit) for digit in "0123456789"]
+    assert page.texts("#counts dd") == [f"{count:,}" for count in counts]
+    # The 0 is rarer than the mean, so its bar hangs from the axis.
+    bars = page.boxes("#counts-plot rect")
+    axis, unit = bars[0]["top"], bars[0]["height"] / (1000 - counts[0])
+    assert [1000 + round((2 * axis - bar["top"] - bar["bottom"]) / unit) for bar in bars] == counts
+    csv = server.get(page.find("#counts-downloads a").get_attribute("href").removeprefix(page.url)).text
+    assert [int(line.split(",")[1]) for line in csv.splitlines()[1:]] == counts
+
+    page.find("#stats [name=length] [value='2']").click()
+    page.find("#stats form button").click()
+    page.shows("#landmarks", "The last pair to appear is 68, at position 605")
+    assert len(page.texts("#counts-plot rect")) == 100
+    page.find("#landmarks a").click()
+    page.shows(".answer", "999999 starts at position 762")
+    page.open("/?view=stats&digits=20")
+    page.shows("#evenness", "too small to test")
+    page.shows("#landmarks", "Of the 10 digits, 1 has yet to appear")
 
 
 def test_search_marks_the_match_in_place_and_its_curl_command_works(page):
@@ -66,12 +152,13 @@ def test_search_marks_the_match_in_place_and_its_curl_command_works(page):
 def test_search_follows_typing_goes_deeper_and_tries_a_dates_shorter_spellings(page):
     page.open("/?view=search")
     page.find("[name=q]").send_keys("14159")
-    page.shows("#found", "position 1, and occurs ")
+    page.shows("#found", "14159 starts at position 1It occurs ")
     page.find("[name=q]").send_keys(Keys.BACKSPACE * 5, "867-5309")
-    page.shows("#found", "position 9,202,591, and occurs once in the first 10,0")
+    page.shows("#found", "867-5309 starts at position 9,202,591")
+    page.shows("#found", "As the digits 8675309, it occurs once in the first 10,0")
     page.open("/?view=search&q=14/03/1879&within=1M")
-    page.shows("#found", "14031879 does not occur in the first 1,000,000 digits. Written as ")
-    spelling = re.search(r"Written as (\S+),", page.find("#found").text)[1]
+    page.shows("#found", "14031879 does not occur in the first 1,000,000 digits.")
+    spelling = page.find(".answer bdi").text
     assert spelling in ["14/3/1879", "14/03/79", "14/3/79"]
     page.shows("#found", f"position {gp_digits(1_000_000).index(spelling.replace('/', '')):,}")
 
@@ -81,7 +168,8 @@ def test_search_answers_from_the_stored_digits_where_it_cannot_go_deeper(browser
     with Server(tmp_path, "--database-url", "sqlite://piserve.db?mode=ro") as server:
         page = Page(browser, server.url)
         page.open("/?view=search&q=14/03/1879")
-        page.shows("#found", "14031879 does not occur in the first 1,048,576 digits. Written as ")
+        page.shows("#found", "14031879 does not occur in the first 1,048,576 digits.")
+        page.shows(".answer", "starts at position")
         page.shows("#error", "cannot work out more digits")
         page.rows()
     assert [entry for entry in browser.get_log("browser") if " status of 503" not in entry["message"]] == []
@@ -114,13 +202,15 @@ def test_the_cards_show_what_tells_the_series_apart(page):
     assert len({value[:8] for value in constants}) == len(constants) == 6 * 4
 
 
-@pytest.mark.parametrize(("query", "width"), [("", 360), ("&series=160,161,162,163,164,165,166,167&terms=13", 1100)])
+@pytest.mark.parametrize(("query", "width"), [("", 360), ("&series=160,161,162,163,164,165,166,167&terms=33", 1100)])
 def test_each_line_of_the_plot_has_its_name_at_its_end(page, query, width):
     page.open(f"/?view=series{query}", width)
     page.shows("#plot", "Terms summed")
     assert page.texts("#plot .name") == page.texts("#cards h2")
     (plot,), lines, names = (page.boxes(f"#plot {part}") for part in ["svg", "polyline", "text.name"])
-    assert all(line["right"] < name["left"] < name["right"] < plot["right"] for line, name in zip(lines, names, strict=True))
+    assert all(
+        line["right"] < name["left"] < name["right"] < plot["right"] for line, name in zip(lines, names, strict=True)
+    )
     # The steepest line has the highest name, and no two names overlap.
     ranked = [name for _, name in sorted(zip(lines, names, strict=True), key=lambda pair: pair[0]["top"])]
     assert all(lower["top"] - upper["top"] > 14 for upper, lower in itertools.pairwise(ranked))

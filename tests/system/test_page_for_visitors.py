@@ -21,16 +21,45 @@ def truth():
 def test_a_date_is_found_as_people_write_it(page, typed, digits):
     page.open("/?view=search")
     page.find("[name=q]").send_keys(typed, Keys.ENTER)
-    page.shows("#found", f"Looked for {typed} as the digits {digits}.")
-    page.shows("#found", "starts at position")
+    page.shows(".answer", f"{typed} starts at position")
+    page.shows("#found", f"As the digits {digits}, it occurs")
     page.rows()
     assert "".join(page.texts(".row mark")) == digits
 
 
-def test_a_date_with_a_months_name_is_tried_in_shorter_spellings(page, truth):
+def test_a_dates_shorter_spelling_leads_and_what_was_not_found_follows(page, truth):
     page.open("/?view=search&q=Dec.+25,+2001&within=1M")
-    page.shows("#found", "12252001 does not occur in the first 1,000,000 digits. Written as 12/25/01, it starts at")
-    page.shows("#found", f"position {truth.index('122501'):,}")
+    answer = f"12/25/01 starts at position {truth.index('122501'):,}"
+    miss = "12252001 does not occur in the first 1,000,000 digits."
+    page.shows("#found small", miss)
+    assert page.find("#found").text.startswith(answer) and not page.texts("a[href*=archive]")
+    page.rows()
+    (sheet,) = page.printed()
+    assert " ".join(sheet.split()).startswith(f"In the digits of π {answer}") and miss in sheet
+    for medium in ["screen", "print"]:
+        page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": medium})
+        large, small = (page.find(it).value_of_css_property("font-size") for it in [".answer", "#found small"])
+        assert float(large.removesuffix("px")) > 2 * float(small.removesuffix("px"))
+
+
+def test_a_refused_search_takes_the_digits_away_until_the_next_one(page):
+    page.open("/?view=search&q=999999")
+    page.shows(".row mark", "999999")
+    page.find("[name=q]").send_keys("x", Keys.ENTER)
+    page.shows("#error", "is not a number")
+    assert not page.find("#explorer").is_displayed() and not page.find("#download").is_displayed()
+    page.find("[name=q]").send_keys(Keys.BACKSPACE * 2, Keys.ENTER)
+    eventually(
+        "the new match", lambda: page.find("#explorer").is_displayed() and page.texts(".row mark") == ["99999"], 30
+    )
+
+
+@pytest.mark.parametrize(("view", "share"), [("digits", 2 / 3), ("search&q=July+4+1976", 1 / 2)])
+def test_digits_fill_most_of_a_phones_first_screen(page, view, share):
+    page.open(f"/?view={view}", 360, 740)
+    page.rows()
+    (box,) = page.boxes("#explorer")
+    assert min(box["bottom"], 740) - box["top"] > share * 740
 
 
 @pytest.mark.parametrize(
@@ -43,6 +72,9 @@ def test_a_date_with_a_months_name_is_tried_in_shorter_spellings(page, truth):
         ("search&q=cafe", "q", "choose Hex"),
         ("search&q=" + "1" * 1001, "q", "1,000 digits or fewer"),
         ("search&q=1&from=x", None, "link is damaged"),
+        ("search&q=1&source=archive", None, "No archive can be searched"),
+        ("stats&digits=lots", "digits", "Type a whole number"),
+        ("stats&digits=1e9", "digits", "Type 10,0"),
         ("series&series=newton", "series", "such as campbell"),
         ("series&series=7,8,9,10,11,12,13,14,15", "series", "Keep 8 or fewer"),
         ("series&terms=many", "terms", "whole number of terms"),
@@ -65,6 +97,7 @@ def test_an_error_is_beside_its_field_in_plain_words(page, view, field, advice):
     page.shows("#error", advice)
     error = page.find("#error")
     assert not re.search(r"--|=|\b(q|radix|within|strict|start:|parameter|POST)\b", error.text)
+    assert not page.find("#explorer").is_displayed()
     if field:
         invalid = page.find("[aria-invalid=true][aria-describedby=error]")
         assert invalid.get_attribute("name") == field
@@ -130,9 +163,9 @@ def test_printing_gives_a_page_of_right_digits_and_no_controls(page, truth, view
     rows = re.findall(r"^ *([\d,]+) +(?:3\. ?)?([\d ]{54,})$", sheet, re.MULTILINE)
     rows = [(int(label.replace(",", "")), digits.replace(" ", "")) for label, digits in rows]
     assert len(rows) == 40 and all(digits == truth[start : start + 50] for start, digits in rows)
-    assert not re.search("Search|Copy|Print|curl|Base|Next match|Go to", sheet)
+    assert not re.search("Search|Copy|Print|curl|Base|Next match|Go to|Download", sheet)
     if "search" in view:
-        assert f"4776 starts at position {truth.index('4776'):,}" in " ".join(sheet.split())
+        assert f"4 July 76 starts at position {truth.index('4776'):,}" in " ".join(sheet.split())
         assert rows[0][0] <= truth.index("4776") < rows[-1][0]
     assert page.rows() == before
 
@@ -143,6 +176,7 @@ def test_printing_gives_a_page_of_right_digits_and_no_controls(page, truth, view
         "digits&at=9M",
         "search&q=July+4+1976",
         "search&q=" + "x" * 99,
+        "stats&length=2&digits=50k",
         "series",
         "formula",
         "formula&id=ramanujan",
@@ -158,7 +192,8 @@ def test_each_view_fits_a_phone_and_has_no_accessibility_violation(page, view):
     for width, scheme in [(360, "light"), (360, "dark"), (1100, "light")]:
         page.open(f"/?view={view}", width, 740, scheme)
         eventually(
-            "the view", lambda: page.texts(".row mark, #cards .card, #steps li, #verdict a, #error:not([hidden])")
+            "the view",
+            lambda: page.texts(".row mark, #counts dd, #cards .card, #steps li, #verdict a, #error:not([hidden])"),
         )
         page.browser.execute_script("document.querySelectorAll('details').forEach(it => it.open = true)")
         overflows = """return [document.documentElement, ...document.querySelectorAll('.row, .card')]

@@ -13,6 +13,14 @@ import { ApiError } from "./errors.js";
  * @property {number} progress
  * @property {string | null} error
  */
+/** @typedef {{series: string, r: number, terms: number, digits: number, radix: number}} Computation */
+/**
+ * @typedef {object} Status
+ * @property {Record<string, number>} stored
+ * @property {{on_demand_digits: number}} limits
+ * @property {{radix: number, first: number, last: number}[]} archives
+ * @property {Computation[]} computations
+ */
 
 /**
  * A relative URL without its empty parameters or the default radix.
@@ -58,6 +66,14 @@ export async function fetchJson(url, options = {}) {
     if (response.status !== 202) return body;
     await follow(body);
   }
+}
+
+/**
+ * The status fails while the database is down. That gives null, since stored digits can still be shown then.
+ * @returns {Promise<Status | null>}
+ */
+export function fetchStatus() {
+  return fetchJson("status").catch(() => null);
 }
 
 /**

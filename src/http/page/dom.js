@@ -30,6 +30,14 @@ export function element(tag, attributes, ...children) {
 }
 
 /**
+ * Cuts a visitor's text down to what fits in a sentence.
+ * @param {string} text
+ */
+export function shortened(text) {
+  return text.length > 40 ? `${text.slice(0, 40)}…` : text;
+}
+
+/**
  * Formats a count with commas between the thousands.
  * @param {number} count
  */

@@ -1,6 +1,6 @@
 // Words the API's errors for a visitor, and shows each beside the field that caused it.
 
-import { byId, grouped } from "./dom.js";
+import { byId, grouped, shortened } from "./dom.js";
 
 /**
  * The fields of the API's problem details that the page uses.
@@ -29,7 +29,7 @@ export class ApiError extends Error {
 /** @typedef {[field: string | null, words: string]} Explanation */
 /** @typedef {(problem: Problem, typed: (field: string) => string) => Explanation | null} Explainer */
 
-const quote = (/** @type {string} */ text) => `“${text.length > 40 ? `${text.slice(0, 40)}…` : text}”`;
+const quote = (/** @type {string} */ text) => `“${shortened(text)}”`;
 
 const ARCHIVE_FAULT =
   "The archive with these digits cannot be read just now. Try again later, or go to an earlier position.";
@@ -67,6 +67,9 @@ function explainPosition({ code, limit = 0, nearest }, typed) {
 
 /** @type {Explainer} */
 function explainSearch({ code, parameter, limit = 0 }, typed) {
+  if (parameter === "source") {
+    return [null, "No archive can be searched here. Press Search for the proven digits."];
+  }
   if (parameter !== "q") return null;
   if (code === "limit_exceeded") {
     return ["q", `That is too long to look for. Shorten it to ${grouped(limit)} digits or fewer.`];
@@ -137,10 +140,21 @@ function explainCheck({ code, parameter, limit = 0, line, column, cause }, typed
   return [field, `Line ${line}, column ${column}: ${cause}. ${advice}`];
 }
 
+/** @type {Explainer} */
+function explainStats({ code, limit = 0 }) {
+  return [
+    "digits",
+    code === "limit_exceeded"
+      ? `That is too many to count here. Type ${grouped(limit)} or fewer.`
+      : "Type a whole number from 2 up, such as 5000 or 1.5M.",
+  ];
+}
+
 /** @type {Record<string, Explainer>} */
 const EXPLAINERS = {
   digits: explainPosition,
   search: explainSearch,
+  stats: explainStats,
   series: explainSeries("series"),
   formula: explainSeries("id"),
   check: explainCheck,

@@ -1,8 +1,10 @@
 // The digit explorer. Only the rows in sight exist, and their digits are fetched a page at a time.
 
-import { fetchJson, link } from "./api.js";
+import { fetchJson, fetchStatus, link } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { showError } from "./errors.js";
+import { computationOf, noteComputations, showOrigin } from "./origin.js";
+import { offerDownload, withdrawDownload } from "./share.js";
 
 const ROW_HEIGHT = 34;
 const GROUP = 10;
@@ -16,6 +18,7 @@ const SETTLE_MS = 90;
 const PRINTED_WIDTH = 50;
 const PRINTED_ROWS = 40;
 
+const viewer = byId("viewer");
 const box = byId("explorer");
 /** @type {Map<string, {value: string, source?: string}>} */
 const pages = new Map();
@@ -34,10 +37,10 @@ let timer = 0;
  * @param {(position: number) => void} [moved] Called with the first visible position after a scroll.
  */
 export async function explore(radix, position, length, moved = () => {}) {
-  // The status fails while the database is down, but stored digits can still be shown then.
-  const status = await fetchJson("status").catch(() => null);
+  viewer.hidden = false;
+  const status = await fetchStatus();
+  await noteComputations(status);
   const offered = status ? Math.max(status.stored[radix] || 0, status.limits.on_demand_digits) : PAGE;
-  /** @type {{radix: number, first: number, last: number}[]} */
   const archives = status ? status.archives : [];
   // The explorer stays within one run of digits, since an archive may have gaps.
   const archive = archives.find((range) =>
@@ -53,6 +56,12 @@ export async function explore(radix, position, length, moved = () => {}) {
   onMove = moved;
   layOut(position, length > 0 ? 3 : 0);
   await load();
+}
+
+export function hideExplorer() {
+  viewer.hidden = true;
+  withdrawDownload();
+  showOrigin(view.radix, 0, false);
 }
 
 const rowCount = () => Math.ceil(view.last / view.width);
@@ -142,11 +151,21 @@ function rowAt(start, width) {
   );
 }
 
+/** @returns {[first: number, last: number]} */
+function positionsInSight() {
+  const end = topRow() + Math.max(Math.round(box.clientHeight / ROW_HEIGHT), 1);
+  return [Math.max(topRow() * view.width + 1, view.first), Math.min(end * view.width, view.last)];
+}
+
 function draw() {
+  if (viewer.hidden) return;
   const rows = rowsInSight();
   byId("rows").style.top = `${((rows[0] || 0) - view.firstRow) * ROW_HEIGHT}px`;
   byId("rows").replaceChildren(...rows.map((row) => rowAt(row * view.width + 1, view.width)));
-  showSource(box.querySelector(".archived") !== null);
+  const isArchived = box.querySelector(".archived") !== null;
+  const positions = positionsInSight();
+  showOrigin(view.radix, positions[1], isArchived);
+  offerDownload(view.radix, positions, isArchived);
 }
 
 /** The first position of each printed row, starting from the top of what is in sight. */
@@ -159,16 +178,11 @@ function printedRows() {
 
 /** @param {boolean} isPrinting */
 function drawSheet(isPrinting) {
-  const rows = isPrinting && !box.hidden ? printedRows() : [];
+  const rows = isPrinting && !viewer.hidden ? printedRows() : [];
   byId("sheet").replaceChildren(...rows.map((start) => rowAt(start, PRINTED_WIDTH)));
-  if (!box.hidden) showSource(document.querySelector(".row .archived") !== null);
-}
-
-/** @param {boolean} isArchived */
-function showSource(isArchived) {
-  byId("archive-note").hidden = !isArchived;
-  byId("claim").textContent = isArchived ? "From the archive." : "Every digit, proven.";
-  byId("method").hidden = isArchived;
+  if (rows.length === 0) return draw();
+  const last = Math.min(rows[rows.length - 1] + PRINTED_WIDTH - 1, view.last);
+  showOrigin(view.radix, last, document.querySelector(".row .archived") !== null);
 }
 
 /** Fetches the digits in sight, and those of the printed rows too, because printing cannot wait for them. */
@@ -183,6 +197,10 @@ async function load() {
   await Promise.all(wanted.map(async (url) => {
     loading.add(url);
     const reply = await fetchJson(url).finally(() => loading.delete(url));
+    // The request may have started a computation that the last status did not have yet.
+    if (!reply.source && !computationOf(String(reply.radix), reply.start + reply.digits - 1)) {
+      await noteComputations(await fetchStatus());
+    }
     pages.set(url, reply);
     if (pages.size > MAX_PAGES) pages.delete(pages.keys().next().value);
     draw();

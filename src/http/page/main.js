@@ -5,15 +5,17 @@ import { check, MAX_SHARED_LENGTH } from "./check.js";
 import { digits } from "./digits.js";
 import { byId } from "./dom.js";
 import { clearError, showError, showUnknownChoice } from "./errors.js";
+import { hideExplorer } from "./explorer.js";
 import { formula } from "./formula.js";
 import { search } from "./search.js";
 import { series } from "./series.js";
 import { offerSharing } from "./share.js";
+import { stats } from "./stats.js";
 
 /** @typedef {(query: URLSearchParams, isCurrent: () => boolean, isTyping: boolean) => Promise<void>} View */
 
 /** @type {Map<string, View>} */
-const VIEWS = new Map(Object.entries({ digits, search, series, formula, check }));
+const VIEWS = new Map(Object.entries({ digits, search, stats, series, formula, check }));
 const TYPING_PAUSE_MS = 120;
 let renderings = 0;
 let typing = 0;
@@ -29,8 +31,7 @@ async function render(query, isTyping = false) {
   const isCurrent = () => rendering === renderings;
 
   for (const other of VIEWS.keys()) byId(other).hidden = other !== name;
-  byId("explorer").hidden = name !== "digits" && name !== "search";
-  byId("archive-note").hidden = byId("archive-note").hidden || byId("explorer").hidden;
+  if (name !== "digits" && name !== "search") hideExplorer();
   for (const tab of document.querySelectorAll("nav a")) {
     if (tab.getAttribute("href") === `?view=${name === "formula" ? "series" : name}`) {
       tab.setAttribute("aria-current", "page");
@@ -39,10 +40,12 @@ async function render(query, isTyping = false) {
   document.title = `piserve: ${name}`;
   clearError();
   offerSharing(byId(name));
-  if (!isTyping && !fillForm(byId(name), query)) return;
-  await (VIEWS.get(name) || digits)(query, isCurrent, isTyping).catch((error) =>
-    isCurrent() && showError(error)
-  );
+  if (!isTyping && !fillForm(byId(name), query)) return hideExplorer();
+  await (VIEWS.get(name) || digits)(query, isCurrent, isTyping).catch((error) => {
+    if (!isCurrent()) return;
+    hideExplorer();
+    showError(error);
+  });
 }
 
 /**

@@ -1,28 +1,41 @@
 // The view that finds digits and marks them in place.
 
-import { fetchJson, link, showCurl } from "./api.js";
+import { fetchJson, fetchStatus, link, showCurl } from "./api.js";
 import { byId, element, grouped } from "./dom.js";
 import { showError } from "./errors.js";
 import { explore } from "./explorer.js";
+import { archivedFindings, provenFindings } from "./findings.js";
 import { shorterSpellings } from "./spellings.js";
 
-/**
- * @typedef {object} Findings
- * @property {string} query
- * @property {number} searched
- * @property {{position: number}[]} matches
- * @property {number | null} next
- * @property {number} count
- */
+/** @typedef {import("./findings.js").Findings} Findings */
 
 // These pauses spare somebody who is still typing a needless computation or a premature error.
 const PAUSE_BEFORE_DEEPER_MS = 600;
 const PAUSE_BEFORE_ERROR_MS = 1200;
 
 const pause = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const say = (/** @type {(Node | string)[]} */ ...parts) => byId("found").replaceChildren(...parts);
+
+/**
+ * @param {string} words
+ * @param {import("./api.js").Query} query
+ */
+const searchLink = (words, query) => element("a", { href: link("./", { view: "search", ...query }) }, words);
+
+/**
+ * @param {string} radix
+ * @param {Findings} found
+ */
+const showMatch = (radix, { matches: [match], query }) =>
+  match ? explore(radix, match.position, query.length) : explore(radix, 1, 0);
 
 /** @type {import("./main.js").View} */
-export async function search(query, isCurrent, isTyping) {
+export function search(query, isCurrent, isTyping) {
+  return (query.get("source") === "archive" ? searchArchive : searchProven)(query, isCurrent, isTyping);
+}
+
+/** @type {import("./main.js").View} */
+async function searchProven(query, isCurrent, isTyping) {
   const typed = query.get("q") || "";
   const radix = query.get("radix") || "10";
   const from = query.get("from");
@@ -31,16 +44,15 @@ export async function search(query, isCurrent, isTyping) {
   const range = { within };
   const urlFor = (/** @type {string} */ q) =>
     link("pi/search", { q, from, within: range.within, radix, count: "true" });
-  const say = (/** @type {(Node | string)[]} */ ...parts) => byId("found").replaceChildren(...parts);
   showCurl(urlFor(typed || "999999"));
   if (!/[^\s./-]/.test(typed)) {
     say();
     return explore(radix, 1, 0);
   }
 
-  /** @type {(q: string) => Promise<Findings>} */
-  const find = (q) =>
-    fetchJson(urlFor(q)).catch((error) => {
+  /** @type {(spelling: string) => Promise<Findings>} */
+  const find = (spelling) =>
+    fetchJson(urlFor(spelling)).then((reply) => ({ ...reply, spelling }), (error) => {
       if (isCurrent()) say();
       throw error;
     });
@@ -50,8 +62,10 @@ export async function search(query, isCurrent, isTyping) {
     if (isTyping) await pause(PAUSE_BEFORE_ERROR_MS);
     throw error;
   });
-  if (found.matches.length === 0 && !within && (await canGoDeeper(found.searched)) && isCurrent()) {
-    say(`${found.query} is not in the first ${grouped(found.searched)} digits. Looking further…`);
+  const status = await fetchStatus();
+  const canGoDeeper = !within && status !== null && status.limits.on_demand_digits > found.searched;
+  if (found.matches.length === 0 && canGoDeeper && isCurrent()) {
+    say(element("p", {}, `Looking beyond the first ${grouped(found.searched)} digits…`));
     await pause(PAUSE_BEFORE_DEEPER_MS);
     if (!isCurrent()) return;
     Object.assign(range, { within: "all" });
@@ -64,49 +78,54 @@ export async function search(query, isCurrent, isTyping) {
     found = deeper || found;
   }
 
-  const reading = found.query === typed
-    ? []
-    : [element("small", { class: "reading" }, `Looked for ${typed} as the digits ${found.query}.`)];
-  const again = from ? "again " : "";
-  const miss = `${found.query} does not occur ${again}in the first ${grouped(found.searched)} digits.`;
-  let spelling = typed;
+  const tried = [found];
   for (const shorter of radix === "10" && !from ? shorterSpellings(typed, found.query) : []) {
     if (found.matches.length > 0 || !isCurrent()) break;
-    [spelling, found] = [shorter, await find(shorter)];
+    found = await find(shorter);
+    tried.push(found);
   }
   if (!isCurrent()) return;
 
-  const [match] = found.matches;
-  showCurl(urlFor(match ? spelling : typed));
-  if (!match) {
-    say(...reading, miss);
-    return explore(radix, 1, 0);
-  }
-  const subject = spelling === typed ? found.query : `${miss} Written as ${spelling}, it`;
-  say(
-    ...reading,
-    `${subject} starts at position `,
-    element("strong", {}, grouped(match.position)),
-    tally(found, from),
-  );
-  if (found.count > 1 || !range.within) {
-    const next = link("./", { view: "search", q: spelling, from: found.next, within, radix });
-    byId("found").append(element("a", { href: next }, "Next match"));
-  }
-  return explore(radix, match.position, found.query.length);
-}
-
-/** @param {number} searched */
-async function canGoDeeper(searched) {
-  const status = await fetchJson("status").catch(() => null);
-  return status !== null && status.limits.on_demand_digits > searched;
+  showCurl(urlFor(found.matches.length > 0 ? found.spelling : typed));
+  const mayHaveMore = found.count > 1 || !range.within;
+  const next = searchLink("Next match", { q: found.spelling, from: found.next, within, radix });
+  const archive = status ? archiveLinks(status, radix, tried[0]) : [];
+  say(...provenFindings(tried, Boolean(from), { next: mayHaveMore ? [next] : [], archive }));
+  return showMatch(radix, found);
 }
 
 /**
+ * The link that takes a search on into the archive, if one reaches further than the search did.
+ * @param {import("./api.js").Status} status
+ * @param {string} radix
  * @param {Findings} found
- * @param {string | null} from
  */
-function tally({ count, searched }, from) {
-  const times = count === 1 ? "once" : `${grouped(count)} times`;
-  return `, and occurs ${times} ${from ? "from there on " : ""}in the first ${grouped(searched)} digits.`;
+function archiveLinks({ archives }, radix, { spelling, query, searched }) {
+  const range = archives.find((it) => String(it.radix) === radix && it.last > searched);
+  if (!range) return [];
+  // A match may begin in the last digits that were searched, and end beyond them.
+  const from = Math.max(range.first, searched + 2 - query.length);
+  return [searchLink("Search on in the archive", { q: spelling, source: "archive", from, radix })];
+}
+
+/**
+ * Searches one stretch of the archive. The visitor asks for each, since reading a bucket may cost its owner money.
+ * @type {import("./main.js").View}
+ */
+async function searchArchive(query, isCurrent) {
+  const radix = query.get("radix") || "10";
+  const asked = { q: query.get("q") || "", source: "archive", from: query.get("from") || "1", radix };
+  const url = link("pi/search", asked);
+  showCurl(url);
+  say(element("p", {}, "Searching the archive…"));
+  /** @type {Findings} */
+  const found = await fetchJson(url).then((reply) => ({ ...reply, spelling: asked.q }), (error) => {
+    if (isCurrent()) say();
+    throw error;
+  });
+  if (!isCurrent()) return;
+  const words = found.matches.length > 0 ? "Next match" : "Search on in the archive";
+  const links = found.next === null ? [] : [searchLink(words, { ...asked, from: found.next })];
+  say(...archivedFindings(found, asked.from, links));
+  return showMatch(radix, found);
 }

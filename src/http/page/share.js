@@ -1,5 +1,6 @@
-// Copying the view's link and its curl command, and printing.
+// Copying the view's link and its curl command, downloading digits, and printing.
 
+import { link } from "./api.js";
 import { byId } from "./dom.js";
 
 const NOTICE_MS = 4000;
@@ -50,6 +51,26 @@ export function offerSharing(section) {
 export function withholdLink(reason) {
   byId("share").hidden = true;
   byId("copied").textContent = reason;
+}
+
+/**
+ * Points the download at the positions from `first` to `last`. The text has no room for a caveat, so the file's name
+ * carries it.
+ * @param {string} radix
+ * @param {[first: number, last: number]} positions
+ * @param {boolean} isArchived
+ */
+export function offerDownload(radix, [first, last], isArchived) {
+  // Without a start, the text begins with the whole digit and the point, as the first row does.
+  const range = { start: first === 1 ? null : first, digits: last - first + 1 };
+  const name = `pi${radix === "16" ? "-hex" : ""}-${first}-to-${last}${isArchived ? "-not-proven" : ""}.txt`;
+  byId("download").setAttribute("href", link("pi", { ...range, radix, format: "text" }));
+  byId("download").setAttribute("download", name);
+  byId("download").hidden = false;
+}
+
+export function withdrawDownload() {
+  byId("download").hidden = true;
 }
 
 byId("share").addEventListener("click", () => copy(location.href, "Link"));
