@@ -229,8 +229,8 @@ def test_a_series_has_its_formula_steps_polynomials_and_marked_partial_sums(page
     arrived = page.texts(".sums mark")
     assert inverse.startswith("".join(arrived)) and [len(digits) for digits in arrived[:2]] == [150, 156]
     first, second = page.texts(".sums p:not(.digits)")[:2]
-    assert first.startswith("1 term: 152 correct digits. It is off by 1.0737072e-153. Only 150 match as written")
-    assert first.endswith(f"the sum goes on 400 where 1/π has {inverse[150:153]}.")
+    assert first.startswith("1 term: 152 correct digits. It is off by 1.0737072e-153. As written, it differs")
+    assert first.endswith(f"at digit 151, because of a carry: the sum goes on 400 where 1/π has {inverse[150:153]}.")
     assert second.startswith("2 terms: 306 correct digits, 154 of them new.") and "carry" not in second
 
     steps = server.json("/series/campbell/radicals")["steps"]

@@ -38,11 +38,12 @@ function inWords({ series, r, terms, digits }) {
   } terms of`;
   const named = namedSeries.get(series);
   if (!named) return `${opening} the series r = ${series}.`;
-  return named.r === r
-    ? `${opening} the series ${series}, at ${named.digits_per_term.toFixed(2)} digits a term.`
-    : `${opening} a faster relative of the series ${series}: its r is quadrupled again and again, to ${
-      grouped(r)
-    }.`;
+  if (named.r === r) {
+    return `${opening} the series ${series}, at ${named.digits_per_term.toFixed(2)} digits a term.`;
+  }
+  // A double holds every rung's r exactly, but prints a long one with its last digits rounded.
+  const rung = BigInt(r).toLocaleString("en-US");
+  return `${opening} a faster relative of the series ${series}: its r is quadrupled again and again, to ${rung}.`;
 }
 
 /**

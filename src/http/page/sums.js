@@ -48,7 +48,7 @@ function row({ terms, error, correct_digits: correct, gained }, digits, truth, b
   const news = terms > 1 && gained > 0 ? `, ${grouped(gained)} of them new` : "";
   // A tiny error can change earlier digits too, as 0.3999 and 0.4000 show.
   const carry = now < correct
-    ? ` Only ${grouped(now)} match as written, because of a carry: ` +
+    ? ` As written, it differs at digit ${grouped(now + 1)}, because of a carry: ` +
       `the sum goes on ${digits.slice(now, correct + 1)} where 1/π has ${truth.slice(now, correct + 1)}.`
     : "";
   return element(
