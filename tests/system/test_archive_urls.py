@@ -114,8 +114,8 @@ def test_a_restricted_container_serves_a_bucket_with_no_mount(root, truth, image
 
 def test_the_compose_file_for_a_bucket_gives_each_replica_the_url():
     files = ["-f", ROOT / "deploy/compose.yaml", "-f", ROOT / "deploy/compose.bucket.yaml"]
-    variables = environment("http://127.0.0.1:1", ARCHIVE_URL="s3://pi", POSTGRES_PASSWORD="x", PISERVE_ADMIN_TOKEN="x")
+    variables = environment("http://127.0.0.1:1", ARCHIVE_URL="s3://pi")
     services = yaml.safe_load(output_of("docker-compose", *files, "config", env=variables))["services"]
     for replica in ["serve", "compute-1", "compute-2"]:
         found = services[replica]["environment"]
-        assert found["PISERVE_ARCHIVE"] == "s3://pi" and "PISERVE_DATABASE_URL" in found
+        assert found["PISERVE_ARCHIVE"] == "s3://pi" and "PISERVE_DATABASE_URL_FILE" in found

@@ -7,6 +7,7 @@ import subprocess
 import threading
 import time
 import uuid
+from pathlib import Path
 
 import pytest
 import requests
@@ -164,4 +165,4 @@ def test_a_rolling_restart_fails_no_read_and_every_replica_sees_the_archives_mou
         stack.docker("restart", replica)
         stack.healthy(replica)
         assert "draining" in stack.log(replica)
-        assert stack.environment["POSTGRES_PASSWORD"] not in stack.log(replica)
+        assert Path(stack.environment["SECRETS"], "postgres-password").read_text().strip() not in stack.log(replica)

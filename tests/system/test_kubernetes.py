@@ -93,17 +93,19 @@ def test_the_pods_are_created_under_the_restricted_level(cluster):
 def test_the_serving_pods_mount_an_archive_under_the_restricted_level(cluster):
     items = apply(cluster, "archive", ROOT / "deploy/kubernetes-archive")
     pod = eventually("a pod", lambda: items("pods", "--selector=role=serve"), pause=0.5)[0]["spec"]
-    (container,), (volume,) = pod["containers"], pod["volumes"]
-    (mount,) = container["volumeMounts"]
+    (container,) = pod["containers"]
+    (volume,), (mount,) = (
+        [it for it in listed if it["name"] != "secrets"] for listed in [pod["volumes"], container["volumeMounts"]]
+    )
     assert {"name": "PISERVE_ARCHIVE", "value": mount["mountPath"]} in container["env"]
     assert (mount["name"], volume["persistentVolumeClaim"]["claimName"]) == (volume["name"], "piserve-archive")
 
 
-def test_the_serving_pods_name_a_bucket_and_need_no_volume(cluster):
+def test_the_serving_pods_name_a_bucket_and_need_no_volume_for_it(cluster):
     items = apply(cluster, "bucket", ROOT / "deploy/kubernetes-bucket")
     pod = eventually("a pod", lambda: items("pods", "--selector=role=serve"), pause=0.5)[0]["spec"]
     assert {"name": "PISERVE_ARCHIVE", "value": "gs://pi100t"} in pod["containers"][0]["env"]
-    assert "volumes" not in pod
+    assert [volume["name"] for volume in pod["volumes"]] == ["secrets"]
 
 
 def test_a_pod_that_breaks_that_level_is_not(cluster, tmp_path):
@@ -152,9 +154,10 @@ def test_the_service_gives_digits_that_a_computing_pod_made(node, deployed):
     assert [pod["status"]["containerStatuses"][0]["restartCount"] for pod in items("pods")] == [0] * 4
 
 
-def test_a_rolling_update_loses_no_request(node, deployed):
+def test_a_rolling_update_loses_no_request_and_the_new_pods_need_no_token(node, deployed):
     items, url = deployed
     old = {pod["metadata"]["name"] for pod in items("pods")}
+    node.kubectl("-n", "running", "patch", "secret", "piserve", "-p", '{"data": {"PISERVE_ADMIN_TOKEN": null}}')
     node.kubectl("-n", "running", "rollout", "restart", "deployment")
 
     def is_over():

@@ -38,6 +38,8 @@ def host():
     host = Host()
     try:
         eventually("systemd", lambda: host.run("systemctl is-system-running || true") in ("running", "degraded"), 60)
+        # On a host, systemd makes every mount shared. Its credentials rely on that, but Docker's are private.
+        host.run("mount --make-shared /run")
         manual = (ROOT / "docs/deployment.md").read_text()
         host.run(re.search("## systemd\n.*?```sh\n(.*?)```", manual, re.DOTALL)[1])
         yield host.ready()
