@@ -1,14 +1,14 @@
 //! Aligned working memory for a transform.
 
+use super::page_size::MAX_USEFUL_PAGE;
 use super::pages::{Block, MIN_BLOCK_BYTES};
 use crate::arith::cpu::threads;
 
 const LINE_BYTES: usize = 64;
-const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// The system clears a fresh page when it is first touched. A transform's threads all start on the same few pages,
 /// and would wait for each other, so the pages of a buffer this long are first touched in parallel.
-const MIN_TOUCHED_BYTES: usize = 2 * HUGE_PAGE_BYTES;
+const MIN_TOUCHED_BYTES: usize = 2 * MAX_USEFUL_PAGE;
 
 /// Words that are aligned to a cache line. Their initial contents are arbitrary.
 pub enum Buffer {
@@ -29,7 +29,7 @@ impl Buffer {
         }
         let mut block = Block::new(bytes);
         if bytes >= MIN_TOUCHED_BYTES {
-            threads::for_each(block.bytes_mut().chunks_mut(HUGE_PAGE_BYTES), |page| page[0] = 0);
+            threads::for_each(block.bytes_mut().chunks_mut(MAX_USEFUL_PAGE), |page| page[0] = 0);
         }
         Self::Large(block)
     }

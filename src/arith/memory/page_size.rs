@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 /// The largest huge page that we use, in bytes. Memory is committed a whole huge page at a time, so larger ones
 /// would exceed all that a short run needs. ARM kernels with 16 or 64 KiB pages have huge pages of 32 or 512 MiB.
-const MAX_USEFUL_PAGE: usize = 2 << 20;
+pub const MAX_USEFUL_PAGE: usize = 2 << 20;
 
 /// The page size that the allocator works with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -40,6 +40,7 @@ static THREAD_CACHES: [ThreadCache; 64] = [const { ThreadCache(Mutex::new(Vec::n
 
 impl ThreadCache {
     const BLOCKS: usize = 6;
+    /// This is enough for the scratch buffer of a transform with eight lanes, which takes 133 kB.
     const MAX_BLOCK_BYTES: usize = 144 << 10;
 
     /// The calling thread's cache. Threads with the same rayon index share one.

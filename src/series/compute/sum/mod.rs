@@ -14,6 +14,11 @@ pub fn terms_for(precision: usize, bits_per_term: f64) -> u64 {
     ((precision + 32) as f64 / bits_per_term).ceil() as u64
 }
 
+/// The precision that is needed in a number that will be multiplied by `zⁿ`, in a sum of `precision` bits.
+fn falling_precision(precision: usize, bits_per_term: f64, n: u64) -> usize {
+    precision.saturating_sub((n as f64 * bits_per_term) as usize) + 64
+}
+
 /// A ball that holds the infinite sum: the first `terms` terms, widened by a bound on the tail. `terms` must be at
 /// least 1.
 pub fn enclose(coefficients: Coefficients, terms: u64, control: &Control) -> Result<Ball, Cancelled> {

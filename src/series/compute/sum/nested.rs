@@ -1,6 +1,7 @@
 //! Horner's rule with falling precision, for a sum of very few terms. It holds no powers of z, so it takes little
 //! memory.
 
+use super::falling_precision;
 use crate::arith::{Ball, Cancelled, Control};
 use crate::series::constants::coefficients::Coefficients;
 
@@ -13,7 +14,7 @@ pub fn sum(coefficients: Coefficients, terms: u64, control: &Control) -> Result<
     let Coefficients { level, z, a, b } = coefficients;
     let bits_per_term = -z.upper_bound().log2();
     let addend = |n: u64| {
-        let bits = precision.saturating_sub((n as f64 * bits_per_term) as usize) + 64;
+        let bits = falling_precision(precision, bits_per_term, n);
         a.with_precision(bits) + b.with_precision(bits) * n as i64
     };
     let mut later = addend(terms - 1);

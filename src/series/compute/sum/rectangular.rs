@@ -12,6 +12,7 @@ use std::ops::Range;
 use rug::Integer;
 use rug::ops::Pow;
 
+use super::falling_precision;
 use super::powers::Powers;
 use crate::arith::integer::horner::{self, Addend, LANES, Ratio, Stage};
 use crate::arith::{Ball, Cancelled, Control, Multiplier, both, threads};
@@ -71,9 +72,8 @@ struct Layout {
 }
 
 impl Layout {
-    /// The precision that is needed in a number that will be multiplied by `zⁿ`.
     fn bits_at(&self, n: u64) -> usize {
-        self.precision.saturating_sub((n as f64 * self.bits_per_term) as usize) + 64
+        falling_precision(self.precision, self.bits_per_term, n)
     }
 
     /// The addends `Aᵢ` and `Bᵢ` for each i below m, and the stride.
