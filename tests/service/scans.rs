@@ -117,6 +117,7 @@ fn the_route_pages_through_stretches_and_over_a_gap() {
     let problem =
         server.get("/pi/search?source=archive&q=1&from=290k").problem(422, "does not hold position 290000");
     assert_eq!(problem["nearest"]["first"], 300_001);
+    assert_eq!(server.json("/status")["limits"]["archive_search_digits"], 70_000);
     for flags in ["--archive . --archive-search-digits 0", ""] {
         let server = Server::start_in(&folder, flags);
         assert_eq!(

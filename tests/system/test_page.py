@@ -110,6 +110,16 @@ def test_a_search_goes_on_through_the_archive_and_over_its_gap(browser, tmp_path
     assert browser.get_log("browser") == []
 
 
+def test_an_archive_that_may_not_be_searched_is_not_offered(browser, tmp_path):
+    truth = gp_digits(200_000)
+    write_set(tmp_path / "set", truth, 100_000, [0, 1], 200_000)
+    with Server(tmp_path, "--on-demand-digits", "131072", "--archive", "set", "--archive-search-digits", "0") as server:
+        page = Page(browser, server.url)
+        page.open(f"/?view=search&q={truth[150_000:150_010]}")
+        page.shows("#found", "does not occur in the first 131,072 digits")
+        assert not page.texts("#found a")
+
+
 def test_the_statistics_are_counted_plotted_and_lead_to_their_digits(page, server):
     truth = gp_digits(10_000)[1:]
     page.open("/?view=stats")

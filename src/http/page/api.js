@@ -17,7 +17,7 @@ import { ApiError } from "./errors.js";
 /**
  * @typedef {object} Status
  * @property {Record<string, number>} stored
- * @property {{on_demand_digits: number}} limits
+ * @property {{on_demand_digits: number, archive_search_digits: number}} limits
  * @property {{radix: number, first: number, last: number}[]} archives
  * @property {Computation[]} computations
  */

@@ -100,9 +100,9 @@ async function searchProven(query, isCurrent, isTyping) {
  * @param {string} radix
  * @param {Findings} found
  */
-function archiveLinks({ archives }, radix, { spelling, query, searched }) {
+function archiveLinks({ archives, limits }, radix, { spelling, query, searched }) {
   const range = archives.find((it) => String(it.radix) === radix && it.last > searched);
-  if (!range) return [];
+  if (!range || limits.archive_search_digits === 0) return [];
   // A match may begin in the last digits that were searched, and end beyond them.
   const from = Math.max(range.first, searched + 2 - query.length);
   return [searchLink("Search on in the archive", { q: spelling, source: "archive", from, radix })];

@@ -61,6 +61,8 @@ struct Limits {
     /// The last position for up to 32 digits in radix 16.
     on_demand_position: u64,
     max_digits: u64,
+    /// The most digits of an archive that one request searches. With 0, archives are not searched.
+    archive_search_digits: u64,
     precision: u64,
     wait_seconds: f64,
     memory_bytes: u64,
@@ -136,6 +138,7 @@ pub async fn get_status(State(app): State<Shared>, _: NoParameters) -> Result<Js
             on_demand_digits: service.prefix.on_demand_limit(Radix::Decimal).digits,
             on_demand_position: settings.on_demand_position,
             max_digits: service.prefix.job_limit(Radix::Decimal).digits,
+            archive_search_digits: settings.archive_search_digits,
             precision: Precision::MAX,
             wait_seconds: settings.wait.as_secs_f64(),
             memory_bytes: settings.memory_bytes,
