@@ -14,15 +14,15 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benches.measure import Row, median_ms, ratio
+from benches.measure import Row, baseline, median_ms, ratio
 from tests.system.harness import BINARY, REFERENCE, Client, Server, eventually, free_port, output_of
 
 CACHED = "/pi?digits=5000"
 BROWSER = "gzip, deflate, br, zstd"
 
 
-def requests_a_second(url: str, *flags: str) -> float:
-    report = output_of("wrk", "--threads", "1", "--connections", "64", "--duration", "5s", *flags, url)
+def requests_a_second(url: str, *flags: str, seconds: int = 5) -> float:
+    report = output_of("wrk", "--threads", "1", "--connections", "64", "--duration", f"{seconds}s", *flags, url)
     if "Non-2xx" in report or "Socket errors" in report:
         raise RuntimeError(report)
     return float(re.findall(r"Requests/sec:\s+(\S+)", report)[0])
@@ -118,6 +118,23 @@ def over_100m_digits(folder: Path) -> Iterator[Row]:
             fullest = max(fullest, server.metric("cache_bytes"))
         basis = f"the process grew by {(server.memory('VmHWM') - before) / 1e6:.0f} MB"
         yield Row("The fullest that a 10 MB cache gets under random ranges", fullest / 1e6, "MB", 10, basis=basis)
+
+
+def rates_in_turn(binaries: list[Path]) -> dict[Path, float]:
+    """Each process is new, since a process's layout in memory changes its speed by a few percent."""
+    rates = {}
+    for binary in binaries:
+        with tempfile.TemporaryDirectory() as folder, Server(Path(folder), binary=binary) as server:
+            server.get(CACHED)
+            rates[binary] = requests_a_second(server.url + CACHED, seconds=1)
+    return rates
+
+
+def against_baseline() -> Iterator[Row]:
+    """Many short pairs of runs, in both orders, cancel the machine's drift."""
+    pairs = [rates_in_turn([BINARY, baseline()][::order]) for order in [1, -1] * 30]
+    low, median, high = statistics.quantiles(rates[BINARY] / rates[baseline()] for rates in pairs)
+    yield Row(f"The rate of cached `{CACHED}`", median, at_least=0.97, basis=f"quartiles {low:.2f} and {high:.2f}")
 
 
 def rows() -> Iterator[Row]:

@@ -5,6 +5,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from tests.system.harness import ROOT
 
@@ -30,6 +31,12 @@ class Row:
         if self.at_least is not None:
             target = f"≥ {self.at_least:.3g}: {'met' if self.value >= self.at_least else '**missed**'}"
         return f"| {self.what} | {self.basis} | {f'{self.value:.3g} {self.unit}'.strip()} | {target} |"
+
+
+def baseline() -> Path:
+    if not BASELINE:
+        raise RuntimeError("set BASELINE to the path of an earlier build")
+    return Path(BASELINE).resolve()
 
 
 def duration(seconds: float) -> str:

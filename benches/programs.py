@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benches.measure import BASELINE, PEERS, RESULTS, Row, duration, ratio, seconds_of
+from benches.measure import PEERS, RESULTS, Row, baseline, duration, ratio, seconds_of
 from tests.system.harness import BINARY, REFERENCE, Server, output_of
 
 LABELS = {10**5: "100k", 10**6: "1M", 10**7: "10M", 10**8: "100M", 10**9: "1B", 2 * 10**9: "2B"}
@@ -125,12 +125,10 @@ def threads() -> Iterator[Row]:
 
 def against_baseline() -> Iterator[Row]:
     """The median ratio of runs that follow each other, which the machine's drift affects least."""
-    if not BASELINE:
-        raise RuntimeError("set BASELINE to the path of an earlier build")
     with tempfile.TemporaryDirectory() as folder:
         for series, digits in itertools.product(SOURCES, [10**6, 10**7, 10**8]):
             command = ours(series, digits)
-            pair = [command, [BASELINE, *command[1:]]]
+            pair = [command, [str(baseline()), *command[1:]]]
             rounds = [[run(it, digits, Path(folder)).seconds for it in pair] for _ in range(2 * ROUNDS[digits] - 1)]
             ratios = sorted(new / old for new, old in rounds)
             spread = f"from {ratios[0]:.2f} to {ratios[-1]:.2f}"

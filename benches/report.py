@@ -23,8 +23,9 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "billion": programs.billions,
     "search-billion": search.billion,
     "baseline": programs.against_baseline,
+    "baseline-load": load.against_baseline,
 }
-ON_REQUEST = ["billion", "search-billion", "baseline"]
+ON_REQUEST = ["billion", "search-billion", "baseline", "baseline-load"]
 
 
 def main(names: list[str]) -> None:
