@@ -1,4 +1,4 @@
-# Adds an archive to compose.yaml. See docs/deployment.md.
+# Adds an archive to compose.yaml, whose -f must come first. See docs/deployment.md.
 version: "3.8"
 
 x-archive: &archive

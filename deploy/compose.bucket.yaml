@@ -1,4 +1,5 @@
-# Adds an archive in a bucket or on a web server to compose.yaml. See docs/deployment.md.
+# Adds an archive in a bucket or on a web server to compose.yaml, whose -f must come first.
+# See docs/deployment.md.
 version: "3.8"
 
 x-archive: &archive

@@ -29,10 +29,10 @@ pub struct Details {
     detail: String,
     #[schema(schema_with = Code::schema)]
     code: &'static str,
-    /// The parameter at fault.
+    /// The parameter at fault. It is `id` for a series or a job in the path, and `body` for too large a body.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parameter: Option<String>,
-    /// The name that was probably meant.
+    /// The name or the route that was probably meant.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub suggestion: Option<String>,
     /// The largest value allowed.

@@ -61,7 +61,7 @@ struct Order {
     /// Digits after the point. A string such as "100M" works too.
     #[schema(value_type = u64)]
     digits: Value,
-    /// 10 or 16.
+    /// 10, the default, or 16.
     #[schema(value_type = Option<u32>)]
     radix: Option<Value>,
 }

@@ -32,7 +32,8 @@ use super::identity::Series;
 /// thousand digits.
 const MAX_DEGREE: u64 = 128;
 
-/// The largest |D| whose forms are always counted in full, which takes a few milliseconds.
+/// The largest |D| whose forms are always counted in full, which takes a few milliseconds. Up to it, the error for too
+/// high a degree can name that degree.
 const MAX_COUNTED: u64 = 20_000_000;
 
 impl Series {

@@ -149,6 +149,7 @@ impl Worker {
             result = catch_panic(work) => match result {
                 Ok(()) => (JobState::Done, None),
                 Err(AttemptError::LeaseLost) => (JobState::Cancelled, None),
+                // Another replica may still be able to write, as after a failover.
                 Err(AttemptError::Failed(Error::Store(store::Error::ReadOnly(_)))) => (JobState::Queued, None),
                 Err(AttemptError::Failed(error)) => {
                     tracing::error!(job = job.id, %error, "job failed");

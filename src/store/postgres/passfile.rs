@@ -38,6 +38,7 @@ pub fn password(url: &Url, options: &PgConnectOptions) -> Option<String> {
     let named = setting(url, "passfile", "PGPASSFILE").map(PathBuf::from);
     let text = read(&named.or_else(|| Some(env::home_dir()?.join(".pgpass")))?)?;
     let user = options.get_username();
+    // As in libpq, an unnamed database has the user's name.
     let database = options.get_database().filter(|name| !name.is_empty()).unwrap_or(user);
     find(&text, [&host(url, options), &options.get_port().to_string(), database, user])
 }

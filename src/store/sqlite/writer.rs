@@ -18,7 +18,7 @@ use super::{Query, may_retry, pool_options, repair};
 /// The least time between checks for damage that lead to no repair, since each reads the whole file.
 const CHECK_INTERVAL: Duration = Duration::from_secs(5);
 
-/// How far to look for damage.
+/// How far to look for damage. A start checks the tables, or the whole file after a crash.
 enum Depth {
     Tables,
     WholeFile,
