@@ -33,7 +33,7 @@ openapi: m4
 
 bench: build
 	scripts/need-tools pari-gp ripgrep wrk nginx-light libnginx-mod-http-echo autoconf automake libtool libmpfr-dev python3-venv
-	cargo bench --locked --bench product --no-run
+	cargo bench --locked --no-default-features --bench product --no-run
 	$(FLINT_FLAGS) cargo build --release --locked --examples --manifest-path benches/peers/Cargo.toml
 	target/venv/bin/python -m benches.report $(PARTS)
 

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from benches.measure import PEERS, Row, ratio
 from tests.system.harness import ROOT, output_of
 
+# With the server, Cargo would also rebuild the binary that the other parts measure.
+BENCH = ["cargo", "bench", "--quiet", "--locked", "--no-default-features", "--bench", "product"]
+
 
 def rows() -> Iterator[Row]:
     with open("/proc/cpuinfo") as cpu:
@@ -15,7 +18,7 @@ def rows() -> Iterator[Row]:
             print(f"This processor lacks {flag}, so its rows are left out.")
             continue
         environment = os.environ | {"PISERVE_KERNEL": kernel}
-        for line in output_of("cargo", "bench", "-q", "--bench", "product", cwd=ROOT, env=environment).splitlines():
+        for line in output_of(*BENCH, cwd=ROOT, env=environment).splitlines():
             limbs, ours, gmp = map(float, line.split())
             yield ratio(f"{limbs:,.0f} limbs, `{kernel}`, against GMP", ours, gmp, target if limbs >= 50_000 else None)
             if kernel == "ifma" and limbs in (65_537, 500_000, 5_000_000):
