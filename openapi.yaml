@@ -8,7 +8,7 @@ info:
   license:
     name: MIT
     identifier: MIT
-  version: 0.1.1
+  version: 0.1.2
 paths:
   /pi:
     get:
@@ -1939,6 +1939,7 @@ components:
       - on_demand_digits
       - on_demand_position
       - max_digits
+      - archive_search_digits
       - precision
       - wait_seconds
       - memory_bytes
@@ -1956,6 +1957,11 @@ components:
         max_digits:
           type: integer
           format: int64
+          minimum: 0
+        archive_search_digits:
+          type: integer
+          format: int64
+          description: The most digits of an archive that one request searches. With 0, archives are not searched.
           minimum: 0
         precision:
           type: integer
@@ -2060,7 +2066,7 @@ components:
           - integer
           - 'null'
           format: int32
-          description: 10 or 16.
+          description: 10, the default, or 16.
           minimum: 0
       additionalProperties: false
       example:
@@ -2165,12 +2171,12 @@ components:
           type:
           - string
           - 'null'
-          description: The parameter at fault.
+          description: The parameter at fault. It is `id` for a series or a job in the path, and `body` for too large a body.
         suggestion:
           type:
           - string
           - 'null'
-          description: The name that was probably meant.
+          description: The name or the route that was probably meant.
         limit:
           type:
           - integer

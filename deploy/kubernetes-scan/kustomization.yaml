@@ -22,4 +22,4 @@ patches:
                   - { name: PARTS, value: "s3://BUCKET/PREFIX" }
 images:
   - name: piserve
-    newTag: 0.1.1
+    newTag: 0.1.2

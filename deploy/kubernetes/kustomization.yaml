@@ -9,4 +9,4 @@ configMapGenerator:
 images:
   - name: piserve
     # `make openapi` copies it from Cargo.toml.
-    newTag: 0.1.1
+    newTag: 0.1.2
