@@ -17,13 +17,18 @@ const MAX_UNRESERVED_BYTES: u64 = SMALL_PIECE_DIGITS + 512;
 #[derive(Clone, Copy)]
 pub struct HasReservation;
 
-/// Reserves the memory that `response` holds, or replaces it with a 503 if there is none. A streamed reply passes
-/// unchanged, because it reserves memory for each of its pieces.
+/// Whether `response` holds memory that nothing counts yet. A streamed reply reserves memory for each of its pieces.
+pub fn needs_reservation(response: &Response) -> bool {
+    buffered_bytes(response) > MAX_UNRESERVED_BYTES && response.extensions().get::<HasReservation>().is_none()
+}
+
+fn buffered_bytes(response: &Response) -> u64 {
+    response.body().size_hint().exact().unwrap_or(0)
+}
+
+/// Reserves the memory that `response` holds, or replaces it with a 503 if there is none.
 pub async fn reserve(memory: &Arc<Budget>, coding: Coding, response: Response) -> Response {
-    let length = response.body().size_hint().exact().unwrap_or(0);
-    if length <= MAX_UNRESERVED_BYTES || response.extensions().get::<HasReservation>().is_some() {
-        return response;
-    }
+    let length = buffered_bytes(&response);
     let Some(reservation) = memory.try_reserve(Purpose::Buffer, length + coding.working_bytes(length)) else {
         return Problem::from(Error::Busy(Busy::NoMemory)).into_response();
     };

@@ -14,6 +14,7 @@ use std::borrow::Cow;
 use std::convert::Infallible;
 use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
+use std::pin::pin;
 use std::time::Instant;
 
 use axum::Router;
@@ -58,7 +59,9 @@ pub async fn handle(app: &App, routes: &Router, peer: IpAddr, request: Request) 
     {
         refusal.into_response()
     } else if app.cors.is_fixed_for(&method) {
-        let mut response = respond(app, routes, limited_client, request).instrument(trace.span.clone()).await;
+        // The future is large, and pinning it here saves copying it into the span's wrapper.
+        let responding = pin!(respond(app, routes, limited_client, request));
+        let mut response = responding.instrument(trace.span.clone()).await;
         cors::allow_any(response.headers_mut());
         response
     } else {
@@ -118,7 +121,11 @@ async fn respond(app: &App, routes: &Router, limited_client: Option<IpAddr>, req
         Err(refusal) => refusal.into_response(),
         Ok(()) => route(routes, request).await,
     };
-    let response = buffers::reserve(&app.service.memory, coding, response).await;
+    let response = if buffers::needs_reservation(&response) {
+        buffers::reserve(&app.service.memory, coding, response).await
+    } else {
+        response
+    };
     let response = coding.apply(&method, response);
     // A route with side effects checks the preconditions itself, before it acts.
     if matches!(method, Method::GET | Method::HEAD) { preconditions.apply(response) } else { response }

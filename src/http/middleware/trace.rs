@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use axum::extract::Request;
-use axum::http::Version;
+use axum::http::{HeaderName, Version};
 use opentelemetry::Context;
 use opentelemetry::trace::{TraceContextExt, TraceId};
 use tracing::Span;
@@ -65,6 +65,9 @@ impl Trace {
     }
 
     pub fn end(self, status: u16) {
+        if self.span.is_disabled() {
+            return;
+        }
         self.span.record("http.response.status_code", i64::from(status));
         if status >= 500 {
             self.span.record("otel.status_code", "error").set_attribute("error.type", status.to_string());
@@ -73,8 +76,9 @@ impl Trace {
 }
 
 fn caller(request: &Request) -> Option<Context> {
-    let header = |name| request.headers().get(name)?.to_str().ok();
-    let traceparent = header(TRACEPARENT)?;
-    let tracestate = header(TRACESTATE).filter(|state| state.len() <= MAX_TRACESTATE_BYTES);
+    let header = |name: HeaderName| request.headers().get(name)?.to_str().ok();
+    let traceparent = header(const { HeaderName::from_static(TRACEPARENT) })?;
+    let tracestate = header(const { HeaderName::from_static(TRACESTATE) })
+        .filter(|state| state.len() <= MAX_TRACESTATE_BYTES);
     Some(spans::remote_context(traceparent, tracestate.unwrap_or_default()))
 }

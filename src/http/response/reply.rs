@@ -1,6 +1,6 @@
 //! Building successful replies.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Write};
 use std::ops::Range;
 
 use axum::body::Body;
@@ -35,10 +35,9 @@ pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
 }
 
 /// Adds an ETag and the caching headers. The tag is weak, so that it holds for the compressed reply too.
-fn tagged(mut response: Response, tag: impl Display, cache_control: HeaderValue) -> Response {
+fn tagged(mut response: Response, tag: &str, cache_control: HeaderValue) -> Response {
     let headers = response.headers_mut();
-    let mut weak_tag = String::with_capacity(48);
-    write!(weak_tag, "W/\"{tag}\"").expect("writing to a string succeeds");
+    let weak_tag = ["W/\"", tag, "\""].concat();
     headers.insert(header::ETAG, weak_tag.try_into().expect("tags are plain ASCII"));
     headers.insert(header::CACHE_CONTROL, cache_control);
     headers.insert(header::VARY, const { HeaderValue::from_static("accept, accept-encoding") });
@@ -47,16 +46,20 @@ fn tagged(mut response: Response, tag: impl Display, cache_control: HeaderValue)
 
 /// The reply for an [`Answer`], whose hash is its ETag.
 fn cached(content_type: &'static str, answer: Answer, cache_control: HeaderValue) -> Response {
-    tagged(typed(content_type, answer.body), format_args!("{:016x}", answer.tag), cache_control)
+    tagged(typed(content_type, answer.body), &format!("{:016x}", answer.tag), cache_control)
 }
 
 /// The ETag's text for a reply of digits. An archive's tag includes its version, and never equals that of proven
 /// digits.
 pub fn digits_tag(source: &Source, tag: fmt::Arguments) -> String {
+    // `format!` would start small and reallocate several times, on every read.
+    let mut text = String::with_capacity(96);
     match source.archive_version() {
-        Some(version) => format!("{ARCHIVE}-{version:016x}-{tag}"),
-        None => tag.to_string(),
+        Some(version) => write!(text, "{ARCHIVE}-{version:016x}-{tag}"),
+        None => text.write_fmt(tag),
     }
+    .expect("writing to a string succeeds");
+    text
 }
 
 /// Adds the caching headers to a reply of digits. Proven digits are immutable. An archive's are cached for a day,
