@@ -25,7 +25,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "baseline": programs.against_baseline,
     "baseline-load": load.against_baseline,
 }
-ON_REQUEST = ["billion", "search-billion", "baseline", "baseline-load"]
+ON_REQUEST = ["threads", "billion", "search-billion", "baseline", "baseline-load"]
 
 
 def main(names: list[str]) -> None:
